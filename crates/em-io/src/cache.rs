@@ -1,0 +1,137 @@
+use std::{collections::HashMap, marker::PhantomData, mem};
+
+use crate::{Array, Context, Error, Record, Reservation, Result, disk::ScratchFile};
+
+/// A cached stripe.
+struct Frame {
+    stripe: u64,
+    bytes: Vec<u8>,
+    dirty: bool,
+    recently_used: bool,
+}
+
+/// An array of any length behind a block cache: up to two I/O steps for each access.
+///
+/// It starts as zeros. This is what an algorithm that ignores locality pays, so it serves as a
+/// baseline, and for accesses that are known to be local. Frames are evicted by the clock rule.
+pub struct CachedArray<T> {
+    len: u64,
+    stripe_size: usize,
+    frames: Vec<Frame>,
+    frame_limit: usize,
+    frame_of: HashMap<u64, usize>,
+    hand: usize,
+    /// One bit for each stripe that has been written.
+    on_disk: Array<u64>,
+    file: ScratchFile,
+    _paid: Reservation,
+    records: PhantomData<T>,
+}
+
+impl<T: Record> CachedArray<T> {
+    /// An array of `len` records with a cache of `share` bytes, and at least three stripes.
+    pub fn new(ctx: &Context, len: u64, share: usize) -> Result<Self> {
+        const BOOKKEEPING: usize = 80;
+        let stripe_size = ctx.stripe_size();
+        let stripes = len.saturating_mul(size_of::<T>() as u64).div_ceil(stripe_size as u64);
+        let frame_cost = stripe_size + BOOKKEEPING;
+        // One stripe of the share is in transit.
+        let frame_limit = ((share / frame_cost).max(3) - 1).min(stripes as usize);
+        Ok(Self {
+            len,
+            stripe_size,
+            frames: Vec::new(),
+            frame_limit,
+            frame_of: HashMap::new(),
+            hand: 0,
+            on_disk: Array::filled(ctx, stripes.div_ceil(64) as usize, 0)?,
+            file: ScratchFile::new(ctx),
+            _paid: ctx.reserve((frame_limit + 1) * frame_cost)?,
+            records: PhantomData,
+        })
+    }
+
+    /// The number of records.
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    /// Whether there are no records.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The record at `index`.
+    pub fn get(&mut self, index: u64) -> Result<T> {
+        let mut record = T::zeroed();
+        self.access(index, &mut record, false)?;
+        Ok(record)
+    }
+
+    /// Replaces the record at `index`.
+    pub fn set(&mut self, index: u64, mut record: T) -> Result<()> {
+        self.access(index, &mut record, true)
+    }
+
+    fn access(&mut self, index: u64, record: &mut T, writing: bool) -> Result<()> {
+        if index >= self.len {
+            let len = self.len;
+            return Err(Error::InvalidInput(format!("index {index} is beyond the length {len}")));
+        }
+        let stripe_size = self.stripe_size;
+        let mut position = index * size_of::<T>() as u64;
+        let mut rest = bytemuck::bytes_of_mut(record);
+        while !rest.is_empty() {
+            let offset = (position % stripe_size as u64) as usize;
+            let (part, later) = rest.split_at_mut(rest.len().min(stripe_size - offset));
+            let frame = self.frame(position / stripe_size as u64)?;
+            let cached = &mut frame.bytes[offset..][..part.len()];
+            if writing {
+                cached.copy_from_slice(part);
+            } else {
+                part.copy_from_slice(cached);
+            }
+            frame.dirty |= writing;
+            frame.recently_used = true;
+            position += part.len() as u64;
+            rest = later;
+        }
+        Ok(())
+    }
+
+    fn frame(&mut self, stripe: u64) -> Result<&mut Frame> {
+        if let Some(&slot) = self.frame_of.get(&stripe) {
+            return Ok(&mut self.frames[slot]);
+        }
+        let slot = self.vacate()?;
+        let mut bytes = mem::take(&mut self.frames[slot].bytes);
+        if self.on_disk[(stripe / 64) as usize] >> (stripe % 64) & 1 == 1 {
+            self.file.flush()?;
+            bytes = self.file.read(stripe, self.stripe_size, bytes)?.wait()?;
+        } else {
+            bytes.clear();
+            bytes.resize(self.stripe_size, 0);
+        }
+        self.frame_of.insert(stripe, slot);
+        self.frames[slot] = Frame { stripe, bytes, dirty: false, recently_used: true };
+        Ok(&mut self.frames[slot])
+    }
+
+    /// Finds a frame whose content may be overwritten.
+    fn vacate(&mut self) -> Result<usize> {
+        if self.frames.len() < self.frame_limit {
+            self.frames.push(Frame { stripe: 0, bytes: vec![], dirty: false, recently_used: true });
+            return Ok(self.frames.len() - 1);
+        }
+        while mem::take(&mut self.frames[self.hand].recently_used) {
+            self.hand = (self.hand + 1) % self.frames.len();
+        }
+        let victim = &mut self.frames[self.hand];
+        self.frame_of.remove(&victim.stripe);
+        if victim.dirty {
+            self.on_disk[(victim.stripe / 64) as usize] |= 1 << (victim.stripe % 64);
+            victim.bytes = self.file.write(victim.stripe, mem::take(&mut victim.bytes))?;
+        }
+        Ok(self.hand)
+    }
+}

@@ -1,0 +1,101 @@
+use std::{path::PathBuf, sync::Arc, thread};
+
+use crate::{
+    Context, Error, Observer, Result,
+    disk::{Backend, Disks},
+    machine,
+};
+
+/// A pipeline of a few sorters and streams needs about this many stripes to run at all.
+const MIN_STRIPES: usize = 64;
+const MIN_BLOCK: usize = 16;
+
+/// Describes the machine that a [`Context`] models.
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Config {
+    memory: Option<usize>,
+    block_size: Option<usize>,
+    threads: Option<usize>,
+    directories: Vec<PathBuf>,
+    simulated_disks: Option<usize>,
+    failing_operation: Option<u64>,
+    observer: Option<Arc<dyn Observer>>,
+}
+
+impl Config {
+    /// Half of the machine's or container's memory, all cores, and the temporary directory.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The budget M, in bytes. It must hold 64 blocks for each disk.
+    pub fn memory(mut self, bytes: usize) -> Self {
+        self.memory = Some(bytes);
+        self
+    }
+
+    /// The block size B, in bytes. The default is M / 512 D, between 4 KiB and 256 KiB.
+    pub fn block_size(mut self, bytes: usize) -> Self {
+        self.block_size = Some(bytes);
+        self
+    }
+
+    /// How many threads may compute at once. Each disk in use has one more, which only does I/O.
+    pub fn threads(mut self, count: usize) -> Self {
+        self.threads = Some(count);
+        self
+    }
+
+    /// Adds a scratch disk. Its one file is created at the first spill, and never has a name.
+    pub fn disk(mut self, directory: impl Into<PathBuf>) -> Self {
+        self.directories.push(directory.into());
+        self
+    }
+
+    /// Replaces the real disks by `count` that live in memory, outside the budget. For tests.
+    pub fn simulated_disks(mut self, count: usize) -> Self {
+        self.simulated_disks = Some(count);
+        self
+    }
+
+    /// Makes one parallel I/O step fail: the one with this index, counted from 0. For tests.
+    pub fn fail_io_step(mut self, index: u64) -> Self {
+        self.failing_operation = Some(index);
+        self
+    }
+
+    /// Who is told about phases and progress.
+    pub fn observer(mut self, observer: Arc<dyn Observer>) -> Self {
+        self.observer = Some(observer);
+        self
+    }
+
+    /// Creates the context. This touches no disk and starts no thread.
+    pub fn build(self) -> Result<Context> {
+        let backend = match self.simulated_disks {
+            Some(count) => Backend::simulated(count),
+            None if self.directories.is_empty() => Backend::files(vec![std::env::temp_dir()]),
+            None => Backend::files(self.directories),
+        };
+        let disks = backend.count();
+        let threads =
+            self.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from));
+        if disks == 0 || threads == 0 {
+            return Err(Error::InvalidConfig("at least one disk and one thread are needed".into()));
+        }
+        let memory = self.memory.unwrap_or_else(|| machine::total_memory() / 2);
+        let block = self
+            .block_size
+            .unwrap_or_else(|| 1 << (memory / 512 / disks).clamp(4 << 10, 256 << 10).ilog2());
+        let largest_block = memory / MIN_STRIPES / disks;
+        if !(MIN_BLOCK..=largest_block).contains(&block) {
+            return Err(Error::InvalidConfig(format!(
+                "a block size of {block} bytes does not suit {memory} bytes of memory and \
+                 {disks} disk(s): it must be between {MIN_BLOCK} and {largest_block}"
+            )));
+        }
+        let disks = Disks::new(backend, block, self.failing_operation);
+        Ok(Context::root(memory, threads, disks, self.observer))
+    }
+}

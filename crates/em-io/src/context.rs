@@ -1,0 +1,163 @@
+use std::{
+    fmt,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
+};
+
+use crate::{
+    Error, IoCounts, Observer, Phase, PhaseReport, Reservation, Result, budget::Budget,
+    disk::Disks, phase::Phases,
+};
+
+/// Stripes that [`Context::share`] leaves free, for the readers and writers of a pipeline.
+const HEADROOM_STRIPES: usize = 16;
+
+/// The machine that an algorithm runs on: budget, disks, threads, counters, progress and
+/// cancellation. Made by [`Config`](crate::Config); clones are handles to the same machine.
+#[derive(Clone)]
+pub struct Context(Arc<Inner>);
+
+struct Inner {
+    shared: Arc<Shared>,
+    budget: Budget,
+    threads: usize,
+    /// What the parent pays for this context's budget, if it is a part of one.
+    loan: Option<Reservation>,
+}
+
+/// What a context shares with its parts.
+struct Shared {
+    disks: Disks,
+    phases: Phases,
+    cancelled: AtomicBool,
+}
+
+impl Context {
+    pub(crate) fn root(
+        memory: usize,
+        threads: usize,
+        disks: Disks,
+        observer: Option<Arc<dyn Observer>>,
+    ) -> Self {
+        let shared = Shared { disks, phases: Phases::new(observer), cancelled: false.into() };
+        let budget = Budget::new(memory);
+        Self(Arc::new(Inner { shared: Arc::new(shared), budget, threads, loan: None }))
+    }
+
+    /// A context with a budget of its own, paid from this one's until it is dropped.
+    ///
+    /// Give one to each concurrent task: whether a task fits then does not depend on timing. It
+    /// shares the disks, counters and cancellation, and reports no phases.
+    pub fn part(&self, bytes: usize, threads: usize) -> Result<Self> {
+        Ok(Self(Arc::new(Inner {
+            shared: Arc::clone(&self.0.shared),
+            budget: Budget::new(bytes),
+            threads: threads.max(1),
+            loan: Some(self.reserve(bytes)?),
+        })))
+    }
+
+    /// The budget M, in bytes.
+    pub fn memory(&self) -> usize {
+        self.0.budget.limit()
+    }
+
+    /// The bytes of the budget that nobody has reserved.
+    pub fn available(&self) -> usize {
+        self.0.budget.available()
+    }
+
+    /// One of `parts` equal shares of the free memory, after keeping back 16 stripes for the
+    /// readers and writers that run beside it.
+    pub fn share(&self, parts: usize) -> usize {
+        self.available().saturating_sub(HEADROOM_STRIPES * self.stripe_size()) / parts.max(1)
+    }
+
+    /// Takes `bytes` from the budget until the result is dropped.
+    pub fn reserve(&self, bytes: usize) -> Result<Reservation> {
+        Reservation::new(self, bytes)
+    }
+
+    /// The block size B, in bytes.
+    pub fn block_size(&self) -> usize {
+        self.disks().block_size()
+    }
+
+    /// The number of disks D.
+    pub fn disk_count(&self) -> usize {
+        self.disks().count()
+    }
+
+    /// The bytes that one parallel I/O step moves: B times D.
+    pub fn stripe_size(&self) -> usize {
+        self.block_size() * self.disk_count()
+    }
+
+    /// How many threads may compute at once.
+    pub fn threads(&self) -> usize {
+        self.0.threads
+    }
+
+    /// The I/Os on scratch disks so far.
+    pub fn io(&self) -> IoCounts {
+        self.disks().counts()
+    }
+
+    /// The largest total size that the scratch files have had.
+    pub fn peak_scratch_bytes(&self) -> u64 {
+        self.disks().peak_bytes()
+    }
+
+    /// Attributes time and I/Os to `name` until the result is dropped. Phases nest.
+    pub fn phase(&self, name: &'static str) -> Phase<'_> {
+        Phase::begin(self, name)
+    }
+
+    /// The finished phases in order of first use; repeats of one phase are summed.
+    pub fn phases(&self) -> Vec<PhaseReport> {
+        self.0.shared.phases.reports()
+    }
+
+    /// Tells the observer that `done` of the current phase's `total` units of work are done.
+    pub fn progress(&self, done: u64, total: u64) {
+        if let Some(phases) = self.own_phases() {
+            phases.progress(done, total);
+        }
+    }
+
+    /// Makes all work on this machine fail soon with [`Error::Cancelled`].
+    pub fn cancel(&self) {
+        self.0.shared.cancelled.store(true, Relaxed);
+    }
+
+    /// Fails if cancelled. Every I/O does this; long loops in memory should too.
+    pub fn check_cancelled(&self) -> Result<()> {
+        if self.0.shared.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    pub(crate) fn budget(&self) -> &Budget {
+        &self.0.budget
+    }
+
+    pub(crate) fn disks(&self) -> &Disks {
+        &self.0.shared.disks
+    }
+
+    pub(crate) fn own_phases(&self) -> Option<&Phases> {
+        self.0.loan.is_none().then_some(&self.0.shared.phases)
+    }
+}
+
+impl fmt::Debug for Context {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Context")
+            .field("memory", &self.memory())
+            .field("available", &self.available())
+            .field("block_size", &self.block_size())
+            .field("disks", &self.disk_count())
+            .field("threads", &self.threads())
+            .finish()
+    }
+}

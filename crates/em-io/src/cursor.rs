@@ -1,0 +1,125 @@
+//! Reading a spool from either end, a stripe ahead.
+
+use std::{ops::Range, sync::Arc};
+
+use bytemuck::Pod;
+use bytes::Bytes;
+
+use crate::{
+    Error, Reservation, Result,
+    disk::Transfer,
+    spool::{Content, Spool},
+};
+
+/// One stripe is used while another is read.
+const READER_STRIPES: usize = 2;
+
+/// Takes bytes from the front of a spool, or from its back if `REVERSE`.
+pub(crate) struct Cursor<const REVERSE: bool> {
+    window: Bytes,
+    /// Where the unread part of `window` starts, or ends if `REVERSE`.
+    position: usize,
+    /// The stripes that have not been asked for yet.
+    stripes: Range<u64>,
+    read_ahead: Option<Transfer>,
+    spool: Spool,
+    _buffers: Option<Reservation>,
+}
+
+impl<const REVERSE: bool> Cursor<REVERSE> {
+    pub(crate) fn new(spool: Spool) -> Result<Self> {
+        let stripe = spool.ctx.stripe_size();
+        let (window, stripes, buffers) = match &spool.content {
+            Content::Memory { bytes, .. } => (bytes.clone(), 0, None),
+            Content::Disk(_) => {
+                let buffers = spool.ctx.reserve(READER_STRIPES * stripe)?;
+                (Bytes::new(), spool.len.div_ceil(stripe as u64), Some(buffers))
+            }
+        };
+        let position = if REVERSE { window.len() } else { 0 };
+        let stripes = 0..stripes;
+        let mut cursor =
+            Self { window, position, stripes, read_ahead: None, spool, _buffers: buffers };
+        cursor.request_next(Vec::new())?;
+        Ok(cursor)
+    }
+
+    fn request_next(&mut self, buffer: Vec<u8>) -> Result<()> {
+        let next = if REVERSE { self.stripes.next_back() } else { self.stripes.next() };
+        if let (Some(index), Content::Disk(file)) = (next, &mut self.spool.content) {
+            let stripe = self.spool.ctx.stripe_size() as u64;
+            let len = stripe.min(self.spool.len - index * stripe) as usize;
+            self.read_ahead = Some(file.read(index, len, buffer)?);
+            // The last owner frees what it has read, so that a pass needs no second copy's space.
+            match Arc::get_mut(file) {
+                Some(file) if REVERSE => file.free_from(index),
+                Some(file) => file.free_before(index + 1),
+                None => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves to the next stripe; false at the end.
+    fn advance(&mut self) -> Result<bool> {
+        let Some(transfer) = self.read_ahead.take() else { return Ok(false) };
+        let used = std::mem::replace(&mut self.window, transfer.wait()?.into());
+        self.position = if REVERSE { self.window.len() } else { 0 };
+        self.request_next(used.into())?;
+        Ok(true)
+    }
+
+    #[inline(always)]
+    fn unread(&self) -> usize {
+        if REVERSE { self.position } else { self.window.len() - self.position }
+    }
+
+    /// The next `len` bytes, if they lie in the window.
+    #[inline(always)]
+    fn take(&mut self, len: usize) -> Option<&[u8]> {
+        let start = if REVERSE { self.position.checked_sub(len)? } else { self.position };
+        let bytes = self.window.get(start..start + len)?;
+        self.position = if REVERSE { start } else { start + len };
+        Some(bytes)
+    }
+
+    /// Fills `target` from as many stripes as it takes; false at the end.
+    #[cold]
+    fn gather(&mut self, mut target: &mut [u8]) -> Result<bool> {
+        while !target.is_empty() {
+            if self.unread() == 0 && !self.advance()? {
+                return Ok(false);
+            }
+            let len = target.len().min(self.unread());
+            let part = if REVERSE {
+                target.split_off_mut(target.len() - len..)
+            } else {
+                target.split_off_mut(..len)
+            };
+            if let (Some(part), Some(bytes)) = (part, self.take(len)) {
+                part.copy_from_slice(bytes);
+            }
+        }
+        Ok(true)
+    }
+
+    #[inline(always)]
+    pub(crate) fn record<T: Pod>(&mut self) -> Result<Option<T>> {
+        if let Some(bytes) = self.take(size_of::<T>()) {
+            return Ok(Some(bytemuck::pod_read_unaligned(bytes)));
+        }
+        let mut record = T::zeroed();
+        Ok(self.gather(bytemuck::bytes_of_mut(&mut record))?.then_some(record))
+    }
+
+    /// Fills `target` with bytes that are known to be there.
+    #[inline]
+    pub(crate) fn fill(&mut self, target: &mut [u8]) -> Result<()> {
+        if let Some(bytes) = self.take(target.len()) {
+            target.copy_from_slice(bytes);
+        } else if !self.gather(target)? {
+            return Err(Error::InvalidInput("a stream ends inside a record".into()));
+        }
+        Ok(())
+    }
+}

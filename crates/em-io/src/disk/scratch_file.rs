@@ -1,0 +1,89 @@
+use std::collections::VecDeque;
+
+use super::{Direction, EXTENT_STRIPES, Extent, Transfer};
+use crate::{Context, Result};
+
+/// A sparse sequence of stripes in scratch space, freed on drop.
+///
+/// Its table takes 8 bytes for 8 stripes, and is the one thing that the budget does not pay for.
+pub(crate) struct ScratchFile {
+    ctx: Context,
+    extents: VecDeque<Option<Extent>>,
+    /// How many extents have been freed at the front.
+    first_extent: u64,
+    write_behind: Option<Transfer>,
+}
+
+impl ScratchFile {
+    pub(crate) fn new(ctx: &Context) -> Self {
+        Self { ctx: ctx.clone(), extents: VecDeque::new(), first_extent: 0, write_behind: None }
+    }
+
+    fn slot(&self, stripe: u64) -> usize {
+        (stripe / EXTENT_STRIPES - self.first_extent) as usize
+    }
+
+    fn start(&self, direction: Direction, stripe: u64, buffer: Vec<u8>) -> Result<Transfer> {
+        self.ctx.check_cancelled()?;
+        let Extent(extent) = self.extents[self.slot(stripe)].expect("the stripe has been written");
+        let position = u64::from(extent) * EXTENT_STRIPES + stripe % EXTENT_STRIPES;
+        self.ctx.disks().start(direction, position, buffer)
+    }
+
+    /// Starts to read the first `len` bytes of a stripe into the recycled `buffer`.
+    pub(crate) fn read(&self, stripe: u64, len: usize, mut buffer: Vec<u8>) -> Result<Transfer> {
+        buffer.reserve_exact(len.saturating_sub(buffer.len()));
+        buffer.resize(len, 0);
+        self.start(Direction::Read, stripe, buffer)
+    }
+
+    /// Waits for the previous write, starts this one, and returns an empty buffer to fill next.
+    pub(crate) fn write(&mut self, stripe: u64, buffer: Vec<u8>) -> Result<Vec<u8>> {
+        let recycled = self.flush()?;
+        let slot = self.slot(stripe);
+        if self.extents.len() <= slot {
+            self.extents.resize(slot + 1, None);
+        }
+        self.extents[slot].get_or_insert_with(|| self.ctx.disks().allocate());
+        self.write_behind = Some(self.start(Direction::Write, stripe, buffer)?);
+        Ok(recycled)
+    }
+
+    /// Like [`write`](Self::write), for bytes that are not in a buffer of their own.
+    pub(crate) fn write_copy(&mut self, stripe: u64, bytes: &[u8]) -> Result<()> {
+        let mut buffer = self.flush()?;
+        buffer.extend_from_slice(bytes);
+        self.write(stripe, buffer).map(drop)
+    }
+
+    /// Waits for the last write and returns its emptied buffer. Do this before relying on a read.
+    pub(crate) fn flush(&mut self) -> Result<Vec<u8>> {
+        let mut buffer = self.write_behind.take().map_or(Ok(Vec::new()), Transfer::wait)?;
+        buffer.clear();
+        Ok(buffer)
+    }
+
+    /// Frees what lies wholly before `stripe`.
+    pub(crate) fn free_before(&mut self, stripe: u64) {
+        while self.first_extent < stripe / EXTENT_STRIPES {
+            self.first_extent += 1;
+            if let Some(Some(extent)) = self.extents.pop_front() {
+                self.ctx.disks().free(extent);
+            }
+        }
+    }
+
+    /// Frees what lies wholly at or after `stripe`.
+    pub(crate) fn free_from(&mut self, stripe: u64) {
+        let kept = stripe.div_ceil(EXTENT_STRIPES).saturating_sub(self.first_extent) as usize;
+        for extent in self.extents.drain(kept.min(self.extents.len())..).flatten() {
+            self.ctx.disks().free(extent);
+        }
+    }
+}
+
+impl Drop for ScratchFile {
+    fn drop(&mut self) {
+        self.free_from(0);
+    }
+}

@@ -1,0 +1,67 @@
+//! The parallel disk model: a memory budget M, blocks of B bytes, D disks, and counted I/Os.
+//!
+//! A [`Context`] carries all of that; there is no global state. Every container takes its memory
+//! from the context's budget, stays in memory while its share allows, and spills after that. An
+//! algorithm is therefore written once, and a small input touches no disk.
+//!
+//! ```
+//! use em_io::{Config, Source, StreamWriter};
+//!
+//! // 4 KiB of memory and one simulated disk with blocks of 64 bytes.
+//! let ctx = Config::new().memory(4096).block_size(64).simulated_disks(1).build()?;
+//! let mut writer = StreamWriter::new(&ctx)?;
+//! for number in 0..1000_u64 {
+//!     writer.push(number)?;
+//! }
+//! let stream = writer.finish()?;
+//! assert_eq!(stream.reverse_reader()?.pull()?, Some(999));
+//! assert_eq!(ctx.io().blocks_written, 1000 * 8 / 64);
+//! # Ok::<(), em_io::Error>(())
+//! ```
+//!
+//! | Records | Sequence | Last in, first out | First in, first out | Random access |
+//! |---|---|---|---|---|
+//! | Fixed length | [`Stream`] | [`Stack`] | [`Queue`] | [`CachedArray`], [`Array`] (never spills) |
+//! | Variable length | [`VarStream`] | [`VarStack`] | [`VarQueue`] | |
+//!
+//! Stages hand records to each other through [`Source`]. Containers move a *stripe* at a time: one
+//! block on each of the D disks, which is one parallel I/O step. After an error a container may be
+//! dropped, but its content is unspecified.
+
+mod array;
+mod budget;
+mod cache;
+mod config;
+mod context;
+mod cursor;
+mod disk;
+mod error;
+mod machine;
+mod parallel;
+mod phase;
+mod queue;
+mod source;
+mod spool;
+mod stack;
+mod stream;
+mod var_stream;
+
+pub use array::Array;
+pub use budget::Reservation;
+pub use cache::CachedArray;
+pub use config::Config;
+pub use context::Context;
+pub use disk::IoCounts;
+pub use error::{Error, Result};
+pub use machine::{peak_resident_bytes, prefetch, release_freed_memory_promptly};
+pub use phase::{Observer, Phase, PhaseReport};
+pub use queue::{Queue, VarQueue};
+pub use source::{Lookahead, Source, from_fn, from_iter};
+pub use stack::{Stack, VarStack};
+pub use stream::{ReverseReader, Stream, StreamReader, StreamWriter};
+pub use var_stream::{VarReader, VarReverseReader, VarStream, VarWriter};
+
+/// Plain data that can be written to disk as its bytes. Derive [`bytemuck::Pod`] to get it.
+pub trait Record: bytemuck::Pod + Send + Sync {}
+
+impl<T: bytemuck::Pod + Send + Sync> Record for T {}

@@ -1,0 +1,87 @@
+//! What the operating system and the processor offer. All `unsafe` of this crate is here.
+#![allow(unsafe_code)]
+
+use std::fs;
+
+/// Used where the system does not say how much memory it has.
+const ASSUMED_MEMORY: usize = 2 << 30;
+
+/// Reads a line such as `MemTotal: 1024 kB`.
+fn kibibyte_field(file: &str, field: &str) -> Option<u64> {
+    let text = fs::read_to_string(file).ok()?;
+    let value = text.lines().find_map(|line| line.strip_prefix(field))?;
+    Some(value.split_whitespace().next()?.parse::<u64>().ok()? << 10)
+}
+
+/// The tightest limit of this process's control groups and their ancestors.
+fn container_limit() -> Option<u64> {
+    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
+    let paths = groups.lines().filter_map(|line| line.splitn(3, ':').nth(2));
+    paths
+        .flat_map(|path| std::path::Path::new(path).ancestors())
+        .flat_map(|group| {
+            let group = group.display();
+            [
+                format!("/sys/fs/cgroup{group}/memory.max"),
+                format!("/sys/fs/cgroup/memory{group}/memory.limit_in_bytes"),
+            ]
+        })
+        .filter_map(|file| fs::read_to_string(file).ok()?.trim().parse().ok())
+        .min()
+}
+
+/// The memory of the machine, or of the container if that is less.
+pub(crate) fn total_memory() -> usize {
+    let limits = [kibibyte_field("/proc/meminfo", "MemTotal:"), container_limit()];
+    let least = limits.into_iter().flatten().min();
+    least.map_or(ASSUMED_MEMORY, |bytes| usize::try_from(bytes).unwrap_or(usize::MAX))
+}
+
+/// The most memory that this process has had resident, where the system tells (Linux).
+pub fn peak_resident_bytes() -> Option<u64> {
+    kibibyte_field("/proc/self/status", "VmHWM:")
+}
+
+/// Tells the C allocator to hand large freed buffers back to the system at once.
+///
+/// glibc otherwise keeps up to 64 MiB for each thread, which no budget sees. The setting is
+/// process-wide, so it is left to the program: call this first thing in `main`.
+pub fn release_freed_memory_promptly() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `mallopt` only sets parameters of the allocator.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 512 << 10);
+    }
+}
+
+/// Asks for huge pages under a large buffer: they save most page faults and TLB misses.
+pub(crate) fn advise_huge_pages<T>(buffer: &Vec<T>) {
+    const HUGE_PAGE: usize = 2 << 20;
+    const PAGE: usize = 4 << 10;
+    let bytes = buffer.capacity() * size_of::<T>();
+    if bytes < HUGE_PAGE {
+        return;
+    }
+    // Rounding outwards covers the allocator's whole mapping; half of one could not be remapped.
+    let start = buffer.as_ptr().map_addr(|address| address / PAGE * PAGE);
+    let length = buffer.as_ptr().addr() - start.addr() + bytes;
+    #[cfg(target_os = "linux")]
+    // SAFETY: the pages overlap a live allocation, and the advice changes no content.
+    unsafe {
+        libc::madvise(start.cast_mut().cast(), length, libc::MADV_HUGEPAGE);
+    }
+    let _ = length;
+}
+
+/// Hints that `slice[index]` will be used soon. An index out of range is harmless.
+#[inline(always)]
+pub fn prefetch<T>(slice: &[T], index: usize) {
+    let address = slice.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing and cannot fault, whatever the address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+    let _ = address;
+}

@@ -1,0 +1,111 @@
+use std::{
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::{Duration, Instant},
+};
+
+use crate::{Context, IoCounts};
+
+/// Is told what a [`Context`] is doing, for instance to draw a progress bar.
+pub trait Observer: Send + Sync {
+    /// The open phases, outermost first, have changed.
+    fn phase(&self, path: &[&'static str]);
+
+    /// `done` of the innermost phase's `total` units of work are done.
+    fn progress(&self, done: u64, total: u64);
+}
+
+/// What a phase cost, the phases inside it included.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PhaseReport {
+    /// The names of the enclosing phases and of this one.
+    pub path: Vec<&'static str>,
+    /// Wall-clock time.
+    pub time: Duration,
+    /// I/Os on the scratch disks.
+    pub io: IoCounts,
+}
+
+#[derive(Default)]
+struct Log {
+    open: Vec<&'static str>,
+    reports: Vec<PhaseReport>,
+}
+
+pub(crate) struct Phases {
+    log: Mutex<Log>,
+    observer: Option<Arc<dyn Observer>>,
+}
+
+impl Phases {
+    pub(crate) fn new(observer: Option<Arc<dyn Observer>>) -> Self {
+        Self { log: Mutex::default(), observer }
+    }
+
+    fn log(&self) -> MutexGuard<'_, Log> {
+        self.log.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn reports(&self) -> Vec<PhaseReport> {
+        self.log().reports.clone()
+    }
+
+    pub(crate) fn progress(&self, done: u64, total: u64) {
+        if let Some(observer) = &self.observer {
+            observer.progress(done, total);
+        }
+    }
+
+    /// Opens a phase and returns the index of its report, unless it is the innermost one already.
+    fn open(&self, name: &'static str) -> Option<usize> {
+        let Log { open, reports } = &mut *self.log();
+        if open.last() == Some(&name) {
+            return None;
+        }
+        open.push(name);
+        self.announce(open);
+        reports.iter().position(|report| report.path == *open).or_else(|| {
+            let (time, io) = Default::default();
+            reports.push(PhaseReport { path: open.clone(), time, io });
+            Some(reports.len() - 1)
+        })
+    }
+
+    fn close(&self, index: usize, time: Duration, io: IoCounts) {
+        let Log { open, reports } = &mut *self.log();
+        open.pop();
+        self.announce(open);
+        reports[index].time += time;
+        reports[index].io = reports[index].io + io;
+    }
+
+    fn announce(&self, path: &[&'static str]) {
+        if let Some(observer) = &self.observer {
+            observer.phase(path);
+        }
+    }
+}
+
+/// An open phase; see [`Context::phase`].
+#[must_use = "the phase ends when this is dropped"]
+pub struct Phase<'a> {
+    ctx: &'a Context,
+    report: Option<usize>,
+    start: Instant,
+    io_at_start: IoCounts,
+}
+
+impl<'a> Phase<'a> {
+    pub(crate) fn begin(ctx: &'a Context, name: &'static str) -> Self {
+        let report = ctx.own_phases().and_then(|phases| phases.open(name));
+        Self { ctx, report, start: Instant::now(), io_at_start: ctx.io() }
+    }
+}
+
+impl Drop for Phase<'_> {
+    fn drop(&mut self) {
+        if let (Some(phases), Some(index)) = (self.ctx.own_phases(), self.report) {
+            phases.close(index, self.start.elapsed(), self.ctx.io() - self.io_at_start);
+        }
+    }
+}

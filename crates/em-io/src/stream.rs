@@ -1,0 +1,157 @@
+use std::{fmt, marker::PhantomData};
+
+use crate::{
+    Context, Record, Result, Source,
+    budget::Allowance,
+    cursor::Cursor,
+    spool::{Spool, SpoolWriter},
+};
+
+/// Appends fixed-length records to a new [`Stream`]. Needs two stripes of memory.
+pub struct StreamWriter<T> {
+    spool: SpoolWriter,
+    records: PhantomData<T>,
+}
+
+impl<T: Record> StreamWriter<T> {
+    /// A writer that spills beyond an eighth of the memory that is free now.
+    pub fn new(ctx: &Context) -> Result<Self> {
+        Self::with_share(ctx, Allowance::default_share(ctx))
+    }
+
+    /// A writer that spills beyond `share` bytes, or sooner if the budget runs short.
+    pub fn with_share(ctx: &Context, share: usize) -> Result<Self> {
+        const { assert!(size_of::<T>() > 0, "records must have a size") };
+        Ok(Self { spool: SpoolWriter::new(ctx, share)?, records: PhantomData })
+    }
+
+    /// Appends a record.
+    #[inline(always)]
+    pub fn push(&mut self, record: T) -> Result<()> {
+        self.spool.append(bytemuck::bytes_of(&record))
+    }
+
+    /// Appends several records.
+    #[inline]
+    pub fn extend_from_slice(&mut self, records: &[T]) -> Result<()> {
+        self.spool.append(bytemuck::cast_slice(records))
+    }
+
+    /// The number of records so far.
+    pub fn len(&self) -> u64 {
+        self.spool.len() / size_of::<T>() as u64
+    }
+
+    /// Whether there are no records so far.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Waits for the last write and seals the stream.
+    pub fn finish(self) -> Result<Stream<T>> {
+        Ok(Stream { spool: self.spool.finish()?, records: PhantomData })
+    }
+}
+
+/// A sealed sequence of fixed-length records, read in either direction in scan(N) I/Os.
+///
+/// A spilled stream holds no memory at rest, and each of its readers two stripes. Clones share the
+/// records. A reader that is their last owner frees the scratch space as it goes.
+#[derive(Clone)]
+pub struct Stream<T> {
+    spool: Spool,
+    records: PhantomData<T>,
+}
+
+impl<T: Record> Stream<T> {
+    /// A stream of copies of `records`.
+    pub fn from_slice(ctx: &Context, records: &[T]) -> Result<Self> {
+        let mut writer = StreamWriter::new(ctx)?;
+        writer.extend_from_slice(records)?;
+        writer.finish()
+    }
+
+    /// The number of records.
+    pub fn len(&self) -> u64 {
+        self.spool.len / size_of::<T>() as u64
+    }
+
+    /// Whether there are no records.
+    pub fn is_empty(&self) -> bool {
+        self.spool.len == 0
+    }
+
+    /// Whether the records take memory and not scratch space.
+    pub fn is_in_memory(&self) -> bool {
+        self.spool.is_in_memory()
+    }
+
+    /// Moves the records to disk, to make room for something that needs the memory more.
+    pub fn spill(&mut self) -> Result<()> {
+        self.spool.spill()
+    }
+
+    /// Reads from first to last.
+    pub fn reader(&self) -> Result<StreamReader<T>> {
+        self.clone().into_reader()
+    }
+
+    /// Reads from first to last, for the last time.
+    pub fn into_reader(self) -> Result<StreamReader<T>> {
+        Ok(StreamReader { cursor: Cursor::new(self.spool)?, records: PhantomData })
+    }
+
+    /// Reads from last to first.
+    pub fn reverse_reader(&self) -> Result<ReverseReader<T>> {
+        self.clone().into_reverse_reader()
+    }
+
+    /// Reads from last to first, for the last time.
+    pub fn into_reverse_reader(self) -> Result<ReverseReader<T>> {
+        Ok(ReverseReader { cursor: Cursor::new(self.spool)?, records: PhantomData })
+    }
+}
+
+impl<T: Record> fmt::Debug for Stream<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Stream").field("len", &self.len()).finish_non_exhaustive()
+    }
+}
+
+/// The records of a [`Stream`], from first to last.
+pub struct StreamReader<T> {
+    cursor: Cursor<false>,
+    records: PhantomData<T>,
+}
+
+impl<T: Record> StreamReader<T> {
+    /// Fills `target` with the next records. It is an error if there are too few.
+    #[inline]
+    pub fn pull_exact(&mut self, target: &mut [T]) -> Result<()> {
+        self.cursor.fill(bytemuck::cast_slice_mut(target))
+    }
+}
+
+impl<T: Record> Source for StreamReader<T> {
+    type Item = T;
+
+    #[inline(always)]
+    fn pull(&mut self) -> Result<Option<T>> {
+        self.cursor.record()
+    }
+}
+
+/// The records of a [`Stream`], from last to first.
+pub struct ReverseReader<T> {
+    cursor: Cursor<true>,
+    records: PhantomData<T>,
+}
+
+impl<T: Record> Source for ReverseReader<T> {
+    type Item = T;
+
+    #[inline(always)]
+    fn pull(&mut self) -> Result<Option<T>> {
+        self.cursor.record()
+    }
+}

@@ -1,0 +1,76 @@
+use std::fmt::Debug;
+
+use em_io::{Config, Context};
+use quickcheck::{Arbitrary, Gen};
+
+/// A simulated machine, usually so small that a few hundred records spill.
+#[derive(Clone, Copy, Debug)]
+pub struct Machine {
+    stripes: usize,
+    block_size: usize,
+    disks: usize,
+    threads: usize,
+}
+
+impl Machine {
+    /// 4 KiB of memory in blocks of 64 bytes: the fewest blocks that a context accepts.
+    pub const SMALLEST: Self = Self { stripes: 64, block_size: 64, disks: 1, threads: 1 };
+
+    /// The machine's description.
+    pub fn config(self) -> Config {
+        Config::new()
+            .memory(self.stripes * self.block_size * self.disks)
+            .block_size(self.block_size)
+            .simulated_disks(self.disks)
+            .threads(self.threads)
+    }
+
+    /// A fresh context.
+    pub fn context(self) -> Context {
+        self.config().build().expect("a valid machine")
+    }
+
+    /// The same machine with `bytes` more memory, for what must fit beside the buffers.
+    pub fn with_extra_memory(self, bytes: usize) -> Self {
+        Self { stripes: self.stripes + bytes.div_ceil(self.block_size * self.disks), ..self }
+    }
+}
+
+impl Arbitrary for Machine {
+    fn arbitrary(generator: &mut Gen) -> Self {
+        let mut pick = |options: &[usize]| *generator.choose(options).expect("an option");
+        Self {
+            stripes: pick(&[64, 64, 80, 128, 300, 100_000]),
+            block_size: pick(&[64, 72, 100, 128]),
+            disks: pick(&[1, 1, 2, 3]),
+            threads: pick(&[1, 2, 3]),
+        }
+    }
+}
+
+/// A context in which nothing spills.
+pub fn roomy() -> Context {
+    Config::new().memory(1 << 30).threads(2).simulated_disks(1).build().expect("a valid machine")
+}
+
+/// Runs `pipeline` on the smallest machine with each I/O step failing in turn (a spread of 300 if
+/// there are more), and asserts an error and no leaked memory each time.
+pub fn fail_each_io<T: Debug, E: Debug>(pipeline: impl Fn(&Context) -> Result<T, E>) {
+    fail_each_io_on(Machine::SMALLEST, pipeline);
+}
+
+/// Like [`fail_each_io`], on a given machine.
+pub fn fail_each_io_on<T: Debug, E: Debug>(
+    machine: Machine,
+    pipeline: impl Fn(&Context) -> Result<T, E>,
+) {
+    let healthy = machine.context();
+    pipeline(&healthy).expect("the pipeline works on a healthy disk");
+    let steps = healthy.io().steps;
+    assert!(steps > 0, "the pipeline does not spill");
+    for step in (0..steps).step_by(steps.div_ceil(300) as usize) {
+        let ctx = machine.config().fail_io_step(step).build().expect("a valid machine");
+        pipeline(&ctx).expect_err("a failed step is reported");
+        assert_eq!(ctx.available(), ctx.memory(), "memory is returned after step {step} fails");
+    }
+}
