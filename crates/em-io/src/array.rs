@@ -56,6 +56,11 @@ impl<T> Array<T> {
         if self.items.capacity() - self.items.len() < more { self.grow(more) } else { Ok(()) }
     }
 
+    /// Makes room for `more` items beyond the present ones, and pays for no others.
+    pub fn reserve_exact(&mut self, more: usize) -> Result<()> {
+        self.set_capacity(self.len().saturating_add(more).max(self.capacity()))
+    }
+
     /// Grows by half, or by less when the budget is nearly used up.
     #[cold]
     fn grow(&mut self, more: usize) -> Result<()> {

@@ -74,6 +74,22 @@ pub(crate) fn advise_huge_pages<T>(buffer: &Vec<T>) {
     let _ = length;
 }
 
+/// Fills `buffer` from the system's cache of `file`; false if that would have to wait for the disk.
+pub(crate) fn read_if_cached(file: &fs::File, offset: u64, buffer: &mut [u8]) -> bool {
+    #[cfg(all(target_os = "linux", target_env = "gnu", target_pointer_width = "64"))]
+    {
+        let target = libc::iovec { iov_base: buffer.as_mut_ptr().cast(), iov_len: buffer.len() };
+        let file = std::os::fd::AsRawFd::as_raw_fd(file);
+        // SAFETY: the file is open, and `target` describes a buffer that we may write.
+        let read = unsafe { libc::preadv2(file, &target, 1, offset as i64, libc::RWF_NOWAIT) };
+        if read == buffer.len() as isize {
+            return true;
+        }
+    }
+    let _ = (file, offset, buffer);
+    false
+}
+
 /// Hints that `slice[index]` will be used soon. An index out of range is harmless.
 #[inline(always)]
 pub fn prefetch<T>(slice: &[T], index: usize) {

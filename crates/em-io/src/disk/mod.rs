@@ -135,9 +135,7 @@ impl Disks {
         }
         let offset = stripe * self.block_size as u64;
         match &self.backend {
-            Backend::Real(disks) => {
-                disks.start(direction, offset, self.block_size, buffer).map(Transfer::InFlight)
-            }
+            Backend::Real(disks) => disks.start(direction, offset, self.block_size, buffer),
             Backend::Simulated(disks) => {
                 disks.transfer(direction, offset as usize, self.block_size, &mut buffer);
                 Ok(Transfer::Done(buffer))

@@ -4,15 +4,15 @@ use std::{
     fs::File,
     io::{self, Read, Seek, SeekFrom, Write},
     path::{Path, PathBuf},
-    sync::{Mutex, PoisonError},
+    sync::{Arc, Mutex, PoisonError},
     thread,
 };
 
 use bytes::{Bytes, BytesMut};
 use crossbeam_channel::{Receiver, Sender};
 
-use super::Direction;
-use crate::{Error, Result};
+use super::{Direction, Transfer};
+use crate::{Error, Result, machine};
 
 struct Request {
     direction: Direction,
@@ -21,19 +21,32 @@ struct Request {
     reply: Sender<Result<BytesMut>>,
 }
 
+struct OpenDisk {
+    file: Arc<File>,
+    queue: Sender<Request>,
+}
+
 pub(crate) struct RealDisks {
     directories: Vec<PathBuf>,
     /// Empty until the first transfer.
-    queues: Mutex<Vec<Sender<Request>>>,
+    open: Mutex<Arc<[OpenDisk]>>,
 }
 
 impl RealDisks {
     pub(super) fn new(directories: Vec<PathBuf>) -> Self {
-        Self { directories, queues: Mutex::default() }
+        Self { directories, open: Mutex::default() }
     }
 
     pub(super) fn count(&self) -> usize {
         self.directories.len()
+    }
+
+    fn open_disks(&self) -> Result<Arc<[OpenDisk]>> {
+        let mut disks = self.open.lock().unwrap_or_else(PoisonError::into_inner);
+        if disks.is_empty() {
+            *disks = self.directories.iter().map(|path| open(path)).collect::<Result<_>>()?;
+        }
+        Ok(Arc::clone(&disks))
     }
 
     pub(super) fn start(
@@ -41,16 +54,20 @@ impl RealDisks {
         direction: Direction,
         offset: u64,
         block_size: usize,
-        stripe: Vec<u8>,
-    ) -> Result<InFlight> {
-        let mut queues = self.queues.lock().unwrap_or_else(PoisonError::into_inner);
-        if queues.is_empty() {
-            *queues = self.directories.iter().map(|path| open(path)).collect::<Result<_>>()?;
+        mut stripe: Vec<u8>,
+    ) -> Result<Transfer> {
+        let disks = self.open_disks()?;
+        // Waking a thread costs more than copying a block that the system still has in memory.
+        let mut blocks = disks.iter().zip(stripe.chunks_mut(block_size));
+        if direction == Direction::Read
+            && blocks.all(|(disk, block)| machine::read_if_cached(&disk.file, offset, block))
+        {
+            return Ok(Transfer::Done(stripe));
         }
         // These conversions and splits copy nothing: the disks share the stripe's one buffer.
         let mut rest = BytesMut::from(Bytes::from(stripe));
         let blocks = rest.len().div_ceil(block_size);
-        let replies = queues.iter().take(blocks).map(|queue| {
+        let replies = disks.iter().take(blocks).map(|OpenDisk { queue, .. }| {
             let block = if rest.len() > block_size {
                 rest.split_to(block_size)
             } else {
@@ -60,30 +77,31 @@ impl RealDisks {
             queue.send(Request { direction, offset, block, reply }).expect(WORKERS_LIVE);
             answer
         });
-        Ok(InFlight(replies.collect()))
+        Ok(Transfer::InFlight(InFlight(replies.collect())))
     }
 }
 
 const WORKERS_LIVE: &str = "a disk's thread answers every request until its queue is dropped";
 
-fn open(directory: &Path) -> Result<Sender<Request>> {
+fn open(directory: &Path) -> Result<OpenDisk> {
     let failed = |directory: &Path, source| Error::Disk { directory: directory.into(), source };
-    let mut file = tempfile::tempfile_in(directory).map_err(|cause| failed(directory, cause))?;
+    let file =
+        Arc::new(tempfile::tempfile_in(directory).map_err(|cause| failed(directory, cause))?);
     let (queue, requests) = crossbeam_channel::unbounded::<Request>();
-    let path = directory.to_owned();
+    let (path, served) = (directory.to_owned(), Arc::clone(&file));
     let serve = move || {
         for mut request in requests {
-            let outcome = transfer(&mut file, &mut request).map_err(|cause| failed(&path, cause));
+            let outcome = transfer(&served, &mut request).map_err(|cause| failed(&path, cause));
             // Nobody waits for a read-ahead whose reader was dropped.
             let _ = request.reply.send(outcome.map(|()| request.block));
         }
     };
     let thread = thread::Builder::new().name("em-io disk".into());
     thread.spawn(serve).map_err(|cause| failed(directory, cause))?;
-    Ok(queue)
+    Ok(OpenDisk { file, queue })
 }
 
-fn transfer(file: &mut File, request: &mut Request) -> io::Result<()> {
+fn transfer(mut file: &File, request: &mut Request) -> io::Result<()> {
     file.seek(SeekFrom::Start(request.offset))?;
     match request.direction {
         Direction::Read => file.read_exact(&mut request.block),

@@ -1,0 +1,39 @@
+//! Sorts random 64-bit numbers and prints the seconds and the blocks that it took.
+//!
+//! `cargo run --release -p em-sort --example sort_random -- DATA_MIB MEMORY_MIB`
+
+use std::time::Instant;
+
+use em_io::{Config, Source};
+use em_sort::Sorter;
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let mebibytes = |position, default: usize| -> Result<usize, std::num::ParseIntError> {
+        Ok(std::env::args().nth(position).map_or(Ok(default), |text| text.parse())? << 20)
+    };
+    let (data, memory) = (mebibytes(1, 64)?, mebibytes(2, 16)?);
+    let ctx = Config::new().memory(memory).build()?;
+
+    let start = Instant::now();
+    let mut sorter = Sorter::new(&ctx, ctx.memory())?;
+    let (mut state, mut checksum) = (1_u64, 0_u64);
+    for _ in 0..data / size_of::<u64>() {
+        state ^= state << 13;
+        state ^= state >> 7;
+        state ^= state << 17;
+        checksum = checksum.wrapping_add(state);
+        sorter.push(state)?;
+    }
+    let (mut sorted, mut previous) = (sorter.finish()?, 0);
+    while let Some(number) = sorted.pull()? {
+        assert!(previous <= number, "out of order");
+        checksum = checksum.wrapping_sub(number);
+        previous = number;
+    }
+    assert_eq!(checksum, 0, "numbers were lost");
+
+    println!("seconds {:.3}", start.elapsed().as_secs_f64());
+    println!("blocks {}", ctx.io().blocks());
+    println!("block_bytes {}", ctx.block_size());
+    Ok(())
+}

@@ -1,0 +1,241 @@
+use std::{mem, panic, thread};
+
+use em_io::{
+    Array, Context, Record, Reservation, Result, Source, Stream, StreamReader, StreamWriter,
+};
+
+use crate::{Keyed, Merge, Natural, Order, SortKey, merge::reduce_runs, radix::sort_with_scratch};
+
+/// The memory of a stream's reader or writer.
+pub(crate) const STREAM_STRIPES: usize = 2;
+
+/// Writing a shorter run than this does not pay for starting a thread.
+const BACKGROUND_BYTES: usize = 1 << 20;
+
+/// The least share: two readers and a writer.
+pub(crate) fn least_share(ctx: &Context) -> usize {
+    3 * STREAM_STRIPES * ctx.stripe_size()
+}
+
+/// The first phase of a sort: it takes records in any order.
+///
+/// It holds its share of the budget until it is finished. Up to half a share of records is sorted
+/// without I/O, and N records in O(sort(N)) I/Os. The sort is not stable, but it is deterministic.
+pub struct Sorter<T, O = Natural> {
+    run: Array<T>,
+    scratch: Array<T>,
+    run_limit: usize,
+    runs: Vec<Stream<T>>,
+    /// Writes the last run out of `scratch` while the next one is pushed.
+    writing: Option<thread::JoinHandle<Written<T>>>,
+    spilled: u64,
+    share: usize,
+    /// The part of the share that the two buffers have not taken yet.
+    unspent: Reservation,
+    order: O,
+}
+
+/// What the writing of a run hands back.
+struct Written<T> {
+    buffer: Array<T>,
+    writer: Result<StreamWriter<T>>,
+}
+
+impl<T: Record + Keyed> Sorter<T> {
+    /// Sorts in the records' natural order, in `share` bytes but at least six stripes.
+    pub fn new(ctx: &Context, share: usize) -> Result<Self> {
+        Self::with_order(ctx, share, Natural)
+    }
+}
+
+impl<T: Record, K: SortKey, F: Fn(&T) -> K + Clone + Sync> Sorter<T, F> {
+    /// Sorts by `key`, in `share` bytes but at least six stripes.
+    pub fn by_key(ctx: &Context, share: usize, key: F) -> Result<Self> {
+        Self::with_order(ctx, share, key)
+    }
+}
+
+impl<T: Record, O: Order<T>> Sorter<T, O> {
+    /// Sorts by `order`, in `share` bytes but at least six stripes.
+    pub fn with_order(ctx: &Context, share: usize, order: O) -> Result<Self> {
+        let writer = STREAM_STRIPES * ctx.stripe_size();
+        let share = share.max(least_share(ctx)).max(writer + 2 * size_of::<T>());
+        Ok(Self {
+            run: Array::new(ctx),
+            scratch: Array::new(ctx),
+            run_limit: (share - writer) / 2 / size_of::<T>().max(1),
+            runs: Vec::new(),
+            writing: None,
+            spilled: 0,
+            share,
+            unspent: ctx.reserve(share)?,
+            order,
+        })
+    }
+
+    /// Adds a record.
+    #[inline(always)]
+    pub fn push(&mut self, record: T) -> Result<()> {
+        if self.run.len() == self.run.capacity() {
+            self.make_room()?;
+        }
+        self.run.push(record)
+    }
+
+    /// Adds all records of a source.
+    pub fn extend(&mut self, records: impl Source<Item = T>) -> Result<()> {
+        records.for_each(|record| self.push(record))
+    }
+
+    /// The number of records so far.
+    pub fn len(&self) -> u64 {
+        self.spilled + self.run.len() as u64
+    }
+
+    /// Whether there are no records so far.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Hands `bytes` of the share back, for something of this sorter's to reserve at once.
+    fn spend(&mut self, bytes: usize) {
+        self.unspent.shrink_to(self.unspent.bytes().saturating_sub(bytes));
+    }
+
+    #[cold]
+    fn make_room(&mut self) -> Result<()> {
+        if self.run.len() >= self.run_limit {
+            return self.write_run();
+        }
+        let more = (3 * self.run.len()).max(64).min(self.run_limit - self.run.len());
+        self.spend(more * size_of::<T>());
+        self.run.reserve_exact(more)
+    }
+
+    fn sort_run(&mut self) -> Result<()> {
+        self.await_writing()?;
+        let len = self.run.len();
+        if let Some(more) = len.checked_sub(self.scratch.len()) {
+            self.spend(more * size_of::<T>());
+            self.scratch.reserve_exact(more)?;
+            self.scratch.resize(len, T::zeroed())?;
+        }
+        let ctx = self.unspent.context();
+        sort_with_scratch(ctx, &mut self.run, &mut self.scratch[..len], &self.order);
+        Ok(())
+    }
+
+    fn write_run(&mut self) -> Result<()> {
+        self.sort_run()?;
+        self.spend(self.unspent.bytes());
+        self.spilled += self.run.len() as u64;
+        let ctx = self.unspent.context();
+        let mut writer = StreamWriter::with_share(ctx, 0)?;
+        let spare = mem::replace(&mut self.scratch, Array::new(ctx));
+        let buffer = mem::replace(&mut self.run, spare);
+        self.run.clear();
+        let in_background = ctx.threads() > 1 && size_of_val(&*buffer) >= BACKGROUND_BYTES;
+        let write = move || {
+            let outcome = writer.extend_from_slice(&buffer);
+            Written { buffer, writer: outcome.map(|()| writer) }
+        };
+        if in_background {
+            self.writing = Some(thread::spawn(write));
+            return Ok(());
+        }
+        self.keep_run(write())
+    }
+
+    fn await_writing(&mut self) -> Result<()> {
+        let Some(writing) = self.writing.take() else { return Ok(()) };
+        self.keep_run(writing.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
+    }
+
+    fn keep_run(&mut self, Written { buffer, writer }: Written<T>) -> Result<()> {
+        self.scratch = buffer;
+        self.runs.push(writer?.finish()?);
+        self.unspent.resize(STREAM_STRIPES * self.unspent.context().stripe_size())
+    }
+
+    /// Ends the first phase. The result keeps only as much of the share as it needs.
+    pub fn finish(mut self) -> Result<Sorted<T, O>> {
+        let len = self.len();
+        if self.spilled == 0 {
+            self.sort_run()?;
+            self.run.shrink_to_fit();
+            return Ok(Sorted { len, content: Content::Memory { records: self.run, next: 0 } });
+        }
+        self.write_run()?;
+        self.await_writing()?;
+        let Self { runs, share, order, run, scratch, unspent, .. } = self;
+        let ctx = unspent.context().clone();
+        drop((run, scratch, unspent));
+        let open = |runs: Vec<Stream<T>>| {
+            let readers: Result<Vec<_>> = runs.into_iter().map(Stream::into_reader).collect();
+            Merge::new(readers?, order.clone())
+        };
+        let fan_in = share / (STREAM_STRIPES * ctx.stripe_size()) - 1;
+        let runs = reduce_runs(runs, fan_in, |runs| {
+            let mut writer = StreamWriter::with_share(&ctx, 0)?;
+            open(runs)?.for_each(|record| writer.push(record))?;
+            writer.finish()
+        })?;
+        Ok(Sorted { len, content: Content::Runs(open(runs)?) })
+    }
+}
+
+/// The second phase of a sort: the records in ascending order.
+pub struct Sorted<T: Record, O: Order<T> = Natural> {
+    len: u64,
+    content: Content<T, O>,
+}
+
+enum Content<T: Record, O: Order<T>> {
+    Memory { records: Array<T>, next: usize },
+    Runs(Merge<StreamReader<T>, O>),
+}
+
+impl<T: Record, O: Order<T>> Sorted<T, O> {
+    /// The number of records that were sorted, including those that have been pulled.
+    pub fn total(&self) -> u64 {
+        self.len
+    }
+}
+
+impl<T: Record, O: Order<T>> Source for Sorted<T, O> {
+    type Item = T;
+
+    #[inline(always)]
+    fn pull(&mut self) -> Result<Option<T>> {
+        match &mut self.content {
+            Content::Memory { records, next } => {
+                *next += 1;
+                Ok(records.get(*next - 1).copied())
+            }
+            Content::Runs(merge) => merge.pull(),
+        }
+    }
+}
+
+/// Sorts a source in its natural order, in `share` bytes; see [`Sorter`].
+pub fn sort<T: Record + Keyed>(
+    ctx: &Context,
+    share: usize,
+    records: impl Source<Item = T>,
+) -> Result<Sorted<T>> {
+    let mut sorter = Sorter::new(ctx, share)?;
+    sorter.extend(records)?;
+    sorter.finish()
+}
+
+/// Sorts a source by `key`, in `share` bytes; see [`Sorter`].
+pub fn sort_by_key<T: Record, K: SortKey, F: Fn(&T) -> K + Clone + Sync>(
+    ctx: &Context,
+    share: usize,
+    records: impl Source<Item = T>,
+    key: F,
+) -> Result<Sorted<T, F>> {
+    let mut sorter = Sorter::by_key(ctx, share, key)?;
+    sorter.extend(records)?;
+    sorter.finish()
+}
