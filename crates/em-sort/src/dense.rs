@@ -155,6 +155,34 @@ pub fn gather<T: Record, V: Record>(
     Ok(())
 }
 
+/// Like [`gather`], for records with two indices each, such as edges.
+pub fn gather_pairs<T: Record, V: Record>(
+    ctx: &Context,
+    share: usize,
+    records: impl Source<Item = T>,
+    table: &Stream<V>,
+    indices: impl Fn(&T) -> [u32; 2],
+    mut visit: impl FnMut(T, [V; 2]) -> Result<()>,
+) -> Result<()> {
+    let plan = Plan::new::<V>(ctx, share, table.len());
+    if plan.is_loadable(plan.whole()) {
+        let mut values = Array::filled(ctx, table.len() as usize, V::zeroed())?;
+        table.reader()?.pull_exact(&mut values)?;
+        return records.for_each(|record| {
+            let [first, second] = indices(&record);
+            plan.check(first.max(second))?;
+            visit(record, [values[first as usize], values[second as usize]])
+        });
+    }
+    let mut halfway = StreamWriter::with_share(ctx, 0)?;
+    let attach = |key, value| halfway.push(Entry { key, value });
+    gather(ctx, share, records, table, |record| indices(record)[0], attach)?;
+    let second_index = |entry: &Entry<T, V>| indices(&{ entry.key })[1];
+    gather(ctx, share, halfway.finish()?.into_reader()?, table, second_index, |entry, second| {
+        visit(entry.key, [entry.value, second])
+    })
+}
+
 /// Builds a dense table from updates in any order: a permutation, a count or a minimum for each
 /// vertex. Does no I/O if the table fits in its share, and O(sort(N)) otherwise.
 ///

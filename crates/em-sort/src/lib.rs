@@ -24,7 +24,7 @@
 //! | Merge sorted sources | [`Merge`], [`merge_two`] |
 //! | Group equal keys | [`Grouping`] |
 //! | Join with a sorted table | [`Lookup`] |
-//! | Join with a dense table, or build one | [`gather`], [`Scatter`] |
+//! | Join with a dense table, or build one | [`gather`], [`gather_pairs`], [`Scatter`] |
 
 mod dense;
 mod group;
@@ -35,7 +35,7 @@ mod radix;
 mod sorter;
 mod var_sorter;
 
-pub use dense::{Scatter, gather};
+pub use dense::{Scatter, gather, gather_pairs};
 pub use group::Grouping;
 pub use join::Lookup;
 pub use key::{Compared, Entry, Keyed, Natural, Order, SortKey};

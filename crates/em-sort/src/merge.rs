@@ -58,9 +58,18 @@ impl<S: Source<Item: Copy>, O: Order<S::Item>> Merge<S, O> {
         self.tree.first().map(|winner| &self.runs[winner.run as usize].head)
     }
 
-    /// The number of sources that are not exhausted.
-    pub fn source_count(&self) -> usize {
-        self.runs.len()
+    /// The sources that are not exhausted.
+    pub fn sources(&self) -> impl ExactSizeIterator<Item = &S> {
+        self.runs.iter().map(|run| &run.rest)
+    }
+
+    /// Moves what is left of the sources that `chosen` accepts into a merge of their own.
+    pub fn split_off(&mut self, mut chosen: impl FnMut(&S) -> bool) -> Self {
+        let runs = self.runs.extract_if(.., |run| chosen(&run.rest)).collect();
+        let mut other = Self { runs, tree: Vec::new(), order: self.order.clone() };
+        other.play_all_matches();
+        self.play_all_matches();
+        other
     }
 
     fn admit(&mut self, mut rest: S) -> Result<()> {
