@@ -1,0 +1,60 @@
+use bytemuck::{Pod, Zeroable};
+use em_sort::Keyed;
+
+/// A vertex's number, below its graph's vertex count.
+pub type Vertex = u32;
+
+/// The one number that is never a vertex.
+pub const NO_VERTEX: Vertex = Vertex::MAX;
+
+/// An edge or an arc; algorithms on undirected graphs ignore its direction. Sorts by both ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
+#[repr(C)]
+pub struct Edge {
+    /// The tail.
+    pub from: Vertex,
+    /// The head.
+    pub to: Vertex,
+}
+
+impl Edge {
+    /// The edge between two vertices.
+    #[inline]
+    pub fn new(from: Vertex, to: Vertex) -> Self {
+        Self { from, to }
+    }
+
+    /// The opposite arc.
+    #[inline]
+    pub fn reversed(self) -> Self {
+        Self::new(self.to, self.from)
+    }
+
+    /// The same edge, directed from its lower end to its higher one.
+    #[inline]
+    pub fn ascending(self) -> Self {
+        Self::new(self.from.min(self.to), self.from.max(self.to))
+    }
+
+    /// Whether both ends are the same vertex.
+    #[inline]
+    pub fn is_loop(self) -> bool {
+        self.from == self.to
+    }
+}
+
+impl From<(Vertex, Vertex)> for Edge {
+    #[inline]
+    fn from((from, to): (Vertex, Vertex)) -> Self {
+        Self { from, to }
+    }
+}
+
+impl Keyed for Edge {
+    type Key = (Vertex, Vertex);
+
+    #[inline(always)]
+    fn key(&self) -> Self::Key {
+        (self.from, self.to)
+    }
+}

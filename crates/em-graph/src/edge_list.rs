@@ -1,0 +1,129 @@
+use em_io::{Context, Error, Result, Source, Stream, StreamWriter};
+use em_sort::{Grouping, Sorter, gather_pairs, sort};
+
+use crate::Edge;
+
+/// A graph of any size: a vertex count and a stream of edges.
+///
+/// The edges are in any order, and may include loops and repeats. Clones share them.
+#[derive(Clone, Debug)]
+pub struct EdgeList {
+    vertex_count: u32,
+    edges: Stream<Edge>,
+    is_simple: bool,
+}
+
+impl EdgeList {
+    /// Stores `edges`. It is an error if an end is not below `vertex_count`.
+    pub fn from_source(
+        ctx: &Context,
+        vertex_count: u32,
+        edges: impl Source<Item = Edge>,
+    ) -> Result<Self> {
+        let mut writer = EdgeListWriter::new(ctx, vertex_count)?;
+        edges.for_each(|edge| writer.push(edge))?;
+        writer.finish()
+    }
+
+    /// The number of vertices.
+    pub fn vertex_count(&self) -> u32 {
+        self.vertex_count
+    }
+
+    /// The number of edges, with loops and repeats.
+    pub fn edge_count(&self) -> u64 {
+        self.edges.len()
+    }
+
+    /// The edges.
+    pub fn edges(&self) -> &Stream<Edge> {
+        &self.edges
+    }
+
+    /// The edges, so that their last reader can free them.
+    pub fn into_edges(self) -> Stream<Edge> {
+        self.edges
+    }
+
+    /// Moves the edges to disk, to make room for something that needs the memory more.
+    pub fn spill(&mut self) -> Result<()> {
+        self.edges.spill()
+    }
+
+    /// The undirected simple graph: each edge once, ascending, in sorted order, and no loops.
+    /// Takes O(sort(N)) I/Os the first time, and none for a graph that came from here.
+    pub fn into_simple(self, ctx: &Context) -> Result<Self> {
+        if self.is_simple {
+            return Ok(self);
+        }
+        let edges = self.edges.into_reader()?.filter(|edge| !edge.is_loop()).map(Edge::ascending);
+        let edges = sort(ctx, ctx.share(1), edges)?.dedup().store(ctx)?;
+        Ok(Self { vertex_count: self.vertex_count, edges, is_simple: true })
+    }
+
+    /// Both arcs of each edge of the undirected simple graph, in sorted order: the adjacency lists
+    /// one after the other. Sorts in `share` bytes.
+    pub fn into_arcs(
+        self,
+        ctx: &Context,
+        share: usize,
+    ) -> Result<impl Source<Item = Edge> + use<>> {
+        let mut arcs = Sorter::new(ctx, share)?;
+        self.edges.into_reader()?.filter(|edge| !edge.is_loop()).for_each(|edge| {
+            arcs.push(edge)?;
+            arcs.push(edge.reversed())
+        })?;
+        Ok(arcs.finish()?.dedup())
+    }
+
+    /// Calls `visit` with each edge and the entries of `table` for its two ends, in an order of its
+    /// own choosing. Uses `share` bytes and O(sort(N)) I/Os; see [`em_sort::gather`].
+    pub fn join_ends<V: em_io::Record>(
+        self,
+        ctx: &Context,
+        share: usize,
+        table: &Stream<V>,
+        visit: impl FnMut(Edge, [V; 2]) -> Result<()>,
+    ) -> Result<()> {
+        let ends = |edge: &Edge| [edge.from, edge.to];
+        gather_pairs(ctx, share, self.edges.into_reader()?, table, ends, visit)
+    }
+}
+
+/// Appends edges to a new [`EdgeList`].
+pub struct EdgeListWriter {
+    vertex_count: u32,
+    edges: StreamWriter<Edge>,
+}
+
+impl EdgeListWriter {
+    /// Starts a graph on the vertices `0..vertex_count`. This allocates nothing for them.
+    pub fn new(ctx: &Context, vertex_count: u32) -> Result<Self> {
+        Ok(Self { vertex_count, edges: StreamWriter::new(ctx)? })
+    }
+
+    /// Adds an edge. It is an error if an end is not a vertex.
+    #[inline(always)]
+    pub fn push(&mut self, edge: Edge) -> Result<()> {
+        if edge.from.max(edge.to) >= self.vertex_count {
+            return Err(out_of_range(edge, self.vertex_count));
+        }
+        self.edges.push(edge)
+    }
+
+    /// The number of edges so far.
+    pub fn edge_count(&self) -> u64 {
+        self.edges.len()
+    }
+
+    /// Seals the graph.
+    pub fn finish(self) -> Result<EdgeList> {
+        let edges = self.edges.finish()?;
+        Ok(EdgeList { vertex_count: self.vertex_count, edges, is_simple: false })
+    }
+}
+
+#[cold]
+pub(crate) fn out_of_range(Edge { from, to }: Edge, vertex_count: u32) -> Error {
+    Error::InvalidInput(format!("edge {from} {to} is not in a graph of {vertex_count} vertices"))
+}

@@ -1,0 +1,31 @@
+//! Graphs on disk and in memory.
+//!
+//! An [`EdgeList`] is a graph of any size, as a stream of edges. A [`Graph`] is a simple undirected
+//! graph in adjacency arrays, paid from the budget. Vertices are numbered from 0.
+//!
+//! ```
+//! use em_graph::{Edge, EdgeList, Graph};
+//! use em_io::{Config, from_iter};
+//!
+//! let ctx = Config::new().build()?;
+//! let edges = [(0, 1), (1, 0), (1, 2), (2, 2)].map(Edge::from);
+//! let list = EdgeList::from_source(&ctx, 3, from_iter(edges))?;
+//! assert_eq!(Graph::load(&ctx, &list)?.neighbours(1), [0, 2]);
+//! # Ok::<(), em_io::Error>(())
+//! ```
+//!
+//! The `petgraph` feature adds conversions from and to that crate's graphs.
+
+mod edge;
+mod edge_list;
+mod graph;
+#[cfg(feature = "petgraph")]
+mod petgraph_conversions;
+mod relabel;
+mod statistics;
+
+pub use edge::{Edge, NO_VERTEX, Vertex};
+pub use edge_list::{EdgeList, EdgeListWriter};
+pub use graph::Graph;
+pub use relabel::Subgraph;
+pub use statistics::Statistics;

@@ -1,0 +1,117 @@
+use em_graph::{Edge, EdgeList, EdgeListWriter};
+use em_io::{Context, Error, Result};
+use em_sort::{Keyed, SortKey, Sorter};
+
+use crate::{
+    Family, Sink, k_trees, lattices,
+    random::{Permutation, Random},
+    recursive,
+};
+
+/// Describes one graph. The same description gives the same graph on every machine.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Generator {
+    family: Family,
+    vertex_count: u32,
+    k: u32,
+    keep: Option<f64>,
+    seed: u64,
+    shuffled: bool,
+}
+
+impl Generator {
+    /// A member of `family` with exactly `vertex_count` vertices, k = 3 and seed 0.
+    pub fn new(family: Family, vertex_count: u32) -> Self {
+        Self { family, vertex_count, k: 3, keep: None, seed: 0, shuffled: true }
+    }
+
+    /// The family's parameter, at least 1. Families without one ignore it.
+    pub fn k(self, k: u32) -> Self {
+        Self { k, ..self }
+    }
+
+    /// The probability of keeping each edge. The default is 0.7 for the partial k-trees and
+    /// `Outerplanar`, and 1 for the others.
+    pub fn keep(self, probability: f64) -> Self {
+        Self { keep: Some(probability), ..self }
+    }
+
+    /// The seed of all random choices.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Whether names and edges are shuffled, or come in the order of construction.
+    pub fn shuffled(self, shuffled: bool) -> Self {
+        Self { shuffled, ..self }
+    }
+
+    /// The width of the decomposition that the graph is built from. This is the treewidth if all
+    /// edges are kept and n is large enough for k.
+    pub fn width_bound(&self) -> u32 {
+        let width = match self.family {
+            Family::Path | Family::Tree => 1,
+            Family::Polygon | Family::Outerplanar | Family::SeriesParallel => 2,
+            Family::Wheel => 3,
+            Family::PartialKTree | Family::ThinPartialKTree => self.k,
+            Family::Strip | Family::CompleteBipartite => self.k,
+            Family::Ring => self.k.saturating_mul(2),
+            Family::CliqueChain => self.k.saturating_mul(2).saturating_sub(1),
+            Family::Grid => self.vertex_count.isqrt(),
+        };
+        width.min(self.vertex_count.saturating_sub(1))
+    }
+
+    /// The graph, without loops or repeated edges. Shuffling takes O(sort(N)) I/Os.
+    pub fn generate(&self, ctx: &Context) -> Result<EdgeList> {
+        let _phase = ctx.phase("generate");
+        if !self.shuffled {
+            let mut graph = EdgeListWriter::new(ctx, self.vertex_count)?;
+            self.kept_edges(ctx, |from, to| graph.push(Edge { from, to }))?;
+            return graph.finish();
+        }
+        let random = Random::new(self.seed).fork(1);
+        let names = Permutation::new(self.vertex_count, random.fork(2));
+        // `at` is one-to-one, so there are no ties that the budget could break differently.
+        let place = move |edge: &Edge| random.at(edge.key().prefix());
+        let mut edges = Sorter::by_key(ctx, ctx.share(2), place)?;
+        self.kept_edges(ctx, |from, to| {
+            edges.push(Edge::new(names.of(from), names.of(to)).ascending())
+        })?;
+        EdgeList::from_source(ctx, self.vertex_count, edges.finish()?)
+    }
+
+    fn kept_edges(&self, ctx: &Context, mut sink: impl Sink) -> Result<()> {
+        let partial = [Family::PartialKTree, Family::ThinPartialKTree, Family::Outerplanar];
+        let keep = self.keep.unwrap_or(if partial.contains(&self.family) { 0.7 } else { 1.0 });
+        if self.k == 0 || !(0.0..=1.0).contains(&keep) {
+            let problem = "k must be at least 1, and the probability of an edge between 0 and 1";
+            return Err(Error::InvalidInput(problem.into()));
+        }
+        let (coin, mut tossed) = (Random::new(self.seed).fork(3), 0);
+        self.all_edges(ctx, |from, to| {
+            tossed += 1;
+            if coin.fraction(tossed) < keep { sink(from, to) } else { Ok(()) }
+        })
+    }
+
+    fn all_edges(&self, ctx: &Context, sink: impl Sink) -> Result<()> {
+        let (n, random) = (self.vertex_count, Random::new(self.seed));
+        let k = self.k.min(n.max(1));
+        match self.family {
+            Family::Path => lattices::strip(n, 1, sink),
+            Family::Strip => lattices::strip(n, k, sink),
+            Family::Grid => lattices::strip(n, n.isqrt().max(1), sink),
+            Family::Ring => lattices::ring(n, k, sink),
+            Family::Wheel => lattices::wheel(n, sink),
+            Family::CompleteBipartite => lattices::complete_bipartite(n, k, sink),
+            Family::CliqueChain => lattices::clique_chain(n, k, sink),
+            Family::Tree => k_trees::tree(n, random, sink),
+            Family::PartialKTree => k_trees::random(ctx, n, k, random, sink),
+            Family::ThinPartialKTree => k_trees::thin(ctx, n, k, random, sink),
+            Family::Polygon | Family::Outerplanar => recursive::polygon(ctx, n, random, sink),
+            Family::SeriesParallel => recursive::series_parallel(ctx, n, random, sink),
+        }
+    }
+}

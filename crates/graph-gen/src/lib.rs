@@ -1,0 +1,30 @@
+//! Seeded generators of graph families of known treewidth.
+//!
+//! No generator keeps anything for each vertex, so a graph may be far larger than memory. Names and
+//! edges are shuffled by default, which takes one sort: real files have no helpful order either.
+//!
+//! ```
+//! use em_io::Config;
+//! use graph_gen::{Family, Generator};
+//!
+//! let ctx = Config::new().build()?;
+//! let generator = Generator::new(Family::Strip, 1000).k(4).seed(7);
+//! assert_eq!(generator.generate(&ctx)?.vertex_count(), 1000);
+//! assert_eq!(generator.width_bound(), 4);
+//! # Ok::<(), em_io::Error>(())
+//! ```
+
+mod family;
+mod generator;
+mod k_trees;
+mod lattices;
+mod random;
+mod recursive;
+
+pub use family::Family;
+pub use generator::Generator;
+
+/// Receives a family's edges.
+trait Sink: FnMut(em_graph::Vertex, em_graph::Vertex) -> em_io::Result<()> {}
+
+impl<F: FnMut(em_graph::Vertex, em_graph::Vertex) -> em_io::Result<()>> Sink for F {}

@@ -1,0 +1,55 @@
+use em_graph::{NO_VERTEX, Vertex};
+use em_io::{Array, Result};
+
+use crate::EliminationTree;
+
+impl EliminationTree<'_> {
+    /// The size of each vertex's bag, in near-linear time however large the bags are.
+    ///
+    /// The bags that hold a vertex form a subtree, spanned by the vertex and its earlier
+    /// neighbours. Each subtree is marked by +1 at those and -1 where their paths meet, and the
+    /// marks are summed upwards (Gilbert, Ng and Peyton's column counts).
+    pub fn bag_sizes(&self) -> Result<Array<u32>> {
+        let len = self.postorder.len();
+        let mut size = Array::filled(&self.ctx, len, 0_u32)?;
+        let mut last_marked = Array::filled(&self.ctx, len, NO_VERTEX)?;
+        let mut merged_into = Array::collect(&self.ctx, self.graph.vertices())?;
+        for (position, &vertex) in (0..).zip(&self.postorder) {
+            let first_below = position + 1 - self.subtree_size[vertex as usize];
+            let mut marks = size[vertex as usize].wrapping_add((first_below == position).into());
+            for &later in self.graph.neighbours(vertex) {
+                if self.position[later as usize] < position {
+                    continue;
+                }
+                match std::mem::replace(&mut last_marked[later as usize], vertex) {
+                    NO_VERTEX => {}
+                    previous if self.position[previous as usize] >= first_below => continue,
+                    previous => {
+                        let meeting = find(&mut merged_into, previous) as usize;
+                        size[meeting] = size[meeting].wrapping_sub(1);
+                    }
+                }
+                marks = marks.wrapping_add(1);
+            }
+            size[vertex as usize] = marks;
+            if let Some(parent) = self.parent(vertex) {
+                size[parent as usize] = size[parent as usize].wrapping_add(marks - 1);
+                merged_into[vertex as usize] = parent;
+            }
+        }
+        Ok(size)
+    }
+
+    /// The width of the order.
+    pub fn width(&self) -> Result<u32> {
+        Ok(self.bag_sizes()?.iter().max().map_or(0, |largest| largest - 1))
+    }
+}
+
+fn find(merged_into: &mut [Vertex], mut node: Vertex) -> Vertex {
+    while merged_into[node as usize] != node {
+        merged_into[node as usize] = merged_into[merged_into[node as usize] as usize];
+        node = merged_into[node as usize];
+    }
+    node
+}

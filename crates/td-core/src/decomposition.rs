@@ -1,0 +1,120 @@
+use em_graph::Vertex;
+use em_io::{Context, Result, Stream, StreamWriter, VarReader, VarReverseReader, VarStream};
+
+use crate::Descent;
+
+/// The order in which a tree's nodes are listed. Each is the other one backwards.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Traversal {
+    Preorder,
+    Postorder,
+}
+
+/// A rooted tree of at least one bag, of any size. Clones share the bags.
+///
+/// The type guarantees a tree of sorted bags over `0..vertex_count`. Whether they decompose a given
+/// graph is what [`find_violation`](Self::find_violation) checks.
+#[derive(Clone, Debug)]
+pub struct Decomposition {
+    /// Each record is a bag's number of children and then its vertices.
+    pub(crate) records: VarStream<u32>,
+    pub(crate) stored_in: Traversal,
+    pub(crate) vertex_count: u32,
+    pub(crate) largest_bag: u32,
+}
+
+/// A node of a decomposition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Bag<'a> {
+    /// The number of children. In preorder or postorder, these numbers determine the tree.
+    pub children: u32,
+    /// The vertices, in ascending order.
+    pub vertices: &'a [Vertex],
+}
+
+impl Decomposition {
+    /// The number of vertices of the graph.
+    pub fn vertex_count(&self) -> u32 {
+        self.vertex_count
+    }
+
+    /// The number of bags.
+    pub fn bag_count(&self) -> u64 {
+        self.records.len()
+    }
+
+    /// The size of the largest bag.
+    pub fn largest_bag(&self) -> u32 {
+        self.largest_bag
+    }
+
+    /// The sizes of all bags together.
+    pub fn total_size(&self) -> u64 {
+        self.records.item_count() - self.records.len()
+    }
+
+    /// The size of the largest bag minus one; 0 if there are no vertices.
+    pub fn width(&self) -> u32 {
+        self.largest_bag.saturating_sub(1)
+    }
+
+    /// Moves the bags to disk, to make room for something that needs the memory more.
+    pub fn spill(&mut self) -> Result<()> {
+        self.records.spill()
+    }
+
+    /// The bags, each before its children. A bag's position in this order is its number.
+    pub fn preorder(&self) -> Result<Bags> {
+        self.clone().into_bags(Traversal::Preorder)
+    }
+
+    /// The bags, each after its children: exactly the reverse of the preorder.
+    pub fn postorder(&self) -> Result<Bags> {
+        self.clone().into_bags(Traversal::Postorder)
+    }
+
+    /// Like [`postorder`](Self::postorder), but frees the bags as they are read.
+    pub fn into_postorder(self) -> Result<Bags> {
+        self.into_bags(Traversal::Postorder)
+    }
+
+    fn into_bags(self, traversal: Traversal) -> Result<Bags> {
+        Ok(Bags(if traversal == self.stored_in {
+            Reader::Forward(self.records.into_reader()?)
+        } else {
+            Reader::Reverse(self.records.into_reverse_reader()?)
+        }))
+    }
+
+    /// An elimination order whose width is at most this decomposition's, if that is valid: each
+    /// vertex comes when its highest bag is left on the way up. Takes O(scan(N)) I/Os.
+    pub fn elimination_order(&self, ctx: &Context) -> Result<Stream<Vertex>> {
+        let (mut descent, mut reversed) = (Descent::new(ctx, self)?, StreamWriter::new(ctx)?);
+        while let Some(visit) = descent.pull()? {
+            visit.own_vertices().try_for_each(|vertex| reversed.push(vertex))?;
+        }
+        em_io::Source::store(reversed.finish()?.into_reverse_reader()?, ctx)
+    }
+}
+
+/// The bags of a [`Decomposition`], one at a time.
+pub struct Bags(Reader);
+
+enum Reader {
+    Forward(VarReader<u32>),
+    Reverse(VarReverseReader<u32>),
+}
+
+impl Bags {
+    /// The next bag, or `None` at the end.
+    #[inline]
+    pub fn pull(&mut self) -> Result<Option<Bag<'_>>> {
+        let record = match &mut self.0 {
+            Reader::Forward(reader) => reader.pull()?,
+            Reader::Reverse(reader) => reader.pull()?,
+        };
+        let parts = record.and_then(<[u32]>::split_first);
+        Ok(parts.map(|(&children, vertices)| Bag { children, vertices }))
+    }
+}

@@ -1,0 +1,109 @@
+use em_graph::{Graph, NO_VERTEX, Vertex};
+use em_io::{Array, Context, Error, Result};
+
+/// The tree that an elimination order gives a graph in memory, found in near-linear time and
+/// without forming the fill.
+///
+/// A vertex's *bag* is itself and its neighbours at the time of its elimination. Its parent is the
+/// first of those to be eliminated after it. There is one root for each component.
+pub struct EliminationTree<'a> {
+    pub(crate) ctx: Context,
+    pub(crate) graph: &'a Graph,
+    pub(crate) parent: Array<Vertex>,
+    pub(crate) postorder: Array<Vertex>,
+    /// The inverse of `postorder`.
+    pub(crate) position: Array<u32>,
+    pub(crate) subtree_size: Array<u32>,
+}
+
+impl<'a> EliminationTree<'a> {
+    /// The tree of `order`. It is an error unless that lists each vertex once.
+    pub fn new(ctx: &Context, graph: &'a Graph, order: &[Vertex]) -> Result<Self> {
+        let len = graph.vertex_count() as usize;
+        let mut parent = Array::filled(ctx, len, NO_VERTEX)?;
+        let mut subtree_size = Array::filled(ctx, len, 1)?;
+        // For an eliminated vertex, a short cut towards the root of its present tree.
+        let mut ancestor = Array::filled(ctx, len, NO_VERTEX)?;
+        let not_a_permutation =
+            || Error::InvalidInput("an order must list each vertex once".into());
+        if order.len() != len {
+            return Err(not_a_permutation());
+        }
+        for &vertex in order {
+            if ancestor.get(vertex as usize) != Some(&NO_VERTEX) {
+                return Err(not_a_permutation());
+            }
+            ancestor[vertex as usize] = vertex;
+            for &neighbour in graph.neighbours(vertex) {
+                let mut node = neighbour;
+                while let next = ancestor[node as usize]
+                    && next != NO_VERTEX
+                    && next != vertex
+                {
+                    ancestor[node as usize] = vertex;
+                    if next == node {
+                        parent[node as usize] = vertex;
+                        subtree_size[vertex as usize] += subtree_size[node as usize];
+                    }
+                    node = next;
+                }
+            }
+        }
+
+        // Each subtree gets a range of positions from the end of what its parent has left.
+        let (mut unassigned, mut position) = (ancestor, Array::filled(ctx, len, 0)?);
+        let (mut postorder, mut for_roots) = (Array::filled(ctx, len, 0)?, len as u32);
+        for &vertex in order.iter().rev() {
+            let end = match parent[vertex as usize] {
+                NO_VERTEX => &mut for_roots,
+                parent => &mut unassigned[parent as usize],
+            };
+            let own = *end - 1;
+            *end -= subtree_size[vertex as usize];
+            (position[vertex as usize], unassigned[vertex as usize]) = (own, own);
+            postorder[own as usize] = vertex;
+        }
+        Ok(Self { ctx: ctx.clone(), graph, parent, postorder, position, subtree_size })
+    }
+
+    /// A vertex's parent; `None` for a root.
+    #[inline]
+    pub fn parent(&self, vertex: Vertex) -> Option<Vertex> {
+        self.parent.get(vertex as usize).copied().filter(|&parent| parent != NO_VERTEX)
+    }
+
+    /// The vertices in postorder, which is an elimination order with the same tree and bags.
+    pub fn postorder(&self) -> &[Vertex] {
+        &self.postorder
+    }
+
+    /// An order that ends with `clique` and has no bag beyond those of this one: the order of the
+    /// same decomposition, rooted at a bag that holds the clique.
+    pub fn order_ending_with(&self, clique: &[Vertex]) -> Result<Array<Vertex>> {
+        let (ctx, len) = (&self.ctx, self.postorder.len());
+        if clique.iter().any(|&vertex| vertex as usize >= len) {
+            return Err(Error::InvalidInput("the clique is not in the graph".into()));
+        }
+        let lowest = clique.iter().copied().min_by_key(|&vertex| self.position[vertex as usize]);
+        let mut path = Array::collect(ctx, std::iter::successors(lowest, |&v| self.parent(v)))?;
+        // For each vertex, how far up the path its lowest ancestor on the path is.
+        let mut level = Array::filled(ctx, len, u32::MAX)?;
+        (1..).zip(&path).for_each(|(height, &vertex)| level[vertex as usize] = height);
+        let off_path = self.postorder.iter().filter(|&&vertex| level[vertex as usize] == u32::MAX);
+        let mut order = Array::with_capacity(ctx, len)?;
+        order.extend(off_path.copied())?;
+        for &vertex in order.iter().rev() {
+            level[vertex as usize] = self.parent(vertex).map_or(u32::MAX, |p| level[p as usize]);
+        }
+        // Going down the path, a vertex is last seen in the bag of its lowest neighbour's level.
+        let mut last_seen = Array::filled(ctx, len, 0)?;
+        for &vertex in &path {
+            let around = self.graph.neighbours(vertex).iter().map(|&other| level[other as usize]);
+            last_seen[vertex as usize] = around.fold(level[vertex as usize], u32::min);
+        }
+        clique.iter().for_each(|&vertex| last_seen[vertex as usize] = 0);
+        path.sort_unstable_by_key(|&vertex| (!last_seen[vertex as usize], vertex));
+        order.extend_from_slice(&path)?;
+        Ok(order)
+    }
+}

@@ -1,0 +1,44 @@
+//! Tree decompositions: the type, its validator, and elimination orders to and from bags.
+//!
+//! A [`Decomposition`] is a stream of bags in preorder, so it may be far larger than memory, and a
+//! pass up or down its tree is one scan and a stack.
+//!
+//! ```
+//! use em_graph::{Edge, EdgeList, Graph};
+//! use em_io::{Config, from_iter};
+//! use td_core::EliminationTree;
+//!
+//! let ctx = Config::new().build()?;
+//! let square = [(0, 1), (1, 2), (2, 3), (3, 0)].map(Edge::from);
+//! let list = EdgeList::from_source(&ctx, 4, from_iter(square))?;
+//! let graph = Graph::load(&ctx, &list)?;
+//!
+//! let decomposition = EliminationTree::new(&ctx, &graph, &[0, 1, 2, 3])?.decomposition()?;
+//! assert_eq!((decomposition.width(), decomposition.bag_count()), (2, 2));
+//! assert_eq!(decomposition.find_violation(&ctx, &list)?, None);
+//! # Ok::<(), em_io::Error>(())
+//! ```
+//!
+//! | From | To | Through |
+//! |---|---|---|
+//! | Bags in preorder or postorder | A decomposition | [`DecompositionWriter`] |
+//! | Numbered bags and tree edges | A decomposition | [`UnrootedDecomposition`] |
+//! | An order of a graph in memory | A decomposition | [`EliminationTree`] |
+//! | A decomposition | An order | [`Decomposition::elimination_order`] |
+//! | A decomposition and a graph | A verdict | [`Decomposition::find_violation`] |
+
+mod bag_sizes;
+mod decomposition;
+mod descent;
+mod elimination_tree;
+mod maximal_bags;
+mod unrooted;
+mod validate;
+mod writer;
+
+pub use decomposition::{Bag, Bags, Decomposition};
+pub use descent::{Descent, Visit};
+pub use elimination_tree::EliminationTree;
+pub use unrooted::UnrootedDecomposition;
+pub use validate::Violation;
+pub use writer::DecompositionWriter;

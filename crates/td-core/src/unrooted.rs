@@ -1,0 +1,110 @@
+use bytemuck::{Pod, Zeroable};
+use em_graph::Vertex;
+use em_io::{Array, Context, Error, Result, Source, Stream, StreamWriter, VarStream, VarWriter};
+use em_listrank::{RootedNode, root_forest};
+use em_sort::{Entry, Lookup, Scatter, Sorter, gather};
+
+use crate::{Decomposition, DecompositionWriter, Violation};
+
+/// Makes a [`Decomposition`] from numbered bags and tree edges in any order, as files list them.
+pub struct UnrootedDecomposition {
+    ctx: Context,
+    vertex_count: u32,
+    bag_count: u32,
+    /// Each record is a bag's number and then its vertices.
+    bags: VarWriter<u32>,
+    edges: StreamWriter<[u32; 2]>,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Member {
+    bag: u32,
+    vertex: Vertex,
+}
+
+impl UnrootedDecomposition {
+    /// For the bags `0..bag_count` over the vertices `0..vertex_count`. Allocates nothing for them.
+    pub fn new(ctx: &Context, vertex_count: u32, bag_count: u32) -> Result<Self> {
+        let (bags, edges) = (VarWriter::new(ctx)?, StreamWriter::new(ctx)?);
+        Ok(Self { ctx: ctx.clone(), vertex_count, bag_count, bags, edges })
+    }
+
+    fn check(&self, bag: u32) -> Result<()> {
+        if bag < self.bag_count {
+            return Ok(());
+        }
+        Err(Error::InvalidInput(format!("bag {bag} is not below {}", self.bag_count)))
+    }
+
+    /// Puts vertices into a bag.
+    pub fn push_bag(&mut self, bag: u32, vertices: &[Vertex]) -> Result<()> {
+        self.check(bag)?;
+        self.bags.push_parts(&[bag], vertices)
+    }
+
+    /// Joins two bags.
+    pub fn push_edge(&mut self, first: u32, second: u32) -> Result<()> {
+        self.check(first.max(second))?;
+        self.edges.push([first, second])
+    }
+
+    /// Roots the tree at bag 0, or says why it is no tree. Takes O(sort(N)) I/Os.
+    pub fn finish(self) -> Result<Result<Decomposition, Violation>> {
+        let Self { ctx, vertex_count, bag_count, bags, edges } = self;
+        let _phase = ctx.phase("root the tree");
+        let (bags, edges) = (bags.finish()?, edges.finish()?);
+        if edges.len() + 1 < u64::from(bag_count) {
+            let (bags, edges) = (bag_count.into(), edges.len());
+            return Ok(Err(Violation::TooFewTreeEdges { bags, edges }));
+        }
+        let Some(preorder) = root_forest(&ctx, bag_count, edges.into_reader()?)? else {
+            return Ok(Err(Violation::TreeHasCycle));
+        };
+        let mut members = Lookup::new(members_in_preorder(&ctx, bags, &preorder)?)?;
+        let mut writer = DecompositionWriter::preorder(&ctx, vertex_count)?;
+        let (mut vertices, mut position) = (Array::new(&ctx), 0);
+        preorder.into_reader()?.for_each(|node| {
+            vertices.clear();
+            while let Some(member) = members.take(position)? {
+                vertices.push(member.value)?;
+            }
+            position += 1;
+            writer.push(node.children, &vertices)
+        })?;
+        writer.finish().map(Ok)
+    }
+}
+
+/// The vertices of all bags, under their bags' positions in preorder.
+fn members_in_preorder(
+    ctx: &Context,
+    bags: VarStream<u32>,
+    preorder: &Stream<RootedNode>,
+) -> Result<em_sort::Sorted<Entry<u32, Vertex>>> {
+    let count = preorder.len() as u32;
+    let mut positions =
+        Scatter::new(ctx, ctx.share(1), count, 0, |slot, value: u32| *slot = value)?;
+    let mut nodes = preorder.reader()?;
+    for position in 0..count {
+        nodes.pull()?.map_or(Ok(()), |node| positions.push(node.node, position))?;
+    }
+    drop(nodes);
+    let positions = positions.finish()?;
+
+    let (mut bags, mut next) = (bags.into_reader()?, 0);
+    let members = em_io::from_fn(|| {
+        next += 1;
+        while next >= bags.current().len() {
+            if bags.pull()?.is_none() {
+                return Ok(None);
+            }
+            next = 1;
+        }
+        Ok(Some(Member { bag: bags.current()[0], vertex: bags.current()[next] }))
+    });
+    let mut sorter = Sorter::new(ctx, ctx.share(3))?;
+    let place = |member: Member, key| sorter.push(Entry { key, value: member.vertex });
+    gather(ctx, ctx.share(2), members, &positions, |member| member.bag, place)?;
+    sorter.finish()
+}

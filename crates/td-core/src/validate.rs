@@ -1,0 +1,130 @@
+use std::fmt::Display;
+
+use bytemuck::{Pod, Zeroable};
+use em_graph::{Edge, EdgeList, Vertex};
+use em_io::{Context, Error, Result, Stream, StreamWriter};
+use em_sort::{Entry, Lookup, Sorter};
+
+use crate::{Decomposition, Descent};
+
+/// Why bags are not a tree decomposition of a graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}", self.describe(|vertex| vertex))]
+#[non_exhaustive]
+pub enum Violation {
+    /// The tree's edges leave some bags unconnected.
+    #[non_exhaustive]
+    TooFewTreeEdges {
+        /// The number of bags.
+        bags: u64,
+        /// The number of tree edges.
+        edges: u64,
+    },
+    /// The tree's edges contain a cycle.
+    TreeHasCycle,
+    /// The decomposition is of a graph with another number of vertices.
+    #[non_exhaustive]
+    VertexCount {
+        /// The graph's number.
+        graph: u32,
+        /// The decomposition's number.
+        decomposition: u32,
+    },
+    /// No bag holds this vertex.
+    VertexInNoBag(Vertex),
+    /// The bags that hold this vertex are not connected in the tree.
+    VertexInBagsApart(Vertex),
+    /// No bag holds both ends of this edge.
+    EdgeInNoBag(Edge),
+}
+
+impl Violation {
+    /// One sentence that calls vertices by `name`.
+    pub fn describe<N: Display>(&self, mut name: impl FnMut(Vertex) -> N) -> String {
+        match *self {
+            Self::TooFewTreeEdges { bags, edges } => format!(
+                "the bags do not form a tree: {bags} bags need {} tree edges, and there are {edges}",
+                bags - 1
+            ),
+            Self::TreeHasCycle => "the bags do not form a tree: its edges contain a cycle".into(),
+            Self::VertexCount { graph, decomposition } => {
+                format!("the graph has {graph} vertices, and the decomposition {decomposition}")
+            }
+            Self::VertexInNoBag(vertex) => format!("vertex {} is in no bag", name(vertex)),
+            Self::VertexInBagsApart(vertex) => {
+                format!("the bags that hold vertex {} are not connected", name(vertex))
+            }
+            Self::EdgeInNoBag(Edge { from, to }) => {
+                format!("edge {} {} is in no bag", name(from), name(to))
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct PlacedEdge {
+    bag: u32,
+    edge: Edge,
+}
+
+impl Decomposition {
+    /// The first reason why this is not a tree decomposition of `graph`, or `None` if it is one.
+    ///
+    /// Vertices are checked before edges, and the lowest offender is reported. Takes O(sort(N))
+    /// I/Os, and memory for three bags.
+    pub fn find_violation(&self, ctx: &Context, graph: &EdgeList) -> Result<Option<Violation>> {
+        let _phase = ctx.phase("validate");
+        if graph.vertex_count() != self.vertex_count {
+            let (graph, decomposition) = (graph.vertex_count(), self.vertex_count);
+            return Ok(Some(Violation::VertexCount { graph, decomposition }));
+        }
+        let highest = match self.highest_bags(ctx)? {
+            Ok(highest) => highest,
+            Err(violation) => return Ok(Some(violation)),
+        };
+
+        // Two subtrees meet, if at all, in the lower of their two highest bags.
+        let mut placed = Sorter::by_key(ctx, ctx.share(2), |placed: &PlacedEdge| placed.bag)?;
+        graph.clone().join_ends(ctx, ctx.share(1), &highest, |edge, [first, second]| {
+            placed.push(PlacedEdge { bag: first.max(second), edge })
+        })?;
+        let mut placed = Lookup::with_order(placed.finish()?, |placed: &PlacedEdge| placed.bag)?;
+        let (mut bags, mut lowest) = (self.preorder()?, None::<Edge>);
+        let mut numbers = 0..=u32::MAX;
+        while let Some((bag, number)) = bags.pull()?.zip(numbers.next()) {
+            while let Some(PlacedEdge { edge, .. }) = placed.take(number)? {
+                let holds = |end| bag.vertices.binary_search(&end).is_ok();
+                if !(holds(edge.from) & holds(edge.to)) {
+                    lowest = Some(lowest.map_or(edge, |lowest| lowest.min(edge)));
+                }
+            }
+        }
+        Ok(lowest.map(Violation::EdgeInNoBag))
+    }
+
+    /// For each vertex, the number of the highest bag that holds it. There is exactly one such bag
+    /// unless the decomposition is invalid. Takes O(sort(N)) I/Os.
+    pub fn highest_bags(&self, ctx: &Context) -> Result<Result<Stream<u32>, Violation>> {
+        if u32::try_from(self.bag_count()).is_err() {
+            return Err(Error::InvalidInput("there are more than 2^32 - 1 bags".into()));
+        }
+        let mut descent = Descent::new(ctx, self)?;
+        let mut tops = Sorter::<Entry<Vertex, u32>>::new(ctx, ctx.share(2))?;
+        let mut number = 0;
+        while let Some(visit) = descent.pull()? {
+            visit.own_vertices().try_for_each(|key| tops.push(Entry { key, value: number }))?;
+            number += 1;
+        }
+        drop(descent);
+        let (mut tops, mut highest) = (Lookup::new(tops.finish()?)?, StreamWriter::new(ctx)?);
+        for vertex in 0..self.vertex_count {
+            match (tops.take(vertex)?, tops.take(vertex)?) {
+                (Some(top), None) => highest.push(top.value)?,
+                (Some(_), Some(_)) => return Ok(Err(Violation::VertexInBagsApart(vertex))),
+                (None, _) => return Ok(Err(Violation::VertexInNoBag(vertex))),
+            }
+        }
+        highest.finish().map(Ok)
+    }
+}
