@@ -1,0 +1,43 @@
+//! Reading and writing users' files, streamed within the memory budget.
+//!
+//! Compression (gzip, xz, bzip2, zstd) and text encoding are recognised by content. Nothing is
+//! allocated on a header's word, and every error names the file, the line and the cause.
+//!
+//! ```
+//! use em_io::Config;
+//! use graph_formats::{Input, ReadOptions, read_graph, write_gr};
+//!
+//! let ctx = Config::new().build()?;
+//! let input = Input::new("path.gr", &b"c a path\r\np tw 3 2\r\n1 2\r\n2 3"[..]);
+//! let file = read_graph(&ctx, input, &ReadOptions::default())?;
+//! let mut text = Vec::new();
+//! write_gr(&file.graph, &mut text)?;
+//! assert_eq!(text, b"p tw 3 2\n1 2\n2 3\n");
+//! # Ok::<(), graph_formats::Error>(())
+//! ```
+//!
+//! | Content | Read | Write |
+//! |---|---|---|
+//! | A graph | [`read_graph`] | [`write_gr`] |
+//! | A decomposition | [`read_td`] | [`write_td`] |
+//! | Answers, by the vertex names of the user's file | | [`RowWriter`] |
+//! | Compressed files | [`Input`] | [`Compression`] |
+
+mod compression;
+mod error;
+mod format;
+mod gr;
+mod input;
+mod names;
+mod rows;
+mod td;
+mod text;
+
+pub use compression::{Compression, Compressor};
+pub use error::{Error, Result};
+pub use format::{Format, GraphFile, ReadOptions, read_graph};
+pub use gr::write_gr;
+pub use input::Input;
+pub use names::Names;
+pub use rows::RowWriter;
+pub use td::{read_td, write_td};

@@ -1,0 +1,51 @@
+use std::io::Write;
+
+use em_graph::Vertex;
+use em_io::Context;
+
+use crate::{Names, Result, text::Printer};
+
+/// Writes lines of fields with one space between them, calling vertices by their names.
+pub struct RowWriter<W> {
+    printer: Printer<W>,
+}
+
+impl<W: Write> RowWriter<W> {
+    /// Writes to `target`, which needs no buffering.
+    pub fn new(_ctx: &Context, _names: &Names, target: W) -> Result<Self> {
+        Ok(Self { printer: Printer::new(target) })
+    }
+
+    /// Adds a vertex's name to the row.
+    #[inline]
+    pub fn vertex(&mut self, vertex: Vertex) -> Result<&mut Self> {
+        self.printer.index(vertex)?;
+        Ok(self)
+    }
+
+    /// Adds a number to the row.
+    #[inline]
+    pub fn number(&mut self, number: u64) -> Result<&mut Self> {
+        self.printer.number(number)?;
+        Ok(self)
+    }
+
+    /// Adds text to the row.
+    #[inline]
+    pub fn text(&mut self, text: &str) -> Result<&mut Self> {
+        self.printer.word(text)?;
+        Ok(self)
+    }
+
+    /// Ends the row.
+    #[inline]
+    pub fn end_row(&mut self) -> Result<()> {
+        self.printer.end_line();
+        Ok(())
+    }
+
+    /// Writes what is left. Rows may be lost without this.
+    pub fn finish(self) -> Result<()> {
+        self.printer.finish()
+    }
+}

@@ -1,0 +1,10 @@
+//! The one place where bytes become lines and numbers, and numbers become bytes.
+
+mod chunks;
+mod line;
+mod lines;
+mod printer;
+
+pub(crate) use line::Line;
+pub(crate) use lines::Lines;
+pub(crate) use printer::Printer;
