@@ -171,6 +171,29 @@ impl Graph {
         self.slots(vertex).len() as u32
     }
 
+    /// For a pass over vertices that are far apart in memory: starts to fetch the lists of those
+    /// that come soon, and the entries of `table` for their neighbours.
+    #[inline(always)]
+    pub fn prefetch<T>(&self, upcoming: &[Vertex], table: &[T]) {
+        if let Some(&vertex) = upcoming.get(24).or(upcoming.last()) {
+            prefetch(&self.starts, vertex as usize);
+            prefetch(table, vertex as usize);
+        }
+        if let Some(&vertex) = upcoming.get((upcoming.len() / 2).min(12))
+            && let Some(&start) = self.starts.get(vertex as usize)
+        {
+            prefetch(&self.neighbours, start);
+        }
+        if let Some(&vertex) = upcoming.get(5)
+            && let Some(&[start, end]) = self.starts.get(vertex as usize..vertex as usize + 2)
+        {
+            // A fixed number of entries costs no mispredicted branch.
+            let count = if end - start <= 4 { 4 } else { 12 };
+            let entries = self.neighbours.get(start..start + count).unwrap_or_default();
+            entries.iter().for_each(|&neighbour| prefetch(table, neighbour as usize));
+        }
+    }
+
     /// Whether two vertices are adjacent, in O(log degree) time.
     pub fn has_edge(&self, from: Vertex, to: Vertex) -> bool {
         from < self.vertex_count() && self.neighbours(from).binary_search(&to).is_ok()

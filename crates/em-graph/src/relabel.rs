@@ -1,6 +1,6 @@
 //! Renumbering vertices so that neighbours are close in memory.
 
-use em_io::{Array, Context, Result, prefetch};
+use em_io::{Array, Context, Result};
 
 use crate::{EdgeList, Graph, NO_VERTEX, Vertex};
 
@@ -38,7 +38,7 @@ impl Subgraph {
                 (label[root as usize], queue[next]) = (next as Vertex, root);
                 labelled += 1;
             }
-            prefetch_ahead(&source, &label, &queue[next..labelled]);
+            source.prefetch(&queue[next..labelled], &label);
             let old = source.neighbours(queue[next]);
             starts.push(filled)?;
             filled += old.len();
@@ -63,21 +63,5 @@ impl Subgraph {
         }
         drop((source, label));
         Ok(Self { graph: Graph { starts, neighbours }.tidied(ctx), original: queue })
-    }
-}
-
-/// Each of the three dependent loads of a visit is started some visits earlier.
-#[inline(always)]
-fn prefetch_ahead(source: &Graph, label: &[Vertex], waiting: &[Vertex]) {
-    if let Some(&vertex) = waiting.get(24).or(waiting.last()) {
-        prefetch(&source.starts, vertex as usize);
-    }
-    if let Some(&vertex) = waiting.get((waiting.len() / 2).min(12)) {
-        prefetch(&source.neighbours, source.starts[vertex as usize]);
-    }
-    if let Some(&vertex) = waiting.get(4) {
-        for &neighbour in source.neighbours(vertex).iter().take(16) {
-            prefetch(label, neighbour as usize);
-        }
     }
 }

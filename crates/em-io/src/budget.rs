@@ -90,7 +90,7 @@ pub(crate) struct Allowance {
 impl Allowance {
     /// The share of a container whose creator names none.
     pub(crate) fn default_share(ctx: &Context) -> usize {
-        ctx.share(8)
+        ctx.spare() / 8
     }
 
     pub(crate) fn new(ctx: &Context, stripes: usize, share: usize) -> Result<Self> {
@@ -104,7 +104,7 @@ impl Allowance {
     /// Tries to hold `bytes`; false means that it is time to spill.
     pub(crate) fn extend_to(&mut self, bytes: usize) -> bool {
         let Some(more @ 1..) = bytes.checked_sub(self.held.bytes()) else { return true };
-        bytes <= self.share && more <= self.held.ctx.share(1) && self.held.resize(bytes).is_ok()
+        bytes <= self.share && more <= self.held.ctx.spare() && self.held.resize(bytes).is_ok()
     }
 
     /// Tries to enlarge `buffer` so that it takes `more` bytes without reallocating.

@@ -69,10 +69,15 @@ impl Context {
         self.0.budget.available()
     }
 
-    /// One of `parts` equal shares of the free memory, after keeping back 16 stripes for the
-    /// readers and writers that run beside it.
+    /// One of `parts` equal shares of the free memory, after keeping back a sixteenth of it and 16
+    /// stripes for the streams that are read and written beside it.
     pub fn share(&self, parts: usize) -> usize {
-        self.available().saturating_sub(HEADROOM_STRIPES * self.stripe_size()) / parts.max(1)
+        (self.spare() - self.spare() / 16) / parts.max(1)
+    }
+
+    /// The free memory that a container may take to avoid spilling.
+    pub(crate) fn spare(&self) -> usize {
+        self.available().saturating_sub(HEADROOM_STRIPES * self.stripe_size())
     }
 
     /// Takes `bytes` from the budget until the result is dropped.

@@ -15,6 +15,7 @@ impl EliminationTree<'_> {
         let mut last_marked = Array::filled(&self.ctx, len, NO_VERTEX)?;
         let mut merged_into = Array::collect(&self.ctx, self.graph.vertices())?;
         for (position, &vertex) in (0..).zip(&self.postorder) {
+            self.graph.prefetch(&self.postorder[position as usize..], &self.position);
             let first_below = position + 1 - self.subtree_size[vertex as usize];
             let mut marks = size[vertex as usize].wrapping_add((first_below == position).into());
             for &later in self.graph.neighbours(vertex) {

@@ -29,7 +29,8 @@ impl<'a> EliminationTree<'a> {
         if order.len() != len {
             return Err(not_a_permutation());
         }
-        for &vertex in order {
+        for (done, &vertex) in order.iter().enumerate() {
+            graph.prefetch(&order[done..], &ancestor);
             if ancestor.get(vertex as usize) != Some(&NO_VERTEX) {
                 return Err(not_a_permutation());
             }

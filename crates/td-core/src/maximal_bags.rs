@@ -56,8 +56,9 @@ impl EliminationTree<'_> {
         writer.finish()
     }
 
-    /// Calls `emit` with the number of children and the vertices of each bag, in postorder.
-    fn for_each_bag(&self, mut emit: impl FnMut(u32, &[Vertex]) -> Result<()>) -> Result<()> {
+    /// Calls `emit` with the number of children and the vertices of each bag of the
+    /// [`decomposition`](Self::decomposition), in postorder. The vertices are not sorted.
+    pub fn for_each_bag(&self, mut emit: impl FnMut(u32, &[Vertex]) -> Result<()>) -> Result<()> {
         let ctx = &self.ctx;
         let marks = Array::filled(ctx, self.postorder.len(), 0)?;
         let mut bag = OpenBag { vertices: Array::new(ctx), children: 0, mark: 1, marks };
@@ -65,6 +66,7 @@ impl EliminationTree<'_> {
         let is_left = |vertex: Vertex, now: u32| self.position[vertex as usize] >= now;
 
         for (now, &vertex) in (0..).zip(&self.postorder) {
+            self.graph.prefetch(&self.postorder[now as usize..], &self.position);
             let follows_child = self.subtree_size[vertex as usize] > 1;
             if now > 0 && !follows_child {
                 emit(bag.children, &bag.vertices)?;

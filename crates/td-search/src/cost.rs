@@ -1,0 +1,48 @@
+use em_graph::{Graph, Vertex};
+use em_io::{Array, Context, Result};
+use td_core::EliminationTree;
+
+/// How good some bags are: first by the largest, and then by how many come close to it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+pub(crate) struct Cost {
+    pub(crate) largest_bag: u32,
+    /// The largest bags count 1 each, and each vertex less divides that by four.
+    pub(crate) crowding: f64,
+}
+
+impl Cost {
+    pub(crate) fn of_bags(sizes: impl Iterator<Item = u32> + Clone) -> Self {
+        let largest_bag = sizes.clone().max().unwrap_or(0);
+        let units = sizes.map(|size| (1_u64 << 30).unbounded_shr(2 * (largest_bag - size).min(32)));
+        Self { largest_bag, crowding: units.sum::<u64>() as f64 / f64::from(1 << 30) }
+    }
+
+    pub(crate) fn width(self) -> u32 {
+        self.largest_bag.saturating_sub(1)
+    }
+}
+
+/// An order of all vertices, and its cost.
+pub(crate) struct Solution {
+    pub(crate) order: Array<Vertex>,
+    pub(crate) cost: Cost,
+}
+
+impl Solution {
+    /// Finds the cost of an order's maximal bags, and turns it into the equivalent postorder, with
+    /// which every later pass has better locality.
+    pub(crate) fn evaluate(ctx: &Context, graph: &Graph, mut order: Array<Vertex>) -> Result<Self> {
+        let tree = EliminationTree::new(ctx, graph, &order)?;
+        order.copy_from_slice(tree.postorder());
+        let mut sizes = tree.bag_sizes()?;
+        // Parents come first, so a size is only cleared after it has been compared upwards.
+        for &vertex in order.iter().rev() {
+            if let Some(parent) = tree.parent(vertex)
+                && sizes[parent as usize] + 1 == sizes[vertex as usize]
+            {
+                sizes[parent as usize] = 0;
+            }
+        }
+        Ok(Self { order, cost: Cost::of_bags(sizes.iter().copied()) })
+    }
+}

@@ -1,0 +1,44 @@
+use em_graph::{EdgeList, Subgraph};
+use em_io::{Context, Result};
+use td_core::{Decomposition, EliminationTree};
+
+use crate::{Options, find_order};
+
+/// A decomposition, and how far from the best it can be.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Decomposed {
+    /// A valid decomposition of the graph.
+    pub decomposition: Decomposition,
+    /// The treewidth is at least this.
+    pub lower_bound: u32,
+    /// The number of edges without loops and repeats.
+    pub simple_edges: u64,
+}
+
+impl Decomposed {
+    /// Whether the width is proved to be the treewidth.
+    pub fn is_optimal(&self) -> bool {
+        self.decomposition.width() == self.lower_bound
+    }
+}
+
+/// Loads a graph and decomposes it, in near-linear time if its width is small.
+///
+/// The same graph, options, budget and number of threads give the same result.
+pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
+    let Subgraph { graph, original } = {
+        let _phase = ctx.phase("load");
+        Subgraph::load_with_locality(ctx, graph)?
+    };
+    let found = find_order(ctx, &graph, options)?;
+    let _phase = ctx.phase("bags");
+    let tree = EliminationTree::new(ctx, &graph, &found.order)?;
+    let decomposition =
+        tree.renamed_decomposition(graph.vertex_count(), |v| original[v as usize])?;
+    Ok(Decomposed {
+        decomposition,
+        lower_bound: found.lower_bound,
+        simple_edges: graph.edge_count(),
+    })
+}

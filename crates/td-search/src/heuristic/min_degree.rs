@@ -1,0 +1,276 @@
+//! Approximate minimum degree on a quotient graph (Amestoy, Davis and Duff), which never forms the
+//! fill and so copes with any width.
+//!
+//! An eliminated vertex becomes a *clique*, kept as a list of members. A vertex lists its cliques
+//! and its remaining plain neighbours. Vertices with the same lists are merged, and weigh as many
+//! as they are.
+
+use em_graph::{NO_VERTEX, Vertex};
+use em_io::{Array, Context, Result};
+
+use super::{Heuristic, Task};
+use crate::bucket_queue::{BucketQueue, Ties};
+
+pub(crate) struct MinDegree;
+
+/// A vertex, and after its elimination a clique.
+#[derive(Clone, Copy)]
+struct Node {
+    /// In `lists` for a vertex, in `members` for a clique.
+    start: usize,
+    len: u32,
+    /// How many of a vertex's entries, at the front, are cliques.
+    cliques: u32,
+    /// How many vertices this stands for; 0 once it is merged or eliminated.
+    weight: u32,
+    /// A vertex's degree outside itself, at most; a clique's weight, or 0 once it is absorbed.
+    size: u32,
+    /// The last pivot that this vertex was a neighbour of, or this clique was touched by.
+    mark: Vertex,
+    /// A marked clique's weight outside the pivot's.
+    outside: u32,
+}
+
+struct Quotient {
+    nodes: Array<Node>,
+    lists: Array<Vertex>,
+    members: Array<Vertex>,
+    /// The cliques in the order in which they lie in `members`.
+    stored: Array<Vertex>,
+    collect_at: usize,
+    /// Merged vertices form a ring.
+    next_merged: Array<Vertex>,
+    queue: BucketQueue,
+    order: Array<Vertex>,
+    /// The weight of the vertices that are left.
+    left: u32,
+    free: u32,
+    /// The pivot's neighbours, by a hash of their lists.
+    hashed: Array<(u32, Vertex)>,
+}
+
+impl Quotient {
+    fn new(ctx: &Context, task: Task<'_>, is_hub: impl Fn(Vertex) -> bool) -> Result<Self> {
+        let (graph, len) = (task.graph, task.graph.vertex_count());
+        let mut nodes = Array::with_capacity(ctx, len as usize)?;
+        let mut lists = Array::with_capacity(ctx, 2 * graph.edge_count() as usize)?;
+        for vertex in graph.vertices() {
+            let (start, weight) = (lists.len(), u32::from(!is_hub(vertex)));
+            if weight > 0 {
+                lists.extend(graph.neighbours(vertex).iter().copied().filter(|&v| !is_hub(v)))?;
+            }
+            let len = (lists.len() - start) as u32;
+            nodes.push(Node {
+                start,
+                len,
+                cliques: 0,
+                weight,
+                size: len,
+                mark: NO_VERTEX,
+                outside: 0,
+            })?;
+        }
+        let mut queue = BucketQueue::new(ctx, len, Ties::Newest)?;
+        let mut order = task.tie_order(ctx)?;
+        for &vertex in order.iter().filter(|&&vertex| !is_hub(vertex)) {
+            queue.set(vertex, nodes[vertex as usize].size.into())?;
+        }
+        order.clear();
+        Ok(Self {
+            left: nodes.iter().map(|node| node.weight).sum(),
+            collect_at: lists.len() / 2,
+            nodes,
+            lists,
+            members: Array::new(ctx),
+            stored: Array::new(ctx),
+            next_merged: Array::collect(ctx, graph.vertices())?,
+            queue,
+            order,
+            free: task.free,
+            hashed: Array::new(ctx),
+        })
+    }
+
+    fn range(&self, node: Vertex) -> std::ops::Range<usize> {
+        let Node { start, len, .. } = self.nodes[node as usize];
+        start..start + len as usize
+    }
+
+    /// Appends a vertex and those merged with it to the order.
+    fn retire(&mut self, vertex: Vertex) -> Result<()> {
+        self.left -= std::mem::take(&mut self.nodes[vertex as usize].weight);
+        self.queue.remove(vertex);
+        let next =
+            |&member: &Vertex| Some(self.next_merged[member as usize]).filter(|&v| v != vertex);
+        self.order.extend(std::iter::successors(Some(vertex), next))
+    }
+
+    fn drop_absorbed_cliques(&mut self) {
+        self.stored.retain(|&clique| self.nodes[clique as usize].size > 0);
+        let mut end = 0;
+        for &clique in &self.stored {
+            let range = self.range(clique);
+            self.members.copy_within(range.clone(), end);
+            self.nodes[clique as usize].start = end;
+            end += range.len();
+        }
+        self.members.truncate(end);
+        self.collect_at = self.collect_at.max(2 * end);
+    }
+
+    /// Turns the pivot into the clique of its neighbours, which absorbs the pivot's own cliques.
+    fn form_clique(&mut self, pivot: Vertex) -> Result<()> {
+        if self.members.len() > self.collect_at {
+            self.drop_absorbed_cliques();
+        }
+        let (start, mut size) = (self.members.len(), 0);
+        let mut admit = |this: &mut Self, vertex: Vertex| {
+            let node = &mut this.nodes[vertex as usize];
+            if node.weight == 0 || std::mem::replace(&mut node.mark, pivot) == pivot {
+                return Ok(());
+            }
+            size += node.weight;
+            this.members.push(vertex)
+        };
+        for (index, position) in self.range(pivot).enumerate() {
+            let entry = self.lists[position];
+            if index >= self.nodes[pivot as usize].cliques as usize {
+                admit(self, entry)?;
+            } else if std::mem::take(&mut self.nodes[entry as usize].size) > 0 {
+                self.range(entry).try_for_each(|member| admit(self, self.members[member]))?;
+            }
+        }
+        let (len, node) = ((self.members.len() - start) as u32, &mut self.nodes[pivot as usize]);
+        *node = Node { start, len, size, ..*node };
+        self.stored.push(pivot)
+    }
+
+    /// Finds how much of each clique that overlaps the pivot's lies outside it.
+    fn measure_overlaps(&mut self, pivot: Vertex) {
+        for &member in &self.members[self.range(pivot)] {
+            let Node { start, cliques, weight, .. } = self.nodes[member as usize];
+            for &clique in &self.lists[start..][..cliques as usize] {
+                let node = &mut self.nodes[clique as usize];
+                if node.size > 0 && clique != pivot {
+                    let before = if node.mark == pivot { node.outside } else { node.size };
+                    (node.mark, node.outside) = (pivot, before - weight);
+                }
+            }
+        }
+    }
+
+    /// Drops what the pivot's clique covers from a member's list and adds that clique. Returns a
+    /// bound on the member's degree outside the clique, and a hash of the list.
+    fn prune(&mut self, member: Vertex, pivot: Vertex) -> (u32, u32) {
+        let (range, old_cliques) = (self.range(member), self.nodes[member as usize].cliques);
+        let list = &mut self.lists[range];
+        let (mut kept, mut cliques, mut degree, mut hash) = (0, 0, 0_u32, 0_u32);
+        for index in 0..list.len() {
+            let (entry, is_clique) = (list[index], index < old_cliques as usize);
+            let node = &mut self.nodes[entry as usize];
+            let adds = match is_clique {
+                true if node.size > 0 => node.outside,
+                false if node.mark != pivot => node.weight,
+                _ => 0,
+            };
+            if adds > 0 {
+                list[kept] = entry;
+                kept += 1;
+                cliques += usize::from(is_clique);
+                (degree, hash) = (degree.saturating_add(adds), hash.wrapping_add(entry));
+            } else if is_clique {
+                node.size = 0;
+            }
+        }
+        // There is room: the pivot itself or one of its cliques has just been dropped.
+        list[kept] = list[cliques];
+        list[cliques] = pivot;
+        let node = &mut self.nodes[member as usize];
+        (node.len, node.cliques) = (kept as u32 + 1, cliques as u32 + 1);
+        (degree, hash)
+    }
+
+    fn have_same_lists(&mut self, first: Vertex, second: Vertex) -> bool {
+        let [a, b] = [first, second].map(|vertex| {
+            let (range, cliques) = (self.range(vertex), self.nodes[vertex as usize].cliques);
+            let (cliques, plain) = self.lists[range.clone()].split_at_mut(cliques as usize);
+            cliques.sort_unstable();
+            plain.sort_unstable();
+            range
+        });
+        self.lists[a] == self.lists[b]
+    }
+
+    fn merge_twins(&mut self) {
+        self.hashed.sort_unstable();
+        let mut keeper = 0;
+        for index in 1..self.hashed.len() {
+            let ((kept_hash, kept), (hash, twin)) = (self.hashed[keeper], self.hashed[index]);
+            if hash != kept_hash || !self.have_same_lists(kept, twin) {
+                keeper = index;
+                continue;
+            }
+            self.nodes[kept as usize].weight +=
+                std::mem::take(&mut self.nodes[twin as usize].weight);
+            self.next_merged.swap(kept as usize, twin as usize);
+            self.queue.remove(twin);
+        }
+    }
+
+    /// Returns the size of the pivot's bag.
+    fn eliminate(&mut self, pivot: Vertex) -> Result<u32> {
+        let weight = self.nodes[pivot as usize].weight;
+        self.retire(pivot)?;
+        self.form_clique(pivot)?;
+        let bag = weight + self.nodes[pivot as usize].size;
+        self.measure_overlaps(pivot);
+        self.hashed.clear();
+        for position in self.range(pivot) {
+            let member = self.members[position];
+            let (outside, hash) = self.prune(member, pivot);
+            let node = &mut self.nodes[member as usize];
+            node.size = node.size.min(outside);
+            if member >= self.free {
+                continue;
+            }
+            if outside > 0 {
+                self.hashed.push((hash, member))?;
+            } else {
+                self.nodes[pivot as usize].size -= self.nodes[member as usize].weight;
+                self.retire(member)?;
+            }
+        }
+        self.merge_twins();
+        let clique = self.nodes[pivot as usize].size;
+        for &(_, member) in &self.hashed {
+            let node = &mut self.nodes[member as usize];
+            if node.weight > 0 {
+                node.size = node.size.saturating_add(clique).min(self.left) - node.weight;
+                self.queue.set(member, node.size.into())?;
+            }
+        }
+        Ok(bag)
+    }
+}
+
+impl Heuristic for MinDegree {
+    fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
+        // Every pivot next to a hub would scan the hub's list, so hubs are left out and come last.
+        let graph = task.graph;
+        let average = (2 * graph.edge_count() / u64::from(graph.vertex_count().max(1))) as u32;
+        let hub_degree = (4 * graph.vertex_count().isqrt()).max(16 * average).max(64);
+        let is_hub = |vertex: Vertex| graph.degree(vertex) > hub_degree;
+        let mut quotient = Quotient::new(ctx, task, is_hub)?;
+        while let Some(pivot) = quotient.queue.pop() {
+            ctx.check_cancelled()?;
+            if task.is_beaten(quotient.eliminate(pivot)? - 1) {
+                return Ok(None);
+            }
+        }
+        let mut order = quotient.order;
+        let ordered = order.len();
+        order.extend((0..task.free).filter(|&vertex| is_hub(vertex)))?;
+        order[ordered..].sort_by_key(|&hub| graph.degree(hub));
+        Ok(Some(order))
+    }
+}

@@ -1,0 +1,364 @@
+//! Greedy elimination by exact fill: the number of edges that a vertex's neighbours lack.
+//!
+//! Each vertex's number of triangles is kept up to date. One scan of the pivot's neighbours gives
+//! every vertex nearby a mask of those that it is adjacent to, and all changes are then counted on
+//! masks. When a graph turns out too wide for that, minimum degree finishes the order.
+
+use em_graph::{Graph, Vertex};
+use em_io::{Array, Context, Result};
+
+use super::{Heuristic, MinDegree, Task};
+use crate::{
+    bucket_queue::{BucketQueue, Ties},
+    elimination_graph::EliminationGraph,
+    reduce::bits,
+};
+
+const MOST_NEIGHBOURS: u32 = 512;
+/// The work allowed, in list entries scanned: this much for each edge, and some for any graph.
+const WORK_PER_EDGE: u64 = 400;
+const WORK_AT_LEAST: u64 = 40_000_000;
+
+/// What is minimised.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Score {
+    /// The fill, and then the degree.
+    Fill,
+    /// The fill for each neighbour.
+    RelativeFill,
+    /// The edges gained minus the edges lost.
+    Growth,
+    /// The degree, and then the fill.
+    Degree,
+}
+
+pub(crate) struct MinFill {
+    pub(crate) score: Score,
+    pub(crate) ties: Ties,
+}
+
+fn pairs(count: u64) -> u64 {
+    count * count.saturating_sub(1) / 2
+}
+
+/// A set of the pivot's neighbours, by their indices.
+#[derive(Clone, Copy)]
+struct Mask<const W: usize>([u64; W]);
+
+impl<const W: usize> Mask<W> {
+    #[inline(always)]
+    fn and(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] & other.0[word]))
+    }
+
+    #[inline(always)]
+    fn len(self) -> u64 {
+        self.0.iter().map(|word| u64::from(word.count_ones())).sum()
+    }
+
+    #[inline(always)]
+    fn for_each(self, mut visit: impl FnMut(usize)) {
+        for (word, &set) in self.0.iter().enumerate() {
+            bits(set).for_each(|bit| visit(64 * word + bit));
+        }
+    }
+}
+
+#[inline(always)]
+fn toggle<const W: usize>(mask: &mut [u64; W], index: usize) {
+    mask[index / 64 % W] ^= 1 << (index % 64);
+}
+
+#[inline(always)]
+fn contains<const W: usize>(mask: &[u64; W], index: usize) -> bool {
+    mask[index / 64 % W] >> (index % 64) & 1 == 1
+}
+
+struct Search {
+    graph: EliminationGraph,
+    triangles: Array<u64>,
+    queue: BucketQueue,
+    score: Score,
+    free: u32,
+    work: u64,
+    /// The pivot's neighbours.
+    around: Array<Vertex>,
+    /// Those of them, by index, whose lists are too long to scan.
+    hubs: Array<usize>,
+    /// The pivot's neighbours and then their neighbours.
+    nearby: Array<Vertex>,
+    /// For each vertex its index in `nearby`, or `FAR`.
+    slot: Array<u32>,
+    /// A mask for each nearby vertex. All zero between pivots.
+    masks: Array<u64>,
+    scratch: Array<Vertex>,
+}
+
+const FAR: u32 = u32::MAX;
+
+/// The triangles at each vertex, or `None` if counting takes more than `work`. Each is found at
+/// its corner of lowest degree, so hubs cost nothing.
+fn count_triangles(ctx: &Context, graph: &Graph, work: u64) -> Result<Option<Array<u64>>> {
+    let len = graph.vertex_count() as usize;
+    let rank = |vertex: Vertex| (graph.degree(vertex).max(16), vertex);
+    let mut starts = Array::with_capacity(ctx, len + 1)?;
+    let mut higher = Array::filled(ctx, graph.edge_count() as usize + 1, 0)?;
+    let (mut end, mut cost) = (0, 0);
+    for vertex in graph.vertices() {
+        let (start, own) = (end, rank(vertex));
+        starts.push(start)?;
+        for &neighbour in graph.neighbours(vertex) {
+            higher[end] = neighbour;
+            end += usize::from(rank(neighbour) > own);
+        }
+        cost += (end - start) as u64 * (u64::from(graph.degree(vertex)) - (end - start) as u64);
+    }
+    starts.push(end)?;
+    if cost > work {
+        return Ok(None);
+    }
+    let higher = |vertex: Vertex| &higher[starts[vertex as usize]..starts[vertex as usize + 1]];
+    let (mut triangles, mut marks) = (Array::filled(ctx, len, 0)?, Array::filled(ctx, len, FAR)?);
+    for first in graph.vertices() {
+        higher(first).iter().for_each(|&third| marks[third as usize] = first);
+        for &second in higher(first) {
+            let mut found = 0;
+            for &third in higher(second) {
+                let closes = u64::from(marks[third as usize] == first);
+                triangles[third as usize] += closes;
+                found += closes;
+            }
+            triangles[first as usize] += found;
+            triangles[second as usize] += found;
+        }
+    }
+    Ok(Some(triangles))
+}
+
+impl Search {
+    #[inline(always)]
+    fn fill(&self, vertex: Vertex) -> u64 {
+        pairs(self.graph.degree(vertex).into()) - self.triangles[vertex as usize]
+    }
+
+    #[inline(always)]
+    fn rescore(&mut self, vertex: Vertex) -> Result<()> {
+        if vertex >= self.free {
+            return Ok(());
+        }
+        let (fill, degree) = (self.fill(vertex), u64::from(self.graph.degree(vertex)));
+        let score = match self.score {
+            Score::Fill => 4 * fill + (degree / 3).min(3),
+            Score::RelativeFill => 16 * fill / degree.max(1),
+            Score::Growth => (fill + 32).saturating_sub(degree),
+            Score::Degree => 8 * degree + 8 * fill / (pairs(degree) + 1),
+        };
+        self.queue.set(vertex, score)
+    }
+
+    fn eliminate(&mut self, pivot: Vertex) -> Result<()> {
+        let is_simplicial = self.fill(pivot) == 0;
+        self.graph.copy_neighbours(pivot, &mut self.around)?;
+        self.graph.remove(pivot, &self.around);
+        match self.around.len() {
+            degree if is_simplicial => {
+                self.around.iter().for_each(|&v| self.triangles[v as usize] -= degree as u64 - 1);
+            }
+            ..=64 => self.fill_in::<1>()?,
+            65..=128 => self.fill_in::<2>()?,
+            129..=256 => self.fill_in::<4>()?,
+            _ => self.fill_in::<8>()?,
+        }
+        (0..self.around.len()).try_for_each(|index| self.rescore(self.around[index]))
+    }
+
+    /// Makes the neighbours of the removed pivot a clique.
+    fn fill_in<const W: usize>(&mut self) -> Result<()> {
+        let degree = self.around.len();
+        let nearby = self.scan_neighbours::<W>()?;
+        for index in 0..degree {
+            let adjacent = Mask(self.masks.as_chunks::<W>().0[index]);
+            self.triangles[self.around[index] as usize] -= adjacent.len();
+        }
+        self.connect_hubs::<W>()?;
+
+        // From here on, a neighbour's mask holds the neighbours that it lacks.
+        let (mut everyone, mut lacking) = ([0; W], [0; W]);
+        (0..degree).for_each(|index| toggle(&mut everyone, index));
+        let (missing, outer) = self.masks.as_chunks_mut::<W>().0.split_at_mut(degree);
+        for (index, mask) in missing.iter_mut().enumerate() {
+            (0..W).for_each(|word| mask[word] ^= everyone[word]);
+            toggle(mask, index);
+            (0..W).for_each(|word| lacking[word] |= mask[word]);
+        }
+        for (index, lacks) in missing.iter().enumerate() {
+            let mut adjacent = std::array::from_fn(|word| everyone[word] ^ lacks[word]);
+            toggle(&mut adjacent, index);
+            let (adjacent, mut ends) = (Mask(adjacent), 0);
+            adjacent
+                .and(Mask(lacking))
+                .for_each(|end| ends += adjacent.and(Mask(missing[end])).len());
+            self.triangles[self.around[index] as usize] +=
+                ends / 2 + pairs(degree as u64 - 1) - pairs(adjacent.len());
+        }
+        self.scratch.clear();
+        for (mask, &vertex) in outer.iter_mut().zip(&self.nearby[degree..nearby]) {
+            let (adjacent, mut ends) =
+                (Mask(std::mem::replace(mask, [0; W])).and(Mask(lacking)), 0);
+            if adjacent.len() < 2 {
+                continue;
+            }
+            adjacent.for_each(|end| {
+                let closed = adjacent.and(Mask(missing[end])).len();
+                self.triangles[self.around[end] as usize] += closed;
+                ends += closed;
+            });
+            if ends > 0 {
+                self.triangles[vertex as usize] += ends / 2;
+                self.scratch.push(vertex)?;
+            }
+        }
+        for (first, mask) in missing.iter_mut().enumerate() {
+            for (word, set) in std::mem::replace(mask, [0; W]).into_iter().enumerate() {
+                for second in
+                    bits(set).map(|bit| 64 * word + bit).take_while(|&second| second < first)
+                {
+                    self.graph.add_edge(self.around[first], self.around[second])?;
+                }
+            }
+        }
+        self.nearby[..nearby].iter().for_each(|&vertex| self.slot[vertex as usize] = FAR);
+        (0..self.scratch.len()).try_for_each(|index| self.rescore(self.scratch[index]))
+    }
+
+    /// Fills `hubs`, `nearby`, `slot` and `masks`, and returns the number of nearby vertices. The
+    /// masks of the outer ones lack the hubs.
+    fn scan_neighbours<const W: usize>(&mut self) -> Result<usize> {
+        let (degree, mut entries) = (self.around.len(), 0);
+        self.hubs.clear();
+        for (index, &neighbour) in self.around.iter().enumerate() {
+            self.slot[neighbour as usize] = index as u32;
+            if self.graph.is_hub_among(neighbour, 4 * degree) {
+                self.hubs.push(index)?;
+            } else {
+                entries += self.graph.neighbours(neighbour).len();
+            }
+        }
+        self.work += (entries * W.div_ceil(2)) as u64;
+        let room = degree + entries + 1;
+        self.nearby.resize(room.max(self.nearby.len()), 0)?;
+        self.masks.resize((room * W).max(self.masks.len()), 0)?;
+        self.nearby[..degree].copy_from_slice(&self.around);
+
+        let (masks, mut count) = (self.masks.as_chunks_mut::<W>().0, degree as u32);
+        let (slots, nearby) = (&mut self.slot[..], &mut self.nearby[..]);
+        for (index, &neighbour) in self.around.iter().enumerate() {
+            if self.graph.is_hub_among(neighbour, 4 * degree) {
+                continue;
+            }
+            for &vertex in self.graph.listed(neighbour) {
+                let slot = slots[vertex as usize].min(count);
+                (slots[vertex as usize], nearby[count as usize]) = (slot, vertex);
+                count += u32::from(slot == count);
+                toggle(&mut masks[slot as usize], index);
+            }
+        }
+        for &hub in &self.hubs {
+            Mask(masks[hub]).for_each(|other| toggle(&mut masks[other], hub));
+        }
+        for (position, &hub) in self.hubs.iter().enumerate() {
+            for &other in &self.hubs[..position] {
+                if self.graph.has_edge(self.around[hub], self.around[other])? {
+                    toggle(&mut masks[hub], other);
+                    toggle(&mut masks[other], hub);
+                }
+            }
+        }
+        Ok(count as usize)
+    }
+
+    /// Adds the missing edges at hubs one by one, looking for triangles from the shorter end.
+    fn connect_hubs<const W: usize>(&mut self) -> Result<()> {
+        for position in 0..self.hubs.len() {
+            let hub = self.hubs[position];
+            for other in 0..self.around.len() {
+                let masks = self.masks.as_chunks_mut::<W>().0;
+                if other == hub || contains(&masks[hub], other) {
+                    continue;
+                }
+                toggle(&mut masks[hub], other);
+                toggle(&mut masks[other], hub);
+                let mut ends = [self.around[hub], self.around[other]];
+                ends.sort_by_key(|&end| self.graph.degree(end));
+                self.graph.copy_neighbours(ends[0], &mut self.scratch)?;
+                self.work += 4 * self.scratch.len() as u64;
+                for index in 0..self.scratch.len() {
+                    let third = self.scratch[index];
+                    if self.graph.has_edge(third, ends[1])? {
+                        for corner in [ends[0], ends[1], third] {
+                            self.triangles[corner as usize] += 1;
+                        }
+                        self.rescore(third)?;
+                    }
+                }
+                self.graph.add_edge(ends[0], ends[1])?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Heuristic for MinFill {
+    fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
+        let len = task.graph.vertex_count();
+        let allowed = WORK_AT_LEAST + WORK_PER_EDGE * task.graph.edge_count();
+        let Some(triangles) = count_triangles(ctx, task.graph, allowed / 2)? else {
+            return MinDegree.order(ctx, task);
+        };
+        let mut search = Search {
+            graph: EliminationGraph::new(ctx, task.graph, 2)?,
+            triangles,
+            queue: BucketQueue::new(ctx, len, self.ties)?,
+            score: self.score,
+            free: task.free,
+            work: 0,
+            around: Array::new(ctx),
+            hubs: Array::new(ctx),
+            nearby: Array::new(ctx),
+            slot: Array::filled(ctx, len as usize, FAR)?,
+            masks: Array::new(ctx),
+            scratch: Array::new(ctx),
+        };
+        let mut order = task.tie_order(ctx)?;
+        order.iter().try_for_each(|&vertex| search.rescore(vertex))?;
+        order.clear();
+        while let Some(pivot) = search.queue.pop() {
+            let degree = search.graph.degree(pivot);
+            if task.is_beaten(degree) {
+                return Ok(None);
+            }
+            if degree > MOST_NEIGHBOURS || search.work > allowed {
+                return finish_by_degree(ctx, task, search.graph, order);
+            }
+            if order.len() % 1024 == 0 {
+                ctx.check_cancelled()?;
+            }
+            search.eliminate(pivot)?;
+            order.push(pivot)?;
+        }
+        Ok(Some(order))
+    }
+}
+
+fn finish_by_degree(
+    ctx: &Context,
+    task: Task<'_>,
+    graph: EliminationGraph,
+    mut order: Array<Vertex>,
+) -> Result<Option<Array<Vertex>>> {
+    let rest = graph.into_subgraph()?;
+    let task = Task { graph: &rest.graph, free: task.free - order.len() as u32, ..task };
+    let Some(end) = MinDegree.order(ctx, task)? else { return Ok(None) };
+    order.extend(end.iter().map(|&vertex| rest.original[vertex as usize]))?;
+    Ok(Some(order))
+}

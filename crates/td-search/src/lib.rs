@@ -1,0 +1,37 @@
+//! Tree decompositions of graphs that fit in memory.
+//!
+//! ```
+//! use em_io::Config;
+//! use graph_gen::{Family, Generator};
+//! use td_search::{Options, decompose};
+//!
+//! let ctx = Config::new().build()?;
+//! let wheel = Generator::new(Family::Wheel, 10_000).generate(&ctx)?;
+//! let found = decompose(&ctx, &wheel, &Options::default())?;
+//! assert_eq!((found.decomposition.width(), found.lower_bound), (3, 3));
+//! # Ok::<(), em_io::Error>(())
+//! ```
+//!
+//! The quick pass applies safe reductions, splits what is left at cut vertices, tries a few
+//! heuristics on each piece, and solves the widest part of the best result again. All of its
+//! memory is paid from the budget; a graph that does not fit gives `OutOfMemory`.
+
+mod bag_tree;
+mod bucket_queue;
+mod cost;
+mod decompose;
+mod elimination_graph;
+mod heuristic;
+mod lower_bound;
+mod options;
+mod portfolio;
+mod quick;
+mod reduce;
+mod refine;
+mod region;
+mod split;
+mod subgraph;
+
+pub use decompose::{Decomposed, decompose};
+pub use options::Options;
+pub use quick::{Ordered, find_order};

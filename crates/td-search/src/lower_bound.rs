@@ -1,0 +1,71 @@
+//! Contraction degeneracy: the treewidth is at least the minimum degree of any minor.
+
+use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
+use em_io::{Array, Context, Result};
+
+use crate::{
+    bucket_queue::{BucketQueue, Ties},
+    elimination_graph::EliminationGraph,
+};
+
+/// The bound grows so slowly with size that a sample of this many arcs gives nearly all of it.
+const SAMPLE_ARCS: usize = 1 << 15;
+
+/// The bound of a ball around the vertex of highest degree, in time independent of its surroundings.
+pub(crate) fn of_sample(ctx: &Context, graph: &mut EliminationGraph) -> Result<u32> {
+    let present = (0..graph.vertex_count()).filter(|&vertex| graph.contains(vertex));
+    let Some(centre) = present.max_by_key(|&vertex| graph.degree(vertex)) else { return Ok(0) };
+    let mut number = Array::filled(ctx, graph.vertex_count() as usize, NO_VERTEX)?;
+    let (mut ball, mut edges) = (Array::new(ctx), Array::new(ctx));
+    // The ball grows by the highest degree next, which finds a dense core first.
+    let mut fringe = BucketQueue::new(ctx, graph.vertex_count(), Ties::Oldest)?;
+    fringe.set(centre, 0)?;
+    let top = graph.degree(centre).max(1).ilog2();
+    while let Some(vertex) = fringe.pop().filter(|_| 2 * edges.len() < SAMPLE_ARCS) {
+        number[vertex as usize] = ball.len() as Vertex;
+        ball.push(vertex)?;
+        graph.neighbours(vertex);
+        for &neighbour in graph.listed(vertex) {
+            if number[neighbour as usize] != NO_VERTEX {
+                edges.push(Edge::new(number[vertex as usize], number[neighbour as usize]))?;
+            } else if !fringe.contains(neighbour) {
+                let rank = top - graph.degree(neighbour).max(16).ilog2().min(top);
+                fringe.set(neighbour, rank.into())?;
+            }
+        }
+    }
+    drop((number, fringe));
+    contraction_degeneracy(ctx, &Graph::from_edges(ctx, ball.len() as u32, &edges)?)
+}
+
+/// Contracts a vertex of least degree into the neighbour with which it shares the fewest
+/// neighbours, again and again (Bodlaender, Koster and Wolle's MMD+ with "least-c").
+pub(crate) fn contraction_degeneracy(ctx: &Context, graph: &Graph) -> Result<u32> {
+    let mut minor = EliminationGraph::new(ctx, graph, 2)?;
+    let mut queue = BucketQueue::new(ctx, graph.vertex_count(), Ties::Oldest)?;
+    graph.vertices().try_for_each(|vertex| queue.set(vertex, graph.degree(vertex).into()))?;
+    let mut marks = Array::filled(ctx, graph.vertex_count() as usize, NO_VERTEX)?;
+    let (mut around, mut bound) = (Array::new(ctx), 0);
+    while let Some(vertex) = queue.pop().filter(|_| minor.remaining() > bound + 1) {
+        minor.copy_neighbours(vertex, &mut around)?;
+        bound = bound.max(BucketQueue::least_equivalent(around.len() as u64) as u32);
+        minor.remove(vertex, &around);
+        around.iter().for_each(|&neighbour| marks[neighbour as usize] = vertex);
+        let shared = |&candidate: &Vertex| {
+            let is_marked = |&&other: &&Vertex| marks[other as usize] == vertex;
+            let count = match minor.is_hub_among(candidate, around.len()) {
+                true => around.len(),
+                false => minor.listed(candidate).iter().filter(is_marked).count(),
+            };
+            (count, minor.degree(candidate))
+        };
+        let Some(target) = around.iter().copied().min_by_key(shared) else { continue };
+        for &neighbour in &around {
+            if neighbour != target && !minor.has_edge(target, neighbour)? {
+                minor.add_edge(target, neighbour)?;
+            }
+        }
+        around.iter().try_for_each(|&changed| queue.set(changed, minor.degree(changed).into()))?;
+    }
+    Ok(bound)
+}

@@ -1,0 +1,269 @@
+//! Safe reductions (Bodlaender, Koster and van den Eijkhof).
+//!
+//! A vertex is *almost simplicial* if all its neighbours but one form a clique. Eliminating it
+//! contracts an edge, so the rest is a minor, and it loses nothing if its degree is at most a lower
+//! bound. The islet, twig, series, triangle and simplicial rules are all cases of this.
+
+use em_graph::{Graph, Subgraph, Vertex};
+use em_io::{Array, Context, Result};
+
+use crate::{elimination_graph::EliminationGraph, lower_bound};
+
+/// A neighbourhood is examined as one word for each neighbour. Larger ones are left alone.
+const MOST_NEIGHBOURS: u32 = 63;
+
+/// The start of an optimal order, and the graph that it leaves.
+pub(crate) struct Reduced {
+    pub(crate) order: Array<Vertex>,
+    /// The width of `order`.
+    pub(crate) width: u32,
+    pub(crate) lower_bound: u32,
+    pub(crate) kernel: Subgraph,
+}
+
+enum Shape {
+    Simplicial,
+    /// All missing edges are at the neighbour with this index, and lead to these others.
+    AlmostSimplicial {
+        odd: usize,
+        missing: u64,
+    },
+    Other,
+}
+
+struct Reducer {
+    graph: EliminationGraph,
+    free: u32,
+    order: Array<Vertex>,
+    width: u32,
+    lower_bound: u32,
+    sufficient_width: u32,
+    /// Vertices whose neighbourhoods have changed since they were examined.
+    pending: Array<Vertex>,
+    is_pending: Array<bool>,
+    around: Array<Vertex>,
+    /// For each vertex in `around` its index there, and for the others `MOST_NEIGHBOURS`.
+    slot: Array<u8>,
+}
+
+/// Reduces the vertices below `free`. Degrees up to `sufficient_width` count as safe.
+pub(crate) fn reduce(
+    ctx: &Context,
+    graph: &Graph,
+    free: u32,
+    sufficient_width: u32,
+) -> Result<Reduced> {
+    let _phase = ctx.phase("reduce");
+    let len = graph.vertex_count() as usize;
+    let mut reducer = Reducer {
+        graph: EliminationGraph::new(ctx, graph, 0)?,
+        free,
+        order: Array::with_capacity(ctx, len)?,
+        width: 0,
+        lower_bound: 0,
+        sufficient_width,
+        pending: Array::new(ctx),
+        is_pending: Array::filled(ctx, len, false)?,
+        around: Array::new(ctx),
+        slot: Array::filled(ctx, len, MOST_NEIGHBOURS as u8)?,
+    };
+    reducer.run(ctx)?;
+    let Reducer { graph, order, width, lower_bound, .. } = reducer;
+    Ok(Reduced { order, width, lower_bound, kernel: graph.into_subgraph()? })
+}
+
+impl Reducer {
+    fn safe_degree(&self) -> u32 {
+        self.lower_bound.max(self.sufficient_width).min(MOST_NEIGHBOURS)
+    }
+
+    /// Uses each lower bound to the full before it pays for a better one.
+    fn run(&mut self, ctx: &Context) -> Result<()> {
+        let mut unexamined = 0;
+        let mut sampled_at = u32::MAX;
+        while self.order.len() < self.free as usize {
+            ctx.check_cancelled()?;
+            let vertices = 0..self.graph.vertex_count();
+            let least_degree = vertices.map(|vertex| self.graph.degree(vertex)).min().unwrap_or(0);
+            self.lower_bound = self.lower_bound.max(least_degree);
+            let mut degrees = unexamined..=self.safe_degree();
+            if degrees.is_empty() && self.graph.remaining() <= sampled_at / 2 {
+                sampled_at = self.graph.remaining();
+                self.lower_bound =
+                    self.lower_bound.max(lower_bound::of_sample(ctx, &mut self.graph)?);
+                degrees = unexamined..=self.safe_degree();
+            }
+            // In the end, higher degrees are searched for a clique that raises the bound.
+            if degrees.is_empty() {
+                degrees = unexamined..=MOST_NEIGHBOURS;
+            }
+            let (safe_before, left_before) = (self.safe_degree(), self.graph.remaining());
+            // The last vertices in breadth-first order are the likeliest leaves.
+            for vertex in (0..self.free).rev() {
+                if degrees.contains(&self.graph.degree(vertex)) {
+                    self.try_eliminate(vertex)?;
+                    while let Some(changed) = self.pending.pop() {
+                        self.is_pending[changed as usize] = false;
+                        self.try_eliminate(changed)?;
+                    }
+                }
+            }
+            let is_stuck =
+                (safe_before, left_before) == (self.safe_degree(), self.graph.remaining());
+            unexamined = safe_before + 1;
+            if is_stuck && *degrees.end() == MOST_NEIGHBOURS {
+                if !self.eliminate_twins(ctx)? {
+                    break;
+                }
+                unexamined = 0;
+            }
+        }
+        Ok(())
+    }
+
+    /// Joins the d neighbours of d vertices that have the same ones, which makes these simplicial.
+    /// That is a minor too: each of the d is contracted into another neighbour. Only twins among
+    /// hubs are looked for, as in K(k,n), where no other rule applies. True if there were any.
+    fn eliminate_twins(&mut self, ctx: &Context) -> Result<bool> {
+        let mut candidates = Array::new(ctx);
+        for vertex in 0..self.free {
+            if self.graph.degree(vertex) <= self.safe_degree() {
+                self.graph.neighbours(vertex);
+                let around = self.graph.listed(vertex);
+                if around.iter().all(|&neighbour| self.graph.is_hub_among(neighbour, 0)) {
+                    let mix = |&v: &Vertex| (v.wrapping_mul(0x9e37_79b9) >> 7).wrapping_pow(2);
+                    candidates.push((around.iter().map(mix).fold(0, u32::wrapping_add), vertex))?;
+                }
+            }
+        }
+        candidates.sort_unstable();
+        let before = self.order.len();
+        for group in candidates.chunk_by(|a, b| a.0 == b.0) {
+            if !self.graph.contains(group[0].1) {
+                continue;
+            }
+            let shared = Array::from_slice(ctx, self.graph.neighbours(group[0].1))?;
+            let mut twins = Array::collect(ctx, group.iter().map(|&(_, vertex)| vertex))?;
+            twins.retain(|&vertex| {
+                self.graph.degree(vertex) as usize == shared.len()
+                    && shared.iter().all(|neighbour| self.graph.listed(vertex).contains(neighbour))
+            });
+            if twins.len() < shared.len() || shared.len() as u32 > self.safe_degree() {
+                continue;
+            }
+            for (index, &first) in shared.iter().enumerate() {
+                for &second in &shared[..index] {
+                    if !self.graph.has_edge(first, second)? {
+                        self.graph.add_edge(first, second)?;
+                    }
+                }
+            }
+            self.width = self.width.max(shared.len() as u32);
+            for &twin in &twins {
+                self.order.push(twin)?;
+                self.graph.remove(twin, &shared);
+            }
+        }
+        Ok(self.order.len() > before)
+    }
+
+    #[inline]
+    fn try_eliminate(&mut self, vertex: Vertex) -> Result<()> {
+        self.graph.copy_neighbours(vertex, &mut self.around)?;
+        let degree = self.around.len() as u32;
+        if degree > MOST_NEIGHBOURS {
+            return Ok(());
+        }
+        let (odd, mut missing) = match self.shape()? {
+            Shape::Simplicial => (0, 0),
+            Shape::AlmostSimplicial { odd, missing } => (odd, missing),
+            Shape::Other => return Ok(()),
+        };
+        // The vertex and its neighbours, but for the odd one, are a clique.
+        self.lower_bound = self.lower_bound.max(degree - u32::from(missing != 0));
+        let safe_degree = self.safe_degree();
+        if degree > safe_degree {
+            return Ok(());
+        }
+        self.width = self.width.max(degree);
+        self.order.push(vertex)?;
+        self.graph.remove(vertex, &self.around);
+        while missing != 0 {
+            self.graph
+                .add_edge(self.around[odd], self.around[missing.trailing_zeros() as usize])?;
+            missing &= missing - 1;
+        }
+        for &neighbour in &self.around {
+            if self.graph.degree(neighbour) <= safe_degree
+                && neighbour < self.free
+                && !std::mem::replace(&mut self.is_pending[neighbour as usize], true)
+            {
+                self.pending.push(neighbour)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn shape(&mut self) -> Result<Shape> {
+        match self.around[..] {
+            [] | [_] => return Ok(Shape::Simplicial),
+            [a, b] if self.graph.has_edge(a, b)? => return Ok(Shape::Simplicial),
+            [_, _] => return Ok(Shape::AlmostSimplicial { odd: 0, missing: 0b10 }),
+            _ => {}
+        }
+        (0..).zip(&self.around).for_each(|(index, &vertex)| self.slot[vertex as usize] = index);
+        let shape = self.shape_of_marked();
+        self.around.iter().for_each(|&vertex| self.slot[vertex as usize] = MOST_NEIGHBOURS as u8);
+        shape
+    }
+
+    fn shape_of_marked(&mut self) -> Result<Shape> {
+        let degree = self.around.len();
+        let all = (1_u64 << degree) - 1;
+        // The neighbours that are an end of every missing edge seen so far.
+        let mut suspects = all;
+        let (mut hubs, mut lacking) = (0_u64, 0_u64);
+        let mut note = |index: usize, missing: u64| {
+            if missing != 0 {
+                suspects &= 1 << index | if missing.is_power_of_two() { missing } else { 0 };
+                lacking |= missing | 1 << index;
+            }
+            suspects != 0
+        };
+        for (index, &neighbour) in self.around.iter().enumerate() {
+            if self.graph.is_hub_among(neighbour, degree) {
+                hubs |= 1 << index;
+                continue;
+            }
+            let listed = self.graph.listed(neighbour).iter();
+            let adjacent = listed.fold(1 << index, |bits, &v| bits | 1 << self.slot[v as usize]);
+            if !note(index, all & !adjacent) {
+                return Ok(Shape::Other);
+            }
+        }
+        for first in bits(hubs) {
+            for second in bits(hubs & ((1 << first) - 1)) {
+                let present = self.graph.has_edge(self.around[first], self.around[second])?;
+                if !present && !note(first, 1 << second) {
+                    return Ok(Shape::Other);
+                }
+            }
+        }
+        let odd = suspects.trailing_zeros() as usize;
+        Ok(match lacking {
+            0 => Shape::Simplicial,
+            _ => Shape::AlmostSimplicial { odd, missing: lacking & !(1 << odd) },
+        })
+    }
+}
+
+/// The indices of a word's set bits.
+#[inline(always)]
+pub(crate) fn bits(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let index = (word != 0).then(|| word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        index
+    })
+}

@@ -1,0 +1,130 @@
+//! Narrowing a decomposition by solving the regions around its widest bags again.
+//!
+//! A greedy order is wide in a few unlucky places. A region's torso is small, so several
+//! randomised heuristics can be tried on it for a fraction of the first pass.
+
+use em_graph::Graph;
+use em_io::{Array, Context, Error, Result};
+
+use crate::{
+    bag_tree::{BagId, BagTree},
+    cost::{Cost, Solution},
+    portfolio::{Entrant, HEURISTICS, race},
+    region::Region,
+};
+
+/// A region has between 2^1.5 and 2^6 times as many vertices as its centre.
+const REGION_SCALES: std::ops::Range<f64> = 1.5..6.0;
+/// So many regions in a row without a gain end the search.
+const PATIENCE: u32 = 24;
+
+/// The work allowed, in edges of torsos solved.
+fn work_allowed(graph: &Graph) -> u64 {
+    (graph.edge_count() / 2 + 100_000).min(20 * graph.edge_count())
+}
+
+struct Refiner<'a> {
+    ctx: &'a Context,
+    graph: &'a Graph,
+    tree: BagTree,
+    region: Region,
+    rng: fastrand::Rng,
+    work_left: u64,
+}
+
+impl Refiner<'_> {
+    /// Tries one region around `centre`, and returns the new bags if they are no worse.
+    fn attempt(&mut self, centre: BagId) -> Result<Option<(std::ops::Range<BagId>, bool)>> {
+        let scale =
+            REGION_SCALES.start + self.rng.f64() * (REGION_SCALES.end - REGION_SCALES.start);
+        let size = self.tree.bag(centre).len() as f64 * scale.exp2();
+        self.region.grow(&self.tree, centre, size as usize)?;
+        let Some(left) = self.work_left.checked_sub(self.region.work()) else {
+            self.work_left /= 2;
+            return Ok(None);
+        };
+        let (torso, before) = (self.region.torso(self.graph)?, self.region.cost(&self.tree));
+        self.work_left = left.saturating_sub(torso.edge_count());
+        let entrants = [(); 2].map(|()| Entrant {
+            heuristic: HEURISTICS[self.rng.usize(..HEURISTICS.len() - 1)],
+            seed: Some(self.rng.u64(..)),
+        });
+        match race(self.ctx, &torso, &entrants, before.width())? {
+            Some(found) if found.cost <= before => {
+                let added = self.region.replace(&mut self.tree, &torso, &found.order)?;
+                Ok(Some((added, found.cost < before)))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// Tries to get rid of all bags of this size, the largest; true if it did.
+    fn clear(&mut self, size: usize) -> Result<bool> {
+        let is_widest = |tree: &BagTree, bag: BagId| tree.bag(bag).len() == size;
+        let all = (0..self.tree.bag_count()).filter(|&bag| is_widest(&self.tree, bag));
+        let (mut widest, mut failures) = (Array::collect(self.ctx, all)?, 0);
+        while let Some(bag) = widest.pop() {
+            if !is_widest(&self.tree, bag) {
+                continue;
+            }
+            if failures == PATIENCE || self.work_left < least_work(widest.len() as f64, size) {
+                return Ok(false);
+            }
+            failures += 1;
+            let Some((added, is_better)) = self.attempt(bag)? else {
+                widest.push(bag)?;
+                continue;
+            };
+            widest.extend(added.filter(|&bag| is_widest(&self.tree, bag)))?;
+            if is_better {
+                failures = 0;
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// An optimistic guess at the work of getting rid of `count` more bags of this size.
+fn least_work(count: f64, size: usize) -> u64 {
+    ((count + 1.0) * (size * size) as f64) as u64
+}
+
+/// Improves `solution` in place, until it is `sufficient_width` wide or no longer gains.
+pub(crate) fn refine(
+    ctx: &Context,
+    graph: &Graph,
+    solution: &mut Solution,
+    sufficient_width: u32,
+    seed: u64,
+) -> Result<()> {
+    let Cost { largest_bag, crowding } = solution.cost;
+    let work_left = work_allowed(graph);
+    if solution.cost.width() <= sufficient_width
+        || least_work(crowding / 4.0, largest_bag as usize) > work_left
+    {
+        return Ok(());
+    }
+    let _phase = ctx.phase("refine");
+    let mut narrower = || -> Result<()> {
+        let mut tree = BagTree::new(ctx);
+        tree.add_order(graph, &solution.order, |vertex| vertex)?;
+        let (region, rng) =
+            (Region::new(ctx, graph.vertex_count())?, fastrand::Rng::with_seed(seed));
+        let mut refiner = Refiner { ctx, graph, tree, region, rng, work_left };
+        let mut size = largest_bag;
+        while size - 1 > sufficient_width && refiner.clear(size as usize)? {
+            size -= 1;
+        }
+        if size < largest_bag {
+            let tree = refiner.tree;
+            let cost = Cost::of_bags((0..tree.bag_count()).map(|bag| tree.bag(bag).len() as u32));
+            *solution = Solution { order: tree.order(graph.vertex_count())?, cost };
+        }
+        Ok(())
+    };
+    match narrower() {
+        // The solution stands without this.
+        Err(Error::OutOfMemory { .. }) => Ok(()),
+        outcome => outcome,
+    }
+}

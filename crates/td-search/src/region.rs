@@ -1,0 +1,169 @@
+//! A connected part of a decomposition, cut out at small separators, and its torso.
+
+use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
+use em_io::{Array, Context, Result};
+
+use crate::{
+    bag_tree::{BagId, BagTree, LinkId},
+    cost::Cost,
+};
+
+/// A tree edge that leaves the region.
+#[derive(Clone, Copy)]
+struct Exit {
+    link: LinkId,
+    /// Where its adhesion lies in `Region::adhesions`.
+    start: u32,
+    len: u32,
+}
+
+/// Reused from one region to the next. Inside it, vertices go by their index in `vertices`.
+pub(crate) struct Region {
+    bags: Array<BagId>,
+    vertices: Array<Vertex>,
+    /// The inverse of `vertices`.
+    index: Array<Vertex>,
+    exits: Array<Exit>,
+    adhesions: Array<Vertex>,
+}
+
+impl Region {
+    pub(crate) fn new(ctx: &Context, vertex_count: u32) -> Result<Self> {
+        Ok(Self {
+            bags: Array::new(ctx),
+            vertices: Array::new(ctx),
+            index: Array::filled(ctx, vertex_count as usize, NO_VERTEX)?,
+            exits: Array::new(ctx),
+            adhesions: Array::new(ctx),
+        })
+    }
+
+    /// Grows from `centre` through the largest adhesions to about `size` vertices, and then keeps
+    /// the prefix of that growth, from a half on, whose largest remaining adhesion is smallest.
+    pub(crate) fn grow(&mut self, tree: &BagTree, centre: BagId, size: usize) -> Result<()> {
+        let bags =
+            self.grow_until(tree, centre, |region| region.vertices.len() >= size, size / 2)?;
+        if bags < self.bags.len() {
+            self.grow_until(tree, centre, |region| region.bags.len() >= bags, 0)?;
+        }
+        Ok(())
+    }
+
+    /// Returns the best number of bags among those that hold at least `least` vertices.
+    fn grow_until(
+        &mut self,
+        tree: &BagTree,
+        centre: BagId,
+        is_done: impl Fn(&Self) -> bool,
+        least: usize,
+    ) -> Result<usize> {
+        self.vertices.iter().for_each(|&vertex| self.index[vertex as usize] = NO_VERTEX);
+        self.vertices.clear();
+        self.bags.clear();
+        self.exits.clear();
+        self.adhesions.clear();
+        // Equal adhesions are passed in turn, so that the region grows to all sides.
+        let mut open = std::collections::BinaryHeap::new();
+        let mut open_paid = self.bags.context().reserve(0)?;
+        let (mut next, mut best) = ((centre, None), (u32::MAX, 0));
+        loop {
+            let (bag, entered_by) = next;
+            self.bags.push(bag)?;
+            for &vertex in tree.bag(bag) {
+                if self.index[vertex as usize] == NO_VERTEX {
+                    self.index[vertex as usize] = self.vertices.len() as Vertex;
+                    self.vertices.push(vertex)?;
+                }
+            }
+            for link in tree.links(bag).filter(|&link| Some(link ^ 1) != entered_by) {
+                let start = self.adhesions.len() as u32;
+                let beyond = tree.bag(tree.target(link)).iter().map(|&v| self.index[v as usize]);
+                self.adhesions.extend(beyond.filter(|&index| index != NO_VERTEX))?;
+                open.push((self.adhesions.len() as u32 - start, !start, link));
+            }
+            open_paid.resize(open.capacity() * size_of::<Exit>())?;
+            let largest = open.peek().map_or(0, |&(len, ..)| len);
+            if largest <= best.0 && (self.vertices.len() >= least || open.is_empty()) {
+                best = (largest, self.bags.len());
+            }
+            if is_done(self) {
+                break;
+            }
+            let Some((.., link)) = open.pop() else { break };
+            next = (tree.target(link), Some(link));
+        }
+        self.exits.extend(open.into_iter().map(|(len, start, link)| Exit {
+            link,
+            start: !start,
+            len,
+        }))?;
+        Ok(best.1)
+    }
+
+    fn adhesion(&self, exit: Exit) -> &[Vertex] {
+        &self.adhesions[exit.start as usize..][..exit.len as usize]
+    }
+
+    pub(crate) fn cost(&self, tree: &BagTree) -> Cost {
+        Cost::of_bags(self.bags.iter().map(|&bag| tree.bag(bag).len() as u32))
+    }
+
+    /// About the time that [`torso`](Self::torso) takes.
+    pub(crate) fn work(&self) -> u64 {
+        let pairs = self.exits.iter().map(|exit| u64::from(exit.len).pow(2) / 2).sum::<u64>();
+        pairs / 4 + self.adhesions.len() as u64 + self.vertices.len() as u64
+    }
+
+    /// The subgraph on the region's vertices, with a clique on each adhesion.
+    pub(crate) fn torso(&self, graph: &Graph) -> Result<Graph> {
+        let (ctx, len) = (self.bags.context(), self.vertices.len());
+        let mut memberships = Array::new(ctx);
+        for (number, &exit) in (0_u32..).zip(&self.exits) {
+            memberships.extend(self.adhesion(exit).iter().map(|&member| (member, number)))?;
+        }
+        memberships.sort_unstable();
+        let mut memberships = memberships.iter().peekable();
+        let (mut edges, mut marks) = (Array::new(ctx), Array::filled(ctx, len, NO_VERTEX)?);
+        for (from, &vertex) in (0..).zip(&self.vertices) {
+            let mut add = |to: Vertex| {
+                let is_new = from < to && to != NO_VERTEX && marks[to as usize] != from;
+                if is_new {
+                    marks[to as usize] = from;
+                    edges.push(Edge { from, to })?;
+                }
+                Result::<()>::Ok(())
+            };
+            if graph.degree(vertex) as usize <= 16 * len {
+                graph.neighbours(vertex).iter().try_for_each(|&to| add(self.index[to as usize]))?;
+            } else {
+                let is_adjacent = |&to: &Vertex| graph.has_edge(self.vertices[to as usize], vertex);
+                (from + 1..len as Vertex).filter(is_adjacent).try_for_each(&mut add)?;
+            }
+            while let Some(&(_, exit)) = memberships.next_if(|&&(member, _)| member == from) {
+                self.adhesion(self.exits[exit as usize]).iter().copied().try_for_each(&mut add)?;
+            }
+        }
+        Graph::from_edges(ctx, len as u32, &edges)
+    }
+
+    /// Replaces the region's bags by those of an order of its torso, and returns the new ones.
+    pub(crate) fn replace(
+        &self,
+        tree: &mut BagTree,
+        torso: &Graph,
+        order: &[Vertex],
+    ) -> Result<std::ops::Range<BagId>> {
+        let added = tree.add_order(torso, order, |index| self.vertices[index as usize])?;
+        // Bags are added in postorder. A clique lies in the first of its members' highest bags.
+        let mut highest = Array::filled(self.bags.context(), self.vertices.len(), 0)?;
+        for bag in added.clone() {
+            tree.bag(bag).iter().for_each(|&v| highest[self.index[v as usize] as usize] = bag);
+        }
+        for &exit in &self.exits {
+            let home = self.adhesion(exit).iter().map(|&member| highest[member as usize]).min();
+            tree.attach(exit.link, home.unwrap_or(added.start));
+        }
+        self.bags.iter().for_each(|&bag| tree.discard(bag));
+        Ok(added)
+    }
+}

@@ -1,0 +1,52 @@
+//! Smaller graphs made from a larger one.
+
+use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
+use em_io::{Array, Context, Result};
+
+/// The graph that a block induces, with vertex `i` for `vertices[i]`.
+///
+/// The last vertex may be a hub of many blocks, so its list is not scanned. `number` is scratch
+/// space, all `NO_VERTEX` before and after.
+pub(crate) fn induced(
+    ctx: &Context,
+    graph: &Graph,
+    vertices: &[Vertex],
+    number: &mut [Vertex],
+) -> Result<Graph> {
+    (0..).zip(vertices).for_each(|(new, &old)| number[old as usize] = new);
+    let mut edges = Array::new(ctx);
+    let collected = (0..).zip(&vertices[..vertices.len() - 1]).try_for_each(|(from, &old)| {
+        let ends = graph.neighbours(old).iter().map(|&neighbour| number[neighbour as usize]);
+        edges.extend(ends.filter(|&to| from < to && to != NO_VERTEX).map(|to| Edge { from, to }))
+    });
+    vertices.iter().for_each(|&old| number[old as usize] = NO_VERTEX);
+    collected?;
+    Graph::from_edges(ctx, vertices.len() as u32, &edges)
+}
+
+/// A connected sample with about `edges` edges, around the middle of the numbering.
+///
+/// It grows through vertices of low degree first, so that hubs do not fill it with their stars.
+pub(crate) fn ball(ctx: &Context, graph: &Graph, edges: u64) -> Result<Graph> {
+    const HUB_DEGREE: u32 = 64;
+    let mut number = Array::filled(ctx, graph.vertex_count() as usize, NO_VERTEX)?;
+    let mut queue = Array::filled(ctx, 1, graph.vertex_count() / 2)?;
+    let (mut hubs, mut found) = (Array::new(ctx), Array::new(ctx));
+    let (mut next, mut len) = (0, 1);
+    number[queue[0] as usize] = 0;
+    while (found.len() as u64) < 2 * edges
+        && let Some(vertex) = queue.get(next).copied().inspect(|_| next += 1).or_else(|| hubs.pop())
+    {
+        for &neighbour in graph.neighbours(vertex).iter().take(edges as usize / 8) {
+            if number[neighbour as usize] == NO_VERTEX {
+                number[neighbour as usize] = len;
+                len += 1;
+                if graph.degree(neighbour) > HUB_DEGREE { &mut hubs } else { &mut queue }
+                    .push(neighbour)?;
+            }
+            // Most edges are found from both ends.
+            found.push(Edge::new(number[vertex as usize], number[neighbour as usize]))?;
+        }
+    }
+    Graph::from_edges(ctx, len, &found)
+}
