@@ -1,0 +1,32 @@
+use clap::Args;
+use em_io::Source;
+
+use super::GraphArgument;
+use crate::{
+    failure::{Answer, Result},
+    run::Run,
+};
+
+/// Write an elimination order of small width, one vertex a line
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  bagpipe order matrix.gr\n  bagpipe order matrix.gr --td matrix.td"
+)]
+pub(crate) struct Order {
+    #[command(flatten)]
+    graph: GraphArgument,
+}
+
+impl Order {
+    pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
+        let file = run.read_graph(&self.graph.path)?;
+        let mut order = run.decomposition(&file)?.elimination_order(&run.ctx)?.into_reader()?;
+        run.write_rows(&file.names, |rows| {
+            while let Some(vertex) = order.pull()? {
+                rows.vertex(vertex)?.end_row()?;
+            }
+            Ok(())
+        })?;
+        Ok(Answer::Yes)
+    }
+}

@@ -1,0 +1,76 @@
+use std::{io, process::ExitCode};
+
+use crate::size;
+
+pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
+
+/// How a command that ran to its end came out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Answer {
+    Yes,
+    No,
+}
+
+impl Answer {
+    pub(crate) fn exit_code(self) -> ExitCode {
+        ExitCode::from(u8::from(self == Self::No))
+    }
+}
+
+/// Why a command gives no result.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Failure {
+    /// There is definitely none.
+    #[error("{0}")]
+    No(String),
+    #[error("{0}")]
+    BadInput(String),
+    #[error("{0}")]
+    Exhausted(String),
+    /// Whoever read the output has seen enough.
+    #[error("the output was closed")]
+    ClosedPipe,
+    /// Becomes another failure once the output's name is known.
+    #[error("cannot write: {0}")]
+    Write(io::Error),
+}
+
+impl Failure {
+    pub(crate) fn exit_code(&self) -> ExitCode {
+        ExitCode::from(match self {
+            Self::ClosedPipe => 0,
+            Self::No(_) => 1,
+            Self::BadInput(_) => 2,
+            Self::Exhausted(_) | Self::Write(_) => 3,
+        })
+    }
+}
+
+impl From<em_io::Error> for Failure {
+    fn from(error: em_io::Error) -> Self {
+        match error {
+            em_io::Error::OutOfMemory { needed, available, .. } => Self::Exhausted(format!(
+                "the memory budget is too small: a step needs {} more and {} are free; raise --memory",
+                size::show(needed as u64),
+                size::show(available as u64),
+            )),
+            em_io::Error::Disk { .. } => Self::Exhausted(format!(
+                "{error}; free some space, choose another --tmp, or raise --memory"
+            )),
+            em_io::Error::InvalidConfig(_) | em_io::Error::InvalidInput(_) => {
+                Self::BadInput(error.to_string())
+            }
+            _ => Self::Exhausted(error.to_string()),
+        }
+    }
+}
+
+impl From<graph_formats::Error> for Failure {
+    fn from(error: graph_formats::Error) -> Self {
+        match error {
+            graph_formats::Error::Machine(error) => error.into(),
+            graph_formats::Error::Write(error) => Self::Write(error),
+            _ => Self::BadInput(error.to_string()),
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! The `bagpipe` command: arguments, progress and output. The algorithms are in the other crates.
+
+mod commands;
+mod failure;
+mod options;
+mod output;
+mod progress;
+mod report;
+mod run;
+mod size;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::{commands::Command, failure::Failure, options::CommonOptions, run::Run};
+
+const AFTER_HELP: &str = "\
+Examples:
+  bagpipe generate strip -n 100000 -k 8 -o strip.gr
+  bagpipe decompose strip.gr -o strip.td
+  bagpipe validate strip.gr strip.td
+
+Exit codes:
+  0  done, or yes
+  1  a definite no
+  2  bad usage or unreadable input
+  3  out of disk, budget or time before an answer";
+
+/// Tree decompositions, and what they solve, for graphs of any size.
+#[derive(Parser)]
+#[command(name = "bagpipe", version, after_help = AFTER_HELP, max_term_width = 100)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    options: CommonOptions,
+}
+
+fn main() -> ExitCode {
+    em_io::release_freed_memory_promptly();
+    let Arguments { command, options } = Arguments::parse();
+    let outcome = Run::start(options).and_then(|mut run| {
+        let answer = command.execute(&mut run)?;
+        run.finish(answer)
+    });
+    match outcome {
+        Ok(answer) => answer.exit_code(),
+        Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
+        Err(failure) => {
+            output::tell(format!("bagpipe: {failure}"));
+            failure.exit_code()
+        }
+    }
+}

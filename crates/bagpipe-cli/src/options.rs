@@ -1,0 +1,71 @@
+use std::{num::NonZeroUsize, path::PathBuf};
+
+use clap::Args;
+use graph_formats::Format;
+
+use crate::size;
+
+const LEAST_MEMORY: usize = 16 << 20;
+
+fn parse_memory(text: &str) -> Result<usize, String> {
+    let bytes = size::parse(text)?;
+    if bytes < LEAST_MEMORY { Err("the budget must be at least 16M".into()) } else { Ok(bytes) }
+}
+
+fn parse_format(name: &str) -> Result<Format, String> {
+    let known: Vec<_> = Format::ALL.iter().map(|format| format.name()).collect();
+    name.parse().map_err(|_| format!("the formats are: {}", known.join(", ")))
+}
+
+/// The options of every command.
+#[derive(Args)]
+#[command(next_help_heading = "Common options")]
+pub(crate) struct CommonOptions {
+    /// Write the result to FILE, whole or not at all; .gz, .xz, .bz2 and .zst are compressed
+    #[arg(short, long, global = true, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+
+    /// The memory budget, as 64M or 2GiB [default: half of the machine's or container's]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = parse_memory)]
+    pub(crate) memory: Option<usize>,
+
+    /// A directory for scratch space; repeat it to stripe over several disks
+    #[arg(long, global = true, value_name = "DIR")]
+    pub(crate) tmp: Vec<PathBuf>,
+
+    /// The size of a disk block [default: by the budget, at most 256K]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size::parse)]
+    pub(crate) block_size: Option<usize>,
+
+    /// How many threads compute [default: all cores]
+    #[arg(long, global = true, value_name = "N")]
+    pub(crate) threads: Option<NonZeroUsize>,
+
+    /// The seed of all random choices
+    #[arg(long, global = true, value_name = "N", default_value_t = 0)]
+    pub(crate) seed: u64,
+
+    /// Print no summary and no progress
+    #[arg(short, long, global = true)]
+    pub(crate) quiet: bool,
+
+    /// The graph's format [default: by its content and name]
+    #[arg(long, global = true, value_name = "NAME", value_parser = parse_format)]
+    pub(crate) format: Option<Format>,
+
+    /// Take each edge as an arc
+    #[arg(long, global = true, conflicts_with = "undirected")]
+    pub(crate) directed: bool,
+
+    /// Ignore the direction of arcs
+    #[arg(long, global = true)]
+    pub(crate) undirected: bool,
+
+    /// Write the run's figures to FILE as one JSON object
+    #[arg(long, global = true, value_name = "FILE")]
+    pub(crate) report: Option<PathBuf>,
+
+    /// Where a decomposition is needed, check and use this one
+    #[arg(long, global = true, value_name = "FILE")]
+    pub(crate) td: Option<PathBuf>,
+}

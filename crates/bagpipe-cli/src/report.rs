@@ -1,0 +1,64 @@
+use std::time::Duration;
+
+use em_io::{Context, PhaseReport};
+use serde_json::{Map, Value, json};
+
+use crate::size;
+
+/// What a run has found out, for the summary and for `--report`.
+#[derive(Default)]
+pub(crate) struct Report {
+    figures: Map<String, Value>,
+    remarks: Vec<String>,
+}
+
+fn phase_json(phase: &PhaseReport) -> Value {
+    json!({
+        "name": phase.path.join("/"),
+        "seconds": phase.time.as_secs_f64(),
+        "blocks_read": phase.io.blocks_read,
+        "blocks_written": phase.io.blocks_written,
+    })
+}
+
+impl Report {
+    /// Sets a key of the JSON object.
+    pub(crate) fn figure(&mut self, key: &str, value: impl Into<Value>) {
+        self.figures.insert(key.into(), value.into());
+    }
+
+    /// Adds to the summary.
+    pub(crate) fn remark(&mut self, remark: impl Into<String>) {
+        self.remarks.push(remark.into());
+    }
+
+    pub(crate) fn summary(&self, ctx: &Context, time: Duration) -> String {
+        let mut cost = format!("{:.2} s", time.as_secs_f64());
+        if let Some(peak) = em_io::peak_resident_bytes() {
+            cost += &format!(", {} of memory", size::show(peak));
+        }
+        if let blocks @ 1.. = ctx.io().blocks() {
+            let [block, scratch] =
+                [ctx.block_size() as u64, ctx.peak_scratch_bytes()].map(size::show);
+            cost += &format!(", {blocks} I/Os of {block}, {scratch} of scratch space");
+        }
+        [&self.remarks[..], &[cost]].concat().join("; ")
+    }
+
+    pub(crate) fn json(&self, ctx: &Context, time: Duration) -> Value {
+        let (mut report, io) = (self.clone_figures(), ctx.io());
+        report.figure("seconds", time.as_secs_f64());
+        report.figure("peak_memory_bytes", em_io::peak_resident_bytes());
+        report.figure("peak_scratch_bytes", ctx.peak_scratch_bytes());
+        report.figure("blocks_read", io.blocks_read);
+        report.figure("blocks_written", io.blocks_written);
+        report.figure("parallel_io_steps", io.steps);
+        report.figure("block_bytes", ctx.block_size());
+        report.figure("phases", Value::from_iter(ctx.phases().iter().map(phase_json)));
+        report.figures.into()
+    }
+
+    fn clone_figures(&self) -> Self {
+        Self { figures: self.figures.clone(), remarks: Vec::new() }
+    }
+}

@@ -1,0 +1,120 @@
+//! Benchmarks. Each is one file, and runs Bagpipe and its peers in turn on the same input.
+
+mod decompose;
+mod sort;
+
+use std::{
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+use anyhow::{Result, ensure};
+use clap::Args;
+
+use crate::{
+    process::{self, Outcome},
+    workspace::{Bagpipe, root},
+};
+
+type Benchmark = fn(&Bench<'_>) -> Result<()>;
+
+const BENCHMARKS: [(&str, Benchmark); 2] = [("decompose", decompose::run), ("sort", sort::run)];
+
+#[derive(Args)]
+pub(crate) struct Arguments {
+    /// The benchmarks to run [default: all]
+    #[arg(value_parser = BENCHMARKS.map(|(name, _)| name))]
+    names: Vec<String>,
+    /// The data folder; rows that need it are reported as missing without it
+    #[arg(long, default_value = "../shared/data")]
+    data: PathBuf,
+    /// Run only the rows whose names contain this
+    #[arg(long, default_value = "")]
+    only: String,
+    /// Each program runs up to this often, and its fastest run counts
+    #[arg(long, default_value_t = 3)]
+    repeats: u32,
+}
+
+pub(crate) struct Bench<'a> {
+    bagpipe: Bagpipe,
+    arguments: &'a Arguments,
+}
+
+/// Where a row's graph comes from.
+#[derive(Clone, Copy)]
+enum Input {
+    /// An `.xz` file in the data folder.
+    Data(&'static str),
+    /// Arguments of `bagpipe generate`.
+    Generated(&'static str),
+}
+
+impl Input {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Data(path) => path.trim_end_matches(".gr.xz"),
+            Self::Generated(words) => words,
+        }
+    }
+}
+
+impl Bench<'_> {
+    /// The input as a plain `.gr`, which every peer reads. `None` if it is missing or not wanted.
+    fn prepare(&self, input: Input) -> Result<Option<PathBuf>> {
+        match input {
+            _ if !input.name().contains(&self.arguments.only) => Ok(None),
+            Input::Generated(words) => self.bagpipe.generate(words).map(Some),
+            Input::Data(path) if self.arguments.data.join(path).exists() => {
+                self.unpack(&self.arguments.data.join(path)).map(Some)
+            }
+            Input::Data(path) => {
+                println!("| {path} is missing |");
+                Ok(None)
+            }
+        }
+    }
+
+    fn unpack(&self, packed: &Path) -> Result<PathBuf> {
+        let plain = self.bagpipe.file("unpacked.gr");
+        self.bagpipe.run("convert", &[packed], &plain)?;
+        Ok(plain)
+    }
+
+    /// The fastest of several runs. One that takes long or does not finish is not repeated.
+    fn fastest(&self, mut run: impl FnMut() -> Result<Outcome>) -> Result<Outcome> {
+        const LONG_SECONDS: f64 = 15.0;
+        let mut best = run()?;
+        for _ in 1..self.arguments.repeats {
+            if best.code == Some(0) && best.seconds < LONG_SECONDS {
+                let next = run()?;
+                ensure!(next.code == Some(0), "a repeated run failed");
+                best = if next.seconds < best.seconds { next } else { best };
+            }
+        }
+        Ok(best)
+    }
+
+    /// Compiles a driver in `benches/peers`; `None` if the compiler or the peer is missing.
+    fn compile(&self, source: &str, flags: &[&str]) -> Option<PathBuf> {
+        let (program, mut compiler) =
+            (self.bagpipe.file(&format!("{source}.out")), Command::new("c++"));
+        compiler.args(["-O3", "-DNDEBUG", "-o"]).arg(&program);
+        compiler.arg(root().join("benches/peers").join(source)).args(flags);
+        process::works(&mut compiler).then_some(program)
+    }
+}
+
+/// The number after `key` in a program's output of `KEY VALUE` lines.
+fn printed(output: &Path, key: &str) -> Result<f64> {
+    let text = std::fs::read_to_string(output)?;
+    let value = text.lines().find_map(|line| line.strip_prefix(key)?.strip_prefix(' '));
+    Ok(anyhow::Context::with_context(value, || format!("no {key} was printed"))?.parse()?)
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let bench = Bench { bagpipe: Bagpipe::build()?, arguments };
+    let is_wanted =
+        |name: &str| arguments.names.is_empty() || arguments.names.iter().any(|n| n == name);
+    BENCHMARKS.iter().filter(|(name, _)| is_wanted(name)).try_for_each(|(_, run)| run(&bench))
+}

@@ -1,0 +1,109 @@
+//! The command against public data with known answers.
+
+use std::{collections::HashMap, fs, path::Path};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::workspace::{Bagpipe, files_in, stem};
+
+struct Corpus<'a> {
+    bagpipe: Bagpipe,
+    data: &'a Path,
+    passed: u32,
+    failed: u32,
+}
+
+type Suite = fn(&mut Corpus<'_>) -> Result<()>;
+
+const SUITES: [(&str, Suite); 3] =
+    [("pace-format", pace_format), ("pace-exact", pace_exact), ("large", large_graphs)];
+
+impl Corpus<'_> {
+    /// Checks each file of a folder whose name ends in `suffix`.
+    fn each(
+        &mut self,
+        folder: &str,
+        suffix: &str,
+        check: impl Fn(&Bagpipe, &Path) -> Result<()>,
+    ) -> Result<()> {
+        for file in files_in(&self.data.join(folder), suffix)? {
+            match check(&self.bagpipe, &file) {
+                Ok(()) => self.passed += 1,
+                Err(error) => {
+                    println!("FAILED {}: {error:#}", file.display());
+                    self.failed += 1;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A table of names and numbers, under a header row.
+    fn answers(&self, table: &str) -> Result<HashMap<String, u64>> {
+        let text = fs::read_to_string(self.data.join(table))?;
+        let rows = text.lines().skip(1).filter_map(|line| line.split_once('\t'));
+        rows.map(|(name, number)| Ok((name.into(), number.trim().parse()?))).collect()
+    }
+}
+
+fn pace_format(corpus: &mut Corpus<'_>) -> Result<()> {
+    /// PACE's validator refuses these, but nothing about them is unclear.
+    const TOLERATED: [&str; 3] = ["empty-line-in-gr", "empty-line-in-td", "td-bag-edges-mixed"];
+    for (folder, valid) in [("pace-format/valid", true), ("pace-format/invalid", false)] {
+        corpus.each(folder, ".gr", |bagpipe, graph| {
+            let decomposition = graph.with_extension("td");
+            let files = &[graph, &decomposition][..1 + usize::from(decomposition.exists())];
+            let code = bagpipe.command("validate", files).output()?.status.code();
+            let accepted = valid || TOLERATED.contains(&&*stem(graph));
+            ensure!(
+                matches!((accepted, code), (true, Some(0)) | (false, Some(1 | 2))),
+                "exit {code:?}"
+            );
+            Ok(())
+        })?;
+    }
+    Ok(())
+}
+
+/// Decomposes, validates, and returns the lower bound and the width.
+fn bounds(bagpipe: &Bagpipe, graph: &Path) -> Result<std::ops::RangeInclusive<u64>> {
+    let output = bagpipe.file("output.td");
+    let run = bagpipe.run("decompose", &[graph], &output)?;
+    let bounds = run.figure("lower_bound")?..=bagpipe.validate(graph, &output)?;
+    ensure!(*bounds.end() == run.figure("width")? && !bounds.is_empty(), "bounds {bounds:?}");
+    Ok(bounds)
+}
+
+fn pace_exact(corpus: &mut Corpus<'_>) -> Result<()> {
+    let treewidths = corpus.answers("pace2017/exact/treewidth.tsv")?;
+    corpus.each("pace2017/exact", ".xz", |bagpipe, graph| {
+        let (truth, found) =
+            (treewidths.get(&stem(graph)).context("no answer")?, bounds(bagpipe, graph)?);
+        ensure!(found.contains(truth), "the treewidth is {truth}, not in {found:?}");
+        Ok(())
+    })
+}
+
+fn large_graphs(corpus: &mut Corpus<'_>) -> Result<()> {
+    /// The largest instances have decompositions of gigabytes.
+    const MOST_BYTES: u64 = 500_000;
+    corpus.each("roads", ".xz", |bagpipe, graph| bounds(bagpipe, graph).map(drop))?;
+    corpus.each("pace2017/heuristic", ".xz", |bagpipe, graph| {
+        if graph.metadata()?.len() <= MOST_BYTES {
+            return bounds(bagpipe, graph).map(drop);
+        }
+        bagpipe.run("validate", &[graph], &bagpipe.file("verdict")).map(drop)
+    })
+}
+
+pub(crate) fn run(data: &Path, only: &str) -> Result<()> {
+    let mut corpus = Corpus { bagpipe: Bagpipe::build()?, data, passed: 0, failed: 0 };
+    for (name, suite) in SUITES.iter().filter(|(name, _)| name.contains(only)) {
+        let start = std::time::Instant::now();
+        suite(&mut corpus)?;
+        println!("{name}: {:.1} s", start.elapsed().as_secs_f64());
+    }
+    println!("corpus: {} passed, {} failed", corpus.passed, corpus.failed);
+    ensure!(corpus.failed == 0 && corpus.passed > 0, "the corpus does not pass");
+    Ok(())
+}

@@ -1,0 +1,116 @@
+//! Building and running the workspace's own programs.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    process::{Command, Stdio},
+};
+
+use anyhow::{Context, Result, ensure};
+use cargo_metadata::Message;
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::process::{self, Outcome};
+
+pub(crate) fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is in the workspace")
+}
+
+pub(crate) fn cargo() -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.current_dir(root());
+    command
+}
+
+/// Builds one optimised program and returns its path.
+pub(crate) fn build(selection: &[&str]) -> Result<PathBuf> {
+    let mut command = cargo();
+    command.args(["build", "--release", "--message-format=json-render-diagnostics"]);
+    let output = command.args(selection).stderr(Stdio::inherit()).output()?;
+    ensure!(output.status.success(), "the build failed");
+    let programs = Message::parse_stream(&output.stdout[..]).filter_map(|message| match message {
+        Ok(Message::CompilerArtifact(artifact)) => artifact.executable,
+        _ => None,
+    });
+    Ok(programs.last().context("nothing was built")?.into())
+}
+
+/// The files of a folder whose names end in `suffix`, in order.
+pub(crate) fn files_in(folder: &Path, suffix: &str) -> Result<Vec<PathBuf>> {
+    let entries =
+        fs::read_dir(folder).with_context(|| format!("cannot list {}", folder.display()))?;
+    let mut files = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    files.retain(|file| file.to_string_lossy().ends_with(suffix));
+    files.sort();
+    Ok(files)
+}
+
+/// A file's name up to its first dot.
+pub(crate) fn stem(file: &Path) -> String {
+    file.file_prefix().unwrap_or_default().to_string_lossy().into()
+}
+
+/// The `bagpipe` command, and a scratch folder that goes away with this.
+pub(crate) struct Bagpipe {
+    program: PathBuf,
+    scratch: TempDir,
+}
+
+/// A run of `bagpipe`, and its `--report`.
+pub(crate) struct Run {
+    pub(crate) outcome: Outcome,
+    report: Value,
+}
+
+impl Run {
+    pub(crate) fn figure(&self, key: &str) -> Result<u64> {
+        self.report[key].as_u64().with_context(|| format!("the report has no {key}"))
+    }
+}
+
+impl Bagpipe {
+    pub(crate) fn build() -> Result<Self> {
+        Ok(Self { program: build(&["--package", "bagpipe-cli"])?, scratch: tempfile::tempdir()? })
+    }
+
+    /// A path in the scratch folder.
+    pub(crate) fn file(&self, name: &str) -> PathBuf {
+        self.scratch.path().join(name)
+    }
+
+    /// `words` are split at spaces, and the files follow them.
+    pub(crate) fn command(&self, words: &str, files: &[&Path]) -> Command {
+        let mut command = Command::new(&self.program);
+        command.arg("--quiet").args(words.split_whitespace()).args(files);
+        command
+    }
+
+    /// Runs a command, with its result going to `output`, whatever its exit code.
+    pub(crate) fn try_run(&self, words: &str, files: &[&Path], output: &Path) -> Result<Run> {
+        let (report, mut command) = (self.file("report.json"), self.command(words, files));
+        fs::write(&report, "null")?;
+        command.arg("--report").arg(&report).stdout(fs::File::create(output)?);
+        let outcome = process::measure(&mut command, None)?;
+        Ok(Run { outcome, report: serde_json::from_slice(&fs::read(report)?)? })
+    }
+
+    /// Runs a command that has to succeed.
+    pub(crate) fn run(&self, words: &str, files: &[&Path], output: &Path) -> Result<Run> {
+        let run = self.try_run(words, files, output)?;
+        ensure!(run.outcome.code == Some(0), "bagpipe {words} {files:?} failed");
+        Ok(run)
+    }
+
+    /// Checks a decomposition, and returns its width.
+    pub(crate) fn validate(&self, graph: &Path, decomposition: &Path) -> Result<u64> {
+        self.run("validate", &[graph, decomposition], &self.file("verdict"))?.figure("width")
+    }
+
+    /// Generates a graph into the scratch folder, in place of the last one.
+    pub(crate) fn generate(&self, words: &str) -> Result<PathBuf> {
+        let file = self.file("generated.gr");
+        self.run(&format!("generate {words}"), &[], &file)?;
+        Ok(file)
+    }
+}
