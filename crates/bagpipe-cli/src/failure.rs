@@ -65,6 +65,19 @@ impl From<em_io::Error> for Failure {
     }
 }
 
+impl From<td_approx::Error> for Failure {
+    fn from(error: td_approx::Error) -> Self {
+        match error {
+            td_approx::Error::Machine(error) => error.into(),
+            td_approx::Error::TooWide { memory_needed, .. } => Self::Exhausted(format!(
+                "{error}; raise --memory (the whole graph fits in about {})",
+                size::show(memory_needed)
+            )),
+            _ => Self::Exhausted(error.to_string()),
+        }
+    }
+}
+
 impl From<graph_formats::Error> for Failure {
     fn from(error: graph_formats::Error) -> Self {
         match error {

@@ -27,6 +27,12 @@ impl Report {
         self.figures.insert(key.into(), value.into());
     }
 
+    /// Sets a key of the JSON object, and mentions it in the summary.
+    pub(crate) fn count(&mut self, key: &str, count: u64) {
+        self.figure(key, count);
+        self.remark(format!("{count} {}", key.replace('_', " ")));
+    }
+
     /// Adds to the summary.
     pub(crate) fn remark(&mut self, remark: impl Into<String>) {
         self.remarks.push(remark.into());

@@ -5,7 +5,7 @@ use std::{
     time::Instant,
 };
 
-use em_io::{Config, Context};
+use em_io::{Config, Context, Source};
 use graph_formats::{
     GraphFile, Input, Names, ReadOptions, RowWriter, read_graph, read_td, write_td,
 };
@@ -18,6 +18,8 @@ use crate::{
     progress::Progress,
     report::Report,
 };
+
+pub(crate) type Rows<'a> = RowWriter<&'a mut dyn Write>;
 
 /// One run of a command: its machine, its files and its figures.
 pub(crate) struct Run {
@@ -132,9 +134,16 @@ impl Run {
             self.note_width(decomposition.width(), None);
             return Ok(decomposition);
         }
-        let mut options = td_search::Options::default();
+        self.decompose(file, td_approx::Options::default())
+    }
+
+    pub(crate) fn decompose(
+        &mut self,
+        file: &GraphFile,
+        mut options: td_approx::Options,
+    ) -> Result<Decomposition> {
         options.seed = self.options.seed;
-        let found = td_search::decompose(&self.ctx, &file.graph, &options)?;
+        let found = td_approx::decompose(&self.ctx, &file.graph, &options)?;
         if let dropped @ 1.. = file.graph.edge_count() - found.simple_edges {
             self.report.remark(format!("{dropped} loops and repeated edges dropped"));
         }
@@ -176,12 +185,30 @@ impl Run {
     pub(crate) fn write_rows(
         &mut self,
         names: &Names,
-        write: impl FnOnce(&mut RowWriter<&mut dyn Write>) -> graph_formats::Result<()>,
+        write: impl FnOnce(&mut Rows<'_>) -> graph_formats::Result<()>,
     ) -> Result<()> {
         self.write(|ctx, target| {
             let mut rows = RowWriter::new(ctx, names, target)?;
             write(&mut rows)?;
             Ok(rows.finish()?)
+        })
+    }
+
+    /// Writes one row for each record.
+    pub(crate) fn write_each<T>(
+        &mut self,
+        names: &Names,
+        mut records: impl Source<Item = T>,
+        mut fields: impl for<'r, 'w> FnMut(
+            &'r mut Rows<'w>,
+            T,
+        ) -> graph_formats::Result<&'r mut Rows<'w>>,
+    ) -> Result<()> {
+        self.write_rows(names, |rows| {
+            while let Some(record) = records.pull()? {
+                fields(rows, record)?.end_row()?;
+            }
+            Ok(())
         })
     }
 

@@ -36,6 +36,15 @@ impl Edge {
         Self::new(self.from.min(self.to), self.from.max(self.to))
     }
 
+    /// A fixed pseudo-random number, different for each edge and the same in both directions. It
+    /// breaks ties without favouring any numbering.
+    #[inline]
+    pub fn scrambled(self) -> u64 {
+        let Self { from, to } = self.ascending();
+        let bits = (u64::from(from) << 32 | u64::from(to)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (bits ^ bits >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93)
+    }
+
     /// Whether both ends are the same vertex.
     #[inline]
     pub fn is_loop(self) -> bool {

@@ -1,7 +1,7 @@
 use em_io::{Context, Error, Result, Source, Stream, StreamWriter};
-use em_sort::{Grouping, Sorter, gather_pairs, sort};
+use em_sort::{Grouping, Scatter, Sorter, gather_pairs, sort};
 
-use crate::Edge;
+use crate::{Edge, NO_VERTEX, Vertex};
 
 /// A graph of any size: a vertex count and a stream of edges.
 ///
@@ -76,6 +76,28 @@ impl EdgeList {
         Ok(arcs.finish()?.dedup())
     }
 
+    /// For each vertex, how many edge ends it has: loops count twice, and repeats each time.
+    pub fn degrees(&self, ctx: &Context) -> Result<Stream<u32>> {
+        let count = |degree: &mut u32, (): ()| *degree = degree.saturating_add(1);
+        let mut degrees = Scatter::new(ctx, ctx.share(1), self.vertex_count, 0, count)?;
+        self.edges.reader()?.for_each(|edge| {
+            degrees.push(edge.from, ())?;
+            degrees.push(edge.to, ())
+        })?;
+        degrees.finish()
+    }
+
+    /// The graph in which each vertex `v` is replaced by `names[v]`, below `vertex_count`. Edges
+    /// that become loops, or whose end becomes [`NO_VERTEX`], are dropped. Takes O(sort(N)) I/Os.
+    pub fn renamed(self, ctx: &Context, names: &Stream<Vertex>, vertex_count: u32) -> Result<Self> {
+        let mut renamed = EdgeListWriter::new(ctx, vertex_count)?;
+        self.join_ends(ctx, ctx.share(1), names, |_, [from, to]| {
+            let is_kept = from != to && from.max(to) != NO_VERTEX;
+            if is_kept { renamed.push(Edge { from, to }) } else { Ok(()) }
+        })?;
+        renamed.finish()
+    }
+
     /// Calls `visit` with each edge and the entries of `table` for its two ends, in an order of its
     /// own choosing. Uses `share` bytes and O(sort(N)) I/Os; see [`em_sort::gather`].
     pub fn join_ends<V: em_io::Record>(
@@ -100,6 +122,11 @@ impl EdgeListWriter {
     /// Starts a graph on the vertices `0..vertex_count`. This allocates nothing for them.
     pub fn new(ctx: &Context, vertex_count: u32) -> Result<Self> {
         Ok(Self { vertex_count, edges: StreamWriter::new(ctx)? })
+    }
+
+    /// Like [`new`](Self::new), but spills beyond `share` bytes.
+    pub fn with_share(ctx: &Context, vertex_count: u32, share: usize) -> Result<Self> {
+        Ok(Self { vertex_count, edges: StreamWriter::with_share(ctx, share)? })
     }
 
     /// Adds an edge. It is an error if an end is not a vertex.

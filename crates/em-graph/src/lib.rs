@@ -14,16 +14,28 @@
 //! # Ok::<(), em_io::Error>(())
 //! ```
 //!
+//! | On an edge list, in O(sort(N)) I/Os | |
+//! |---|---|
+//! | Components and a spanning forest | [`Components`] |
+//! | Merging vertices along chosen edges | [`Contraction`] |
+//! | Independent sets, matchings, colourings | [`greedy`] |
+//! | Degrees, loops and repeats | [`Statistics`] |
+//!
 //! The `petgraph` feature adds conversions from and to that crate's graphs.
 
+mod components;
+mod contraction;
 mod edge;
 mod edge_list;
 mod graph;
+pub mod greedy;
 #[cfg(feature = "petgraph")]
 mod petgraph_conversions;
 mod relabel;
 mod statistics;
 
+pub use components::Components;
+pub use contraction::Contraction;
 pub use edge::{Edge, NO_VERTEX, Vertex};
 pub use edge_list::{EdgeList, EdgeListWriter};
 pub use graph::Graph;

@@ -183,6 +183,47 @@ pub fn gather_pairs<T: Record, V: Record>(
     })
 }
 
+/// The table whose entry `i` is `table[indices[i]]`, or `absent` where that index is `u32::MAX`.
+/// Takes one scan if `table` fits in the free memory, and O(sort(N)) I/Os otherwise.
+pub fn compose<V: Record>(
+    ctx: &Context,
+    indices: Stream<u32>,
+    table: &Stream<V>,
+    absent: V,
+) -> Result<Stream<V>> {
+    let len = u32::try_from(indices.len())
+        .map_err(|_| Error::InvalidInput("a table has at most 2^32 - 1 entries".into()))?;
+    let mut composed =
+        Scatter::new(ctx, ctx.share(2), len, absent, |slot, value: V| *slot = value)?;
+    let present = numbered(indices.into_reader()?).filter(|entry| entry.value != u32::MAX);
+    gather(
+        ctx,
+        ctx.share(1),
+        present,
+        table,
+        |entry| entry.value,
+        |entry, value| composed.push(entry.key, value),
+    )?;
+    composed.finish()
+}
+
+/// The table of `len` entries that has `i` at `values[i]`, and `u32::MAX` elsewhere: a
+/// permutation's inverse. Takes O(sort(N)) I/Os.
+pub fn invert(ctx: &Context, values: impl Source<Item = u32>, len: u32) -> Result<Stream<u32>> {
+    let mut inverse = Scatter::new(ctx, ctx.share(1), len, u32::MAX, |slot, at: u32| *slot = at)?;
+    numbered(values).for_each(|entry| inverse.push(entry.value, entry.key))?;
+    inverse.finish()
+}
+
+/// Each record under its position, counted from 0.
+pub fn numbered<V>(records: impl Source<Item = V>) -> impl Source<Item = Entry<u32, V>> {
+    let mut key = u32::MAX;
+    records.map(move |value| {
+        key = key.wrapping_add(1);
+        Entry { key, value }
+    })
+}
+
 /// Builds a dense table from updates in any order: a permutation, a count or a minimum for each
 /// vertex. Does no I/O if the table fits in its share, and O(sort(N)) otherwise.
 ///

@@ -25,6 +25,7 @@
 //! | Group equal keys | [`Grouping`] |
 //! | Join with a sorted table | [`Lookup`] |
 //! | Join with a dense table, or build one | [`gather`], [`gather_pairs`], [`Scatter`] |
+//! | Permute | [`compose`], [`invert`], [`numbered`] |
 
 mod dense;
 mod group;
@@ -35,7 +36,7 @@ mod radix;
 mod sorter;
 mod var_sorter;
 
-pub use dense::{Scatter, gather, gather_pairs};
+pub use dense::{Scatter, compose, gather, gather_pairs, invert, numbered};
 pub use group::Grouping;
 pub use join::Lookup;
 pub use key::{Compared, Entry, Keyed, Natural, Order, SortKey};

@@ -138,16 +138,17 @@ pub fn merge_two<T>(
     }))
 }
 
-/// Merges runs until at most `fan_in` are left. The first merge takes only as many as it must, so
+/// Merges runs until at most `kept` are left. The first merge takes only as many as it must, so
 /// that all later ones are full.
 pub(crate) fn reduce_runs<R>(
     runs: Vec<R>,
     fan_in: usize,
+    kept: usize,
     mut merge: impl FnMut(Vec<R>) -> Result<R>,
 ) -> Result<Vec<R>> {
     let mut runs = VecDeque::from(runs);
-    while runs.len() > fan_in {
-        let count = (runs.len() - 2) % (fan_in - 1) + 2;
+    while runs.len() > kept {
+        let count = (runs.len() - kept - 1) % (fan_in - 1) + 2;
         let merged = merge(runs.drain(..count).collect())?;
         runs.push_back(merged);
     }

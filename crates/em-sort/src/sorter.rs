@@ -158,9 +158,15 @@ impl<T: Record, O: Order<T>> Sorter<T, O> {
     }
 
     /// Ends the first phase. The result keeps only as much of the share as it needs.
-    pub fn finish(mut self) -> Result<Sorted<T, O>> {
+    pub fn finish(self) -> Result<Sorted<T, O>> {
+        self.finish_within(usize::MAX)
+    }
+
+    /// Like [`finish`](Self::finish), but keeps at most `bytes`, or else four stripes, at the price
+    /// of more merging: for a reader that needs the memory more.
+    pub fn finish_within(mut self, bytes: usize) -> Result<Sorted<T, O>> {
         let len = self.len();
-        if self.spilled == 0 {
+        if self.spilled == 0 && size_of_val(&*self.run) <= bytes {
             self.sort_run()?;
             self.run.shrink_to_fit();
             return Ok(Sorted { len, content: Content::Memory { records: self.run, next: 0 } });
@@ -174,8 +180,9 @@ impl<T: Record, O: Order<T>> Sorter<T, O> {
             let readers: Result<Vec<_>> = runs.into_iter().map(Stream::into_reader).collect();
             Merge::new(readers?, order.clone())
         };
-        let fan_in = share / (STREAM_STRIPES * ctx.stripe_size()) - 1;
-        let runs = reduce_runs(runs, fan_in, |runs| {
+        let streams = |bytes: usize| bytes / (STREAM_STRIPES * ctx.stripe_size());
+        let fan_in = streams(share) - 1;
+        let runs = reduce_runs(runs, fan_in, streams(bytes).clamp(2, fan_in), |runs| {
             let mut writer = StreamWriter::with_share(&ctx, 0)?;
             open(runs)?.for_each(|record| writer.push(record))?;
             writer.finish()

@@ -96,7 +96,7 @@ impl<T: Record, C: Fn(&[T], &[T]) -> Ordering + Sync> VarSorter<T, C> {
         let open = |runs: Vec<VarStream<T>>| -> Result<Vec<Input<T>>> {
             runs.into_iter().map(|run| Ok(Input::Stored(Box::new(run.into_reader()?)))).collect()
         };
-        let runs = reduce_runs(runs, fan_in, |runs| {
+        let runs = reduce_runs(runs, fan_in, fan_in, |runs| {
             VarSorted::new(open(runs)?, Run::new(&ctx), &compare)?.store(&ctx)
         })?;
         VarSorted::new(open(runs)?, Run::new(&ctx), compare)

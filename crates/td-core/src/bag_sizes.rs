@@ -4,13 +4,16 @@ use em_io::{Array, Result};
 use crate::EliminationTree;
 
 impl EliminationTree<'_> {
-    /// The size of each vertex's bag, in near-linear time however large the bags are.
+    /// The size of each vertex's bag, in near-linear time however large the bags are; 0 for a vertex
+    /// that is not eliminated.
     ///
     /// The bags that hold a vertex form a subtree, spanned by the vertex and its earlier
     /// neighbours. Each subtree is marked by +1 at those and -1 where their paths meet, and the
     /// marks are summed upwards (Gilbert, Ng and Peyton's column counts).
     pub fn bag_sizes(&self) -> Result<Array<u32>> {
-        let len = self.postorder.len();
+        let len = self.position.len();
+        // Marks do not carry over from one tree to the next.
+        let mut tree_start = 0;
         let mut size = Array::filled(&self.ctx, len, 0_u32)?;
         let mut last_marked = Array::filled(&self.ctx, len, NO_VERTEX)?;
         let mut merged_into = Array::collect(&self.ctx, self.graph.vertices())?;
@@ -25,6 +28,7 @@ impl EliminationTree<'_> {
                 match std::mem::replace(&mut last_marked[later as usize], vertex) {
                     NO_VERTEX => {}
                     previous if self.position[previous as usize] >= first_below => continue,
+                    previous if self.position[previous as usize] < tree_start => {}
                     previous => {
                         let meeting = find(&mut merged_into, previous) as usize;
                         size[meeting] = size[meeting].wrapping_sub(1);
@@ -36,6 +40,8 @@ impl EliminationTree<'_> {
             if let Some(parent) = self.parent(vertex) {
                 size[parent as usize] = size[parent as usize].wrapping_add(marks - 1);
                 merged_into[vertex as usize] = parent;
+            } else {
+                tree_start = position + 1;
             }
         }
         Ok(size)
@@ -43,7 +49,7 @@ impl EliminationTree<'_> {
 
     /// The width of the order.
     pub fn width(&self) -> Result<u32> {
-        Ok(self.bag_sizes()?.iter().max().map_or(0, |largest| largest - 1))
+        Ok(self.bag_sizes()?.iter().max().map_or(0, |largest| largest.saturating_sub(1)))
     }
 }
 

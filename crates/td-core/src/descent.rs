@@ -31,6 +31,12 @@ impl Visit<'_> {
         let vertices = self.bag.vertices.iter().copied();
         vertices.filter(|vertex| self.parent.binary_search(vertex).is_err())
     }
+
+    /// The vertices that the parent holds too.
+    pub fn adhesion(&self) -> impl Iterator<Item = Vertex> {
+        let vertices = self.bag.vertices.iter().copied();
+        vertices.filter(|vertex| self.parent.binary_search(vertex).is_ok())
+    }
 }
 
 impl Descent {

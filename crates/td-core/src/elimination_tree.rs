@@ -16,19 +16,26 @@ pub struct EliminationTree<'a> {
     pub(crate) subtree_size: Array<u32>,
 }
 
+pub(crate) fn not_a_permutation() -> Error {
+    Error::InvalidInput("an order must list each vertex once".into())
+}
+
 impl<'a> EliminationTree<'a> {
     /// The tree of `order`. It is an error unless that lists each vertex once.
     pub fn new(ctx: &Context, graph: &'a Graph, order: &[Vertex]) -> Result<Self> {
+        if order.len() != graph.vertices().len() {
+            return Err(not_a_permutation());
+        }
+        Self::of_prefix(ctx, graph, order)
+    }
+
+    /// The forest of the start of an order. The other vertices are in bags, but in no tree.
+    pub fn of_prefix(ctx: &Context, graph: &'a Graph, order: &[Vertex]) -> Result<Self> {
         let len = graph.vertex_count() as usize;
         let mut parent = Array::filled(ctx, len, NO_VERTEX)?;
         let mut subtree_size = Array::filled(ctx, len, 1)?;
         // For an eliminated vertex, a short cut towards the root of its present tree.
         let mut ancestor = Array::filled(ctx, len, NO_VERTEX)?;
-        let not_a_permutation =
-            || Error::InvalidInput("an order must list each vertex once".into());
-        if order.len() != len {
-            return Err(not_a_permutation());
-        }
         for (done, &vertex) in order.iter().enumerate() {
             graph.prefetch(&order[done..], &ancestor);
             if ancestor.get(vertex as usize) != Some(&NO_VERTEX) {
@@ -52,8 +59,9 @@ impl<'a> EliminationTree<'a> {
         }
 
         // Each subtree gets a range of positions from the end of what its parent has left.
-        let (mut unassigned, mut position) = (ancestor, Array::filled(ctx, len, 0)?);
-        let (mut postorder, mut for_roots) = (Array::filled(ctx, len, 0)?, len as u32);
+        let (mut unassigned, mut position) = (ancestor, Array::filled(ctx, len, u32::MAX)?);
+        let (mut postorder, mut for_roots) =
+            (Array::filled(ctx, order.len(), 0)?, order.len() as u32);
         for &vertex in order.iter().rev() {
             let end = match parent[vertex as usize] {
                 NO_VERTEX => &mut for_roots,
@@ -65,6 +73,16 @@ impl<'a> EliminationTree<'a> {
             postorder[own as usize] = vertex;
         }
         Ok(Self { ctx: ctx.clone(), graph, parent, postorder, position, subtree_size })
+    }
+
+    /// Whether the order eliminates this vertex.
+    #[inline]
+    pub fn contains(&self, vertex: Vertex) -> bool {
+        self.position.get(vertex as usize).is_some_and(|&position| position != u32::MAX)
+    }
+
+    pub(crate) fn expect_whole_order(&self) -> Result<()> {
+        if self.postorder.len() == self.position.len() { Ok(()) } else { Err(not_a_permutation()) }
     }
 
     /// A vertex's parent; `None` for a root.
@@ -81,6 +99,7 @@ impl<'a> EliminationTree<'a> {
     /// An order that ends with `clique` and has no bag beyond those of this one: the order of the
     /// same decomposition, rooted at a bag that holds the clique.
     pub fn order_ending_with(&self, clique: &[Vertex]) -> Result<Array<Vertex>> {
+        self.expect_whole_order()?;
         let (ctx, len) = (&self.ctx, self.postorder.len());
         if clique.iter().any(|&vertex| vertex as usize >= len) {
             return Err(Error::InvalidInput("the clique is not in the graph".into()));

@@ -24,21 +24,32 @@
 //! | Bags in preorder or postorder | A decomposition | [`DecompositionWriter`] |
 //! | Numbered bags and tree edges | A decomposition | [`UnrootedDecomposition`] |
 //! | An order of a graph in memory | A decomposition | [`EliminationTree`] |
+//! | An order of a graph of any size | A decomposition | [`Decomposition::from_order`] |
+//! | Eliminations in one part of a graph after another | A decomposition | [`Assembly`] |
+//! | A decomposition | Each bag with its parent, or with its adhesion | [`Descent`], [`Ascent`] |
 //! | A decomposition | An order | [`Decomposition::elimination_order`] |
 //! | A decomposition and a graph | A verdict | [`Decomposition::find_violation`] |
 
+mod ascent;
+mod assembly;
 mod bag_sizes;
 mod decomposition;
 mod descent;
 mod elimination_tree;
+mod external_order;
 mod maximal_bags;
+mod torso;
 mod unrooted;
 mod validate;
 mod writer;
 
+pub use ascent::{Ascent, SplitBag};
+pub use assembly::Assembly;
 pub use decomposition::{Bag, Bags, Decomposition};
 pub use descent::{Descent, Visit};
 pub use elimination_tree::EliminationTree;
+pub use maximal_bags::TreeBag;
+pub use torso::TorsoBuilder;
 pub use unrooted::UnrootedDecomposition;
 pub use validate::Violation;
 pub use writer::DecompositionWriter;

@@ -8,9 +8,23 @@ use crate::{Decomposition, DecompositionWriter, EliminationTree};
 /// A finished subtree whose parent is still to come.
 #[derive(Clone, Copy)]
 struct Waiting {
-    parent: Option<Vertex>,
+    parent: Vertex,
     /// Where its adhesion starts among all waiting ones.
     start: usize,
+}
+
+/// A bag of an elimination forest.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct TreeBag<'a> {
+    /// The number of children.
+    pub children: u32,
+    /// The vertices, in no particular order.
+    pub vertices: &'a [Vertex],
+    /// Those that are eliminated here, in order.
+    pub own: &'a [Vertex],
+    /// Whether this is the last bag of its tree.
+    pub is_root: bool,
 }
 
 /// The bag being built. It stays open while each next vertex's bag is a subset of it.
@@ -59,8 +73,30 @@ impl EliminationTree<'_> {
     /// Calls `emit` with the number of children and the vertices of each bag of the
     /// [`decomposition`](Self::decomposition), in postorder. The vertices are not sorted.
     pub fn for_each_bag(&self, mut emit: impl FnMut(u32, &[Vertex]) -> Result<()>) -> Result<()> {
+        self.expect_whole_order()?;
+        if self.postorder.is_empty() {
+            return emit(0, &[]);
+        }
+        // The roots of the other components hang below the last bag.
+        let mut other_roots = 0;
+        self.for_each_tree_bag(|bag| {
+            let is_last = bag.own.last() == self.postorder.last();
+            let children = bag.children + if is_last { other_roots } else { 0 };
+            other_roots += u32::from(bag.is_root);
+            emit(children, bag.vertices)
+        })
+    }
+
+    /// Calls `emit` with the bags of each tree of the forest, in postorder.
+    pub fn for_each_tree_bag(&self, mut emit: impl FnMut(TreeBag<'_>) -> Result<()>) -> Result<()> {
         let ctx = &self.ctx;
-        let marks = Array::filled(ctx, self.postorder.len(), 0)?;
+        let mut emitted = 0;
+        let mut emit = |children, vertices: &[Vertex], now: u32| {
+            let own = &self.postorder[std::mem::replace(&mut emitted, now as usize)..now as usize];
+            let is_root = self.parent(own[own.len() - 1]).is_none();
+            emit(TreeBag { children, vertices, own, is_root })
+        };
+        let marks = Array::filled(ctx, self.position.len(), 0)?;
         let mut bag = OpenBag { vertices: Array::new(ctx), children: 0, mark: 1, marks };
         let (mut waiting, mut adhesions) = (Array::<Waiting>::new(ctx), Array::new(ctx));
         let is_left = |vertex: Vertex, now: u32| self.position[vertex as usize] >= now;
@@ -69,10 +105,11 @@ impl EliminationTree<'_> {
             self.graph.prefetch(&self.postorder[now as usize..], &self.position);
             let follows_child = self.subtree_size[vertex as usize] > 1;
             if now > 0 && !follows_child {
-                emit(bag.children, &bag.vertices)?;
-                let parent = self.parent(self.postorder[now as usize - 1]);
-                waiting.push(Waiting { parent, start: adhesions.len() })?;
-                adhesions.extend(bag.vertices.iter().copied().filter(|&v| is_left(v, now)))?;
+                emit(bag.children, &bag.vertices, now)?;
+                if let Some(parent) = self.parent(self.postorder[now as usize - 1]) {
+                    waiting.push(Waiting { parent, start: adhesions.len() })?;
+                    adhesions.extend(bag.vertices.iter().copied().filter(|&v| is_left(v, now)))?;
+                }
                 bag.vertices.clear();
                 (bag.children, bag.mark) = (0, now + 1);
             }
@@ -84,11 +121,8 @@ impl EliminationTree<'_> {
                     bag.add(neighbour)?;
                 }
             }
-            // The roots of the other components hang below the last bag.
-            let is_last = now as usize + 1 == self.postorder.len();
             let mut children = 0;
-            while let Some(&child) = waiting.last().filter(|c| is_last || c.parent == Some(vertex))
-            {
+            while let Some(&child) = waiting.last().filter(|child| child.parent == vertex) {
                 adhesions[child.start..].iter().try_for_each(|&shared| bag.add(shared))?;
                 adhesions.truncate(child.start);
                 waiting.pop();
@@ -96,12 +130,15 @@ impl EliminationTree<'_> {
             }
 
             if follows_child && bag.vertices.len() > inherited {
-                emit(bag.children, &bag.vertices[..inherited])?;
+                emit(bag.children, &bag.vertices[..inherited], now)?;
                 bag.vertices.retain(|&member| is_left(member, now));
                 bag.children = 1;
             }
             bag.children += children;
         }
-        emit(bag.children, &bag.vertices)
+        match self.postorder.len() as u32 {
+            0 => Ok(()),
+            end => emit(bag.children, &bag.vertices, end),
+        }
     }
 }

@@ -2,7 +2,7 @@ use bytemuck::{Pod, Zeroable};
 use em_graph::Vertex;
 use em_io::{Array, Context, Error, Result, Source, Stream, StreamWriter, VarStream, VarWriter};
 use em_listrank::{RootedNode, root_forest};
-use em_sort::{Entry, Lookup, Scatter, Sorter, gather};
+use em_sort::{Entry, Lookup, Sorter, gather, invert};
 
 use crate::{Decomposition, DecompositionWriter, Violation};
 
@@ -82,15 +82,7 @@ fn members_in_preorder(
     bags: VarStream<u32>,
     preorder: &Stream<RootedNode>,
 ) -> Result<em_sort::Sorted<Entry<u32, Vertex>>> {
-    let count = preorder.len() as u32;
-    let mut positions =
-        Scatter::new(ctx, ctx.share(1), count, 0, |slot, value: u32| *slot = value)?;
-    let mut nodes = preorder.reader()?;
-    for position in 0..count {
-        nodes.pull()?.map_or(Ok(()), |node| positions.push(node.node, position))?;
-    }
-    drop(nodes);
-    let positions = positions.finish()?;
+    let positions = invert(ctx, preorder.reader()?.map(|node| node.node), preorder.len() as u32)?;
 
     let (mut bags, mut next) = (bags.into_reader()?, 0);
     let members = em_io::from_fn(|| {

@@ -1,9 +1,8 @@
 use std::fmt::Display;
 
-use bytemuck::{Pod, Zeroable};
 use em_graph::{Edge, EdgeList, Vertex};
-use em_io::{Context, Error, Result, Stream, StreamWriter};
-use em_sort::{Entry, Lookup, Sorter};
+use em_io::{Context, Error, Record, Result, Stream, StreamWriter};
+use em_sort::{Entry, Lookup, Sorted, Sorter, gather_pairs};
 
 use crate::{Decomposition, Descent};
 
@@ -61,13 +60,6 @@ impl Violation {
     }
 }
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct PlacedEdge {
-    bag: u32,
-    edge: Edge,
-}
-
 impl Decomposition {
     /// The first reason why this is not a tree decomposition of `graph`, or `None` if it is one.
     ///
@@ -79,21 +71,15 @@ impl Decomposition {
             let (graph, decomposition) = (graph.vertex_count(), self.vertex_count);
             return Ok(Some(Violation::VertexCount { graph, decomposition }));
         }
-        let highest = match self.highest_bags(ctx)? {
-            Ok(highest) => highest,
+        let ends = |&edge: &Edge| edge;
+        let mut placed = match self.place(ctx, graph.edges().clone(), ends)? {
+            Ok(placed) => Lookup::new(placed)?,
             Err(violation) => return Ok(Some(violation)),
         };
-
-        // Two subtrees meet, if at all, in the lower of their two highest bags.
-        let mut placed = Sorter::by_key(ctx, ctx.share(2), |placed: &PlacedEdge| placed.bag)?;
-        graph.clone().join_ends(ctx, ctx.share(1), &highest, |edge, [first, second]| {
-            placed.push(PlacedEdge { bag: first.max(second), edge })
-        })?;
-        let mut placed = Lookup::with_order(placed.finish()?, |placed: &PlacedEdge| placed.bag)?;
-        let (mut bags, mut lowest) = (self.preorder()?, None::<Edge>);
+        let (mut bags, mut lowest) = (self.postorder()?, None::<Edge>);
         let mut numbers = 0..=u32::MAX;
         while let Some((bag, number)) = bags.pull()?.zip(numbers.next()) {
-            while let Some(PlacedEdge { edge, .. }) = placed.take(number)? {
+            while let Some(Entry { value: edge, .. }) = placed.take(number)? {
                 let holds = |end| bag.vertices.binary_search(&end).is_ok();
                 if !(holds(edge.from) & holds(edge.to)) {
                     lowest = Some(lowest.map_or(edge, |lowest| lowest.min(edge)));
@@ -103,18 +89,45 @@ impl Decomposition {
         Ok(lowest.map(Violation::EdgeInNoBag))
     }
 
-    /// For each vertex, the number of the highest bag that holds it. There is exactly one such bag
-    /// unless the decomposition is invalid. Takes O(sort(N)) I/Os.
-    pub fn highest_bags(&self, ctx: &Context) -> Result<Result<Stream<u32>, Violation>> {
+    /// Hands each record to the bag in which the first of its two `ends` is seen for the last time
+    /// on the way up. If any bag holds both ends, that one does.
+    ///
+    /// The result is sorted by the bags' positions in postorder, and keeps up to a quarter of the
+    /// free memory. Takes O(sort(N)) I/Os. The inner error is a vertex without one highest bag.
+    pub fn place<T: Record>(
+        &self,
+        ctx: &Context,
+        records: Stream<T>,
+        ends: impl Fn(&T) -> Edge,
+    ) -> Result<Result<Sorted<Entry<u32, T>>, Violation>> {
+        let highest = match self.highest_bags(ctx)? {
+            Ok(highest) => highest,
+            Err(violation) => return Ok(Err(violation)),
+        };
+        let mut placed = Sorter::new(ctx, ctx.share(4))?;
+        let indices = |record: &T| [ends(record).from, ends(record).to];
+        gather_pairs(
+            ctx,
+            ctx.share(1),
+            records.into_reader()?,
+            &highest,
+            indices,
+            |value, [a, b]| placed.push(Entry { key: a.min(b), value }),
+        )?;
+        placed.finish().map(Ok)
+    }
+
+    /// For each vertex, the position in postorder of the highest bag that holds it.
+    fn highest_bags(&self, ctx: &Context) -> Result<Result<Stream<u32>, Violation>> {
         if u32::try_from(self.bag_count()).is_err() {
             return Err(Error::InvalidInput("there are more than 2^32 - 1 bags".into()));
         }
         let mut descent = Descent::new(ctx, self)?;
         let mut tops = Sorter::<Entry<Vertex, u32>>::new(ctx, ctx.share(2))?;
-        let mut number = 0;
+        let mut number = self.bag_count() as u32;
         while let Some(visit) = descent.pull()? {
+            number -= 1;
             visit.own_vertices().try_for_each(|key| tops.push(Entry { key, value: number }))?;
-            number += 1;
         }
         drop(descent);
         let (mut tops, mut highest) = (Lookup::new(tops.finish()?)?, StreamWriter::new(ctx)?);

@@ -29,11 +29,70 @@ pub(crate) struct BagTree {
     nodes: Array<Node>,
     members: Array<Vertex>,
     links: Array<Link>,
+    /// The bags below this stand for the rest of a larger graph, and are never replaced.
+    fixed: BagId,
 }
 
 impl BagTree {
     pub(crate) fn new(ctx: &Context) -> Self {
-        Self { nodes: Array::new(ctx), members: Array::new(ctx), links: Array::new(ctx) }
+        Self { nodes: Array::new(ctx), members: Array::new(ctx), links: Array::new(ctx), fixed: 0 }
+    }
+
+    /// The bags of the start of an order. Each tree hangs from a fixed bag: its adhesion.
+    pub(crate) fn of_prefix(ctx: &Context, graph: &Graph, prefix: &[Vertex]) -> Result<Self> {
+        let (mut tree, forest) = (Self::new(ctx), EliminationTree::of_prefix(ctx, graph, prefix)?);
+        let roots = prefix.iter().filter(|&&vertex| forest.parent(vertex).is_none()).count();
+        tree.nodes.resize(roots, Node { start: 0, len: 0, first_link: NONE })?;
+        let mut orphans = Array::new(ctx);
+        forest.for_each_tree_bag(|bag| {
+            let added = tree.add_bag(bag.vertices.iter().copied(), bag.children, &mut orphans)?;
+            if bag.is_root {
+                let start = tree.members.len();
+                tree.members
+                    .extend(bag.vertices.iter().copied().filter(|&v| !forest.contains(v)))?;
+                let len = (tree.members.len() - start) as u32;
+                tree.nodes[tree.fixed as usize] = Node { start, len, first_link: NONE };
+                tree.join(tree.fixed, added)?;
+                tree.fixed += 1;
+                orphans.pop();
+            }
+            Ok(())
+        })?;
+        Ok(tree)
+    }
+
+    /// Adds a bag above the last `children` orphans, and makes it one.
+    fn add_bag(
+        &mut self,
+        vertices: impl ExactSizeIterator<Item = Vertex>,
+        children: u32,
+        orphans: &mut Array<BagId>,
+    ) -> Result<BagId> {
+        let (bag, start, len) = (self.bag_count(), self.members.len(), vertices.len() as u32);
+        self.nodes.push(Node { start, len, first_link: NONE })?;
+        self.members.extend(vertices)?;
+        let first_child = orphans.len() - children as usize;
+        orphans[first_child..].iter().try_for_each(|&child| self.join(bag, child))?;
+        orphans.truncate(first_child);
+        orphans.push(bag).map(|()| bag)
+    }
+
+    fn join(&mut self, first: BagId, second: BagId) -> Result<()> {
+        let link = self.links.len() as LinkId;
+        self.links.extend([Link { to: NONE, next: NONE }; 2])?;
+        self.attach(link, first);
+        self.attach(link ^ 1, second);
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn is_fixed(&self, bag: BagId) -> bool {
+        bag < self.fixed
+    }
+
+    /// The bags that are not fixed, with the discarded ones.
+    pub(crate) fn free_bags(&self) -> Range<BagId> {
+        self.fixed..self.bag_count()
     }
 
     /// Adds the bags of an order as a tree of their own, with vertices renamed by `name`.
@@ -46,18 +105,8 @@ impl BagTree {
         let (ctx, first) = (&self.nodes.context().clone(), self.bag_count());
         let mut orphans = Array::new(ctx);
         EliminationTree::new(ctx, graph, order)?.for_each_bag(|children, vertices| {
-            let bag = self.bag_count();
-            let (start, len) = (self.members.len(), vertices.len() as u32);
-            self.nodes.push(Node { start, len, first_link: NONE })?;
-            self.members.extend(vertices.iter().map(|&vertex| name(vertex)))?;
-            for index in orphans.len() - children as usize..orphans.len() {
-                let link = self.links.len() as LinkId;
-                self.links.extend([Link { to: NONE, next: NONE }; 2])?;
-                self.attach(link, bag);
-                self.attach(link ^ 1, orphans[index]);
-            }
-            orphans.truncate(orphans.len() - children as usize);
-            orphans.push(bag)
+            self.add_bag(vertices.iter().map(|&vertex| name(vertex)), children, &mut orphans)
+                .map(drop)
         })?;
         Ok(first..self.bag_count())
     }
@@ -75,7 +124,7 @@ impl BagTree {
     }
 
     /// The number of bags, with the discarded ones.
-    pub(crate) fn bag_count(&self) -> u32 {
+    fn bag_count(&self) -> u32 {
         self.nodes.len() as u32
     }
 
@@ -98,13 +147,15 @@ impl BagTree {
         self.links[link as usize].to
     }
 
-    /// An elimination order whose bags are subsets of these.
+    /// An order of the vertices that are in no fixed bag, whose bags are subsets of these.
     pub(crate) fn order(&self, vertex_count: u32) -> Result<Array<Vertex>> {
         let ctx = self.nodes.context();
         let mut order = Array::with_capacity(ctx, vertex_count as usize)?;
         let mut seen = Array::filled(ctx, vertex_count as usize, false)?;
-        let root = (0..self.bag_count()).rfind(|&bag| !self.bag(bag).is_empty());
-        let mut stack = Array::collect(ctx, root.map(|root| (root, NONE)))?;
+        (0..self.fixed)
+            .flat_map(|bag| self.bag(bag))
+            .for_each(|&vertex| seen[vertex as usize] = true);
+        let mut stack = Array::collect(ctx, (0..self.fixed).map(|root| (root, NONE)))?;
         while let Some((bag, parent)) = stack.pop() {
             for &vertex in self.bag(bag) {
                 if !std::mem::replace(&mut seen[vertex as usize], true) {

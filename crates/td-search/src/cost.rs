@@ -22,7 +22,7 @@ impl Cost {
     }
 }
 
-/// An order of all vertices, and its cost.
+/// An order, or the start of one, and its cost.
 pub(crate) struct Solution {
     pub(crate) order: Array<Vertex>,
     pub(crate) cost: Cost,
@@ -32,7 +32,7 @@ impl Solution {
     /// Finds the cost of an order's maximal bags, and turns it into the equivalent postorder, with
     /// which every later pass has better locality.
     pub(crate) fn evaluate(ctx: &Context, graph: &Graph, mut order: Array<Vertex>) -> Result<Self> {
-        let tree = EliminationTree::new(ctx, graph, &order)?;
+        let tree = EliminationTree::of_prefix(ctx, graph, &order)?;
         order.copy_from_slice(tree.postorder());
         let mut sizes = tree.bag_sizes()?;
         // Parents come first, so a size is only cleared after it has been compared upwards.

@@ -22,6 +22,7 @@ mod cost;
 mod decompose;
 mod elimination_graph;
 mod heuristic;
+mod interior;
 mod lower_bound;
 mod options;
 mod portfolio;
@@ -33,5 +34,7 @@ mod split;
 mod subgraph;
 
 pub use decompose::{Decomposed, decompose};
+pub use interior::{Effort, Interior, InteriorSearch};
 pub use options::Options;
-pub use quick::{Ordered, find_order};
+pub use portfolio::memory_needed;
+pub use quick::{Ordered, find_order, improve_order, travel_order};

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use em_graph::Graph;
+use em_graph::{Graph, Vertex};
 use em_io::{Context, Error, Result};
 
 use crate::{
@@ -28,6 +28,11 @@ const SAMPLE_EDGES: u64 = 8_000;
 /// A smaller graph does not pay for starting threads.
 const PARALLEL_EDGES: u64 = 2_000;
 
+/// About the bytes in which a sparse graph of this size is decomposed at full quality.
+pub fn memory_needed(vertices: u64, edges: u64) -> u64 {
+    8_000 + 120 * vertices + 44 * edges
+}
+
 /// A heuristic and the seed for its ties.
 #[derive(Clone, Copy)]
 pub(crate) struct Entrant {
@@ -36,95 +41,98 @@ pub(crate) struct Entrant {
 }
 
 impl Entrant {
-    fn unseeded(heuristic: &'static dyn Heuristic) -> Self {
+    pub(crate) fn unseeded(heuristic: &'static dyn Heuristic) -> Self {
         Self { heuristic, seed: None }
+    }
+}
+
+/// A graph, of which the vertices below `free` may be eliminated.
+#[derive(Clone, Copy)]
+pub(crate) struct Part<'a> {
+    pub(crate) graph: &'a Graph,
+    pub(crate) free: u32,
+}
+
+impl<'a> Part<'a> {
+    pub(crate) fn whole(graph: &'a Graph) -> Self {
+        Self { graph, free: graph.vertex_count() }
+    }
+
+    /// How many to eliminate. Those near the border, and a greedy order's costly last ones, are
+    /// better decided when more of the graph is known.
+    fn wanted(self, heuristic: &dyn Heuristic) -> u32 {
+        let left = match self.graph.vertex_count() - self.free {
+            0 => 0,
+            border if heuristic.is_sweep() => (self.free / 16).max(border.saturating_mul(8)),
+            border => (self.free / 6).max(border),
+        };
+        self.free - left.min(self.free / 2)
     }
 }
 
 fn run(
     ctx: &Context,
-    graph: &Graph,
+    part: Part<'_>,
     entrant: Entrant,
     best: &AtomicU32,
 ) -> Result<Option<Solution>> {
-    let task = Task { graph, free: graph.vertex_count(), seed: entrant.seed, best_width: best };
-    let Some(order) = entrant.heuristic.order(ctx, task)? else { return Ok(None) };
+    let (Part { graph, free }, wanted) = (part, part.wanted(entrant.heuristic));
+    let task = Task { graph, free, wanted, seed: entrant.seed, best_width: best };
+    let Some(mut order) = entrant.heuristic.order(ctx, task)? else { return Ok(None) };
+    order.truncate(wanted as usize);
     let found = Solution::evaluate(ctx, graph, order)?;
     let width = found.cost.width();
     Ok((width <= best.fetch_min(width, Relaxed)).then_some(found))
 }
 
 /// The best order of width at most `bound` that the entrants find.
-///
-/// They cut each other short, but only when strictly beaten, so timing cannot change the winner.
 pub(crate) fn race(
     ctx: &Context,
-    graph: &Graph,
+    part: Part<'_>,
     entrants: &[Entrant],
     bound: u32,
 ) -> Result<Option<Solution>> {
-    /// No heuristic but min-fill on a wide graph needs more.
-    fn bytes_needed(graph: &Graph) -> u64 {
-        200 * u64::from(graph.vertex_count()) + 60 * graph.edge_count()
-    }
-    let affordable = (ctx.available() as u64 / bytes_needed(graph).max(1)) as usize;
-    let threads = if graph.edge_count() < PARALLEL_EDGES { 1 } else { ctx.threads() };
-    let lanes = threads.min(affordable).clamp(1, entrants.len().max(1));
-    let (mut best, mut failure) = (None::<Solution>, None);
-    for heat in entrants.chunks(lanes) {
-        let bound = AtomicU32::new(best.as_ref().map_or(bound, |best| best.cost.width()));
-        // Each order outlives its lane's memory, so room for it is kept back.
-        let order_bytes = graph.vertices().len() * size_of::<em_graph::Vertex>();
-        let share = (ctx.available() / heat.len()).saturating_sub(order_bytes);
-        let parts = heat.iter().map(|&entrant| Ok((entrant, ctx.part(share, 1)?)));
-        let parts: Vec<_> = parts.collect::<Result<_>>()?;
-        let results = ctx.map_parallel(parts, |(entrant, part)| run(&part, graph, entrant, &bound));
-        for result in results {
-            match result {
-                Ok(Some(found)) if best.as_ref().is_none_or(|best| found.cost < best.cost) => {
-                    best = Some(found);
-                }
-                Ok(_) => {}
-                // A more frugal heuristic may still succeed.
-                Err(error @ Error::OutOfMemory { .. }) => failure = Some(error),
-                Err(error) => return Err(error),
-            }
-        }
-        best.iter_mut().try_for_each(|best| best.order.transfer(ctx))?;
-    }
-    match failure {
-        Some(error) if best.is_none() && bound == u32::MAX => Err(error),
-        _ => Ok(best),
-    }
+    let mut best = Best { ctx, part, bound, winner: None, failure: None };
+    best.challenge(entrants)?;
+    Ok(best.winner.map(|(solution, _)| solution))
 }
 
 /// The heuristics with their largest bags on a sample, the best first.
-fn rank(ctx: &Context, graph: &Graph) -> Result<Vec<(Entrant, u32)>> {
-    let sample = subgraph::ball(ctx, graph, SAMPLE_EDGES)?;
+fn rank(ctx: &Context, part: Part<'_>) -> Result<Vec<(Entrant, u32)>> {
+    let sample = subgraph::ball(ctx, part.graph, part.free / 2, SAMPLE_EDGES)?;
     let share = ctx.available() / ctx.threads();
     let ranked = ctx.map_parallel(HEURISTICS.map(Entrant::unseeded), |entrant| {
-        let found = run(&ctx.part(share, 1)?, &sample, entrant, &u32::MAX.into())?;
-        Ok((entrant, found.map_or(u32::MAX, |found| found.cost.largest_bag)))
+        match run(&ctx.part(share, 1)?, Part::whole(&sample), entrant, &u32::MAX.into()) {
+            Ok(Some(found)) => Ok((entrant, found.cost.largest_bag)),
+            Ok(None) | Err(Error::OutOfMemory { .. }) => Ok((entrant, u32::MAX / 2)),
+            Err(error) => Err(error),
+        }
     });
     let mut ranked: Vec<_> = ranked.into_iter().collect::<Result<_>>()?;
     ranked.sort_by_key(|&(_, largest_bag)| largest_bag);
     Ok(ranked)
 }
 
-/// A good order. A small graph gets all heuristics, and a large one those that suit its sample.
-pub(crate) fn solve(ctx: &Context, graph: &Graph, sufficient_width: u32) -> Result<Solution> {
+/// A good order, and who found it. A small graph gets all heuristics, and a large one or a part of
+/// one gets those that suit its sample.
+pub(crate) fn solve(
+    ctx: &Context,
+    part: Part<'_>,
+    sufficient_width: u32,
+) -> Result<(Solution, Entrant)> {
     let _phase = ctx.phase("heuristics");
-    let mut best = Best { ctx, graph, solution: None, failure: None };
-    if graph.edge_count() <= 4 * SAMPLE_EDGES {
+    let mut best = Best { ctx, part, bound: u32::MAX, winner: None, failure: None };
+    let is_whole = part.free == part.graph.vertex_count();
+    if is_whole && part.graph.edge_count() <= 4 * SAMPLE_EDGES {
         for heat in HEURISTICS.map(Entrant::unseeded).chunks(ctx.threads()) {
-            if best.width() > sufficient_width {
+            if best.bound > sufficient_width {
                 best.challenge(heat)?;
             }
         }
         return best.finish();
     }
 
-    let ranked = rank(ctx, graph)?;
+    let ranked = rank(ctx, part)?;
     let (sweeps, greedy): (Vec<_>, Vec<_>) =
         ranked.iter().partition(|(e, _)| e.heuristic.is_sweep());
     let ((sweep, swept), (_, greedy_bag)) = (sweeps[0], greedy[0]);
@@ -133,44 +141,65 @@ pub(crate) fn solve(ctx: &Context, graph: &Graph, sufficient_width: u32) -> Resu
         best.challenge(&[sweep])?;
     }
     // A ring is twice as wide as any part of it, for every heuristic.
-    let sweep_wins = swept <= greedy_bag && best.width() < 2 * swept;
-    if !sweep_wins && best.width() > sufficient_width {
+    let sweep_wins = swept <= greedy_bag && best.bound < 2 * swept;
+    if !sweep_wins && best.bound > sufficient_width {
         let heat: Vec<_> = greedy.iter().take(ctx.threads()).map(|&(entrant, _)| entrant).collect();
         best.challenge(&heat)?;
     }
-    if best.solution.is_none() {
+    if best.winner.is_none() {
         best.challenge(&[Entrant::unseeded(&MinDegree)])?;
     }
     best.finish()
 }
 
-/// The best order of a graph so far.
+/// The best order so far.
 struct Best<'a> {
     ctx: &'a Context,
-    graph: &'a Graph,
-    solution: Option<Solution>,
+    part: Part<'a>,
+    /// Wider orders are of no interest.
+    bound: u32,
+    winner: Option<(Solution, Entrant)>,
     /// Matters only if no more frugal heuristic succeeds.
     failure: Option<Error>,
 }
 
 impl Best<'_> {
-    fn width(&self) -> u32 {
-        self.solution.as_ref().map_or(u32::MAX, |solution| solution.cost.width())
-    }
-
+    /// Runs entrants side by side, as many as threads and memory allow. They cut each other short,
+    /// but only when strictly beaten, so timing cannot change the winner.
     fn challenge(&mut self, entrants: &[Entrant]) -> Result<()> {
-        match race(self.ctx, self.graph, entrants, self.width()) {
-            Ok(Some(found)) if self.solution.as_ref().is_none_or(|best| found.cost < best.cost) => {
-                self.solution = Some(found);
+        let (ctx, part) = (self.ctx, self.part);
+        let (vertices, edges) = (part.graph.vertex_count(), part.graph.edge_count());
+        let affordable =
+            (ctx.available() as u64 / (3 * memory_needed(vertices.into(), edges) / 2)) as usize;
+        let threads = if edges < PARALLEL_EDGES { 1 } else { ctx.threads() };
+        for heat in entrants.chunks(threads.min(affordable).max(1)) {
+            // Each order outlives its lane's memory, so room for it is kept back.
+            let order_bytes = vertices as usize * size_of::<Vertex>();
+            let share = (ctx.available() / heat.len()).saturating_sub(order_bytes);
+            let lanes: Result<Vec<_>> =
+                heat.iter().map(|&e| Ok((e, ctx.part(share, 1)?))).collect();
+            let bound = AtomicU32::new(self.bound);
+            let results =
+                ctx.map_parallel(lanes?, |(entrant, lane)| run(&lane, part, entrant, &bound));
+            for (result, &entrant) in results.into_iter().zip(heat) {
+                match result {
+                    Ok(Some(found))
+                        if self.winner.as_ref().is_none_or(|(best, _)| found.cost < best.cost) =>
+                    {
+                        self.bound = found.cost.width();
+                        self.winner = Some((found, entrant));
+                    }
+                    Ok(_) => {}
+                    Err(error @ Error::OutOfMemory { .. }) => self.failure = Some(error),
+                    Err(error) => return Err(error),
+                }
             }
-            Ok(_) => {}
-            Err(error @ Error::OutOfMemory { .. }) => self.failure = Some(error),
-            Err(error) => return Err(error),
+            self.winner.iter_mut().try_for_each(|(best, _)| best.order.transfer(ctx))?;
         }
         Ok(())
     }
 
-    fn finish(self) -> Result<Solution> {
-        self.solution.ok_or_else(|| self.failure.expect("only memory stops an unbounded heuristic"))
+    fn finish(self) -> Result<(Solution, Entrant)> {
+        self.winner.ok_or_else(|| self.failure.expect("only memory stops an unbounded heuristic"))
     }
 }

@@ -5,7 +5,9 @@ use em_io::{Array, Context, Result};
 use td_core::EliminationTree;
 
 use crate::{
-    Options, portfolio,
+    Options,
+    cost::Solution,
+    portfolio::{self, Entrant, HEURISTICS, Part, race},
     reduce::{Reduced, reduce},
     refine::refine,
     split::{Block, Blocks},
@@ -37,6 +39,43 @@ pub fn find_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ord
         order.extend(own.iter().map(|&vertex| kernel.original[vertex as usize]))?;
     }
     Ok(Ordered { order, width, lower_bound })
+}
+
+/// An order that is at most as wide as `order`: a fresh one, or that one narrowed.
+pub fn improve_order(
+    ctx: &Context,
+    graph: &Graph,
+    order: &[Vertex],
+    options: &Options,
+) -> Result<Ordered> {
+    EliminationTree::new(ctx, graph, order)?;
+    let mut given = Solution::evaluate(ctx, graph, Array::from_slice(ctx, order)?)?;
+    let fresh = find_order(ctx, graph, options)?;
+    if fresh.width < given.cost.width() {
+        return Ok(fresh);
+    }
+    refine(ctx, graph, &mut given, fresh.lower_bound.max(options.sufficient_width), options.seed)?;
+    let fresh_cost = Solution::evaluate(ctx, graph, Array::from_slice(ctx, &fresh.order)?)?.cost;
+    Ok(if fresh_cost < given.cost {
+        fresh
+    } else {
+        Ordered { order: given.order, width: given.cost.width(), ..fresh }
+    })
+}
+
+/// An order in which to travel through a graph so that few visited vertices have unvisited
+/// neighbours: along a long graph from one end, and otherwise part by part. `width` is that of the
+/// best order found, which may be another.
+pub fn travel_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ordered> {
+    let best = find_order(ctx, graph, options)?;
+    let sweeps = HEURISTICS.map(Entrant::unseeded);
+    let sweeps: Vec<_> =
+        sweeps.into_iter().filter(|entrant| entrant.heuristic.is_sweep()).collect();
+    let order = match race(ctx, Part::whole(graph), &sweeps, 2 * best.width + 2)? {
+        Some(swept) => swept.order,
+        None => Solution::evaluate(ctx, graph, best.order)?.order,
+    };
+    Ok(Ordered { order, ..best })
 }
 
 /// Rearranges each block's vertices into an elimination order, and returns the largest width.
@@ -116,7 +155,7 @@ impl BlockSolver<'_> {
                 copy = induced(ctx, self.graph, vertices, &mut number)?;
                 &copy
             };
-            let mut solution = portfolio::solve(ctx, graph, sufficient)?;
+            let mut solution = portfolio::solve(ctx, Part::whole(graph), sufficient)?.0;
             refine(ctx, graph, &mut solution, sufficient, self.seed)?;
             if block.hangs {
                 let tree = EliminationTree::new(ctx, graph, &solution.order)?;

@@ -9,7 +9,7 @@ use em_io::{Array, Context, Error, Result};
 use crate::{
     bag_tree::{BagId, BagTree},
     cost::{Cost, Solution},
-    portfolio::{Entrant, HEURISTICS, race},
+    portfolio::{Entrant, HEURISTICS, Part, race},
     region::Region,
 };
 
@@ -49,7 +49,7 @@ impl Refiner<'_> {
             heuristic: HEURISTICS[self.rng.usize(..HEURISTICS.len() - 1)],
             seed: Some(self.rng.u64(..)),
         });
-        match race(self.ctx, &torso, &entrants, before.width())? {
+        match race(self.ctx, Part::whole(&torso), &entrants, before.width())? {
             Some(found) if found.cost <= before => {
                 let added = self.region.replace(&mut self.tree, &torso, &found.order)?;
                 Ok(Some((added, found.cost < before)))
@@ -61,7 +61,7 @@ impl Refiner<'_> {
     /// Tries to get rid of all bags of this size, the largest; true if it did.
     fn clear(&mut self, size: usize) -> Result<bool> {
         let is_widest = |tree: &BagTree, bag: BagId| tree.bag(bag).len() == size;
-        let all = (0..self.tree.bag_count()).filter(|&bag| is_widest(&self.tree, bag));
+        let all = self.tree.free_bags().filter(|&bag| is_widest(&self.tree, bag));
         let (mut widest, mut failures) = (Array::collect(self.ctx, all)?, 0);
         while let Some(bag) = widest.pop() {
             if !is_widest(&self.tree, bag) {
@@ -106,8 +106,7 @@ pub(crate) fn refine(
     }
     let _phase = ctx.phase("refine");
     let mut narrower = || -> Result<()> {
-        let mut tree = BagTree::new(ctx);
-        tree.add_order(graph, &solution.order, |vertex| vertex)?;
+        let tree = BagTree::of_prefix(ctx, graph, &solution.order)?;
         let (region, rng) =
             (Region::new(ctx, graph.vertex_count())?, fastrand::Rng::with_seed(seed));
         let mut refiner = Refiner { ctx, graph, tree, region, rng, work_left };
@@ -117,7 +116,7 @@ pub(crate) fn refine(
         }
         if size < largest_bag {
             let tree = refiner.tree;
-            let cost = Cost::of_bags((0..tree.bag_count()).map(|bag| tree.bag(bag).len() as u32));
+            let cost = Cost::of_bags(tree.free_bags().map(|bag| tree.bag(bag).len() as u32));
             *solution = Solution { order: tree.order(graph.vertex_count())?, cost };
         }
         Ok(())

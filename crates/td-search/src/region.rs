@@ -2,6 +2,7 @@
 
 use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
+use td_core::TorsoBuilder;
 
 use crate::{
     bag_tree::{BagId, BagTree, LinkId},
@@ -79,7 +80,12 @@ impl Region {
                 let start = self.adhesions.len() as u32;
                 let beyond = tree.bag(tree.target(link)).iter().map(|&v| self.index[v as usize]);
                 self.adhesions.extend(beyond.filter(|&index| index != NO_VERTEX))?;
-                open.push((self.adhesions.len() as u32 - start, !start, link));
+                let len = self.adhesions.len() as u32 - start;
+                if tree.is_fixed(tree.target(link)) {
+                    self.exits.push(Exit { link, start, len })?;
+                } else {
+                    open.push((len, !start, link));
+                }
             }
             open_paid.resize(open.capacity() * size_of::<Exit>())?;
             let largest = open.peek().map_or(0, |&(len, ..)| len);
@@ -117,33 +123,19 @@ impl Region {
     /// The subgraph on the region's vertices, with a clique on each adhesion.
     pub(crate) fn torso(&self, graph: &Graph) -> Result<Graph> {
         let (ctx, len) = (self.bags.context(), self.vertices.len());
-        let mut memberships = Array::new(ctx);
-        for (number, &exit) in (0_u32..).zip(&self.exits) {
-            memberships.extend(self.adhesion(exit).iter().map(|&member| (member, number)))?;
-        }
-        memberships.sort_unstable();
-        let mut memberships = memberships.iter().peekable();
-        let (mut edges, mut marks) = (Array::new(ctx), Array::filled(ctx, len, NO_VERTEX)?);
+        let mut torso = TorsoBuilder::new(ctx);
+        self.exits.iter().try_for_each(|&exit| torso.add_clique(self.adhesion(exit)))?;
         for (from, &vertex) in (0..).zip(&self.vertices) {
-            let mut add = |to: Vertex| {
-                let is_new = from < to && to != NO_VERTEX && marks[to as usize] != from;
-                if is_new {
-                    marks[to as usize] = from;
-                    edges.push(Edge { from, to })?;
-                }
-                Result::<()>::Ok(())
-            };
+            let mut add = |to: Vertex| torso.add_edge(Edge { from, to });
             if graph.degree(vertex) as usize <= 16 * len {
-                graph.neighbours(vertex).iter().try_for_each(|&to| add(self.index[to as usize]))?;
+                let ends = graph.neighbours(vertex).iter().map(|&to| self.index[to as usize]);
+                ends.filter(|&to| from < to && to != NO_VERTEX).try_for_each(&mut add)?;
             } else {
                 let is_adjacent = |&to: &Vertex| graph.has_edge(self.vertices[to as usize], vertex);
                 (from + 1..len as Vertex).filter(is_adjacent).try_for_each(&mut add)?;
             }
-            while let Some(&(_, exit)) = memberships.next_if(|&&(member, _)| member == from) {
-                self.adhesion(self.exits[exit as usize]).iter().copied().try_for_each(&mut add)?;
-            }
         }
-        Graph::from_edges(ctx, len as u32, &edges)
+        torso.build(len as u32)
     }
 
     /// Replaces the region's bags by those of an order of its torso, and returns the new ones.

@@ -24,13 +24,13 @@ pub(crate) fn induced(
     Graph::from_edges(ctx, vertices.len() as u32, &edges)
 }
 
-/// A connected sample with about `edges` edges, around the middle of the numbering.
+/// A connected sample with about `edges` edges, around `centre`.
 ///
 /// It grows through vertices of low degree first, so that hubs do not fill it with their stars.
-pub(crate) fn ball(ctx: &Context, graph: &Graph, edges: u64) -> Result<Graph> {
+pub(crate) fn ball(ctx: &Context, graph: &Graph, centre: Vertex, edges: u64) -> Result<Graph> {
     const HUB_DEGREE: u32 = 64;
     let mut number = Array::filled(ctx, graph.vertex_count() as usize, NO_VERTEX)?;
-    let mut queue = Array::filled(ctx, 1, graph.vertex_count() / 2)?;
+    let mut queue = Array::filled(ctx, 1, centre)?;
     let (mut hubs, mut found) = (Array::new(ctx), Array::new(ctx));
     let (mut next, mut len) = (0, 1);
     number[queue[0] as usize] = 0;

@@ -1,4 +1,4 @@
-use clap::Args;
+use clap::{Args, ValueEnum};
 
 use super::GraphArgument;
 use crate::{
@@ -12,6 +12,17 @@ use crate::{
 pub(crate) struct Decompose {
     #[command(flatten)]
     graph: GraphArgument,
+    /// The algorithm
+    #[arg(long, default_value = "sliding")]
+    method: Method,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    /// Beyond memory, eliminate in a window that slides through the graph
+    Sliding,
+    /// Beyond memory, contract level by level and narrow each level with windows; slower
+    Multilevel,
 }
 
 impl Decompose {
@@ -22,7 +33,12 @@ impl Decompose {
             ));
         }
         let file = run.read_graph(&self.graph.path)?;
-        let decomposition = run.decomposition(&file)?;
+        let mut options = td_approx::Options::default();
+        options.method = match self.method {
+            Method::Sliding => td_approx::Method::Sliding,
+            Method::Multilevel => td_approx::Method::Multilevel,
+        };
+        let decomposition = run.decompose(&file, options)?;
         run.write_td(&decomposition, &file.names)?;
         Ok(Answer::Yes)
     }

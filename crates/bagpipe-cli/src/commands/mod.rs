@@ -1,8 +1,11 @@
 //! One file for each command: its arguments, and what it reads, calls and writes.
 
+mod components;
 mod convert;
 mod decompose;
 mod generate;
+mod greedy;
+mod improve;
 mod info;
 mod order;
 mod validate;
@@ -30,6 +33,9 @@ pub(crate) enum Command {
     Validate(validate::Validate),
     Order(order::Order),
     Convert(convert::Convert),
+    Improve(improve::Improve),
+    Components(components::Components),
+    Greedy(greedy::Greedy),
     Generate(generate::Generate),
     Info(info::Info),
 }
@@ -41,6 +47,9 @@ impl Command {
             Self::Validate(command) => command.execute(run),
             Self::Order(command) => command.execute(run),
             Self::Convert(command) => command.execute(run),
+            Self::Improve(command) => command.execute(run),
+            Self::Components(command) => command.execute(run),
+            Self::Greedy(command) => command.execute(run),
             Self::Generate(command) => command.execute(run),
             Self::Info(command) => command.execute(run),
         }

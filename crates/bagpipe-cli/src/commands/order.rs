@@ -1,5 +1,4 @@
 use clap::Args;
-use em_io::Source;
 
 use super::GraphArgument;
 use crate::{
@@ -20,13 +19,8 @@ pub(crate) struct Order {
 impl Order {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         let file = run.read_graph(&self.graph.path)?;
-        let mut order = run.decomposition(&file)?.elimination_order(&run.ctx)?.into_reader()?;
-        run.write_rows(&file.names, |rows| {
-            while let Some(vertex) = order.pull()? {
-                rows.vertex(vertex)?.end_row()?;
-            }
-            Ok(())
-        })?;
+        let order = run.decomposition(&file)?.elimination_order(&run.ctx)?.into_reader()?;
+        run.write_each(&file.names, order, |row, vertex| row.vertex(vertex))?;
         Ok(Answer::Yes)
     }
 }

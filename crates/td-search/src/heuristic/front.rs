@@ -57,6 +57,9 @@ impl Heuristic for Front {
                 .try_for_each(|&neighbour| enter(neighbour, &mut state))?;
             state[pivot as usize] = State::Eliminated;
             front -= 1;
+            if order.len() >= task.wanted as usize {
+                break;
+            }
             if task.is_beaten(front) {
                 return Ok(None);
             }

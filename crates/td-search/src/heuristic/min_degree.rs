@@ -263,6 +263,9 @@ impl Heuristic for MinDegree {
         let mut quotient = Quotient::new(ctx, task, is_hub)?;
         while let Some(pivot) = quotient.queue.pop() {
             ctx.check_cancelled()?;
+            if quotient.order.len() >= task.wanted as usize {
+                return Ok(Some(quotient.order));
+            }
             if task.is_beaten(quotient.eliminate(pivot)? - 1) {
                 return Ok(None);
             }

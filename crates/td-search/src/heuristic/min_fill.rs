@@ -332,7 +332,7 @@ impl Heuristic for MinFill {
         let mut order = task.tie_order(ctx)?;
         order.iter().try_for_each(|&vertex| search.rescore(vertex))?;
         order.clear();
-        while let Some(pivot) = search.queue.pop() {
+        while let Some(pivot) = search.queue.pop().filter(|_| order.len() < task.wanted as usize) {
             let degree = search.graph.degree(pivot);
             if task.is_beaten(degree) {
                 return Ok(None);
@@ -357,7 +357,8 @@ fn finish_by_degree(
     mut order: Array<Vertex>,
 ) -> Result<Option<Array<Vertex>>> {
     let rest = graph.into_subgraph()?;
-    let task = Task { graph: &rest.graph, free: task.free - order.len() as u32, ..task };
+    let [free, wanted] = [task.free, task.wanted].map(|count| count - order.len() as u32);
+    let task = Task { graph: &rest.graph, free, wanted, ..task };
     let Some(end) = MinDegree.order(ctx, task)? else { return Ok(None) };
     order.extend(end.iter().map(|&vertex| rest.original[vertex as usize]))?;
     Ok(Some(order))

@@ -21,6 +21,8 @@ pub(crate) struct Task<'a> {
     pub(crate) graph: &'a Graph,
     /// Only the vertices below this number are eliminated.
     pub(crate) free: u32,
+    /// A heuristic may stop after eliminating this many.
+    pub(crate) wanted: u32,
     /// With a seed, ties are broken at random.
     pub(crate) seed: Option<u64>,
     /// The narrowest order so far, which other threads may lower.
@@ -98,7 +100,13 @@ mod tests {
         check(|input: TestGraph<400>, mut rng: Rng| -> Result<()> {
             let (graph, best_width) = (&input.graph(), &u32::MAX.into());
             let free = input.vertex_count - rng.u32(..=input.vertex_count / 4);
-            let task = Task { graph, free, seed: rng.bool().then(|| rng.u64(..)), best_width };
+            let task = Task {
+                graph,
+                free,
+                wanted: free,
+                seed: rng.bool().then(|| rng.u64(..)),
+                best_width,
+            };
             for heuristic in HEURISTICS {
                 let mut order = heuristic.order(&roomy(), task)?.expect("unbounded");
                 order.sort_unstable();
@@ -112,7 +120,8 @@ mod tests {
     fn min_fill_always_takes_a_vertex_of_least_fill() {
         check(|input: TestGraph<200>, _: ()| -> Result<()> {
             let (graph, best_width) = (&input.graph(), &u32::MAX.into());
-            let task = Task { graph, free: input.vertex_count, seed: None, best_width };
+            let task =
+                Task { graph, free: input.vertex_count, wanted: u32::MAX, seed: None, best_width };
             let min_fill = MinFill { score: Score::Fill, ties: Ties::Oldest };
             let order = min_fill.order(&roomy(), task)?.expect("unbounded");
             let mut lists = input.adjacency();

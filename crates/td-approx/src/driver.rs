@@ -1,0 +1,129 @@
+//! Choosing the path from the budget.
+
+use em_graph::{Contraction, EdgeList, NO_VERTEX};
+use em_io::{Context, Source};
+use em_sort::numbered;
+use td_core::Decomposition;
+use td_improve::SlidingWindow;
+use td_search::{Effort, memory_needed};
+
+use crate::{Error, Method, Options, Result, locality, multilevel};
+
+/// A decomposition, and how far from the best it can be.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Decomposed {
+    /// A valid decomposition of the graph.
+    pub decomposition: Decomposition,
+    /// The treewidth is at least this.
+    pub lower_bound: u32,
+    /// The number of edges without loops and repeats.
+    pub simple_edges: u64,
+}
+
+pub(crate) fn fits(ctx: &Context, vertices: u32, edges: u64) -> bool {
+    memory_needed(vertices.into(), edges) <= ctx.share(1) as u64
+}
+
+/// The largest width whose bags fit in a window as cliques, a few at a time.
+pub(crate) fn width_limit(ctx: &Context) -> u32 {
+    let per_edge = memory_needed(0, 1) - memory_needed(0, 0);
+    (ctx.memory() as u64 / per_edge / 2).isqrt() as u32
+}
+
+/// Decomposes a graph of any size. For a bounded width this takes O(sort(N)) I/Os.
+///
+/// The same graph, options, budget and number of threads give the same result.
+pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
+    if fits(ctx, graph.vertex_count(), graph.edge_count()) {
+        match td_search::decompose(ctx, graph, &options.for_search(0)) {
+            Ok(td_search::Decomposed { decomposition, lower_bound, simple_edges, .. }) => {
+                return Ok(Decomposed { decomposition, lower_bound, simple_edges });
+            }
+            Err(em_io::Error::OutOfMemory { .. }) => {}
+            Err(error) => return Err(error.into()),
+        }
+    }
+    let found = match options.method {
+        Method::Sliding => slide(ctx, graph, options),
+        Method::Multilevel => multilevel::decompose(ctx, graph.clone(), options, 0),
+    };
+    found.map_err(|error| match error {
+        Error::TooWide { lower_bound, width_limit, .. } => {
+            let memory_needed =
+                memory_needed(graph.vertex_count().into(), graph.edge_count()) * 5 / 4;
+            Error::TooWide { lower_bound, width_limit, memory_needed }
+        }
+        other => other,
+    })
+}
+
+pub(crate) fn too_wide(ctx: &Context, lower_bound: u32) -> Error {
+    Error::TooWide { lower_bound, width_limit: width_limit(ctx), memory_needed: 0 }
+}
+
+fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
+    let mut window = SlidingWindow::new(ctx, graph.vertex_count(), &options.for_search(0))?;
+    let (mut rest, mut simple_edges, mut effort) = (graph.clone(), None, None);
+    loop {
+        let size = memory_needed(window.vertices_left().into(), rest.edge_count());
+        let degrees = rest.degrees(ctx)?;
+        let route = locality::route(ctx, &rest, &degrees, options)?;
+        window.learn_lower_bound(route.lower_bound);
+        if route.width > width_limit(ctx) {
+            return Err(too_wide(ctx, window.lower_bound()));
+        }
+        let leftover = match window.pass(rest, degrees, route.turns, effort) {
+            Err(em_io::Error::OutOfMemory { .. }) => {
+                return Err(too_wide(ctx, window.lower_bound()));
+            }
+            leftover => leftover?,
+        };
+        let simple_edges = *simple_edges.get_or_insert(graph.edge_count() - leftover.dropped_edges);
+        rest = leftover.graph;
+        if fits(ctx, window.vertices_left(), rest.edge_count()) {
+            let (decomposition, lower_bound) = window.finish_in_memory(rest)?;
+            return Ok(Decomposed { decomposition, lower_bound, simple_edges });
+        }
+        let shrunk_to =
+            memory_needed(window.vertices_left().into(), rest.edge_count()) as f64 / size as f64;
+        if effort.is_some() && shrunk_to > 0.8 {
+            return Ok(Decomposed {
+                simple_edges,
+                ..finish_by_levels(ctx, window, rest, options)?
+            });
+        }
+        effort = (shrunk_to > 0.5).then_some(Effort::Heuristic);
+    }
+}
+
+/// Hands a leftover that windows cannot shrink to the multilevel driver.
+fn finish_by_levels(
+    ctx: &Context,
+    mut window: SlidingWindow,
+    rest: EdgeList,
+    options: &Options,
+) -> Result<Decomposed> {
+    let present =
+        |entry: em_sort::Entry<u32, u32>| if entry.value > 0 { entry.key } else { NO_VERTEX };
+    let kept = Contraction::along(
+        ctx,
+        numbered(rest.degrees(ctx)?.into_reader()?).map(present).store(ctx)?,
+    )?;
+    let found = multilevel::decompose(ctx, kept.apply(ctx, rest)?, options, window.width());
+    if let Ok(Decomposed { lower_bound, .. }) | Err(Error::TooWide { lower_bound, .. }) = found {
+        window.learn_lower_bound(lower_bound);
+    }
+    let lower_bound = window.lower_bound();
+    let found = match found {
+        Err(Error::TooWide { .. }) => return Err(too_wide(ctx, lower_bound)),
+        found => found?,
+    };
+    let names = numbered(kept.cluster_of.into_reader()?).filter(|entry| entry.value != NO_VERTEX);
+    let names = names.map(|entry| entry.key).store(ctx)?;
+    Ok(Decomposed {
+        decomposition: window.finish_with(found.decomposition, &names)?,
+        lower_bound,
+        ..found
+    })
+}

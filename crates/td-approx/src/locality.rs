@@ -1,0 +1,97 @@
+//! An order in which neighbours are close, for a graph whose vertex numbers say nothing.
+//!
+//! The graph is contracted, a few times smaller in each round, until it fits in memory. An order
+//! of that graph is then handed down to the members of each cluster.
+
+use em_graph::{Contraction, Edge, EdgeList, Subgraph, Vertex};
+use em_io::{Context, Result, Source, Stream};
+use em_sort::{Entry, Scatter, SortKey, Sorter, compose, invert, numbered};
+
+use crate::{Options, driver::fits};
+
+/// Vertex numbers need no more of a scrambled edge than this to break nearly all ties.
+const SCRAMBLED_BITS: u32 = 24;
+
+pub(crate) struct Route {
+    /// For each vertex with a neighbour, its position in the order.
+    pub(crate) turns: Stream<u32>,
+    /// Of the contracted graph, which is a minor.
+    pub(crate) lower_bound: u32,
+    pub(crate) width: u32,
+}
+
+/// Joins each vertex to a neighbour, so that clusters keep away from hubs where they can. Vertices
+/// without one are left out.
+pub(crate) fn cluster(
+    ctx: &Context,
+    graph: &EdgeList,
+    degrees: &Stream<u32>,
+) -> Result<Contraction> {
+    // A hook is an edge's weight, the same from both ends, and then the other end. Ties go to the
+    // lower end, which cannot close a cycle either.
+    let lighter = |best: &mut u64, hook: u64| *best = hook.min(*best);
+    let classes = degrees.reader()?.map(|degree| degree.max(1).ilog2() as u8).store(ctx)?;
+    let mut hooks = Scatter::new(ctx, ctx.share(2), graph.vertex_count(), u64::MAX, lighter)?;
+    graph.clone().join_ends(ctx, ctx.share(1), &classes, |edge, [a, b]| {
+        if edge.is_loop() {
+            return Ok(());
+        }
+        let weight =
+            u32::from(a + b) << SCRAMBLED_BITS | (edge.scrambled() >> (64 - SCRAMBLED_BITS)) as u32;
+        let both: [Edge; 2] = [edge, edge.reversed()];
+        both.into_iter().try_for_each(|arc| hooks.push(arc.from, (weight, arc.to).prefix()))
+    })?;
+    Contraction::along(ctx, hooks.finish()?.into_reader()?.map(|hook| hook as Vertex).store(ctx)?)
+}
+
+/// The vertices, each cluster's together, in the order of the clusters' turns. Those in no cluster,
+/// or in one without a turn, come last. Within a cluster, `rank` decides.
+pub(crate) fn expand(
+    ctx: &Context,
+    cluster_of: Stream<Vertex>,
+    cluster_turns: Stream<u32>,
+    mut ranks: impl Source<Item = u32>,
+) -> Result<impl Source<Item = Vertex>> {
+    let turns = numbered(compose(ctx, cluster_of, &cluster_turns, u32::MAX)?.into_reader()?);
+    let mut order = Sorter::new(ctx, ctx.share(2))?;
+    turns.for_each(|Entry { key: vertex, value: turn }| {
+        order.push(Entry { key: (turn, ranks.pull()?.unwrap_or(0)).prefix(), value: vertex })
+    })?;
+    Ok(order.finish()?.map(|entry| entry.value))
+}
+
+pub(crate) fn route(
+    ctx: &Context,
+    graph: &EdgeList,
+    degrees: &Stream<u32>,
+    options: &Options,
+) -> Result<Route> {
+    let _phase = ctx.phase("find locality");
+    let (mut coarse, mut degrees, mut levels) = (graph.clone(), degrees.clone(), Vec::new());
+    // Twice the size leaves room for the orders, and for a denser graph than the estimate expects.
+    while coarse.vertex_count() > 0 && !fits(ctx, coarse.vertex_count(), 2 * coarse.edge_count()) {
+        let mut contraction = cluster(ctx, &coarse, &degrees)?;
+        coarse = contraction.apply(ctx, coarse)?;
+        degrees = coarse.degrees(ctx)?;
+        contraction.cluster_of.spill()?;
+        levels.push(contraction.cluster_of);
+    }
+    drop(degrees);
+
+    let (found, count) = {
+        let Subgraph { graph, original } = Subgraph::load_with_locality(ctx, &coarse)?;
+        drop(coarse);
+        let mut found = td_search::travel_order(ctx, &graph, &options.for_search(0))?;
+        found.order.iter_mut().for_each(|vertex| *vertex = original[*vertex as usize]);
+        (found, graph.vertex_count())
+    };
+    let (lower_bound, width) = (found.lower_bound, found.width);
+    let mut turns = invert(ctx, em_io::from_iter(found.order.iter().copied()), count)?;
+    drop(found);
+    for cluster_of in levels.into_iter().rev() {
+        let count = cluster_of.len() as u32;
+        let order = expand(ctx, cluster_of, turns, em_io::from_iter([]))?;
+        turns = invert(ctx, order, count)?;
+    }
+    Ok(Route { turns, lower_bound, width })
+}

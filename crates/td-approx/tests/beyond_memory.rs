@@ -1,0 +1,72 @@
+//! Both methods on machines where a window holds about a hundred vertices.
+
+use em_graph::{Edge, EdgeList};
+use em_io::{Config, from_iter};
+use graph_gen::{Family, Generator};
+use td_approx::{Error, Method, Options, Result, decompose};
+use testkit::{Listing, Machine, Rng, TestGraph, check_cases, fail_each_io_on, roomy};
+
+const METHODS: [Method; 2] = [Method::Sliding, Method::Multilevel];
+
+fn using(method: Method) -> Options {
+    let mut options = Options::default();
+    options.method = method;
+    options
+}
+
+#[test]
+fn every_decomposition_is_valid_and_its_bound_is_true() {
+    check_cases(60, |machine: Machine, input: TestGraph<1500>| -> Result<()> {
+        let in_memory = decompose(&roomy(), &input.edge_list(&roomy()), &Options::default())?;
+        for method in METHODS {
+            let ctx = machine.with_extra_memory(50_000).context();
+            let found = decompose(&ctx, &input.edge_list(&ctx), &using(method))?;
+            assert!(Listing::of(&found.decomposition).decomposes(&input.adjacency()));
+            assert!(found.lower_bound <= in_memory.decomposition.width());
+            assert_eq!(found.simple_edges, input.simple_edges().len() as u64);
+            drop(found);
+            assert_eq!(ctx.available(), ctx.memory());
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn the_families_come_within_two_of_their_widths_in_memory() -> Result<()> {
+    for &family in Family::ALL.iter().filter(|&&family| family != Family::Grid) {
+        let ctx =
+            Config::new().memory(1 << 20).block_size(2048).simulated_disks(1).threads(2).build()?;
+        let graph = Generator::new(family, 30_000).k(3).generate(&ctx)?;
+        let in_memory = decompose(&roomy(), &graph, &Options::default())?.decomposition.width();
+        for method in METHODS {
+            let found = decompose(&ctx, &graph, &using(method))?.decomposition;
+            assert_eq!(found.find_violation(&ctx, &graph)?, None, "{family}, {method:?}");
+            assert!(found.width() <= in_memory + 2, "{family}, {method:?}: {}", found.width());
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_graph_that_is_too_wide_is_refused_with_a_bound() -> Result<()> {
+    let mut rng = Rng::with_seed(1);
+    let edges: Vec<_> =
+        (0..40_000).map(|_| Edge::new(rng.u32(..10_000), rng.u32(..10_000))).collect();
+    for method in METHODS {
+        let ctx = Config::new().memory(1 << 18).block_size(512).simulated_disks(1).build()?;
+        let graph = EdgeList::from_source(&ctx, 10_000, from_iter(edges.clone()))?;
+        let outcome = decompose(&ctx, &graph, &using(method));
+        assert!(matches!(outcome, Err(Error::TooWide { lower_bound: 10.., .. })), "{outcome:?}");
+        assert!(ctx.peak_scratch_bytes() < 20 * 8 * 40_000);
+    }
+    Ok(())
+}
+
+#[test]
+fn disk_failures_are_reported() {
+    for method in METHODS {
+        fail_each_io_on(Machine::SMALLEST.with_extra_memory(30_000), |ctx| {
+            decompose(ctx, &Generator::new(Family::Strip, 300).generate(ctx)?, &using(method))
+        });
+    }
+}

@@ -1,0 +1,31 @@
+//! Narrow decompositions of graphs larger than memory, found one window at a time.
+//!
+//! A window is a part of the graph that fits in memory, and goes to `td-search`.
+//!
+//! | Given | Function |
+//! |---|---|
+//! | A decomposition | [`improve`] cuts it into pieces and solves each one's torso again |
+//! | An order in which neighbours are close | [`SlidingWindow`] eliminates behind a moving front |
+//!
+//! ```
+//! use em_io::{Config, Source, from_iter};
+//! use graph_gen::{Family, Generator};
+//! use td_core::Decomposition;
+//!
+//! let ctx = Config::new().build()?;
+//! let strip = Generator::new(Family::Strip, 300).k(3).generate(&ctx)?;
+//! let careless = from_iter(0..300).store(&ctx)?;
+//! let wide = Decomposition::from_order(&ctx, &strip, careless, 300)?.expect("any order fits");
+//! assert!(wide.width() > 3);
+//! assert_eq!(td_improve::improve(&ctx, &strip, wide, &Default::default())?.decomposition.width(), 3);
+//! # Ok::<(), em_io::Error>(())
+//! ```
+
+mod numbering;
+mod piece;
+mod sliding;
+mod windows;
+
+pub use sliding::{Leftover, SlidingWindow};
+pub use td_search::Options;
+pub use windows::{Improved, improve};
