@@ -3,6 +3,7 @@
 mod bench;
 mod check;
 mod corpus;
+mod io;
 mod process;
 mod table;
 mod workspace;
@@ -31,6 +32,8 @@ enum Task {
         #[arg(long, default_value = "")]
         only: String,
     },
+    /// Count the I/Os of every external algorithm, and compare them with their bounds
+    Io(io::Arguments),
     /// Measure side by side with peers, and print Markdown tables
     Bench(bench::Arguments),
 }
@@ -40,6 +43,7 @@ fn main() -> anyhow::Result<()> {
         Task::Test { arguments } => {
             process::run(workspace::cargo().args(["test", "--workspace"]).args(arguments))
         }
+        Task::Io(arguments) => io::run(&arguments),
         Task::Check => check::all(),
         Task::Corpus { data, only } => corpus::run(&data, &only),
         Task::Bench(arguments) => bench::run(&arguments),

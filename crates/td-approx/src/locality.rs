@@ -9,7 +9,9 @@ use em_sort::{Entry, Scatter, SortKey, Sorter, compose, invert, numbered};
 
 use crate::{Options, driver::fits};
 
-/// Vertex numbers need no more of a scrambled edge than this to break nearly all ties.
+/// The largest levels have such small clusters that the order inside them does not matter.
+const RAGGED_LEVELS: usize = 2;
+/// This much of a scrambled edge breaks nearly all ties.
 const SCRAMBLED_BITS: u32 = 24;
 
 pub(crate) struct Route {
@@ -44,20 +46,30 @@ pub(crate) fn cluster(
     Contraction::along(ctx, hooks.finish()?.into_reader()?.map(|hook| hook as Vertex).store(ctx)?)
 }
 
-/// The vertices, each cluster's together, in the order of the clusters' turns. Those in no cluster,
-/// or in one without a turn, come last. Within a cluster, `rank` decides.
+/// The vertices in the order of their clusters' turns, and within a cluster by `ranks`.
 pub(crate) fn expand(
     ctx: &Context,
-    cluster_of: Stream<Vertex>,
-    cluster_turns: Stream<u32>,
+    turns: Stream<u32>,
     mut ranks: impl Source<Item = u32>,
 ) -> Result<impl Source<Item = Vertex>> {
-    let turns = numbered(compose(ctx, cluster_of, &cluster_turns, u32::MAX)?.into_reader()?);
+    let turns = numbered(turns.into_reader()?);
     let mut order = Sorter::new(ctx, ctx.share(2))?;
     turns.for_each(|Entry { key: vertex, value: turn }| {
         order.push(Entry { key: (turn, ranks.pull()?.unwrap_or(0)).prefix(), value: vertex })
     })?;
     Ok(order.finish()?.map(|entry| entry.value))
+}
+
+/// For each vertex, a rank that is low if its neighbours' turns are earlier than its own, and high
+/// if they are later. Without this the order would be ragged over a whole top cluster's length.
+fn pull_of_neighbours(ctx: &Context, graph: EdgeList, turns: &Stream<u32>) -> Result<Stream<u32>> {
+    let add = |rank: &mut u32, pull: i8| *rank = rank.saturating_add_signed(pull.into());
+    let mut ranks = Scatter::new(ctx, ctx.share(2), graph.vertex_count(), 1 << 31, add)?;
+    graph.join_ends(ctx, ctx.share(1), turns, |edge, [from, to]| {
+        ranks.push(edge.from, to.cmp(&from) as i8)?;
+        ranks.push(edge.to, from.cmp(&to) as i8)
+    })?;
+    ranks.finish()
 }
 
 pub(crate) fn route(
@@ -71,10 +83,12 @@ pub(crate) fn route(
     // Twice the size leaves room for the orders, and for a denser graph than the estimate expects.
     while coarse.vertex_count() > 0 && !fits(ctx, coarse.vertex_count(), 2 * coarse.edge_count()) {
         let mut contraction = cluster(ctx, &coarse, &degrees)?;
+        let mut kept = (levels.len() >= RAGGED_LEVELS).then(|| coarse.clone());
         coarse = contraction.apply(ctx, coarse)?;
+        kept.iter_mut().try_for_each(EdgeList::spill)?;
         degrees = coarse.degrees(ctx)?;
         contraction.cluster_of.spill()?;
-        levels.push(contraction.cluster_of);
+        levels.push((contraction.cluster_of, kept));
     }
     drop(degrees);
 
@@ -88,10 +102,15 @@ pub(crate) fn route(
     let (lower_bound, width) = (found.lower_bound, found.width);
     let mut turns = invert(ctx, em_io::from_iter(found.order.iter().copied()), count)?;
     drop(found);
-    for cluster_of in levels.into_iter().rev() {
+    for (cluster_of, graph) in levels.into_iter().rev() {
         let count = cluster_of.len() as u32;
-        let order = expand(ctx, cluster_of, turns, em_io::from_iter([]))?;
-        turns = invert(ctx, order, count)?;
+        let inherited = compose(ctx, cluster_of, &turns, u32::MAX)?;
+        drop(turns);
+        let ranks = match graph {
+            Some(graph) => pull_of_neighbours(ctx, graph, &inherited)?,
+            None => Stream::from_slice(ctx, &[])?,
+        };
+        turns = invert(ctx, expand(ctx, inherited, ranks.into_reader()?)?, count)?;
     }
     Ok(Route { turns, lower_bound, width })
 }

@@ -82,9 +82,14 @@ pub(crate) fn decompose(
                 order.finish()?
             }
             Step::Contracted { graph, cluster_of } => {
-                let turns = invert(ctx, order.reader()?, order.len() as u32)?;
+                let turns = compose(
+                    ctx,
+                    cluster_of,
+                    &invert(ctx, order.reader()?, order.len() as u32)?,
+                    u32::MAX,
+                )?;
                 let degrees = graph.degrees(ctx)?.into_reader()?;
-                let expanded = locality::expand(ctx, cluster_of, turns, degrees)?.store(ctx)?;
+                let expanded = locality::expand(ctx, turns, degrees)?.store(ctx)?;
                 drop(order);
                 let wide = bags(&graph, expanded)?;
                 let narrow =

@@ -1,6 +1,8 @@
 use bytemuck::{Pod, Zeroable};
 use em_graph::Vertex;
-use em_io::{Array, Context, Error, Result, Source, Stream, StreamWriter, VarStream, VarWriter};
+use em_io::{
+    Array, Context, Error, Result, Source, Stack, Stream, StreamWriter, VarStream, VarWriter,
+};
 use em_listrank::{RootedNode, root_forest};
 use em_sort::{Entry, Lookup, Sorter, gather, invert};
 
@@ -14,6 +16,8 @@ pub struct UnrootedDecomposition {
     /// Each record is a bag's number and then its vertices.
     bags: VarWriter<u32>,
     edges: StreamWriter<[u32; 2]>,
+    /// Whether the bags have come by number, and so have the edges to their parents.
+    is_in_sequence: bool,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -27,7 +31,7 @@ impl UnrootedDecomposition {
     /// For the bags `0..bag_count` over the vertices `0..vertex_count`. Allocates nothing for them.
     pub fn new(ctx: &Context, vertex_count: u32, bag_count: u32) -> Result<Self> {
         let (bags, edges) = (VarWriter::new(ctx)?, StreamWriter::new(ctx)?);
-        Ok(Self { ctx: ctx.clone(), vertex_count, bag_count, bags, edges })
+        Ok(Self { ctx: ctx.clone(), vertex_count, bag_count, bags, edges, is_in_sequence: true })
     }
 
     fn check(&self, bag: u32) -> Result<()> {
@@ -40,23 +44,32 @@ impl UnrootedDecomposition {
     /// Puts vertices into a bag.
     pub fn push_bag(&mut self, bag: u32, vertices: &[Vertex]) -> Result<()> {
         self.check(bag)?;
+        self.is_in_sequence &= u64::from(bag) == self.bags.len();
         self.bags.push_parts(&[bag], vertices)
     }
 
     /// Joins two bags.
     pub fn push_edge(&mut self, first: u32, second: u32) -> Result<()> {
         self.check(first.max(second))?;
-        self.edges.push([first, second])
+        self.is_in_sequence &= u64::from(first.max(second)) == self.edges.len() + 1;
+        self.edges.push([first.min(second), first.max(second)])
     }
 
-    /// Roots the tree at bag 0, or says why it is no tree. Takes O(sort(N)) I/Os.
+    /// Roots the tree at bag 0, or says why it is no tree. Takes O(sort(N)) I/Os, or one scan if
+    /// the bags and their edges came in preorder.
     pub fn finish(self) -> Result<Result<Decomposition, Violation>> {
-        let Self { ctx, vertex_count, bag_count, bags, edges } = self;
+        let Self { ctx, vertex_count, bag_count, bags, edges, is_in_sequence } = self;
         let _phase = ctx.phase("root the tree");
         let (bags, edges) = (bags.finish()?, edges.finish()?);
         if edges.len() + 1 < u64::from(bag_count) {
             let (bags, edges) = (bag_count.into(), edges.len());
             return Ok(Err(Violation::TooFewTreeEdges { bags, edges }));
+        }
+        if is_in_sequence
+            && bags.len() == edges.len() + 1
+            && let Some(decomposition) = from_preorder(&ctx, vertex_count, &bags, &edges)?
+        {
+            return Ok(Ok(decomposition));
         }
         let Some(preorder) = root_forest(&ctx, bag_count, edges.into_reader()?)? else {
             return Ok(Err(Violation::TreeHasCycle));
@@ -74,6 +87,28 @@ impl UnrootedDecomposition {
         })?;
         writer.finish().map(Ok)
     }
+}
+
+/// The decomposition, if the bags' numbers are a preorder. `edges` lead from each one's parent.
+fn from_preorder(
+    ctx: &Context,
+    vertex_count: u32,
+    bags: &VarStream<u32>,
+    edges: &Stream<[u32; 2]>,
+) -> Result<Option<Decomposition>> {
+    let (mut bags, mut edges) = (bags.reverse_reader()?, edges.reverse_reader()?);
+    let mut writer = DecompositionWriter::postorder(ctx, vertex_count)?;
+    let mut awaited_parents = Stack::new(ctx)?;
+    while let Some(&[bag, ref vertices @ ..]) = bags.pull()? {
+        let children =
+            em_io::from_fn(|| awaited_parents.pop_if(|&parent| parent == bag)).count()?;
+        if awaited_parents.top().is_some_and(|&parent| parent > bag) {
+            return Ok(None);
+        }
+        writer.push(children as u32, vertices)?;
+        edges.pull()?.map_or(Ok(()), |[parent, _]| awaited_parents.push(parent))?;
+    }
+    writer.finish().map(Some)
 }
 
 /// The vertices of all bags, under their bags' positions in preorder.

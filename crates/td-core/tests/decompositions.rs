@@ -13,7 +13,10 @@ use testkit::{
 fn verdict(ctx: &Context, graph: &EdgeList, listing: &Listing) -> Result<Option<Violation>> {
     let count = listing.bags.len() as u32;
     let mut unrooted = UnrootedDecomposition::new(ctx, graph.vertex_count(), count)?;
-    (0..count).rev().try_for_each(|bag| unrooted.push_bag(bag, &listing.bags[bag as usize]))?;
+    // Bags that come in preorder take a short cut, so half of the cases come backwards.
+    for bag in (0..count).map(|at| if count % 2 == 0 { at } else { count - 1 - at }) {
+        unrooted.push_bag(bag, &listing.bags[bag as usize])?;
+    }
     listing.tree.iter().try_for_each(|&[a, b]| unrooted.push_edge(a, b))?;
     match unrooted.finish()? {
         Ok(decomposition) => decomposition.find_violation(ctx, graph),

@@ -10,7 +10,7 @@ use em_graph::{Edge, EdgeList, EdgeListWriter, Graph, Vertex};
 use em_io::{Array, Context, Result, Source, Stream};
 use em_sort::{Keyed, Sorter};
 use td_core::{Assembly, Decomposition};
-use td_search::{Effort, InteriorSearch, Options, find_order, memory_needed};
+use td_search::{Effort, InteriorSearch, Options, memory_needed};
 
 use crate::numbering::Numbering;
 
@@ -131,10 +131,6 @@ pub struct SlidingWindow {
     ctx: Context,
     assembly: Assembly,
     search: InteriorSearch,
-    seed: u64,
-    lower_bound: u32,
-    /// Whether what is left is still a minor of the graph, so that its lower bounds count.
-    is_minor: bool,
     has_started: bool,
 }
 
@@ -144,10 +140,7 @@ impl SlidingWindow {
         Ok(Self {
             ctx: ctx.clone(),
             assembly: Assembly::new(ctx, vertex_count, ctx.share(16))?,
-            search: InteriorSearch::new(options),
-            seed: options.seed,
-            lower_bound: 0,
-            is_minor: true,
+            search: InteriorSearch::new(ctx, options),
             has_started: false,
         })
     }
@@ -164,15 +157,12 @@ impl SlidingWindow {
 
     /// The graph's treewidth is at least this.
     pub fn lower_bound(&self) -> u32 {
-        self.lower_bound
+        self.search.lower_bound()
     }
 
     /// Takes note of a lower bound for what is left.
     pub fn learn_lower_bound(&mut self, bound: u32) {
-        self.search.accept_width(bound);
-        if self.is_minor {
-            self.lower_bound = self.lower_bound.max(bound);
-        }
+        self.search.learn_lower_bound(bound);
     }
 
     /// One pass over the graph, or over the last pass's leftover, in O(sort(N)) I/Os.
@@ -205,7 +195,12 @@ impl SlidingWindow {
             }
             window = self.eliminate(window, &mut effort)?;
             let carried = window.bytes() - memory_needed(0, 0);
-            if done == total || carried > capacity.saturating_sub(memory_needed(0, 0)) / 2 {
+            // A greedy order would dig ever deeper into what it has left, so that waits for the next pass.
+            let is_greedy = effort == Some(Effort::Heuristic) && self.search.is_greedy();
+            if done == total
+                || is_greedy
+                || carried > capacity.saturating_sub(memory_needed(0, 0)) / 2
+            {
                 flush(std::mem::replace(&mut window, Window::new(ctx)?), &mut leftover)?;
             }
             full_at = capacity.min(window.bytes() + FRESH_BYTES.max(2 * window.bytes()));
@@ -250,21 +245,21 @@ impl SlidingWindow {
     fn eliminate(&mut self, window: Window, effort: &mut Option<Effort>) -> Result<Window> {
         let ctx = &self.ctx.clone();
         let Part { graph, names, missing, free } = window.into_part(ctx)?;
-        let mut interior = self.search.order(ctx, &graph, free, effort.unwrap_or(Effort::Safe))?;
-        if effort.is_none() && interior.order.len() < free as usize * 2 / 3 {
-            drop(interior);
-            interior = self.search.order(ctx, &graph, free, *effort.insert(Effort::Heuristic))?;
+        let mut order =
+            self.search.order(ctx, &graph, &names, free, effort.unwrap_or(Effort::Safe))?;
+        if effort.is_none() && order.len() < free as usize / 2 {
+            drop(order);
+            order =
+                self.search.order(ctx, &graph, &names, free, *effort.insert(Effort::Heuristic))?;
         }
         effort.get_or_insert(Effort::Safe);
-        self.learn_lower_bound(interior.lower_bound);
-        self.is_minor &= interior.safe == interior.order.len();
 
         let _phase = ctx.phase("bags");
-        let rest = self.assembly.eliminate(&graph, &names, &interior.order)?;
+        let rest = self.assembly.eliminate(&graph, &names, &order)?;
         drop(graph);
         let (mut window, mut number) =
             (Window::new(ctx)?, Array::filled(ctx, names.len(), Some(0))?);
-        interior.order.iter().for_each(|&vertex| number[vertex as usize] = None);
+        order.iter().for_each(|&vertex| number[vertex as usize] = None);
         for (vertex, slot) in number.iter_mut().enumerate().filter(|(_, slot)| slot.is_some()) {
             *slot = Some(window.enter(names[vertex], missing[vertex])?);
         }
@@ -279,13 +274,10 @@ impl SlidingWindow {
         let mut window = Window::new(ctx)?;
         leftover.into_edges().into_reader()?.for_each(|edge| window.add(edge, [0; 2]))?;
         let Part { graph, names, .. } = window.into_part(ctx)?;
-        let mut options = Options::default();
-        (options.seed, options.sufficient_width) = (self.seed, self.width());
-        let found = find_order(ctx, &graph, &options)?;
-        self.learn_lower_bound(found.lower_bound);
-        self.assembly.eliminate(&graph, &names, &found.order)?;
-        drop((graph, names, found));
-        Ok((self.assembly.finish()?, self.lower_bound))
+        let order = self.search.finish(ctx, &graph, &names)?;
+        self.assembly.eliminate(&graph, &names, &order)?;
+        drop((graph, names, order));
+        Ok((self.assembly.finish()?, self.search.lower_bound()))
     }
 
     /// Ends with a decomposition of the leftover, whose vertex `v` is the graph's `names[v]`.

@@ -5,8 +5,10 @@ use em_io::{Array, Context, Error, Result};
 
 use crate::{
     Options,
-    portfolio::{self, Entrant, Part, race},
-    reduce::{Reduced, reduce},
+    cost::Solution,
+    find_order,
+    portfolio::{self, Entrant, HEURISTICS, Part, race},
+    reduce::{Known, Reduced, reduce},
     refine::refine,
 };
 
@@ -20,78 +22,152 @@ pub enum Effort {
     Heuristic,
 }
 
-/// The start of an elimination order.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Interior {
-    /// The vertices to eliminate, in order.
-    pub order: Array<Vertex>,
-    /// How many of them, at the front, are safe reductions.
-    pub safe: usize,
-    /// The window's treewidth is at least this.
-    pub lower_bound: u32,
-}
-
-/// Orders the interiors of one window after another. It remembers the width reached, below which
-/// no later window needs to get, and the heuristic that last did best.
+/// Orders the interiors of one window after another, each holding what the last one left.
+///
+/// It remembers the width reached, below which no later window needs to get, the heuristic that
+/// last did best, and where a sweep stopped.
 pub struct InteriorSearch {
-    options: Options,
+    seed: u64,
+    width: u32,
+    lower_bound: u32,
+    /// Whether all eliminations have been safe, so that each window is a minor of the graph.
+    is_minor: bool,
+    windows: u64,
     /// The heuristic, and the width of its order before that was refined.
     favourite: Option<(Entrant, u32)>,
+    /// The names of the vertices in a sweep's front, in ascending order.
+    front: Array<Vertex>,
 }
 
 impl InteriorSearch {
     /// Starts a search.
-    pub fn new(options: &Options) -> Self {
-        Self { options: options.clone(), favourite: None }
+    pub fn new(ctx: &Context, options: &Options) -> Self {
+        Self {
+            seed: options.seed,
+            width: options.sufficient_width,
+            lower_bound: 0,
+            is_minor: true,
+            windows: 0,
+            favourite: None,
+            front: Array::new(ctx),
+        }
     }
 
     /// The largest width of any order so far, or the sufficient width if that is more.
     pub fn width(&self) -> u32 {
-        self.options.sufficient_width
+        self.width
     }
 
-    /// Spends no more work on getting below `width`.
-    pub fn accept_width(&mut self, width: u32) {
-        self.options.sufficient_width = self.width().max(width);
+    /// The graph's treewidth is at least this.
+    pub fn lower_bound(&self) -> u32 {
+        self.lower_bound
     }
 
-    /// Orders vertices below `free`. The others are the border: they have more neighbours outside.
+    /// Whether the last heuristic worked everywhere at once, and did not sweep.
+    pub fn is_greedy(&self) -> bool {
+        self.favourite.is_some_and(|(entrant, _)| !entrant.heuristic.is_sweep())
+    }
+
+    /// Takes note of a lower bound for what is left of the graph.
+    pub fn learn_lower_bound(&mut self, bound: u32) {
+        self.width = self.width.max(bound);
+        if self.is_minor {
+            self.lower_bound = self.lower_bound.max(bound);
+        }
+    }
+
+    /// The start of an order of a window whose vertex `v` is the graph's `names[v]`. It takes only
+    /// vertices below `free`; the others are the border, which has more neighbours outside.
     pub fn order(
         &mut self,
         ctx: &Context,
         graph: &Graph,
+        names: &[Vertex],
         free: u32,
         effort: Effort,
-    ) -> Result<Interior> {
-        if free > graph.vertex_count() {
-            return Err(Error::InvalidInput("more vertices are free than there are".into()));
+    ) -> Result<Array<Vertex>> {
+        if free > graph.vertex_count() || names.len() != graph.vertices().len() {
+            return Err(Error::InvalidInput(
+                "the names or the border do not fit the window".into(),
+            ));
         }
-        let Reduced { mut order, width, lower_bound, kernel } =
-            reduce(ctx, graph, free, self.width())?;
-        self.accept_width(width.max(lower_bound));
-        let safe = order.len();
-        let part = Part { graph: &kernel.graph, free: free - safe as u32 };
-        if effort == Effort::Heuristic && part.free > 0 {
-            let repeated = match self.favourite {
-                // The widest of thousands of bags varies a little from one window to the next.
-                Some((entrant, width)) => {
-                    race(ctx, part, &[entrant], (width + width / 4).max(self.width()))?
-                }
-                None => None,
-            };
-            let mut solution = match repeated {
-                Some(solution) => solution,
-                None => {
-                    let (solution, entrant) = portfolio::solve(ctx, part, self.width())?;
-                    self.favourite = Some((entrant, solution.cost.width()));
-                    solution
-                }
-            };
-            refine(ctx, part.graph, &mut solution, self.width(), self.options.seed)?;
-            self.accept_width(solution.cost.width());
-            order.extend(solution.order.iter().map(|&vertex| kernel.original[vertex as usize]))?;
+        self.windows += 1;
+        let is_settled = !(self.is_minor && self.windows.is_power_of_two());
+        let known = Known { lower_bound: self.lower_bound, is_settled };
+        let Reduced { mut order, lower_bound, kernel, .. } = reduce(ctx, graph, free, known)?;
+        self.learn_lower_bound(lower_bound);
+        let left = free - order.len() as u32;
+        if effort == Effort::Safe || left <= free / 8 {
+            return Ok(order);
         }
-        Ok(Interior { order, safe, lower_bound })
+
+        let name = |vertex: Vertex| names[kernel.original[vertex as usize] as usize];
+        let front = self.front_in(ctx, kernel.graph.vertices().map(name))?;
+        let part = Part { graph: &kernel.graph, free: left, front: &front };
+        let (mut solution, entrant) = self.solve(ctx, part)?;
+        refine(ctx, part.graph, &mut solution, self.width, self.seed)?;
+        self.width = self.width.max(solution.cost.width());
+        self.is_minor = false;
+
+        self.front.clear();
+        if entrant.heuristic.is_sweep() {
+            let mut is_gone = Array::filled(ctx, part.graph.vertices().len(), false)?;
+            solution.order.iter().for_each(|&vertex| is_gone[vertex as usize] = true);
+            let borders = |&vertex: &Vertex| {
+                !is_gone[vertex as usize]
+                    && part.graph.neighbours(vertex).iter().any(|&other| is_gone[other as usize])
+            };
+            self.front.extend(part.graph.vertices().filter(borders).map(name))?;
+            self.front.sort_unstable();
+        }
+        order.extend(solution.order.iter().map(|&vertex| kernel.original[vertex as usize]))?;
+        Ok(order)
+    }
+
+    /// An order of the last window, which is all that is left of the graph.
+    pub fn finish(
+        &mut self,
+        ctx: &Context,
+        graph: &Graph,
+        names: &[Vertex],
+    ) -> Result<Array<Vertex>> {
+        let found =
+            find_order(ctx, graph, &Options { seed: self.seed, sufficient_width: self.width })?;
+        self.learn_lower_bound(found.lower_bound);
+        let mut best = (found.width, found.order);
+        if best.0 > self.width && !self.front.is_empty() {
+            let front = self.front_in(ctx, names.iter().copied())?;
+            let sweep = [Entrant::unseeded(HEURISTICS[0])];
+            if let Some(swept) =
+                race(ctx, Part { front: &front, ..Part::whole(graph) }, &sweep, best.0)?
+            {
+                best = (swept.cost.width(), swept.order);
+            }
+        }
+        self.width = self.width.max(best.0);
+        Ok(best.1)
+    }
+
+    /// The vertices of a graph with these names that are in the front.
+    fn front_in(
+        &self,
+        ctx: &Context,
+        names: impl Iterator<Item = Vertex>,
+    ) -> Result<Array<Vertex>> {
+        let found = (0..).zip(names).filter(|(_, name)| self.front.binary_search(name).is_ok());
+        Array::collect(ctx, found.map(|(vertex, _)| vertex))
+    }
+
+    /// Uses the last window's heuristic again, unless it does clearly worse.
+    fn solve(&mut self, ctx: &Context, part: Part<'_>) -> Result<(Solution, Entrant)> {
+        if let Some((entrant, width)) = self.favourite
+            && let Some(solution) =
+                race(ctx, part, &[entrant], (width + width / 4).max(self.width))?
+        {
+            return Ok((solution, entrant));
+        }
+        let (solution, entrant) = portfolio::solve(ctx, part, self.width)?;
+        self.favourite = Some((entrant, solution.cost.width()));
+        Ok((solution, entrant))
     }
 }

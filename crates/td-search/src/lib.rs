@@ -32,9 +32,11 @@ mod refine;
 mod region;
 mod split;
 mod subgraph;
+mod travel;
 
 pub use decompose::{Decomposed, decompose};
-pub use interior::{Effort, Interior, InteriorSearch};
+pub use interior::{Effort, InteriorSearch};
 pub use options::Options;
 pub use portfolio::memory_needed;
-pub use quick::{Ordered, find_order, improve_order, travel_order};
+pub use quick::{Ordered, find_order, improve_order};
+pub use travel::travel_order;

@@ -51,11 +51,13 @@ impl Entrant {
 pub(crate) struct Part<'a> {
     pub(crate) graph: &'a Graph,
     pub(crate) free: u32,
+    /// Where a sweep through an earlier part stopped.
+    pub(crate) front: &'a [Vertex],
 }
 
 impl<'a> Part<'a> {
     pub(crate) fn whole(graph: &'a Graph) -> Self {
-        Self { graph, free: graph.vertex_count() }
+        Self { graph, free: graph.vertex_count(), front: &[] }
     }
 
     /// How many to eliminate. Those near the border, and a greedy order's costly last ones, are
@@ -76,8 +78,8 @@ fn run(
     entrant: Entrant,
     best: &AtomicU32,
 ) -> Result<Option<Solution>> {
-    let (Part { graph, free }, wanted) = (part, part.wanted(entrant.heuristic));
-    let task = Task { graph, free, wanted, seed: entrant.seed, best_width: best };
+    let (Part { graph, free, front }, wanted) = (part, part.wanted(entrant.heuristic));
+    let task = Task { graph, free, front, wanted, seed: entrant.seed, best_width: best };
     let Some(mut order) = entrant.heuristic.order(ctx, task)? else { return Ok(None) };
     order.truncate(wanted as usize);
     let found = Solution::evaluate(ctx, graph, order)?;
@@ -123,6 +125,7 @@ pub(crate) fn solve(
     let _phase = ctx.phase("heuristics");
     let mut best = Best { ctx, part, bound: u32::MAX, winner: None, failure: None };
     let is_whole = part.free == part.graph.vertex_count();
+
     if is_whole && part.graph.edge_count() <= 4 * SAMPLE_EDGES {
         for heat in HEURISTICS.map(Entrant::unseeded).chunks(ctx.threads()) {
             if best.bound > sufficient_width {

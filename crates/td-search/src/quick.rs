@@ -7,8 +7,8 @@ use td_core::EliminationTree;
 use crate::{
     Options,
     cost::Solution,
-    portfolio::{self, Entrant, HEURISTICS, Part, race},
-    reduce::{Reduced, reduce},
+    portfolio::{self, Part},
+    reduce::{Known, Reduced, reduce},
     refine::refine,
     split::{Block, Blocks},
     subgraph::induced,
@@ -30,7 +30,7 @@ pub struct Ordered {
 /// neighbours have close numbers; see [`em_graph::Subgraph::load_with_locality`].
 pub fn find_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ordered> {
     let Reduced { mut order, width, lower_bound, kernel } =
-        reduce(ctx, graph, graph.vertex_count(), options.sufficient_width)?;
+        reduce(ctx, graph, graph.vertex_count(), Known::default())?;
     let mut blocks = Blocks::of(ctx, &kernel.graph)?;
     let sufficient = width.max(lower_bound).max(options.sufficient_width);
     let width = width.max(order_blocks(ctx, &kernel.graph, &mut blocks, sufficient, options.seed)?);
@@ -61,21 +61,6 @@ pub fn improve_order(
     } else {
         Ordered { order: given.order, width: given.cost.width(), ..fresh }
     })
-}
-
-/// An order in which to travel through a graph so that few visited vertices have unvisited
-/// neighbours: along a long graph from one end, and otherwise part by part. `width` is that of the
-/// best order found, which may be another.
-pub fn travel_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ordered> {
-    let best = find_order(ctx, graph, options)?;
-    let sweeps = HEURISTICS.map(Entrant::unseeded);
-    let sweeps: Vec<_> =
-        sweeps.into_iter().filter(|entrant| entrant.heuristic.is_sweep()).collect();
-    let order = match race(ctx, Part::whole(graph), &sweeps, 2 * best.width + 2)? {
-        Some(swept) => swept.order,
-        None => Solution::evaluate(ctx, graph, best.order)?.order,
-    };
-    Ok(Ordered { order, ..best })
 }
 
 /// Rearranges each block's vertices into an elimination order, and returns the largest width.

@@ -37,7 +37,7 @@ struct Reducer {
     order: Array<Vertex>,
     width: u32,
     lower_bound: u32,
-    sufficient_width: u32,
+    known: Known,
     /// Vertices whose neighbourhoods have changed since they were examined.
     pending: Array<Vertex>,
     is_pending: Array<bool>,
@@ -46,13 +46,18 @@ struct Reducer {
     slot: Array<u8>,
 }
 
-/// Reduces the vertices below `free`. Degrees up to `sufficient_width` count as safe.
-pub(crate) fn reduce(
-    ctx: &Context,
-    graph: &Graph,
-    free: u32,
-    sufficient_width: u32,
-) -> Result<Reduced> {
+/// What is known before reducing.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Known {
+    /// Of the whole graph, if this is a part of one. A width that is merely good enough would not
+    /// do: the minors that it allows are no wider, but they mislead every heuristic.
+    pub(crate) lower_bound: u32,
+    /// Whether to keep to that bound, beyond the rules for degrees up to 3.
+    pub(crate) is_settled: bool,
+}
+
+/// Reduces the vertices below `free`.
+pub(crate) fn reduce(ctx: &Context, graph: &Graph, free: u32, known: Known) -> Result<Reduced> {
     let _phase = ctx.phase("reduce");
     let len = graph.vertex_count() as usize;
     let mut reducer = Reducer {
@@ -61,7 +66,7 @@ pub(crate) fn reduce(
         order: Array::with_capacity(ctx, len)?,
         width: 0,
         lower_bound: 0,
-        sufficient_width,
+        known,
         pending: Array::new(ctx),
         is_pending: Array::filled(ctx, len, false)?,
         around: Array::new(ctx),
@@ -74,13 +79,14 @@ pub(crate) fn reduce(
 
 impl Reducer {
     fn safe_degree(&self) -> u32 {
-        self.lower_bound.max(self.sufficient_width).min(MOST_NEIGHBOURS)
+        let own = if self.known.is_settled { self.lower_bound.min(3) } else { self.lower_bound };
+        own.max(self.known.lower_bound).min(MOST_NEIGHBOURS)
     }
 
     /// Uses each lower bound to the full before it pays for a better one.
     fn run(&mut self, ctx: &Context) -> Result<()> {
         let mut unexamined = 0;
-        let mut sampled_at = u32::MAX;
+        let mut sampled_at = if self.known.is_settled { 0 } else { u32::MAX };
         while self.order.len() < self.free as usize {
             ctx.check_cancelled()?;
             let vertices = 0..self.graph.vertex_count();
@@ -94,7 +100,7 @@ impl Reducer {
                 degrees = unexamined..=self.safe_degree();
             }
             // In the end, higher degrees are searched for a clique that raises the bound.
-            if degrees.is_empty() {
+            if degrees.is_empty() && !self.known.is_settled {
                 degrees = unexamined..=MOST_NEIGHBOURS;
             }
             let (safe_before, left_before) = (self.safe_degree(), self.graph.remaining());
@@ -111,7 +117,7 @@ impl Reducer {
             let is_stuck =
                 (safe_before, left_before) == (self.safe_degree(), self.graph.remaining());
             unexamined = safe_before + 1;
-            if is_stuck && *degrees.end() == MOST_NEIGHBOURS {
+            if is_stuck && (degrees.is_empty() || *degrees.end() == MOST_NEIGHBOURS) {
                 if !self.eliminate_twins(ctx)? {
                     break;
                 }

@@ -1,6 +1,7 @@
 //! Benchmarks. Each is one file, and runs Bagpipe and its peers in turn on the same input.
 
 mod decompose;
+mod external;
 mod sort;
 
 use std::{
@@ -18,7 +19,13 @@ use crate::{
 
 type Benchmark = fn(&Bench<'_>) -> Result<()>;
 
-const BENCHMARKS: [(&str, Benchmark); 2] = [("decompose", decompose::run), ("sort", sort::run)];
+const BENCHMARKS: [(&str, Benchmark); 5] = [
+    ("decompose", decompose::run),
+    ("sort", sort::run),
+    ("external", external::families),
+    ("huge", external::huge),
+    ("methods", external::methods),
+];
 
 #[derive(Args)]
 pub(crate) struct Arguments {
@@ -43,15 +50,15 @@ pub(crate) struct Bench<'a> {
 
 /// Where a row's graph comes from.
 #[derive(Clone, Copy)]
-enum Input {
+enum Input<'a> {
     /// An `.xz` file in the data folder.
-    Data(&'static str),
+    Data(&'a str),
     /// Arguments of `bagpipe generate`.
-    Generated(&'static str),
+    Generated(&'a str),
 }
 
-impl Input {
-    fn name(self) -> &'static str {
+impl<'a> Input<'a> {
+    fn name(self) -> &'a str {
         match self {
             Self::Data(path) => path.trim_end_matches(".gr.xz"),
             Self::Generated(words) => words,

@@ -18,6 +18,34 @@ enum State {
     Eliminated,
 }
 
+struct Search<'a> {
+    task: Task<'a>,
+    state: Array<State>,
+    /// How many vertices each one's elimination would bring into the front, itself included.
+    cost: Array<u32>,
+    candidates: BucketQueue,
+    size: u32,
+}
+
+impl Search<'_> {
+    /// Brings a vertex into the front, as `pivot` is eliminated.
+    #[inline]
+    fn enter(&mut self, vertex: Vertex, pivot: Option<Vertex>) -> Result<()> {
+        if self.state[vertex as usize] != State::Ahead {
+            return Ok(());
+        }
+        self.state[vertex as usize] = State::InFront;
+        self.size += 1;
+        for &other in self.task.graph.neighbours(vertex).iter().chain([&vertex]) {
+            self.cost[other as usize] -= 1;
+            if other < self.task.free && Some(other) != pivot {
+                self.candidates.set(other, self.cost[other as usize].into())?;
+            }
+        }
+        Ok(())
+    }
+}
+
 impl Heuristic for Front {
     fn is_sweep(&self) -> bool {
         true
@@ -25,42 +53,27 @@ impl Heuristic for Front {
 
     fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
         let (graph, len) = (task.graph, task.graph.vertex_count());
-        let mut state = Array::filled(ctx, len as usize, State::Ahead)?;
-        // How many vertices each one's elimination would bring into the front, itself included.
-        let mut cost =
-            Array::collect(ctx, graph.vertices().map(|vertex| graph.degree(vertex) + 1))?;
-        let mut candidates = BucketQueue::new(ctx, len, self.ties)?;
+        let mut search = Search {
+            task,
+            state: Array::filled(ctx, len as usize, State::Ahead)?,
+            cost: Array::collect(ctx, graph.vertices().map(|vertex| graph.degree(vertex) + 1))?,
+            candidates: BucketQueue::new(ctx, len, self.ties)?,
+            size: 0,
+        };
+        task.front.iter().try_for_each(|&vertex| search.enter(vertex, None))?;
+        let first = if task.front.is_empty() { task.far_end(ctx)? } else { None };
+        let mut starts = first.into_iter().chain(0..task.free);
         let mut order = Array::with_capacity(ctx, len as usize)?;
-        let mut starts = task.far_end(ctx)?.into_iter().chain(0..task.free);
-        let mut front = 0;
-        while let Some(pivot) =
-            candidates.pop().or_else(|| starts.find(|&v| state[v as usize] == State::Ahead))
+        while order.len() < task.wanted as usize
+            && let Some(pivot) = (search.candidates.pop())
+                .or_else(|| starts.find(|&vertex| search.state[vertex as usize] == State::Ahead))
         {
-            let mut enter = |vertex: Vertex, state: &mut [State]| -> Result<()> {
-                if state[vertex as usize] != State::Ahead {
-                    return Ok(());
-                }
-                state[vertex as usize] = State::InFront;
-                front += 1;
-                for &other in graph.neighbours(vertex).iter().chain([&vertex]) {
-                    cost[other as usize] -= 1;
-                    if other < task.free && other != pivot {
-                        candidates.set(other, cost[other as usize].into())?;
-                    }
-                }
-                Ok(())
-            };
-            enter(pivot, &mut state)?;
-            graph
-                .neighbours(pivot)
-                .iter()
-                .try_for_each(|&neighbour| enter(neighbour, &mut state))?;
-            state[pivot as usize] = State::Eliminated;
-            front -= 1;
-            if order.len() >= task.wanted as usize {
-                break;
+            for &vertex in [pivot].iter().chain(graph.neighbours(pivot)) {
+                search.enter(vertex, Some(pivot))?;
             }
-            if task.is_beaten(front) {
+            search.state[pivot as usize] = State::Eliminated;
+            search.size -= 1;
+            if task.is_beaten(search.size) {
                 return Ok(None);
             }
             order.push(pivot)?;

@@ -1,0 +1,31 @@
+use crate::sandbox::Sandbox;
+
+#[test]
+fn every_step_works_on_a_hub_whose_edges_exceed_the_budget() {
+    let sandbox = Sandbox::new();
+    let small = "--memory 16M --tmp . --tmp .";
+    sandbox.ok(&format!("bagpipe generate wheel -n 1200000 -o g.gr {small}"));
+    let report = sandbox.report(&format!("bagpipe decompose g.gr -o g.td {small}"));
+    assert!(report["width"] == 3 && report["blocks_read"].as_u64() > Some(0));
+    assert_eq!(sandbox.ok(&format!("bagpipe validate g.gr g.td {small}")), "valid\n");
+}
+
+#[test]
+fn improve_narrows_a_single_bag() {
+    let sandbox = Sandbox::new();
+    let all: String = (1..=40).map(|vertex| format!(" {vertex}")).collect();
+    sandbox.write("wide.td", format!("s td 1 40 40\nb 1{all}\n"));
+    assert_eq!(sandbox.report("bagpipe improve strip.gr wide.td -o narrow.td")["width"], 4);
+    assert_eq!(sandbox.ok("bagpipe validate strip.gr narrow.td"), "valid\n");
+}
+
+#[test]
+fn components_and_greedy_answers_use_the_files_names() {
+    let sandbox = Sandbox::new();
+    sandbox.write("g.gr", "p tw 5 3\n4 1\n4 2\n4 5\n");
+    assert_eq!(sandbox.ok("bagpipe components g.gr"), "1 1\n2 1\n3 2\n4 1\n5 1\n");
+    assert_eq!(sandbox.ok("bagpipe components g.gr --forest"), "4 1\n4 2\n4 5\n");
+    assert_eq!(sandbox.ok("bagpipe greedy independent-set g.gr"), "1\n2\n3\n5\n");
+    assert_eq!(sandbox.ok("bagpipe greedy coloring g.gr"), "1 2\n2 2\n3 1\n4 1\n5 2\n");
+    assert!(["1 4\n", "2 4\n", "4 5\n"].contains(&&*sandbox.ok("bagpipe greedy matching g.gr")));
+}

@@ -1,0 +1,145 @@
+//! Every external algorithm. A new one joins with one entry.
+
+use anyhow::Result;
+use em_graph::{Components, EdgeList, greedy};
+use em_io::{Context, Queue, Source, Stack, Stream, from_fn, from_iter};
+use em_listrank::{Link, rank_lists, root_forest};
+use em_tfp::{Dependency, Flow, Fold, PriorityQueue, TreeNode};
+use graph_gen::{Family, Generator};
+use td_approx::Method;
+use td_core::Decomposition;
+
+use super::{Algorithm, Bound, Cost, count};
+
+pub(super) const ALGORITHMS: &[Algorithm] = &[
+    scan("stack and queue", |ctx, n| {
+        let (mut stack, mut queue) = (Stack::new(ctx)?, Queue::new(ctx)?);
+        count(ctx, 8 * u64::from(n), || {
+            from_iter(0..u64::from(n)).for_each(|number| stack.push(number))?;
+            from_fn(|| stack.pop()).for_each(|number| queue.push(number))?;
+            from_fn(|| queue.pop()).count()
+        })
+    }),
+    sort("sort", |ctx, n| {
+        count(ctx, 8 * u64::from(n), || em_sort::sort(ctx, ctx.share(1), keys(n))?.count())
+    }),
+    sort("priority queue", |ctx, n| {
+        let mut queue = PriorityQueue::new(ctx, ctx.share(1))?;
+        count(ctx, 8 * u64::from(n), || {
+            keys(n).for_each(|key| queue.push(key))?;
+            from_fn(|| queue.pop()).count()
+        })
+    }),
+    sort("evaluate a DAG", |ctx, n| {
+        let edges = graph(ctx, Family::PartialKTree, n)?.into_simple(ctx)?.into_edges();
+        let arcs = edges.reader()?.map(|edge| Dependency { sender: edge.from, receiver: edge.to });
+        let depth = Fold::new(|_: &u32| 0_u32, |depth, input| *depth = (input + 1).max(*depth));
+        count(ctx, 8 * edges.len(), || {
+            em_tfp::evaluate_dag(ctx, ctx.share(1), from_iter(0..n), arcs, depth)?.count()
+        })
+    }),
+    scan("evaluate a tree", |ctx, n| {
+        let (tree, sum) = (tree(ctx, n)?, Fold::new(|_: &u32| 1_u32, |sum, input| *sum += input));
+        let flow = |label: &u32| if label.is_multiple_of(2) { Flow::Up } else { Flow::Down };
+        count(ctx, 8 * u64::from(n), || em_tfp::evaluate_mixed(ctx, &tree, flow, sum))
+    }),
+    scan("reroot a tree", |ctx, n| {
+        let tree = tree(ctx, n)?;
+        count(ctx, 8 * u64::from(n), || em_tfp::reroot(ctx, tree.reader()?, u64::from(n) - 1))
+    }),
+    sort("rank a list", |ctx, n| {
+        let node = |position: u32| (u64::from(position) * 2_654_435_761 % u64::from(n)) as u32;
+        let links = from_iter(1..n).map(|at| Link { from: node(at - 1), to: node(at), weight: 1 });
+        count(ctx, 16 * u64::from(n), || rank_lists(ctx, n, links))
+    }),
+    sort("root a forest", |ctx, n| {
+        on(ctx, Family::Tree, n, |tree| {
+            root_forest(ctx, n, tree.edges().reader()?.map(|e| [e.from, e.to]))
+        })
+    }),
+    sort("components", |ctx, n| on(ctx, Family::Strip, n, |graph| Components::of(ctx, graph))),
+    sort("independent set", |ctx, n| {
+        on(ctx, Family::Strip, n, |graph| greedy::independent_set(ctx, graph))
+    }),
+    sort("matching", |ctx, n| on(ctx, Family::Wheel, n, |graph| greedy::matching(ctx, graph))),
+    sort("colouring", |ctx, n| {
+        on(ctx, Family::PartialKTree, n, |graph| greedy::colouring(ctx, graph))
+    }),
+    sort("decompose a strip", |ctx, n| {
+        on(ctx, Family::Strip, n, |graph| decompose(ctx, graph, Method::Sliding))
+    }),
+    sort("decompose a partial k-tree", |ctx, n| {
+        on(ctx, Family::PartialKTree, n, |graph| decompose(ctx, graph, Method::Sliding))
+    }),
+    sort("decompose by levels", |ctx, n| {
+        on(ctx, Family::Polygon, n, |graph| decompose(ctx, graph, Method::Multilevel))
+    }),
+    sort("validate", |ctx, n| with_bags(ctx, n, |graph, bags| bags.find_violation(ctx, graph))),
+    scan("bags to an order", |ctx, n| with_bags(ctx, n, |_, bags| bags.elimination_order(ctx))),
+    sort("an order to bags", |ctx, n| {
+        with_bags(ctx, n, |graph, bags| {
+            Decomposition::from_order(ctx, graph, bags.elimination_order(ctx)?, u32::MAX)
+        })
+    }),
+    sort("improve", |ctx, n| {
+        with_bags(ctx, n, |graph, bags| td_improve::improve(ctx, graph, bags, &Default::default()))
+    }),
+];
+
+const fn scan(name: &'static str, run: fn(&Context, u32) -> Result<Cost>) -> Algorithm {
+    Algorithm { name, bound: Bound::Scan, run }
+}
+
+const fn sort(name: &'static str, run: fn(&Context, u32) -> Result<Cost>) -> Algorithm {
+    Algorithm { name, bound: Bound::Sort, run }
+}
+
+fn keys(n: u32) -> impl Source<Item = u64> {
+    from_iter((0..u64::from(n)).map(u64::reverse_bits))
+}
+
+fn graph(ctx: &Context, family: Family, n: u32) -> Result<EdgeList> {
+    Ok(Generator::new(family, n).generate(ctx)?)
+}
+
+fn tree(ctx: &Context, n: u32) -> Result<Stream<TreeNode<u32>>> {
+    let edges = graph(ctx, Family::Tree, n)?.into_edges().into_reader()?.map(|e| [e.from, e.to]);
+    let preorder = root_forest(ctx, n, edges)?.expect("a tree").into_reader()?;
+    Ok(preorder.map(|node| TreeNode { children: node.children, label: node.node }).store(ctx)?)
+}
+
+fn decompose(ctx: &Context, graph: &EdgeList, method: Method) -> td_approx::Result<Decomposition> {
+    let mut options = td_approx::Options::default();
+    options.method = method;
+    Ok(td_approx::decompose(ctx, graph, &options)?.decomposition)
+}
+
+/// Counts work on a shuffled graph.
+fn on<T, E>(
+    ctx: &Context,
+    family: Family,
+    n: u32,
+    work: impl FnOnce(&EdgeList) -> Result<T, E>,
+) -> Result<Cost>
+where
+    anyhow::Error: From<E>,
+{
+    let graph = graph(ctx, family, n)?;
+    count(ctx, 8 * graph.edge_count(), || work(&graph))
+}
+
+/// Counts work on a shuffled partial 3-tree and its decomposition.
+fn with_bags<T, E>(
+    ctx: &Context,
+    n: u32,
+    work: impl FnOnce(&EdgeList, Decomposition) -> Result<T, E>,
+) -> Result<Cost>
+where
+    anyhow::Error: From<E>,
+{
+    let graph = graph(ctx, Family::PartialKTree, n)?;
+    let roomy = em_io::Config::new().threads(1).build()?;
+    let order = decompose(&roomy, &graph, Method::Sliding)?.elimination_order(&roomy)?;
+    let bags = Decomposition::from_order(ctx, &graph, order, u32::MAX)?.expect("no limit");
+    count(ctx, 8 * graph.edge_count(), || work(&graph, bags))
+}
