@@ -5,7 +5,7 @@ use em_io::{Context, Source};
 use em_sort::numbered;
 use td_core::Decomposition;
 use td_improve::SlidingWindow;
-use td_search::{Effort, memory_needed};
+use td_search::memory_needed;
 
 use crate::{Error, Method, Options, Result, locality, multilevel};
 
@@ -62,9 +62,12 @@ pub(crate) fn too_wide(ctx: &Context, lower_bound: u32) -> Error {
     Error::TooWide { lower_bound, width_limit: width_limit(ctx), memory_needed: 0 }
 }
 
+/// A window needs no heuristic if safe reductions take this share of it, unless passes stall.
+const SAFE_SHARE: f64 = 0.45;
+
 fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
     let mut window = SlidingWindow::new(ctx, graph.vertex_count(), &options.for_search(0))?;
-    let (mut rest, mut simple_edges, mut effort) = (graph.clone(), None, None);
+    let (mut rest, mut simple_edges, mut safe_share) = (graph.clone(), None, SAFE_SHARE);
     loop {
         let size = memory_needed(window.vertices_left().into(), rest.edge_count());
         let degrees = rest.degrees(ctx)?;
@@ -73,7 +76,7 @@ fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decompose
         if route.width > width_limit(ctx) {
             return Err(too_wide(ctx, window.lower_bound()));
         }
-        let leftover = match window.pass(rest, degrees, route.turns, effort) {
+        let leftover = match window.pass(rest, degrees, route.turns, safe_share) {
             Err(em_io::Error::OutOfMemory { .. }) => {
                 return Err(too_wide(ctx, window.lower_bound()));
             }
@@ -87,13 +90,13 @@ fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decompose
         }
         let shrunk_to =
             memory_needed(window.vertices_left().into(), rest.edge_count()) as f64 / size as f64;
-        if effort.is_some() && shrunk_to > 0.8 {
+        if safe_share > SAFE_SHARE && shrunk_to > 0.8 {
             return Ok(Decomposed {
                 simple_edges,
                 ..finish_by_levels(ctx, window, rest, options)?
             });
         }
-        effort = (shrunk_to > 0.5).then_some(Effort::Heuristic);
+        safe_share = if shrunk_to > 0.6 { f64::INFINITY } else { SAFE_SHARE };
     }
 }
 

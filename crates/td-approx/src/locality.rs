@@ -9,8 +9,10 @@ use em_sort::{Entry, Scatter, SortKey, Sorter, compose, invert, numbered};
 
 use crate::{Options, driver::fits};
 
-/// The largest levels have such small clusters that the order inside them does not matter.
-const RAGGED_LEVELS: usize = 2;
+/// The order inside a cluster matters once it stands for this share of a window.
+const WINDOW_SHARE: u64 = 128;
+/// Enough to cross most clusters.
+const SMOOTHING_ROUNDS: u32 = 5;
 /// This much of a scrambled edge breaks nearly all ties.
 const SCRAMBLED_BITS: u32 = 24;
 
@@ -60,16 +62,26 @@ pub(crate) fn expand(
     Ok(order.finish()?.map(|entry| entry.value))
 }
 
-/// For each vertex, a rank that is low if its neighbours' turns are earlier than its own, and high
-/// if they are later. Without this the order would be ragged over a whole top cluster's length.
-fn pull_of_neighbours(ctx: &Context, graph: EdgeList, turns: &Stream<u32>) -> Result<Stream<u32>> {
-    let add = |rank: &mut u32, pull: i8| *rank = rank.saturating_add_signed(pull.into());
-    let mut ranks = Scatter::new(ctx, ctx.share(2), graph.vertex_count(), 1 << 31, add)?;
-    graph.join_ends(ctx, ctx.share(1), turns, |edge, [from, to]| {
-        ranks.push(edge.from, to.cmp(&from) as i8)?;
-        ranks.push(edge.to, from.cmp(&to) as i8)
-    })?;
-    ranks.finish()
+/// For each vertex, a rank that is low near earlier clusters and high near later ones: the turns,
+/// averaged with the neighbours' a few times. Without this a long graph's order would have holes.
+fn smoothed_ranks(ctx: &Context, graph: &EdgeList, turns: &Stream<u32>) -> Result<Stream<u32>> {
+    let mut heights = turns.reader()?.map(f64::from).store(ctx)?;
+    for _ in 0..SMOOTHING_ROUNDS {
+        let add = |[sum, count]: &mut [f64; 2], height: f64| {
+            (*sum, *count) = (*sum + height, *count + 1.0)
+        };
+        let mut sums = Scatter::new(ctx, ctx.share(2), graph.vertex_count(), [0.0; 2], add)?;
+        graph.clone().join_ends(ctx, ctx.share(1), &heights, |edge, [from, to]| {
+            sums.push(edge.from, (from + 2.0 * to) / 3.0)?;
+            sums.push(edge.to, (to + 2.0 * from) / 3.0)
+        })?;
+        heights = sums.finish()?.into_reader()?.map(|[sum, count]| sum / count).store(ctx)?;
+    }
+    let (mut heights, mut turns) = (heights.into_reader()?, turns.reader()?);
+    let rank = |(height, turn): (f64, u32)| {
+        ((height - f64::from(turn) + 128.0) * f64::from(1 << 24)) as u32
+    };
+    em_io::from_fn(|| Ok(heights.pull()?.zip(turns.pull()?).map(rank))).store(ctx)
 }
 
 pub(crate) fn route(
@@ -80,10 +92,12 @@ pub(crate) fn route(
 ) -> Result<Route> {
     let _phase = ctx.phase("find locality");
     let (mut coarse, mut degrees, mut levels) = (graph.clone(), degrees.clone(), Vec::new());
+    let windows = td_search::memory_needed(0, graph.edge_count()) / ctx.memory() as u64;
+    let few_clusters = u32::try_from(WINDOW_SHARE * windows).unwrap_or(u32::MAX);
     // Twice the size leaves room for the orders, and for a denser graph than the estimate expects.
     while coarse.vertex_count() > 0 && !fits(ctx, coarse.vertex_count(), 2 * coarse.edge_count()) {
         let mut contraction = cluster(ctx, &coarse, &degrees)?;
-        let mut kept = (levels.len() >= RAGGED_LEVELS).then(|| coarse.clone());
+        let mut kept = (contraction.cluster_count < few_clusters).then(|| coarse.clone());
         coarse = contraction.apply(ctx, coarse)?;
         kept.iter_mut().try_for_each(EdgeList::spill)?;
         degrees = coarse.degrees(ctx)?;
@@ -107,7 +121,7 @@ pub(crate) fn route(
         let inherited = compose(ctx, cluster_of, &turns, u32::MAX)?;
         drop(turns);
         let ranks = match graph {
-            Some(graph) => pull_of_neighbours(ctx, graph, &inherited)?,
+            Some(graph) => smoothed_ranks(ctx, &graph, &inherited)?,
             None => Stream::from_slice(ctx, &[])?,
         };
         turns = invert(ctx, expand(ctx, inherited, ranks.into_reader()?)?, count)?;

@@ -14,7 +14,7 @@ fn verdict(ctx: &Context, graph: &EdgeList, listing: &Listing) -> Result<Option<
     let count = listing.bags.len() as u32;
     let mut unrooted = UnrootedDecomposition::new(ctx, graph.vertex_count(), count)?;
     // Bags that come in preorder take a short cut, so half of the cases come backwards.
-    for bag in (0..count).map(|at| if count % 2 == 0 { at } else { count - 1 - at }) {
+    for bag in (0..count).map(|at| if count.is_multiple_of(2) { at } else { count - 1 - at }) {
         unrooted.push_bag(bag, &listing.bags[bag as usize])?;
     }
     listing.tree.iter().try_for_each(|&[a, b]| unrooted.push_edge(a, b))?;

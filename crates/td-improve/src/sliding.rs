@@ -10,7 +10,7 @@ use em_graph::{Edge, EdgeList, EdgeListWriter, Graph, Vertex};
 use em_io::{Array, Context, Result, Source, Stream};
 use em_sort::{Keyed, Sorter};
 use td_core::{Assembly, Decomposition};
-use td_search::{Effort, InteriorSearch, Options, memory_needed};
+use td_search::{InteriorSearch, Options, memory_needed};
 
 use crate::numbering::Numbering;
 
@@ -168,21 +168,21 @@ impl SlidingWindow {
     /// One pass over the graph, or over the last pass's leftover, in O(sort(N)) I/Os.
     ///
     /// `degrees` are the graph's, and `turns` give each vertex with an edge its position in an order
-    /// in which neighbours are close. Without an `effort`, the first window decides: where safe
-    /// reductions do most of the work, it is better to take only those and come back for the rest.
+    /// in which neighbours are close. Where safe reductions take `safe_share` of a window's new
+    /// vertices, the rest waits for the next pass, which sees more of its surroundings.
     pub fn pass(
         &mut self,
         graph: EdgeList,
         degrees: Stream<u32>,
         turns: Stream<u32>,
-        mut effort: Option<Effort>,
+        safe_share: f64,
     ) -> Result<Leftover> {
         let (ctx, vertex_count) = (&self.ctx.clone(), graph.vertex_count());
         let _phase = ctx.phase("slide");
         let mut arrivals = self.sort_arrivals(graph, degrees, turns)?;
         let mut leftover = EdgeListWriter::with_share(ctx, vertex_count, 0)?;
         let (capacity, total) = (ctx.available() as u64 * 7 / 8, arrivals.total());
-        let (mut window, mut previous) = (Window::new(ctx)?, None);
+        let (mut window, mut previous, mut carried_vertices) = (Window::new(ctx)?, None, 0);
         let (mut full_at, mut done, mut dropped_edges) = (capacity.min(FRESH_BYTES), 0, 0);
         while let Some(Arrival { edge, degrees, .. }) = arrivals.pull()? {
             window.add(edge, degrees)?;
@@ -193,16 +193,18 @@ impl SlidingWindow {
             if window.bytes() < full_at && done < total {
                 continue;
             }
-            window = self.eliminate(window, &mut effort)?;
+            let enough = (safe_share * f64::from(window.numbering.len() - carried_vertices)) as u32;
+            window = self.eliminate(window, enough.max(1))?;
             let carried = window.bytes() - memory_needed(0, 0);
             // A greedy order would dig ever deeper into what it has left, so that waits for the next pass.
-            let is_greedy = effort == Some(Effort::Heuristic) && self.search.is_greedy();
+            let is_greedy = self.search.is_greedy();
             if done == total
                 || is_greedy
                 || carried > capacity.saturating_sub(memory_needed(0, 0)) / 2
             {
                 flush(std::mem::replace(&mut window, Window::new(ctx)?), &mut leftover)?;
             }
+            carried_vertices = window.numbering.len();
             full_at = capacity.min(window.bytes() + FRESH_BYTES.max(2 * window.bytes()));
             ctx.progress(done, total);
         }
@@ -242,18 +244,10 @@ impl SlidingWindow {
     }
 
     /// Eliminates most of the interior, and returns the rest.
-    fn eliminate(&mut self, window: Window, effort: &mut Option<Effort>) -> Result<Window> {
+    fn eliminate(&mut self, window: Window, enough: u32) -> Result<Window> {
         let ctx = &self.ctx.clone();
         let Part { graph, names, missing, free } = window.into_part(ctx)?;
-        let mut order =
-            self.search.order(ctx, &graph, &names, free, effort.unwrap_or(Effort::Safe))?;
-        if effort.is_none() && order.len() < free as usize / 2 {
-            drop(order);
-            order =
-                self.search.order(ctx, &graph, &names, free, *effort.insert(Effort::Heuristic))?;
-        }
-        effort.get_or_insert(Effort::Safe);
-
+        let order = self.search.order(ctx, &graph, &names, free, enough)?;
         let _phase = ctx.phase("bags");
         let rest = self.assembly.eliminate(&graph, &names, &order)?;
         drop(graph);

@@ -12,16 +12,6 @@ use crate::{
     refine::refine,
 };
 
-/// How much of a window to eliminate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Effort {
-    /// Only what the safe reductions can, which leaves a minor.
-    Safe,
-    /// Most of it: after the reductions, the first part of a heuristic order.
-    Heuristic,
-}
-
 /// Orders the interiors of one window after another, each holding what the last one left.
 ///
 /// It remembers the width reached, below which no later window needs to get, the heuristic that
@@ -32,6 +22,7 @@ pub struct InteriorSearch {
     lower_bound: u32,
     /// Whether all eliminations have been safe, so that each window is a minor of the graph.
     is_minor: bool,
+    is_greedy: bool,
     windows: u64,
     /// The heuristic, and the width of its order before that was refined.
     favourite: Option<(Entrant, u32)>,
@@ -47,6 +38,7 @@ impl InteriorSearch {
             width: options.sufficient_width,
             lower_bound: 0,
             is_minor: true,
+            is_greedy: false,
             windows: 0,
             favourite: None,
             front: Array::new(ctx),
@@ -63,9 +55,9 @@ impl InteriorSearch {
         self.lower_bound
     }
 
-    /// Whether the last heuristic worked everywhere at once, and did not sweep.
+    /// Whether the last order ended with a heuristic that works everywhere at once.
     pub fn is_greedy(&self) -> bool {
-        self.favourite.is_some_and(|(entrant, _)| !entrant.heuristic.is_sweep())
+        self.is_greedy
     }
 
     /// Takes note of a lower bound for what is left of the graph.
@@ -78,26 +70,29 @@ impl InteriorSearch {
 
     /// The start of an order of a window whose vertex `v` is the graph's `names[v]`. It takes only
     /// vertices below `free`; the others are the border, which has more neighbours outside.
+    ///
+    /// If safe reductions take `enough` vertices, the order ends there. Otherwise it goes on with
+    /// the first part of a heuristic order.
     pub fn order(
         &mut self,
         ctx: &Context,
         graph: &Graph,
         names: &[Vertex],
         free: u32,
-        effort: Effort,
+        enough: u32,
     ) -> Result<Array<Vertex>> {
         if free > graph.vertex_count() || names.len() != graph.vertices().len() {
             return Err(Error::InvalidInput(
                 "the names or the border do not fit the window".into(),
             ));
         }
-        self.windows += 1;
+        (self.windows, self.is_greedy) = (self.windows + 1, false);
         let is_settled = !(self.is_minor && self.windows.is_power_of_two());
         let known = Known { lower_bound: self.lower_bound, is_settled };
         let Reduced { mut order, lower_bound, kernel, .. } = reduce(ctx, graph, free, known)?;
         self.learn_lower_bound(lower_bound);
         let left = free - order.len() as u32;
-        if effort == Effort::Safe || left <= free / 8 {
+        if order.len() >= enough as usize || left <= free / 8 {
             return Ok(order);
         }
 
@@ -107,10 +102,10 @@ impl InteriorSearch {
         let (mut solution, entrant) = self.solve(ctx, part)?;
         refine(ctx, part.graph, &mut solution, self.width, self.seed)?;
         self.width = self.width.max(solution.cost.width());
-        self.is_minor = false;
+        (self.is_minor, self.is_greedy) = (false, !entrant.heuristic.is_sweep());
 
         self.front.clear();
-        if entrant.heuristic.is_sweep() {
+        if !self.is_greedy {
             let mut is_gone = Array::filled(ctx, part.graph.vertices().len(), false)?;
             solution.order.iter().for_each(|&vertex| is_gone[vertex as usize] = true);
             let borders = |&vertex: &Vertex| {

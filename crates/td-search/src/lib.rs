@@ -35,7 +35,7 @@ mod subgraph;
 mod travel;
 
 pub use decompose::{Decomposed, decompose};
-pub use interior::{Effort, InteriorSearch};
+pub use interior::InteriorSearch;
 pub use options::Options;
 pub use portfolio::memory_needed;
 pub use quick::{Ordered, find_order, improve_order};

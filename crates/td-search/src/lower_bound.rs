@@ -14,14 +14,20 @@ const SAMPLE_ARCS: usize = 1 << 15;
 /// The bound of a ball around the vertex of highest degree, in time independent of its surroundings.
 pub(crate) fn of_sample(ctx: &Context, graph: &mut EliminationGraph) -> Result<u32> {
     let present = (0..graph.vertex_count()).filter(|&vertex| graph.contains(vertex));
-    let Some(centre) = present.max_by_key(|&vertex| graph.degree(vertex)) else { return Ok(0) };
+    let Some(centre) = present.rev().max_by_key(|&vertex| graph.degree(vertex)) else {
+        return Ok(0);
+    };
     let mut number = Array::filled(ctx, graph.vertex_count() as usize, NO_VERTEX)?;
     let (mut ball, mut edges) = (Array::new(ctx), Array::new(ctx));
     // The ball grows by the highest degree next, which finds a dense core first.
     let mut fringe = BucketQueue::new(ctx, graph.vertex_count(), Ties::Oldest)?;
     fringe.set(centre, 0)?;
     let top = graph.degree(centre).max(1).ilog2();
-    while let Some(vertex) = fringe.pop().filter(|_| 2 * edges.len() < SAMPLE_ARCS) {
+    let mut others = 0..graph.vertex_count();
+    while 2 * edges.len() < SAMPLE_ARCS
+        && let Some(vertex) = (fringe.pop())
+            .or_else(|| others.find(|&v| graph.contains(v) && number[v as usize] == NO_VERTEX))
+    {
         number[vertex as usize] = ball.len() as Vertex;
         ball.push(vertex)?;
         graph.neighbours(vertex);

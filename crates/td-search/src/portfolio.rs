@@ -68,7 +68,7 @@ impl<'a> Part<'a> {
             border if heuristic.is_sweep() => (self.free / 16).max(border.saturating_mul(8)),
             border => (self.free / 6).max(border),
         };
-        self.free - left.min(self.free / 2)
+        self.free - left.min(self.free / 3)
     }
 }
 
