@@ -43,6 +43,10 @@ pub struct Reservation {
 impl Reservation {
     pub(crate) fn new(ctx: &Context, bytes: usize) -> Result<Self> {
         ctx.budget().take(bytes)?;
+        // A new stage is about to fill memory that the last one's buffers may still occupy.
+        if bytes >= (ctx.memory() / 4).max(4 << 20) {
+            crate::machine::trim_heap();
+        }
         Ok(Self { ctx: ctx.clone(), bytes })
     }
 

@@ -20,6 +20,8 @@ pub struct CachedArray<T> {
     frames: Vec<Frame>,
     frame_limit: usize,
     frame_of: HashMap<u64, usize>,
+    /// The frame that was last found, which is most often the next one too.
+    latest: usize,
     hand: usize,
     /// One bit for each stripe that has been written.
     on_disk: Array<u64>,
@@ -43,6 +45,7 @@ impl<T: Record> CachedArray<T> {
             frames: Vec::new(),
             frame_limit,
             frame_of: HashMap::new(),
+            latest: 0,
             hand: 0,
             on_disk: Array::filled(ctx, stripes.div_ceil(64) as usize, 0)?,
             file: ScratchFile::new(ctx),
@@ -100,7 +103,11 @@ impl<T: Record> CachedArray<T> {
     }
 
     fn frame(&mut self, stripe: u64) -> Result<&mut Frame> {
+        if self.frames.get(self.latest).is_some_and(|frame| frame.stripe == stripe) {
+            return Ok(&mut self.frames[self.latest]);
+        }
         if let Some(&slot) = self.frame_of.get(&stripe) {
+            self.latest = slot;
             return Ok(&mut self.frames[slot]);
         }
         let slot = self.vacate()?;

@@ -55,6 +55,15 @@ pub fn release_freed_memory_promptly() {
     }
 }
 
+/// Returns the pages of freed small buffers, which the C allocator keeps in the middle of its heap.
+pub(crate) fn trim_heap() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `malloc_trim` only touches memory that is free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 /// Asks for huge pages under a large buffer: they save most page faults and TLB misses.
 pub(crate) fn advise_huge_pages<T>(buffer: &Vec<T>) {
     const HUGE_PAGE: usize = 2 << 20;

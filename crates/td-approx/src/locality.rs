@@ -97,7 +97,7 @@ pub(crate) fn route(
     // Twice the size leaves room for the orders, and for a denser graph than the estimate expects.
     while coarse.vertex_count() > 0 && !fits(ctx, coarse.vertex_count(), 2 * coarse.edge_count()) {
         let mut contraction = cluster(ctx, &coarse, &degrees)?;
-        let mut kept = (contraction.cluster_count < few_clusters).then(|| coarse.clone());
+        let mut kept = (coarse.vertex_count() / 4 < few_clusters).then(|| coarse.clone());
         coarse = contraction.apply(ctx, coarse)?;
         kept.iter_mut().try_for_each(EdgeList::spill)?;
         degrees = coarse.degrees(ctx)?;

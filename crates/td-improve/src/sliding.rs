@@ -203,6 +203,7 @@ impl SlidingWindow {
                 || carried > capacity.saturating_sub(memory_needed(0, 0)) / 2
             {
                 flush(std::mem::replace(&mut window, Window::new(ctx)?), &mut leftover)?;
+                self.search.set_cut_off(done < total);
             }
             carried_vertices = window.numbering.len();
             full_at = capacity.min(window.bytes() + FRESH_BYTES.max(2 * window.bytes()));

@@ -8,8 +8,10 @@ use crate::{
     cost::Solution,
     find_order,
     portfolio::{self, Entrant, HEURISTICS, Part, race},
+    quick::order_blocks,
     reduce::{Known, Reduced, reduce},
     refine::refine,
+    subgraph::without,
 };
 
 /// Orders the interiors of one window after another, each holding what the last one left.
@@ -23,6 +25,7 @@ pub struct InteriorSearch {
     /// Whether all eliminations have been safe, so that each window is a minor of the graph.
     is_minor: bool,
     is_greedy: bool,
+    is_cut_off: bool,
     windows: u64,
     /// The heuristic, and the width of its order before that was refined.
     favourite: Option<(Entrant, u32)>,
@@ -39,6 +42,7 @@ impl InteriorSearch {
             lower_bound: 0,
             is_minor: true,
             is_greedy: false,
+            is_cut_off: false,
             windows: 0,
             favourite: None,
             front: Array::new(ctx),
@@ -60,6 +64,12 @@ impl InteriorSearch {
         self.is_greedy
     }
 
+    /// Says whether windows have a border behind them too, because what earlier ones left was
+    /// taken away. A sweep would have to carry that border along, so none is started.
+    pub fn set_cut_off(&mut self, is_cut_off: bool) {
+        self.is_cut_off = is_cut_off;
+    }
+
     /// Takes note of a lower bound for what is left of the graph.
     pub fn learn_lower_bound(&mut self, bound: u32) {
         self.width = self.width.max(bound);
@@ -71,7 +81,7 @@ impl InteriorSearch {
     /// The start of an order of a window whose vertex `v` is the graph's `names[v]`. It takes only
     /// vertices below `free`; the others are the border, which has more neighbours outside.
     ///
-    /// If safe reductions take `enough` vertices, the order ends there. Otherwise it goes on with
+    /// If safe reductions and whole blocks take `enough` vertices, the order ends there. Otherwise it goes on with
     /// the first part of a heuristic order.
     pub fn order(
         &mut self,
@@ -89,11 +99,20 @@ impl InteriorSearch {
         (self.windows, self.is_greedy) = (self.windows + 1, false);
         let is_settled = !(self.is_minor && self.windows.is_power_of_two());
         let known = Known { lower_bound: self.lower_bound, is_settled };
-        let Reduced { mut order, lower_bound, kernel, .. } = reduce(ctx, graph, free, known)?;
+        let Reduced { mut order, lower_bound, mut kernel, .. } = reduce(ctx, graph, free, known)?;
         self.learn_lower_bound(lower_bound);
+        let part = Part { free: free - order.len() as u32, ..Part::whole(&kernel.graph) };
+        let (blocks, width) = order_blocks(ctx, part, self.width, self.seed)?;
+        self.width = self.width.max(width);
+        order.extend(blocks.iter().map(|&vertex| kernel.original[vertex as usize]))?;
         let left = free - order.len() as u32;
-        if order.len() >= enough as usize || left <= free / 8 {
+        let is_sweep = |&(entrant, _): &(Entrant, u32)| entrant.heuristic.is_sweep();
+        let must_wait = self.is_cut_off && self.favourite.as_ref().is_none_or(is_sweep);
+        if order.len() >= enough as usize || left <= free / 8 || must_wait {
             return Ok(order);
+        }
+        if !blocks.is_empty() {
+            kernel = without(ctx, kernel, &blocks)?;
         }
 
         let name = |vertex: Vertex| names[kernel.original[vertex as usize] as usize];

@@ -31,14 +31,29 @@ pub struct Ordered {
 pub fn find_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ordered> {
     let Reduced { mut order, width, lower_bound, kernel } =
         reduce(ctx, graph, graph.vertex_count(), Known::default())?;
-    let mut blocks = Blocks::of(ctx, &kernel.graph)?;
     let sufficient = width.max(lower_bound).max(options.sufficient_width);
-    let width = width.max(order_blocks(ctx, &kernel.graph, &mut blocks, sufficient, options.seed)?);
+    let (blocks, blocks_width) =
+        order_blocks(ctx, Part::whole(&kernel.graph), sufficient, options.seed)?;
+    order.extend(blocks.iter().map(|&vertex| kernel.original[vertex as usize]))?;
+    Ok(Ordered { order, width: width.max(blocks_width), lower_bound })
+}
+
+/// An order of the vertices that a cut vertex or nothing separates from the part's border, which
+/// in a whole graph are all, and its width.
+pub(crate) fn order_blocks(
+    ctx: &Context,
+    part: Part<'_>,
+    sufficient: u32,
+    seed: u64,
+) -> Result<(Array<Vertex>, u32)> {
+    let mut blocks = Blocks::of(ctx, part.graph, part.free)?;
+    let width = arrange_blocks(ctx, part.graph, &mut blocks, sufficient, seed)?;
+    let mut order = Array::new(ctx);
     for block in &blocks.list {
-        let own = &blocks.vertices(block)[..block.len() - usize::from(block.hangs)];
-        order.extend(own.iter().map(|&vertex| kernel.original[vertex as usize]))?;
+        order
+            .extend_from_slice(&blocks.vertices(block)[..block.len() - usize::from(block.hangs)])?;
     }
-    Ok(Ordered { order, width, lower_bound })
+    Ok((order, width))
 }
 
 /// An order that is at most as wide as `order`: a fresh one, or that one narrowed.
@@ -66,7 +81,7 @@ pub fn improve_order(
 /// Rearranges each block's vertices into an elimination order, and returns the largest width.
 ///
 /// Large blocks come first and one at a time, because their width makes most small ones easy.
-fn order_blocks(
+fn arrange_blocks(
     ctx: &Context,
     graph: &Graph,
     blocks: &mut Blocks,
@@ -133,7 +148,7 @@ impl BlockSolver<'_> {
             }
             // A block that is the whole graph has all vertices in their order.
             let copy;
-            let graph = if vertices.len() == self.graph.vertex_count() as usize {
+            let graph = if !block.hangs && vertices.len() == self.graph.vertex_count() as usize {
                 self.graph
             } else {
                 number.resize(self.graph.vertex_count() as usize, NO_VERTEX)?;

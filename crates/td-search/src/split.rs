@@ -42,21 +42,26 @@ impl Blocks {
         &mut self.vertices[block.range.clone()]
     }
 
-    /// Hopcroft and Tarjan's search.
-    pub(crate) fn of(ctx: &Context, graph: &Graph) -> Result<Self> {
+    /// Hopcroft and Tarjan's search. The vertices from `free` on count as joined to each other, and
+    /// the block that holds them is left out.
+    pub(crate) fn of(ctx: &Context, graph: &Graph, free: u32) -> Result<Self> {
         const UNVISITED: u32 = 0;
         let len = graph.vertex_count() as usize;
         let mut blocks =
             Self { vertices: Array::with_capacity(ctx, len + 1)?, list: Array::new(ctx) };
         let mut visit_time = Array::filled(ctx, len, UNVISITED)?;
         let (mut path, mut unplaced, mut clock) = (Array::new(ctx), Array::new(ctx), UNVISITED);
-        for root in graph.vertices() {
+        for root in (free..graph.vertex_count()).chain(0..free) {
             let mut next = Some(root).filter(|&root| visit_time[root as usize] == UNVISITED);
             loop {
                 if let Some(vertex) = next.take() {
                     clock += 1;
                     visit_time[vertex as usize] = clock;
-                    path.push(Frame { vertex, next_neighbour: 0, low: clock })?;
+                    path.push(Frame {
+                        vertex,
+                        next_neighbour: 0,
+                        low: if vertex < free { clock } else { 0 },
+                    })?;
                     unplaced.push(vertex)?;
                 }
                 let Some(frame) = path.last_mut() else { break };
@@ -79,6 +84,7 @@ impl Blocks {
                     Some(parent) if low < visit_time[parent.vertex as usize] => {
                         parent.low = parent.low.min(low);
                     }
+                    None if root >= free => unplaced.clear(),
                     parent => {
                         blocks.close(&mut unplaced, vertex, parent.map(|frame| frame.vertex))?
                     }

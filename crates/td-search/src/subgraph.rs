@@ -1,6 +1,6 @@
 //! Smaller graphs made from a larger one.
 
-use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
+use em_graph::{Edge, Graph, NO_VERTEX, Subgraph, Vertex};
 use em_io::{Array, Context, Result};
 
 /// The graph that a block induces, with vertex `i` for `vertices[i]`.
@@ -22,6 +22,18 @@ pub(crate) fn induced(
     vertices.iter().for_each(|&old| number[old as usize] = NO_VERTEX);
     collected?;
     Graph::from_edges(ctx, vertices.len() as u32, &edges)
+}
+
+/// A subgraph less some of its vertices, but not all. The others keep their order.
+pub(crate) fn without(ctx: &Context, whole: Subgraph, removed: &[Vertex]) -> Result<Subgraph> {
+    let mut number = Array::filled(ctx, whole.original.len(), NO_VERTEX)?;
+    removed.iter().for_each(|&vertex| number[vertex as usize] = 0);
+    let mut original =
+        Array::collect(ctx, whole.graph.vertices().filter(|&v| number[v as usize] != 0))?;
+    number.fill(NO_VERTEX);
+    let graph = induced(ctx, &whole.graph, &original, &mut number)?;
+    original.iter_mut().for_each(|vertex| *vertex = whole.original[*vertex as usize]);
+    Ok(Subgraph { graph, original })
 }
 
 /// A connected sample with about `edges` edges, around `centre`.
