@@ -21,18 +21,21 @@
 //! |---|---|---|
 //! | A DAG | [`evaluate_dag`] | O(sort(N)) |
 //! | A forest | [`evaluate_up`], [`evaluate_down`], [`evaluate_mixed`] | O(scan(N)) |
+//! | A forest whose values are slices | [`Inheritance`] | O(scan(N)) |
 //! | A tree and a new root | [`reroot`] | O(scan(N)) |
 //!
 //! OP is Maheshwari and Zeh, *I/O-Optimal Algorithms for Outerplanar Graphs*.
 
 mod dag;
 mod heap;
+mod inheritance;
 mod priority_queue;
 mod reroot;
 mod rule;
 mod tree;
 
 pub use dag::{Dependency, evaluate_dag};
+pub use inheritance::Inheritance;
 pub use priority_queue::PriorityQueue;
 pub use reroot::reroot;
 pub use rule::{Fold, Rule};

@@ -1,5 +1,6 @@
 use em_graph::Vertex;
-use em_io::{Array, Context, Result, VarStack};
+use em_io::{Context, Result};
+use em_tfp::Inheritance;
 
 use crate::{Bag, Bags, Decomposition};
 
@@ -7,12 +8,7 @@ use crate::{Bag, Bags, Decomposition};
 /// for a bounded width.
 pub struct Descent {
     bags: Bags,
-    /// The lowest bag that awaits a child: how many it awaits, and then its vertices.
-    parent: Array<u32>,
-    /// The same for the last bag shown.
-    previous: Array<u32>,
-    /// The same for the higher bags that await children.
-    ancestors: VarStack<u32>,
+    parents: Inheritance<Vertex>,
 }
 
 /// A bag and its parent.
@@ -23,6 +19,8 @@ pub struct Visit<'a> {
     pub bag: Bag<'a>,
     /// The parent's vertices in ascending order; none at the root.
     pub parent: &'a [Vertex],
+    /// Whether no sibling follows it in preorder.
+    pub is_last_child: bool,
 }
 
 impl Visit<'_> {
@@ -42,32 +40,19 @@ impl Visit<'_> {
 impl Descent {
     /// Starts at the root.
     pub fn new(ctx: &Context, decomposition: &Decomposition) -> Result<Self> {
-        Ok(Self {
-            bags: decomposition.preorder()?,
-            parent: Array::filled(ctx, 1, 1)?,
-            previous: Array::filled(ctx, 1, 0)?,
-            ancestors: VarStack::new(ctx)?,
-        })
+        Ok(Self { bags: decomposition.preorder()?, parents: Inheritance::new(ctx)? })
     }
 
     /// The next bag in preorder, or `None` at the end.
     #[inline]
     pub fn pull(&mut self) -> Result<Option<Visit<'_>>> {
         let Some(bag) = self.bags.pull()? else { return Ok(None) };
-        if self.previous[0] > 0 {
-            if self.parent[0] > 0 {
-                self.ancestors.push(&self.parent)?;
-            }
-            std::mem::swap(&mut self.parent, &mut self.previous);
-        } else if self.parent[0] == 0 {
-            self.ancestors.pop_into(&mut self.parent)?;
-        }
-        self.parent[0] -= 1;
-        self.previous.truncate(1);
-        self.previous[0] = bag.children;
-        if bag.children > 0 {
-            self.previous.extend_from_slice(bag.vertices)?;
-        }
-        Ok(Some(Visit { bag, parent: &self.parent[1..] }))
+        self.parents.next_parent()?;
+        self.parents.bequeath(bag.vertices, bag.children)?;
+        Ok(Some(Visit {
+            bag,
+            parent: self.parents.parent(),
+            is_last_child: self.parents.is_last_child(),
+        }))
     }
 }

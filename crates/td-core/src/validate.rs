@@ -71,6 +71,9 @@ impl Decomposition {
             let (graph, decomposition) = (graph.vertex_count(), self.vertex_count);
             return Ok(Some(Violation::VertexCount { graph, decomposition }));
         }
+        if graph.edge_count() == 0 {
+            return Ok(self.highest_bags(ctx)?.err());
+        }
         let ends = |&edge: &Edge| edge;
         let mut placed = match self.place(ctx, graph.edges().clone(), ends)? {
             Ok(placed) => Lookup::new(placed)?,
@@ -100,6 +103,9 @@ impl Decomposition {
         records: Stream<T>,
         ends: impl Fn(&T) -> Edge,
     ) -> Result<Result<Sorted<Entry<u32, T>>, Violation>> {
+        if records.is_empty() {
+            return Sorter::new(ctx, 0)?.finish().map(Ok);
+        }
         let highest = match self.highest_bags(ctx)? {
             Ok(highest) => highest,
             Err(violation) => return Ok(Err(violation)),

@@ -24,11 +24,6 @@ fn verdict(ctx: &Context, graph: &EdgeList, listing: &Listing) -> Result<Option<
     }
 }
 
-fn random_listing<const N: u32>(input: &TestGraph<N>, rng: &mut Rng) -> Result<Listing> {
-    let order = rng.permutation(input.vertex_count as usize);
-    Ok(Listing::of(&EliminationTree::new(&roomy(), &input.graph(), &order)?.decomposition()?))
-}
-
 #[test]
 fn an_order_gives_the_bags_of_plain_elimination() {
     check_cases(300, |input: TestGraph<60>, mut rng: Rng| -> Result<()> {
@@ -74,7 +69,8 @@ fn any_clique_can_be_made_last() {
 #[test]
 fn the_validator_agrees_with_the_definition_on_damaged_decompositions() {
     check_cases(400, |(machine, input): (Machine, TestGraph<50>), mut rng: Rng| -> Result<()> {
-        let (ctx, mut listing) = (machine.context(), random_listing(&input, &mut rng)?);
+        let (ctx, mut listing) =
+            (machine.context(), Listing::of(&input.any_decomposition(&mut rng)));
         let graph = input.edge_list(&ctx);
         assert_eq!(verdict(&ctx, &graph, &listing)?, None);
 
@@ -132,7 +128,7 @@ fn disk_failures_are_reported() {
     let rng = &mut Rng::with_seed(1);
     let edges = testkit::k_tree(rng, 60, 2, 3);
     let input = TestGraph::<60>::shuffled(rng, 60, edges, 1.0);
-    let listing = random_listing(&input, rng).unwrap();
+    let listing = Listing::of(&input.any_decomposition(rng));
     fail_each_io(|ctx| {
         verdict(ctx, &EdgeList::from_source(ctx, 60, from_iter(input.edges.clone()))?, &listing)
     });

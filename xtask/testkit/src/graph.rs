@@ -3,6 +3,7 @@ use std::collections::BTreeSet;
 use em_graph::{Edge, EdgeList, Graph, Vertex};
 use em_io::{Context, from_iter};
 use quickcheck::{Arbitrary, Gen};
+use td_core::{Decomposition, EliminationTree};
 
 use crate::{Rng, roomy};
 
@@ -65,6 +66,13 @@ impl<const MOST: u32> TestGraph<MOST> {
     pub fn edge_list(&self, ctx: &Context) -> EdgeList {
         let edges = from_iter(self.edges.iter().copied());
         EdgeList::from_source(ctx, self.vertex_count, edges).expect("a valid graph")
+    }
+
+    /// The decomposition of a random order, which is wide and bushy.
+    pub fn any_decomposition(&self, rng: &mut Rng) -> Decomposition {
+        let (graph, order) = (self.graph(), rng.permutation(self.vertex_count as usize));
+        let tree = EliminationTree::new(&roomy(), &graph, &order).expect("a permutation");
+        tree.decomposition().expect("enough memory")
     }
 
     /// The graph in the memory of a roomy context.

@@ -1,0 +1,200 @@
+use em_graph::{Edge, Vertex};
+use em_io::{Array, Context, Error, Record, Result, Stream, VarReverseReader, VarWriter};
+use em_sort::{Entry, Lookup, Sorted};
+use td_core::{Decomposition, Descent};
+
+/// A node of a nice decomposition, as an instruction for a stack of bags.
+///
+/// A position is an index into the bag, which is in ascending order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step<T> {
+    /// Pushes an empty bag.
+    Start,
+    /// Adds a vertex to the top bag.
+    Introduce {
+        /// The vertex.
+        vertex: Vertex,
+        /// Where it is afterwards.
+        position: usize,
+    },
+    /// Hands out an edge whose ends are in the top bag. One of them is forgotten before the next
+    /// step that is neither an edge nor a forget.
+    Edge {
+        /// The record that stands for the edge.
+        record: T,
+        /// Where its tail and head are.
+        positions: [usize; 2],
+    },
+    /// Removes a vertex from the top bag for good. All of its edges have been handed out.
+    Forget {
+        /// The vertex.
+        vertex: Vertex,
+        /// Where it was.
+        position: usize,
+    },
+    /// Replaces the two top bags, which are equal, by one.
+    Join,
+}
+
+/// Where in a given bag's steps the stream is.
+#[derive(Clone, Copy)]
+enum Stage {
+    Between,
+    Filling,
+    Edges,
+    Forgetting,
+    Widening,
+}
+
+/// The steps of a nice decomposition, made on the fly. They end with one empty bag on the stack.
+pub struct Steps<T: Record, F> {
+    /// For each bag: its children, whether it has an elder sibling in postorder, how many of its
+    /// vertices are its own and shared, and then those and what only its parent has.
+    plans: VarReverseReader<u32>,
+    records: Lookup<Sorted<Entry<u32, T>>>,
+    ends: F,
+    stage: Stage,
+    bag: Array<Vertex>,
+    /// What this stage has still to introduce or forget, the next one last.
+    to_do: Array<Vertex>,
+    plan: Array<u32>,
+    done: u32,
+    total: u64,
+}
+
+const HEAD: usize = 4;
+
+fn invalid(cause: impl std::fmt::Display) -> Error {
+    Error::InvalidInput(format!("the decomposition is not valid: {cause}"))
+}
+
+impl<T: Record, F: Fn(&T) -> Edge> Steps<T, F> {
+    /// The steps of a valid decomposition, which hand out each of `records` once as the edge that
+    /// `ends` makes of it. A loop is a way to get data to a vertex.
+    ///
+    /// Placing the records takes O(sort(N)) I/Os and keeps up to a quarter of the free memory; the
+    /// rest takes O(scan(N)).
+    pub fn new(
+        ctx: &Context,
+        decomposition: &Decomposition,
+        records: Stream<T>,
+        ends: F,
+    ) -> Result<Self> {
+        let (mut descent, mut plans) = (Descent::new(ctx, decomposition)?, VarWriter::new(ctx)?);
+        let mut plan = Array::new(ctx);
+        while let Some(visit) = descent.pull()? {
+            plan.clear();
+            plan.extend(visit.own_vertices())?;
+            let own = plan.len();
+            plan.extend(visit.adhesion())?;
+            let head = [
+                visit.bag.children,
+                (!visit.is_last_child).into(),
+                own as u32,
+                (plan.len() - own) as u32,
+            ];
+            let is_new = |vertex: &Vertex| visit.bag.vertices.binary_search(vertex).is_err();
+            plan.extend(visit.parent.iter().copied().filter(is_new))?;
+            plans.push_parts(&head, &plan)?;
+        }
+        drop(descent);
+        let plans = plans.finish()?;
+        let records = decomposition.place(ctx, records, &ends)?.map_err(invalid)?;
+        Ok(Self {
+            plans: plans.into_reverse_reader()?,
+            records: Lookup::new(records)?,
+            ends,
+            stage: Stage::Between,
+            bag: Array::new(ctx),
+            to_do: Array::new(ctx),
+            plan,
+            done: 0,
+            total: decomposition.bag_count(),
+        })
+    }
+
+    /// The top bag after the last step, in ascending order.
+    #[inline]
+    pub fn bag(&self) -> &[Vertex] {
+        &self.bag
+    }
+
+    /// The own vertices, the shared ones, and those that only the parent has.
+    fn parts(plan: &[u32]) -> [&[Vertex]; 3] {
+        let (own, rest) = plan[HEAD..].split_at(plan[2] as usize);
+        let (shared, new) = rest.split_at(plan[3] as usize);
+        [own, shared, new]
+    }
+
+    #[inline]
+    fn introduce(&mut self, vertex: Vertex) -> Result<Option<Step<T>>> {
+        let position = self.bag.partition_point(|&member| member < vertex);
+        self.bag.push(vertex)?;
+        self.bag[position..].rotate_right(1);
+        Ok(Some(Step::Introduce { vertex, position }))
+    }
+
+    #[inline]
+    fn position(&self, vertex: Vertex) -> Result<usize> {
+        self.bag
+            .binary_search(&vertex)
+            .map_err(|_| invalid(format_args!("an edge at {vertex} is in no bag")))
+    }
+
+    /// The next step, or `None` at the end.
+    #[inline]
+    pub fn pull(&mut self) -> Result<Option<Step<T>>> {
+        loop {
+            match self.stage {
+                Stage::Between => {
+                    let Some(plan) = self.plans.pull()? else { return Ok(None) };
+                    self.plan.clear();
+                    self.plan.extend_from_slice(plan)?;
+                    self.stage = Stage::Filling;
+                    if plan[0] == 0 {
+                        let [own, shared, _] = Self::parts(plan);
+                        self.to_do.extend(own.iter().chain(shared).copied())?;
+                        self.to_do.sort_unstable_by_key(|&vertex| !vertex);
+                        self.bag.clear();
+                        return Ok(Some(Step::Start));
+                    }
+                }
+                Stage::Filling => match self.to_do.pop() {
+                    Some(vertex) => return self.introduce(vertex),
+                    None => self.stage = Stage::Edges,
+                },
+                Stage::Edges => {
+                    if let Some(Entry { value: record, .. }) = self.records.take(self.done)? {
+                        let Edge { from, to } = (self.ends)(&record);
+                        let positions = [self.position(from)?, self.position(to)?];
+                        return Ok(Some(Step::Edge { record, positions }));
+                    }
+                    self.to_do.extend_from_slice(Self::parts(&self.plan)[0])?;
+                    self.stage = Stage::Forgetting;
+                }
+                Stage::Forgetting => {
+                    if let Some(vertex) = self.to_do.pop() {
+                        let position = self.position(vertex)?;
+                        self.bag[position..].rotate_left(1);
+                        self.bag.pop();
+                        return Ok(Some(Step::Forget { vertex, position }));
+                    }
+                    self.to_do.extend(Self::parts(&self.plan)[2].iter().rev().copied())?;
+                    self.stage = Stage::Widening;
+                }
+                Stage::Widening => {
+                    if let Some(vertex) = self.to_do.pop() {
+                        return self.introduce(vertex);
+                    }
+                    (self.stage, self.done) = (Stage::Between, self.done + 1);
+                    if self.done.is_multiple_of(self.total.div_ceil(1000) as u32) {
+                        self.bag.context().progress(self.done.into(), self.total);
+                    }
+                    if self.plan[1] == 1 {
+                        return Ok(Some(Step::Join));
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! Tables with one cost for each subset of the bag, indexed by its bits. All loops vectorise.
+
+use std::{marker::PhantomData, ops::Add};
+
+use em_io::{Array, Context, Record};
+
+use crate::{
+    Instance, Result, Solution,
+    engine::{
+        self, Forget, Program, RowId, Tables, Undo, Undone, Widen, insert_bit, positions,
+        remove_bit,
+    },
+};
+
+/// A problem that gives each vertex the label 0 or 1, at the least total cost.
+///
+/// No cost may be larger in magnitude than the weight that it is made from.
+pub trait BinaryProblem: Sync {
+    /// The cost of a vertex under each label.
+    fn vertex_cost(&self, weight: i64) -> [i64; 2];
+
+    /// The cost of an edge whose ends have these labels, in either order; `None` forbids them.
+    fn edge_cost(&self, labels: [bool; 2], weight: i64) -> Option<i64>;
+
+    /// Whether an edge of this weight is part of the solution when its ends' labels differ.
+    fn takes_cut_edge(&self, _weight: i64) -> bool {
+        false
+    }
+}
+
+trait Cost: Record + Ord + Add<Output = Self> + Into<i64> {
+    /// Above any real cost, and 40 of them still add up.
+    const FORBIDDEN: Self;
+
+    fn of(cost: i64) -> Self;
+}
+
+impl Cost for i32 {
+    const FORBIDDEN: Self = 1 << 25;
+
+    fn of(cost: i64) -> Self {
+        cost as Self
+    }
+}
+
+impl Cost for i64 {
+    const FORBIDDEN: Self = 1 << 57;
+
+    fn of(cost: i64) -> Self {
+        cost
+    }
+}
+
+/// Rows are made in chunks of this many bits' worth, which stay in the first-level cache.
+const CHUNK_BITS: usize = 8;
+/// A trace starts with the positions of the edges that a cut would take.
+const EDGE_WORDS: usize = 2;
+
+struct Dense<'a, P, C>(&'a P, PhantomData<C>);
+
+/// Doubles a table of rows of `row_len` cells, for a new position that changes nothing.
+pub(crate) fn duplicate<C: Record>(
+    table: &mut Array<C>,
+    position: usize,
+    row_len: usize,
+) -> em_io::Result<()> {
+    let (len, block) = (table.len(), row_len << position);
+    table.reserve_exact(len)?;
+    table.resize(2 * len, C::zeroed())?;
+    if block == 1 {
+        (0..len).rev().for_each(|row| [table[2 * row], table[2 * row + 1]] = [table[row]; 2]);
+        return Ok(());
+    }
+    for start in (0..len).step_by(block).rev() {
+        table.copy_within(start..start + block, 2 * start + block);
+        table.copy_within(start..start + block, 2 * start);
+    }
+    Ok(())
+}
+
+impl<P: BinaryProblem, C: Cost> Program for Dense<'_, P, C> {
+    type Cell = C;
+
+    const LARGEST_BAG: u32 = 32;
+
+    fn table_bytes(&self, size: usize) -> f64 {
+        (size as f64).exp2() * size_of::<C>() as f64
+    }
+
+    fn tables_needed(&self) -> f64 {
+        2.5
+    }
+
+    fn start(&self, tables: &mut Tables<C>) -> em_io::Result<()> {
+        tables.top.push(C::of(0))
+    }
+
+    fn widen(&self, tables: &mut Tables<C>, widen: Widen<'_>) -> em_io::Result<()> {
+        positions(widen.new).try_for_each(|position| duplicate(&mut tables.top, position, 1))
+    }
+
+    fn forget(&self, tables: &mut Tables<C>, forget: Forget<'_>) -> em_io::Result<()> {
+        let Tables { top, spare, trace, .. } = tables;
+        let (bits, position) = (forget.size - 1, forget.position);
+        let (low_bits, mut cut_edges) = (bits.min(CHUNK_BITS), 0_u64);
+        // By the neighbour's position in the result, this vertex's label and the neighbour's.
+        let mut edge_costs = [[[C::of(0); 2]; 2]; 32];
+        for (other, &weight) in positions(forget.neighbours()).zip(forget.edge_weights) {
+            let cost = |labels| self.0.edge_cost(labels, weight).map_or(C::FORBIDDEN, C::of);
+            edge_costs[other - usize::from(other > position)] =
+                [false, true].map(|own| [false, true].map(|theirs| cost([own, theirs])));
+            cut_edges |= u64::from(self.0.takes_cut_edge(weight)) << other;
+        }
+        trace.extend([cut_edges as u32, (cut_edges >> 32) as u32])?;
+
+        let chunk = 1 << low_bits;
+        spare.resize(4 * chunk, C::of(0))?;
+        let (low_costs, inputs) = spare.split_at_mut(2 * chunk);
+        for (label, costs) in low_costs.chunks_mut(chunk).enumerate() {
+            costs[0] = C::of(self.0.vertex_cost(forget.weight)[label]);
+            for (bit, edge) in edge_costs[..low_bits].iter().enumerate() {
+                let (without, with) = costs.split_at_mut(1 << bit);
+                for (without, with) in without.iter_mut().zip(with) {
+                    (*without, *with) = (*without + edge[label][0], *without + edge[label][1]);
+                }
+            }
+        }
+        let mut takes_one = [0_u8; 1 << CHUNK_BITS];
+        for start in (0..1_usize << bits).step_by(chunk) {
+            for (label, inputs) in inputs.chunks_mut(chunk).enumerate() {
+                let high = (low_bits..bits).map(|bit| edge_costs[bit][label][start >> bit & 1]);
+                let high = high.fold(C::of(0), C::add);
+                let row = |offset: usize| {
+                    insert_bit((start + offset) as u64, position) as usize | label << position
+                };
+                if position >= 3 {
+                    let run = chunk.min(1 << position);
+                    for (index, part) in inputs.chunks_mut(run).enumerate() {
+                        part.copy_from_slice(&top[row(index * run)..][..run]);
+                    }
+                } else {
+                    inputs
+                        .iter_mut()
+                        .enumerate()
+                        .for_each(|(offset, input)| *input = top[row(offset)]);
+                }
+                let costs = &low_costs[label * chunk..][..chunk];
+                inputs
+                    .iter_mut()
+                    .zip(costs)
+                    .for_each(|(input, &cost)| *input = *input + cost + high);
+            }
+            let (zeros, ones) = inputs.split_at(chunk);
+            for (((result, takes_one), &zero), &one) in
+                top[start..].iter_mut().zip(&mut takes_one).zip(zeros).zip(ones)
+            {
+                (*result, *takes_one) = (zero.min(one).min(C::FORBIDDEN), u8::from(one < zero));
+            }
+            trace.extend(takes_one.as_chunks::<32>().0[..chunk.div_ceil(32)].iter().map(pack))?;
+        }
+        top.truncate(1 << bits);
+        Ok(())
+    }
+
+    fn join(&self, tables: &mut Tables<C>, _: usize) -> em_io::Result<()> {
+        for (cost, &other) in tables.top.iter_mut().zip(&tables.other) {
+            *cost = (*cost + other).min(C::FORBIDDEN);
+        }
+        Ok(())
+    }
+}
+
+/// Bytes that are 0 or 1 as the bits of a word; a multiplication gathers eight at a time.
+#[inline(always)]
+fn pack(flags: &[u8; 32]) -> u32 {
+    let eight = |bytes: &[u8; 8]| {
+        (u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+    };
+    u32::from_le_bytes(std::array::from_fn(|index| eight(&flags.as_chunks().0[index])))
+}
+
+impl<P, C> Undo for Dense<'_, P, C> {
+    fn undo_widen(&self, widen: Widen<'_>, _: &[u32], row: RowId) -> RowId {
+        (0..)
+            .zip(positions(widen.new))
+            .fold(row, |row, (gone, position)| remove_bit(row, position - gone))
+    }
+
+    fn undo_forget(&self, position: usize, trace: &[u32], row: RowId, _: &[u32]) -> Undone {
+        let label = trace[EDGE_WORDS + (row / 32) as usize] >> (row % 32) & 1;
+        let row = insert_bit(row, position) | RowId::from(label) << position;
+        let differing = if label == 0 { row } else { !row };
+        Undone { row, label, edges: differing & (u64::from(trace[1]) << 32 | u64::from(trace[0])) }
+    }
+
+    fn undo_join(&self, _: usize, _: &[u32], row: RowId) -> [RowId; 2] {
+        [row; 2]
+    }
+}
+
+fn solve_with<C: Cost>(
+    ctx: &Context,
+    instance: &Instance,
+    problem: &impl BinaryProblem,
+) -> Result<Option<Solution>> {
+    let program = Dense(problem, PhantomData::<C>);
+    let evaluated = engine::evaluate(ctx, instance, &program)?;
+    let value: i64 = evaluated.root[0].into();
+    drop(evaluated.root);
+    // A forbidden cost may have had negative ones added to it.
+    if value >= C::FORBIDDEN.into() / 2 {
+        return Ok(None);
+    }
+    engine::recover(ctx, &program, evaluated.log, instance.graph.vertex_count(), (0, value))
+        .map(Some)
+}
+
+/// The cheapest labelling, or `None` if all are forbidden. Takes O(2^k n) time at width k.
+pub fn solve_binary(
+    ctx: &Context,
+    instance: &Instance,
+    problem: &impl BinaryProblem,
+) -> Result<Option<Solution>> {
+    if instance.total_weight()? < i64::from(i32::FORBIDDEN) / 2 {
+        solve_with::<i32>(ctx, instance, problem)
+    } else {
+        solve_with::<i64>(ctx, instance, problem)
+    }
+}

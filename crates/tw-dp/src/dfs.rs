@@ -1,0 +1,116 @@
+//! Depth-first search (TW §9.2): the ordinary search, over a graph laid out by its decomposition.
+//!
+//! The tree is cut into O(N/B) blocks, each of which shares at most a bag with those above it.
+//! Vertices are stored block by block, and each one's arcs in the order of their heads' blocks. The
+//! search enters and leaves a block only through shared vertices, so it takes O(N/B) I/Os for a
+//! bounded width. The paper copies a vertex's mark from bag to bag; here the cache keeps it near.
+
+use bytemuck::{Pod, Zeroable};
+use em_graph::{Edge, Vertex};
+use em_io::{CachedArray, Context, Source, Stack, Stream, StreamWriter};
+use em_sort::{Grouping, Sorter, invert, numbered};
+use td_core::Ascent;
+
+use crate::{Instance, Result};
+
+/// A vertex that a search has found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+#[non_exhaustive]
+pub struct Discovery {
+    /// The vertex.
+    pub vertex: Vertex,
+    /// The one that it was found from; the source is its own.
+    pub parent: Vertex,
+}
+
+/// A vertex, and the arcs that it has yet to try.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Node {
+    next_arc: u64,
+    arcs: u32,
+    vertex: Vertex,
+}
+
+/// The `arcs` of a vertex that has been found.
+const FOUND: u32 = u32::MAX;
+
+/// The vertices, block by block.
+fn blocking(ctx: &Context, instance: &Instance) -> em_io::Result<Stream<Vertex>> {
+    let block = (ctx.stripe_size() / size_of::<Node>()).max(1) as u64;
+    let (mut bags, mut order) =
+        (Ascent::new(ctx, &instance.decomposition)?, StreamWriter::new(ctx)?);
+    // The vertices without a block, and how many of them each finished subtree has.
+    let (mut loose, mut counts) = (Stack::new(ctx)?, Stack::<u64>::new(ctx)?);
+    let mut cut = |loose: &mut Stack<Vertex>, count: u64| {
+        (0..count)
+            .try_for_each(|_| loose.pop()?.map_or(Ok(()), |vertex| order.push(vertex)))
+            .map(|()| 0)
+    };
+    while let Some(bag) = bags.pull()? {
+        let mut count = 0;
+        for _ in 0..bag.children {
+            count += counts.pop()?.unwrap_or(0);
+            count = if count >= block { cut(&mut loose, count)? } else { count };
+        }
+        bag.own.iter().try_for_each(|&vertex| loose.push(vertex))?;
+        count += bag.own.len() as u64;
+        counts.push(if count >= block { cut(&mut loose, count)? } else { count })?;
+    }
+    let rest = loose.len();
+    cut(&mut loose, rest)?;
+    order.finish()
+}
+
+/// The vertices that `source` reaches, in the order in which a depth-first search finds them.
+pub fn depth_first_search(
+    ctx: &Context,
+    instance: &Instance,
+    source: Vertex,
+) -> Result<Stream<Discovery>> {
+    instance.check_vertex(source)?;
+    let _phase = ctx.phase("depth-first search");
+    let (count, order) = (instance.graph.vertex_count(), blocking(ctx, instance)?);
+    let places = invert(ctx, order.reader()?, count)?;
+    let mut sorted = Sorter::new(ctx, ctx.share(2))?;
+    instance.graph.clone().join_ends(ctx, ctx.share(1), &places, |_, [from, to]| {
+        let both = [Edge::new(from, to), Edge::new(to, from)].into_iter();
+        both.take(2 - usize::from(instance.directed)).try_for_each(|arc| sorted.push(arc))
+    })?;
+    drop(places);
+
+    let total = sorted.len();
+    let mut arcs =
+        sorted.finish_within(ctx.memory() / 4)?.filter(|arc| !arc.is_loop()).dedup().lookahead()?;
+    let (mut path, mut found) =
+        (Stack::with_share(ctx, ctx.share(16))?, StreamWriter::with_share(ctx, ctx.share(16))?);
+    let mut heads = CachedArray::<u32>::new(ctx, total, ctx.share(3))?;
+    let mut nodes = CachedArray::<Node>::new(ctx, count.into(), ctx.share(1))?;
+    let (mut next_arc, mut start) = (0, 0);
+    numbered(order.into_reader()?).for_each(|entry| {
+        let mut node = Node { next_arc, arcs: 0, vertex: entry.value };
+        while let Some(arc) = arcs.pull_if(|arc| arc.from == entry.key)? {
+            heads.set(next_arc, arc.to)?;
+            (next_arc, node.arcs) = (next_arc + 1, node.arcs + 1);
+        }
+        start = if node.vertex == source { entry.key } else { start };
+        nodes.set(entry.key.into(), node)
+    })?;
+
+    let mut next = Some((start, source));
+    loop {
+        if let Some((place, parent)) = next {
+            let node = nodes.get(place.into())?;
+            if node.arcs != FOUND {
+                nodes.set(place.into(), Node { arcs: FOUND, ..node })?;
+                found.push(Discovery { vertex: node.vertex, parent })?;
+                path.push(node)?;
+            }
+        }
+        while path.pop_if(|node: &Node| node.arcs == 0)?.is_some() {}
+        let Some(node) = path.top_mut() else { return Ok(found.finish()?) };
+        next = Some((heads.get(node.next_arc)?, node.vertex));
+        (node.next_arc, node.arcs) = (node.next_arc + 1, node.arcs - 1);
+    }
+}

@@ -1,0 +1,212 @@
+//! Nice steps, gathered into fewer and larger operations: each is one pass over a table.
+
+use em_graph::{Edge, Vertex};
+use em_io::{Array, Context, Result};
+use td_nice::{Step, Steps};
+
+use super::{Forget, Positions, Widen, insert_bit, positions, remove_bit};
+use crate::instance::{Instance, Item};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Start,
+    Widen,
+    Forget,
+    Join,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Operation {
+    pub(super) kind: Kind,
+    /// Of the larger of the bags before and after.
+    pub(super) size: u8,
+    pub(super) position: u8,
+    pub(super) vertex: Vertex,
+    weight: i64,
+    /// A widening's new positions, or a forgotten vertex's out-neighbours.
+    pub(super) heads: Positions,
+    tails: Positions,
+    /// Where its new vertices or edge weights start in the batch.
+    details: usize,
+}
+
+/// Consecutive operations.
+pub(super) struct Batch {
+    pub(super) operations: Array<Operation>,
+    details: Array<i64>,
+}
+
+impl Batch {
+    pub(super) fn new(ctx: &Context) -> Self {
+        Self { operations: Array::new(ctx), details: Array::new(ctx) }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.operations.clear();
+        self.details.clear();
+    }
+
+    fn details(&self, operation: &Operation) -> &[i64] {
+        &self.details[operation.details..]
+            [..(operation.heads | operation.tails).count_ones() as usize]
+    }
+
+    pub(super) fn widen(&self, operation: &Operation) -> Widen<'_> {
+        Widen {
+            size: operation.size.into(),
+            new: operation.heads,
+            vertices: self.details(operation),
+        }
+    }
+
+    pub(super) fn forget(&self, operation: &Operation) -> Forget<'_> {
+        let &Operation { size, position, weight, heads, tails, .. } = operation;
+        let edge_weights = self.details(operation);
+        Forget { size: size.into(), position: position.into(), weight, heads, tails, edge_weights }
+    }
+
+    fn push(&mut self, kind: Kind, size: usize) -> Result<&mut Operation> {
+        let (size, details, last) = (size as u8, self.details.len(), self.operations.len());
+        let blank = Operation {
+            kind,
+            size,
+            position: 0,
+            vertex: 0,
+            weight: 1,
+            heads: 0,
+            tails: 0,
+            details,
+        };
+        self.operations.push(blank)?;
+        Ok(&mut self.operations[last])
+    }
+}
+
+/// The arcs at a vertex of the bag. `slot` is its position when they were handed out.
+#[derive(Clone, Copy)]
+struct Arcs {
+    slot: usize,
+    weight: i64,
+    heads: Positions,
+    tails: Positions,
+}
+
+pub(super) struct Operations {
+    steps: Steps<Item, fn(&Item) -> Edge>,
+    directed: bool,
+    /// One for each position of the bag while edges are being handed out; otherwise empty.
+    arcs: Array<Arcs>,
+    /// By two slots, the lower first.
+    edge_weights: Array<i64>,
+    stride: usize,
+    /// A step that ended a widening, and has yet to be looked at.
+    held: Option<Step<Item>>,
+}
+
+impl Operations {
+    pub(super) fn new(ctx: &Context, instance: &Instance) -> crate::Result<Self> {
+        let (ends, stride): (fn(&Item) -> Edge, _) =
+            (Item::ends, instance.decomposition.largest_bag() as usize);
+        Ok(Self {
+            steps: Steps::new(ctx, &instance.decomposition, instance.items(ctx)?, ends)?,
+            directed: instance.directed,
+            arcs: Array::new(ctx),
+            edge_weights: Array::filled(ctx, stride * stride, 0)?,
+            stride,
+            held: None,
+        })
+    }
+
+    /// Appends the next operation; false at the end.
+    #[inline]
+    pub(super) fn next(&mut self, batch: &mut Batch) -> Result<bool> {
+        loop {
+            let step = if self.held.is_some() { self.held.take() } else { self.steps.pull()? };
+            match step {
+                None => return Ok(false),
+                Some(Step::Edge { record, positions }) => {
+                    self.note(record, positions)?;
+                    continue;
+                }
+                Some(Step::Forget { vertex, position }) => {
+                    return self.forget(batch, vertex, position).map(|()| true);
+                }
+                Some(Step::Start) => _ = batch.push(Kind::Start, 0)?,
+                Some(Step::Join) => _ = batch.push(Kind::Join, self.steps.bag().len())?,
+                Some(Step::Introduce { .. }) => self.widen(batch, step)?,
+            }
+            self.arcs.clear();
+            return Ok(true);
+        }
+    }
+
+    /// Vertices are introduced in ascending order, so no earlier position moves.
+    fn widen(&mut self, batch: &mut Batch, mut step: Option<Step<Item>>) -> Result<()> {
+        let last = batch.operations.len();
+        batch.push(Kind::Widen, 0)?;
+        while let Some(Step::Introduce { vertex, position }) = step {
+            let operation = &mut batch.operations[last];
+            if operation.heads >> position != 0 {
+                break;
+            }
+            operation.heads = insert_bit(operation.heads, position) | 1 << position;
+            operation.size = self.steps.bag().len() as u8;
+            batch.details.push(vertex.into())?;
+            step = self.steps.pull()?;
+        }
+        self.held = step;
+        Ok(())
+    }
+
+    #[inline]
+    fn note(&mut self, item: Item, [from, to]: [usize; 2]) -> Result<()> {
+        if self.arcs.is_empty() {
+            let blank = |slot| Arcs { slot, weight: 1, heads: 0, tails: 0 };
+            self.arcs.extend((0..self.steps.bag().len()).map(blank))?;
+        }
+        if item.is_vertex() {
+            self.arcs[from].weight = item.weight;
+        } else if from != to {
+            let cell = self.cell(from, to);
+            let is_repeat = (self.arcs[from].heads | self.arcs[from].tails) >> to & 1 == 1;
+            let known = if is_repeat { self.edge_weights[cell] } else { i64::MAX };
+            self.edge_weights[cell] = known.min(item.weight);
+            for (tail, head) in
+                [(from, to), (to, from)].into_iter().take(2 - usize::from(self.directed))
+            {
+                self.arcs[tail].heads |= 1 << head;
+                self.arcs[head].tails |= 1 << tail;
+            }
+        }
+        Ok(())
+    }
+
+    fn cell(&self, first: usize, second: usize) -> usize {
+        let [first, second] = [first, second].map(|position| self.arcs[position].slot);
+        first.min(second) * self.stride + first.max(second)
+    }
+
+    #[inline]
+    fn forget(&mut self, batch: &mut Batch, vertex: Vertex, position: usize) -> Result<()> {
+        let operation = batch.push(Kind::Forget, self.steps.bag().len() + 1)?;
+        (operation.vertex, operation.position) = (vertex, position as u8);
+        let Some(&Arcs { weight, heads, tails, .. }) = self.arcs.get(position) else {
+            return Ok(());
+        };
+        (operation.weight, operation.heads, operation.tails) = (weight, heads, tails);
+        batch.details.extend(
+            positions(heads | tails).map(|other| self.edge_weights[self.cell(position, other)]),
+        )?;
+        self.arcs[position..].rotate_left(1);
+        self.arcs.pop();
+        for arcs in self.arcs.iter_mut() {
+            (arcs.heads, arcs.tails) =
+                (remove_bit(arcs.heads, position), remove_bit(arcs.tails, position));
+        }
+        // The next edges belong to another bag, whose slots are its own.
+        if self.arcs.iter().all(|arcs| arcs.heads | arcs.tails == 0 && arcs.weight == 1) {
+            self.arcs.clear();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,41 @@
+/// The result of a pass over a decomposition.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why there is no answer.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The tables of the widest bag do not fit. This is found before any work is done.
+    #[error("at width {width} the tables need about {needed:.3e} bytes, and {available} are free")]
+    #[non_exhaustive]
+    TablesTooLarge {
+        /// The decomposition's width.
+        width: u32,
+        /// The estimate, which may be beyond any integer.
+        needed: f64,
+        /// The free part of the budget.
+        available: usize,
+    },
+    /// The problem's states cannot describe a bag this large.
+    #[error("the width is {width}, and this problem is solved only up to width {limit}")]
+    #[non_exhaustive]
+    TooWide {
+        /// The decomposition's width.
+        width: u32,
+        /// The largest width that works.
+        limit: u32,
+    },
+    /// A distance does not fit 64 bits, or a problem's weights add up to 2^55 or more.
+    #[error("the weights are too large: the sums overflow")]
+    Overflow,
+    /// The source reaches a cycle of negative length.
+    #[error("the source reaches a negative cycle")]
+    NegativeCycle,
+    /// The budget or the scratch space gave out, or the input breaks a documented contract.
+    #[error(transparent)]
+    Machine(#[from] em_io::Error),
+}
+
+pub(crate) fn invalid(cause: impl Into<String>) -> Error {
+    em_io::Error::InvalidInput(cause.into()).into()
+}

@@ -1,0 +1,124 @@
+use bytemuck::{Pod, Zeroable};
+use em_graph::{Edge, EdgeList, NO_VERTEX, Vertex};
+use em_io::{Context, Source, Stream, StreamWriter};
+use em_sort::numbered;
+use td_core::Decomposition;
+
+use crate::{Error, Result, error::invalid};
+
+/// A graph with a decomposition, and whatever weights it has. A missing weight is 1.
+///
+/// Repeated edges count once, with the least weight. Loops matter only to shortest paths.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Instance {
+    pub(crate) graph: EdgeList,
+    pub(crate) decomposition: Decomposition,
+    pub(crate) edge_weights: Option<Stream<i64>>,
+    pub(crate) vertex_weights: Option<Stream<i64>>,
+    pub(crate) directed: bool,
+}
+
+/// An edge's weight or, if `edge.to` is `NO_VERTEX`, a vertex's.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Item {
+    pub(crate) edge: Edge,
+    pub(crate) weight: i64,
+}
+
+impl Item {
+    pub(crate) fn is_vertex(&self) -> bool {
+        self.edge.to == NO_VERTEX
+    }
+
+    pub(crate) fn ends(&self) -> Edge {
+        Edge::new(self.edge.from, if self.is_vertex() { self.edge.from } else { self.edge.to })
+    }
+}
+
+/// Each weight, or 1 for ever.
+fn weights_or_ones(
+    weights: Option<&Stream<i64>>,
+) -> em_io::Result<impl Source<Item = i64> + use<>> {
+    let mut reader = weights.map(Stream::reader).transpose()?;
+    Ok(em_io::from_fn(move || reader.as_mut().map_or(Ok(Some(1)), Source::pull)))
+}
+
+impl Instance {
+    /// An undirected, unweighted instance. The decomposition has to be valid.
+    pub fn new(graph: EdgeList, decomposition: Decomposition) -> Result<Self> {
+        if graph.vertex_count() != decomposition.vertex_count() {
+            return Err(invalid("the decomposition is of another graph"));
+        }
+        Ok(Self { graph, decomposition, edge_weights: None, vertex_weights: None, directed: false })
+    }
+
+    /// Whether edges are arcs. Only paths, DFS and closures look at that.
+    pub fn directed(self, directed: bool) -> Self {
+        Self { directed, ..self }
+    }
+
+    /// One weight for each edge, in the order of the edge list.
+    pub fn with_edge_weights(self, weights: Stream<i64>) -> Result<Self> {
+        if weights.len() != self.graph.edge_count() {
+            return Err(invalid("there must be one weight for each edge"));
+        }
+        Ok(Self { edge_weights: Some(weights), ..self })
+    }
+
+    /// One weight for each vertex.
+    pub fn with_vertex_weights(self, weights: Stream<i64>) -> Result<Self> {
+        if weights.len() != u64::from(self.graph.vertex_count()) {
+            return Err(invalid("there must be one weight for each vertex"));
+        }
+        Ok(Self { vertex_weights: Some(weights), ..self })
+    }
+
+    pub(crate) fn without_edge_weights(&self) -> Self {
+        Self { edge_weights: None, ..self.clone() }
+    }
+
+    pub(crate) fn without_vertex_weights(&self) -> Self {
+        Self { vertex_weights: None, ..self.clone() }
+    }
+
+    pub(crate) fn check_vertex(&self, vertex: Vertex) -> Result<()> {
+        let is_vertex = vertex < self.graph.vertex_count();
+        if is_vertex { Ok(()) } else { Err(invalid(format!("there is no vertex {vertex}"))) }
+    }
+
+    /// The edges, and then the vertices whose weight is not 1.
+    pub(crate) fn items(&self, ctx: &Context) -> Result<Stream<Item>> {
+        let (mut items, mut weights) =
+            (StreamWriter::new(ctx)?, weights_or_ones(self.edge_weights.as_ref())?);
+        self.graph
+            .edges()
+            .reader()?
+            .for_each(|edge| items.push(Item { edge, weight: weights.pull()?.unwrap_or(1) }))?;
+        if let Some(weights) = &self.vertex_weights {
+            let unusual = numbered(weights.reader()?).filter(|entry| entry.value != 1);
+            unusual.for_each(|entry| {
+                items.push(Item { edge: Edge::new(entry.key, NO_VERTEX), weight: entry.value })
+            })?;
+        }
+        Ok(items.finish()?)
+    }
+
+    /// The sum of all weights' magnitudes, which bounds every cost in a table.
+    pub(crate) fn total_weight(&self) -> Result<i64> {
+        let mut total = 0_u64;
+        let counts = [self.graph.edge_count(), self.graph.vertex_count().into()];
+        for (weights, count) in [&self.edge_weights, &self.vertex_weights].into_iter().zip(counts) {
+            let Some(weights) = weights else {
+                total = total.saturating_add(count);
+                continue;
+            };
+            weights.reader()?.for_each(|weight| {
+                total = total.saturating_add(weight.unsigned_abs());
+                Ok(())
+            })?;
+        }
+        if total < 1 << 55 { Ok(total as i64) } else { Err(Error::Overflow) }
+    }
+}

@@ -1,0 +1,168 @@
+//! In a join, each vertex that has to be dominated is left to one side or the other.
+
+use em_io::{Array, Context, Result};
+
+use super::{DOMINATED, FREE, IMPOSSIBLE, digit, power, settle};
+use crate::engine::{Tables, positions};
+
+/// A trace's first word says what follows.
+const SPLITS: u32 = 0;
+const INPUTS: u32 = 1;
+
+/// Some digits of a result and of the two rows that it may come from.
+#[derive(Clone, Copy, Default)]
+struct Split {
+    result: u32,
+    top: u32,
+    other: u32,
+}
+
+/// The positions that some row can dominate. If one can, so can the row that asks for nothing else.
+fn dominable(table: &[i64], size: usize) -> u64 {
+    let all_free = (table.len() - 1) / 2;
+    (0..size)
+        .map(|position| u64::from(table[all_free + power(position)] < IMPOSSIBLE) << position)
+        .sum()
+}
+
+/// The splits of some positions that the two sides are able to serve.
+fn splits(ctx: &Context, places: std::ops::Range<usize>, able: [u64; 2]) -> Result<Array<Split>> {
+    let mut all = Array::filled(ctx, 1, Split::default())?;
+    for position in places {
+        let (len, unit) = (all.len(), power(position) as u32);
+        let mut add = |digits: [usize; 3]| {
+            let [result, top, other] = digits.map(|digit| digit as u32 * unit);
+            (0..len).try_for_each(|index| {
+                let known = all[index];
+                all.push(Split {
+                    result: known.result + result,
+                    top: known.top + top,
+                    other: known.other + other,
+                })
+            })
+        };
+        add([FREE; 3])?;
+        if able[0] >> position & 1 == 1 {
+            add([DOMINATED, DOMINATED, FREE])?;
+        }
+        if able[1] >> position & 1 == 1 {
+            add([DOMINATED, FREE, DOMINATED])?;
+        }
+    }
+    Ok(all)
+}
+
+pub(super) fn join(tables: &mut Tables<i64>, size: usize, fast_from: u32) -> Result<()> {
+    let able = [dominable(&tables.top, size), dominable(&tables.other, size)];
+    let Tables { top, other, spare, trace, .. } = tables;
+    let ctx = &top.context().clone();
+    spare.clear();
+    spare.resize(top.len(), IMPOSSIBLE)?;
+    if (able[0] & able[1]).count_ones() >= fast_from {
+        trace.push(INPUTS)?;
+        trace.extend(top.iter().chain(&*other).map(|&cost| cost.min(u32::MAX.into()) as u32))?;
+        cover_product(ctx, [top, other], spare, size)?;
+    } else {
+        trace.resize(1 + top.len(), SPLITS)?;
+        let (low, high) = (splits(ctx, 0..size / 2, able)?, splits(ctx, size / 2..size, able)?);
+        for high in &high {
+            let (top, other) = (&top[high.top as usize..], &other[high.other as usize..]);
+            let (results, choices) =
+                (&mut spare[high.result as usize..], &mut trace[1 + high.result as usize..]);
+            for low in &low {
+                let (cost, row) = (
+                    settle(top[low.top as usize] + other[low.other as usize]),
+                    low.result as usize,
+                );
+                choices[row] = std::hint::select_unpredictable(
+                    cost < results[row],
+                    high.top + low.top,
+                    choices[row],
+                );
+                results[row] = results[row].min(cost);
+            }
+        }
+    }
+    std::mem::swap(top, spare);
+    Ok(())
+}
+
+/// The fast join (van Rooij, Bodlaender and Rossmanith), for unit weights.
+///
+/// For a fixed set of chosen vertices, dominating r others costs at most r more. So a row is a
+/// polynomial of degree r, and the splits are counted by a zeta transform, products and its inverse.
+fn cover_product(
+    ctx: &Context,
+    inputs: [&[i64]; 2],
+    result: &mut [i64],
+    size: usize,
+) -> Result<()> {
+    let (mut rows, mut counts) = (Array::new(ctx), [Array::<u32>::new(ctx), Array::new(ctx)]);
+    for unchosen in 0..1_u64 << size {
+        rows.clear();
+        rows.push(positions(unchosen).map(power).sum::<usize>())?;
+        for position in positions(unchosen) {
+            (0..rows.len()).try_for_each(|index| rows.push(rows[index] + power(position)))?;
+        }
+        let (terms, least) =
+            (unchosen.count_ones() as usize + 1, inputs.map(|table| table[rows[0]]));
+        for ((counts, table), least) in counts.iter_mut().zip(inputs).zip(least) {
+            counts.clear();
+            counts.resize(rows.len() * terms, 0)?;
+            for (polynomial, &row) in counts.chunks_mut(terms).zip(&rows) {
+                polynomial
+                    .get_mut((table[row] - least) as usize)
+                    .into_iter()
+                    .for_each(|term| *term = 1);
+            }
+            transform(counts, terms, u32::wrapping_add);
+        }
+        let [first, second] = &mut counts;
+        for (first, second) in first.chunks_mut(terms).zip(second.chunks(terms)) {
+            for degree in (0..terms).rev() {
+                let products = first[..=degree].iter().zip(second[..=degree].iter().rev());
+                first[degree] =
+                    products.fold(0, |sum: u32, (a, b)| sum.wrapping_add(a.wrapping_mul(*b)));
+            }
+        }
+        transform(first, terms, u32::wrapping_sub);
+        for (polynomial, &row) in first.chunks(terms).zip(&rows) {
+            let lowest = polynomial.iter().position(|&count| count != 0);
+            result[row] = lowest.map_or(IMPOSSIBLE, |more| least[0] + least[1] + more as i64);
+        }
+    }
+    Ok(())
+}
+
+/// Adds to each set's polynomial those of its subsets, or takes them away again.
+#[inline(always)]
+fn transform(counts: &mut [u32], terms: usize, combine: impl Fn(u32, u32) -> u32) {
+    let mut half = terms;
+    while half < counts.len() {
+        for pair in counts.chunks_mut(2 * half) {
+            let (without, with) = pair.split_at_mut(half);
+            with.iter_mut()
+                .zip(without)
+                .for_each(|(with, without)| *with = combine(*with, *without));
+        }
+        half *= 2;
+    }
+}
+
+/// The rows of the top and the other table that `row` was made of.
+pub(super) fn undo(size: usize, trace: &[u32], row: usize) -> [usize; 2] {
+    let dominated: u64 =
+        (0..size).map(|position| u64::from(digit(row, position) == DOMINATED) << position).sum();
+    let units = |set: u64| positions(set).map(power).sum::<usize>();
+    let relaxed = row - units(dominated);
+    if trace[0] == SPLITS {
+        let top = trace[1 + row] as usize;
+        return [top, row + relaxed - top];
+    }
+    let (top, other) = trace[1..].split_at(power(size));
+    let subsets = std::iter::successors(Some(dominated), |&set| {
+        set.checked_sub(1).map(|less| less & dominated)
+    });
+    let pairs = subsets.map(|set| [relaxed + units(set), row - units(set)]);
+    pairs.min_by_key(|&[a, b]| u64::from(top[a]) + u64::from(other[b])).unwrap_or([row; 2])
+}

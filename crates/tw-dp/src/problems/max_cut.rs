@@ -1,0 +1,38 @@
+use em_io::Context;
+
+use super::always;
+use crate::{BinaryProblem, Instance, Result, Solution, solve_binary};
+
+struct Cut {
+    /// Whether an edge between the sides may be left out, as a negative one would be.
+    is_subgraph: bool,
+}
+
+impl BinaryProblem for Cut {
+    fn vertex_cost(&self, _: i64) -> [i64; 2] {
+        [0, 0]
+    }
+
+    fn edge_cost(&self, [first, second]: [bool; 2], weight: i64) -> Option<i64> {
+        Some(if first != second && self.takes_cut_edge(weight) { -weight } else { 0 })
+    }
+
+    fn takes_cut_edge(&self, weight: i64) -> bool {
+        weight >= 0 || !self.is_subgraph
+    }
+}
+
+fn cut(ctx: &Context, instance: &Instance, is_subgraph: bool) -> Result<Solution> {
+    Ok(always(solve_binary(ctx, &instance.without_vertex_weights(), &Cut { is_subgraph })?)
+        .negated())
+}
+
+/// The two sides with the heaviest edges between them. Labels are sides, and edges are the cut.
+pub fn max_cut(ctx: &Context, instance: &Instance) -> Result<Solution> {
+    cut(ctx, instance, false)
+}
+
+/// The heaviest set of edges without an odd cycle. Labels are its two sides.
+pub fn bipartite_subgraph(ctx: &Context, instance: &Instance) -> Result<Solution> {
+    cut(ctx, instance, true)
+}

@@ -1,0 +1,38 @@
+use em_io::Context;
+
+use super::always;
+use crate::{BinaryProblem, Instance, Result, Solution, solve_binary};
+
+struct VertexCover;
+
+impl BinaryProblem for VertexCover {
+    fn vertex_cost(&self, weight: i64) -> [i64; 2] {
+        [0, weight]
+    }
+
+    fn edge_cost(&self, labels: [bool; 2], _: i64) -> Option<i64> {
+        (labels != [false; 2]).then_some(0)
+    }
+}
+
+struct IndependentSet;
+
+impl BinaryProblem for IndependentSet {
+    fn vertex_cost(&self, weight: i64) -> [i64; 2] {
+        [0, -weight]
+    }
+
+    fn edge_cost(&self, labels: [bool; 2], _: i64) -> Option<i64> {
+        (labels != [true; 2]).then_some(0)
+    }
+}
+
+/// The lightest set of vertices that touches every edge.
+pub fn vertex_cover(ctx: &Context, instance: &Instance) -> Result<Solution> {
+    solve_binary(ctx, &instance.without_edge_weights(), &VertexCover).map(always)
+}
+
+/// The heaviest set of vertices without an edge between them.
+pub fn independent_set(ctx: &Context, instance: &Instance) -> Result<Solution> {
+    Ok(always(solve_binary(ctx, &instance.without_edge_weights(), &IndependentSet)?).negated())
+}

@@ -1,0 +1,55 @@
+use em_graph::Vertex;
+use em_io::{Context, Source, Stack, Stream};
+use em_sort::{Entry, Grouping, Lookup, Sorter, numbered};
+use td_core::Ascent;
+
+use crate::{Instance, Result, error::invalid};
+
+/// At most (width + 1) / `epsilon` vertices, in ascending order, without which no component has
+/// more than `epsilon` of all vertices' weight. No weight may be negative.
+///
+/// Going up, a bag is taken whenever what hangs from it uncut has become too heavy. Without
+/// weights that takes O(scan(N)) I/Os.
+pub fn separator(ctx: &Context, instance: &Instance, epsilon: f64) -> Result<Stream<Vertex>> {
+    if !(epsilon > 0.0 && epsilon <= 1.0) {
+        return Err(invalid("epsilon must be above 0 and at most 1"));
+    }
+    let _phase = ctx.phase("separator");
+    let decomposition = &instance.decomposition;
+    let (mut total, mut placed) = (u128::from(instance.graph.vertex_count()), None);
+    if let Some(weights) = &instance.vertex_weights {
+        total = 0;
+        weights.reader()?.for_each(|weight| {
+            let negative = |_| {
+                em_io::Error::InvalidInput("a separator needs weights that are not negative".into())
+            };
+            total += u128::try_from(weight).map_err(negative)?;
+            Ok(())
+        })?;
+        let records = numbered(weights.reader()?).store(ctx)?;
+        let found = decomposition.place(ctx, records, |entry| (entry.key, entry.key).into())?;
+        placed = Some(Lookup::new(found.map_err(|violation| invalid(violation.to_string()))?)?);
+    }
+    let limit = (epsilon * total as f64) as u128;
+
+    let (mut bags, mut uncut) = (Ascent::new(ctx, decomposition)?, Stack::<u128>::new(ctx)?);
+    let (mut chosen, mut number) = (Sorter::<Vertex>::new(ctx, ctx.share(2))?, 0);
+    while let Some(bag) = bags.pull()? {
+        let mut weight = if placed.is_none() { bag.own.len() as u128 } else { 0 };
+        while let Some(weights) = &mut placed
+            && let Some(Entry { value: own, .. }) = weights.take(number)?
+        {
+            weight += own.value as u128;
+        }
+        for _ in 0..bag.children {
+            weight += uncut.pop()?.unwrap_or(0);
+        }
+        if weight > limit && epsilon < 1.0 {
+            bag.own.iter().chain(bag.adhesion).try_for_each(|&vertex| chosen.push(vertex))?;
+            weight = 0;
+        }
+        uncut.push(weight)?;
+        number += 1;
+    }
+    Ok(chosen.finish()?.dedup().store(ctx)?)
+}

@@ -1,0 +1,30 @@
+//! Tables that hold only the states that can be reached.
+
+mod problem;
+mod rank;
+mod state;
+mod table;
+
+use em_io::Context;
+pub use problem::{BagEdge, Connectivity, Forgotten, Move, Problem};
+pub use state::State;
+use table::Sparse;
+
+use crate::{Instance, Result, Solution, engine};
+
+/// The cheapest solution of a problem, or `None` if it has none.
+pub fn solve(
+    ctx: &Context,
+    instance: &Instance,
+    problem: &impl Problem,
+) -> Result<Option<Solution>> {
+    instance.total_weight()?;
+    let program = Sparse(problem);
+    let evaluated = engine::evaluate(ctx, instance, &program)?;
+    let accepted = (0..).zip(&evaluated.root).filter(|(_, row)| problem.accepts(&row.state));
+    let Some(best) = accepted.map(|(id, row)| (id, row.cost)).min_by_key(|&(_, cost)| cost) else {
+        return Ok(None);
+    };
+    drop(evaluated.root);
+    engine::recover(ctx, &program, evaluated.log, instance.graph.vertex_count(), best).map(Some)
+}

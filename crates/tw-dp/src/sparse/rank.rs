@@ -1,0 +1,113 @@
+//! Rank-based pruning (Bodlaender, Cygan, Kratsch and Nederlof).
+//!
+//! Two partitions join to one block exactly if an odd number of cuts split neither. So a partition
+//! whose vector of cuts is a sum, modulo 2, of cheaper ones' is never needed.
+
+use em_io::{Array, Result};
+
+use super::{Connectivity, Problem, State, table::Row};
+use crate::engine::positions;
+
+/// A basis for more cuts than this would be larger than the table.
+const MOST_CUT_BITS: u32 = 14;
+/// A smaller table is not worth grouping.
+const LEAST_ROWS: usize = 4;
+
+/// Vectors over GF(2), each under its lowest bit.
+struct Basis {
+    words: usize,
+    vectors: Array<u64>,
+    by_lowest_bit: Array<Option<u32>>,
+    cuts: Array<u32>,
+}
+
+impl Basis {
+    fn reset(&mut self, cut_bits: u32) -> Result<()> {
+        self.words = (1_usize << cut_bits).div_ceil(64);
+        self.vectors.clear();
+        self.by_lowest_bit.clear();
+        self.by_lowest_bit.resize(1 << cut_bits, None)
+    }
+
+    fn rank(&self) -> usize {
+        self.vectors.len() / self.words
+    }
+
+    /// Lists the cuts that split no block, by the side that lacks the root or the first member.
+    fn list_cuts(&mut self, state: &State, connectivity: Connectivity) -> Result<()> {
+        let mut members = positions(connectivity.members).map(|position| state[position]);
+        let fixed = connectivity.root.or_else(|| members.next());
+        let mut blocks = [0_u32; 64];
+        members
+            .enumerate()
+            .for_each(|(index, label)| blocks[usize::from(label) % 64] |= 1 << index);
+        fixed.into_iter().for_each(|label| blocks[usize::from(label) % 64] = 0);
+        self.cuts.clear();
+        self.cuts.push(0)?;
+        for block in blocks.into_iter().filter(|&block| block != 0) {
+            (0..self.cuts.len()).try_for_each(|index| self.cuts.push(self.cuts[index] | block))?;
+        }
+        Ok(())
+    }
+
+    /// Adds the vector of the listed cuts; false if it depends on those before.
+    fn add(&mut self) -> Result<bool> {
+        let start = self.vectors.len();
+        self.vectors.resize(start + self.words, 0)?;
+        let (known, vector) = self.vectors.split_at_mut(start);
+        self.cuts.iter().for_each(|&cut| vector[cut as usize / 64] |= 1 << (cut % 64));
+        for word in 0..self.words {
+            while vector[word] != 0 {
+                let lowest =
+                    &mut self.by_lowest_bit[64 * word + vector[word].trailing_zeros() as usize];
+                let Some(other) = *lowest else {
+                    *lowest = Some(start as u32);
+                    return Ok(true);
+                };
+                let other = &known[other as usize..][word..self.words];
+                vector[word..].iter_mut().zip(other).for_each(|(own, other)| *own ^= other);
+            }
+        }
+        self.vectors.truncate(start);
+        Ok(false)
+    }
+}
+
+/// Drops rows from each class that has more than its rank allows.
+pub(super) fn prune(problem: &impl Problem, rows: &mut Array<Row>) -> Result<()> {
+    if rows.len() < LEAST_ROWS || problem.connectivity(&rows[0].state).is_none() {
+        return Ok(());
+    }
+    let ctx = &rows.context().clone();
+    let class =
+        |(id, row): (u32, &Row)| Some((problem.connectivity(&row.state)?.class, row.cost, id));
+    let mut classes = Array::collect(ctx, (0..).zip(&*rows).filter_map(class))?;
+    classes.sort_unstable();
+    let mut is_needed = Array::filled(ctx, rows.len(), true)?;
+    let mut basis = Basis {
+        words: 1,
+        vectors: Array::new(ctx),
+        by_lowest_bit: Array::new(ctx),
+        cuts: Array::new(ctx),
+    };
+    for class in classes.chunk_by(|a, b| a.0 == b.0) {
+        let Some(connectivity) = problem.connectivity(&rows[class[0].2 as usize].state) else {
+            continue;
+        };
+        let members = connectivity.members.count_ones() + u32::from(connectivity.root.is_some());
+        let most = 1 << connectivity.rank_bits;
+        if class.len() <= most || !(1..=MOST_CUT_BITS + 1).contains(&members) {
+            continue;
+        }
+        basis.reset(members - 1)?;
+        for &(.., id) in class {
+            is_needed[id as usize] = basis.rank() < 1 << (members - 1) && {
+                basis.list_cuts(&rows[id as usize].state, connectivity)?;
+                basis.add()?
+            };
+        }
+    }
+    let mut is_needed = is_needed.iter();
+    rows.retain(|_| is_needed.next() == Some(&true));
+    Ok(())
+}

@@ -1,0 +1,220 @@
+//! A [`Problem`]'s steps, applied to every row of a table.
+
+use bytemuck::{Pod, Zeroable};
+use em_graph::Vertex;
+use em_io::{Array, Result};
+
+use super::{BagEdge, Forgotten, Problem, State, rank};
+use crate::engine::{Forget, Program, RowId, Tables, Undo, Undone, Widen, positions};
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Row {
+    pub(super) state: State,
+    pub(super) cost: i64,
+    /// The row of the operation's input that this was made from.
+    origin: u32,
+    /// A join's row of the other input; or a forget's edges, under its note in the top byte.
+    choice: u32,
+}
+
+pub(super) struct Sparse<'a, P>(pub(super) &'a P);
+
+/// Keeps the cheapest row of each state, through an open-addressing index.
+struct Collector<'a> {
+    rows: &'a mut Array<Row>,
+    index: &'a mut Array<u32>,
+}
+
+const VACANT: u32 = u32::MAX;
+
+impl<'a> Collector<'a> {
+    fn new(rows: &'a mut Array<Row>, index: &'a mut Array<u32>, expected: usize) -> Result<Self> {
+        rows.clear();
+        let mut collector = Self { rows, index };
+        collector.rebuild((2 * expected).next_power_of_two().max(4))?;
+        Ok(collector)
+    }
+
+    #[inline(always)]
+    fn slot(&self, state: &State) -> usize {
+        let mask = self.index.len() - 1;
+        let mut slot = state.fingerprint() as usize & mask;
+        while self.index[slot] != VACANT && self.rows[self.index[slot] as usize].state != *state {
+            slot = (slot + 1) & mask;
+        }
+        slot
+    }
+
+    fn rebuild(&mut self, slots: usize) -> Result<()> {
+        self.index.clear();
+        self.index.resize(slots, VACANT)?;
+        for id in 0..self.rows.len() {
+            let slot = self.slot(&self.rows[id].state);
+            self.index[slot] = id as u32;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn offer(&mut self, problem: &impl Problem, mut row: Row) -> Result<()> {
+        problem.normalize(&mut row.state);
+        let slot = self.slot(&row.state);
+        if let Some(known) = self.rows.get_mut(self.index[slot] as usize) {
+            if row.cost < known.cost {
+                *known = row;
+            }
+            return Ok(());
+        }
+        self.index[slot] = self.rows.len() as u32;
+        self.rows.push(row)?;
+        if 2 * self.rows.len() > self.index.len() {
+            self.rebuild(2 * self.index.len())
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl<P: Problem> Sparse<'_, P> {
+    /// Replaces each row of the top table by what `next` makes of it.
+    #[inline(always)]
+    fn transform<I: Iterator<Item = Row>>(
+        &self,
+        tables: &mut Tables<Row>,
+        next: impl Fn(Row) -> I,
+    ) -> Result<()> {
+        let mut result = Collector::new(&mut tables.spare, &mut tables.index, tables.top.len())?;
+        tables
+            .top
+            .iter()
+            .flat_map(|&row| next(row))
+            .try_for_each(|row| result.offer(self.0, row))?;
+        std::mem::swap(&mut tables.top, &mut tables.spare);
+        Ok(())
+    }
+
+    /// Each row's join key and number, in order.
+    fn by_key(&self, rows: &Array<Row>) -> Result<Array<(u64, u32)>> {
+        let keys =
+            rows.iter().enumerate().map(|(id, row)| (self.0.join_key(&row.state), id as u32));
+        let mut keys = Array::collect(rows.context(), keys)?;
+        keys.sort_unstable();
+        Ok(keys)
+    }
+
+    fn prune_and_trace(&self, tables: &mut Tables<Row>) -> Result<()> {
+        rank::prune(self.0, &mut tables.top)?;
+        tables.trace.reserve(2 * tables.top.len())?;
+        tables.trace.extend(tables.top.iter().flat_map(|row| [row.origin, row.choice]))
+    }
+}
+
+fn begin(rows: &mut [Row]) {
+    (0..).zip(rows).for_each(|(origin, row)| (row.origin, row.choice) = (origin, 0));
+}
+
+impl<P: Problem> Program for Sparse<'_, P> {
+    type Cell = Row;
+
+    const LARGEST_BAG: u32 = State::CAPACITY as u32;
+
+    fn table_bytes(&self, size: usize) -> f64 {
+        self.0.state_count(size) * size_of::<Row>() as f64
+    }
+
+    fn tables_needed(&self) -> f64 {
+        4.0
+    }
+
+    fn start(&self, tables: &mut Tables<Row>) -> Result<()> {
+        tables.top.push(Row::zeroed())
+    }
+
+    fn widen(&self, tables: &mut Tables<Row>, widen: Widen<'_>) -> Result<()> {
+        begin(&mut tables.top);
+        for (position, &vertex) in positions(widen.new).zip(widen.vertices) {
+            // Different states stay different, so nothing needs looking up.
+            tables.spare.clear();
+            for row in &tables.top {
+                for label in self.0.introduce(&row.state, vertex as Vertex) {
+                    let mut state = row.state.insert(position, label);
+                    self.0.normalize(&mut state);
+                    tables.spare.push(Row { state, ..*row })?;
+                }
+            }
+            std::mem::swap(&mut tables.top, &mut tables.spare);
+        }
+        tables.trace.extend(tables.top.iter().map(|row| row.origin))
+    }
+
+    fn forget(&self, tables: &mut Tables<Row>, forget: Forget<'_>) -> Result<()> {
+        begin(&mut tables.top);
+        let Forget { position, weight, heads, tails, .. } = forget;
+        for (other, &weight) in positions(forget.neighbours()).zip(forget.edge_weights) {
+            let arcs = [heads, tails].map(|set| set >> other & 1 == 1);
+            let edge = BagEdge { positions: [position, other], weight, arcs };
+            self.transform(tables, |row| {
+                self.0.edge(row.state, edge).into_iter().map(move |next| {
+                    let choice = row.choice | u32::from(next.note != 0) << other;
+                    Row { state: next.state, cost: row.cost + next.cost, choice, ..row }
+                })
+            })?;
+        }
+        self.transform(tables, |row| {
+            self.0.forget(row.state, Forgotten { position, weight }).into_iter().map(move |next| {
+                let choice = row.choice | u32::from(next.note) << 24;
+                Row {
+                    state: next.state.remove(position),
+                    cost: row.cost + next.cost,
+                    choice,
+                    ..row
+                }
+            })
+        })?;
+        self.prune_and_trace(tables)
+    }
+
+    fn join(&self, tables: &mut Tables<Row>, _: usize) -> Result<()> {
+        let Tables { top, other, spare, index, .. } = tables;
+        let (own_keys, other_keys) = (self.by_key(top)?, self.by_key(other)?);
+        let mut result = Collector::new(spare, index, top.len().max(other.len()))?;
+        for group in own_keys.chunk_by(|a, b| a.0 == b.0) {
+            top.context().check_cancelled()?;
+            let (key, mut candidates) = (group[0].0, &other_keys[..]);
+            if P::JOINS_EQUAL_KEYS {
+                candidates = &candidates[candidates.partition_point(|entry| entry.0 < key)..];
+                candidates = &candidates[..candidates.partition_point(|entry| entry.0 == key)];
+            }
+            for &(_, choice) in candidates.iter().filter(|entry| self.0.keys_fit(key, entry.0)) {
+                for &(_, origin) in group {
+                    let (first, second) = (&top[origin as usize], &other[choice as usize]);
+                    if let Some(state) = self.0.join(&first.state, &second.state) {
+                        result.offer(
+                            self.0,
+                            Row { state, cost: first.cost + second.cost, origin, choice },
+                        )?;
+                    }
+                }
+            }
+        }
+        std::mem::swap(top, spare);
+        self.prune_and_trace(tables)
+    }
+}
+
+impl<P: Problem> Undo for Sparse<'_, P> {
+    fn undo_widen(&self, _: Widen<'_>, trace: &[u32], row: RowId) -> RowId {
+        trace[row as usize].into()
+    }
+
+    fn undo_forget(&self, _: usize, trace: &[u32], row: RowId, labels: &[u32]) -> Undone {
+        let [origin, choice] = trace.as_chunks().0[row as usize];
+        let label = self.0.label((choice >> 24) as u8, labels);
+        Undone { row: origin.into(), label, edges: (choice & 0xff_ffff).into() }
+    }
+
+    fn undo_join(&self, _: usize, trace: &[u32], row: RowId) -> [RowId; 2] {
+        trace.as_chunks().0[row as usize].map(RowId::from)
+    }
+}
