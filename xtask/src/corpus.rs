@@ -3,6 +3,7 @@
 use std::{collections::HashMap, fs, path::Path};
 
 use anyhow::{Context, Result, ensure};
+use em_graph::{Edge, EdgeList};
 
 use crate::workspace::{Bagpipe, files_in, stem};
 
@@ -15,8 +16,13 @@ struct Corpus<'a> {
 
 type Suite = fn(&mut Corpus<'_>) -> Result<()>;
 
-const SUITES: [(&str, Suite); 3] =
-    [("pace-format", pace_format), ("pace-exact", pace_exact), ("large", large_graphs)];
+const SUITES: [(&str, Suite); 5] = [
+    ("pace-format", pace_format),
+    ("small", small_graphs),
+    ("pace-exact", pace_exact),
+    ("large", large_graphs),
+    ("steiner", steiner),
+];
 
 impl Corpus<'_> {
     /// Checks each file of a folder whose name ends in `suffix`.
@@ -37,13 +43,29 @@ impl Corpus<'_> {
         }
         Ok(())
     }
+}
 
-    /// A table of names and numbers, under a header row.
-    fn answers(&self, table: &str) -> Result<HashMap<String, u64>> {
-        let text = fs::read_to_string(self.data.join(table))?;
-        let rows = text.lines().skip(1).filter_map(|line| line.split_once('\t'));
-        rows.map(|(name, number)| Ok((name.into(), number.trim().parse()?))).collect()
-    }
+/// A table of names and numbers, under a header row.
+pub(crate) fn read_answers(table: &Path) -> Result<HashMap<String, u64>> {
+    let text = fs::read_to_string(table)?;
+    let rows = text.lines().skip(1).filter_map(|line| line.split_once('\t'));
+    rows.map(|(name, number)| Ok((name.into(), number.trim().parse()?))).collect()
+}
+
+/// Every instance has to open, and the narrow ones have to give their optima.
+fn steiner(corpus: &mut Corpus<'_>) -> Result<()> {
+    const MOST_WIDTH: u64 = 9;
+    let optima = read_answers(&corpus.data.join("steiner/optimum.tsv"))?;
+    corpus.each("steiner", ".xz", |bagpipe, graph| {
+        let output = bagpipe.file("output");
+        if bagpipe.run("order", &[graph], &output)?.figure("width")? <= MOST_WIDTH {
+            bagpipe.run("solve steiner-tree", &[graph], &output)?;
+            let (optimum, found) =
+                (optima.get(&stem(graph)).context("no answer")?, fs::read_to_string(output)?);
+            ensure!(found.starts_with(&format!("s {optimum}\n")), "the optimum is {optimum}");
+        }
+        Ok(())
+    })
 }
 
 fn pace_format(corpus: &mut Corpus<'_>) -> Result<()> {
@@ -65,6 +87,28 @@ fn pace_format(corpus: &mut Corpus<'_>) -> Result<()> {
     Ok(())
 }
 
+/// Lines `GRAPH6 TREEWIDTH`, of graphs with at most 62 vertices. They go to the library, because
+/// there are thousands.
+fn small_graphs(corpus: &mut Corpus<'_>) -> Result<()> {
+    let ctx = em_io::Config::new().build()?;
+    corpus.each("pace-format", ".txt", |_, table| {
+        for line in fs::read_to_string(table)?.lines() {
+            let (graph6, treewidth) = line.split_once(' ').context("no treewidth")?;
+            let mut sixes = graph6.bytes().map(|byte| byte - 63);
+            let count = u32::from(sixes.next().context("no graph")?);
+            let bits = sixes.flat_map(|six| (0..6).rev().map(move |bit| six >> bit & 1 == 1));
+            let pairs = (0..count).flat_map(|to| (0..to).map(move |from| Edge { from, to }));
+            let edges = pairs.zip(bits).filter_map(|(edge, is_there)| is_there.then_some(edge));
+            let graph = EdgeList::from_source(&ctx, count, em_io::from_iter(edges))?;
+            let found = td_approx::decompose(&ctx, &graph, &Default::default())?;
+            ensure!(found.decomposition.find_violation(&ctx, &graph)?.is_none(), "{line}: invalid");
+            let bounds = found.lower_bound..=found.decomposition.width();
+            ensure!(bounds.contains(&treewidth.trim().parse()?), "{line}: bounds {bounds:?}");
+        }
+        Ok(())
+    })
+}
+
 /// Decomposes, validates, and returns the lower bound and the width.
 fn bounds(bagpipe: &Bagpipe, graph: &Path) -> Result<std::ops::RangeInclusive<u64>> {
     let output = bagpipe.file("output.td");
@@ -75,7 +119,7 @@ fn bounds(bagpipe: &Bagpipe, graph: &Path) -> Result<std::ops::RangeInclusive<u6
 }
 
 fn pace_exact(corpus: &mut Corpus<'_>) -> Result<()> {
-    let treewidths = corpus.answers("pace2017/exact/treewidth.tsv")?;
+    let treewidths = read_answers(&corpus.data.join("pace2017/exact/treewidth.tsv"))?;
     corpus.each("pace2017/exact", ".xz", |bagpipe, graph| {
         let (truth, found) =
             (treewidths.get(&stem(graph)).context("no answer")?, bounds(bagpipe, graph)?);

@@ -64,6 +64,10 @@ pub(crate) struct Run {
 }
 
 impl Run {
+    pub(crate) fn blocks(&self) -> Result<u64> {
+        Ok(self.figure("blocks_read")? + self.figure("blocks_written")?)
+    }
+
     pub(crate) fn figure(&self, key: &str) -> Result<u64> {
         self.report[key].as_u64().with_context(|| format!("the report has no {key}"))
     }

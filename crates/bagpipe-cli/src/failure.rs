@@ -78,6 +78,29 @@ impl From<td_approx::Error> for Failure {
     }
 }
 
+impl From<tw_dp::Error> for Failure {
+    fn from(error: tw_dp::Error) -> Self {
+        const NARROWER: &str = "give a narrower decomposition with --td";
+        match error {
+            tw_dp::Error::Machine(error) => error.into(),
+            tw_dp::Error::NegativeCycle => Self::No(error.to_string()),
+            tw_dp::Error::Overflow => Self::BadInput(error.to_string()),
+            tw_dp::Error::TablesTooLarge { width, needed, available, .. } => {
+                Self::Exhausted(format!(
+                    "at width {width} the tables need about {} of memory, and {} are free; raise --memory or {NARROWER}",
+                    if needed < 1e15 {
+                        size::show(needed as u64)
+                    } else {
+                        format!("{needed:.1e} bytes")
+                    },
+                    size::show(available as u64),
+                ))
+            }
+            _ => Self::Exhausted(format!("{error}; {NARROWER}")),
+        }
+    }
+}
+
 impl From<graph_formats::Error> for Failure {
     fn from(error: graph_formats::Error) -> Self {
         match error {

@@ -2,6 +2,7 @@
 
 mod commands;
 mod failure;
+mod instance;
 mod options;
 mod output;
 mod progress;

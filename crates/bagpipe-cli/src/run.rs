@@ -127,28 +127,37 @@ impl Run {
         })
     }
 
-    /// The decomposition that `--td` names, or else a computed one.
+    /// The decomposition that `--td` names, or else the narrower of a computed one and the file's.
     pub(crate) fn decomposition(&mut self, file: &GraphFile) -> Result<Decomposition> {
         if let Some(path) = self.options.td.clone() {
             let decomposition = self.read_valid_td(file, &path)?;
             self.note_width(decomposition.width(), None);
             return Ok(decomposition);
         }
-        self.decompose(file, td_approx::Options::default())
+        let found = self.find_decomposition(file, td_approx::Options::default())?;
+        let mut best = found.decomposition;
+        if let Some(Ok(carried)) = &file.decomposition
+            && carried.width() < best.width()
+            && carried.find_violation(&self.ctx, &file.graph)?.is_none()
+        {
+            self.report.remark("the file's own decomposition is narrower");
+            best = carried.clone();
+        }
+        self.note_width(best.width(), Some(found.lower_bound));
+        Ok(best)
     }
 
-    pub(crate) fn decompose(
+    pub(crate) fn find_decomposition(
         &mut self,
         file: &GraphFile,
         mut options: td_approx::Options,
-    ) -> Result<Decomposition> {
+    ) -> Result<td_approx::Decomposed> {
         options.seed = self.options.seed;
         let found = td_approx::decompose(&self.ctx, &file.graph, &options)?;
         if let dropped @ 1.. = file.graph.edge_count() - found.simple_edges {
             self.report.remark(format!("{dropped} loops and repeated edges dropped"));
         }
-        self.note_width(found.decomposition.width(), Some(found.lower_bound));
-        Ok(found.decomposition)
+        Ok(found)
     }
 
     pub(crate) fn note_width(&mut self, width: u32, lower_bound: Option<u32>) {

@@ -1,9 +1,10 @@
 use std::{fmt, str::FromStr};
 
-use em_graph::EdgeList;
-use em_io::Context;
+use em_graph::{EdgeList, Vertex};
+use em_io::{Context, Stream};
+use td_core::{Decomposition, Violation};
 
-use crate::{Input, Names, Result, gr, text::Lines};
+use crate::{Input, Names, Result, Weights, dimacs, gr, stp, text::Lines};
 
 /// A graph file format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,17 +12,44 @@ use crate::{Input, Names, Result, gr, text::Lines};
 pub enum Format {
     /// PACE `.gr`: `p tw VERTICES EDGES`, and then two vertex numbers a line.
     Pace,
+    /// DIMACS shortest paths: `p sp VERTICES ARCS`, and then `a TAIL HEAD WEIGHT`.
+    Dimacs,
+    /// SteinLib's sections of a graph, terminals and, as in PACE 2018, a decomposition.
+    Stp,
 }
 
 impl Format {
     /// Every format.
-    pub const ALL: &[Self] = &[Self::Pace];
+    pub const ALL: &[Self] = &[Self::Pace, Self::Dimacs, Self::Stp];
 
     /// The name that [`FromStr`] accepts.
     pub fn name(self) -> &'static str {
         match self {
             Self::Pace => "pace",
+            Self::Dimacs => "dimacs",
+            Self::Stp => "stp",
         }
+    }
+
+    /// Goes by the first line that is no comment, and leaves that line. All three formats are found
+    /// under the name `.gr`.
+    fn detect(lines: &mut Lines) -> Result<Self> {
+        while let Some(mut line) = lines.next()? {
+            if line.is_comment() {
+                continue;
+            }
+            let is_stp = line.take_keyword(stp::MAGIC) || line.take_keyword("section");
+            let is_dimacs = line.take_keyword("p") && line.take_keyword("sp");
+            lines.unread();
+            return Ok(if is_stp {
+                Self::Stp
+            } else if is_dimacs {
+                Self::Dimacs
+            } else {
+                Self::Pace
+            });
+        }
+        Ok(Self::Pace)
     }
 }
 
@@ -37,6 +65,8 @@ impl FromStr for Format {
     fn from_str(name: &str) -> Result<Self, em_io::Error> {
         match name.to_ascii_lowercase().as_str() {
             "pace" | "gr" => Ok(Self::Pace),
+            "dimacs" | "sp" => Ok(Self::Dimacs),
+            "stp" => Ok(Self::Stp),
             _ => Err(em_io::Error::InvalidInput(format!("no format is called {name:?}"))),
         }
     }
@@ -64,15 +94,38 @@ pub struct GraphFile {
     pub format: Format,
     /// Whether the edges are arcs.
     pub directed: bool,
+    /// One for each edge, if the file has any.
+    pub edge_weights: Option<Weights>,
+    /// The terminals of a Steiner problem.
+    pub terminals: Option<Stream<Vertex>>,
+    /// A decomposition that came with the graph. It has not been checked against the graph.
+    pub decomposition: Option<Result<Decomposition, Violation>>,
+}
+
+impl GraphFile {
+    /// An undirected graph with the names 1 to n, and nothing else.
+    pub(crate) fn numbered(graph: EdgeList, format: Format) -> Self {
+        let names = Names::numbered(graph.vertex_count());
+        Self {
+            graph,
+            names,
+            format,
+            directed: false,
+            edge_weights: None,
+            terminals: None,
+            decomposition: None,
+        }
+    }
 }
 
 /// Reads a graph in one scan.
 pub fn read_graph(ctx: &Context, input: Input, options: &ReadOptions) -> Result<GraphFile> {
     let _phase = ctx.phase("read");
-    let format = options.format.unwrap_or(Format::Pace);
-    let graph = match format {
-        Format::Pace => gr::read(ctx, &mut Lines::new(ctx, input)?)?,
+    let lines = &mut Lines::new(ctx, input)?;
+    let file = match options.format.map_or_else(|| Format::detect(lines), Ok)? {
+        Format::Pace => GraphFile::numbered(gr::read(ctx, lines)?, Format::Pace),
+        Format::Dimacs => dimacs::read(ctx, lines)?,
+        Format::Stp => stp::read(ctx, lines)?,
     };
-    let names = Names::numbered(graph.vertex_count());
-    Ok(GraphFile { graph, names, format, directed: options.directed.unwrap_or(false) })
+    Ok(GraphFile { directed: options.directed.unwrap_or(file.directed), ..file })
 }

@@ -10,32 +10,49 @@ use crate::{
     text::{Lines, Printer},
 };
 
-const HEADER: &str = "\"p tw VERTICES EDGES\"";
-
-struct Header {
-    vertices: u32,
-    edges: u64,
+pub(crate) struct Header {
+    pub(crate) vertices: u32,
+    pub(crate) edges: u64,
 }
 
-fn read_header(lines: &mut Lines) -> Result<Header> {
+impl Header {
+    pub(crate) fn too_many_edges(&self) -> String {
+        format!("more edges than the {} that the header declares", self.edges)
+    }
+
+    /// Fails unless the file has had as many edges as declared.
+    pub(crate) fn check_complete(&self, lines: &Lines, found: u64) -> Result<()> {
+        if found == self.edges {
+            return Ok(());
+        }
+        Err(lines.error(format!(
+            "the file ends after {found} of the {} edges that the header declares",
+            self.edges
+        )))
+    }
+}
+
+/// Reads `p PROBLEM VERTICES EDGES`, as the PACE and DIMACS formats have it.
+pub(crate) fn read_header(lines: &mut Lines, problem: &str) -> Result<Header> {
+    let expected = format!("\"p {problem} VERTICES EDGES\"");
     while let Some(mut line) = lines.next()? {
         if line.is_comment() {
             continue;
         }
         let whole = line;
-        if !(line.take_keyword("p") && line.take_keyword("tw")) {
-            return Err(line.error(format!("expected {HEADER}, found {}", whole.quoted())));
+        if !(line.take_keyword("p") && line.take_keyword(problem)) {
+            return Err(line.error(format!("expected {expected}, found {}", whole.quoted())));
         }
         let vertices = line.count("the number of vertices")?;
         let edges = line.number("the number of edges", u64::MAX)?;
         line.end("the header")?;
         return Ok(Header { vertices, edges });
     }
-    Err(lines.error(format!("the file ends without {HEADER}")))
+    Err(lines.error(format!("the file ends without {expected}")))
 }
 
 pub(crate) fn read(ctx: &Context, lines: &mut Lines) -> Result<EdgeList> {
-    let Header { vertices, edges } = read_header(lines)?;
+    let header @ Header { vertices, edges } = read_header(lines, "tw")?;
     let (mut graph, mut missing) = (EdgeListWriter::new(ctx, vertices)?, edges);
     loop {
         lines.take_number_pairs(|from, to| {
@@ -58,17 +75,12 @@ pub(crate) fn read(ctx: &Context, lines: &mut Lines) -> Result<EdgeList> {
         let edge = Edge::new(line.index("a vertex", vertices)?, line.index("a vertex", vertices)?);
         line.end("an edge")?;
         if missing == 0 {
-            return Err(line.error(format!("more edges than the {edges} that the header declares")));
+            return Err(line.error(header.too_many_edges()));
         }
         graph.push(edge)?;
         missing -= 1;
     }
-    if missing > 0 {
-        let found = edges - missing;
-        return Err(lines.error(format!(
-            "the file ends after {found} of the {edges} edges that the header declares"
-        )));
-    }
+    header.check_complete(lines, edges - missing)?;
     Ok(graph.finish()?)
 }
 

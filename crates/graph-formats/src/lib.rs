@@ -19,19 +19,24 @@
 //! | Content | Read | Write |
 //! |---|---|---|
 //! | A graph | [`read_graph`] | [`write_gr`] |
+//! | Vertices, with or without weights | [`read_vertex_weights`], [`read_vertices`] | |
 //! | A decomposition | [`read_td`] | [`write_td`] |
 //! | Answers, by the vertex names of the user's file | | [`RowWriter`] |
 //! | Compressed files | [`Input`] | [`Compression`] |
 
 mod compression;
+mod dimacs;
 mod error;
 mod format;
 mod gr;
 mod input;
 mod names;
 mod rows;
+mod stp;
 mod td;
 mod text;
+mod vertex_lists;
+mod weights;
 
 pub use compression::{Compression, Compressor};
 pub use error::{Error, Result};
@@ -41,3 +46,5 @@ pub use input::Input;
 pub use names::Names;
 pub use rows::RowWriter;
 pub use td::{read_td, write_td};
+pub use vertex_lists::{read_vertex_weights, read_vertices};
+pub use weights::{Scale, Weights};

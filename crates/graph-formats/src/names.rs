@@ -14,6 +14,11 @@ impl Names {
         Self { count }
     }
 
+    /// The number of vertices.
+    pub fn count(&self) -> u32 {
+        self.count
+    }
+
     /// One vertex's name. To write many, use a [`RowWriter`](crate::RowWriter).
     pub fn name(&self, vertex: Vertex) -> Result<String> {
         Ok((u64::from(vertex) + 1).to_string())

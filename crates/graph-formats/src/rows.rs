@@ -3,7 +3,7 @@ use std::io::Write;
 use em_graph::Vertex;
 use em_io::Context;
 
-use crate::{Names, Result, text::Printer};
+use crate::{Names, Result, Scale, text::Printer};
 
 /// Writes lines of fields with one space between them, calling vertices by their names.
 pub struct RowWriter<W> {
@@ -28,6 +28,15 @@ impl<W: Write> RowWriter<W> {
     pub fn number(&mut self, number: u64) -> Result<&mut Self> {
         self.printer.number(number)?;
         Ok(self)
+    }
+
+    /// Adds a weight to the row, in decimal.
+    #[inline]
+    pub fn weight(&mut self, units: i64, scale: Scale) -> Result<&mut Self> {
+        match u64::try_from(units) {
+            Ok(number) if scale.decimals() == 0 => self.number(number),
+            _ => self.text(&scale.show(units).to_string()),
+        }
     }
 
     /// Adds text to the row.

@@ -44,11 +44,15 @@ fn read_header(lines: &mut Lines) -> Result<Header> {
 /// graph is left to [`Decomposition::find_violation`].
 pub fn read_td(ctx: &Context, input: Input) -> Result<Result<Decomposition, Violation>> {
     let _phase = ctx.phase("read decomposition");
-    let mut lines = Lines::new(ctx, input)?;
-    read_td_lines(ctx, &mut lines)
+    read_td_lines(ctx, &mut Lines::new(ctx, input)?, None)
 }
 
-fn read_td_lines(ctx: &Context, lines: &mut Lines) -> Result<Result<Decomposition, Violation>> {
+/// Reads up to the end of the file, or up to a line that starts with `last_word`, which is left.
+pub(crate) fn read_td_lines(
+    ctx: &Context,
+    lines: &mut Lines,
+    last_word: Option<&str>,
+) -> Result<Result<Decomposition, Violation>> {
     let header = read_header(lines)?;
     let mut tree = UnrootedDecomposition::new(ctx, header.vertices, header.bags)?;
     let mut bag_lines = Sorter::<Entry<u32, u64>>::new(ctx, ctx.share(4))?;
@@ -56,6 +60,10 @@ fn read_td_lines(ctx: &Context, lines: &mut Lines) -> Result<Result<Decompositio
     while let Some(mut line) = lines.next()? {
         if line.is_comment() {
             continue;
+        }
+        if last_word.is_some_and(|word| line.take_keyword(word)) {
+            lines.unread();
+            break;
         }
         if line.take_keyword("s") {
             return Err(line.error("a second header"));

@@ -8,7 +8,7 @@ use graph_formats::{
     Compression, Compressor, Error, Input, Names, ReadOptions, Result, read_graph, read_td,
     write_gr, write_td,
 };
-use td_core::EliminationTree;
+
 use testkit::{Listing, Machine, Rng, TestGraph, check, check_cases, roomy};
 
 const COMPRESSIONS: [Compression; 4] =
@@ -127,8 +127,7 @@ fn errors_name_the_line_and_the_cause() {
 #[test]
 fn decompositions_survive_a_round_trip_with_their_lines_shuffled() {
     check(|(machine, graph): (Machine, TestGraph<40>), mut rng: Rng| -> Result<()> {
-        let (ctx, order) = (machine.context(), rng.permutation(graph.vertex_count as usize));
-        let original = EliminationTree::new(&roomy(), &graph.graph(), &order)?.decomposition()?;
+        let (ctx, original) = (machine.context(), graph.any_decomposition(&mut rng));
         let mut bytes = Vec::new();
         write_td(&ctx, &original, &Names::numbered(graph.vertex_count), &mut bytes)?;
         let mut lines: Vec<_> = bytes.split_inclusive(|&byte| byte == b'\n').collect();

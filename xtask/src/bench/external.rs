@@ -41,10 +41,6 @@ fn header(title: &str) {
     table::header(title, &columns);
 }
 
-fn blocks(run: &Run) -> Result<u64> {
-    Ok(run.figure("blocks_read")? + run.figure("blocks_written")?)
-}
-
 /// Decomposes within a budget and validates the result.
 fn decompose(bench: &Bench<'_>, graph: &Path, options: &str) -> Result<Run> {
     let output = &bench.bagpipe.file("output");
@@ -84,13 +80,13 @@ fn compare(
         outside.figure("lower_bound")?,
         seconds(outside.outcome.seconds),
         format!("{:.1}×", outside.outcome.seconds / inside.outcome.seconds),
-        blocks(&outside)?,
+        outside.blocks()?,
         format!(
             "{:.1}×",
             outside.figure("peak_scratch_bytes")? as f64 / graph.metadata()?.len() as f64
         ),
     );
-    blocks(&outside).map(Some)
+    outside.blocks().map(Some)
 }
 
 pub(super) fn families(bench: &Bench<'_>) -> Result<()> {
@@ -142,7 +138,7 @@ pub(super) fn methods(bench: &Bench<'_>) -> Result<()> {
                 "{}, {}, {}",
                 run.figure("width")?,
                 seconds(run.outcome.seconds),
-                blocks(&run)?
+                run.blocks()?
             ))
         };
         row!(input.name(), cell("sliding")?, cell("multilevel")?);

@@ -1,5 +1,6 @@
 //! Benchmarks. Each is one file, and runs Bagpipe and its peers in turn on the same input.
 
+mod answers;
 mod decompose;
 mod external;
 mod sort;
@@ -19,12 +20,17 @@ use crate::{
 
 type Benchmark = fn(&Bench<'_>) -> Result<()>;
 
-const BENCHMARKS: [(&str, Benchmark); 5] = [
+const BENCHMARKS: [(&str, Benchmark); 10] = [
     ("decompose", decompose::run),
     ("sort", sort::run),
     ("external", external::families),
     ("huge", external::huge),
     ("methods", external::methods),
+    ("answers", answers::within_budget),
+    ("dijkstra", answers::against_dijkstra),
+    ("highs", answers::against_highs),
+    ("wide", answers::wide),
+    ("steiner", answers::steiner),
 ];
 
 #[derive(Args)]

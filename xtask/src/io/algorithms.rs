@@ -8,6 +8,7 @@ use em_tfp::{Dependency, Flow, Fold, PriorityQueue, TreeNode};
 use graph_gen::{Family, Generator};
 use td_approx::Method;
 use td_core::Decomposition;
+use tw_dp::Instance;
 
 use super::{Algorithm, Bound, Cost, count};
 
@@ -84,7 +85,28 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
     sort("improve", |ctx, n| {
         with_bags(ctx, n, |graph, bags| td_improve::improve(ctx, graph, bags, &Default::default()))
     }),
+    scan("nice", |ctx, n| with_bags(ctx, n, |_, bags| td_nice::nice_decomposition(ctx, &bags))),
+    scan("separator", |ctx, n| {
+        with_instance(ctx, n, |instance| tw_dp::separator(ctx, instance, 0.01))
+    }),
+    sort("shortest paths", |ctx, n| {
+        with_instance(ctx, n, |instance| tw_dp::shortest_paths(ctx, instance, 0))
+    }),
+    sort("depth-first search", |ctx, n| {
+        with_instance(ctx, n, |instance| tw_dp::depth_first_search(ctx, instance, 0))
+    }),
+    sort("vertex cover", |ctx, n| {
+        with_instance(ctx, n, |instance| tw_dp::problems::vertex_cover(ctx, instance))
+    }),
 ];
+
+fn with_instance<T>(
+    ctx: &Context,
+    n: u32,
+    work: impl FnOnce(&Instance) -> tw_dp::Result<T>,
+) -> Result<Cost> {
+    with_bags(ctx, n, |graph, bags| work(&Instance::new(graph.clone(), bags)?))
+}
 
 const fn scan(name: &'static str, run: fn(&Context, u32) -> Result<Cost>) -> Algorithm {
     Algorithm { name, bound: Bound::Scan, run }

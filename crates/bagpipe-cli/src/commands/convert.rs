@@ -7,7 +7,7 @@ use crate::{
     run::Run,
 };
 
-/// Write a graph in another format or compression
+/// Write a graph's edges as a PACE .gr
 #[derive(Args)]
 #[command(after_help = "Example:\n  bagpipe convert roads.gr.xz -o roads.gr")]
 pub(crate) struct Convert {
@@ -18,6 +18,9 @@ pub(crate) struct Convert {
 impl Convert {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         let file = run.read_graph(&self.graph.path)?;
+        if file.edge_weights.is_some() {
+            run.report.remark("the PACE format has no weights");
+        }
         run.write(|_, target| Ok(write_gr(&file.graph, target)?))?;
         Ok(Answer::Yes)
     }

@@ -38,8 +38,9 @@ impl Decompose {
             Method::Sliding => td_approx::Method::Sliding,
             Method::Multilevel => td_approx::Method::Multilevel,
         };
-        let decomposition = run.decompose(&file, options)?;
-        run.write_td(&decomposition, &file.names)?;
+        let found = run.find_decomposition(&file, options)?;
+        run.note_width(found.decomposition.width(), Some(found.lower_bound));
+        run.write_td(&found.decomposition, &file.names)?;
         Ok(Answer::Yes)
     }
 }

@@ -7,7 +7,11 @@ mod generate;
 mod greedy;
 mod improve;
 mod info;
+mod nice;
 mod order;
+mod search;
+mod separator;
+mod solve;
 mod validate;
 
 use std::path::PathBuf;
@@ -16,6 +20,7 @@ use clap::{Args, Subcommand};
 
 use crate::{
     failure::{Answer, Result},
+    instance::Weighted,
     run::Run,
 };
 
@@ -36,6 +41,18 @@ pub(crate) enum Command {
     Improve(improve::Improve),
     Components(components::Components),
     Greedy(greedy::Greedy),
+    Nice(nice::Nice),
+    Separator(separator::Separator),
+    Solve(solve::Solve),
+    /// Shortest paths: write VERTEX DISTANCE PARENT for each vertex that the source reaches
+    #[command(after_help = "Example:\n  bagpipe sssp roads.gr --source 1")]
+    Sssp(search::Search),
+    /// Like sssp, with every edge of length 1
+    #[command(after_help = "Example:\n  bagpipe bfs roads.gr --source 1")]
+    Bfs(search::Search),
+    /// Depth-first search: write VERTEX PARENT in order of discovery
+    #[command(after_help = "Example:\n  bagpipe dfs roads.gr --source 1")]
+    Dfs(search::Search),
     Generate(generate::Generate),
     Info(info::Info),
 }
@@ -50,6 +67,12 @@ impl Command {
             Self::Improve(command) => command.execute(run),
             Self::Components(command) => command.execute(run),
             Self::Greedy(command) => command.execute(run),
+            Self::Nice(command) => command.execute(run),
+            Self::Separator(command) => command.execute(run),
+            Self::Solve(command) => command.execute(run),
+            Self::Sssp(command) => command.shortest_paths(run, Weighted::ByEdges),
+            Self::Bfs(command) => command.shortest_paths(run, Weighted::Not),
+            Self::Dfs(command) => command.depth_first(run),
             Self::Generate(command) => command.execute(run),
             Self::Info(command) => command.execute(run),
         }

@@ -1,5 +1,6 @@
 //! The command as scripts see it: outputs, exit codes and files.
 
+mod answers;
 mod beyond_memory;
 mod decompose;
 mod files;

@@ -36,6 +36,10 @@ impl<'a> Line<'a> {
         self.lines.error(cause)
     }
 
+    pub(crate) fn line_number(&self) -> u64 {
+        self.lines.number()
+    }
+
     pub(crate) fn is_at_end(&self) -> bool {
         self.rest.is_empty()
     }

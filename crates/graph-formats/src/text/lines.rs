@@ -20,6 +20,7 @@ pub(crate) struct Lines {
     failure: Option<io::Error>,
     buffer: Array<u8>,
     position: usize,
+    line_start: usize,
     /// The number of the last line taken.
     number: u64,
     last_line_was_ended: bool,
@@ -49,6 +50,7 @@ impl Lines {
             failure: None,
             buffer: Array::new(ctx),
             position: 0,
+            line_start: 0,
             number: 0,
             last_line_was_ended: true,
             decoded: 0,
@@ -116,10 +118,16 @@ impl Lines {
             return Ok(None);
         }
         let start = self.position;
+        self.line_start = start;
         self.position += len + ending;
         self.number += 1;
         self.last_line_was_ended = ending > 0;
         Ok(Some(start..start + len))
+    }
+
+    /// Puts the line that was just taken back.
+    pub(crate) fn unread(&mut self) {
+        (self.position, self.number) = (self.line_start, self.number - 1);
     }
 
     /// The next line that is not blank.

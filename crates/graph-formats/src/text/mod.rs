@@ -5,6 +5,6 @@ mod line;
 mod lines;
 mod printer;
 
-pub(crate) use line::Line;
+pub(crate) use line::{Line, quote};
 pub(crate) use lines::Lines;
 pub(crate) use printer::Printer;

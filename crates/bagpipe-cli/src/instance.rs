@@ -1,0 +1,47 @@
+//! From a user's files to an instance of `tw-dp`.
+
+use std::path::Path;
+
+use graph_formats::{GraphFile, Scale, Weights, read_vertex_weights};
+use tw_dp::Instance;
+
+use crate::{failure::Result, run::Run};
+
+/// Which weights a command looks at.
+#[derive(Clone, Copy)]
+pub(crate) enum Weighted<'a> {
+    Not,
+    ByEdges,
+    /// By a `--weights` file, if there is one.
+    ByVertices(Option<&'a Path>),
+}
+
+impl Run {
+    /// The graph with a decomposition and weights, and what a unit of those weights is.
+    pub(crate) fn instance(
+        &mut self,
+        file: &GraphFile,
+        weighted: Weighted<'_>,
+    ) -> Result<(Instance, Scale)> {
+        let weights = match weighted {
+            Weighted::Not | Weighted::ByVertices(None) => None,
+            Weighted::ByEdges => file.edge_weights.clone(),
+            Weighted::ByVertices(Some(path)) => {
+                let input = self.open(path)?;
+                Some(read_vertex_weights(&self.ctx, input, &file.names)?)
+            }
+        };
+        let instance =
+            Instance::new(file.graph.clone(), self.decomposition(file)?)?.directed(file.directed);
+        let Some(Weights { units, scale, is_rounded, .. }) = weights else {
+            return Ok((instance, Scale::default()));
+        };
+        if is_rounded {
+            self.report.remark(format!("weights rounded to {} decimals", scale.decimals()));
+        }
+        Ok(match weighted {
+            Weighted::ByEdges => (instance.with_edge_weights(units)?, scale),
+            _ => (instance.with_vertex_weights(units)?, scale),
+        })
+    }
+}

@@ -1,0 +1,138 @@
+//! Decimal weights as whole numbers of a common unit, so that sums are exact.
+
+use std::fmt;
+
+use bytemuck::{Pod, Zeroable};
+use em_io::{Context, Source, Stream, StreamWriter};
+
+use crate::{
+    Result,
+    text::{Line, quote},
+};
+
+const MOST_DECIMALS: u32 = 30;
+/// Decimal weights are scaled so that their magnitudes add up to less than this.
+const MOST_TOTAL: f64 = (1_u64 << 54) as f64;
+
+/// How many decimals a unit of weight stands for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Scale {
+    decimals: u32,
+}
+
+impl Scale {
+    /// The number of decimals.
+    pub fn decimals(self) -> u32 {
+        self.decimals
+    }
+
+    /// A number of units in decimal, without trailing zeros.
+    pub fn show(self, units: i64) -> impl fmt::Display {
+        fmt::from_fn(move |f| {
+            let (magnitude, one) = (u128::from(units.unsigned_abs()), 10_u128.pow(self.decimals));
+            write!(f, "{}{}", if units < 0 { "-" } else { "" }, magnitude / one)?;
+            match magnitude % one {
+                0 => Ok(()),
+                rest => write!(
+                    f,
+                    ".{}",
+                    format!("{rest:00$}", self.decimals as usize).trim_end_matches('0')
+                ),
+            }
+        })
+    }
+}
+
+/// Weights as whole numbers of units.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Weights {
+    /// The weights.
+    pub units: Stream<i64>,
+    /// What a unit is.
+    pub scale: Scale,
+    /// Whether decimals had to be dropped so that no sum can overflow. Integers never are.
+    pub is_rounded: bool,
+}
+
+/// `digits` divided by 10 to the power `decimals`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed(4))]
+pub(crate) struct Decimal {
+    digits: i64,
+    decimals: u32,
+}
+
+impl Decimal {
+    pub(crate) const ONE: Self = Self { digits: 1, decimals: 0 };
+
+    /// Takes the next word, such as `7`, `-0.25` or `1e-3`.
+    pub(crate) fn read(line: &mut Line<'_>) -> Result<Self> {
+        let word = line.word();
+        str::from_utf8(word).ok().and_then(Self::parse).ok_or_else(|| match word {
+            [] => line.error("the line ends where a weight should be"),
+            _ => line.error(format!(
+                "expected a weight that fits 64 bits, such as 7 or -0.25, found {}",
+                quote(word)
+            )),
+        })
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        if let Ok(digits) = text.parse() {
+            return Some(Self { digits, decimals: 0 });
+        }
+        let (number, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
+        if !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        let mut digits: i128 = format!("{whole}{fraction}").parse().ok()?;
+        let mut decimals = fraction.len() as i64 - i64::from(exponent.parse::<i16>().ok()?);
+        let is_too_long = |digits: i128, decimals| {
+            i64::try_from(digits).is_err() || decimals > MOST_DECIMALS.into()
+        };
+        while decimals > 0 && (digits % 10 == 0 || is_too_long(digits, decimals)) {
+            (digits, decimals) = (digits / 10, decimals - 1);
+        }
+        let digits = digits.checked_mul(10_i128.checked_pow((-decimals).max(0) as u32)?)?;
+        Some(Self { digits: digits.try_into().ok()?, decimals: decimals.max(0) as u32 })
+    }
+
+    /// Rounded to the nearest unit, which `scale` has been chosen to make fit.
+    fn units(self, scale: Scale) -> i64 {
+        let (digits, power) =
+            (i128::from(self.digits), 10_i128.pow(scale.decimals.abs_diff(self.decimals)));
+        (if scale.decimals >= self.decimals {
+            digits * power
+        } else {
+            (digits + digits.signum() * power / 2) / power
+        }) as i64
+    }
+}
+
+pub(crate) struct WeightsWriter {
+    values: StreamWriter<Decimal>,
+    most_decimals: u32,
+    total: f64,
+}
+
+impl WeightsWriter {
+    pub(crate) fn new(ctx: &Context) -> Result<Self> {
+        Ok(Self { values: StreamWriter::new(ctx)?, most_decimals: 0, total: 0.0 })
+    }
+
+    pub(crate) fn push(&mut self, value: Decimal) -> Result<()> {
+        self.most_decimals = self.most_decimals.max(value.decimals);
+        self.total += (value.digits as f64).abs() / 10_f64.powi(value.decimals as i32);
+        Ok(self.values.push(value)?)
+    }
+
+    pub(crate) fn finish(self, ctx: &Context) -> Result<Weights> {
+        let fits = |&decimals: &u32| self.total * 10_f64.powi(decimals as i32) < MOST_TOTAL;
+        let scale = Scale { decimals: (0..=self.most_decimals).rfind(fits).unwrap_or(0) };
+        let units =
+            self.values.finish()?.into_reader()?.map(|value| value.units(scale)).store(ctx)?;
+        Ok(Weights { units, scale, is_rounded: scale.decimals < self.most_decimals })
+    }
+}
