@@ -73,14 +73,16 @@ fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decompose
         let degrees = rest.degrees(ctx)?;
         let route = locality::route(ctx, &rest, &degrees, options)?;
         window.learn_lower_bound(route.lower_bound);
-        if route.width > width_limit(ctx) {
+        // Undoing even one contraction about doubles the width of a graph that is this wide.
+        if 2 * route.width > width_limit(ctx) {
             return Err(too_wide(ctx, window.lower_bound()));
         }
-        let leftover = match window.pass(rest, degrees, route.turns, safe_share) {
-            Err(em_io::Error::OutOfMemory { .. }) => {
+        let leftover = match window.pass(rest, degrees, route.turns, safe_share, width_limit(ctx)) {
+            Ok(Some(leftover)) => leftover,
+            Ok(None) | Err(em_io::Error::OutOfMemory { .. }) => {
                 return Err(too_wide(ctx, window.lower_bound()));
             }
-            leftover => leftover?,
+            Err(error) => return Err(error.into()),
         };
         let simple_edges = *simple_edges.get_or_insert(graph.edge_count() - leftover.dropped_edges);
         rest = leftover.graph;

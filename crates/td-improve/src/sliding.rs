@@ -170,13 +170,16 @@ impl SlidingWindow {
     /// `degrees` are the graph's, and `turns` give each vertex with an edge its position in an order
     /// in which neighbours are close. Where safe reductions take `safe_share` of a window's new
     /// vertices, the rest waits for the next pass, which sees more of its surroundings.
+    ///
+    /// `None` as soon as the width is above `max_width`; there is no going on after that.
     pub fn pass(
         &mut self,
         graph: EdgeList,
         degrees: Stream<u32>,
         turns: Stream<u32>,
         safe_share: f64,
-    ) -> Result<Leftover> {
+        max_width: u32,
+    ) -> Result<Option<Leftover>> {
         let (ctx, vertex_count) = (&self.ctx.clone(), graph.vertex_count());
         let _phase = ctx.phase("slide");
         let mut arrivals = self.sort_arrivals(graph, degrees, turns)?;
@@ -195,6 +198,9 @@ impl SlidingWindow {
             }
             let enough = (safe_share * f64::from(window.numbering.len() - carried_vertices)) as u32;
             window = self.eliminate(window, enough.max(1))?;
+            if self.width() > max_width {
+                return Ok(None);
+            }
             let carried = window.bytes() - memory_needed(0, 0);
             // A greedy order would dig ever deeper into what it has left, so that waits for the next pass.
             let is_greedy = self.search.is_greedy();
@@ -209,7 +215,7 @@ impl SlidingWindow {
             full_at = capacity.min(window.bytes() + FRESH_BYTES.max(2 * window.bytes()));
             ctx.progress(done, total);
         }
-        Ok(Leftover { graph: leftover.finish()?, dropped_edges })
+        Ok(Some(Leftover { graph: leftover.finish()?, dropped_edges }))
     }
 
     fn sort_arrivals(
