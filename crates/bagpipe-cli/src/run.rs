@@ -29,6 +29,7 @@ pub(crate) struct Run {
     output: Option<Output>,
     report_file: Option<Output>,
     progress: Option<Arc<Progress>>,
+    lower_bound: Option<u32>,
     stdin_is_used: bool,
     start: Instant,
 }
@@ -69,6 +70,7 @@ impl Run {
                 .transpose()?,
             options,
             progress,
+            lower_bound: None,
             stdin_is_used: false,
             start,
         })
@@ -162,7 +164,11 @@ impl Run {
 
     pub(crate) fn note_width(&mut self, width: u32, lower_bound: Option<u32>) {
         self.report.figure("width", width);
-        let Some(bound) = lower_bound else { return self.report.remark(format!("width {width}")) };
+        // A command that reworks a decomposition keeps the bound that came with the first.
+        let Some(bound) = lower_bound.max(self.lower_bound) else {
+            return self.report.remark(format!("width {width}"));
+        };
+        self.lower_bound = Some(bound);
         self.report.figure("lower_bound", bound);
         self.report.figure("optimal", bound == width);
         self.report.remark(match bound == width {

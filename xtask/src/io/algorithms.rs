@@ -86,6 +86,7 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
         with_bags(ctx, n, |graph, bags| td_improve::improve(ctx, graph, bags, &Default::default()))
     }),
     scan("nice", |ctx, n| with_bags(ctx, n, |_, bags| td_nice::nice_decomposition(ctx, &bags))),
+    sort("balance", |ctx, n| with_bags(ctx, n, |_, bags| td_balance::balance(ctx, &bags))),
     scan("separator", |ctx, n| {
         with_instance(ctx, n, |instance| tw_dp::separator(ctx, instance, 0.01))
     }),

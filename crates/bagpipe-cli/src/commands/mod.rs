@@ -1,5 +1,6 @@
 //! One file for each command: its arguments, and what it reads, calls and writes.
 
+mod balance;
 mod components;
 mod convert;
 mod decompose;
@@ -53,6 +54,7 @@ pub(crate) enum Command {
     /// Depth-first search: write VERTEX PARENT in order of discovery
     #[command(after_help = "Example:\n  bagpipe dfs roads.gr --source 1")]
     Dfs(search::Search),
+    Balance(balance::Balance),
     Generate(generate::Generate),
     Info(info::Info),
 }
@@ -73,6 +75,7 @@ impl Command {
             Self::Sssp(command) => command.shortest_paths(run, Weighted::ByEdges),
             Self::Bfs(command) => command.shortest_paths(run, Weighted::Not),
             Self::Dfs(command) => command.depth_first(run),
+            Self::Balance(command) => command.execute(run),
             Self::Generate(command) => command.execute(run),
             Self::Info(command) => command.execute(run),
         }

@@ -74,3 +74,15 @@ fn nice_and_separator_work_from_a_given_decomposition() {
         sandbox.ok("bagpipe separator strip.gr --epsilon 0.5 --td nice.td").lines().count();
     assert!((4..=10).contains(&vertices));
 }
+
+#[test]
+fn a_balanced_path_is_low() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("bagpipe generate path -n 1000 -o g.gr && bagpipe decompose g.gr -o g.td");
+    for method in ["contraction", "rank-tree"] {
+        let report =
+            sandbox.report(&format!("bagpipe balance g.gr g.td --method {method} -o low.td"));
+        assert!(report["height"].as_u64() <= Some(20) && report["optimal"] != true, "{report}");
+        assert_eq!(sandbox.ok("bagpipe validate g.gr low.td"), "valid\n");
+    }
+}

@@ -1,0 +1,48 @@
+use clap::{Args, ValueEnum};
+use td_balance::RankTree;
+
+use super::improve::GraphAndDecomposition;
+use crate::{
+    failure::{Answer, Result},
+    run::Run,
+};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    /// Width at most 3t+2, at any size
+    Contraction,
+    /// Width at most 4t+3, in linear time; the decomposition has to fit in memory
+    RankTree,
+}
+
+/// Write a binary decomposition of logarithmic height, as a PACE .td
+#[derive(Args)]
+#[command(after_help = "Example:\n  bagpipe balance graph.gr graph.td -o balanced.td")]
+pub(crate) struct Balance {
+    #[command(flatten)]
+    files: GraphAndDecomposition,
+    /// The construction
+    #[arg(long, default_value = "contraction")]
+    method: Method,
+}
+
+impl Balance {
+    pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
+        let (file, given) = self.files.read(run)?;
+        let (balanced, height) = match self.method {
+            Method::Contraction => {
+                let found = td_balance::balance(&run.ctx, &given)?;
+                (found.decomposition, found.height)
+            }
+            Method::RankTree => {
+                let tree = RankTree::new(&run.ctx, &given)?;
+                (tree.to_decomposition(&run.ctx)?, tree.height())
+            }
+        };
+        run.note_width(balanced.width(), None);
+        run.report.figure("height", height);
+        run.report.remark(format!("height {height}"));
+        run.write_td(&balanced, &file.names)?;
+        Ok(Answer::Yes)
+    }
+}
