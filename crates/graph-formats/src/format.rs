@@ -4,7 +4,7 @@ use em_graph::{EdgeList, Vertex};
 use em_io::{Context, Stream};
 use td_core::{Decomposition, Violation};
 
-use crate::{Input, Names, Result, Weights, dimacs, gr, stp, text::Lines};
+use crate::{Input, Names, Result, Weights, dimacs, dot, gr, stp, text::Lines};
 
 /// A graph file format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,11 +16,13 @@ pub enum Format {
     Dimacs,
     /// SteinLib's sections of a graph, terminals and, as in PACE 2018, a decomposition.
     Stp,
+    /// Graphviz's DOT.
+    Dot,
 }
 
 impl Format {
     /// Every format.
-    pub const ALL: &[Self] = &[Self::Pace, Self::Dimacs, Self::Stp];
+    pub const ALL: &[Self] = &[Self::Pace, Self::Dimacs, Self::Stp, Self::Dot];
 
     /// The name that [`FromStr`] accepts.
     pub fn name(self) -> &'static str {
@@ -28,6 +30,7 @@ impl Format {
             Self::Pace => "pace",
             Self::Dimacs => "dimacs",
             Self::Stp => "stp",
+            Self::Dot => "dot",
         }
     }
 
@@ -38,11 +41,18 @@ impl Format {
             if line.is_comment() {
                 continue;
             }
+            let is_dot = ["//", "/*", "strict", "graph", "digraph"].iter().any(|start| {
+                line.rest()
+                    .get(..start.len())
+                    .is_some_and(|text| text.eq_ignore_ascii_case(start.as_bytes()))
+            });
             let is_stp = line.take_keyword(stp::MAGIC) || line.take_keyword("section");
             let is_dimacs = line.take_keyword("p") && line.take_keyword("sp");
             lines.unread();
             return Ok(if is_stp {
                 Self::Stp
+            } else if is_dot {
+                Self::Dot
             } else if is_dimacs {
                 Self::Dimacs
             } else {
@@ -67,6 +77,7 @@ impl FromStr for Format {
             "pace" | "gr" => Ok(Self::Pace),
             "dimacs" | "sp" => Ok(Self::Dimacs),
             "stp" => Ok(Self::Stp),
+            "dot" | "gv" => Ok(Self::Dot),
             _ => Err(em_io::Error::InvalidInput(format!("no format is called {name:?}"))),
         }
     }
@@ -126,6 +137,7 @@ pub fn read_graph(ctx: &Context, input: Input, options: &ReadOptions) -> Result<
         Format::Pace => GraphFile::numbered(gr::read(ctx, lines)?, Format::Pace),
         Format::Dimacs => dimacs::read(ctx, lines)?,
         Format::Stp => stp::read(ctx, lines)?,
+        Format::Dot => dot::read(ctx, lines)?,
     };
     Ok(GraphFile { directed: options.directed.unwrap_or(file.directed), ..file })
 }

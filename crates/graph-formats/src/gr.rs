@@ -6,7 +6,8 @@ use em_graph::{Edge, EdgeList, EdgeListWriter};
 use em_io::{Context, Source};
 
 use crate::{
-    Result,
+    Names, Result,
+    names::with_quotes,
     text::{Lines, Printer},
 };
 
@@ -84,9 +85,22 @@ pub(crate) fn read(ctx: &Context, lines: &mut Lines) -> Result<EdgeList> {
     Ok(graph.finish()?)
 }
 
-/// Writes a graph in PACE `.gr` format, in one scan. `target` needs no buffering.
-pub fn write_gr(graph: &EdgeList, target: impl Write) -> Result<()> {
+/// Writes `c v NUMBER NAME` for each vertex, unless the names are those numbers.
+pub(crate) fn write_names(printer: &mut Printer<impl Write>, names: &Names) -> Result<()> {
+    let Some(list) = names.list() else { return Ok(()) };
+    let mut list = list.reader()?;
+    for vertex in 0..names.count() {
+        let name = with_quotes(list.pull()?.unwrap_or_default());
+        printer.word("c v")?.index(vertex)?.word(name)?.end_line();
+    }
+    Ok(())
+}
+
+/// Writes a graph in PACE `.gr` format, in one scan. Names other than 1 to n come first, in
+/// comments. `target` needs no buffering.
+pub fn write_gr(graph: &EdgeList, names: &Names, target: impl Write) -> Result<()> {
     let mut printer = Printer::new(target);
+    write_names(&mut printer, names)?;
     printer
         .word("p tw")?
         .number(graph.vertex_count().into())?

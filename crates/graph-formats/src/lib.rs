@@ -11,7 +11,7 @@
 //! let input = Input::new("path.gr", &b"c a path\r\np tw 3 2\r\n1 2\r\n2 3"[..]);
 //! let file = read_graph(&ctx, input, &ReadOptions::default())?;
 //! let mut text = Vec::new();
-//! write_gr(&file.graph, &mut text)?;
+//! write_gr(&file.graph, &file.names, &mut text)?;
 //! assert_eq!(text, b"p tw 3 2\n1 2\n2 3\n");
 //! # Ok::<(), graph_formats::Error>(())
 //! ```
@@ -20,17 +20,20 @@
 //! |---|---|---|
 //! | A graph | [`read_graph`] | [`write_gr`] |
 //! | Vertices, with or without weights | [`read_vertex_weights`], [`read_vertices`] | |
+//! | Pairs of names | [`PairReader`] | |
 //! | A decomposition | [`read_td`] | [`write_td`] |
 //! | Answers, by the vertex names of the user's file | | [`RowWriter`] |
 //! | Compressed files | [`Input`] | [`Compression`] |
 
 mod compression;
 mod dimacs;
+mod dot;
 mod error;
 mod format;
 mod gr;
 mod input;
 mod names;
+mod pairs;
 mod rows;
 mod stp;
 mod td;
@@ -44,6 +47,7 @@ pub use format::{Format, GraphFile, ReadOptions, read_graph};
 pub use gr::write_gr;
 pub use input::Input;
 pub use names::Names;
+pub use pairs::PairReader;
 pub use rows::RowWriter;
 pub use td::{read_td, write_td};
 pub use vertex_lists::{read_vertex_weights, read_vertices};

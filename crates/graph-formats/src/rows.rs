@@ -1,31 +1,104 @@
 use std::io::Write;
 
 use em_graph::Vertex;
-use em_io::Context;
+use em_io::{Array, Context, Source, StreamWriter, VarStream, VarWriter};
+use em_sort::{Entry, VarSorter, sort};
 
-use crate::{Names, Result, Scale, text::Printer};
+use crate::{
+    Names, Result, Scale,
+    names::{no_such_vertex, with_quotes},
+    text::Printer,
+};
 
 /// Writes lines of fields with one space between them, calling vertices by their names.
+///
+/// A name is written as a JSON string if it is empty or `-`, starts with `"`, `#` or `%`, or has
+/// blanks or control characters. If the names do not fit in memory, all rows are held back until
+/// [`finish`](Self::finish), which then takes O(sort(N)) I/Os.
 pub struct RowWriter<W> {
     printer: Printer<W>,
+    count: u32,
+    naming: Naming,
+}
+
+enum Naming {
+    Numbered,
+    Loaded { starts: Array<usize>, text: Array<u8> },
+    Deferred(Box<Deferred>),
+}
+
+/// Rows with gaps for the names.
+struct Deferred {
+    ctx: Context,
+    list: VarStream<u8>,
+    /// Each starts with one of the bytes below.
+    fields: VarWriter<u8>,
+    gaps: StreamWriter<Entry<Vertex, u64>>,
+}
+
+const TEXT: u8 = 0;
+const GAP: u8 = 1;
+const END: u8 = 2;
+
+impl Naming {
+    fn of(ctx: &Context, names: &Names) -> Result<Self> {
+        let Some(list) = names.list() else { return Ok(Self::Numbered) };
+        if list.item_count() + 8 * list.len() > ctx.share(2) as u64 {
+            return Ok(Self::Deferred(Box::new(Deferred {
+                ctx: ctx.clone(),
+                list: list.clone(),
+                fields: VarWriter::new(ctx)?,
+                gaps: StreamWriter::new(ctx)?,
+            })));
+        }
+        let mut starts = Array::with_capacity(ctx, list.len() as usize + 1)?;
+        let mut text = Array::with_capacity(ctx, list.item_count() as usize)?;
+        let mut names = list.reader()?;
+        starts.push(0)?;
+        while let Some(name) = names.pull()? {
+            text.extend_from_slice(name)?;
+            starts.push(text.len())?;
+        }
+        Ok(Self::Loaded { starts, text })
+    }
 }
 
 impl<W: Write> RowWriter<W> {
     /// Writes to `target`, which needs no buffering.
-    pub fn new(_ctx: &Context, _names: &Names, target: W) -> Result<Self> {
-        Ok(Self { printer: Printer::new(target) })
+    pub fn new(ctx: &Context, names: &Names, target: W) -> Result<Self> {
+        let naming = Naming::of(ctx, names)?;
+        Ok(Self { printer: Printer::new(target), count: names.count(), naming })
     }
 
     /// Adds a vertex's name to the row.
     #[inline]
     pub fn vertex(&mut self, vertex: Vertex) -> Result<&mut Self> {
-        self.printer.index(vertex)?;
+        match &mut self.naming {
+            _ if vertex >= self.count => return Err(no_such_vertex(vertex, self.count)),
+            Naming::Numbered => _ = self.printer.index(vertex)?,
+            Naming::Loaded { starts, text } => {
+                let name = &text[starts[vertex as usize]..starts[vertex as usize + 1]];
+                self.printer.word(with_quotes(name))?;
+            }
+            Naming::Deferred(rows) => {
+                rows.gaps.push(Entry { key: vertex, value: rows.gaps.len() })?;
+                rows.fields.push(&[GAP])?;
+            }
+        }
         Ok(self)
+    }
+
+    /// Adds a name that is known already, in quotes if it needs them.
+    pub fn name(&mut self, name: &str) -> Result<&mut Self> {
+        self.field(&with_quotes(name.as_bytes()))
     }
 
     /// Adds a number to the row.
     #[inline]
     pub fn number(&mut self, number: u64) -> Result<&mut Self> {
+        if let Naming::Deferred(_) = self.naming {
+            return self.text(itoa::Buffer::new().format(number));
+        }
         self.printer.number(number)?;
         Ok(self)
     }
@@ -39,22 +112,65 @@ impl<W: Write> RowWriter<W> {
         }
     }
 
-    /// Adds text to the row.
+    /// Adds text to the row, as it is.
     #[inline]
     pub fn text(&mut self, text: &str) -> Result<&mut Self> {
-        self.printer.word(text)?;
+        self.field(text.as_bytes())
+    }
+
+    #[inline]
+    fn field(&mut self, text: &[u8]) -> Result<&mut Self> {
+        match &mut self.naming {
+            Naming::Deferred(rows) => rows.fields.push_parts(&[TEXT], text)?,
+            _ => _ = self.printer.word(text)?,
+        }
         Ok(self)
     }
 
     /// Ends the row.
     #[inline]
     pub fn end_row(&mut self) -> Result<()> {
-        self.printer.end_line();
+        match &mut self.naming {
+            Naming::Deferred(rows) => rows.fields.push(&[END])?,
+            _ => self.printer.end_line(),
+        }
         Ok(())
     }
 
     /// Writes what is left. Rows may be lost without this.
-    pub fn finish(self) -> Result<()> {
+    pub fn finish(mut self) -> Result<()> {
+        if let Naming::Deferred(rows) = self.naming {
+            rows.print(&mut self.printer)?;
+        }
         self.printer.finish()
+    }
+}
+
+impl Deferred {
+    fn print(self, printer: &mut Printer<impl Write>) -> Result<()> {
+        let (ctx, fields) = (&self.ctx, self.fields.finish()?);
+        let mut gaps = sort(ctx, ctx.share(3), self.gaps.finish()?.into_reader()?)?;
+        let mut filled = VarSorter::new(ctx, ctx.share(2), |a: &[u8], b| a[..8].cmp(&b[..8]))?;
+        let (mut names, mut seen, mut record) = (self.list.reader()?, 0, Array::new(ctx));
+        while let Some(Entry { key: vertex, value: gap }) = gaps.pull()? {
+            while seen <= vertex {
+                names.pull()?;
+                seen += 1;
+            }
+            record.clear();
+            record.extend_from_slice(&gap.to_be_bytes())?;
+            record.extend_from_slice(names.current())?;
+            filled.push(&record)?;
+        }
+        drop((gaps, names));
+        let (mut filled, mut fields) = (filled.finish()?, fields.into_reader()?);
+        while let Some(field) = fields.pull()? {
+            match field[0] {
+                TEXT => _ = printer.word(&field[1..])?,
+                GAP => _ = printer.word(with_quotes(&filled.pull()?.expect("a name")[8..]))?,
+                _ => printer.end_line(),
+            }
+        }
+        Ok(())
     }
 }

@@ -8,6 +8,7 @@ use td_core::{Decomposition, UnrootedDecomposition, Violation};
 
 use crate::{
     Input, Names, Result,
+    gr::write_names,
     text::{Lines, Printer},
 };
 
@@ -129,15 +130,16 @@ fn check_each_bag_is_listed_once(
 }
 
 /// Writes a decomposition in PACE `.td` format, with the bags numbered in preorder, in
-/// O(scan(N)) I/Os. `target` needs no buffering.
+/// O(scan(N)) I/Os. Names other than 1 to n come first, in comments. `target` needs no buffering.
 pub fn write_td(
     ctx: &Context,
     decomposition: &Decomposition,
-    _names: &Names,
+    names: &Names,
     target: impl Write,
 ) -> Result<()> {
     let _phase = ctx.phase("write");
     let (mut printer, count) = (Printer::new(target), decomposition.bag_count());
+    write_names(&mut printer, names)?;
     printer.word("s td")?.number(count)?.number(decomposition.largest_bag().into())?;
     printer.number(decomposition.vertex_count().into())?.end_line();
 

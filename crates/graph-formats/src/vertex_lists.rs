@@ -1,68 +1,40 @@
 //! Files with one vertex a line, by the names of a graph file. `#` and `%` start comments.
 
-use bytemuck::{Pod, Zeroable};
 use em_graph::Vertex;
-use em_io::{Context, Stream, StreamWriter};
-use em_sort::{Entry, Lookup, Sorter};
+use em_io::{Context, Source, Stream};
+use em_sort::{Entry, Lookup, sort};
 
 use crate::{
     Input, Names, Result, Weights,
-    text::{Line, Lines, quote},
+    names::Resolver,
+    text::Lines,
     weights::{Decimal, WeightsWriter},
 };
 
-/// Hands each line's vertex, and the rest of the line, to `take`.
-fn read_lines(
-    lines: &mut Lines,
-    names: &Names,
-    mut take: impl FnMut(Vertex, Line<'_>) -> Result<()>,
-) -> Result<()> {
-    while let Some(mut line) = lines.next()? {
-        let name = line.word();
-        match names.find(&String::from_utf8_lossy(name))? {
-            Some(vertex) => take(vertex, line)?,
-            None if matches!(name, [b'#' | b'%', ..] | b"c") => {}
-            None => return Err(line.error(format!("the graph has no vertex {}", quote(name)))),
-        }
-    }
-    Ok(())
-}
-
-/// Reads lines `VERTEX`.
+/// Reads lines `VERTEX`, in O(sort(N)) I/Os.
 pub fn read_vertices(ctx: &Context, input: Input, names: &Names) -> Result<Stream<Vertex>> {
-    let mut vertices = StreamWriter::new(ctx)?;
-    read_lines(&mut Lines::new(ctx, input)?, names, |vertex, line| {
-        vertices.push(vertex)?;
-        line.end("a vertex")
-    })?;
-    Ok(vertices.finish()?)
-}
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, packed(4))]
-struct Listed {
-    weight: Decimal,
-    line: u64,
+    let lines = &mut Lines::new(ctx, input)?;
+    let listed = Resolver { ctx, names }.read(lines, |line| line.end("a vertex"))?;
+    Ok(listed.into_reader()?.map(|entry| entry.vertex).store(ctx)?)
 }
 
 /// Reads lines `VERTEX WEIGHT` in any order, in O(sort(N)) I/Os. A vertex without a line weighs 1.
 pub fn read_vertex_weights(ctx: &Context, input: Input, names: &Names) -> Result<Weights> {
-    let (mut lines, mut listed) = (Lines::new(ctx, input)?, Sorter::new(ctx, ctx.share(4))?);
-    read_lines(&mut lines, names, |key, mut line| {
-        listed.push(Entry {
-            key,
-            value: Listed { weight: Decimal::read(&mut line)?, line: line.line_number() },
-        })?;
-        line.end("a vertex and its weight")
+    let lines = &mut Lines::new(ctx, input)?;
+    let listed = Resolver { ctx, names }.read(lines, |mut line| {
+        let weight = Decimal::read(&mut line)?;
+        line.end("a vertex and its weight").map(|()| weight)
     })?;
-    let (mut listed, mut weights) = (Lookup::new(listed.finish()?)?, WeightsWriter::new(ctx)?);
+    let listed = listed.into_reader()?.map(|value| Entry { key: value.vertex, value });
+    let mut listed = Lookup::new(sort(ctx, ctx.share(4), listed)?)?;
+    let mut weights = WeightsWriter::new(ctx)?;
     for vertex in 0..names.count() {
         let first = listed.take(vertex)?.map(|entry| entry.value);
         if let Some((first, second)) = first.zip(listed.take(vertex)?) {
             let cause = format!("vertex {} has a weight already", names.name(vertex)?);
             return Err(lines.error_at(first.line.max(second.value.line), cause));
         }
-        weights.push(first.map_or(Decimal::ONE, |listed| listed.weight))?;
+        weights.push(first.map_or(Decimal::ONE, |listed| listed.value))?;
     }
     weights.finish(ctx)
 }

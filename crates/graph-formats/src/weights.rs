@@ -21,6 +21,11 @@ pub struct Scale {
 }
 
 impl Scale {
+    /// A unit of 10 to the power of minus `decimals`. It is an error if they are more than 30.
+    pub fn new(decimals: u32) -> Result<Self> {
+        let too_many = || em_io::Error::InvalidInput(format!("{decimals} decimals are too many"));
+        Ok((decimals <= MOST_DECIMALS).then_some(Self { decimals }).ok_or_else(too_many)?)
+    }
     /// The number of decimals.
     pub fn decimals(self) -> u32 {
         self.decimals
@@ -69,7 +74,7 @@ impl Decimal {
     /// Takes the next word, such as `7`, `-0.25` or `1e-3`.
     pub(crate) fn read(line: &mut Line<'_>) -> Result<Self> {
         let word = line.word();
-        str::from_utf8(word).ok().and_then(Self::parse).ok_or_else(|| match word {
+        Self::parse(word).ok_or_else(|| match word {
             [] => line.error("the line ends where a weight should be"),
             _ => line.error(format!(
                 "expected a weight that fits 64 bits, such as 7 or -0.25, found {}",
@@ -78,7 +83,8 @@ impl Decimal {
         })
     }
 
-    fn parse(text: &str) -> Option<Self> {
+    pub(crate) fn parse(text: &[u8]) -> Option<Self> {
+        let text = str::from_utf8(text).ok()?;
         if let Ok(digits) = text.parse() {
             return Some(Self { digits, decimals: 0 });
         }

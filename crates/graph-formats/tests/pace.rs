@@ -25,7 +25,7 @@ fn edges(ctx: &Context, bytes: impl Into<Vec<u8>>) -> Result<Vec<Edge>> {
 
 fn text(graph: &EdgeList) -> String {
     let mut bytes = Vec::new();
-    write_gr(graph, &mut bytes).unwrap();
+    write_gr(graph, &Names::numbered(graph.vertex_count()), &mut bytes).unwrap();
     String::from_utf8(bytes).unwrap()
 }
 

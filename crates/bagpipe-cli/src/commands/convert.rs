@@ -21,7 +21,7 @@ impl Convert {
         if file.edge_weights.is_some() {
             run.report.remark("the PACE format has no weights");
         }
-        run.write(|_, target| Ok(write_gr(&file.graph, target)?))?;
+        run.write(|_, target| Ok(write_gr(&file.graph, &file.names, target)?))?;
         Ok(Answer::Yes)
     }
 }

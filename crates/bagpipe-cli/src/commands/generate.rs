@@ -2,7 +2,7 @@ use clap::{
     Args,
     builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
 };
-use graph_formats::write_gr;
+use graph_formats::{Names, write_gr};
 use graph_gen::{Family, Generator};
 
 use crate::{
@@ -50,7 +50,7 @@ impl Generate {
         run.report.figure("edges", edges);
         run.report.figure("width", bound);
         run.report.remark(format!("{} vertices, {edges} edges, treewidth at most {bound}", self.n));
-        run.write(|_, target| Ok(write_gr(&graph, target)?))?;
+        run.write(|_, target| Ok(write_gr(&graph, &Names::numbered(self.n), target)?))?;
         Ok(Answer::Yes)
     }
 }

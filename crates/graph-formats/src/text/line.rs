@@ -44,6 +44,15 @@ impl<'a> Line<'a> {
         self.rest.is_empty()
     }
 
+    pub(crate) fn rest(&self) -> &'a [u8] {
+        self.rest
+    }
+
+    /// Passes over `len` bytes, and the blanks after them.
+    pub(crate) fn skip(&mut self, len: usize) {
+        self.rest = skip_blanks(&self.rest[len..]);
+    }
+
     /// The rest of the line, for a message.
     pub(crate) fn quoted(&self) -> String {
         quote(self.rest)

@@ -1,4 +1,4 @@
-use std::io;
+use std::{io, ops::Range};
 
 use em_io::{Array, Context, Reservation};
 
@@ -20,7 +20,7 @@ pub(crate) struct Lines {
     failure: Option<io::Error>,
     buffer: Array<u8>,
     position: usize,
-    line_start: usize,
+    last_line: Range<usize>,
     /// The number of the last line taken.
     number: u64,
     last_line_was_ended: bool,
@@ -50,7 +50,7 @@ impl Lines {
             failure: None,
             buffer: Array::new(ctx),
             position: 0,
-            line_start: 0,
+            last_line: 0..0,
             number: 0,
             last_line_was_ended: true,
             decoded: 0,
@@ -99,8 +99,14 @@ impl Lines {
         Ok(true)
     }
 
-    /// Takes the next line, and returns where it lies in the buffer.
-    fn advance(&mut self) -> Result<Option<std::ops::Range<usize>>> {
+    /// The whole of the last line taken, without its end.
+    pub(crate) fn last_line(&self) -> &[u8] {
+        &self.buffer[self.last_line.clone()]
+    }
+
+    /// Takes the next line, even a blank one; false at the end.
+    pub(crate) fn skip_to_next_line(&mut self) -> Result<bool> {
+        self.last_line = 0..0;
         let mut len = 0;
         let ending = loop {
             let unread = &self.buffer[self.position..];
@@ -115,26 +121,25 @@ impl Lines {
             }
         };
         if len + ending == 0 {
-            return Ok(None);
+            return Ok(false);
         }
-        let start = self.position;
-        self.line_start = start;
+        self.last_line = self.position..self.position + len;
         self.position += len + ending;
         self.number += 1;
         self.last_line_was_ended = ending > 0;
-        Ok(Some(start..start + len))
+        Ok(true)
     }
 
     /// Puts the line that was just taken back.
     pub(crate) fn unread(&mut self) {
-        (self.position, self.number) = (self.line_start, self.number - 1);
+        (self.position, self.number) = (self.last_line.start, self.number - 1);
     }
 
     /// The next line that is not blank.
     pub(crate) fn next(&mut self) -> Result<Option<Line<'_>>> {
-        while let Some(range) = self.advance()? {
-            if !Line::new(self, &self.buffer[range.clone()]).is_at_end() {
-                return Ok(Some(Line::new(self, &self.buffer[range])));
+        while self.skip_to_next_line()? {
+            if !Line::new(self, self.last_line()).is_at_end() {
+                return Ok(Some(Line::new(self, self.last_line())));
             }
         }
         Ok(None)
