@@ -110,3 +110,18 @@ impl From<graph_formats::Error> for Failure {
         }
     }
 }
+
+impl From<reach_oracle::Error> for Failure {
+    fn from(error: reach_oracle::Error) -> Self {
+        match error {
+            reach_oracle::Error::Machine(error) => error.into(),
+            reach_oracle::Error::File(error) => Self::Write(error),
+            reach_oracle::Error::NegativeCycle => Self::No(error.to_string()),
+            reach_oracle::Error::TooLarge { needed, .. } => Self::Exhausted(format!(
+                "the index is built in memory, and needs about {}; raise --memory",
+                size::show(needed)
+            )),
+            _ => Self::BadInput(error.to_string()),
+        }
+    }
+}

@@ -17,6 +17,11 @@ pub(crate) enum Weighted<'a> {
 }
 
 impl Run {
+    pub(crate) fn note_rounding(&mut self, weights: &Weights) {
+        if weights.is_rounded {
+            self.report.remark(format!("weights rounded to {} decimals", weights.scale.decimals()));
+        }
+    }
     /// The graph with a decomposition and weights, and what a unit of those weights is.
     pub(crate) fn instance(
         &mut self,
@@ -33,12 +38,9 @@ impl Run {
         };
         let instance =
             Instance::new(file.graph.clone(), self.decomposition(file)?)?.directed(file.directed);
-        let Some(Weights { units, scale, is_rounded, .. }) = weights else {
-            return Ok((instance, Scale::default()));
-        };
-        if is_rounded {
-            self.report.remark(format!("weights rounded to {} decimals", scale.decimals()));
-        }
+        let Some(weights) = weights else { return Ok((instance, Scale::default())) };
+        self.note_rounding(&weights);
+        let Weights { units, scale, .. } = weights;
         Ok(match weighted {
             Weighted::ByEdges => (instance.with_edge_weights(units)?, scale),
             _ => (instance.with_vertex_weights(units)?, scale),

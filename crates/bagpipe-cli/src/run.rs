@@ -7,7 +7,7 @@ use std::{
 
 use em_io::{Config, Context, Source};
 use graph_formats::{
-    GraphFile, Input, Names, ReadOptions, RowWriter, read_graph, read_td, write_td,
+    Compression, GraphFile, Input, Names, ReadOptions, RowWriter, read_graph, read_td, write_td,
 };
 use td_core::{Decomposition, Violation};
 
@@ -175,6 +175,19 @@ impl Run {
             true => format!("width {width}, optimal"),
             false => format!("width {width}, lower bound {bound}"),
         });
+    }
+
+    /// For a binary result that is mapped later: it can neither be shown nor compressed.
+    pub(crate) fn require_plain_output(&self, what: &str) -> Result<()> {
+        match self.options.output.as_deref().filter(|&path| path != "-") {
+            None if io::stdout().is_terminal() => {
+                Err(Failure::BadInput(format!("{what} is not text; name a file with -o")))
+            }
+            Some(path) if Compression::from_path(path).is_some() => {
+                Err(Failure::BadInput(format!("{}: {what} cannot be compressed", path.display())))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Writes the result. A command has only one.

@@ -3,6 +3,7 @@
 mod answers;
 mod decompose;
 mod external;
+mod reach;
 mod sort;
 
 use std::{
@@ -20,7 +21,7 @@ use crate::{
 
 type Benchmark = fn(&Bench<'_>) -> Result<()>;
 
-const BENCHMARKS: [(&str, Benchmark); 10] = [
+const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("decompose", decompose::run),
     ("sort", sort::run),
     ("external", external::families),
@@ -31,12 +32,14 @@ const BENCHMARKS: [(&str, Benchmark); 10] = [
     ("highs", answers::against_highs),
     ("wide", answers::wide),
     ("steiner", answers::steiner),
+    ("control-flow", reach::control_flow),
+    ("indexes", reach::large),
 ];
 
 #[derive(Args)]
 pub(crate) struct Arguments {
     /// The benchmarks to run [default: all]
-    #[arg(value_parser = BENCHMARKS.map(|(name, _)| name))]
+    #[arg(value_parser = Vec::from_iter(BENCHMARKS.iter().map(|(name, _)| *name)))]
     names: Vec<String>,
     /// The data folder; rows that need it are reported as missing without it
     #[arg(long, default_value = "../shared/data")]

@@ -1,5 +1,7 @@
 //! The command against public data with known answers.
 
+mod control_flow;
+
 use std::{collections::HashMap, fs, path::Path};
 
 use anyhow::{Context, Result, ensure};
@@ -16,7 +18,8 @@ struct Corpus<'a> {
 
 type Suite = fn(&mut Corpus<'_>) -> Result<()>;
 
-const SUITES: [(&str, Suite); 5] = [
+const SUITES: &[(&str, Suite)] = &[
+    ("cfg-reach", control_flow::reachability),
     ("pace-format", pace_format),
     ("small", small_graphs),
     ("pace-exact", pace_exact),

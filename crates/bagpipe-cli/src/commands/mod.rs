@@ -10,6 +10,7 @@ mod improve;
 mod info;
 mod nice;
 mod order;
+mod reach;
 mod search;
 mod separator;
 mod solve;
@@ -55,6 +56,7 @@ pub(crate) enum Command {
     #[command(after_help = "Example:\n  bagpipe dfs roads.gr --source 1")]
     Dfs(search::Search),
     Balance(balance::Balance),
+    Reach(reach::Reach),
     Generate(generate::Generate),
     Info(info::Info),
 }
@@ -76,6 +78,7 @@ impl Command {
             Self::Bfs(command) => command.shortest_paths(run, Weighted::Not),
             Self::Dfs(command) => command.depth_first(run),
             Self::Balance(command) => command.execute(run),
+            Self::Reach(command) => command.execute(run),
             Self::Generate(command) => command.execute(run),
             Self::Info(command) => command.execute(run),
         }

@@ -4,4 +4,5 @@ mod answers;
 mod beyond_memory;
 mod decompose;
 mod files;
+mod reach;
 mod sandbox;

@@ -1,0 +1,93 @@
+use em_graph::{Edge, EdgeList};
+use em_io::{Context, Source, Stream};
+use td_core::Decomposition;
+
+use crate::{Error, Result};
+
+/// What an index is built from: arcs, and optionally their lengths and a decomposition.
+#[derive(Clone, Debug)]
+pub struct Digraph {
+    pub(crate) edges: EdgeList,
+    directed: bool,
+    weights: Option<Stream<i64>>,
+    decomposition: Option<Decomposition>,
+}
+
+impl Digraph {
+    /// Each edge is an arc of length 1. Loops and repeats are allowed.
+    pub fn new(edges: EdgeList) -> Self {
+        Self { edges, directed: true, weights: None, decomposition: None }
+    }
+
+    /// If not directed, each edge stands for an arc in both directions.
+    pub fn directed(self, directed: bool) -> Self {
+        Self { directed, ..self }
+    }
+
+    /// One length for each edge, in the order of the edge list. They may be negative.
+    pub fn with_weights(self, weights: Stream<i64>) -> Result<Self> {
+        if weights.len() != self.edges.edge_count() {
+            return Err(Error::invalid("there is not one weight for each edge"));
+        }
+        Ok(Self { weights: Some(weights), ..self })
+    }
+
+    /// A decomposition of the underlying graph, which is checked before it is used. Without one,
+    /// `td-search` finds one.
+    pub fn with_decomposition(self, decomposition: Decomposition) -> Self {
+        Self { decomposition: Some(decomposition), ..self }
+    }
+
+    pub(crate) fn arc_count(&self) -> u64 {
+        self.edges.edge_count() << u32::from(!self.directed)
+    }
+
+    pub(crate) fn for_each_arc(&self, mut visit: impl FnMut(Edge)) -> Result<()> {
+        Ok(self.edges.edges().reader()?.for_each(|edge| {
+            visit(edge);
+            if !self.directed {
+                visit(edge.reversed());
+            }
+            Ok(())
+        })?)
+    }
+
+    pub(crate) fn for_each_weighted_arc(
+        &self,
+        mut visit: impl FnMut(Edge, i64) -> Result<()>,
+    ) -> Result<()> {
+        let mut weights = self.weights.as_ref().map(Stream::reader).transpose()?;
+        let mut edges = self.edges.edges().reader()?;
+        while let Some(edge) = edges.pull()? {
+            let weight = weights.as_mut().map_or(Ok(None), Source::pull)?.unwrap_or(1);
+            visit(edge, weight)?;
+            if !self.directed {
+                visit(edge.reversed(), weight)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn given_decomposition(&self, ctx: &Context) -> Result<Option<&Decomposition>> {
+        let Some(given) = &self.decomposition else { return Ok(None) };
+        match given.find_violation(ctx, &self.edges)? {
+            None => Ok(Some(given)),
+            Some(violation) => Err(Error::invalid(format!(
+                "not a valid decomposition: {}",
+                violation.describe(|vertex| vertex)
+            ))),
+        }
+    }
+
+    /// The given decomposition, or else a new one.
+    pub(crate) fn decomposition(&self, ctx: &Context) -> Result<Decomposition> {
+        self.given_decomposition(ctx)?.cloned().map_or_else(|| decompose(ctx, &self.edges), Ok)
+    }
+}
+
+pub(crate) fn decompose(ctx: &Context, graph: &EdgeList) -> Result<Decomposition> {
+    // An index grows only linearly with the width, so the last few units are not worth a search.
+    let mut options = td_search::Options::default();
+    options.sufficient_width = 10;
+    Ok(td_search::decompose(ctx, graph, &options)?.decomposition)
+}

@@ -1,0 +1,220 @@
+//! The queries.
+
+use std::fmt;
+
+use bitvec::vec::BitVec;
+use em_graph::{Edge, Vertex};
+
+use crate::{
+    Error, Result,
+    names::NameTables,
+    shortcuts::relax,
+    tables::{Head, NO_PATH, NONE, Node, Table},
+};
+
+/// Answers which vertices reach which, and optionally how far apart they are (BR §7).
+///
+/// Queries take `&self`, so any number of threads may share an oracle, and they allocate nothing.
+/// One that was [opened](Self::open) checks each page of its file when it first reads it, so any
+/// query may find it damaged.
+pub struct Oracle {
+    pub(crate) vertex_count: u32,
+    pub(crate) slot_count: u32,
+    pub(crate) has_tails: bool,
+    pub(crate) has_distances: bool,
+    pub(crate) decimals: u32,
+    pub(crate) heads: Table<Head>,
+    pub(crate) nodes: Table<Node>,
+    pub(crate) tails: Table<u64>,
+    pub(crate) sets: Table<u64>,
+    pub(crate) distances: Table<i64>,
+    pub(crate) names: NameTables,
+}
+
+/// The words of a vertex's labels after the first.
+#[derive(Default)]
+struct Tail<'a> {
+    code: &'a [u64],
+    out: &'a [u64],
+    into: &'a [u64],
+}
+
+/// The positions that two labels have in common, from where their codes differ: all up to the
+/// first difference. This stands in for finding the lowest common ancestor.
+#[inline(always)]
+fn common(differences: u64) -> u64 {
+    differences ^ differences.wrapping_sub(1)
+}
+
+/// Where a vertex's part of a table starts, if each of its node's vertices has `len` entries.
+fn row_start(start: u64, head: &Head, node: &Node, len: usize) -> u64 {
+    let index = u64::from(head.slot.wrapping_sub(node.first_slot));
+    start.saturating_add(index.saturating_mul(len as u64))
+}
+
+impl Oracle {
+    /// The number of vertices.
+    pub fn vertex_count(&self) -> u32 {
+        self.vertex_count
+    }
+
+    /// Whether [`distance`](Self::distance) works.
+    pub fn has_distances(&self) -> bool {
+        self.has_distances
+    }
+
+    #[inline(always)]
+    pub(crate) fn head(&self, vertex: Vertex) -> Result<&Head> {
+        if vertex >= self.vertex_count {
+            return Err(Error::NoSuchVertex { vertex, count: self.vertex_count });
+        }
+        self.heads.get(vertex)
+    }
+
+    fn tail(&self, head: &Head) -> Result<Tail<'_>> {
+        let node = self.nodes.get(head.node)?;
+        let len = node.words() - 1;
+        let start = row_start(node.tails.saturating_add(len as u64), head, node, 2 * len);
+        let (out, into) = self.tails.slice(start, 2 * len)?.split_at(len);
+        Ok(Tail { code: self.tails.slice(node.tails, len)?, out, into })
+    }
+
+    /// Whether there is a path; every vertex reaches itself. Takes O(t log n / 64) word operations
+    /// at width t, and for most pairs reads only 32 bytes for each vertex.
+    #[inline(always)]
+    pub fn reaches(&self, from: Vertex, to: Vertex) -> Result<bool> {
+        let (from, to) = (self.head(from)?, self.head(to)?);
+        let differences = from.code ^ to.code;
+        let found = from.out & to.into & common(differences) != 0;
+        if self.has_tails && differences == 0 && !found {
+            return self.reaches_by_tails(from, to);
+        }
+        Ok(found)
+    }
+
+    #[inline(never)]
+    fn reaches_by_tails(&self, from: &Head, to: &Head) -> Result<bool> {
+        let (from, to) = (self.tail(from)?, self.tail(to)?);
+        for word in 0..from.code.len().min(to.code.len()) {
+            let differences = from.code[word] ^ to.code[word];
+            let found = from.out[word] & to.into[word] & common(differences) != 0;
+            if found || differences != 0 {
+                return Ok(found);
+            }
+        }
+        Ok(false)
+    }
+
+    /// [`reaches`](Self::reaches) for each pair, fetching ahead: several times as fast on an index
+    /// that exceeds the processor's caches. There has to be one answer for each pair.
+    pub fn reaches_each(&self, pairs: &[Edge], answers: &mut [bool]) -> Result<()> {
+        const AHEAD: usize = 16;
+        if pairs.len() != answers.len() {
+            return Err(Error::invalid("there is not one answer for each pair"));
+        }
+        for (index, (pair, answer)) in pairs.iter().zip(answers).enumerate() {
+            if let Some(upcoming) = pairs.get(index + AHEAD) {
+                self.heads.prefetch(upcoming.from);
+                self.heads.prefetch(upcoming.to);
+            }
+            *answer = self.reaches(pair.from, pair.to)?;
+        }
+        Ok(())
+    }
+
+    /// A vertex's index in the sets of [`reachable_from`](Self::reachable_from). Vertices that reach
+    /// each other may share one.
+    #[inline]
+    pub fn slot(&self, vertex: Vertex) -> Result<usize> {
+        let slot = self.head(vertex)?.slot;
+        if slot < self.slot_count { Ok(slot as usize) } else { Err(Error::inconsistent()) }
+    }
+
+    /// A set with a bit for each [`slot`](Self::slot). It is outside the budget.
+    pub fn empty_set(&self) -> BitVec<u64> {
+        BitVec::repeat(false, self.slot_count as usize)
+    }
+
+    /// Replaces `set` by the [`slot`](Self::slot)s of all that `source` reaches, in O(t n / 64)
+    /// word operations. The set has to be as long as an [`empty_set`](Self::empty_set).
+    pub fn reachable_from(&self, source: Vertex, set: &mut BitVec<u64>) -> Result<()> {
+        if set.len() != self.slot_count as usize {
+            return Err(Error::invalid("the set does not have one bit for each slot"));
+        }
+        set.force_align();
+        let (head, words) = (self.head(source)?, set.as_raw_mut_slice());
+        let tail = if self.has_tails { self.tail(head)? } else { Tail::default() };
+        let word = |index: usize| match index {
+            0 => head.out,
+            _ => tail.out.get(index - 1).copied().unwrap_or(0),
+        };
+        // Up to 64 bits of the label, from any position.
+        let bits = |start: usize, count: usize| {
+            let both = u128::from(word(start / 64)) | u128::from(word(start / 64 + 1)) << 64;
+            (both >> (start % 64)) as u64 & !u64::MAX.unbounded_shl(count.min(64) as u32)
+        };
+        words.fill(0);
+        let mut number = head.node;
+        loop {
+            let node = self.nodes.get(number)?;
+            let (depth, own) = (node.depth as usize, node.own as usize);
+            let target = words.get_mut(node.set_words()).filter(|_| node.own <= node.slots);
+            let target = target.ok_or_else(Error::inconsistent)?;
+            if node.sets == NONE {
+                let reached = u128::from(bits(depth, own)) << (node.first_slot % 64);
+                target.iter_mut().zip([0, 64]).for_each(|(to, at)| *to |= (reached >> at) as u64);
+            }
+            for first in (0..own).step_by(64).filter(|_| node.sets != NONE) {
+                let mut reached = bits(depth + first, own - first);
+                while reached != 0 {
+                    let index = first + reached.trailing_zeros() as usize;
+                    let start = node.sets.saturating_add(index as u64 * target.len() as u64);
+                    let below = self.sets.slice(start, target.len())?;
+                    target.iter_mut().zip(below).for_each(|(to, from)| *to |= from);
+                    reached &= reached - 1;
+                }
+            }
+            if node.parent >= number {
+                return Ok(());
+            }
+            number = node.parent;
+        }
+    }
+
+    /// The length of a shortest path, or `None` if there is no path. Takes O(t log n) time.
+    pub fn distance(&self, from: Vertex, to: Vertex) -> Result<Option<i64>> {
+        if !self.has_distances {
+            return Err(Error::NoDistances);
+        }
+        let (from, to) = (self.head(from)?, self.head(to)?);
+        let (mut shared, mut differences) = (0, from.code ^ to.code);
+        if differences == 0 {
+            let (from, to) = (self.tail(from)?.code, self.tail(to)?.code);
+            let equal = from.iter().zip(to).take_while(|(a, b)| a == b).count();
+            differences = from.get(equal).zip(to.get(equal)).map_or(1, |(a, b)| a ^ b);
+            shared = 64 * (equal + 1);
+        }
+        shared += differences.trailing_zeros() as usize + 1;
+        let label = |head: &Head, half: usize| {
+            let node = self.nodes.get(head.node)?;
+            let len = node.label_len();
+            let start = row_start(node.distances, head, node, 2 * len);
+            self.distances.slice(start.saturating_add((half * len) as u64), len.min(shared))
+        };
+        let mut best = NO_PATH;
+        label(from, 0)?
+            .iter()
+            .zip(label(to, 1)?)
+            .for_each(|(&up, &down)| relax(&mut best, up, down));
+        Ok((best != NO_PATH).then_some(best))
+    }
+}
+
+impl fmt::Debug for Oracle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Oracle")
+            .field("vertex_count", &self.vertex_count)
+            .field("has_distances", &self.has_distances)
+            .finish_non_exhaustive()
+    }
+}
