@@ -125,3 +125,13 @@ impl From<reach_oracle::Error> for Failure {
         }
     }
 }
+
+impl From<outerplanar::Error> for Failure {
+    fn from(error: outerplanar::Error) -> Self {
+        match error {
+            outerplanar::Error::Machine(error) => error.into(),
+            outerplanar::Error::NegativeCycle => Self::No(error.to_string()),
+            _ => Self::BadInput(error.to_string()),
+        }
+    }
+}

@@ -50,6 +50,19 @@ fn machine(options: &CommonOptions) -> Result<Config> {
     Ok(options.threads.map(usize::from).into_iter().fold(config, Config::threads))
 }
 
+/// What `describe` says when it calls vertices by their names.
+pub(crate) fn with_names(
+    names: &Names,
+    describe: impl FnOnce(&mut dyn FnMut(em_graph::Vertex) -> String) -> String,
+) -> Result<String> {
+    let mut unnamed = Ok(());
+    let words = describe(&mut |vertex| {
+        let name = names.name(vertex).map_err(|error| unnamed = Err(error)).unwrap_or_default();
+        name.escape_debug().to_string()
+    });
+    Ok(unnamed.map(|()| words)?)
+}
+
 impl Run {
     pub(crate) fn start(options: CommonOptions) -> Result<Self> {
         let start = Instant::now();
@@ -115,11 +128,7 @@ impl Run {
             },
             Err(violation) => violation,
         };
-        let mut unnamed = Ok(());
-        let words = violation
-            .describe(|v| file.names.name(v).map_err(|e| unnamed = Err(e)).unwrap_or_default());
-        unnamed?;
-        Ok(Err(words))
+        with_names(&file.names, |name| violation.describe(name)).map(Err)
     }
 
     /// Reads a `.td` that has to be valid.

@@ -141,6 +141,11 @@ impl Graph {
         self.starts[vertex as usize]..self.starts[vertex as usize + 1]
     }
 
+    #[inline(always)]
+    pub(crate) fn prefetch_slots(&self, vertex: Vertex) {
+        prefetch(&self.starts, vertex as usize);
+    }
+
     /// The number of vertices.
     #[inline]
     pub fn vertex_count(&self) -> u32 {

@@ -17,6 +17,7 @@
 //! | On an edge list, in O(sort(N)) I/Os | |
 //! |---|---|
 //! | Components and a spanning forest | [`Components`] |
+//! | Biconnected components and open ears | [`Ears`] |
 //! | Merging vertices along chosen edges | [`Contraction`] |
 //! | Independent sets, matchings, colourings | [`greedy`] |
 //! | Degrees, loops and repeats | [`Statistics`] |
@@ -25,6 +26,7 @@
 
 mod components;
 mod contraction;
+mod ears;
 mod edge;
 mod edge_list;
 mod graph;
@@ -36,6 +38,7 @@ mod statistics;
 
 pub use components::Components;
 pub use contraction::Contraction;
+pub use ears::{EarEdge, EarWalk, Ears};
 pub use edge::{Edge, NO_VERTEX, Vertex};
 pub use edge_list::{EdgeList, EdgeListWriter};
 pub use graph::Graph;

@@ -19,7 +19,7 @@
 //! | Content | Read | Write |
 //! |---|---|---|
 //! | A graph | [`read_graph`] | [`write_gr`] |
-//! | Vertices, with or without weights | [`read_vertex_weights`], [`read_vertices`] | |
+//! | Vertices, with or without weights | [`read_vertex_weights`], [`read_vertices`], [`read_titled_rows`] | |
 //! | Pairs of names | [`PairReader`] | |
 //! | A decomposition | [`read_td`] | [`write_td`] |
 //! | Answers, by the vertex names of the user's file | | [`RowWriter`] |
@@ -50,5 +50,5 @@ pub use names::Names;
 pub use pairs::PairReader;
 pub use rows::RowWriter;
 pub use td::{read_td, write_td};
-pub use vertex_lists::{read_vertex_weights, read_vertices};
+pub use vertex_lists::{read_titled_rows, read_vertex_weights, read_vertices};
 pub use weights::{Scale, Weights};

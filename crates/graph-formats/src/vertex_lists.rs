@@ -13,15 +13,43 @@ use crate::{
 
 /// Reads lines `VERTEX`, in O(sort(N)) I/Os.
 pub fn read_vertices(ctx: &Context, input: Input, names: &Names) -> Result<Stream<Vertex>> {
-    let lines = &mut Lines::new(ctx, input)?;
-    let listed = Resolver { ctx, names }.read(lines, |line| line.end("a vertex"))?;
+    read_rows(ctx, &mut Lines::new(ctx, input)?, names, 1)
+}
+
+fn read_rows(
+    ctx: &Context,
+    lines: &mut Lines,
+    names: &Names,
+    per_line: u8,
+) -> Result<Stream<Vertex>> {
+    let listed = Resolver { ctx, names }.read(lines, per_line, |line| line.end("a vertex"))?;
     Ok(listed.into_reader()?.map(|entry| entry.vertex).store(ctx)?)
+}
+
+/// Reads a line with one of `titles`, and then lines of as many vertices as stand beside that
+/// title. Returns the title's index and all the vertices, in O(sort(N)) I/Os.
+pub fn read_titled_rows(
+    ctx: &Context,
+    input: Input,
+    names: &Names,
+    titles: &[(&str, u8)],
+) -> Result<(usize, Stream<Vertex>)> {
+    let lines = &mut Lines::new(ctx, input)?;
+    let is_title =
+        |mut line: crate::text::Line<'_>, title| line.take_keyword(title) && line.is_at_end();
+    let found =
+        lines.next()?.and_then(|line| titles.iter().position(|(title, _)| is_title(line, title)));
+    let Some(title) = found else {
+        let titles = Vec::from_iter(titles.iter().map(|(title, _)| format!("{title:?}")));
+        return Err(lines.error(format!("expected {}", titles.join(" or "))));
+    };
+    Ok((title, read_rows(ctx, lines, names, titles[title].1)?))
 }
 
 /// Reads lines `VERTEX WEIGHT` in any order, in O(sort(N)) I/Os. A vertex without a line weighs 1.
 pub fn read_vertex_weights(ctx: &Context, input: Input, names: &Names) -> Result<Weights> {
     let lines = &mut Lines::new(ctx, input)?;
-    let listed = Resolver { ctx, names }.read(lines, |mut line| {
+    let listed = Resolver { ctx, names }.read(lines, 1, |mut line| {
         let weight = Decimal::read(&mut line)?;
         line.end("a vertex and its weight").map(|()| weight)
     })?;

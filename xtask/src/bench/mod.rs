@@ -3,6 +3,7 @@
 mod answers;
 mod decompose;
 mod external;
+mod outerplanar;
 mod reach;
 mod sort;
 
@@ -34,6 +35,8 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("steiner", answers::steiner),
     ("control-flow", reach::control_flow),
     ("indexes", reach::large),
+    ("outerplanar", outerplanar::within_budget),
+    ("planarity", outerplanar::against_planarity),
 ];
 
 #[derive(Args)]

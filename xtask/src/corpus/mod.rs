@@ -1,6 +1,7 @@
 //! The command against public data with known answers.
 
 mod control_flow;
+mod outerplanar;
 
 use std::{collections::HashMap, fs, path::Path};
 
@@ -20,6 +21,7 @@ type Suite = fn(&mut Corpus<'_>) -> Result<()>;
 
 const SUITES: &[(&str, Suite)] = &[
     ("cfg-reach", control_flow::reachability),
+    ("outerplanar", outerplanar::all_small_graphs),
     ("pace-format", pace_format),
     ("small", small_graphs),
     ("pace-exact", pace_exact),
@@ -90,19 +92,22 @@ fn pace_format(corpus: &mut Corpus<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Lines `GRAPH6 TREEWIDTH`, of graphs with at most 62 vertices. They go to the library, because
-/// there are thousands.
+fn graph6(ctx: &em_io::Context, text: &str) -> Result<EdgeList> {
+    let mut sixes = text.bytes().map(|byte| byte - 63);
+    let count = u32::from(sixes.next().context("no graph")?);
+    let bits = sixes.flat_map(|six| (0..6).rev().map(move |bit| six >> bit & 1 == 1));
+    let pairs = (0..count).flat_map(|to| (0..to).map(move |from| Edge { from, to }));
+    let edges = pairs.zip(bits).filter_map(|(edge, is_there)| is_there.then_some(edge));
+    Ok(EdgeList::from_source(ctx, count, em_io::from_iter(edges))?)
+}
+
+/// Lines `GRAPH6 TREEWIDTH`. They go to the library, because there are thousands.
 fn small_graphs(corpus: &mut Corpus<'_>) -> Result<()> {
     let ctx = em_io::Config::new().build()?;
     corpus.each("pace-format", ".txt", |_, table| {
         for line in fs::read_to_string(table)?.lines() {
-            let (graph6, treewidth) = line.split_once(' ').context("no treewidth")?;
-            let mut sixes = graph6.bytes().map(|byte| byte - 63);
-            let count = u32::from(sixes.next().context("no graph")?);
-            let bits = sixes.flat_map(|six| (0..6).rev().map(move |bit| six >> bit & 1 == 1));
-            let pairs = (0..count).flat_map(|to| (0..to).map(move |from| Edge { from, to }));
-            let edges = pairs.zip(bits).filter_map(|(edge, is_there)| is_there.then_some(edge));
-            let graph = EdgeList::from_source(&ctx, count, em_io::from_iter(edges))?;
+            let (text, treewidth) = line.split_once(' ').context("no treewidth")?;
+            let graph = graph6(&ctx, text)?;
             let found = td_approx::decompose(&ctx, &graph, &Default::default())?;
             ensure!(found.decomposition.find_violation(&ctx, &graph)?.is_none(), "{line}: invalid");
             let bounds = found.lower_bound..=found.decomposition.width();

@@ -6,6 +6,7 @@ use em_io::{Context, Queue, Source, Stack, Stream, from_fn, from_iter};
 use em_listrank::{Link, rank_lists, root_forest};
 use em_tfp::{Dependency, Flow, Fold, PriorityQueue, TreeNode};
 use graph_gen::{Family, Generator};
+use outerplanar::{Embedding, Network};
 use td_approx::Method;
 use td_core::Decomposition;
 use tw_dp::Instance;
@@ -99,7 +100,52 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
     sort("vertex cover", |ctx, n| {
         with_instance(ctx, n, |instance| tw_dp::problems::vertex_cover(ctx, instance))
     }),
+    sort("ears", |ctx, n| on(ctx, Family::PartialKTree, n, |graph| em_graph::Ears::of(ctx, graph))),
+    sort("outerplanar: embed", |ctx, n| {
+        on(ctx, Family::Polygon, n, |graph| outerplanar::test(ctx, graph))
+    }),
+    sort("outerplanar: embed a strip", |ctx, n| {
+        let strip = Generator::new(Family::Strip, n).k(2).generate(ctx)?;
+        count(ctx, 8 * strip.edge_count(), || outerplanar::test(ctx, &strip))
+    }),
+    sort("outerplanar: obstruction", |ctx, n| {
+        on(ctx, Family::Strip, n, |graph| outerplanar::test(ctx, graph))
+    }),
+    scan("outerplanar: triangulate", |ctx, n| {
+        with_embedding(ctx, n, |found| found.triangulation(ctx))
+    }),
+    scan("outerplanar: separator", |ctx, n| {
+        with_embedding(ctx, n, |found| found.separator(ctx, 0.01, None))
+    }),
+    scan("outerplanar: depth-first search", |ctx, n| {
+        with_embedding(ctx, n, |found| found.depth_first_search(ctx, 0))
+    }),
+    scan(PATHS_ON_EMBEDDING, |ctx, n| {
+        with_embedding(ctx, n, |found| {
+            Network::new(ctx, found, false, None)?.shortest_paths(ctx, 0)
+        })
+    }),
+    sort(PATHS_ON_TRIANGLES, |ctx, n| {
+        let graph = graph(ctx, Family::Polygon, n)?;
+        let bags = outerplanar::embed(ctx, &graph)?.expect("a polygon").decomposition(ctx)?;
+        count(ctx, 8 * graph.edge_count(), || {
+            tw_dp::shortest_paths(ctx, &Instance::new(graph, bags)?, 0)
+        })
+    }),
 ];
+
+pub(super) const PATHS_ON_EMBEDDING: &str = "outerplanar: shortest paths";
+pub(super) const PATHS_ON_TRIANGLES: &str = "outerplanar: the same by tw-dp";
+
+fn with_embedding<T>(
+    ctx: &Context,
+    n: u32,
+    work: impl FnOnce(&Embedding) -> outerplanar::Result<T>,
+) -> Result<Cost> {
+    let graph = graph(ctx, Family::Polygon, n)?;
+    let embedding = outerplanar::embed(ctx, &graph)?.expect("a polygon");
+    count(ctx, 8 * graph.edge_count(), || work(&embedding))
+}
 
 fn with_instance<T>(
     ctx: &Context,

@@ -5,7 +5,7 @@ mod plot;
 
 use std::path::PathBuf;
 
-use algorithms::ALGORITHMS;
+use algorithms::{ALGORITHMS, PATHS_ON_EMBEDDING, PATHS_ON_TRIANGLES};
 use anyhow::{Context as _, Result, ensure};
 use clap::Args;
 use em_io::{Config, Context, IoCounts};
@@ -174,6 +174,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     compare_with_system()?;
     if !arguments.check {
         return Ok(std::fs::write(&arguments.plot, plot::svg(&panels, &labels, sizes))?);
+    }
+    let steps = |name| panels.iter().find(|panel| panel.name == name).map(|p| p.lines[0][1].steps);
+    if let Some((direct, general)) = steps(PATHS_ON_EMBEDDING).zip(steps(PATHS_ON_TRIANGLES)) {
+        println!("Shortest paths take {direct} steps on an embedding, and {general} by tw-dp.");
+        ensure!(direct < general, "the embedding saves nothing");
     }
     for panel in &panels {
         ensure!(

@@ -10,6 +10,7 @@ mod improve;
 mod info;
 mod nice;
 mod order;
+mod outerplanar;
 mod reach;
 mod search;
 mod separator;
@@ -57,6 +58,7 @@ pub(crate) enum Command {
     Dfs(search::Search),
     Balance(balance::Balance),
     Reach(reach::Reach),
+    Outerplanar(outerplanar::Outerplanar),
     Generate(generate::Generate),
     Info(info::Info),
 }
@@ -79,6 +81,7 @@ impl Command {
             Self::Dfs(command) => command.depth_first(run),
             Self::Balance(command) => command.execute(run),
             Self::Reach(command) => command.execute(run),
+            Self::Outerplanar(command) => command.execute(run),
             Self::Generate(command) => command.execute(run),
             Self::Info(command) => command.execute(run),
         }

@@ -1,14 +1,16 @@
 //! The commands that start from a source.
 
 use clap::Args;
-use em_graph::Vertex;
-use graph_formats::GraphFile;
+use em_graph::{Edge, Vertex};
+use em_io::Source;
+use graph_formats::{GraphFile, Names, Scale};
+use tw_dp::Instance;
 
 use super::GraphArgument;
 use crate::{
     failure::{Answer, Failure, Result},
     instance::Weighted,
-    run::{Rows, Run},
+    run::Run,
 };
 
 #[derive(Args)]
@@ -20,17 +22,39 @@ pub(crate) struct Search {
     source: String,
 }
 
-/// The source's parent is written as a dash.
-fn parent<'r, 'w>(
-    row: &'r mut Rows<'w>,
-    vertex: Vertex,
-    parent: Vertex,
-) -> graph_formats::Result<&'r mut Rows<'w>> {
-    if vertex == parent { row.text("-") } else { row.vertex(parent) }
+impl Run {
+    /// Writes the head of each arc, its distance if it has one, and its tail; a dash for a loop.
+    pub(super) fn write_tree(
+        &mut self,
+        names: &Names,
+        arcs: impl Source<Item = (Edge, Option<i64>)>,
+        scale: Scale,
+    ) -> Result<()> {
+        let mut count = 0;
+        self.write_each(names, arcs, |row, (arc, distance)| {
+            count += 1;
+            row.vertex(arc.to)?;
+            distance.map(|distance| row.weight(distance, scale)).transpose()?;
+            if arc.is_loop() { row.text("-") } else { row.vertex(arc.from) }
+        })?;
+        self.report.count("reached", count);
+        Ok(())
+    }
+}
+
+pub(super) fn depth_first(
+    run: &mut Run,
+    file: &GraphFile,
+    instance: &Instance,
+    source: Vertex,
+) -> Result<()> {
+    let found = tw_dp::depth_first_search(&run.ctx, instance, source)?.into_reader()?;
+    let arcs = found.map(|found| (Edge::new(found.parent, found.vertex), None));
+    run.write_tree(&file.names, arcs, Scale::default())
 }
 
 impl Search {
-    fn read(&self, run: &mut Run) -> Result<(GraphFile, Vertex)> {
+    pub(super) fn read(&self, run: &mut Run) -> Result<(GraphFile, Vertex)> {
         let file = run.read_graph(&self.graph.path)?;
         let unknown =
             || Failure::BadInput(format!("--source: the graph has no vertex {:?}", self.source));
@@ -41,23 +65,15 @@ impl Search {
     pub(super) fn shortest_paths(self, run: &mut Run, weighted: Weighted<'_>) -> Result<Answer> {
         let (file, source) = self.read(run)?;
         let (instance, scale) = run.instance(&file, weighted)?;
-        let reached = tw_dp::shortest_paths(&run.ctx, &instance, source)?;
-        run.report.count("reached", reached.len());
-        run.write_each(&file.names, reached.into_reader()?, |row, found| {
-            row.vertex(found.vertex)?.weight(found.distance, scale)?;
-            parent(row, found.vertex, found.parent)
-        })?;
-        Ok(Answer::Yes)
+        let reached = tw_dp::shortest_paths(&run.ctx, &instance, source)?.into_reader()?;
+        let arcs =
+            reached.map(|found| (Edge::new(found.parent, found.vertex), Some(found.distance)));
+        run.write_tree(&file.names, arcs, scale).map(|()| Answer::Yes)
     }
 
     pub(super) fn depth_first(self, run: &mut Run) -> Result<Answer> {
         let (file, source) = self.read(run)?;
         let (instance, _) = run.instance(&file, Weighted::Not)?;
-        let reached = tw_dp::depth_first_search(&run.ctx, &instance, source)?;
-        run.report.count("reached", reached.len());
-        run.write_each(&file.names, reached.into_reader()?, |row, found| {
-            parent(row.vertex(found.vertex)?, found.vertex, found.parent)
-        })?;
-        Ok(Answer::Yes)
+        depth_first(run, &file, &instance, source).map(|()| Answer::Yes)
     }
 }

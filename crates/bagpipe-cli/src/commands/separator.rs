@@ -21,13 +21,13 @@ fn parse_share(text: &str) -> Result<f64, &'static str> {
 #[command(after_help = "Example:\n  bagpipe separator roads.gr --epsilon 0.01")]
 pub(crate) struct Separator {
     #[command(flatten)]
-    graph: GraphArgument,
+    pub(super) graph: GraphArgument,
     /// The largest share of the weight that a component may keep
     #[arg(long, value_name = "E", value_parser = parse_share)]
-    epsilon: f64,
+    pub(super) epsilon: f64,
     /// Lines VERTEX WEIGHT; a vertex without one weighs 1
     #[arg(long, value_name = "FILE")]
-    weights: Option<PathBuf>,
+    pub(super) weights: Option<PathBuf>,
 }
 
 impl Separator {

@@ -4,5 +4,6 @@ mod answers;
 mod beyond_memory;
 mod decompose;
 mod files;
+mod outerplanar;
 mod reach;
 mod sandbox;

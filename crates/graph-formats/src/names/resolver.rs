@@ -17,6 +17,7 @@ use crate::{
 pub(crate) struct Resolved<T> {
     pub(crate) vertex: Vertex,
     pub(crate) line: u64,
+    column: u8,
     pub(crate) value: T,
 }
 
@@ -31,10 +32,12 @@ fn unknown(lines: &Lines, line: u64, name: &[u8]) -> crate::Error {
 }
 
 impl Resolver<'_> {
-    /// The remaining lines in order, with what `rest` makes of each, in O(sort(N)) I/Os.
+    /// The first `per_line` names of each remaining line in order, the last with what `rest` makes
+    /// of the line. Takes O(sort(N)) I/Os.
     pub(crate) fn read<T: Record>(
         &self,
         lines: &mut Lines,
+        per_line: u8,
         mut rest: impl FnMut(Line<'_>) -> Result<T>,
     ) -> Result<Stream<Resolved<T>>> {
         let (mut found, mut open) = (StreamWriter::new(self.ctx)?, VarWriter::new(self.ctx)?);
@@ -42,15 +45,19 @@ impl Resolver<'_> {
             if self.is_comment(line) {
                 continue;
             }
-            let name = take_name(&mut line)?;
-            let mut entry = Resolved { vertex: 0, line: line.line_number(), value: rest(line)? };
-            if self.names.are_numbered() {
-                let missing =
-                    || line.error(format!("the graph has no vertex {}", quote(name.as_bytes())));
-                entry.vertex = self.names.find(&name)?.ok_or_else(missing)?;
-                found.push(entry)?;
-            } else {
-                open.push_parts(bytemuck::bytes_of(&entry), name.as_bytes())?;
+            for column in 0..per_line {
+                let name = take_name(&mut line)?;
+                let value = if column + 1 == per_line { rest(line)? } else { T::zeroed() };
+                let mut entry = Resolved { vertex: 0, line: line.line_number(), column, value };
+                if self.names.are_numbered() {
+                    let missing = || {
+                        line.error(format!("the graph has no vertex {}", quote(name.as_bytes())))
+                    };
+                    entry.vertex = self.names.find(&name)?.ok_or_else(missing)?;
+                    found.push(entry)?;
+                } else {
+                    open.push_parts(bytemuck::bytes_of(&entry), name.as_bytes())?;
+                }
             }
         }
         let (found, open) = (found.finish()?, open.finish()?);
@@ -88,7 +95,8 @@ impl Resolver<'_> {
             }
             let entry = Resolved::<T> { vertex, ..bytemuck::pod_read_unaligned(entry) };
             if has_name && names.current() == name {
-                by_line.push(Entry { key: entry.line, value: entry })?;
+                by_line
+                    .push(Entry { key: entry.line << 8 | u64::from(entry.column), value: entry })?;
             } else if entry.line < first_unknown {
                 (first_unknown, unknown_name) = (entry.line, Array::from_slice(ctx, name)?);
             }

@@ -1,0 +1,66 @@
+use bytemuck::{Pod, Zeroable};
+use em_io::{Array, Context, Result, Source, Stream, StreamWriter};
+use em_sort::{Entry, Lookup, Scatter, Sorter, numbered};
+
+/// Both ends are included.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Span {
+    pub(super) first: u32,
+    pub(super) last: u32,
+}
+
+/// For each span, the last position in it with the least value, in O(sort(N)) I/Os.
+///
+/// A span's ends are answered inside their chunks, which fit in memory. What lies between them is a
+/// span of the chunks' minima, for the next round.
+pub(super) fn range_minima(
+    ctx: &Context,
+    values: &Stream<u32>,
+    spans: impl Source<Item = Span>,
+) -> Result<Stream<u32>> {
+    let mut queries = numbered(spans).store(ctx)?;
+    let (count, mut answers) = (queries.len() as u32, StreamWriter::new(ctx)?);
+    let with_position =
+        |entry: Entry<u32, u32>| u64::from(entry.value) << 32 | u64::from(!entry.key);
+    let mut values = numbered(values.reader()?).map(with_position).store(ctx)?;
+    while !queries.is_empty() {
+        let chunk = (ctx.share(8) / size_of::<Entry<u32, u64>>()).clamp(4, 1 << 24) as u32;
+        let mut rising = Array::<Entry<u32, u64>>::with_capacity(ctx, chunk as usize)?;
+        let (mut coarse, mut minima) = (StreamWriter::new(ctx)?, StreamWriter::new(ctx)?);
+        let mut inside = Sorter::new(ctx, ctx.share(2))?;
+        queries.into_reader()?.for_each(|Entry { key: query, value: Span { first, last } }| {
+            let (left, right) = (first / chunk, last / chunk);
+            if left < right {
+                inside.push(Entry { key: (left + 1) * chunk - 1, value: [first, query] })?;
+            }
+            if left + 1 < right {
+                coarse
+                    .push(Entry { key: query, value: Span { first: left + 1, last: right - 1 } })?;
+            }
+            inside.push(Entry { key: last, value: [first.max(right * chunk), query] })
+        })?;
+        let mut inside = Lookup::new(inside.finish()?)?;
+        numbered(values.into_reader()?).for_each(|entry| {
+            while rising.last().is_some_and(|top| top.value >= entry.value) {
+                rising.pop();
+            }
+            rising.push(entry)?;
+            while let Some(Entry { value: [first, query], .. }) = inside.take(entry.key)? {
+                let least = rising[rising.partition_point(|earlier| earlier.key < first)];
+                answers.push(Entry { key: query, value: least.value })?;
+            }
+            if entry.key % chunk == chunk - 1 {
+                minima.push(rising[0].value)?;
+                rising.clear();
+            }
+            Ok(())
+        })?;
+        (queries, values) = (coarse.finish()?, minima.finish()?);
+    }
+    let answers = answers.finish()?.into_reader()?;
+    let lower = |least: &mut u64, value: u64| *least = value.min(*least);
+    let mut least = Scatter::new(ctx, ctx.share(1), count, u64::MAX, lower)?;
+    answers.for_each(|entry| least.push(entry.key, entry.value))?;
+    least.finish()?.into_reader()?.map(|least| !(least as u32)).store(ctx)
+}

@@ -1,0 +1,76 @@
+//! The outer cycle of each block, as its ears are added one by one (OP §4).
+//!
+//! An ear with inner vertices has to join the ends of an edge of the cycle so far, and replaces
+//! that edge. The first ear that does not fit forms a subdivided K2,3 with the cycle.
+
+use bytemuck::{Pod, Zeroable};
+use em_graph::{Ears, Edge};
+use em_io::{Context, Result, Source, Stream, StreamWriter};
+use em_sort::{SortKey, Sorter};
+
+const NEVER: u32 = u32::MAX;
+
+/// An edge, and the ears during which it is on its block's cycle. A bridge always is.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Tenure {
+    pub(crate) ends: Edge,
+    pub(crate) block: u32,
+    pub(crate) since: u32,
+    /// The same as `since` for a chord. While they are sorted, 0 marks an ear's ends.
+    pub(crate) until: u32,
+}
+
+impl Tenure {
+    pub(crate) fn is_outer(&self) -> bool {
+        self.until == NEVER
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Misfit {
+    pub(crate) block: u32,
+    pub(crate) ear: u32,
+}
+
+pub(crate) struct Cycles {
+    pub(crate) edges: Stream<Tenure>,
+    pub(crate) misfit: Option<Misfit>,
+}
+
+impl Cycles {
+    pub(crate) fn of(ctx: &Context, ears: &Ears) -> Result<Self> {
+        let (mut members, mut edges) = (ears.edges.reader()?.lookahead()?, StreamWriter::new(ctx)?);
+        let key = |edge: &Tenure| ((edge.ends.from, edge.ends.to).prefix(), u64::from(edge.since));
+        let (mut sorter, mut last_block) = (Sorter::by_key(ctx, ctx.share(2), key)?, None);
+        while let Some(first) = members.pull()? {
+            let (block, since) = (first.block, first.ear);
+            let tenure = |ends: Edge, until| Tenure { ends: ends.ascending(), block, since, until };
+            let starts_block = last_block.replace(block) != Some(block);
+            if !starts_block && members.peek().is_none_or(|next| next.ear != since) {
+                edges.push(tenure(first.edge, since))?;
+                continue;
+            }
+            let mut ends = first.edge;
+            sorter.push(tenure(first.edge, NEVER))?;
+            while let Some(next) = members.pull_if(|next| next.ear == since)? {
+                ends.to = next.edge.to;
+                sorter.push(tenure(next.edge, NEVER))?;
+            }
+            if !starts_block {
+                sorter.push(tenure(ends, 0))?;
+            }
+        }
+        let (mut sorted, mut misfit) = (sorter.finish()?.lookahead()?, None::<Misfit>);
+        while let Some(mut edge) = sorted.pull()? {
+            if edge.until == NEVER {
+                edge.until =
+                    sorted.pull_if(|ear| ear.ends == edge.ends)?.map_or(NEVER, |ear| ear.since);
+                edges.push(edge)?;
+            } else if misfit.is_none_or(|misfit| edge.since < misfit.ear) {
+                misfit = Some(Misfit { block: edge.block, ear: edge.since });
+            }
+        }
+        Ok(Self { edges: edges.finish()?, misfit })
+    }
+}

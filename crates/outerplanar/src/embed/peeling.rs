@@ -1,0 +1,288 @@
+//! Removing vertices with at most two neighbours, in passes over the adjacency lists.
+//!
+//! A removed vertex leaves a stretch of the outer face between its neighbours, or hanging from its
+//! only one. A pass tells later vertices through a priority queue, and earlier ones in the next
+//! pass, so each vertex sees its present neighbours. A strip has only two such vertices; when the
+//! passes stall like that, the chords are found by ears and deleted, and a cactus never stalls.
+
+use bytemuck::{Pod, Zeroable};
+use em_graph::{Ears, Edge, EdgeList, NO_VERTEX, Vertex};
+use em_io::{Context, Result, Source, Stream, StreamWriter};
+use em_sort::{Grouping, Keyed, Natural, Sorter, gather_pairs, merge_two, sort_by_key};
+use em_tfp::PriorityQueue;
+
+use super::layout::{Stretch, Stretches};
+use crate::cycles::Cycles;
+
+/// A pass that removes less than one vertex in this many has stalled.
+const STALL: u64 = 8;
+/// Stalled passes may together scan this share of the graph's arcs, which is cheaper than ears.
+const PATIENCE: u64 = 2;
+
+/// In place of a stretch: the arc and its stretches are gone.
+const DELETED: Stretch = Stretch::empty(u32::MAX);
+
+/// An arc, with the stretch along it if there is one. To [`NO_VERTEX`] if the stretch hangs.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Arc {
+    ends: Edge,
+    stretch: Stretch,
+}
+
+impl Keyed for Arc {
+    type Key = <Edge as Keyed>::Key;
+
+    #[inline(always)]
+    fn key(&self) -> Self::Key {
+        self.ends.key()
+    }
+}
+
+impl Arc {
+    #[inline]
+    fn new(from: Vertex, to: Vertex, stretch: Stretch) -> Self {
+        Self { ends: Edge { from, to }, stretch }
+    }
+}
+
+/// All arcs to one neighbour. An edge has only two sides for stretches.
+#[derive(Clone, Copy)]
+struct Bundle {
+    to: Vertex,
+    sides: [Stretch; 2],
+}
+
+/// What a pass leaves: adjacency lists, and changes to them.
+struct Remainder {
+    arcs: Stream<Arc>,
+    changes: Sorter<Arc>,
+    vertices: u64,
+}
+
+struct Pass<'a, S: Source> {
+    arcs: em_io::Lookahead<S>,
+    ahead: PriorityQueue<Arc>,
+    behind: Sorter<Arc>,
+    kept: StreamWriter<Arc>,
+    stretches: &'a mut Stretches,
+    has_third_side: bool,
+}
+
+impl<S: Source<Item = Arc>> Pass<'_, S> {
+    #[inline(always)]
+    fn peek(&self) -> Option<Edge> {
+        match (self.arcs.peek(), self.ahead.peek()) {
+            (Some(old), Some(new)) => Some(if old.key() < new.key() { old.ends } else { new.ends }),
+            (old, new) => old.or(new).map(|arc| arc.ends),
+        }
+    }
+
+    #[inline(always)]
+    fn take(&mut self, ends: Edge) -> Result<Option<Stretch>> {
+        let arc = match self.arcs.pull_if(|arc| arc.ends == ends)? {
+            None => self.ahead.pop_if(|arc| arc.ends == ends)?,
+            found => found,
+        };
+        Ok(arc.map(|arc| arc.stretch))
+    }
+
+    #[inline(always)]
+    fn next_bundle(&mut self, vertex: Vertex) -> Result<Option<Bundle>> {
+        while let Some(ends) = self.peek().filter(|e| e.from == vertex && e.to != NO_VERTEX) {
+            let (mut sides, mut is_deleted) = ([Stretch::default(); 2], false);
+            while let Some(stretch) = self.take(ends)? {
+                if stretch.size() > 0 {
+                    self.has_third_side |= sides[1].size() > 0;
+                    sides = [stretch, sides[0]];
+                } else {
+                    is_deleted |= stretch.number == DELETED.number;
+                }
+            }
+            if !is_deleted {
+                return Ok(Some(Bundle { to: ends.to, sides }));
+            }
+        }
+        Ok(None)
+    }
+
+    fn hanging(&mut self, vertex: Vertex) -> Result<Stretch> {
+        let mut all = Stretch::default();
+        while let Some(next) = self.take(Edge::new(vertex, NO_VERTEX))? {
+            all = self.stretches.concatenate(all, next)?;
+        }
+        Ok(all)
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, vertex: Vertex, Bundle { to, sides }: Bundle) -> Result<()> {
+        self.kept.push(Arc::new(vertex, to, sides[0]))?;
+        if sides[1].size() > 0 { self.kept.push(Arc::new(vertex, to, sides[1])) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    fn send(&mut self, sender: Vertex, arc: Arc) -> Result<()> {
+        if arc.ends.from > sender { self.ahead.push(arc) } else { self.behind.push(arc) }
+    }
+
+    /// Whether the vertex stays.
+    fn visit(&mut self, vertex: Vertex, may_remove: bool) -> Result<bool> {
+        let bundles =
+            [self.next_bundle(vertex)?, self.next_bundle(vertex)?, self.next_bundle(vertex)?];
+        if bundles[2].is_none() && (may_remove || bundles[0].is_none()) {
+            return self.remove(vertex, bundles[0], bundles[1]).map(|()| false);
+        }
+        bundles.into_iter().flatten().try_for_each(|bundle| self.keep(vertex, bundle))?;
+        while let Some(bundle) = self.next_bundle(vertex)? {
+            self.keep(vertex, bundle)?;
+        }
+        let hanging = self.hanging(vertex)?;
+        if hanging.size() > 0 {
+            self.kept.push(Arc::new(vertex, NO_VERTEX, hanging))?;
+        }
+        Ok(true)
+    }
+
+    fn remove(
+        &mut self,
+        vertex: Vertex,
+        first: Option<Bundle>,
+        second: Option<Bundle>,
+    ) -> Result<()> {
+        let hanging = self.hanging(vertex)?;
+        let [inward, back] = first.map_or_else(Default::default, |first| first.sides);
+        self.stretches.add(inward.reversed())?;
+        self.stretches.add_vertex(vertex)?;
+        self.stretches.add(hanging)?;
+        self.stretches.add(second.map_or(back, |second| second.sides[0]))?;
+        let through = self.stretches.close()?;
+        for bundle in first.into_iter().chain(second) {
+            self.send(vertex, Arc::new(bundle.to, vertex, DELETED))?;
+        }
+        let Some(first) = first else { return Ok(()) };
+        let Some(second) = second else {
+            return self.send(vertex, Arc::new(first.to, NO_VERTEX, through));
+        };
+        let other = self.stretches.concatenate(back.reversed(), second.sides[1])?;
+        for side in [through, other].into_iter().filter(|side| side.size() > 0) {
+            self.send(vertex, Arc::new(first.to, second.to, side))?;
+            self.send(vertex, Arc::new(second.to, first.to, side.reversed()))?;
+        }
+        Ok(())
+    }
+}
+
+/// Visits each vertex that has arcs, and each below `all_below`. `None` if an edge has three sides.
+fn pass(
+    ctx: &Context,
+    arcs: impl Source<Item = Arc>,
+    stretches: &mut Stretches,
+    all_below: Vertex,
+    may_remove: bool,
+) -> Result<Option<Remainder>> {
+    let mut pass = Pass {
+        arcs: arcs.lookahead()?,
+        kept: StreamWriter::new(ctx)?,
+        ahead: PriorityQueue::new(ctx, ctx.share(2))?,
+        behind: Sorter::new(ctx, ctx.share(2))?,
+        stretches,
+        has_third_side: false,
+    };
+    let (mut every, mut vertices) = (0..all_below, 0);
+    while let Some(vertex) = every.next().or_else(|| pass.peek().map(|ends| ends.from)) {
+        vertices += u64::from(pass.visit(vertex, may_remove)?);
+        if pass.has_third_side {
+            return Ok(None);
+        }
+    }
+    Ok(Some(Remainder { arcs: pass.kept.finish()?, changes: pass.behind, vertices }))
+}
+
+impl Remainder {
+    fn pass(
+        self,
+        ctx: &Context,
+        stretches: &mut Stretches,
+        may_remove: bool,
+    ) -> Result<Option<Self>> {
+        let changes = self.changes.finish_within(ctx.memory() / 8)?;
+        let arcs = merge_two(self.arcs.into_reader()?, changes, Natural)?;
+        pass(ctx, arcs, stretches, 0, may_remove)
+    }
+
+    /// `None` if the graph is not outerplanar.
+    fn without_chords(self, ctx: &Context, stretches: &mut Stretches) -> Result<Option<Self>> {
+        let Some(Self { mut arcs, changes, vertices }) = self.pass(ctx, stretches, false)? else {
+            return Ok(None);
+        };
+        drop(changes);
+        arcs.spill()?;
+        let edges = || {
+            arcs.reader().map(|all| all.map(|arc| arc.ends).filter(|e| e.to != NO_VERTEX).dedup())
+        };
+        if edges()?.count()? > 4 * vertices {
+            return Ok(None);
+        }
+        let mut names = edges()?.map(|edge| edge.from).dedup().store(ctx)?;
+        names.spill()?;
+        let halves = numbering_tails(edges()?).map(Edge::reversed);
+        let edges = numbering_tails(sort_by_key(ctx, ctx.share(2), halves, Edge::key)?);
+        let core = EdgeList::from_source(ctx, vertices as u32, edges.filter(|e| e.from < e.to))?;
+        let cycles = Cycles::of(ctx, &Ears::of(ctx, &core)?)?;
+        if cycles.misfit.is_some() {
+            return Ok(None);
+        }
+        let mut changes = Sorter::new(ctx, ctx.share(3))?;
+        let chords =
+            cycles.edges.into_reader()?.filter(|edge| !edge.is_outer()).map(|edge| edge.ends);
+        gather_pairs(
+            ctx,
+            ctx.share(1),
+            chords,
+            &names,
+            |e| [e.from, e.to],
+            |_, [from, to]| {
+                changes.push(Arc::new(from, to, DELETED))?;
+                changes.push(Arc::new(to, from, DELETED))
+            },
+        )?;
+        // A deletion must not meet a new stretch between the same ends.
+        Self { arcs, changes, vertices }.pass(ctx, stretches, false)
+    }
+}
+
+/// Replaces the tails of sorted arcs by their ranks.
+fn numbering_tails(arcs: impl Source<Item = Edge>) -> impl Source<Item = Edge> {
+    let (mut count, mut last) = (0, NO_VERTEX);
+    arcs.map(move |arc| {
+        count += u32::from(std::mem::replace(&mut last, arc.from) != arc.from);
+        Edge::new(count - 1, arc.to)
+    })
+}
+
+/// The log of stretches, in which each vertex is once; or `None` if the graph is not outerplanar.
+pub(super) fn peel(ctx: &Context, graph: &EdgeList) -> Result<Option<Stream<Stretch>>> {
+    let _phase = ctx.phase("peel");
+    let (mut stretches, len) = (Stretches::new(ctx)?, graph.vertex_count());
+    let plain = |ends| Arc { ends, stretch: Stretch::default() };
+    let arcs = graph.clone().into_arcs(ctx, ctx.share(1))?.store(ctx)?.into_reader()?.map(plain);
+    let mut left = pass(ctx, arcs, &mut stretches, len, true)?;
+    let (mut before, mut patience) = (u64::from(len), 2 * graph.edge_count() / PATIENCE);
+    while let Some(remainder) = left.take() {
+        if remainder.vertices == 0 {
+            return stretches.finish().map(Some);
+        }
+        ctx.progress(u64::from(len) - remainder.vertices, len.into());
+        if before - remainder.vertices < before.div_ceil(STALL) {
+            patience = patience.saturating_sub(remainder.arcs.len());
+        }
+        let is_stuck = std::mem::replace(&mut before, remainder.vertices) == remainder.vertices;
+        left = Some(remainder);
+        if patience == 0 || is_stuck {
+            patience = u64::MAX;
+            left = left.map_or(Ok(None), |left| left.without_chords(ctx, &mut stretches))?;
+        }
+        left = left.map_or(Ok(None), |left| left.pass(ctx, &mut stretches, true))?;
+    }
+    Ok(None)
+}
