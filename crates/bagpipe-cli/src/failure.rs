@@ -5,15 +5,23 @@ use crate::size;
 pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
 
 /// How a command that ran to its end came out.
-#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Answer {
     Yes,
     No,
+    /// With what is known, and what would help.
+    Unsettled(String),
 }
 
 impl Answer {
     pub(crate) fn exit_code(self) -> ExitCode {
-        ExitCode::from(u8::from(self == Self::No))
+        match self {
+            Self::Yes => ExitCode::SUCCESS,
+            Self::No => ExitCode::from(1),
+            Self::Unsettled(message) => {
+                crate::output::tell(format!("bagpipe: {message}"));
+                ExitCode::from(3)
+            }
+        }
     }
 }
 
@@ -69,6 +77,7 @@ impl From<td_approx::Error> for Failure {
     fn from(error: td_approx::Error) -> Self {
         match error {
             td_approx::Error::Machine(error) => error.into(),
+            td_approx::Error::Stopped => Self::Exhausted(format!("{error}; give it more --time")),
             td_approx::Error::TooWide { memory_needed, .. } => Self::Exhausted(format!(
                 "{error}; raise --memory (the whole graph fits in about {})",
                 size::show(memory_needed)

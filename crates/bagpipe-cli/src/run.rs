@@ -31,7 +31,7 @@ pub(crate) struct Run {
     progress: Option<Arc<Progress>>,
     lower_bound: Option<u32>,
     stdin_is_used: bool,
-    start: Instant,
+    pub(crate) start: Instant,
 }
 
 fn machine(options: &CommonOptions) -> Result<Config> {

@@ -7,8 +7,8 @@ use std::{
 };
 
 use crate::{
-    Error, IoCounts, Observer, Phase, PhaseReport, Reservation, Result, budget::Budget,
-    disk::Disks, phase::Phases,
+    Error, IoCounts, Observer, Phase, PhaseReport, Reservation, Result, Stop, budget::Budget,
+    disk::Disks, phase::Phases, stop::Scope,
 };
 
 /// Stripes that [`Context::share`] leaves free, for the readers and writers of a pipeline.
@@ -19,12 +19,14 @@ const HEADROOM_STRIPES: usize = 16;
 #[derive(Clone)]
 pub struct Context(Arc<Inner>);
 
+#[derive(Clone)]
 struct Inner {
     shared: Arc<Shared>,
-    budget: Budget,
+    budget: Arc<Budget>,
     threads: usize,
+    scope: Option<Arc<Scope>>,
     /// What the parent pays for this context's budget, if it is a part of one.
-    loan: Option<Reservation>,
+    loan: Option<Arc<Reservation>>,
 }
 
 /// What a context shares with its parts.
@@ -42,8 +44,8 @@ impl Context {
         observer: Option<Arc<dyn Observer>>,
     ) -> Self {
         let shared = Shared { disks, phases: Phases::new(observer), cancelled: false.into() };
-        let budget = Budget::new(memory);
-        Self(Arc::new(Inner { shared: Arc::new(shared), budget, threads, loan: None }))
+        let budget = Budget::new(memory).into();
+        Self(Arc::new(Inner { shared: Arc::new(shared), budget, threads, scope: None, loan: None }))
     }
 
     /// A context with a budget of its own, paid from this one's until it is dropped.
@@ -53,10 +55,25 @@ impl Context {
     pub fn part(&self, bytes: usize, threads: usize) -> Result<Self> {
         Ok(Self(Arc::new(Inner {
             shared: Arc::clone(&self.0.shared),
-            budget: Budget::new(bytes),
+            budget: Budget::new(bytes).into(),
             threads: threads.max(1),
-            loan: Some(self.reserve(bytes)?),
+            scope: self.0.scope.clone(),
+            loan: Some(self.reserve(bytes)?.into()),
         })))
+    }
+
+    /// Runs `work` on the same machine and budget, where it fails with [`Error::Cancelled`] once
+    /// `stop` is due. What it has made stays usable afterwards.
+    pub fn until<T>(&self, stop: &Stop, work: impl FnOnce(&Self) -> T) -> T {
+        let scope = Arc::new(Scope {
+            stop: stop.clone(),
+            is_open: true.into(),
+            outer: self.0.scope.clone(),
+        });
+        let outcome =
+            work(&Self(Arc::new(Inner { scope: Some(scope.clone()), ..Inner::clone(&self.0) })));
+        scope.is_open.store(false, Relaxed);
+        outcome
     }
 
     /// The budget M, in bytes.
@@ -139,7 +156,8 @@ impl Context {
 
     /// Fails if cancelled. Every I/O does this; long loops in memory should too.
     pub fn check_cancelled(&self) -> Result<()> {
-        if self.0.shared.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+        let is_due = self.0.scope.as_ref().is_some_and(|scope| scope.is_due());
+        if is_due || self.0.shared.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     pub(crate) fn budget(&self) -> &Budget {

@@ -43,6 +43,7 @@ mod queue;
 mod source;
 mod spool;
 mod stack;
+mod stop;
 mod stream;
 mod var_stream;
 
@@ -58,6 +59,7 @@ pub use phase::{Observer, Phase, PhaseReport};
 pub use queue::{Queue, VarQueue};
 pub use source::{Lookahead, Source, from_fn, from_iter};
 pub use stack::{Stack, VarStack};
+pub use stop::Stop;
 pub use stream::{ReverseReader, Stream, StreamReader, StreamWriter};
 pub use var_stream::{VarReader, VarReverseReader, VarStream, VarWriter};
 

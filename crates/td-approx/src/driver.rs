@@ -1,13 +1,15 @@
 //! Choosing the path from the budget.
 
+use std::time::Instant;
+
 use em_graph::{Contraction, EdgeList, NO_VERTEX};
-use em_io::{Context, Source};
+use em_io::{Array, Context, Source};
 use em_sort::numbered;
-use td_core::Decomposition;
+use td_core::{Decomposition, DecompositionWriter};
 use td_improve::SlidingWindow;
 use td_search::memory_needed;
 
-use crate::{Error, Method, Options, Result, locality, multilevel};
+use crate::{Error, Method, Options, Result, locality, multilevel, narrowing::narrow};
 
 /// A decomposition, and how far from the best it can be.
 #[derive(Clone, Debug)]
@@ -17,7 +19,7 @@ pub struct Decomposed {
     pub decomposition: Decomposition,
     /// The treewidth is at least this.
     pub lower_bound: u32,
-    /// The number of edges without loops and repeats.
+    /// The number of edges without loops and repeats; with them, if the search stopped too soon.
     pub simple_edges: u64,
 }
 
@@ -33,10 +35,29 @@ pub(crate) fn width_limit(ctx: &Context) -> u32 {
 
 /// Decomposes a graph of any size. For a bounded width this takes O(sort(N)) I/Os.
 ///
-/// The same graph, options, budget and number of threads give the same result.
+/// Without a deadline, the same graph, options, budget and number of threads give the same result.
 pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
+    match search(ctx, graph, options) {
+        Err(Error::Machine(em_io::Error::Cancelled)) if ctx.check_cancelled().is_ok() => {
+            single_bag(ctx, graph).map_err(|_| Error::Stopped)
+        }
+        outcome => outcome,
+    }
+}
+
+fn single_bag(ctx: &Context, graph: &EdgeList) -> em_io::Result<Decomposed> {
+    let mut bags = DecompositionWriter::preorder(ctx, graph.vertex_count())?;
+    bags.push(0, &Array::collect(ctx, 0..graph.vertex_count())?)?;
+    Ok(Decomposed {
+        decomposition: bags.finish()?,
+        lower_bound: 0,
+        simple_edges: graph.edge_count(),
+    })
+}
+
+fn search(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
     if fits(ctx, graph.vertex_count(), graph.edge_count()) {
-        match td_search::decompose(ctx, graph, &options.for_search(0)) {
+        match td_search::decompose(ctx, graph, &options.for_full_search()) {
             Ok(td_search::Decomposed { decomposition, lower_bound, simple_edges, .. }) => {
                 return Ok(Decomposed { decomposition, lower_bound, simple_edges });
             }
@@ -44,18 +65,19 @@ pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<D
             Err(error) => return Err(error.into()),
         }
     }
-    let found = match options.method {
+    let found = ctx.until(&options.stop, |ctx| match options.method {
         Method::Sliding => slide(ctx, graph, options),
         Method::Multilevel => multilevel::decompose(ctx, graph.clone(), options, 0),
-    };
-    found.map_err(|error| match error {
+    });
+    let mut found = found.map_err(|error| match error {
         Error::TooWide { lower_bound, width_limit, .. } => {
             let memory_needed =
                 memory_needed(graph.vertex_count().into(), graph.edge_count()) * 5 / 4;
             Error::TooWide { lower_bound, width_limit, memory_needed }
         }
         other => other,
-    })
+    })?;
+    narrow(ctx, graph, &mut found, options).map(|()| found)
 }
 
 pub(crate) fn too_wide(ctx: &Context, lower_bound: u32) -> Error {
@@ -66,7 +88,12 @@ pub(crate) fn too_wide(ctx: &Context, lower_bound: u32) -> Error {
 const SAFE_SHARE: f64 = 0.45;
 
 fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
-    let mut window = SlidingWindow::new(ctx, graph.vertex_count(), &options.for_search(0))?;
+    // An exact search of the last window has to leave time for assembling the bags.
+    let mut search = options.for_full_search();
+    if let Some((now, end)) = options.stop.deadline().map(|end| (Instant::now(), end)) {
+        search.stop = search.stop.at(now + end.saturating_duration_since(now) * 3 / 4);
+    }
+    let mut window = SlidingWindow::new(ctx, graph.vertex_count(), &search)?;
     let (mut rest, mut simple_edges, mut safe_share) = (graph.clone(), None, SAFE_SHARE);
     loop {
         let size = memory_needed(window.vertices_left().into(), rest.edge_count());

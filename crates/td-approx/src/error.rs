@@ -19,6 +19,9 @@ pub enum Error {
         /// About the budget in which the whole graph would fit.
         memory_needed: u64,
     },
+    /// The stop came before the first decomposition, and a single bag does not fit the budget.
+    #[error("the search was stopped before it had a decomposition")]
+    Stopped,
     /// The budget or the scratch space gave out.
     #[error(transparent)]
     Machine(#[from] em_io::Error),

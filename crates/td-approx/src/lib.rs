@@ -20,9 +20,11 @@ mod driver;
 mod error;
 mod locality;
 mod multilevel;
+mod narrowing;
 mod options;
 mod removable;
 
 pub use driver::{Decomposed, decompose};
 pub use error::{Error, Result};
 pub use options::{Method, Options};
+pub use td_search::Effort;

@@ -1,3 +1,6 @@
+use em_io::Stop;
+use td_search::Effort;
+
 /// How to decompose.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -6,6 +9,12 @@ pub struct Options {
     pub seed: u64,
     /// The algorithm.
     pub method: Method,
+    /// A width that is good enough: no work is spent on getting below it.
+    pub sufficient_width: u32,
+    /// What follows the first decomposition. Beyond memory, that is more passes of windows.
+    pub effort: Effort,
+    /// Ends the search with the best result so far. Before there is any, that is a single bag.
+    pub stop: Stop,
 }
 
 /// An algorithm for graphs that do not fit in memory.
@@ -22,9 +31,17 @@ pub enum Method {
 }
 
 impl Options {
+    /// For a quick pass.
     pub(crate) fn for_search(&self, sufficient_width: u32) -> td_search::Options {
         let mut options = td_search::Options::default();
-        (options.seed, options.sufficient_width) = (self.seed, sufficient_width);
+        options.seed = self.seed;
+        options.sufficient_width = sufficient_width.max(self.sufficient_width);
+        options
+    }
+
+    pub(crate) fn for_full_search(&self) -> td_search::Options {
+        let mut options = self.for_search(0);
+        (options.effort, options.stop) = (self.effort, self.stop.clone());
         options
     }
 }

@@ -6,6 +6,8 @@ use em_graph::{Graph, Vertex};
 use em_io::{Array, Context, Result};
 use td_core::EliminationTree;
 
+use crate::dense::{Bits, Forest};
+
 /// A bag's index. Indices are not reused.
 pub(crate) type BagId = u32;
 /// One direction of a tree edge; `link ^ 1` is the other.
@@ -109,6 +111,29 @@ impl BagTree {
                 .map(drop)
         })?;
         Ok(first..self.bag_count())
+    }
+
+    /// Like [`add_order`](Self::add_order), for a forest in its first order. Returns each node's bag.
+    pub(crate) fn add_forest(
+        &mut self,
+        forest: &Forest,
+        name: impl Fn(Vertex) -> Vertex,
+    ) -> Result<Array<BagId>> {
+        let (mut bag_of, mut root) = (Array::<BagId>::new(self.nodes.context()), None);
+        for (at, node) in (0..).zip(&forest.nodes) {
+            let bag =
+                forest.covering_child(at).map_or(self.bag_count(), |child| bag_of[child as usize]);
+            if bag == self.bag_count() {
+                let (start, len) = (self.members.len(), node.width + 1);
+                self.members.extend(forest.bag(at).members().map(&name))?;
+                self.nodes.push(Node { start, len, first_link: NONE })?;
+            }
+            let other_root = if node.parent == NONE { root.replace(bag) } else { None };
+            let below = forest.children(at).map(|child| bag_of[child as usize]).chain(other_root);
+            below.filter(|&other| other != bag).try_for_each(|other| self.join(bag, other))?;
+            bag_of.push(bag)?;
+        }
+        Ok(bag_of)
     }
 
     /// Makes `link` start at `bag`. Its former start must be on the way out.

@@ -17,6 +17,12 @@ impl Cost {
         Self { largest_bag, crowding: units.sum::<u64>() as f64 / f64::from(1 << 30) }
     }
 
+    /// Whether it has about one largest bag less than `other`, or none of them.
+    pub(crate) fn is_clearly_below(self, other: Self) -> bool {
+        self.largest_bag < other.largest_bag
+            || (self < other && self.crowding < other.crowding - 0.7)
+    }
+
     pub(crate) fn width(self) -> u32 {
         self.largest_bag.saturating_sub(1)
     }

@@ -1,3 +1,5 @@
+use std::time::Instant;
+
 use em_graph::{EdgeList, Subgraph};
 use em_io::{Context, Result};
 use td_core::{Decomposition, EliminationTree};
@@ -25,13 +27,21 @@ impl Decomposed {
 
 /// Loads a graph and decomposes it, in near-linear time if its width is small.
 ///
-/// The same graph, options, budget and number of threads give the same result.
+/// Without a deadline, the same graph, options, budget and number of threads give the same result.
 pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
+    let start = Instant::now();
     let Subgraph { graph, original } = {
         let _phase = ctx.phase("load");
         Subgraph::load_with_locality(ctx, graph)?
     };
-    let found = find_order(ctx, &graph, options)?;
+    // Forming the bags takes about twice as long as loading did.
+    let mut options = options.clone();
+    if let Some(sooner) =
+        options.stop.deadline().and_then(|end| end.checked_sub(2 * start.elapsed()))
+    {
+        options.stop = options.stop.at(sooner);
+    }
+    let found = find_order(ctx, &graph, &options)?;
     let _phase = ctx.phase("bags");
     let tree = EliminationTree::new(ctx, &graph, &found.order)?;
     let decomposition =

@@ -4,7 +4,7 @@ use em_graph::{Graph, Vertex};
 use em_io::{Array, Context, Error, Result};
 
 use crate::{
-    Options,
+    Effort, Options, Ordered,
     cost::Solution,
     find_order,
     portfolio::{self, Entrant, HEURISTICS, Part, race},
@@ -19,7 +19,7 @@ use crate::{
 /// It remembers the width reached, below which no later window needs to get, the heuristic that
 /// last did best, and where a sweep stopped.
 pub struct InteriorSearch {
-    seed: u64,
+    options: Options,
     width: u32,
     lower_bound: u32,
     /// Whether all eliminations have been safe, so that each window is a minor of the graph.
@@ -37,7 +37,7 @@ impl InteriorSearch {
     /// Starts a search.
     pub fn new(ctx: &Context, options: &Options) -> Self {
         Self {
-            seed: options.seed,
+            options: options.clone(),
             width: options.sufficient_width,
             lower_bound: 0,
             is_minor: true,
@@ -102,7 +102,9 @@ impl InteriorSearch {
         let Reduced { mut order, lower_bound, mut kernel, .. } = reduce(ctx, graph, free, known)?;
         self.learn_lower_bound(lower_bound);
         let part = Part { free: free - order.len() as u32, ..Part::whole(&kernel.graph) };
-        let (blocks, width) = order_blocks(ctx, part, self.width, self.seed)?;
+        let Ordered { order: blocks, width, lower_bound } =
+            order_blocks(ctx, part, self.width, self.options.seed)?;
+        self.learn_lower_bound(lower_bound);
         self.width = self.width.max(width);
         order.extend(blocks.iter().map(|&vertex| kernel.original[vertex as usize]))?;
         let left = free - order.len() as u32;
@@ -119,7 +121,7 @@ impl InteriorSearch {
         let front = self.front_in(ctx, kernel.graph.vertices().map(name))?;
         let part = Part { graph: &kernel.graph, free: left, front: &front };
         let (mut solution, entrant) = self.solve(ctx, part)?;
-        refine(ctx, part.graph, &mut solution, self.width, self.seed)?;
+        refine(ctx, part.graph, &mut solution, self.width, self.options.seed)?;
         self.width = self.width.max(solution.cost.width());
         (self.is_minor, self.is_greedy) = (false, !entrant.heuristic.is_sweep());
 
@@ -145,8 +147,19 @@ impl InteriorSearch {
         graph: &Graph,
         names: &[Vertex],
     ) -> Result<Array<Vertex>> {
-        let found =
-            find_order(ctx, graph, &Options { seed: self.seed, sufficient_width: self.width })?;
+        // Only a minor's treewidth says anything about the graph's.
+        let options = match self.options.effort {
+            Effort::Decide if self.is_minor => self.options.clone(),
+            Effort::Exact if self.is_minor => {
+                Options { sufficient_width: self.lower_bound, ..self.options.clone() }
+            }
+            _ => Options {
+                seed: self.options.seed,
+                sufficient_width: self.width,
+                ..Options::default()
+            },
+        };
+        let found = find_order(ctx, graph, &options)?;
         self.learn_lower_bound(found.lower_bound);
         let mut best = (found.width, found.order);
         if best.0 > self.width && !self.front.is_empty() {

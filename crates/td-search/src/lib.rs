@@ -15,15 +15,31 @@
 //! The quick pass applies safe reductions, splits what is left at cut vertices, tries a few
 //! heuristics on each piece, and solves the widest part of the best result again. All of its
 //! memory is paid from the budget; a graph that does not fit gives `OutOfMemory`.
+//!
+//! A larger [`Effort`] goes on from there, up to a proof that the width is the treewidth:
+//!
+//! ```
+//! # use graph_gen::{Family, Generator};
+//! # let ctx = em_io::Config::new().build()?;
+//! let mut options = td_search::Options::default();
+//! options.effort = td_search::Effort::Exact;
+//! let grid = Generator::new(Family::Grid, 49).generate(&ctx)?;
+//! assert_eq!(td_search::decompose(&ctx, &grid, &options)?.lower_bound, 7);
+//! # Ok::<(), em_io::Error>(())
+//! ```
 
+mod anytime;
 mod bag_tree;
 mod bucket_queue;
 mod cost;
 mod decompose;
+mod dense;
 mod elimination_graph;
+mod exact;
 mod heuristic;
 mod interior;
 mod lower_bound;
+mod meter;
 mod options;
 mod portfolio;
 mod quick;
@@ -36,7 +52,7 @@ mod travel;
 
 pub use decompose::{Decomposed, decompose};
 pub use interior::InteriorSearch;
-pub use options::Options;
+pub use options::{Effort, Options};
 pub use portfolio::memory_needed;
 pub use quick::{Ordered, find_order, improve_order};
 pub use travel::travel_order;

@@ -1,3 +1,5 @@
+use em_io::Stop;
+
 /// How to search.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -6,4 +8,28 @@ pub struct Options {
     pub seed: u64,
     /// A width that is good enough: no work is spent on getting below it.
     pub sufficient_width: u32,
+    /// What follows the quick pass.
+    pub effort: Effort,
+    /// Ends the search with the best result so far, or with `Cancelled` before there is any. With
+    /// a deadline, the result depends on timing.
+    pub stop: Stop,
+}
+
+/// How long a search goes on. Each also ends when the bounds meet, or the width is sufficient.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Effort {
+    /// One pass, in near-linear time if the width is small.
+    #[default]
+    Quick,
+    /// So many rounds of `Anytime`. The first takes about as long as the quick pass, and each
+    /// further one twice as long as the last.
+    Rounds(u32),
+    /// Until the stop, mostly on a narrower decomposition.
+    Anytime,
+    /// Until the stop, mostly on a proof that there is none. It gives up if the proof outgrows the
+    /// budget.
+    Exact,
+    /// Like `Exact`, but ends as soon as the treewidth is known to be above the sufficient width.
+    Decide,
 }

@@ -8,7 +8,7 @@ use em_io::{Context, Error, Result};
 use crate::{
     bucket_queue::Ties,
     cost::Solution,
-    heuristic::{Front, Heuristic, MinDegree, MinFill, Score, Sweep, Task},
+    heuristic::{Dissection, Front, Heuristic, MinDegree, MinFill, Score, Sweep, Task},
     subgraph,
 };
 
@@ -22,6 +22,12 @@ pub(crate) const HEURISTICS: [&dyn Heuristic; 7] = [
     &MinFill { score: Score::Degree, ties: Ties::Newest },
     &MinDegree,
 ];
+
+/// What a longer search starts from, again and again with other seeds.
+pub(crate) const RESTARTS: [&dyn Heuristic; 8] = {
+    let [front, sweep, relative, growth, fill, degree, min_degree] = HEURISTICS;
+    [relative, &Dissection, front, fill, growth, sweep, min_degree, degree]
+};
 
 /// A graph with more edges than four samples is tried on a sample first.
 const SAMPLE_EDGES: u64 = 8_000;

@@ -1,13 +1,22 @@
 //! The quick pass: reduce, split, order each block, and put the orders together.
 
+use std::{
+    sync::atomic::{AtomicU32, Ordering::Relaxed},
+    time::Instant,
+};
+
 use em_graph::{Graph, NO_VERTEX, Vertex};
-use em_io::{Array, Context, Result};
+use em_io::{Array, Context, Error, Result};
 use td_core::EliminationTree;
 
 use crate::{
-    Options,
+    Effort, Options,
+    anytime::search,
     cost::Solution,
-    portfolio::{self, Part},
+    dense::Matrix,
+    exact::narrow_briefly,
+    heuristic::MinDegree,
+    portfolio::{self, Entrant, Part},
     reduce::{Known, Reduced, reduce},
     refine::refine,
     split::{Block, Blocks},
@@ -30,30 +39,62 @@ pub struct Ordered {
 /// neighbours have close numbers; see [`em_graph::Subgraph::load_with_locality`].
 pub fn find_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ordered> {
     let Reduced { mut order, width, lower_bound, kernel } =
-        reduce(ctx, graph, graph.vertex_count(), Known::default())?;
+        ctx.until(&options.stop, |ctx| reduce(ctx, graph, graph.vertex_count(), Known::default()))?;
     let sufficient = width.max(lower_bound).max(options.sufficient_width);
-    let (blocks, blocks_width) =
-        order_blocks(ctx, Part::whole(&kernel.graph), sufficient, options.seed)?;
-    order.extend(blocks.iter().map(|&vertex| kernel.original[vertex as usize]))?;
-    Ok(Ordered { order, width: width.max(blocks_width), lower_bound })
+    let mut rest = order_kernel(ctx, &kernel.graph, sufficient, options)?;
+    rest.lower_bound = rest.lower_bound.max(lower_bound);
+    if options.effort != Effort::Quick && rest.width > sufficient.max(rest.lower_bound) {
+        let mut best = Solution::evaluate(ctx, &kernel.graph, rest.order)?;
+        let lower_bound = search(ctx, &kernel.graph, &mut best, rest.lower_bound, options)?;
+        rest = Ordered { order: best.order, width: best.cost.width(), lower_bound };
+    }
+    order.extend(rest.order.iter().map(|&vertex| kernel.original[vertex as usize]))?;
+    Ok(Ordered { order, width: width.max(rest.width), ..rest })
+}
+
+/// Before a deadline, a large graph first gets the fastest heuristic, to have an answer in time.
+fn order_kernel(
+    ctx: &Context,
+    graph: &Graph,
+    sufficient: u32,
+    options: &Options,
+) -> Result<Ordered> {
+    const LARGE_EDGES: u64 = 2_000;
+    let (part, stop) = (Part::whole(graph), &options.stop);
+    let Some(deadline) = stop.deadline().filter(|_| graph.edge_count() > LARGE_EDGES) else {
+        return ctx.until(stop, |ctx| order_blocks(ctx, part, sufficient, options.seed));
+    };
+    let fastest = ctx.until(stop, |ctx| {
+        portfolio::race(ctx, part, &[Entrant::unseeded(&MinDegree)], u32::MAX)
+    })?;
+    let now = Instant::now();
+    let sooner = stop.clone().at(now + deadline.saturating_duration_since(now) / 2);
+    match (ctx.until(&sooner, |ctx| order_blocks(ctx, part, sufficient, options.seed)), fastest) {
+        (Ok(found), Some(fastest)) if found.width <= fastest.cost.width() => Ok(found),
+        (
+            Ok(_) | Err(Error::Cancelled | Error::OutOfMemory { .. }),
+            Some(Solution { order, cost }),
+        ) => Ok(Ordered { order, width: cost.width(), lower_bound: 0 }),
+        (other, _) => other,
+    }
 }
 
 /// An order of the vertices that a cut vertex or nothing separates from the part's border, which
-/// in a whole graph are all, and its width.
+/// in a whole graph are all.
 pub(crate) fn order_blocks(
     ctx: &Context,
     part: Part<'_>,
     sufficient: u32,
     seed: u64,
-) -> Result<(Array<Vertex>, u32)> {
-    let mut blocks = Blocks::of(ctx, part.graph, part.free)?;
-    let width = arrange_blocks(ctx, part.graph, &mut blocks, sufficient, seed)?;
+) -> Result<Ordered> {
+    let (mut blocks, lower_bound) = (Blocks::of(ctx, part.graph, part.free)?, AtomicU32::new(0));
+    let width = arrange_blocks(ctx, part.graph, &mut blocks, sufficient, seed, &lower_bound)?;
     let mut order = Array::new(ctx);
     for block in &blocks.list {
         order
             .extend_from_slice(&blocks.vertices(block)[..block.len() - usize::from(block.hangs)])?;
     }
-    Ok((order, width))
+    Ok(Ordered { order, width, lower_bound: lower_bound.into_inner() })
 }
 
 /// An order that is at most as wide as `order`: a fresh one, or that one narrowed.
@@ -65,17 +106,17 @@ pub fn improve_order(
 ) -> Result<Ordered> {
     EliminationTree::new(ctx, graph, order)?;
     let mut given = Solution::evaluate(ctx, graph, Array::from_slice(ctx, order)?)?;
-    let fresh = find_order(ctx, graph, options)?;
-    if fresh.width < given.cost.width() {
-        return Ok(fresh);
+    let fresh = find_order(ctx, graph, &Options { effort: Effort::Quick, ..options.clone() })?;
+    let mut lower_bound = fresh.lower_bound;
+    if fresh.width >= given.cost.width() {
+        refine(ctx, graph, &mut given, lower_bound.max(options.sufficient_width), options.seed)?;
     }
-    refine(ctx, graph, &mut given, fresh.lower_bound.max(options.sufficient_width), options.seed)?;
-    let fresh_cost = Solution::evaluate(ctx, graph, Array::from_slice(ctx, &fresh.order)?)?.cost;
-    Ok(if fresh_cost < given.cost {
-        fresh
-    } else {
-        Ordered { order: given.order, width: given.cost.width(), ..fresh }
-    })
+    let fresh = Solution::evaluate(ctx, graph, fresh.order)?;
+    let mut best = if fresh.cost < given.cost { fresh } else { given };
+    if options.effort != Effort::Quick {
+        lower_bound = search(ctx, graph, &mut best, lower_bound, options)?;
+    }
+    Ok(Ordered { order: best.order, width: best.cost.width(), lower_bound })
 }
 
 /// Rearranges each block's vertices into an elimination order, and returns the largest width.
@@ -87,6 +128,7 @@ fn arrange_blocks(
     blocks: &mut Blocks,
     sufficient: u32,
     seed: u64,
+    lower_bound: &AtomicU32,
 ) -> Result<u32> {
     /// Fewer vertices than this in all small blocks together do not pay for starting threads.
     const PARALLEL_VERTICES: usize = 2_000;
@@ -96,7 +138,8 @@ fn arrange_blocks(
     let (large, small) = list.split_at(list.partition_point(is_large).max(list.len().min(1)));
     let mut width = 0;
     for block in large {
-        let solver = BlockSolver { graph, blocks, sufficient: sufficient.max(width), seed };
+        let solver =
+            BlockSolver { graph, blocks, sufficient: sufficient.max(width), seed, lower_bound };
         let (order, found) = solver.solve_all(ctx, [block].into_iter())?;
         blocks.vertices_mut(block).copy_from_slice(&order);
         width = width.max(found);
@@ -107,7 +150,7 @@ fn arrange_blocks(
     let lane = |number: usize| small.iter().skip(number).step_by(lanes);
     let (share, solver) = (
         ctx.available() / lanes,
-        BlockSolver { graph, blocks, sufficient: sufficient.max(width), seed },
+        BlockSolver { graph, blocks, sufficient: sufficient.max(width), seed, lower_bound },
     );
     let solved =
         ctx.map_parallel(0..lanes, |number| solver.solve_all(&ctx.part(share, 1)?, lane(number)));
@@ -128,9 +171,37 @@ struct BlockSolver<'a> {
     blocks: &'a Blocks,
     sufficient: u32,
     seed: u64,
+    lower_bound: &'a AtomicU32,
 }
 
 impl BlockSolver<'_> {
+    /// Gives a small block to the exact solver, for about as long as the heuristics took.
+    fn narrow_exactly(
+        &self,
+        ctx: &Context,
+        graph: &Graph,
+        solution: &mut Solution,
+        sufficient: u32,
+    ) -> Result<()> {
+        const MOST_VERTICES: u32 = 128;
+        const WORK_PER_EDGE: u64 = 4_000;
+        if graph.vertex_count() > MOST_VERTICES || solution.cost.width() <= sufficient {
+            return Ok(());
+        }
+        let (width, work) = (solution.cost.width(), WORK_PER_EDGE * graph.edge_count());
+        match Matrix::of(ctx, graph)
+            .and_then(|matrix| narrow_briefly(&matrix, width, sufficient, work))
+        {
+            Ok((order, lower_bound)) => {
+                self.lower_bound.fetch_max(lower_bound, Relaxed);
+                order.map_or(Ok(()), |order| {
+                    Solution::evaluate(ctx, graph, order).map(|found| *solution = found)
+                })
+            }
+            Err(Error::OutOfMemory { .. }) => Ok(()),
+            Err(error) => Err(error),
+        }
+    }
     /// The blocks' orders back to back, and their largest width.
     fn solve_all<'b>(
         &self,
@@ -157,6 +228,7 @@ impl BlockSolver<'_> {
             };
             let mut solution = portfolio::solve(ctx, Part::whole(graph), sufficient)?.0;
             refine(ctx, graph, &mut solution, sufficient, self.seed)?;
+            self.narrow_exactly(ctx, graph, &mut solution, sufficient)?;
             if block.hangs {
                 let tree = EliminationTree::new(ctx, graph, &solution.order)?;
                 solution.order = tree.order_ending_with(&[last])?;

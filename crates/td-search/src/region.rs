@@ -7,6 +7,7 @@ use td_core::TorsoBuilder;
 use crate::{
     bag_tree::{BagId, BagTree, LinkId},
     cost::Cost,
+    dense::{Bits, Forest, Matrix},
 };
 
 /// A tree edge that leaves the region.
@@ -26,7 +27,12 @@ pub(crate) struct Region {
     index: Array<Vertex>,
     exits: Array<Exit>,
     adhesions: Array<Vertex>,
+    /// The bags with both of these are taken first, so that a fill edge between them can go.
+    pub(crate) focus: Option<Edge>,
 }
+
+/// Added to the size of an adhesion that has the focus.
+const URGENT: u32 = 1 << 31;
 
 impl Region {
     pub(crate) fn new(ctx: &Context, vertex_count: u32) -> Result<Self> {
@@ -36,6 +42,7 @@ impl Region {
             index: Array::filled(ctx, vertex_count as usize, NO_VERTEX)?,
             exits: Array::new(ctx),
             adhesions: Array::new(ctx),
+            focus: None,
         })
     }
 
@@ -84,7 +91,12 @@ impl Region {
                 if tree.is_fixed(tree.target(link)) {
                     self.exits.push(Exit { link, start, len })?;
                 } else {
-                    open.push((len, !start, link));
+                    let has = |vertex| {
+                        self.adhesions[start as usize..].contains(&self.index[vertex as usize])
+                    };
+                    let is_urgent =
+                        self.focus.is_some_and(|focus| has(focus.from) && has(focus.to));
+                    open.push((if is_urgent { len | URGENT } else { len }, !start, link));
                 }
             }
             open_paid.resize(open.capacity() * size_of::<Exit>())?;
@@ -101,7 +113,7 @@ impl Region {
         self.exits.extend(open.into_iter().map(|(len, start, link)| Exit {
             link,
             start: !start,
-            len,
+            len: len & !URGENT,
         }))?;
         Ok(best.1)
     }
@@ -120,22 +132,70 @@ impl Region {
         pairs / 4 + self.adhesions.len() as u64 + self.vertices.len() as u64
     }
 
-    /// The subgraph on the region's vertices, with a clique on each adhesion.
-    pub(crate) fn torso(&self, graph: &Graph) -> Result<Graph> {
-        let (ctx, len) = (self.bags.context(), self.vertices.len());
-        let mut torso = TorsoBuilder::new(ctx);
-        self.exits.iter().try_for_each(|&exit| torso.add_clique(self.adhesion(exit)))?;
+    /// From the last to the first, they are an order with the region's bags.
+    pub(crate) fn vertices(&self) -> &[Vertex] {
+        &self.vertices
+    }
+
+    fn for_each_edge(
+        &self,
+        graph: &Graph,
+        mut visit: impl FnMut(Edge) -> Result<()>,
+    ) -> Result<()> {
+        let len = self.vertices.len();
         for (from, &vertex) in (0..).zip(&self.vertices) {
-            let mut add = |to: Vertex| torso.add_edge(Edge { from, to });
+            let add = |to: Vertex| visit(Edge { from, to });
             if graph.degree(vertex) as usize <= 16 * len {
                 let ends = graph.neighbours(vertex).iter().map(|&to| self.index[to as usize]);
-                ends.filter(|&to| from < to && to != NO_VERTEX).try_for_each(&mut add)?;
+                ends.filter(|&to| from < to && to != NO_VERTEX).try_for_each(add)?;
             } else {
                 let is_adjacent = |&to: &Vertex| graph.has_edge(self.vertices[to as usize], vertex);
-                (from + 1..len as Vertex).filter(is_adjacent).try_for_each(&mut add)?;
+                (from + 1..len as Vertex).filter(is_adjacent).try_for_each(add)?;
             }
         }
-        torso.build(len as u32)
+        Ok(())
+    }
+
+    /// The subgraph on the region's vertices, with a clique on each adhesion.
+    pub(crate) fn torso(&self, graph: &Graph) -> Result<Graph> {
+        let mut torso = TorsoBuilder::new(self.bags.context());
+        self.exits.iter().try_for_each(|&exit| torso.add_clique(self.adhesion(exit)))?;
+        self.for_each_edge(graph, |edge| torso.add_edge(edge))?;
+        torso.build(self.vertices.len() as u32)
+    }
+
+    /// The same as a matrix.
+    pub(crate) fn matrix(&self, graph: &Graph) -> Result<Matrix> {
+        let mut torso = Matrix::new(self.bags.context(), self.vertices.len() as u32)?;
+        let mut clique = torso.nobody();
+        for &exit in &self.exits {
+            clique.fill(0);
+            self.adhesion(exit).iter().for_each(|&member| clique.add(member));
+            torso.add_clique(&clique);
+        }
+        self.for_each_edge(graph, |edge| {
+            torso.join(edge.from, edge.to);
+            Ok(())
+        })?;
+        Ok(torso)
+    }
+
+    /// Like [`replace`](Self::replace), for a forest of the matrix.
+    pub(crate) fn replace_by_forest(
+        &self,
+        tree: &mut BagTree,
+        forest: &Forest,
+    ) -> Result<std::ops::Range<BagId>> {
+        let first = tree.free_bags().end;
+        let bag_of = tree.add_forest(forest, |index| self.vertices[index as usize])?;
+        let mut turn = Array::filled(self.bags.context(), self.vertices.len(), 0)?;
+        forest.nodes.iter().enumerate().for_each(|(at, node)| turn[node.vertex as usize] = at);
+        for &exit in &self.exits {
+            let earliest = self.adhesion(exit).iter().map(|&member| turn[member as usize]).min();
+            tree.attach(exit.link, bag_of[earliest.unwrap_or(0)]);
+        }
+        self.bags.iter().for_each(|&bag| tree.discard(bag));
+        Ok(first..tree.free_bags().end)
     }
 
     /// Replaces the region's bags by those of an order of its torso, and returns the new ones.

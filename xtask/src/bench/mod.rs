@@ -5,6 +5,7 @@ mod decompose;
 mod external;
 mod outerplanar;
 mod reach;
+mod search;
 mod sort;
 
 use std::{
@@ -37,6 +38,9 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("indexes", reach::large),
     ("outerplanar", outerplanar::within_budget),
     ("planarity", outerplanar::against_planarity),
+    ("families", search::families),
+    ("exact", search::exact),
+    ("heuristic", search::heuristic),
 ];
 
 #[derive(Args)]

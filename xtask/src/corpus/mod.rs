@@ -22,6 +22,7 @@ type Suite = fn(&mut Corpus<'_>) -> Result<()>;
 const SUITES: &[(&str, Suite)] = &[
     ("cfg-reach", control_flow::reachability),
     ("outerplanar", outerplanar::all_small_graphs),
+    ("cfg-exact", control_flow::treewidths),
     ("pace-format", pace_format),
     ("small", small_graphs),
     ("pace-exact", pace_exact),
@@ -101,6 +102,15 @@ fn graph6(ctx: &em_io::Context, text: &str) -> Result<EdgeList> {
     Ok(EdgeList::from_source(ctx, count, em_io::from_iter(edges))?)
 }
 
+fn exact_width(ctx: &em_io::Context, graph: &EdgeList) -> Result<u64> {
+    let mut options = td_approx::Options::default();
+    options.effort = td_approx::Effort::Exact;
+    let found = td_approx::decompose(ctx, graph, &options)?;
+    ensure!(found.decomposition.find_violation(ctx, graph)?.is_none(), "invalid");
+    ensure!(found.decomposition.width() == found.lower_bound, "not proved");
+    Ok(found.lower_bound.into())
+}
+
 /// Lines `GRAPH6 TREEWIDTH`. They go to the library, because there are thousands.
 fn small_graphs(corpus: &mut Corpus<'_>) -> Result<()> {
     let ctx = em_io::Config::new().build()?;
@@ -108,10 +118,7 @@ fn small_graphs(corpus: &mut Corpus<'_>) -> Result<()> {
         for line in fs::read_to_string(table)?.lines() {
             let (text, treewidth) = line.split_once(' ').context("no treewidth")?;
             let graph = graph6(&ctx, text)?;
-            let found = td_approx::decompose(&ctx, &graph, &Default::default())?;
-            ensure!(found.decomposition.find_violation(&ctx, &graph)?.is_none(), "{line}: invalid");
-            let bounds = found.lower_bound..=found.decomposition.width();
-            ensure!(bounds.contains(&treewidth.trim().parse()?), "{line}: bounds {bounds:?}");
+            ensure!(exact_width(&ctx, &graph)? == treewidth.trim().parse()?, "{line}: wrong");
         }
         Ok(())
     })

@@ -1,4 +1,15 @@
+use std::{
+    sync::{Arc, atomic::AtomicBool},
+    time::Duration,
+};
+
 use clap::{Args, ValueEnum};
+use em_io::Stop;
+use signal_hook::{
+    consts::{SIGINT, SIGTERM},
+    flag,
+};
+use td_approx::Effort;
 
 use super::GraphArgument;
 use crate::{
@@ -6,12 +17,32 @@ use crate::{
     run::Run,
 };
 
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    const A_CENTURY: f64 = 3.2e9;
+    let seconds = text.parse().ok().filter(|seconds: &f64| *seconds >= 0.0);
+    seconds
+        .map(|s| Duration::from_secs_f64(s.min(A_CENTURY)))
+        .ok_or("expected seconds, such as 10 or 0.5")
+}
+
 /// Find a narrow tree decomposition, and write it as a PACE .td
 #[derive(Args)]
-#[command(after_help = "Example:\n  bagpipe decompose roads.gr.xz -o roads.td")]
+#[command(after_help = "Examples:
+  bagpipe decompose roads.gr.xz -o roads.td
+  bagpipe decompose roads.gr.xz --time 60 -o roads.td
+  bagpipe decompose small.gr --exact")]
 pub(crate) struct Decompose {
     #[command(flatten)]
     graph: GraphArgument,
+    /// Search on until SECONDS after the start, or SIGTERM or SIGINT
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    time: Option<Duration>,
+    /// Search until the width is proved optimal; if that is cut short, write the best and exit 3
+    #[arg(long, conflicts_with = "k")]
+    exact: bool,
+    /// Search until the width is at most K, or exit 1 if the treewidth is above it
+    #[arg(short)]
+    k: Option<u32>,
     /// The algorithm
     #[arg(long, default_value = "sliding")]
     method: Method,
@@ -25,22 +56,65 @@ enum Method {
     Multilevel,
 }
 
+/// A second interrupt ends the process at once.
+fn stop_on_signals() -> std::io::Result<Stop> {
+    let is_asked = Arc::new(AtomicBool::new(false));
+    flag::register_conditional_default(SIGINT, is_asked.clone())?;
+    flag::register(SIGINT, is_asked.clone())?;
+    flag::register(SIGTERM, is_asked.clone())?;
+    Ok(Stop::default().on(is_asked))
+}
+
 impl Decompose {
+    fn options(&self) -> Result<td_approx::Options> {
+        let mut options = td_approx::Options::default();
+        options.method = match self.method {
+            Method::Sliding => td_approx::Method::Sliding,
+            Method::Multilevel => td_approx::Method::Multilevel,
+        };
+        options.sufficient_width = self.k.unwrap_or(0);
+        options.effort = match self {
+            Self { k: Some(_), .. } => Effort::Decide,
+            Self { exact: true, .. } => Effort::Exact,
+            Self { time: Some(_), .. } => Effort::Anytime,
+            _ => return Ok(options),
+        };
+        let failure = |cause| Failure::Exhausted(format!("cannot handle signals: {cause}"));
+        options.stop = stop_on_signals().map_err(failure)?;
+        Ok(options)
+    }
+
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         if run.options.td.is_some() {
             return Err(Failure::BadInput(
                 "decompose finds its own decomposition; leave out --td".into(),
             ));
         }
+        let mut options = self.options()?;
         let file = run.read_graph(&self.graph.path)?;
-        let mut options = td_approx::Options::default();
-        options.method = match self.method {
-            Method::Sliding => td_approx::Method::Sliding,
-            Method::Multilevel => td_approx::Method::Multilevel,
-        };
+        if let Some(time) = self.time {
+            // Writing takes about as long as reading did.
+            options.stop = options.stop.at(run.start + time - run.start.elapsed().min(time / 10));
+        }
+        let stop = options.stop.clone();
         let found = run.find_decomposition(&file, options)?;
-        run.note_width(found.decomposition.width(), Some(found.lower_bound));
-        run.write_td(&found.decomposition, &file.names)?;
-        Ok(Answer::Yes)
+        let (width, bound) = (found.decomposition.width(), found.lower_bound);
+        run.note_width(width, Some(bound));
+        let unsettled = || {
+            let help =
+                if stop.is_due() { "give it more --time" } else { "a proof needs more --memory" };
+            Answer::Unsettled(format!("the treewidth is between {bound} and {width}; {help}"))
+        };
+        match self.k {
+            Some(k) if bound > k => {
+                run.report.remark(format!("the treewidth is above {k}"));
+                Ok(Answer::No)
+            }
+            Some(k) if width > k => Ok(unsettled()),
+            _ => {
+                run.write_td(&found.decomposition, &file.names)?;
+                Ok(if self.exact && bound < width { unsettled() } else { Answer::Yes })
+            }
+        }
     }
 }

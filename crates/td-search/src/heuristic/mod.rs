@@ -1,5 +1,7 @@
 //! The heuristics: each is one file behind one trait.
 
+mod cutter;
+mod dissection;
 mod front;
 mod min_degree;
 mod min_fill;
@@ -10,6 +12,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use em_graph::{Graph, Vertex};
 use em_io::{Array, Context, Result};
 
+pub(crate) use dissection::Dissection;
 pub(crate) use front::Front;
 pub(crate) use min_degree::MinDegree;
 pub(crate) use min_fill::{MinFill, Score};
@@ -95,7 +98,7 @@ mod tests {
     use testkit::{Rng, TestGraph, check, eliminate, roomy};
 
     use super::{Heuristic, MinFill, Score, Task};
-    use crate::{bucket_queue::Ties, portfolio::HEURISTICS};
+    use crate::{bucket_queue::Ties, portfolio::RESTARTS};
 
     #[test]
     fn each_heuristic_orders_exactly_the_free_vertices() {
@@ -110,7 +113,7 @@ mod tests {
                 seed: rng.bool().then(|| rng.u64(..)),
                 best_width,
             };
-            for heuristic in HEURISTICS {
+            for heuristic in RESTARTS {
                 let mut order = heuristic.order(&roomy(), task)?.expect("unbounded");
                 order.sort_unstable();
                 assert!(order.iter().copied().eq(0..free));

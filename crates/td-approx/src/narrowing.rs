@@ -1,0 +1,46 @@
+//! What more time does for a graph beyond memory.
+
+use em_graph::EdgeList;
+use em_io::{Context, Error};
+use td_search::Effort;
+
+use crate::{Decomposed, Options, Result};
+
+/// Windows prove no lower bound, so without a deadline the search for one ends here.
+const MOST_ROUNDS: u32 = 4;
+
+/// Passes of windows over the widest parts, which get more work each time that none narrows.
+pub(crate) fn narrow(
+    ctx: &Context,
+    graph: &EdgeList,
+    found: &mut Decomposed,
+    options: &Options,
+) -> Result<()> {
+    let most = match options.effort {
+        Effort::Quick => 0,
+        Effort::Rounds(rounds) => rounds,
+        Effort::Decide if found.lower_bound > options.sufficient_width => 0,
+        Effort::Exact | Effort::Decide if options.stop.deadline().is_none() => MOST_ROUNDS,
+        _ => u32::MAX,
+    };
+    let (mut rounds, mut search) = (1, options.for_search(0));
+    while rounds <= most
+        && found.decomposition.width() > found.lower_bound.max(options.sufficient_width)
+    {
+        let width = found.decomposition.width();
+        (search.sufficient_width, search.effort) = (width - 1, Effort::Rounds(rounds));
+        search.seed = search.seed.wrapping_add(1 << 8);
+        found.decomposition.spill()?;
+        let given = found.decomposition.clone();
+        match ctx.until(&options.stop, |ctx| td_improve::improve(ctx, graph, given, &search)) {
+            Ok(improved) => {
+                rounds += u32::from(improved.decomposition.width() == width);
+                found.lower_bound = found.lower_bound.max(improved.lower_bound);
+                found.decomposition = improved.decomposition;
+            }
+            Err(Error::Cancelled | Error::OutOfMemory { .. }) => break,
+            Err(error) => return Err(error.into()),
+        }
+    }
+    Ok(ctx.check_cancelled()?)
+}

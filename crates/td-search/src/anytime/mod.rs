@@ -1,0 +1,172 @@
+//! The search beyond the quick pass, in rounds of doubling length.
+//!
+//! In a round, each thread works on its own from the best order so far, and the first also on the
+//! lower bound. Results are compared only between rounds, so timing matters only with a deadline.
+
+mod improver;
+mod polish;
+mod prover;
+
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
+    time::Instant,
+};
+
+use em_graph::Graph;
+use em_io::{Context, Error, Result};
+use improver::Improver;
+use prover::Prover;
+
+use crate::{Effort, Options, cost::Solution, meter::Meter};
+
+/// What a round starts from.
+#[derive(Clone, Copy)]
+struct Round<'a> {
+    graph: &'a Graph,
+    best: &'a Solution,
+    lower_bound: u32,
+    /// No narrower order is needed.
+    sufficient: u32,
+    effort: Effort,
+}
+
+/// One thread's part of the search.
+struct Lane {
+    ctx: Context,
+    improver: Improver,
+    prover: Option<Prover>,
+}
+
+#[derive(Default)]
+struct Findings {
+    solution: Option<Solution>,
+    lower_bound: u32,
+}
+
+impl Findings {
+    fn offer(&mut self, found: Option<Solution>) {
+        if found
+            .as_ref()
+            .is_some_and(|found| self.solution.as_ref().is_none_or(|old| found.cost < old.cost))
+        {
+            self.solution = found;
+        }
+    }
+}
+
+/// `None` if the budget or the time ran out: what has been found before stands.
+fn if_possible<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(Error::OutOfMemory { .. } | Error::Cancelled) => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
+impl Round<'_> {
+    fn is_settled(&self) -> bool {
+        self.best.cost.width() <= self.sufficient.max(self.lower_bound)
+            || (self.effort == Effort::Decide && self.lower_bound > self.sufficient)
+    }
+
+    fn wants_proof(&self) -> bool {
+        matches!(self.effort, Effort::Exact | Effort::Decide)
+    }
+}
+
+impl Lane {
+    /// `is_proved` ends the round for all lanes.
+    fn run(
+        &mut self,
+        round: Round<'_>,
+        meter: &mut Meter<'_>,
+        work: u64,
+        proof_share: f64,
+        is_proved: &AtomicBool,
+    ) -> Result<Findings> {
+        let (mut findings, end) = (Findings::default(), meter.after(work));
+        if let Some(prover) = &mut self.prover {
+            findings = prover.run(round, meter, meter.part_way(end, proof_share))?;
+        }
+        let round = Round { lower_bound: round.lower_bound.max(findings.lower_bound), ..round };
+        if round.is_settled() {
+            is_proved.store(true, Relaxed);
+        } else if meter.now() < end {
+            let best = findings
+                .solution
+                .as_ref()
+                .filter(|found| found.cost < round.best.cost)
+                .unwrap_or(round.best);
+            let found =
+                if_possible(self.improver.run(&self.ctx, Round { best, ..round }, meter, end))?;
+            findings.offer(found.flatten());
+        }
+        Ok(findings)
+    }
+}
+
+/// Narrows `best` in place, and returns a lower bound: the given one, or else the graph's own.
+pub(crate) fn search(
+    ctx: &Context,
+    graph: &Graph,
+    best: &mut Solution,
+    mut lower_bound: u32,
+    options: &Options,
+) -> Result<u32> {
+    const LEAST_WORK: u64 = 200_000;
+    const WORK_PER_EDGE: u64 = 400;
+    const PARALLEL_WORK: u64 = 2_000_000;
+    let _phase = ctx.phase("search");
+    let Options { effort, sufficient_width: sufficient, ref stop, .. } = *options;
+    let wants_proof = matches!(effort, Effort::Exact | Effort::Decide);
+    let spare = ctx.available().saturating_sub(4 * size_of_val(&best.order[..]));
+    let (threads, mut lanes) = (ctx.threads(), Vec::new());
+    let for_proof = if wants_proof { spare / 4 * 3 } else { spare / 4 };
+    for number in 0..threads {
+        let mut rng = fastrand::Rng::with_seed(options.seed.wrapping_add((number as u64) << 32));
+        let prover = (number == 0)
+            .then(|| ctx.part(for_proof, 1))
+            .transpose()?
+            .map(|ctx| Prover::new(ctx, rng.fork()));
+        let ctx = ctx.part((spare - for_proof) / threads, 1)?;
+        lanes.push(Lane { improver: Improver::new(&ctx, rng), ctx, prover });
+    }
+    let mut work = LEAST_WORK + WORK_PER_EDGE * graph.edge_count();
+    for number in 0.. {
+        let round = Round { graph, best, lower_bound, sufficient, effort };
+        let is_hopeless = wants_proof
+            && stop.deadline().is_none()
+            && lanes[0].prover.as_ref().is_some_and(Prover::has_given_up);
+        if round.is_settled() || stop.is_due() || is_hopeless || effort == Effort::Rounds(number) {
+            break;
+        }
+        let left = stop
+            .deadline()
+            .map(|end| end.saturating_duration_since(Instant::now()).as_nanos() as u64);
+        let length = left.filter(|&left| left / 2 < work).unwrap_or(work);
+        let active = if work < PARALLEL_WORK { 1 } else { threads };
+        let proof_share = (active as f64 * if wants_proof { 0.7 } else { 0.1 }).min(1.0);
+        let is_proved = Arc::new(AtomicBool::new(false));
+        let (proved, run) =
+            (em_io::Stop::default().on(is_proved.clone()), |lane: &mut Lane, ctx: &Context| {
+                lane.run(round, &mut Meter::new(ctx, stop), length, proof_share, &is_proved)
+            });
+        let all =
+            ctx.until(&proved, |ctx| ctx.map_parallel(&mut lanes[..active], |lane| run(lane, ctx)));
+        ctx.check_cancelled()?;
+        for findings in all {
+            let Findings { solution, lower_bound: bound } = findings?;
+            lower_bound = lower_bound.max(bound);
+            if let Some(found) =
+                solution.filter(|found| found.cost <= best.cost && !is_proved.load(Relaxed))
+            {
+                best.order.copy_from_slice(&found.order);
+                best.cost = found.cost;
+            }
+        }
+        work = work.saturating_mul(2).min(1 << 40);
+    }
+    Ok(lower_bound)
+}

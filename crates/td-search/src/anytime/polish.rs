@@ -1,0 +1,268 @@
+//! Solving the regions around the widest bags again: by annealing, exactly, or by a heuristic.
+
+use em_graph::{Edge, Graph, Vertex};
+use em_io::{Array, Context, Result};
+
+use super::if_possible;
+use crate::{
+    bag_tree::{BagId, BagTree},
+    cost::{Cost, Solution},
+    dense::{Forest, Matrix, anneal},
+    exact::{Decision, Outcome, Question},
+    heuristic::Dissection,
+    meter::Meter,
+    portfolio::{Entrant, Part, RESTARTS, race},
+    reduce::{Known, Reduced, reduce},
+    region::Region,
+};
+
+/// A larger region's matrices take too long to make and to search.
+const MOST_VERTICES: usize = 12_000;
+const MOST_WHOLE: u64 = 2_500;
+const MOST_EXACT: u32 = 1_280;
+/// Beyond half this width, the exact solver is tried ever less often.
+const EXACT_WIDTH: u32 = 24;
+
+pub(super) struct Polisher {
+    rng: fastrand::Rng,
+    /// Rises with each failure and falls with each gain. Regions and efforts grow with it.
+    difficulty: f64,
+    /// The work spent on annealing and on heuristics, less a part for each gain.
+    spent: [u64; 2],
+}
+
+struct Workshop<'a> {
+    graph: &'a Graph,
+    tree: BagTree,
+    region: Region,
+    /// The bags of the largest size, and some that have been replaced.
+    widest: Array<BagId>,
+    size: usize,
+}
+
+impl Workshop<'_> {
+    /// For each 2 of annealing, which does best on wide bags.
+    fn heuristic_share(&self) -> u64 {
+        if self.size < EXACT_WIDTH as usize { 6 } else { 1 }
+    }
+    /// One of the widest bags.
+    fn centre(&mut self, rng: &mut fastrand::Rng) -> Result<BagId> {
+        loop {
+            if self.widest.is_empty() {
+                let tree = &self.tree;
+                self.size = tree.free_bags().map(|bag| tree.bag(bag).len()).max().unwrap_or(0);
+                self.widest
+                    .extend(tree.free_bags().filter(|&bag| tree.bag(bag).len() == self.size))?;
+            }
+            let last = self.widest.len() - 1;
+            self.widest.swap(last - rng.usize(..=last.min(3)), last);
+            if self.tree.bag(self.widest[last]).len() == self.size {
+                return Ok(self.widest[last]);
+            }
+            self.widest.pop();
+        }
+    }
+}
+
+impl Polisher {
+    pub(super) fn new(rng: fastrand::Rng) -> Self {
+        Self { rng, difficulty: 0.0, spent: [0; 2] }
+    }
+
+    fn solve_by_heuristic(
+        &mut self,
+        ctx: &Context,
+        torso: &Graph,
+        width: u32,
+        meter: &mut Meter<'_>,
+        end: u64,
+    ) -> Result<Option<Solution>> {
+        let heuristic =
+            if self.rng.bool() { &Dissection } else { RESTARTS[self.rng.usize(..RESTARTS.len())] };
+        let entrant = [Entrant { heuristic, seed: Some(self.rng.u64(..)) }];
+        ctx.until(&meter.stop_within(end.saturating_sub(meter.now())), |ctx| {
+            race(ctx, Part::whole(torso), &entrant, width)
+        })
+    }
+
+    /// With the width given, the reductions may go up to it, and often leave little.
+    fn solve_exactly(
+        &mut self,
+        ctx: &Context,
+        torso: &Graph,
+        width: u32,
+        meter: &mut Meter<'_>,
+        end: u64,
+    ) -> Result<Option<Solution>> {
+        let known = Known { lower_bound: width, is_settled: true };
+        let Reduced { mut order, kernel, .. } = reduce(ctx, torso, torso.vertex_count(), known)?;
+        if kernel.graph.vertex_count() > MOST_EXACT {
+            return Ok(None);
+        }
+        let end = end.min(
+            meter.after((1e5 * self.difficulty.exp2().sqrt()) as u64 + 2_000 * torso.edge_count()),
+        );
+        let mut question = Question::new(Matrix::of(ctx, &kernel.graph)?, width.max(1))?;
+        let Outcome::Yes(rest) = question.resume(meter, end)? else { return Ok(None) };
+        order.extend(rest.iter().map(|&vertex| kernel.original[vertex as usize]))?;
+        Solution::evaluate(ctx, torso, order).map(Some)
+    }
+
+    /// An order of a torso whose vertices, from the last to the first, are an order of `width`.
+    fn solve(
+        &mut self,
+        torso: &Matrix,
+        width: u32,
+        sufficient: u32,
+        meter: &mut Meter<'_>,
+        end: u64,
+    ) -> Result<Array<Vertex>> {
+        let len = torso.len();
+        let slides = f64::from(len) * f64::from(width + 8) * (torso.words() + 10) as f64;
+        // A narrow torso is soon as good as it gets.
+        let effort = self.difficulty.min(f64::from(width) / 2.0).exp2();
+        let end = end.min(meter.after((2.0 * slides * effort) as u64));
+        let order = Array::collect(torso.context(), (0..len).rev())?;
+        anneal(torso, &order, sufficient, &mut self.rng, meter, end)
+    }
+
+    /// Sparse regions can be far larger than matrices allow. True for a gain, as in the next.
+    fn rebuild(
+        &mut self,
+        shop: &mut Workshop<'_>,
+        centre: BagId,
+        meter: &mut Meter<'_>,
+        end: u64,
+    ) -> Result<bool> {
+        let Workshop { graph, tree, region, widest, size } = shop;
+        let scale = 2.0 + self.rng.f64() * (3.0 + self.difficulty / 2.0).min(8.0);
+        region.grow(tree, centre, (*size as f64 * scale.exp2()) as usize)?;
+        if meter.after(200 * region.work()) > end {
+            meter.spend(10 * region.work());
+            return Ok(false);
+        }
+        let (torso, before) = (region.torso(graph)?, region.cost(tree));
+        let found = if_possible(
+            match self.rng.u32(..2 * before.width()) < EXACT_WIDTH && self.rng.u8(..4) > 0 {
+                true => {
+                    self.solve_exactly(widest.context(), &torso, before.width() - 1, meter, end)
+                }
+                false => {
+                    self.solve_by_heuristic(widest.context(), &torso, before.width(), meter, end)
+                }
+            },
+        )?;
+        meter.spend(20_000 + 600 * torso.edge_count());
+        let Some(found) = found.flatten().filter(|found| found.cost <= before) else {
+            return Ok(false);
+        };
+        let added = region.replace(tree, &torso, &found.order)?;
+        widest.extend(added.filter(|&bag| tree.bag(bag).len() == *size))?;
+        Ok(found.cost.is_clearly_below(before))
+    }
+
+    fn attempt(
+        &mut self,
+        shop: &mut Workshop<'_>,
+        centre: BagId,
+        sufficient: u32,
+        meter: &mut Meter<'_>,
+        end: u64,
+    ) -> Result<bool> {
+        let Workshop { graph, tree, region, widest, size } = shop;
+        let scale = 1.5 + self.rng.f64() * (1.5 + self.difficulty / 2.0).min(4.5);
+        let affordable = (widest.context().available() as f64).sqrt() as usize;
+        let most = MOST_VERTICES.min(affordable);
+        if *size >= most {
+            return Err(em_io::Error::out_of_memory(*size * *size, 0));
+        }
+        region.grow(tree, centre, ((*size as f64 * scale.exp2()) as usize).min(most))?;
+        let (torso, before) = (region.matrix(graph)?, region.cost(tree));
+        meter.spend(region.work() + 30 * torso.work());
+        // Where the width is reached in many places, a little room in each is enough.
+        let enough =
+            if widest.len() > 16 { sufficient.max(before.width() - 1) } else { sufficient };
+        let forest = Forest::new(&torso, &self.solve(&torso, before.width(), enough, meter, end)?)?;
+        let cost = forest.cost();
+
+        if cost <= before {
+            let added = region.replace_by_forest(tree, &forest)?;
+            widest.extend(added.filter(|&bag| tree.bag(bag).len() == *size))?;
+        }
+        let is_gain = cost.is_clearly_below(before);
+        self.difficulty = (self.difficulty + if is_gain { -0.5 } else { 0.5 }).clamp(0.0, 24.0);
+        Ok(is_gain)
+    }
+
+    /// Improves `solution` in place until the meter reads `end`, or the width is `sufficient`.
+    pub(super) fn polish(
+        &mut self,
+        ctx: &Context,
+        graph: &Graph,
+        solution: &mut Solution,
+        sufficient: u32,
+        meter: &mut Meter<'_>,
+        end: u64,
+    ) -> Result<()> {
+        if meter.now() >= end || solution.cost.width() <= sufficient {
+            return Ok(());
+        }
+        // One long run on all of a small graph gets further than many short ones.
+        let (len, width) = (u64::from(graph.vertex_count()), u64::from(solution.cost.width()));
+        if len <= MOST_WHOLE && meter.after(4 * len * width * (len / 64 + 10)) < end {
+            let share = meter.part_way(end, 0.8);
+            let order = anneal(
+                &Matrix::of(ctx, graph)?,
+                &solution.order,
+                sufficient,
+                &mut self.rng,
+                meter,
+                share,
+            )?;
+            *solution = Solution::evaluate(ctx, graph, order)?;
+        }
+        let (tree, region) = (
+            BagTree::of_prefix(ctx, graph, &solution.order)?,
+            Region::new(ctx, graph.vertex_count())?,
+        );
+        let mut shop = Workshop { graph, tree, region, widest: Array::new(ctx), size: 0 };
+        meter.spend(20_000 + 100 * graph.edge_count());
+        let mut outcome = Ok(());
+        while meter.now() < end && outcome.is_ok() {
+            let centre = shop.centre(&mut self.rng)?;
+            if shop.size as u32 - 1 <= sufficient {
+                break;
+            }
+            let bag = shop.tree.bag(centre);
+            let pair =
+                |_| Edge::new(bag[self.rng.usize(..bag.len())], bag[self.rng.usize(..bag.len())]);
+            shop.region.focus = (0..4)
+                .map(pair)
+                .find(|pair| !pair.is_loop() && !graph.has_edge(pair.from, pair.to));
+            let (start, by_heuristic) =
+                (meter.now(), self.spent[1] / shop.heuristic_share() < self.spent[0] / 2);
+            let is_gain = match by_heuristic {
+                true => self.rebuild(&mut shop, centre, meter, end),
+                false => self.attempt(&mut shop, centre, sufficient, meter, end),
+            };
+            let work = (meter.now().min(end) - start).max(1_000);
+            outcome = is_gain.map(|is_gain| {
+                self.spent[usize::from(by_heuristic)] += if is_gain { work / 4 } else { work }
+            });
+        }
+        // A replacement that ran out of memory may have left the tree in pieces.
+        let order = shop.tree.order(graph.vertex_count())?;
+        let cost = Cost::of_bags(shop.tree.free_bags().map(|bag| shop.tree.bag(bag).len() as u32));
+        match outcome {
+            Ok(()) => *solution = Solution { order, cost },
+            Err(_) if order.len() == solution.order.len() => {
+                let found = Solution::evaluate(ctx, graph, order)?;
+                if found.cost < solution.cost {
+                    *solution = found;
+                }
+            }
+            Err(_) => {}
+        }
+        outcome
+    }
+}

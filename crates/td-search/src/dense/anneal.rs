@@ -1,0 +1,205 @@
+//! Simulated annealing on elimination trees.
+//!
+//! A rotation swaps a vertex with its parent, and changes the size of only one bag. The vertices of
+//! a separator form a long chain, in which rotations change nothing; so a vertex keeps rising or
+//! sinking until the energy is too high, and goes back to the last place where it was low.
+
+use em_graph::Vertex;
+use em_io::{Array, Result};
+
+use super::{
+    Bits, Forest, Matrix,
+    forest::{NONE, Node},
+};
+use crate::meter::Meter;
+
+const STAGES: u32 = 32;
+/// The energy that a widest bag gains for each vertex, times the reach, at the start and the end.
+const HOT: f64 = 0.5;
+const COLD: f64 = 5.0;
+
+struct Annealer<'a> {
+    graph: &'a Matrix,
+    forest: Forest,
+    /// By width, the energy of a node and how many nodes have it.
+    energies: Array<f32>,
+    counts: Array<u32>,
+    width: u32,
+    separator: Vec<u64>,
+    rng: &'a mut fastrand::Rng,
+    /// Exponentially distributed.
+    allowances: [f32; 256],
+    /// The present slide's rotations since it was last low enough to end, and its change in energy.
+    trail: Vec<u32>,
+    climbed: f32,
+    /// How much higher a slide may climb on its way than at its end.
+    barrier: f32,
+    work: u64,
+}
+
+impl Annealer<'_> {
+    #[inline(always)]
+    fn node(&mut self, at: u32) -> &mut Node {
+        &mut self.forest.nodes[at as usize]
+    }
+
+    /// Puts the vertex of `lower` above its parent's, unless the slide would climb above `most`. The upper node
+    /// keeps its subtree and separator.
+    #[inline(always)]
+    fn rotate(&mut self, lower: u32, most: f32) -> bool {
+        let Node { vertex: rising, parent: upper, width, first_child, next_sibling } =
+            *self.node(lower);
+        let Some(&above) = self.forest.nodes.get(upper as usize) else { return false };
+        let (forest, sinking) = (&self.forest, above.vertex);
+        self.work += 6;
+        let is_inside_chain = next_sibling == NONE
+            && above.first_child == lower
+            && width > above.width
+            && (forest.nodes.get(first_child as usize))
+                .is_some_and(|child| child.width > width && child.next_sibling == NONE);
+        if is_inside_chain {
+            let separator = self.forest.separators.row_mut(lower);
+            separator.discard(sinking);
+            separator.add(rising);
+        } else {
+            self.work += 30 + 2 * self.separator.len() as u64;
+            let (sets, separator) = (&forest.separators, &mut self.separator[..]);
+            let candidates = self.graph.row(sinking).iter().zip(sets.row(upper));
+            separator
+                .iter_mut()
+                .zip(candidates)
+                .for_each(|(word, (own, above))| *word = own & above);
+            for child in forest.children(upper).filter(|&child| child != lower) {
+                separator.unite(sets.row(child));
+            }
+            for child in forest.children(lower).filter(|&child| sets.row(child).has(sinking)) {
+                separator.unite(sets.row(child));
+            }
+            separator.discard(sinking);
+            separator.add(rising);
+            let new = separator.size();
+            let rise = self.energies[new as usize] - self.energies[width as usize];
+            if self.climbed + rise > most {
+                return false;
+            }
+            self.climbed += rise;
+            self.forest.separators.row_mut(lower).copy_from_slice(separator);
+            self.node(lower).width = new;
+            self.counts[width as usize] -= 1;
+            self.counts[new as usize] += 1;
+            self.width = self.width.max(new);
+            self.regroup(lower, upper, sinking);
+        }
+        (self.node(upper).vertex, self.node(lower).vertex) = (rising, sinking);
+        true
+    }
+
+    /// The subtrees next to the sinking vertex stay below it, and the others go to the rising one.
+    #[inline(always)]
+    fn regroup(&mut self, lower: u32, upper: u32, sinking: Vertex) {
+        let lists =
+            [upper, lower].map(|at| std::mem::replace(&mut self.node(at).first_child, NONE));
+        for mut child in lists {
+            while child != NONE {
+                let next = self.node(child).next_sibling;
+                let stays_below = self.forest.separators.row(child).has(sinking);
+                self.forest.adopt(if stays_below { lower } else { upper }, child);
+                child = next;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn slide(&mut self) {
+        let mut at = self.rng.u32(..self.graph.len());
+        let (is_rising, allowance) =
+            (self.rng.bool(), self.allowances[usize::from(self.rng.u8(..))]);
+        let mut lowest = 0.0_f32;
+        self.climbed = 0.0;
+        while self.rotate(at, lowest + allowance + self.barrier) {
+            lowest = lowest.min(self.climbed);
+            self.trail.push(at);
+            if self.climbed <= lowest + allowance {
+                self.trail.clear();
+            }
+            if is_rising {
+                at = self.node(at).parent;
+            } else {
+                let mut children = self.forest.children(at);
+                let Some(first) = children.next() else { break };
+                let pick =
+                    |kept, (count, next)| if self.rng.u32(..count) == 0 { next } else { kept };
+                at = (2..).zip(children).fold(first, pick);
+            }
+        }
+        while let Some(at) = self.trail.pop() {
+            self.rotate(at, f32::INFINITY);
+        }
+        while self.counts[self.width as usize] == 0 {
+            self.width -= 1;
+        }
+    }
+
+    /// The energy grows by `slope` at `target`, and that falls by a factor e for each `reach` below.
+    fn set_energies(&mut self, target: u32, slope: f64, reach: f64) {
+        let (mut total, mut step) = (0.0, slope * (-f64::from(target) / reach).exp());
+        let factor = reach.recip().exp();
+        for energy in self.energies.iter_mut() {
+            step = (step * factor).min(100.0);
+            *energy = total as f32;
+            total += step;
+        }
+    }
+}
+
+/// Anneals until the meter reads `end` or the width is `sufficient`. Returns an order that is at
+/// most as wide as the given one.
+pub(crate) fn anneal(
+    graph: &Matrix,
+    order: &[Vertex],
+    sufficient: u32,
+    rng: &mut fastrand::Rng,
+    meter: &mut Meter<'_>,
+    end: u64,
+) -> Result<Array<Vertex>> {
+    let (ctx, forest) = (graph.context(), Forest::new(graph, order)?);
+    let mut counts = Array::filled(ctx, order.len() + 1, 0)?;
+    forest.nodes.iter().for_each(|node| counts[node.width as usize] += 1);
+    let (mut best, mut best_cost) = (Array::from_slice(ctx, order)?, forest.cost());
+    // Graphs differ in what suits them, so each run draws its own.
+    let reach = 1.0 + (0.01 + 0.04 * rng.f64()) * f64::from(best_cost.width());
+    let (hot, barrier) = (HOT * (0.7 + rng.f64()), if rng.bool() { 2.0 } else { 0.0 });
+    let mut annealer = Annealer {
+        graph,
+        forest,
+        energies: Array::filled(ctx, order.len() + 1, 0.0)?,
+        counts,
+        width: best_cost.width(),
+        separator: graph.nobody(),
+        rng,
+        allowances: std::array::from_fn(|at| -((at as f32 + 0.5) / 256.0).ln()),
+        trail: Vec::new(),
+        climbed: 0.0,
+        barrier,
+        work: 0,
+    };
+    for stage in 0..STAGES {
+        let stage_end = meter.part_way(end, 1.0 / f64::from(STAGES - stage));
+        let slope = hot * (COLD / hot).powf(f64::from(stage) / f64::from(STAGES - 1));
+        annealer.set_energies(best_cost.width(), slope / reach, reach);
+        while meter.now() < stage_end && best_cost.width() > sufficient {
+            annealer.slide();
+            meter.spend(std::mem::take(&mut annealer.work) + 10);
+            if annealer.width < best_cost.width() {
+                best_cost = annealer.forest.cost();
+                annealer.forest.write_order(&mut best)?;
+                meter.spend(20 * u64::from(graph.len()));
+            }
+        }
+        if annealer.width == best_cost.width() && annealer.forest.cost() <= best_cost {
+            best_cost = annealer.forest.cost();
+            annealer.forest.write_order(&mut best)?;
+        }
+    }
+    Ok(best)
+}

@@ -1,0 +1,108 @@
+use em_graph::Vertex;
+use em_io::{Array, Result};
+
+use super::{Bits, Matrix};
+use crate::cost::Cost;
+
+pub(crate) const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Node {
+    pub(crate) vertex: Vertex,
+    pub(crate) parent: u32,
+    pub(super) first_child: u32,
+    pub(super) next_sibling: u32,
+    /// The size of its separator, which is its bag without its vertex.
+    pub(crate) width: u32,
+}
+
+/// The elimination tree of an order, with each node's separator as a set. At first, node `i` is
+/// the order's vertex `i`.
+pub(crate) struct Forest {
+    pub(crate) nodes: Array<Node>,
+    pub(crate) separators: Matrix,
+}
+
+impl Forest {
+    pub(crate) fn new(graph: &Matrix, order: &[Vertex]) -> Result<Self> {
+        let ctx = graph.context();
+        let node = |&vertex| Node {
+            vertex,
+            parent: NONE,
+            first_child: NONE,
+            next_sibling: NONE,
+            width: 0,
+        };
+        let nodes = Array::collect(ctx, order.iter().map(node))?;
+        let mut forest = Self { nodes, separators: Matrix::new(ctx, graph.len())? };
+        let mut turn = Array::filled(ctx, order.len(), 0)?;
+        (0..).zip(order).for_each(|(at, &vertex)| turn[vertex as usize] = at);
+        let (mut gone, mut separator) = (graph.nobody(), graph.nobody());
+        for (at, &vertex) in (0..).zip(order) {
+            gone.add(vertex);
+            separator.copy_from_slice(graph.row(vertex));
+            forest.children(at).for_each(|child| separator.unite(forest.separators.row(child)));
+            separator.subtract(&gone);
+            forest.separators.row_mut(at).copy_from_slice(&separator);
+            forest.nodes[at as usize].width = separator.size();
+            let next =
+                order.get(at as usize + 1).filter(|&&next| separator.has(next)).map(|_| at + 1);
+            if let Some(parent) =
+                next.or_else(|| separator.members().map(|v| turn[v as usize]).min())
+            {
+                forest.adopt(parent, at);
+            }
+        }
+        Ok(forest)
+    }
+
+    #[inline(always)]
+    pub(super) fn adopt(&mut self, parent: u32, child: u32) {
+        let sibling = std::mem::replace(&mut self.nodes[parent as usize].first_child, child);
+        let node = &mut self.nodes[child as usize];
+        (node.parent, node.next_sibling) = (parent, sibling);
+    }
+
+    #[inline(always)]
+    pub(crate) fn children(&self, node: u32) -> impl Iterator<Item = u32> {
+        let mut next = self.nodes[node as usize].first_child;
+        std::iter::from_fn(move || {
+            let sibling = self.nodes.get(next as usize)?.next_sibling;
+            Some(std::mem::replace(&mut next, sibling))
+        })
+    }
+
+    /// A child whose bag contains this node's.
+    pub(crate) fn covering_child(&self, node: u32) -> Option<u32> {
+        let width = self.nodes[node as usize].width;
+        self.children(node).find(|&child| self.nodes[child as usize].width > width)
+    }
+
+    pub(crate) fn maximal_nodes(&self) -> impl Iterator<Item = u32> + Clone {
+        (0..self.nodes.len() as u32).filter(|&node| self.covering_child(node).is_none())
+    }
+
+    pub(crate) fn bag(&self, node: u32) -> Vec<u64> {
+        let mut bag = self.separators.row(node).to_vec();
+        bag.add(self.nodes[node as usize].vertex);
+        bag
+    }
+
+    pub(crate) fn cost(&self) -> Cost {
+        Cost::of_bags(self.maximal_nodes().map(|node| self.nodes[node as usize].width + 1))
+    }
+
+    /// Fills `order` with the vertices, each before its parent.
+    pub(super) fn write_order(&self, order: &mut Array<Vertex>) -> Result<()> {
+        order.clear();
+        order.extend(
+            (0..self.nodes.len() as u32).filter(|&at| self.nodes[at as usize].parent == NONE),
+        )?;
+        for at in 0..self.nodes.len() {
+            order.extend(self.children(order[at]))?;
+            order[at] = self.nodes[order[at] as usize].vertex;
+        }
+        order.reverse();
+        Ok(())
+    }
+}

@@ -1,0 +1,161 @@
+//! Recombination: Bouchitté and Todinca's programme over the bags of several decompositions, as
+//! Tamaki uses it (2019, 2022).
+//!
+//! A *block* is a connected set with its neighbours, and is known by a hash of the set. A collision
+//! can cost width but never validity, since only an order comes out.
+
+use std::ops::Range;
+
+use em_graph::Vertex;
+use em_io::{Array, Context, Result};
+
+use super::{Bits, Component, Forest, Matrix};
+use crate::meter::Meter;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Block {
+    size: u32,
+    hash: u64,
+}
+
+/// One way to decompose a block: a bag on top, and blocks below it.
+#[derive(Clone)]
+struct Choice {
+    block: Block,
+    bag: Range<usize>,
+    below: Range<usize>,
+}
+
+/// The bags of the widths that `costs` has, each four times as costly as one with a vertex less.
+#[derive(Clone, Copy)]
+struct Best {
+    block: Block,
+    cost: f64,
+    choice: usize,
+}
+
+pub(crate) struct Pool {
+    /// The hashes of the bags, in order.
+    known: Array<u64>,
+    members: Array<Vertex>,
+    blocks: Array<Block>,
+    choices: Array<Choice>,
+}
+
+fn block_of(set: &[u64]) -> Block {
+    let key = |vertex: Vertex| fastrand::Rng::with_seed(vertex.into()).u64(..);
+    Block { size: set.size(), hash: set.members().map(key).fold(0, |sum, key| sum ^ key) }
+}
+
+impl Block {
+    fn without(self, part: Self) -> Self {
+        Self { size: self.size - part.size, hash: self.hash ^ part.hash }
+    }
+}
+
+impl Pool {
+    pub(crate) fn new(ctx: &Context) -> Self {
+        let (known, members) = (Array::new(ctx), Array::new(ctx));
+        Self { known, members, blocks: Array::new(ctx), choices: Array::new(ctx) }
+    }
+
+    pub(crate) fn bag_count(&self) -> usize {
+        self.known.len()
+    }
+
+    /// Takes the bags of an order of a connected graph, which should be minimal.
+    pub(crate) fn add(
+        &mut self,
+        graph: &Matrix,
+        order: &[Vertex],
+        meter: &mut Meter<'_>,
+    ) -> Result<()> {
+        let (forest, whole) = (Forest::new(graph, order)?, block_of(&graph.everybody()));
+        let before = self.known.len();
+        for bag in forest.maximal_nodes().map(|node| forest.bag(node)) {
+            let hash = block_of(&bag).hash;
+            if self.known[..before].binary_search(&hash).is_err() {
+                self.add_bag(graph, &bag, whole)?;
+                self.known.push(hash)?;
+                meter.spend(2 * graph.work());
+            }
+        }
+        self.known.sort_unstable();
+        Ok(())
+    }
+
+    /// A bag can be the root, or lie beyond the border of any of its components.
+    fn add_bag(&mut self, graph: &Matrix, bag: &[u64], whole: Block) -> Result<()> {
+        let start = self.members.len();
+        self.members.extend(bag.members())?;
+        let split = |Component { inside, border }| (block_of(&inside), border);
+        let mut parts = Vec::from_iter(graph.components(bag).map(split));
+        parts.sort_unstable_by(|a, b| a.1.cmp(&b.1));
+        let (nobody, mut borders) =
+            (graph.nobody(), Vec::from_iter(parts.iter().map(|part| &part.1)));
+        borders.dedup();
+        for border in borders.into_iter().chain([&nobody]).filter(|&border| border != bag) {
+            let (first, mut block) = (self.blocks.len(), whole.without(block_of(border)));
+            for (part, other) in &parts {
+                if other.is_within(border) {
+                    block = block.without(*part);
+                } else {
+                    self.blocks.push(*part)?;
+                }
+            }
+            self.choices.push(Choice {
+                block,
+                bag: start..self.members.len(),
+                below: first..self.blocks.len(),
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The order of the pooled bags that has the fewest of `width` or more, and then just below.
+    pub(crate) fn best_order(
+        &mut self,
+        graph: &Matrix,
+        width: u32,
+        meter: &mut Meter<'_>,
+    ) -> Result<Option<Array<Vertex>>> {
+        let ctx = graph.context();
+        self.choices.sort_unstable_by_key(|choice| choice.block);
+        meter.spend(100 * (self.choices.len() + self.blocks.len()) as u64);
+        let mut table = Array::<Best>::new(ctx);
+        let find = |table: &[Best], block| {
+            table.binary_search_by_key(&block, |best| best.block).ok().map(|at| table[at])
+        };
+        for (choice, Choice { block, bag, below }) in self.choices.iter().enumerate() {
+            let own = match bag.len() as i32 - 1 - width as i32 {
+                0 => 1e6,
+                1.. => continue,
+                slack => 4_f64.powi(slack),
+            };
+            let costs = self.blocks[below.clone()]
+                .iter()
+                .map(|&part| find(&table, part).map(|best| best.cost));
+            let Some(cost) = costs.sum::<Option<f64>>() else { continue };
+            let found = Best { block: *block, cost: own + cost, choice };
+            match table.last_mut().filter(|last| last.block == *block) {
+                Some(last) if found.cost < last.cost => *last = found,
+                Some(_) => {}
+                None => table.push(found)?,
+            }
+        }
+        let (mut order, mut placed) = (Array::new(ctx), graph.nobody());
+        let mut open = Array::collect(ctx, table.last().copied())?;
+        while let Some(best) = open.pop() {
+            let Choice { bag, below, .. } = &self.choices[best.choice];
+            for &vertex in &self.members[bag.clone()] {
+                if !placed.has(vertex) {
+                    placed.add(vertex);
+                    order.push(vertex)?;
+                }
+            }
+            open.extend(self.blocks[below.clone()].iter().filter_map(|&part| find(&table, part)))?;
+        }
+        order.reverse();
+        Ok((order.len() == graph.len() as usize).then_some(order))
+    }
+}

@@ -1,0 +1,113 @@
+//! Small minors, whose treewidth is a lower bound and far easier to find.
+
+use em_graph::{Graph, NO_VERTEX, Vertex};
+use em_io::{Array, Context, Result};
+
+use super::safe::improve;
+use crate::{
+    dense::{Bits, Matrix},
+    meter::Meter,
+};
+
+/// The minor whose vertex `i` is `vertices[i]`, with what lies nearest to it around them.
+pub(crate) fn local_minor(ctx: &Context, graph: &Graph, vertices: &[Vertex]) -> Result<Matrix> {
+    const ARCS_FOR_EACH: usize = 400;
+    let mut minor = Matrix::new(ctx, vertices.len() as u32)?;
+    let mut branch = Array::filled(ctx, graph.vertices().len(), NO_VERTEX)?;
+    (0..).zip(vertices).for_each(|(number, &vertex)| branch[vertex as usize] = number);
+    let (mut queue, mut next, mut arcs) = (Array::from_slice(ctx, vertices)?, 0, 0);
+    while let Some(&vertex) =
+        queue.get(next).filter(|_| next < vertices.len() || arcs < ARCS_FOR_EACH * vertices.len())
+    {
+        let own = branch[vertex as usize];
+        for &neighbour in graph.neighbours(vertex) {
+            match branch[neighbour as usize] {
+                NO_VERTEX => {
+                    branch[neighbour as usize] = own;
+                    queue.push(neighbour)?;
+                }
+                other if other != own => minor.join(own, other),
+                _ => {}
+            }
+        }
+        (next, arcs) = (next + 1, arcs + graph.neighbours(vertex).len());
+    }
+    Ok(minor)
+}
+
+/// A graph that is being contracted, under the assumption that its treewidth is at most `width`.
+pub(crate) struct Minor {
+    graph: Matrix,
+    degrees: Array<u32>,
+    left: Array<Vertex>,
+    width: u32,
+}
+
+impl Minor {
+    pub(crate) fn new(graph: Matrix, width: u32) -> Result<Self> {
+        let ctx = graph.context();
+        let degrees = Array::collect(ctx, (0..graph.len()).map(|vertex| graph.row(vertex).size()))?;
+        Ok(Self { left: Array::collect(ctx, 0..graph.len())?, degrees, graph, width })
+    }
+
+    pub(crate) fn matrix(&self) -> Result<Matrix> {
+        self.graph.induced(&self.left)
+    }
+
+    fn contract(&mut self, vertex: Vertex, target: Option<Vertex>) {
+        let around = self.graph.row(vertex).to_vec();
+        self.graph.row_mut(vertex).fill(0);
+        for neighbour in around.members() {
+            self.graph.row_mut(neighbour).discard(vertex);
+            target
+                .into_iter()
+                .filter(|&target| target != neighbour)
+                .for_each(|target| self.graph.join(target, neighbour));
+        }
+        around
+            .members()
+            .for_each(|changed| self.degrees[changed as usize] = self.graph.row(changed).size());
+    }
+
+    /// Contracts vertices of least degree, each into the neighbour with which it shares the fewest,
+    /// down to `len` vertices. False if all degrees get above the width: the assumption was wrong.
+    pub(crate) fn shrink(
+        &mut self,
+        len: u32,
+        rng: &mut fastrand::Rng,
+        meter: &mut Meter<'_>,
+    ) -> bool {
+        rng.shuffle(&mut self.left);
+        let mut improve_at = self.left.len();
+        while self.left.len() > len as usize && meter.now() < u64::MAX {
+            if self.left.len() <= improve_at {
+                improve_at -= improve_at / 16 + 1;
+                if improve(&mut self.graph, self.width, meter) {
+                    self.left
+                        .iter()
+                        .for_each(|&v| self.degrees[v as usize] = self.graph.row(v).size());
+                }
+            }
+            let at = (0..self.left.len())
+                .min_by_key(|&at| self.degrees[self.left[at] as usize])
+                .unwrap_or(0);
+            let (vertex, last) = (self.left[at], self.left.len() - 1);
+            if self.degrees[vertex as usize] > self.width {
+                return false;
+            }
+            self.left.swap(at, last);
+            self.left.pop();
+            let around = self.graph.row(vertex);
+            let loss = |other: &Vertex| {
+                (around.common(self.graph.row(*other)), self.degrees[*other as usize], rng.u8(..))
+            };
+            let target = around.members().min_by_key(loss);
+            meter.spend(
+                last as u64
+                    + u64::from(self.degrees[vertex as usize]) * (2 * around.len() as u64 + 20),
+            );
+            self.contract(vertex, target);
+        }
+        true
+    }
+}

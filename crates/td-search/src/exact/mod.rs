@@ -1,0 +1,197 @@
+//! Deciding whether the treewidth is at most k.
+
+mod minors;
+mod programme;
+mod safe;
+mod set;
+mod sieve;
+
+use std::cmp::Reverse;
+
+use em_graph::Vertex;
+use em_io::{Array, Result};
+pub(crate) use minors::{Minor, local_minor};
+use programme::Programme;
+
+use crate::{
+    dense::{Bits, Matrix, minimal_order},
+    heuristic::Task,
+    meter::Meter,
+    portfolio::HEURISTICS,
+};
+
+/// The most vertices that the exact solver takes.
+pub(crate) const MOST_VERTICES: u32 = 4096;
+
+pub(crate) enum Outcome {
+    /// An order that is narrow enough.
+    Yes(Array<Vertex>),
+    No,
+    Unfinished,
+}
+
+pub(crate) trait Decision: Send {
+    /// Goes on until the meter reads `end`.
+    fn resume(&mut self, meter: &mut Meter<'_>, end: u64) -> Result<Outcome>;
+}
+
+/// The question about one graph and one width, with what has been eliminated safely.
+pub(crate) struct Question {
+    core: Matrix,
+    names: Array<Vertex>,
+    prefix: Array<Vertex>,
+    width: u32,
+    programme: Option<Box<dyn Decision>>,
+}
+
+impl Question {
+    /// `width` is at least 1, and the graph has at most [`MOST_VERTICES`].
+    pub(crate) fn new(mut graph: Matrix, width: u32) -> Result<Self> {
+        graph.connect();
+        let ctx = graph.context();
+        let (names, prefix) = (Array::collect(ctx, 0..graph.len())?, Array::new(ctx));
+        Ok(Self { core: graph, names, prefix, width, programme: None })
+    }
+
+    /// What is left. If its treewidth is above the width, the graph's is too.
+    pub(crate) fn core(&self) -> &Matrix {
+        &self.core
+    }
+
+    fn keep(&mut self, vertices: &[Vertex]) -> Result<()> {
+        self.core = self.core.induced(vertices)?;
+        self.names =
+            Array::collect(self.core.context(), vertices.iter().map(|&v| self.names[v as usize]))?;
+        Ok(())
+    }
+
+    /// Splits off the subtrees of `order` at safe separators, also those of up to `width`: a yes is
+    /// then about the core alone. False if there were none.
+    pub(crate) fn split_along(
+        &mut self,
+        order: &[Vertex],
+        width: u32,
+        rng: &mut fastrand::Rng,
+        meter: &mut Meter<'_>,
+    ) -> Result<bool> {
+        let order = minimal_order(&self.core, order, meter)?;
+        let gone = safe::safe_prefix(&mut self.core, &order, width, rng, meter)?;
+        self.prefix.extend(gone.iter().map(|&vertex| self.names[vertex as usize]))?;
+        let mut kept = self.core.everybody();
+        gone.iter().for_each(|&vertex| kept.discard(vertex));
+        self.keep(&Array::collect(self.core.context(), kept.members())?)?;
+        Ok(!gone.is_empty())
+    }
+
+    /// Looks for safe separators in greedy orders, until `patience` in a row have none.
+    pub(crate) fn simplify(
+        &mut self,
+        patience: u32,
+        rng: &mut fastrand::Rng,
+        meter: &mut Meter<'_>,
+    ) -> Result<()> {
+        let mut failures = 0;
+        while failures < patience && self.core.len() > self.width + 1 && meter.now() < u64::MAX {
+            let is_improved = safe::improve(&mut self.core, self.width, meter);
+            let (graph, best_width) = (&self.core.to_graph()?, &u32::MAX.into());
+            let (free, seed) = (graph.vertex_count(), Some(rng.u64(..)));
+            let task = Task { graph, free, front: &[], wanted: free, seed, best_width };
+            let order =
+                HEURISTICS[rng.usize(2..6)].order(self.core.context(), task)?.expect("no bound");
+            meter.spend(300 * graph.edge_count());
+            let has_split = self.split_along(&order, self.width, rng, meter)?;
+            failures = if is_improved || has_split { 0 } else { failures + 1 };
+        }
+        Ok(())
+    }
+
+    fn start(&mut self) -> Result<Box<dyn Decision>> {
+        // Sets with the lowest vertices are never solved, so those should be in many.
+        let mut by_degree = Array::collect(self.core.context(), 0..self.core.len())?;
+        by_degree.sort_by_key(|&vertex| Reverse(self.core.row(vertex).size()));
+        self.keep(&by_degree)?;
+        let (graph, width) = (&self.core, self.width);
+        Ok(match graph.words() {
+            1 => Box::new(Programme::<1>::new(graph, width)?),
+            2 => Box::new(Programme::<2>::new(graph, width)?),
+            3 => Box::new(Programme::<3>::new(graph, width)?),
+            4 => Box::new(Programme::<4>::new(graph, width)?),
+            5..=6 => Box::new(Programme::<6>::new(graph, width)?),
+            7..=10 => Box::new(Programme::<10>::new(graph, width)?),
+            11..=20 => Box::new(Programme::<20>::new(graph, width)?),
+            _ => Box::new(Programme::<64>::new(graph, width)?),
+        })
+    }
+}
+
+impl Decision for Question {
+    fn resume(&mut self, meter: &mut Meter<'_>, end: u64) -> Result<Outcome> {
+        let ctx = &self.core.context().clone();
+        if self.programme.is_none() && self.core.len() > self.width + 1 {
+            self.programme = Some(self.start()?);
+        }
+        let rest = match self
+            .programme
+            .as_mut()
+            .map(|programme| programme.resume(meter, end))
+            .transpose()?
+        {
+            None => Array::collect(ctx, 0..self.core.len())?,
+            Some(Outcome::Yes(order)) => order,
+            Some(other) => return Ok(other),
+        };
+        let rest = rest.iter().map(|&vertex| self.names[vertex as usize]);
+        Array::collect(ctx, self.prefix.iter().copied().chain(rest)).map(Outcome::Yes)
+    }
+}
+
+/// A narrowest order that `work` can find, if it is narrower than `width`, and a lower bound.
+pub(crate) fn narrow_briefly(
+    graph: &Matrix,
+    width: u32,
+    sufficient: u32,
+    work: u64,
+) -> Result<(Option<Array<Vertex>>, u32)> {
+    let never = em_io::Stop::default();
+    let (mut meter, mut best) = (Meter::new(graph.context(), &never), None);
+    for width in (sufficient.max(1)..width).rev() {
+        match Question::new(graph.copy()?, width)?.resume(&mut meter, work)? {
+            Outcome::Yes(order) => best = Some(order),
+            Outcome::No => return Ok((best, width + 1)),
+            Outcome::Unfinished => break,
+        }
+    }
+    Ok((best, 0))
+}
+
+#[cfg(test)]
+mod tests {
+    use em_io::{Result, Stop};
+    use testkit::{Rng, TestGraph, check_cases, order_width, roomy, treewidth};
+
+    use super::{Decision, Matrix, Meter, Minor, Outcome, Question};
+
+    /// Without the reductions and heuristics that settle most small graphs first.
+    #[test]
+    fn each_part_agrees_with_the_subset_programme() {
+        check_cases(400, |input: TestGraph<15>, mut rng: Rng| -> Result<()> {
+            let (ctx, never, truth) = (roomy(), Stop::default(), treewidth(&input.adjacency()));
+            let (graph, meter) = (Matrix::of(&ctx, &input.graph())?, &mut Meter::new(&ctx, &never));
+            for (width, patience) in (1..truth + 2).flat_map(|width| [(width, 0), (width, 2)]) {
+                let mut question = Question::new(graph.copy()?, width)?;
+                question.simplify(patience, &mut rng, meter)?;
+                match question.resume(meter, u64::MAX)? {
+                    Outcome::Yes(order) => {
+                        assert_eq!(order.len(), input.vertex_count as usize);
+                        assert!(order_width(input.adjacency(), &order) <= width);
+                    }
+                    _ => assert!(width < truth),
+                }
+                assert!(
+                    Minor::new(graph.copy()?, width)?.shrink(1, &mut rng, meter) || width < truth
+                );
+            }
+            Ok(())
+        });
+    }
+}

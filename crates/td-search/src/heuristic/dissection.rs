@@ -1,0 +1,173 @@
+//! Nested dissection: separators come last. Below a few levels, greedy elimination does better.
+
+use std::ops::Range;
+
+use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
+use em_io::{Array, Context, Result, Stop};
+use td_core::EliminationTree;
+
+use super::{
+    Heuristic, MinFill, Score, Task,
+    cutter::{Cut, best_cut},
+};
+use crate::{
+    bucket_queue::Ties,
+    dense::{Bits, Matrix, anneal},
+    meter::Meter,
+    subgraph::induced,
+};
+
+pub(crate) struct Dissection;
+
+struct Dissector<'a> {
+    ctx: &'a Context,
+    task: Task<'a>,
+    rng: fastrand::Rng,
+    /// Each open part is a range of this, in ascending order.
+    vertices: Array<Vertex>,
+    open: Array<Range<usize>>,
+    /// The outermost first.
+    separators: Array<Vertex>,
+    number: Array<Vertex>,
+    leaf_size: usize,
+}
+
+impl Dissector<'_> {
+    /// Opens the components of a part without its cut, if they are no leaves.
+    fn open_components(&mut self, range: Range<usize>, part: &Graph, cut: &[Vertex]) -> Result<()> {
+        let names = Array::from_slice(self.ctx, &self.vertices[range.clone()])?;
+        let mut seen = Array::filled(self.ctx, names.len(), false)?;
+        cut.iter().for_each(|&vertex| seen[vertex as usize] = true);
+        self.separators.extend(cut.iter().map(|&vertex| names[vertex as usize]))?;
+        let mut end = range.start;
+        for root in part.vertices() {
+            let (start, mut around) = (end, &[root][..]);
+            for next in start.. {
+                for &vertex in around {
+                    if !std::mem::replace(&mut seen[vertex as usize], true) {
+                        (self.vertices[end], end) = (vertex, end + 1);
+                    }
+                }
+                if next == end {
+                    break;
+                }
+                around = part.neighbours(self.vertices[next]);
+                self.vertices[next] = names[self.vertices[next] as usize];
+            }
+            if end - start > self.leaf_size {
+                self.vertices[start..end].sort_unstable();
+                self.open.push(start..end)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn part(&mut self, range: Range<usize>) -> Result<Graph> {
+        induced(self.ctx, self.task.graph, &self.vertices[range], &mut self.number)
+    }
+
+    fn dissect(&mut self) -> Result<()> {
+        let whole = self.part(0..self.vertices.len())?;
+        self.open_components(0..self.vertices.len(), &whole, &[])?;
+        drop(whole);
+        let (tries, balance) = (self.rng.u32(1..=2), 0.1 + 0.25 * self.rng.f64());
+        while let Some(range) = self.open.pop() {
+            let (part, mut best) = (self.part(range.clone())?, None::<Cut>);
+            let least = (balance * range.len() as f64) as usize + 1;
+            let widest = self.task.best_width.load(std::sync::atomic::Ordering::Relaxed);
+            for _ in 0..tries {
+                let bound = best
+                    .as_ref()
+                    .map_or(2.0 * f64::from(widest) / range.len() as f64, |cut| cut.expansion);
+                let ends = [(); 2].map(|()| self.rng.u32(part.vertices()));
+                best = best_cut(self.ctx, &part, ends, least, bound)?.or(best);
+            }
+            best.map_or(Ok(()), |cut| self.open_components(range, &part, &cut.vertices))?;
+        }
+        Ok(())
+    }
+}
+
+const MOST_ANNEALED: usize = 3_000;
+
+/// The cuts take no account of each other, so the torso that `leaves` leave is annealed. Its vertex
+/// `i` is the graph's `leaves.len() + i`.
+fn rearranged(
+    ctx: &Context,
+    graph: &Graph,
+    leaves: &[Vertex],
+    order: &[Vertex],
+    rng: &mut fastrand::Rng,
+) -> Result<Array<Vertex>> {
+    const WORK_PER_EDGE: u64 = 1_000;
+    let (first, mut torso) = (leaves.len() as u32, Matrix::new(ctx, order.len() as u32)?);
+    graph
+        .edges()
+        .filter(|edge| edge.from >= first)
+        .for_each(|edge| torso.join(edge.from - first, edge.to - first));
+    EliminationTree::of_prefix(ctx, graph, leaves)?.for_each_tree_bag(|bag| {
+        if bag.is_root {
+            let mut clique = torso.nobody();
+            bag.vertices
+                .iter()
+                .filter_map(|vertex| vertex.checked_sub(first))
+                .for_each(|vertex| clique.add(vertex));
+            torso.add_clique(&clique);
+        }
+        Ok(())
+    })?;
+    anneal(
+        &torso,
+        order,
+        0,
+        rng,
+        &mut Meter::new(ctx, &Stop::default()),
+        WORK_PER_EDGE * graph.edge_count(),
+    )
+}
+
+impl Heuristic for Dissection {
+    fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
+        const LEAST_LEAF: usize = 12;
+        let (graph, mut rng) = (task.graph, fastrand::Rng::with_seed(task.seed.unwrap_or(0)));
+        let mut dissector = Dissector {
+            ctx,
+            task,
+            leaf_size: ((f64::from(task.free) * (-2.0 - 6.0 * rng.f64()).exp2()) as usize)
+                .max(LEAST_LEAF),
+            rng,
+            vertices: Array::collect(ctx, 0..task.free)?,
+            open: Array::new(ctx),
+            separators: Array::new(ctx),
+            number: Array::filled(ctx, graph.vertices().len(), NO_VERTEX)?,
+        };
+        if task.free > 0 {
+            dissector.dissect()?;
+        }
+        let Dissector { separators, mut number, mut rng, .. } = dissector;
+        separators.iter().for_each(|&vertex| number[vertex as usize] = 0);
+        let mut names = Array::collect(ctx, (0..task.free).filter(|&v| number[v as usize] != 0))?;
+        let free = names.len() as u32;
+        names.extend(separators.iter().copied().chain(task.free..graph.vertex_count()))?;
+        (0..).zip(&names).for_each(|(new, &old)| number[old as usize] = new);
+        let renamed = |edge: Edge| Edge::new(number[edge.from as usize], number[edge.to as usize]);
+        let graph = &Graph::from_edges(
+            ctx,
+            graph.vertex_count(),
+            &Array::collect(ctx, graph.edges().map(renamed))?,
+        )?;
+        let greedy = MinFill { score: Score::RelativeFill, ties: Ties::Newest };
+        let Some(mut order) =
+            greedy.order(ctx, Task { graph, free, wanted: free, front: &[], ..task })?
+        else {
+            return Ok(None);
+        };
+        let mut top = Array::collect(ctx, (0..separators.len() as u32).rev())?;
+        if task.free == graph.vertex_count() && (2..=MOST_ANNEALED).contains(&top.len()) {
+            top = rearranged(ctx, graph, &order, &top, &mut rng)?;
+        }
+        order.extend(top.iter().map(|&vertex| free + vertex))?;
+        order.iter_mut().for_each(|vertex| *vertex = names[*vertex as usize]);
+        Ok(Some(order))
+    }
+}

@@ -1,0 +1,63 @@
+use std::time::{Duration, Instant};
+
+use em_io::{Context, Stop};
+
+/// Measures work in nanoseconds: by the clock if there is a deadline, and otherwise by estimates
+/// that are the same in every run.
+pub(crate) struct Meter<'a> {
+    ctx: &'a Context,
+    stop: &'a Stop,
+    start: Option<Instant>,
+    now: u64,
+    /// Estimated work since the stop was looked at.
+    unchecked: u64,
+}
+
+impl<'a> Meter<'a> {
+    pub(crate) fn new(ctx: &'a Context, stop: &'a Stop) -> Self {
+        Self { ctx, stop, start: stop.deadline().map(|_| Instant::now()), now: 0, unchecked: 0 }
+    }
+
+    /// The search's stop; with a deadline, one that also comes after `work`.
+    pub(crate) fn stop_within(&self, work: u64) -> Stop {
+        let sooner = |end: Instant| {
+            Instant::now().checked_add(Duration::from_nanos(work)).map_or(end, |at| at.min(end))
+        };
+        self.stop.deadline().map(sooner).into_iter().fold(self.stop.clone(), Stop::at)
+    }
+
+    /// `u64::MAX` once the search has to end.
+    #[inline]
+    pub(crate) fn now(&self) -> u64 {
+        self.now
+    }
+
+    /// The reading after `work` more.
+    pub(crate) fn after(&self, work: u64) -> u64 {
+        self.now.saturating_add(work)
+    }
+
+    /// The reading at which this share of the work up to `end` is done.
+    pub(crate) fn part_way(&self, end: u64, share: f64) -> u64 {
+        self.after((end.saturating_sub(self.now) as f64 * share) as u64)
+    }
+
+    #[inline]
+    pub(crate) fn spend(&mut self, estimate: u64) {
+        const CHECK_EVERY: u64 = 20_000;
+        self.unchecked += estimate;
+        if self.unchecked >= CHECK_EVERY {
+            self.check();
+        }
+    }
+
+    #[cold]
+    fn check(&mut self) {
+        let work = std::mem::take(&mut self.unchecked);
+        self.now = match self.start {
+            _ if self.stop.is_due() || self.ctx.check_cancelled().is_err() => u64::MAX,
+            Some(start) => start.elapsed().as_nanos() as u64,
+            None => self.after(work),
+        };
+    }
+}

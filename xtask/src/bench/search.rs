@@ -1,0 +1,139 @@
+//! The longer searches: against goatd's portfolio, and to the optimum.
+
+use std::{
+    fs::File,
+    io::{BufRead, BufReader},
+    path::{Path, PathBuf},
+    process::{Command, Stdio},
+    time::Duration,
+};
+
+use anyhow::{Result, ensure};
+
+use super::{Bench, Input};
+use crate::{
+    corpus::read_answers,
+    process,
+    table::{self, geometric_mean, row, seconds},
+    workspace::{files_in, stem},
+};
+
+fn instances(bench: &Bench<'_>, track: &str) -> Vec<PathBuf> {
+    let folder = bench.arguments.data.join("pace2017").join(track);
+    let mut files = files_in(&folder, ".xz")
+        .inspect_err(|_| println!("| the instances are missing |"))
+        .unwrap_or_default();
+    files.retain(|file| stem(file).contains(&bench.arguments.only));
+    files
+}
+
+/// The width in a `.td` file's header.
+fn declared_width(file: &Path) -> Option<u64> {
+    let header = BufReader::new(File::open(file).ok()?)
+        .lines()
+        .map_while(Result::ok)
+        .find(|line| line.starts_with("s td"))?;
+    header.split(' ').nth(3)?.parse::<u64>().ok()?.checked_sub(1)
+}
+
+/// Each program has one thread, and they run at the same time.
+pub(super) fn heuristic(bench: &Bench<'_>) -> Result<()> {
+    const PEER_LIMIT: Duration = Duration::from_secs(15);
+    /// Checking larger decompositions would take longer than finding them.
+    const CHECKED_BYTES: u64 = 20 << 20;
+    table::header(
+        "PACE 2017 heuristic track, 10 s on one thread",
+        &["Graph", "Width", "goatd", "Lower bound", "Time"],
+    );
+    let has_goatd = process::works(Command::new("goatd").arg("--help"));
+    let (ours, theirs, mut ratios) =
+        (&bench.bagpipe.file("ours.td"), &bench.bagpipe.file("theirs.td"), Vec::new());
+    for file in instances(bench, "heuristic") {
+        let (graph, mut goatd) = (&bench.unpack(&file)?, Command::new("goatd"));
+        goatd
+            .arg(graph)
+            .args(["--budget", "5000"])
+            .stdout(File::create(theirs)?)
+            .stderr(Stdio::null());
+        let (run, peer) = std::thread::scope(|scope| {
+            let peer =
+                scope.spawn(|| has_goatd.then(|| process::measure(&mut goatd, Some(PEER_LIMIT))));
+            (bench.bagpipe.run("decompose --time 10 --threads 1", &[graph], ours), peer.join())
+        });
+        let (run, peer) = (run?, peer.expect("no panic").transpose()?);
+        let width = run.figure("width")?;
+        ensure!(
+            ours.metadata()?.len() > CHECKED_BYTES || bench.bagpipe.validate(graph, ours)? == width
+        );
+        // It counts even if the time ran out while it wrote.
+        let peer_width = declared_width(theirs);
+        ratios.extend(peer_width.map(|peer| width.max(1) as f64 / peer.max(1) as f64));
+        let absent = if peer.is_some() { "unfinished" } else { "missing" };
+        let cell = peer_width.map_or(absent.into(), |width| width.to_string());
+        row!(stem(&file), width, cell, run.figure("lower_bound")?, seconds(run.outcome.seconds));
+    }
+    let count = |wanted: fn(&f64) -> bool| ratios.iter().copied().filter(wanted).count();
+    println!(
+        "\nOn the {} graphs that both finish, the width is {:.3} times goatd's in the geometric mean: lower on {}, higher on {}.",
+        ratios.len(),
+        geometric_mean(&ratios),
+        count(|&ratio| ratio < 1.0),
+        count(|&ratio| ratio > 1.0),
+    );
+    Ok(())
+}
+
+pub(super) fn exact(bench: &Bench<'_>) -> Result<()> {
+    table::header(
+        "PACE 2017 exact track: those not proved in 10 s",
+        &["Graph", "Lower bound", "Width", "Treewidth"],
+    );
+    let (output, mut times) = (&bench.bagpipe.file("output"), Vec::new());
+    for file in instances(bench, "exact") {
+        let truth = read_answers(&file.with_file_name("treewidth.tsv"))?[&stem(&file)];
+        let run = bench.bagpipe.try_run("decompose --exact --time 10", &[&file], output)?;
+        let (bound, width) = (run.figure("lower_bound")?, bench.bagpipe.validate(&file, output)?);
+        ensure!((bound..=width).contains(&truth), "{}: a bound is wrong", stem(&file));
+        if run.outcome.code == Some(0) && bound == width {
+            times.push(run.outcome.seconds);
+        } else {
+            row!(stem(&file), bound, width, truth);
+        }
+    }
+    let within = |limit| times.iter().filter(|&&time| time <= limit).count();
+    println!(
+        "\nProved: {} in 0.1 s, {} in 1 s, {} in 10 s.",
+        within(0.1),
+        within(1.0),
+        within(10.0)
+    );
+    Ok(())
+}
+
+pub(super) fn families(bench: &Bench<'_>) -> Result<()> {
+    table::header(
+        "Generated graphs",
+        &["Graph", "Search", "Made with", "Width", "Lower bound", "Time"],
+    );
+    let (bagpipe, graph, output) =
+        (&bench.bagpipe, &bench.bagpipe.file("graph"), &bench.bagpipe.file("output"));
+    let large = ["strip", "ring", "partial-k-tree", "thin-partial-k-tree"].into_iter();
+    let large = large
+        .flat_map(|family| [4, 8].map(|k| (format!("{family} -n 1000000 -k {k}"), "--time 10")));
+    for (words, search) in large.chain([("grid -n 100".into(), "--exact --time 60")]) {
+        if Input::Generated(&words).name().contains(&bench.arguments.only) {
+            let made = bagpipe.run(&format!("generate {words}"), &[], graph)?.figure("width")?;
+            let run = bagpipe.try_run(&format!("decompose {search}"), &[graph], output)?;
+            let width = bagpipe.validate(graph, output)?;
+            row!(
+                words,
+                search,
+                made,
+                width,
+                run.figure("lower_bound")?,
+                seconds(run.outcome.seconds)
+            );
+        }
+    }
+    Ok(())
+}
