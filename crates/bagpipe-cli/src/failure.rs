@@ -82,7 +82,9 @@ impl From<td_approx::Error> for Failure {
                 "{error}; raise --memory (the whole graph fits in about {})",
                 size::show(memory_needed)
             )),
-            _ => Self::Exhausted(error.to_string()),
+            _ => Self::Exhausted(format!(
+                "{error}; `bagpipe decompose -k K` without --method has no such limit"
+            )),
         }
     }
 }

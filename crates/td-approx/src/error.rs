@@ -19,10 +19,38 @@ pub enum Error {
         /// About the budget in which the whole graph would fit.
         memory_needed: u64,
     },
-    /// The stop came before the first decomposition, and a single bag does not fit the budget.
+    /// The stop came before the first decomposition, and a single bag will not do or not fit.
     #[error("the search was stopped before it had a decomposition")]
     Stopped,
+    /// An algorithm with a guarantee would not end at this k.
+    #[error("this method takes a k of at most {limit}, and not {k}")]
+    #[non_exhaustive]
+    KTooLarge {
+        /// What was asked for.
+        k: u32,
+        /// The largest that is taken.
+        limit: u32,
+    },
+    /// An approximation has given up the search for one separator.
+    #[error("the search for a separator takes more than {limit} flows")]
+    #[non_exhaustive]
+    SearchTooLong {
+        /// The most that are tried.
+        limit: u64,
+    },
+    /// Bodlaender-Kloks has reached one of its limits.
+    #[error(transparent)]
+    Narrowing(td_improve::Error),
     /// The budget or the scratch space gave out.
     #[error(transparent)]
     Machine(#[from] em_io::Error),
+}
+
+impl From<td_improve::Error> for Error {
+    fn from(error: td_improve::Error) -> Self {
+        match error {
+            td_improve::Error::Machine(error) => Self::Machine(error),
+            limit => Self::Narrowing(limit),
+        }
+    }
 }

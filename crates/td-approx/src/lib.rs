@@ -15,9 +15,12 @@
 //! ```
 //!
 //! A graph that fits in memory goes to `td-search`. A larger one takes one of two [`Method`]s.
+//! Neither bounds the width; the slower algorithms that do are the [`Guarantee`]s.
 
 mod driver;
 mod error;
+mod guaranteed;
+mod levels;
 mod locality;
 mod multilevel;
 mod narrowing;
@@ -26,5 +29,6 @@ mod removable;
 
 pub use driver::{Decomposed, decompose};
 pub use error::{Error, Result};
+pub use guaranteed::Guarantee;
 pub use options::{Method, Options};
 pub use td_search::Effort;

@@ -1,28 +1,22 @@
 //! TW's Algorithm 4: shrink the graph level by level, decompose the smallest, and on the way back
 //! narrow each level that contraction has made up to twice as wide.
 
-use em_graph::{Contraction, EdgeList, EdgeListWriter, NO_VERTEX, Vertex, greedy};
-use em_io::{Context, Source, Stream, StreamWriter};
-use em_sort::{Lookup, Scatter, compose, invert, numbered};
+use em_graph::{EdgeList, greedy};
+use em_io::{Context, Source};
 use td_core::Decomposition;
 
 use crate::{
     Decomposed, Options, Result,
     driver::{fits, too_wide, width_limit},
+    levels::{self, Step},
     locality,
-    removable::{self, Limits, Removal},
+    removable::{self, Limits},
 };
 
 /// A step has to take at least this share of the vertices to be worth a level.
 const LEAST_SHARE: u64 = 8;
 /// Examining a vertex costs the square of its degree.
 const MOST_NEIGHBOURS: u32 = 16;
-
-/// How a level was made from the one above.
-enum Step {
-    Removed { first: Stream<Vertex>, kept: Stream<Vertex> },
-    Contracted { graph: EdgeList, cluster_of: Stream<Vertex> },
-}
 
 /// What the levels prove about the input.
 struct Bounds {
@@ -72,34 +66,18 @@ pub(crate) fn decompose(
     };
     let mut top = None;
     while let Some(step) = steps.pop() {
-        order = match step {
-            Step::Removed { first, kept } => {
-                let rest = compose(ctx, order, &kept, NO_VERTEX)?;
-                let mut order = StreamWriter::new(ctx)?;
-                for part in [first, rest] {
-                    part.into_reader()?.for_each(|vertex| order.push(vertex))?;
-                }
-                order.finish()?
-            }
-            Step::Contracted { graph, cluster_of } => {
-                let turns = compose(
-                    ctx,
-                    cluster_of,
-                    &invert(ctx, order.reader()?, order.len() as u32)?,
-                    u32::MAX,
-                )?;
-                let degrees = graph.degrees(ctx)?.into_reader()?;
-                let expanded = locality::expand(ctx, turns, degrees)?.store(ctx)?;
-                drop(order);
-                let wide = bags(&graph, expanded)?;
-                let narrow =
-                    td_improve::improve(ctx, &graph, wide, &options.for_search(sufficient))?;
-                sufficient = sufficient.max(narrow.lower_bound);
-                let order = narrow.decomposition.elimination_order(ctx)?;
-                top = steps.is_empty().then_some(narrow.decomposition);
-                order
-            }
-        };
+        let (expanded, contracted) = step.undo(ctx, order)?;
+        order = expanded;
+        let Some(graph) = contracted else { continue };
+        let narrow = td_improve::improve(
+            ctx,
+            &graph,
+            bags(&graph, order)?,
+            &options.for_search(sufficient),
+        )?;
+        sufficient = sufficient.max(narrow.lower_bound);
+        order = narrow.decomposition.elimination_order(ctx)?;
+        top = steps.is_empty().then_some(narrow.decomposition);
     }
     let decomposition = top.map_or_else(|| bags(&input, order), Ok)?;
     Ok(Decomposed {
@@ -112,7 +90,7 @@ pub(crate) fn decompose(
 /// Removes vertices if many are removable, and otherwise contracts.
 fn shrink(
     ctx: &Context,
-    mut graph: EdgeList,
+    graph: EdgeList,
     bounds: &mut Bounds,
     sufficient: u32,
 ) -> Result<(EdgeList, Step)> {
@@ -131,46 +109,16 @@ fn shrink(
         if removal.uses_assumption {
             bounds.at_most = bounds.at_most.min(limits.assumed_width + 1);
         }
-        return remove(ctx, graph, removal);
+        return Ok(levels::remove(ctx, graph, removal)?);
     }
     drop(removal);
 
     let matching = greedy::matching(ctx, &graph)?;
-    let mut contraction = if matching.len() * LEAST_SHARE >= count.into() {
-        let mut mates =
-            Scatter::new(ctx, ctx.share(1), count, NO_VERTEX, |slot, mate: Vertex| *slot = mate)?;
-        matching.into_reader()?.for_each(|edge| mates.push(edge.to, edge.from))?;
-        let hooks =
-            numbered(mates.finish()?.into_reader()?).map(|entry| entry.value.min(entry.key));
-        Contraction::along(ctx, hooks.store(ctx)?)?
+    let contraction = if matching.len() * LEAST_SHARE >= count.into() {
+        levels::pairs(ctx, count, matching)?
     } else {
         // Around hubs with neighbours too costly to examine, only whole stars make progress.
         locality::cluster(ctx, &graph, &degrees)?
     };
-    let smaller = contraction.apply(ctx, graph.clone())?;
-    graph.spill()?;
-    contraction.cluster_of.spill()?;
-    Ok((smaller, Step::Contracted { graph, cluster_of: contraction.cluster_of }))
-}
-
-fn remove(ctx: &Context, graph: EdgeList, removal: Removal) -> Result<(EdgeList, Step)> {
-    let Removal { vertices: mut first, fill, .. } = removal;
-    let count = graph.vertex_count();
-    let (mut removed, mut kept) =
-        (Lookup::new(first.reader()?)?, StreamWriter::with_share(ctx, 0)?);
-    for vertex in 0..count {
-        if removed.find(vertex)?.is_none() {
-            kept.push(vertex)?;
-        }
-    }
-    drop(removed);
-    let kept = kept.finish()?;
-    let mut filled = EdgeListWriter::new(ctx, count)?;
-    for edges in [graph.into_edges(), fill] {
-        edges.into_reader()?.for_each(|edge| filled.push(edge))?;
-    }
-    let numbers = invert(ctx, kept.reader()?, count)?;
-    let smaller = filled.finish()?.renamed(ctx, &numbers, kept.len() as u32)?.into_simple(ctx)?;
-    first.spill()?;
-    Ok((smaller, Step::Removed { first, kept }))
+    Ok(levels::contract(ctx, graph, contraction)?)
 }

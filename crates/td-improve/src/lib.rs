@@ -1,10 +1,11 @@
-//! Narrow decompositions of graphs larger than memory, found one window at a time.
+//! Narrow decompositions of graphs larger than memory: one window at a time, or exactly.
 //!
 //! A window is a part of the graph that fits in memory, and goes to `td-search`.
 //!
 //! | Given | Function |
 //! |---|---|
 //! | A decomposition | [`improve`] cuts it into pieces and solves each one's torso again |
+//! | A decomposition of width up to 7 | [`bodlaender_kloks()`] finds one of any width that is possible, or a path |
 //! | An order in which neighbours are close | [`SlidingWindow`] eliminates behind a moving front |
 //!
 //! ```
@@ -21,11 +22,17 @@
 //! # Ok::<(), em_io::Error>(())
 //! ```
 
+mod bodlaender_kloks;
+mod error;
+mod flippable;
 mod numbering;
 mod piece;
 mod sliding;
 mod windows;
 
+pub use bodlaender_kloks::{Target, bodlaender_kloks};
+pub use error::Error;
+pub use flippable::{FlippableDag, Part};
 pub use sliding::{Leftover, SlidingWindow};
 pub use td_search::Options;
 pub use windows::{Improved, improve};

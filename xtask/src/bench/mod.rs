@@ -3,6 +3,7 @@
 mod answers;
 mod decompose;
 mod external;
+mod guaranteed;
 mod outerplanar;
 mod reach;
 mod search;
@@ -38,6 +39,8 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("indexes", reach::large),
     ("outerplanar", outerplanar::within_budget),
     ("planarity", outerplanar::against_planarity),
+    ("guaranteed", guaranteed::methods),
+    ("narrowing", guaranteed::narrowing),
     ("families", search::families),
     ("exact", search::exact),
     ("heuristic", search::heuristic),

@@ -47,3 +47,16 @@ pub(super) fn reachability(corpus: &mut Corpus<'_>) -> Result<()> {
         Ok(())
     })
 }
+
+/// The published decompositions are not all optimal.
+pub(super) fn treewidths(corpus: &mut Corpus<'_>) -> Result<()> {
+    let ctx = em_io::Config::new().build()?;
+    let published = super::read_answers(&corpus.data.join("cfg/width.tsv"))?;
+    corpus.each("cfg", ".dot", |_, file| {
+        let graph = read_graph(&ctx, Input::open(file)?, &Default::default())?.graph;
+        let (name, width) =
+            (file.file_stem().unwrap_or_default(), super::exact_width(&ctx, &graph)?);
+        ensure!(published.get(&*name.to_string_lossy()).is_some_and(|&most| width <= most));
+        Ok(())
+    })
+}

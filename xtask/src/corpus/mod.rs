@@ -118,7 +118,10 @@ fn small_graphs(corpus: &mut Corpus<'_>) -> Result<()> {
         for line in fs::read_to_string(table)?.lines() {
             let (text, treewidth) = line.split_once(' ').context("no treewidth")?;
             let graph = graph6(&ctx, text)?;
-            ensure!(exact_width(&ctx, &graph)? == treewidth.trim().parse()?, "{line}: wrong");
+            ensure!(
+                exact_width(&ctx, &graph)? == treewidth.trim().parse::<u64>()?,
+                "{line}: wrong"
+            );
         }
         Ok(())
     })

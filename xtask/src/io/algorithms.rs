@@ -100,6 +100,20 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
     sort("vertex cover", |ctx, n| {
         with_instance(ctx, n, |instance| tw_dp::problems::vertex_cover(ctx, instance))
     }),
+    sort("Bodlaender-Kloks", |ctx, n| {
+        let (tree, roomy) =
+            (graph(ctx, Family::Tree, n)?, em_io::Config::new().threads(1).build()?);
+        let narrow = decompose(&roomy, &tree, Method::Sliding)?;
+        let (mut bags, mut wide) =
+            (narrow.preorder()?, td_core::DecompositionWriter::preorder(ctx, n)?);
+        while let Some(bag) = bags.pull()? {
+            wide.push(bag.children, &[bag.vertices, &[0]].concat())?;
+        }
+        let wide = wide.finish()?;
+        count(ctx, 8 * tree.edge_count(), || {
+            td_improve::bodlaender_kloks(ctx, &tree, &wide, 1, td_improve::Target::Tree)
+        })
+    }),
     sort("ears", |ctx, n| on(ctx, Family::PartialKTree, n, |graph| em_graph::Ears::of(ctx, graph))),
     sort("outerplanar: embed", |ctx, n| {
         on(ctx, Family::Polygon, n, |graph| outerplanar::test(ctx, graph))

@@ -5,11 +5,13 @@ use std::{
 
 use clap::{Args, ValueEnum};
 use em_io::Stop;
+use graph_formats::Names;
 use signal_hook::{
     consts::{SIGINT, SIGTERM},
     flag,
 };
-use td_approx::Effort;
+use td_approx::{Effort, Guarantee};
+use td_core::Decomposition;
 
 use super::GraphArgument;
 use crate::{
@@ -54,6 +56,50 @@ enum Method {
     Sliding,
     /// Beyond memory, contract level by level and narrow each level with windows; slower
     Multilevel,
+    /// With -k: width K exactly, by Bodlaender's algorithm in external memory
+    BodlaenderKloks,
+    /// With -k: a path of width K; exit 1 means that the pathwidth is above K
+    Pathwidth,
+    /// With -k: width 2K+1, by Korhonen's algorithm
+    Approx2,
+    /// With -k: width 3K+4
+    Approx3,
+    /// With -k: width 4K+3, by Robertson and Seymour's algorithm
+    Approx4,
+    /// With -k: width 5K+4
+    Approx5,
+}
+
+impl Method {
+    fn guarantee(self) -> Option<Guarantee> {
+        Some(match self {
+            Self::Sliding | Self::Multilevel => return None,
+            Self::BodlaenderKloks => Guarantee::BodlaenderKloks,
+            Self::Pathwidth => Guarantee::Pathwidth,
+            Self::Approx2 => Guarantee::Approx2,
+            Self::Approx3 => Guarantee::Approx3,
+            Self::Approx4 => Guarantee::Approx4,
+            Self::Approx5 => Guarantee::Approx5,
+        })
+    }
+}
+
+impl Run {
+    /// Writes what was found for `-k`, or says that the `measure` is above that.
+    pub(super) fn answer_for(
+        &mut self,
+        found: Option<Decomposition>,
+        names: &Names,
+        measure: &str,
+        k: u32,
+    ) -> Result<Answer> {
+        let Some(found) = found else {
+            self.report.remark(format!("the {measure} is above {k}"));
+            return Ok(Answer::No);
+        };
+        self.note_width(found.width(), None);
+        self.write_td(&found, names).map(|()| Answer::Yes)
+    }
 }
 
 /// A second interrupt ends the process at once.
@@ -68,10 +114,9 @@ fn stop_on_signals() -> std::io::Result<Stop> {
 impl Decompose {
     fn options(&self) -> Result<td_approx::Options> {
         let mut options = td_approx::Options::default();
-        options.method = match self.method {
-            Method::Sliding => td_approx::Method::Sliding,
-            Method::Multilevel => td_approx::Method::Multilevel,
-        };
+        if let Method::Multilevel = self.method {
+            options.method = td_approx::Method::Multilevel;
+        }
         options.sufficient_width = self.k.unwrap_or(0);
         options.effort = match self {
             Self { k: Some(_), .. } => Effort::Decide,
@@ -90,11 +135,20 @@ impl Decompose {
                 "decompose finds its own decomposition; leave out --td".into(),
             ));
         }
+        if self.method.guarantee().is_some() && self.k.is_none() {
+            return Err(Failure::BadInput("this --method needs -k K".into()));
+        }
         let mut options = self.options()?;
         let file = run.read_graph(&self.graph.path)?;
         if let Some(time) = self.time {
             // Writing takes about as long as reading did.
             options.stop = options.stop.at(run.start + time - run.start.elapsed().min(time / 10));
+        }
+        if let Some((guarantee, k)) = self.method.guarantee().zip(self.k) {
+            options.seed = run.options.seed;
+            let found = guarantee.decompose(&run.ctx, &file.graph, k, &options)?;
+            let measure = if guarantee == Guarantee::Pathwidth { "pathwidth" } else { "treewidth" };
+            return run.answer_for(found, &file.names, measure, k);
         }
         let stop = options.stop.clone();
         let found = run.find_decomposition(&file, options)?;
@@ -106,10 +160,7 @@ impl Decompose {
             Answer::Unsettled(format!("the treewidth is between {bound} and {width}; {help}"))
         };
         match self.k {
-            Some(k) if bound > k => {
-                run.report.remark(format!("the treewidth is above {k}"));
-                Ok(Answer::No)
-            }
+            Some(k) if bound > k => run.answer_for(None, &file.names, "treewidth", k),
             Some(k) if width > k => Ok(unsettled()),
             _ => {
                 run.write_td(&found.decomposition, &file.names)?;

@@ -13,6 +13,9 @@ use crate::{
 pub(crate) struct Improve {
     #[command(flatten)]
     files: GraphAndDecomposition,
+    /// Use Bodlaender-Kloks instead: width at most K, or exit 1 if the treewidth is above it
+    #[arg(short)]
+    k: Option<u32>,
 }
 
 /// The arguments of the commands that turn one decomposition into another.
@@ -40,6 +43,21 @@ impl GraphAndDecomposition {
 impl Improve {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         let (file, given) = self.files.read(run)?;
+        if let Some(k) = self.k {
+            let found = td_improve::bodlaender_kloks(
+                &run.ctx,
+                &file.graph,
+                &given,
+                k,
+                td_improve::Target::Tree,
+            );
+            return run.answer_for(
+                found.map_err(td_approx::Error::from)?,
+                &file.names,
+                "treewidth",
+                k,
+            );
+        }
         let mut options = td_improve::Options::default();
         options.seed = run.options.seed;
         let found = td_improve::improve(&run.ctx, &file.graph, given, &options)?;

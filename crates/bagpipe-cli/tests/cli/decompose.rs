@@ -69,3 +69,20 @@ fn info_counts_loops_and_repeats() {
         assert!(out.lines().any(|found| found == line), "{out}");
     }
 }
+
+#[test]
+fn each_method_with_a_guarantee_answers_or_names_its_limit() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(
+        "bagpipe generate strip -n 60 -k 2 -o ladder.gr; bagpipe generate grid -n 400 -o grid.gr",
+    );
+    for method in ["bodlaender-kloks", "pathwidth", "approx2", "approx3", "approx4", "approx5"] {
+        let decompose = format!("bagpipe decompose --method {method}");
+        sandbox.ok(&format!("{decompose} ladder.gr -k 2 | bagpipe validate ladder.gr -"));
+        sandbox.fails(&format!("{decompose} grid.gr -k 2"), 1, "width is above 2");
+        sandbox.fails(&format!("{decompose} grid.gr -k 20"), 3, "at most 6");
+        sandbox.fails(&format!("{decompose} grid.gr"), 2, "needs -k");
+    }
+    sandbox.ok("bagpipe improve ladder.gr -k 2 | bagpipe validate ladder.gr -");
+    sandbox.fails("bagpipe improve ladder.gr -k 1", 1, "above 1");
+}

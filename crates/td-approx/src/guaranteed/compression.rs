@@ -1,0 +1,187 @@
+//! FindTD and FindPartialTD (AP Algorithms 3 and 5), and the compression around them.
+
+use em_graph::{Graph, NO_VERTEX, Vertex};
+use em_io::{Array, Context};
+use td_core::{Decomposition, Descent, EliminationTree};
+
+use super::{
+    direct::Direct,
+    parts::{Placed, Walker},
+    queries::{Mark, Pin, Queries},
+    tables::{MOST_BAG, Tables},
+};
+use crate::{Error, Options, Result};
+
+/// How separators are chosen.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Rule {
+    /// FindTD: the boundary's, with the pin.
+    Pinned,
+    /// FindPartialTD: the boundary's and the component's in turn, down to log n vertices.
+    Alternating,
+}
+
+/// The paper's approximate decomposition, balanced. It comes from the heuristics.
+pub(super) struct Start {
+    pub(super) decomposition: Decomposition,
+    /// For each vertex, when the preorder first has it.
+    ranks: Array<u32>,
+}
+
+impl Start {
+    pub(super) fn of(ctx: &Context, graph: &Graph, options: &Options) -> Result<Self> {
+        let order = td_search::find_order(ctx, graph, &options.for_search(0))?.order;
+        let decomposition =
+            td_balance::balance(ctx, &EliminationTree::new(ctx, graph, &order)?.decomposition()?)?
+                .decomposition;
+        let (mut ranks, mut bags) =
+            (Array::filled(ctx, order.len(), NO_VERTEX)?, Descent::new(ctx, &decomposition)?);
+        let mut next = 0..;
+        while let Some(visit) = bags.pull()? {
+            visit
+                .own_vertices()
+                .zip(&mut next)
+                .for_each(|(vertex, rank)| ranks[vertex as usize] = rank);
+        }
+        Ok(Self { decomposition, ranks })
+    }
+
+    pub(super) fn rank(&self, vertex: Vertex) -> u32 {
+        self.ranks[vertex as usize]
+    }
+
+    pub(super) fn pin_of(&self, part: &[Vertex]) -> Pin {
+        Pin {
+            size: part.len() as u32,
+            vertex: part
+                .iter()
+                .copied()
+                .min_by_key(|&vertex| self.rank(vertex))
+                .unwrap_or(NO_VERTEX),
+        }
+    }
+}
+
+/// A call of the recursion. Its boundary is the last `boundary` of the waiting vertices.
+struct Call {
+    pin: Vertex,
+    boundary: usize,
+    separates_boundary: bool,
+}
+
+struct Recursion<'a> {
+    queries: &'a mut dyn Queries,
+    placed: &'a mut Placed,
+    rule: Rule,
+    /// Smaller components are left.
+    least_size: u32,
+    calls: Array<Call>,
+    waiting: Array<Vertex>,
+}
+
+impl Recursion<'_> {
+    fn mark(&mut self, vertices: &[Vertex], mark: Mark, is_on: bool) {
+        vertices.iter().for_each(|&vertex| self.queries.mark(vertex, mark, is_on));
+    }
+
+    fn push(
+        &mut self,
+        pin: Vertex,
+        boundary: &[Vertex],
+        separates_boundary: bool,
+    ) -> em_io::Result<()> {
+        self.waiting.extend_from_slice(boundary)?;
+        self.calls.push(Call { pin, boundary: boundary.len(), separates_boundary })
+    }
+
+    /// False if the treewidth is above k.
+    fn step(&mut self, call: Call) -> Result<bool> {
+        let boundary = self.waiting[self.waiting.len() - call.boundary..].to_vec();
+        self.waiting.truncate(self.waiting.len() - call.boundary);
+        self.mark(&boundary, Mark::Boundary, true);
+        self.queries.set_pin(call.pin);
+        let found = if call.separates_boundary {
+            self.queries.boundary_separator()?
+        } else {
+            self.queries.component_separator()?
+        };
+        let Some(mut separator) = found else { return Ok(false) };
+        separator.extend((self.rule == Rule::Pinned).then_some(call.pin));
+        self.placed.extend(separator.iter().copied())?;
+
+        self.mark(&separator, Mark::Separator, true);
+        let mut pins = Array::new(self.waiting.context());
+        while let Some(pin) = self.queries.next_pin()?.filter(|pin| pin.size >= self.least_size) {
+            self.queries.mark(pin.vertex, Mark::Finished, true);
+            pins.push(pin.vertex)?;
+        }
+        self.mark(&pins, Mark::Finished, false);
+        self.mark(&separator, Mark::Separator, false);
+        self.mark(&separator, Mark::Boundary, true);
+        for &pin in &pins {
+            self.queries.set_pin(pin);
+            let neighbours = self.queries.neighbourhood()?;
+            self.push(pin, &neighbours, self.rule == Rule::Pinned || !call.separates_boundary)?;
+        }
+        self.mark(&[boundary, separator].concat(), Mark::Boundary, false);
+        Ok(true)
+    }
+
+    /// Decomposes each component of the vertices that have no place yet.
+    fn run(&mut self, ctx: &Context, graph: &Graph, start: &Start) -> Result<bool> {
+        let (mut walker, mut seen) =
+            (Walker::new(ctx, graph)?, Array::filled(ctx, graph.vertices().len(), false)?);
+        for vertex in graph.vertices() {
+            if seen[vertex as usize] || self.placed.has(vertex) {
+                continue;
+            }
+            walker.walk(vertex, |vertex| self.placed.has(vertex))?;
+            walker.inside.iter().for_each(|&member| seen[member as usize] = true);
+            if walker.inside.len() as u32 >= self.least_size {
+                self.push(start.pin_of(&walker.inside).vertex, &walker.border, true)?;
+            }
+            while let Some(call) = self.calls.pop() {
+                if !self.step(call)? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// Applies each rule to what the earlier ones leave. The tables serve the large components of a
+/// narrow graph, for as long as they fit.
+pub(super) fn order(
+    ctx: &Context,
+    graph: &Graph,
+    k: u32,
+    rules: &[Rule],
+    options: &Options,
+) -> Result<Option<Array<Vertex>>> {
+    const LEAST_FOR_TABLES: u32 = 256;
+    let (start, mut placed) = (Start::of(ctx, graph, options)?, Placed::new(ctx, graph)?);
+    let (_phase, len) = (ctx.phase("compression"), graph.vertex_count());
+    let mut run = |queries: &mut dyn Queries, rule, least_size| {
+        let (calls, waiting) = (Array::new(ctx), Array::new(ctx));
+        Recursion { queries, placed: &mut placed, rule, least_size, calls, waiting }
+            .run(ctx, graph, &start)
+    };
+    if len >= LEAST_FOR_TABLES && start.decomposition.largest_bag() <= MOST_BAG {
+        let tables = Tables::new(&ctx.part(ctx.share(2), 1)?, graph, &start, k);
+        match tables
+            .and_then(|mut tables| run(&mut tables, rules[0], LEAST_FOR_TABLES.max(len / 16)))
+        {
+            Ok(false) => return Ok(None),
+            Ok(true) | Err(Error::Machine(em_io::Error::OutOfMemory { .. })) => {}
+            Err(error) => return Err(error),
+        }
+    }
+    let mut direct = Direct::new(ctx, graph, &start, k)?;
+    for &rule in rules {
+        if !run(&mut direct, rule, if rule == Rule::Pinned { 1 } else { len.max(2).ilog2() })? {
+            return Ok(None);
+        }
+    }
+    Ok(Some(placed.into_order()))
+}

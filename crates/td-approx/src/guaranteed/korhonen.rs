@@ -1,0 +1,234 @@
+//! Korhonen's 2-approximation (2021): split the widest bag until none has over 2k + 2 vertices.
+//!
+//! The tree is rooted at that bag, and a separator of the bag is moved to the end of the order. The
+//! paper finds a separator that enlarges no bag by a programme over the tree, and edits the tree
+//! locally. Here flows find one and exchanges repair it, first within small pieces of the tree.
+
+use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
+use em_io::{Array, Context};
+use td_core::{EliminationTree, TorsoBuilder};
+
+use super::{
+    cuts::{Balance, balanced_cut},
+    parts::Walker,
+};
+use crate::Result;
+
+const FIRST_PIECE: usize = 48;
+
+/// Each vertex's later neighbours when it is eliminated, and the earliest of them.
+struct Separators {
+    members: Array<Vertex>,
+    ranges: Array<std::ops::Range<usize>>,
+    parents: Array<Vertex>,
+}
+
+impl Separators {
+    /// Makes `order` a postorder.
+    fn new(ctx: &Context, graph: &Graph, order: &mut [Vertex]) -> em_io::Result<Self> {
+        let tree = EliminationTree::new(ctx, graph, order)?;
+        order.copy_from_slice(tree.postorder());
+        let parents = Array::collect(
+            ctx,
+            graph.vertices().map(|vertex| tree.parent(vertex).unwrap_or(NO_VERTEX)),
+        )?;
+        let mut all = Self {
+            members: Array::new(ctx),
+            ranges: Array::filled(ctx, order.len(), 0..0)?,
+            parents,
+        };
+        let (mut is_gone, mut open, mut around) =
+            (Array::filled(ctx, order.len(), false)?, Array::new(ctx), Array::new(ctx));
+        for &vertex in &*order {
+            is_gone[vertex as usize] = true;
+            around.clear();
+            around.extend_from_slice(graph.neighbours(vertex))?;
+            while let Some(&child) =
+                open.last().filter(|&&child| all.parents[child as usize] == vertex)
+            {
+                around.extend_from_slice(all.of(child))?;
+                open.pop();
+            }
+            around.retain(|&other| !is_gone[other as usize]);
+            around.sort_unstable();
+            around.dedup();
+            all.ranges[vertex as usize] = all.members.len()..all.members.len() + around.len();
+            all.members.extend_from_slice(&around)?;
+            open.push(vertex)?;
+        }
+        Ok(all)
+    }
+
+    fn of(&self, vertex: Vertex) -> &[Vertex] {
+        &self.members[self.ranges[vertex as usize].clone()]
+    }
+
+    fn bag(&self, vertex: Vertex) -> impl Iterator<Item = Vertex> {
+        self.of(vertex).iter().copied().chain([vertex])
+    }
+
+    fn ancestors(&self, vertex: Vertex) -> impl Iterator<Item = Vertex> {
+        let parent = |&vertex: &Vertex| {
+            Some(self.parents[vertex as usize]).filter(|&parent| parent != NO_VERTEX)
+        };
+        std::iter::successors(parent(&vertex), parent)
+    }
+}
+
+/// Korhonen's exchange: if a bag would gain as many of the cut's vertices from below as it loses to
+/// other components, those others replace them. The cut gets no larger, and moves up. False if
+/// there is no such bag outside `root`.
+fn exchange(
+    ctx: &Context,
+    graph: &Graph,
+    tree: &Separators,
+    root: &[Vertex],
+    cut: &mut Vec<Vertex>,
+) -> em_io::Result<bool> {
+    let (mut walker, mut part) =
+        (Walker::new(ctx, graph)?, Array::filled(ctx, graph.vertices().len(), NO_VERTEX)?);
+    for start in graph.vertices().filter(|vertex| !cut.contains(vertex)) {
+        if part[start as usize] == NO_VERTEX {
+            walker.walk(start, |vertex| cut.contains(&vertex))?;
+            walker.inside.iter().for_each(|&vertex| part[vertex as usize] = start);
+        }
+    }
+    let mut passed = Array::collect(
+        ctx,
+        cut.iter().flat_map(|&low| tree.ancestors(low).map(move |high| Edge::new(high, low))),
+    )?;
+    passed.sort_unstable();
+    for gained in passed.chunk_by(|a, b| a.from == b.from) {
+        let (vertex, own) = (gained[0].from, part[gained[0].from as usize]);
+        let lost = Vec::from_iter(
+            tree.bag(vertex).filter(|&other| ![own, NO_VERTEX].contains(&part[other as usize])),
+        );
+        if own != NO_VERTEX && !root.contains(&vertex) && gained.len() >= lost.len() {
+            cut.retain(|&low| gained.iter().all(|pair| pair.to != low));
+            cut.extend(lost);
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// False if a bag is left that has no split.
+fn split_all(ctx: &Context, graph: &Graph, order: &mut Array<Vertex>, k: u32) -> Result<bool> {
+    loop {
+        let tree = Separators::new(ctx, graph, order)?;
+        let widest = graph.vertices().max_by_key(|&vertex| tree.of(vertex).len());
+        let bag = Vec::from_iter(widest.into_iter().flat_map(|vertex| tree.bag(vertex)));
+        if bag.len() as u32 <= 2 * k + 2 {
+            return Ok(true);
+        }
+        let balance = Balance::AtMost(bag.len() - k as usize - 2);
+        let Some(mut cut) = balanced_cut(ctx, graph, &bag, balance, k + 1)? else {
+            return Ok(false);
+        };
+        *order = EliminationTree::new(ctx, graph, order)?.order_ending_with(&bag)?;
+        let tree = Separators::new(ctx, graph, order)?;
+        while exchange(ctx, graph, &tree, &bag, &mut cut)? {}
+        order.retain(|vertex| !cut.contains(vertex));
+        order.extend(cut)?;
+    }
+}
+
+/// Splits the bags of a piece of the tree in its torso, and appends its new order to `done`.
+fn solve_piece(
+    ctx: &Context,
+    graph: &Graph,
+    tree: &Separators,
+    piece: &Piece<'_>,
+    number: &mut [Vertex],
+    k: u32,
+    done: &mut Array<Vertex>,
+) -> Result<()> {
+    let above = piece.own.last().map_or(&[][..], |&top| tree.of(top));
+    if piece.own.iter().all(|&vertex| tree.of(vertex).len() as u32 <= 2 * k + 1) {
+        return Ok(done.extend_from_slice(piece.own)?);
+    }
+    let names = Array::collect(ctx, piece.own.iter().chain(above).copied())?;
+    (0..).zip(&names).for_each(|(new, &old)| number[old as usize] = new);
+    let local = |vertices: &[Vertex]| {
+        Vec::from_iter(vertices.iter().map(|&vertex| number[vertex as usize]))
+    };
+    let (mut torso, last) = (TorsoBuilder::new(ctx), local(above));
+    torso.add_clique(&last)?;
+    piece.cut_off.iter().try_for_each(|&child| torso.add_clique(&local(tree.of(child))))?;
+    for (from, &vertex) in (0..).zip(piece.own) {
+        let later = tree.of(vertex).iter().filter(|&&other| graph.has_edge(vertex, other));
+        later
+            .into_iter()
+            .try_for_each(|&other| torso.add_edge(Edge::new(from, number[other as usize])))?;
+    }
+    let (torso, mut order) =
+        (torso.build(names.len() as u32)?, Array::collect(ctx, 0..names.len() as u32)?);
+    split_all(ctx, &torso, &mut order, k)?;
+    let order = EliminationTree::new(ctx, &torso, &order)?.order_ending_with(&last)?;
+    Ok(done.extend(order[..piece.own.len()].iter().map(|&vertex| names[vertex as usize]))?)
+}
+
+struct Piece<'a> {
+    /// In postorder.
+    own: &'a [Vertex],
+    /// The tops of the pieces below it.
+    cut_off: &'a [Vertex],
+}
+
+/// One pass over pieces of at least `size` vertices, cut at narrow separators.
+fn pass(
+    ctx: &Context,
+    graph: &Graph,
+    order: &mut [Vertex],
+    size: usize,
+    k: u32,
+) -> Result<Array<Vertex>> {
+    let (tree, mut done) =
+        (Separators::new(ctx, graph, order)?, Array::with_capacity(ctx, order.len())?);
+    let mut number = Array::filled(ctx, order.len(), NO_VERTEX)?;
+    let (mut own, mut cut_off) = (Array::new(ctx), Array::new(ctx));
+    // For each subtree that awaits its parent: its top, and where it starts in the two lists.
+    let mut open = Array::<(Vertex, [usize; 2])>::new(ctx);
+    for &vertex in &*order {
+        let mut starts = [own.len(), cut_off.len()];
+        while let Some(&(_, first)) =
+            open.last().filter(|(child, _)| tree.parents[*child as usize] == vertex)
+        {
+            starts = first;
+            open.pop();
+        }
+        own.push(vertex)?;
+        let (len, adhesion) = (own.len() - starts[0], tree.of(vertex).len() as u32);
+        if adhesion == 0 || (len >= size && adhesion <= 2 * k + 1) || len >= 4 * size {
+            solve_piece(
+                ctx,
+                graph,
+                &tree,
+                &Piece { own: &own[starts[0]..], cut_off: &cut_off[starts[1]..] },
+                &mut number,
+                k,
+                &mut done,
+            )?;
+            own.truncate(starts[0]);
+            cut_off.truncate(starts[1]);
+            cut_off.push(vertex)?;
+        }
+        open.push((vertex, starts))?;
+    }
+    Ok(done)
+}
+
+/// An order of width at most 2k + 1, or `None` if the treewidth is above k.
+pub(super) fn narrow(
+    ctx: &Context,
+    graph: &Graph,
+    mut order: Array<Vertex>,
+    k: u32,
+) -> Result<Option<Array<Vertex>>> {
+    let (_phase, mut size) = (ctx.phase("korhonen"), FIRST_PIECE);
+    while size < order.len() {
+        order = pass(ctx, graph, &mut order, size, k)?;
+        size += size / 2;
+    }
+    Ok(split_all(ctx, graph, &mut order, k)?.then_some(order))
+}

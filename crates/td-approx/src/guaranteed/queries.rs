@@ -1,0 +1,129 @@
+//! The interface of AP's data structure (§4.3).
+
+use em_graph::Vertex;
+
+use crate::Result;
+
+/// The paper's sets S, X and F.
+#[derive(Clone, Copy)]
+pub(super) enum Mark {
+    Boundary = 1,
+    Separator = 2,
+    Finished = 4,
+}
+
+/// A component, by its vertex that is highest in the balanced decomposition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Pin {
+    pub(super) size: u32,
+    pub(super) vertex: Vertex,
+}
+
+/// Questions about the *active component*: that of the pin, without the boundary.
+pub(super) trait Queries {
+    fn mark(&mut self, vertex: Vertex, mark: Mark, is_on: bool);
+
+    /// The pin must not be in the boundary.
+    fn set_pin(&mut self, pin: Vertex);
+
+    /// The boundary's vertices with a neighbour in the active component, in ascending order.
+    fn neighbourhood(&mut self) -> Result<Vec<Vertex>>;
+
+    /// At most k + 1 vertices of the active component and the boundary, without which no part of
+    /// those has more than half of the boundary. If there are none, the treewidth is above k.
+    fn boundary_separator(&mut self) -> Result<Option<Vec<Vertex>>>;
+
+    /// A largest part of the active component without the separator that has no finished vertex.
+    fn next_pin(&mut self) -> Result<Option<Pin>>;
+
+    /// Between 1 and k + 1 vertices of the active component, which are to leave no part above 8/9
+    /// of it. `None` proves the treewidth above k.
+    fn component_separator(&mut self) -> Result<Option<Vec<Vertex>>>;
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use testkit::{Rng, TestGraph, check_cases, k_tree, roomy};
+
+    use super::{
+        super::{compression::Start, direct::Direct, tables::Tables},
+        Mark, Queries, Result,
+    };
+
+    /// The components of the subgraph on `left`.
+    fn parts(adjacency: &[BTreeSet<u32>], mut left: BTreeSet<u32>) -> Vec<Vec<u32>> {
+        let grow = || {
+            let (mut part, mut next) = (vec![left.pop_first()?], 0);
+            while let Some(&vertex) = part.get(next) {
+                part.extend(adjacency[vertex as usize].iter().filter(|other| left.remove(other)));
+                next += 1;
+            }
+            Some(part)
+        };
+        std::iter::from_fn(grow).collect()
+    }
+
+    #[test]
+    fn the_tables_agree_with_the_direct_answers_after_random_updates() {
+        check_cases(60, |mut rng: Rng, (): ()| -> Result<()> {
+            let (ctx, count, k, width) = (roomy(), rng.u32(3..50), rng.u32(0..3), rng.u32(1..3));
+            let edges = k_tree(&mut rng, count, width, 5);
+            let input = TestGraph::<50>::shuffled(&mut rng, count, edges, 0.9);
+            let (graph, adjacency) = (input.graph(), input.adjacency());
+            let start = Start::of(&ctx, &graph, &Default::default())?;
+            let (mut tables, mut direct) =
+                (Tables::new(&ctx, &graph, &start, k)?, Direct::new(&ctx, &graph, &start, k)?);
+            let mut sets = [const { BTreeSet::new() }; 3];
+            for _ in 0..12 {
+                let (vertex, which) = (rng.u32(..count), [0, 0, 1, 2][rng.usize(..4)]);
+                let is_on = !sets[which].remove(&vertex)
+                    && sets[which].len() < 2 * k as usize + 3
+                    && sets[which].insert(vertex);
+                let Some(pin) =
+                    rng.permutation(count as usize).into_iter().find(|pin| !sets[0].contains(pin))
+                else {
+                    break;
+                };
+                for queries in [&mut tables as &mut dyn Queries, &mut direct] {
+                    queries.mark(
+                        vertex,
+                        [Mark::Boundary, Mark::Separator, Mark::Finished][which],
+                        is_on,
+                    );
+                    queries.set_pin(pin);
+                }
+                assert_eq!(tables.neighbourhood()?, direct.neighbourhood()?);
+                assert_eq!(tables.next_pin()?, direct.next_pin()?);
+
+                let outside = parts(&adjacency, &BTreeSet::from_iter(0..count) - &sets[0]);
+                let active = BTreeSet::from_iter(
+                    outside.into_iter().find(|part| part.contains(&pin)).unwrap(),
+                );
+                let found = [tables.boundary_separator()?, direct.boundary_separator()?];
+                assert_eq!(found[0].is_some(), found[1].is_some());
+                for cut in found.into_iter().flatten().map(BTreeSet::from_iter) {
+                    let is_light = |part: &Vec<u32>| {
+                        2 * part.iter().filter(|v| sets[0].contains(v)).count() <= sets[0].len()
+                    };
+                    assert!(
+                        cut.len() as u32 <= k + 1
+                            && parts(&adjacency, &(&active | &sets[0]) - &cut).iter().all(is_light)
+                    );
+                }
+                let Some(cut) = tables.component_separator()?.map(BTreeSet::from_iter) else {
+                    assert!(k < width);
+                    continue;
+                };
+                assert!(cut.len() as u32 <= k + 1 && cut.is_subset(&active));
+                assert!(
+                    parts(&adjacency, &active - &cut)
+                        .iter()
+                        .all(|part| 9 * part.len() <= 8 * active.len())
+                );
+            }
+            Ok(())
+        });
+    }
+}

@@ -1,0 +1,87 @@
+//! The two ways in which TW's Algorithm 4 shrinks a graph, and how an order comes back up.
+
+use em_graph::{Contraction, Edge, EdgeList, EdgeListWriter, NO_VERTEX, Vertex};
+use em_io::{Context, Result, Source, Stream, StreamWriter};
+use em_sort::{Lookup, Scatter, compose, invert, numbered};
+
+use crate::{locality, removable::Removal};
+
+/// How a level was made from the one above.
+pub(crate) enum Step {
+    Removed { first: Stream<Vertex>, kept: Stream<Vertex> },
+    Contracted { graph: EdgeList, cluster_of: Stream<Vertex> },
+}
+
+impl Step {
+    /// An order of the level above. If it may be wider than `order`, that level comes with it.
+    pub(crate) fn undo(
+        self,
+        ctx: &Context,
+        order: Stream<Vertex>,
+    ) -> Result<(Stream<Vertex>, Option<EdgeList>)> {
+        match self {
+            Self::Removed { first, kept } => {
+                let rest = compose(ctx, order, &kept, NO_VERTEX)?;
+                let mut order = StreamWriter::new(ctx)?;
+                for part in [first, rest] {
+                    part.into_reader()?.for_each(|vertex| order.push(vertex))?;
+                }
+                Ok((order.finish()?, None))
+            }
+            Self::Contracted { graph, cluster_of } => {
+                let len = order.len() as u32;
+                let turns =
+                    compose(ctx, cluster_of, &invert(ctx, order.into_reader()?, len)?, u32::MAX)?;
+                let degrees = graph.degrees(ctx)?.into_reader()?;
+                Ok((locality::expand(ctx, turns, degrees)?.store(ctx)?, Some(graph)))
+            }
+        }
+    }
+}
+
+/// The clusters of a matching.
+pub(crate) fn pairs(ctx: &Context, count: u32, matching: Stream<Edge>) -> Result<Contraction> {
+    let mut mates =
+        Scatter::new(ctx, ctx.share(1), count, NO_VERTEX, |slot, mate: Vertex| *slot = mate)?;
+    matching.into_reader()?.for_each(|edge| mates.push(edge.to, edge.from))?;
+    let hooks = numbered(mates.finish()?.into_reader()?).map(|entry| entry.value.min(entry.key));
+    Contraction::along(ctx, hooks.store(ctx)?)
+}
+
+pub(crate) fn contract(
+    ctx: &Context,
+    mut graph: EdgeList,
+    mut contraction: Contraction,
+) -> Result<(EdgeList, Step)> {
+    let smaller = contraction.apply(ctx, graph.clone())?;
+    set_aside(ctx, graph.edge_count(), || {
+        graph.spill().and_then(|()| contraction.cluster_of.spill())
+    })?;
+    Ok((smaller, Step::Contracted { graph, cluster_of: contraction.cluster_of }))
+}
+
+/// Levels wait on disk, unless they are too small to matter.
+fn set_aside(ctx: &Context, records: u64, spill: impl FnOnce() -> Result<()>) -> Result<()> {
+    if 4096 * records > ctx.memory() as u64 { spill() } else { Ok(()) }
+}
+
+pub(crate) fn remove(ctx: &Context, graph: EdgeList, removal: Removal) -> Result<(EdgeList, Step)> {
+    let Removal { vertices: mut first, fill, .. } = removal;
+    let count = graph.vertex_count();
+    let (mut removed, mut kept) = (Lookup::new(first.reader()?)?, StreamWriter::new(ctx)?);
+    for vertex in 0..count {
+        if removed.find(vertex)?.is_none() {
+            kept.push(vertex)?;
+        }
+    }
+    drop(removed);
+    let mut kept = kept.finish()?;
+    set_aside(ctx, count.into(), || first.spill().and_then(|()| kept.spill()))?;
+    let mut filled = EdgeListWriter::new(ctx, count)?;
+    for edges in [graph.into_edges(), fill] {
+        edges.into_reader()?.for_each(|edge| filled.push(edge))?;
+    }
+    let numbers = invert(ctx, kept.reader()?, count)?;
+    let smaller = filled.finish()?.renamed(ctx, &numbers, kept.len() as u32)?.into_simple(ctx)?;
+    Ok((smaller, Step::Removed { first, kept }))
+}
