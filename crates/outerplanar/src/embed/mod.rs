@@ -1,5 +1,6 @@
 //! Finding the order. Both ways assume that there is one, and then check what they have found.
 
+mod chords;
 mod in_memory;
 mod layout;
 mod peeling;

@@ -3,24 +3,29 @@
 //! A removed vertex leaves a stretch of the outer face between its neighbours, or hanging from its
 //! only one. A pass tells later vertices through a priority queue, and earlier ones in the next
 //! pass, so each vertex sees its present neighbours. A strip has only two such vertices; when the
-//! passes stall like that, the chords are found by ears and deleted, and a cactus never stalls.
+//! passes stall like that, chords are deleted: those on short faces, or else all of them, which
+//! leaves a cactus, and a cactus never stalls.
 
 use bytemuck::{Pod, Zeroable};
-use em_graph::{Ears, Edge, EdgeList, NO_VERTEX, Vertex};
+use em_graph::{Edge, EdgeList, NO_VERTEX, Vertex};
 use em_io::{Context, Result, Source, Stream, StreamWriter};
-use em_sort::{Grouping, Keyed, Natural, Sorter, gather_pairs, merge_two, sort_by_key};
+use em_sort::{Grouping, Keyed, Natural, Sorter, merge_two};
 use em_tfp::PriorityQueue;
 
-use super::layout::{Stretch, Stretches};
-use crate::cycles::Cycles;
+use super::{
+    chords,
+    layout::{Stretch, Stretches},
+};
 
 /// A pass that removes less than one vertex in this many has stalled.
 const STALL: u64 = 8;
-/// Stalled passes may together scan this share of the graph's arcs, which is cheaper than ears.
+/// Stalled passes may together scan this share of the graph's arcs before chords are looked for.
 const PATIENCE: u64 = 2;
 
 /// In place of a stretch: the arc and its stretches are gone.
 const DELETED: Stretch = Stretch::empty(u32::MAX);
+/// The arc is gone, but not a stretch that has come along it meanwhile.
+const CHORD: Stretch = Stretch::empty(u32::MAX - 1);
 
 /// An arc, with the stretch along it if there is one. To [`NO_VERTEX`] if the stretch hangs.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -90,16 +95,16 @@ impl<S: Source<Item = Arc>> Pass<'_, S> {
     #[inline(always)]
     fn next_bundle(&mut self, vertex: Vertex) -> Result<Option<Bundle>> {
         while let Some(ends) = self.peek().filter(|e| e.from == vertex && e.to != NO_VERTEX) {
-            let (mut sides, mut is_deleted) = ([Stretch::default(); 2], false);
+            let (mut sides, mut fate) = ([Stretch::default(); 2], 0);
             while let Some(stretch) = self.take(ends)? {
                 if stretch.size() > 0 {
                     self.has_third_side |= sides[1].size() > 0;
                     sides = [stretch, sides[0]];
                 } else {
-                    is_deleted |= stretch.number == DELETED.number;
+                    fate = stretch.number.max(fate);
                 }
             }
-            if !is_deleted {
+            if fate < CHORD.number || (fate == CHORD.number && sides[0].size() > 0) {
                 return Ok(Some(Bundle { to: ends.to, sides }));
             }
         }
@@ -211,53 +216,35 @@ impl Remainder {
     }
 
     /// `None` if the graph is not outerplanar.
-    fn without_chords(self, ctx: &Context, stretches: &mut Stretches) -> Result<Option<Self>> {
-        let Some(Self { mut arcs, changes, vertices }) = self.pass(ctx, stretches, false)? else {
+    fn without_chords(
+        self,
+        ctx: &Context,
+        stretches: &mut Stretches,
+        only_short: bool,
+    ) -> Result<Option<Self>> {
+        let Some(Self { mut arcs, vertices, .. }) = self.pass(ctx, stretches, false)? else {
             return Ok(None);
         };
-        drop(changes);
         arcs.spill()?;
-        let edges = || {
+        let plain = || {
             arcs.reader().map(|all| all.map(|arc| arc.ends).filter(|e| e.to != NO_VERTEX).dedup())
         };
-        if edges()?.count()? > 4 * vertices {
+        if plain()?.count()? > 4 * vertices {
             return Ok(None);
         }
-        let mut names = edges()?.map(|edge| edge.from).dedup().store(ctx)?;
-        names.spill()?;
-        let halves = numbering_tails(edges()?).map(Edge::reversed);
-        let edges = numbering_tails(sort_by_key(ctx, ctx.share(2), halves, Edge::key)?);
-        let core = EdgeList::from_source(ctx, vertices as u32, edges.filter(|e| e.from < e.to))?;
-        let cycles = Cycles::of(ctx, &Ears::of(ctx, &core)?)?;
-        if cycles.misfit.is_some() {
+        let mut found = StreamWriter::with_share(ctx, 0)?;
+        if only_short {
+            chords::short(ctx, plain, |chord| found.push(chord))?;
+        } else if !chords::all(ctx, plain, |chord| found.push(chord))? {
             return Ok(None);
         }
-        let mut changes = Sorter::new(ctx, ctx.share(3))?;
-        let chords =
-            cycles.edges.into_reader()?.filter(|edge| !edge.is_outer()).map(|edge| edge.ends);
-        gather_pairs(
-            ctx,
-            ctx.share(1),
-            chords,
-            &names,
-            |e| [e.from, e.to],
-            |_, [from, to]| {
-                changes.push(Arc::new(from, to, DELETED))?;
-                changes.push(Arc::new(to, from, DELETED))
-            },
-        )?;
-        // A deletion must not meet a new stretch between the same ends.
-        Self { arcs, changes, vertices }.pass(ctx, stretches, false)
+        let (found, mut changes) = (found.finish()?, Sorter::new(ctx, ctx.share(2))?);
+        found.into_reader()?.for_each(|chord| {
+            changes.push(Arc { ends: chord, stretch: CHORD })?;
+            changes.push(Arc { ends: chord.reversed(), stretch: CHORD })
+        })?;
+        Ok(Some(Self { arcs, changes, vertices }))
     }
-}
-
-/// Replaces the tails of sorted arcs by their ranks.
-fn numbering_tails(arcs: impl Source<Item = Edge>) -> impl Source<Item = Edge> {
-    let (mut count, mut last) = (0, NO_VERTEX);
-    arcs.map(move |arc| {
-        count += u32::from(std::mem::replace(&mut last, arc.from) != arc.from);
-        Edge::new(count - 1, arc.to)
-    })
 }
 
 /// The log of stretches, in which each vertex is once; or `None` if the graph is not outerplanar.
@@ -268,6 +255,7 @@ pub(super) fn peel(ctx: &Context, graph: &EdgeList) -> Result<Option<Stream<Stre
     let arcs = graph.clone().into_arcs(ctx, ctx.share(1))?.store(ctx)?.into_reader()?.map(plain);
     let mut left = pass(ctx, arcs, &mut stretches, len, true)?;
     let (mut before, mut patience) = (u64::from(len), 2 * graph.edge_count() / PATIENCE);
+    let mut at_last_stall = u64::MAX;
     while let Some(remainder) = left.take() {
         if remainder.vertices == 0 {
             return stretches.finish().map(Some);
@@ -279,8 +267,11 @@ pub(super) fn peel(ctx: &Context, graph: &EdgeList) -> Result<Option<Stream<Stre
         let is_stuck = std::mem::replace(&mut before, remainder.vertices) == remainder.vertices;
         left = Some(remainder);
         if patience == 0 || is_stuck {
-            patience = u64::MAX;
-            left = left.map_or(Ok(None), |left| left.without_chords(ctx, &mut stretches))?;
+            // Short chords are enough while they halve the graph.
+            let only_short = 2 * before <= std::mem::replace(&mut at_last_stall, before);
+            patience = if only_short { before } else { u64::MAX };
+            left =
+                left.map_or(Ok(None), |left| left.without_chords(ctx, &mut stretches, only_short))?;
         }
         left = left.map_or(Ok(None), |left| left.pass(ctx, &mut stretches, true))?;
     }

@@ -6,8 +6,11 @@ use super::{DOMINATED, FREE, IMPOSSIBLE, digit, power, settle};
 use crate::engine::{Tables, positions};
 
 /// A trace's first word says what follows.
-const SPLITS: u32 = 0;
-const INPUTS: u32 = 1;
+const INPUTS: u32 = 0;
+/// What each side can dominate, and for each row the choice among what both can: a byte or a word.
+const BYTES: u32 = 1;
+const WORDS: u32 = 2;
+const HEAD: usize = 3;
 
 /// Some digits of a result and of the two rows that it may come from.
 #[derive(Clone, Copy, Default)]
@@ -15,6 +18,8 @@ struct Split {
     result: u32,
     top: u32,
     other: u32,
+    /// Of the positions that both can dominate, those that the top does.
+    choice: u32,
 }
 
 /// The positions that some row can dominate. If one can, so can the row that asks for nothing else.
@@ -30,7 +35,10 @@ fn splits(ctx: &Context, places: std::ops::Range<usize>, able: [u64; 2]) -> Resu
     let mut all = Array::filled(ctx, 1, Split::default())?;
     for position in places {
         let (len, unit) = (all.len(), power(position) as u32);
+        let both = able[0] & able[1];
+        let bit = ((both >> position & 1) as u32) << (both & ((1 << position) - 1)).count_ones();
         let mut add = |digits: [usize; 3]| {
+            let choice = if digits[1] == DOMINATED { bit } else { 0 };
             let [result, top, other] = digits.map(|digit| digit as u32 * unit);
             (0..len).try_for_each(|index| {
                 let known = all[index];
@@ -38,6 +46,7 @@ fn splits(ctx: &Context, places: std::ops::Range<usize>, able: [u64; 2]) -> Resu
                     result: known.result + result,
                     top: known.top + top,
                     other: known.other + other,
+                    choice: known.choice | choice,
                 })
             })
         };
@@ -63,28 +72,52 @@ pub(super) fn join(tables: &mut Tables<i64>, size: usize, fast_from: u32) -> Res
         trace.extend(top.iter().chain(&*other).map(|&cost| cost.min(u32::MAX.into()) as u32))?;
         cover_product(ctx, [top, other], spare, size)?;
     } else {
-        trace.resize(1 + top.len(), SPLITS)?;
-        let (low, high) = (splits(ctx, 0..size / 2, able)?, splits(ctx, size / 2..size, able)?);
-        for high in &high {
-            let (top, other) = (&top[high.top as usize..], &other[high.other as usize..]);
-            let (results, choices) =
-                (&mut spare[high.result as usize..], &mut trace[1 + high.result as usize..]);
-            for low in &low {
-                let (cost, row) = (
-                    settle(top[low.top as usize] + other[low.other as usize]),
-                    low.result as usize,
-                );
-                choices[row] = std::hint::select_unpredictable(
-                    cost < results[row],
-                    high.top + low.top,
-                    choices[row],
-                );
-                results[row] = results[row].min(cost);
-            }
+        let halves = [splits(ctx, 0..size / 2, able)?, splits(ctx, size / 2..size, able)?];
+        let fits_bytes = (able[0] & able[1]).count_ones() <= u8::BITS;
+        trace.extend([if fits_bytes { BYTES } else { WORDS }, able[0] as u32, able[1] as u32])?;
+        trace.resize(HEAD + if fits_bytes { top.len().div_ceil(4) } else { top.len() }, 0)?;
+        match &mut trace[HEAD..] {
+            choices if fits_bytes => try_splits(
+                &halves,
+                [top, other],
+                spare,
+                bytemuck::cast_slice_mut(choices),
+                |choice| choice as u8,
+            ),
+            choices => try_splits(&halves, [top, other], spare, choices, |choice| choice),
         }
     }
     std::mem::swap(top, spare);
     Ok(())
+}
+
+#[inline(always)]
+fn try_splits<C: Copy>(
+    [low, high]: &[Array<Split>; 2],
+    [top, other]: [&[i64]; 2],
+    results: &mut [i64],
+    choices: &mut [C],
+    pack: impl Fn(u32) -> C,
+) {
+    for high in high {
+        let (top, other) = (&top[high.top as usize..], &other[high.other as usize..]);
+        let (results, choices) =
+            (&mut results[high.result as usize..], &mut choices[high.result as usize..]);
+        // A block's first row chooses all of the low positions, so it is impossible only if all are.
+        if top[0].max(other[0]) >= IMPOSSIBLE {
+            continue;
+        }
+        for low in low {
+            let (cost, row) =
+                (settle(top[low.top as usize] + other[low.other as usize]), low.result as usize);
+            choices[row] = std::hint::select_unpredictable(
+                cost < results[row],
+                pack(high.choice | low.choice),
+                choices[row],
+            );
+            results[row] = results[row].min(cost);
+        }
+    }
 }
 
 /// The fast join (van Rooij, Bodlaender and Rossmanith), for unit weights.
@@ -155,9 +188,17 @@ pub(super) fn undo(size: usize, trace: &[u32], row: usize) -> [usize; 2] {
         (0..size).map(|position| u64::from(digit(row, position) == DOMINATED) << position).sum();
     let units = |set: u64| positions(set).map(power).sum::<usize>();
     let relaxed = row - units(dominated);
-    if trace[0] == SPLITS {
-        let top = trace[1 + row] as usize;
-        return [top, row + relaxed - top];
+    if trace[0] != INPUTS {
+        let [by_top, by_other] = [trace[1], trace[2]].map(u64::from);
+        let choice = match trace[0] {
+            BYTES => bytemuck::cast_slice::<_, u8>(&trace[HEAD..])[row].into(),
+            _ => trace[HEAD + row],
+        };
+        let chosen = positions(by_top & by_other)
+            .enumerate()
+            .map(|(bit, position)| u64::from(choice >> bit & 1) << position);
+        let served = units(dominated & (!by_other | chosen.sum::<u64>()));
+        return [relaxed + served, row - served];
     }
     let (top, other) = trace[1..].split_at(power(size));
     let subsets = std::iter::successors(Some(dominated), |&set| {
