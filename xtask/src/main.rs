@@ -31,6 +31,9 @@ enum Task {
         /// Run only the suites whose names contain this
         #[arg(long, default_value = "")]
         only: String,
+        /// Use the tests' build of the command, and only read the costliest instances
+        #[arg(long)]
+        quick: bool,
     },
     /// Count the I/Os of every external algorithm, and compare them with their bounds
     Io(io::Arguments),
@@ -45,7 +48,7 @@ fn main() -> anyhow::Result<()> {
         }
         Task::Io(arguments) => io::run(&arguments),
         Task::Check => check::all(),
-        Task::Corpus { data, only } => corpus::run(&data, &only),
+        Task::Corpus { data, only, quick } => corpus::run(&data, &only, quick),
         Task::Bench(arguments) => bench::run(&arguments),
     }
 }

@@ -25,15 +25,22 @@ pub(crate) fn cargo() -> Command {
 
 /// Builds one optimised program and returns its path.
 pub(crate) fn build(selection: &[&str]) -> Result<PathBuf> {
-    let mut command = cargo();
-    command.args(["build", "--release", "--message-format=json-render-diagnostics"]);
-    let output = command.args(selection).stderr(Stdio::inherit()).output()?;
+    programs(cargo().args(["build", "--release"]).args(selection))?
+        .pop()
+        .context("nothing was built")
+}
+
+fn programs(command: &mut Command) -> Result<Vec<PathBuf>> {
+    let output = command
+        .arg("--message-format=json-render-diagnostics")
+        .stderr(Stdio::inherit())
+        .output()?;
     ensure!(output.status.success(), "the build failed");
     let programs = Message::parse_stream(&output.stdout[..]).filter_map(|message| match message {
         Ok(Message::CompilerArtifact(artifact)) => artifact.executable,
         _ => None,
     });
-    Ok(programs.last().context("nothing was built")?.into())
+    Ok(programs.map(PathBuf::from).collect())
 }
 
 /// The files of a folder whose names end in `suffix`, in order.
@@ -76,6 +83,16 @@ impl Run {
 impl Bagpipe {
     pub(crate) fn build() -> Result<Self> {
         Ok(Self { program: build(&["--package", "bagpipe-cli"])?, scratch: tempfile::tempdir()? })
+    }
+
+    /// The one that `cargo xtask test` builds: slower, and with all assertions.
+    pub(crate) fn of_tests() -> Result<Self> {
+        let all = programs(cargo().args(["test", "--quiet", "--workspace", "--no-run"]))?;
+        let program = all.into_iter().find(|program| stem(program) == "bagpipe");
+        Ok(Self {
+            program: program.context("bagpipe was not built")?,
+            scratch: tempfile::tempdir()?,
+        })
     }
 
     /// A path in the scratch folder.

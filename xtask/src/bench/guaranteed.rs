@@ -62,7 +62,8 @@ pub(super) fn narrowing(bench: &Bench<'_>) -> Result<()> {
             from,
             2,
             seconds(run.outcome.seconds),
-            mebibytes(run.outcome.peak_bytes),
+            // The system's figure would include this process's copy of the file.
+            mebibytes(run.figure("peak_memory_bytes")?),
             run.blocks()?
         );
     }

@@ -13,6 +13,7 @@ use crate::workspace::{Bagpipe, files_in, stem};
 struct Corpus<'a> {
     bagpipe: Bagpipe,
     data: &'a Path,
+    is_quick: bool,
     passed: u32,
     failed: u32,
 }
@@ -60,11 +61,11 @@ pub(crate) fn read_answers(table: &Path) -> Result<HashMap<String, u64>> {
 
 /// Every instance has to open, and the narrow ones have to give their optima.
 fn steiner(corpus: &mut Corpus<'_>) -> Result<()> {
-    const MOST_WIDTH: u64 = 9;
+    let most_width = if corpus.is_quick { 6 } else { 9 };
     let optima = read_answers(&corpus.data.join("steiner/optimum.tsv"))?;
     corpus.each("steiner", ".xz", |bagpipe, graph| {
         let output = bagpipe.file("output");
-        if bagpipe.run("order", &[graph], &output)?.figure("width")? <= MOST_WIDTH {
+        if bagpipe.run("order", &[graph], &output)?.figure("width")? <= most_width {
             bagpipe.run("solve steiner-tree", &[graph], &output)?;
             let (optimum, found) =
                 (optima.get(&stem(graph)).context("no answer")?, fs::read_to_string(output)?);
@@ -147,19 +148,20 @@ fn pace_exact(corpus: &mut Corpus<'_>) -> Result<()> {
 }
 
 fn large_graphs(corpus: &mut Corpus<'_>) -> Result<()> {
-    /// The largest instances have decompositions of gigabytes.
-    const MOST_BYTES: u64 = 500_000;
+    // The largest instances have decompositions of gigabytes.
+    let most_bytes = if corpus.is_quick { 10_000 } else { 500_000 };
     corpus.each("roads", ".xz", |bagpipe, graph| bounds(bagpipe, graph).map(drop))?;
     corpus.each("pace2017/heuristic", ".xz", |bagpipe, graph| {
-        if graph.metadata()?.len() <= MOST_BYTES {
+        if graph.metadata()?.len() <= most_bytes {
             return bounds(bagpipe, graph).map(drop);
         }
         bagpipe.run("validate", &[graph], &bagpipe.file("verdict")).map(drop)
     })
 }
 
-pub(crate) fn run(data: &Path, only: &str) -> Result<()> {
-    let mut corpus = Corpus { bagpipe: Bagpipe::build()?, data, passed: 0, failed: 0 };
+pub(crate) fn run(data: &Path, only: &str, is_quick: bool) -> Result<()> {
+    let bagpipe = if is_quick { Bagpipe::of_tests() } else { Bagpipe::build() }?;
+    let mut corpus = Corpus { bagpipe, data, is_quick, passed: 0, failed: 0 };
     for (name, suite) in SUITES.iter().filter(|(name, _)| name.contains(only)) {
         let start = std::time::Instant::now();
         suite(&mut corpus)?;

@@ -112,14 +112,24 @@ fn exchange(
     Ok(false)
 }
 
-/// False if a bag is left that has no split.
-fn split_all(ctx: &Context, graph: &Graph, order: &mut Array<Vertex>, k: u32) -> Result<bool> {
-    loop {
+/// False once more than `patience` bags have turned out to have no split.
+fn split_all(
+    ctx: &Context,
+    graph: &Graph,
+    order: &mut Array<Vertex>,
+    k: u32,
+    patience: usize,
+) -> Result<bool> {
+    let mut stubborn = Vec::<Vec<Vertex>>::new();
+    while stubborn.len() <= patience {
         let tree = Separators::new(ctx, graph, order)?;
-        let widest = graph.vertices().max_by_key(|&vertex| tree.of(vertex).len());
+        let is_open = |&vertex: &Vertex| {
+            !stubborn.iter().any(|bag| tree.bag(vertex).all(|member| bag.contains(&member)))
+        };
+        let widest = graph.vertices().filter(is_open).max_by_key(|&vertex| tree.of(vertex).len());
         let bag = Vec::from_iter(widest.into_iter().flat_map(|vertex| tree.bag(vertex)));
         if bag.len() as u32 <= 2 * k + 2 {
-            return Ok(true);
+            return Ok(stubborn.is_empty());
         }
         let balance = Balance::AtMost(bag.len() - k as usize - 2);
         let Some(mut cut) = balanced_cut(ctx, graph, &bag, balance, k + 1)? else {
@@ -131,6 +141,7 @@ fn split_all(ctx: &Context, graph: &Graph, order: &mut Array<Vertex>, k: u32) ->
         order.retain(|vertex| !cut.contains(vertex));
         order.extend(cut)?;
     }
+    Ok(false)
 }
 
 /// Splits the bags of a piece of the tree in its torso, and appends its new order to `done`.
@@ -163,7 +174,7 @@ fn solve_piece(
     }
     let (torso, mut order) =
         (torso.build(names.len() as u32)?, Array::collect(ctx, 0..names.len() as u32)?);
-    split_all(ctx, &torso, &mut order, k)?;
+    split_all(ctx, &torso, &mut order, k, 2 + piece.cut_off.len().min(16))?;
     let order = EliminationTree::new(ctx, &torso, &order)?.order_ending_with(&last)?;
     Ok(done.extend(order[..piece.own.len()].iter().map(|&vertex| names[vertex as usize]))?)
 }
@@ -199,7 +210,7 @@ fn pass(
         }
         own.push(vertex)?;
         let (len, adhesion) = (own.len() - starts[0], tree.of(vertex).len() as u32);
-        if adhesion == 0 || (len >= size && adhesion <= 2 * k + 1) || len >= 4 * size {
+        if adhesion == 0 || (len >= size && adhesion <= k + 1 + (len / size) as u32) {
             solve_piece(
                 ctx,
                 graph,
@@ -225,10 +236,14 @@ pub(super) fn narrow(
     mut order: Array<Vertex>,
     k: u32,
 ) -> Result<Option<Array<Vertex>>> {
-    let (_phase, mut size) = (ctx.phase("korhonen"), FIRST_PIECE);
-    while size < order.len() {
+    let (_phase, mut size, mut wide) = (ctx.phase("korhonen"), FIRST_PIECE, usize::MAX);
+    while size < order.len() && wide > 0 {
         order = pass(ctx, graph, &mut order, size, k)?;
-        size += size / 2;
+        // A split costs as much as its piece, so pieces grow only as fast as the wide bags get few.
+        let sizes = EliminationTree::new(ctx, graph, &order)?.bag_sizes()?;
+        let before =
+            std::mem::replace(&mut wide, sizes.iter().filter(|&&size| size > 2 * k + 2).count());
+        size += if wide < before - before / 8 { size / 8 } else { size };
     }
-    Ok(split_all(ctx, graph, &mut order, k)?.then_some(order))
+    Ok(split_all(ctx, graph, &mut order, k, 0)?.then_some(order))
 }
