@@ -133,7 +133,8 @@ fn split_all(
         }
         let balance = Balance::AtMost(bag.len() - k as usize - 2);
         let Some(mut cut) = balanced_cut(ctx, graph, &bag, balance, k + 1)? else {
-            return Ok(false);
+            stubborn.push(bag);
+            continue;
         };
         *order = EliminationTree::new(ctx, graph, order)?.order_ending_with(&bag)?;
         let tree = Separators::new(ctx, graph, order)?;
