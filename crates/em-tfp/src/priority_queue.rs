@@ -89,7 +89,8 @@ impl<T: Record, O: Order<T>> PriorityQueue<T, O> {
         let heap_limit = (buffers / 8).min(HEAP_BYTES).div_ceil(record);
         let ctx = ctx.part(streams + buffers, 1)?;
         Ok(Self {
-            heap: Array::new(&ctx),
+            // An array grows by at least eight records, which is more than a tiny heap's slack.
+            heap: Array::with_capacity(&ctx, heap_limit.min(8))?,
             heap_limit,
             in_memory: Merge::new([], order.clone())?,
             // The heap, its slack, and its sorted copy take the rest.
