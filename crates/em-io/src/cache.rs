@@ -37,6 +37,8 @@ impl<T: Record> CachedArray<T> {
         let stripe_size = ctx.stripe_size();
         let stripes = len.saturating_mul(size_of::<T>() as u64).div_ceil(stripe_size as u64);
         let frame_cost = stripe_size + BOOKKEEPING;
+        let on_disk = Array::filled(ctx, stripes.div_ceil(64) as usize, 0)?;
+        let share = share.saturating_sub(size_of_val(&*on_disk));
         // One stripe of the share is in transit.
         let frame_limit = ((share / frame_cost).max(3) - 1).min(stripes as usize);
         Ok(Self {
@@ -47,7 +49,7 @@ impl<T: Record> CachedArray<T> {
             frame_of: HashMap::new(),
             latest: 0,
             hand: 0,
-            on_disk: Array::filled(ctx, stripes.div_ceil(64) as usize, 0)?,
+            on_disk,
             file: ScratchFile::new(ctx),
             _paid: ctx.reserve((frame_limit + 1) * frame_cost)?,
             records: PhantomData,
