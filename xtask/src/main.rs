@@ -3,6 +3,7 @@
 mod bench;
 mod check;
 mod corpus;
+mod install;
 mod io;
 mod process;
 mod table;
@@ -35,6 +36,8 @@ enum Task {
         #[arg(long)]
         quick: bool,
     },
+    /// Install the command from git and from packaged crates, and build a project on one crate
+    Install,
     /// Count the I/Os of every external algorithm, and compare them with their bounds
     Io(io::Arguments),
     /// Measure side by side with peers, and print Markdown tables
@@ -48,6 +51,7 @@ fn main() -> anyhow::Result<()> {
         }
         Task::Io(arguments) => io::run(&arguments),
         Task::Check => check::all(),
+        Task::Install => install::rehearse(),
         Task::Corpus { data, only, quick } => corpus::run(&data, &only, quick),
         Task::Bench(arguments) => bench::run(&arguments),
     }

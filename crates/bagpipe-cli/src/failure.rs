@@ -8,6 +8,8 @@ pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
 pub(crate) enum Answer {
     Yes,
     No,
+    /// Of many inputs, each of which has its own result.
+    SomeFailed,
     /// With what is known, and what would help.
     Unsettled(String),
 }
@@ -17,6 +19,7 @@ impl Answer {
         match self {
             Self::Yes => ExitCode::SUCCESS,
             Self::No => ExitCode::from(1),
+            Self::SomeFailed => ExitCode::from(2),
             Self::Unsettled(message) => {
                 crate::output::tell(format!("bagpipe: {message}"));
                 ExitCode::from(3)

@@ -40,6 +40,9 @@ struct Arguments {
 
 fn main() -> ExitCode {
     em_io::release_freed_memory_promptly();
+    // With a handler, a limit on the size of files is an error of the write, and no kill.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
     let Arguments { command, options } = Arguments::parse();
     let outcome = Run::start(options).and_then(|mut run| {
         let answer = command.execute(&mut run)?;

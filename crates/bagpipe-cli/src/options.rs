@@ -1,7 +1,7 @@
 use std::{num::NonZeroUsize, path::PathBuf};
 
 use clap::Args;
-use graph_formats::Format;
+use graph_formats::{Format, ReadOptions};
 
 use crate::size;
 
@@ -12,7 +12,7 @@ fn parse_memory(text: &str) -> Result<usize, String> {
     if bytes < LEAST_MEMORY { Err("the budget must be at least 16M".into()) } else { Ok(bytes) }
 }
 
-fn parse_format(name: &str) -> Result<Format, String> {
+pub(crate) fn parse_format(name: &str) -> Result<Format, String> {
     let known: Vec<_> = Format::ALL.iter().map(|format| format.name()).collect();
     name.parse().map_err(|_| format!("the formats are: {}", known.join(", ")))
 }
@@ -61,6 +61,14 @@ pub(crate) struct CommonOptions {
     #[arg(long, global = true)]
     pub(crate) undirected: bool,
 
+    /// An edge list's first row is a header
+    #[arg(long, global = true, conflicts_with = "no_header")]
+    header: bool,
+
+    /// An edge list's first row is an edge
+    #[arg(long, global = true)]
+    no_header: bool,
+
     /// Write the run's figures to FILE as one JSON object
     #[arg(long, global = true, value_name = "FILE")]
     pub(crate) report: Option<PathBuf>,
@@ -68,4 +76,14 @@ pub(crate) struct CommonOptions {
     /// Where a decomposition is needed, check and use this one
     #[arg(long, global = true, value_name = "FILE")]
     pub(crate) td: Option<PathBuf>,
+}
+
+impl CommonOptions {
+    pub(crate) fn for_reading(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.format = self.format;
+        options.directed = (self.directed || self.undirected).then_some(self.directed);
+        options.header = (self.header || self.no_header).then_some(self.header);
+        options
+    }
 }

@@ -7,7 +7,7 @@ use std::{
 
 use em_io::{Config, Context, Source};
 use graph_formats::{
-    Compression, GraphFile, Input, Names, ReadOptions, RowWriter, read_graph, read_td, write_td,
+    Compression, GraphFile, Input, Names, RowWriter, read_graph, read_td, write_td,
 };
 use td_core::{Decomposition, Violation};
 
@@ -101,16 +101,16 @@ impl Run {
     }
 
     pub(crate) fn read_graph(&mut self, path: &Path) -> Result<GraphFile> {
-        let CommonOptions { format, directed, undirected, .. } = self.options;
-        let mut options = ReadOptions::default();
-        (options.format, options.directed) = (format, (directed || undirected).then_some(directed));
         let input = self.open(path)?;
-        let file = read_graph(&self.ctx, input, &options)?;
+        let file = read_graph(&self.ctx, input, &self.options.for_reading())?;
         let (vertices, edges) = (file.graph.vertex_count(), file.graph.edge_count());
         self.report.figure("format", file.format.name());
         self.report.figure("vertices", vertices);
         self.report.figure("edges", edges);
         self.report.remark(format!("{} format, {vertices} vertices, {edges} edges", file.format));
+        if file.header_rows > 0 {
+            self.report.count("header_rows", file.header_rows.into());
+        }
         Ok(file)
     }
 

@@ -1,4 +1,4 @@
-//! The shortest-path files of the ninth DIMACS challenge.
+//! The files of the DIMACS challenges: shortest paths, and cliques and colouring.
 
 use em_graph::{Edge, EdgeList, EdgeListWriter};
 use em_io::Context;
@@ -46,8 +46,37 @@ impl WeightedEdges {
     }
 }
 
+/// Lines `e U V`. Many published files declare each edge twice and list it once.
+fn read_edges(ctx: &Context, lines: &mut Lines, header: &Header) -> Result<GraphFile> {
+    let mut edges = EdgeListWriter::new(ctx, header.vertices)?;
+    while let Some(mut line) = lines.next()? {
+        if line.is_comment() || line.take_keyword("n") {
+            continue;
+        }
+        if !line.take_keyword("e") {
+            return Err(line.error(format!("expected \"e U V\", found {}", line.quoted())));
+        }
+        if edges.edge_count() == header.edges {
+            return Err(line.error(header.too_many_edges()));
+        }
+        edges.push(Edge::new(
+            line.index("a vertex", header.vertices)?,
+            line.index("a vertex", header.vertices)?,
+        ))?;
+        line.end("an edge")?;
+    }
+    if 2 * edges.edge_count() != header.edges {
+        header.check_complete(lines, edges.edge_count())?;
+    }
+    Ok(GraphFile::numbered(edges.finish()?, Format::Dimacs))
+}
+
 pub(crate) fn read(ctx: &Context, lines: &mut Lines) -> Result<GraphFile> {
-    let mut arcs = WeightedEdges::new(ctx, read_header(lines, "sp")?)?;
+    let (header, problem) = read_header(lines, &["sp", "edge", "edges", "col"])?;
+    if problem != "sp" {
+        return read_edges(ctx, lines, &header);
+    }
+    let mut arcs = WeightedEdges::new(ctx, header)?;
     while let Some(mut line) = lines.next()? {
         if line.take_keyword("a") {
             arcs.push(line)?;

@@ -33,27 +33,33 @@ impl Header {
     }
 }
 
-/// Reads `p PROBLEM VERTICES EDGES`, as the PACE and DIMACS formats have it.
-pub(crate) fn read_header(lines: &mut Lines, problem: &str) -> Result<Header> {
-    let expected = format!("\"p {problem} VERTICES EDGES\"");
+/// Reads `p PROBLEM VERTICES EDGES`, as the PACE and DIMACS formats have it, and says which of
+/// `problems` it names.
+pub(crate) fn read_header(
+    lines: &mut Lines,
+    problems: &[&'static str],
+) -> Result<(Header, &'static str)> {
+    let expected = format!("\"p {} VERTICES EDGES\"", problems[0]);
     while let Some(mut line) = lines.next()? {
         if line.is_comment() {
             continue;
         }
         let whole = line;
-        if !(line.take_keyword("p") && line.take_keyword(problem)) {
+        let is_header = line.take_keyword("p");
+        let Some(problem) = problems.iter().find(|problem| is_header && line.take_keyword(problem))
+        else {
             return Err(line.error(format!("expected {expected}, found {}", whole.quoted())));
-        }
+        };
         let vertices = line.count("the number of vertices")?;
         let edges = line.number("the number of edges", u64::MAX)?;
         line.end("the header")?;
-        return Ok(Header { vertices, edges });
+        return Ok((Header { vertices, edges }, problem));
     }
     Err(lines.error(format!("the file ends without {expected}")))
 }
 
 pub(crate) fn read(ctx: &Context, lines: &mut Lines) -> Result<EdgeList> {
-    let header @ Header { vertices, edges } = read_header(lines, "tw")?;
+    let header @ Header { vertices, edges } = read_header(lines, &["tw", "td", "ds"])?.0;
     let (mut graph, mut missing) = (EdgeListWriter::new(ctx, vertices)?, edges);
     loop {
         lines.take_number_pairs(|from, to| {

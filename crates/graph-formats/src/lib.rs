@@ -18,37 +18,51 @@
 //!
 //! | Content | Read | Write |
 //! |---|---|---|
-//! | A graph | [`read_graph`] | [`write_gr`] |
+//! | A graph in any [`Format`] | [`read_graph`], [`GraphReader`] | [`write_graph`], [`write_gr`] |
+//! | A picture | | [`write_svg`] |
 //! | Vertices, with or without weights | [`read_vertex_weights`], [`read_vertices`], [`read_titled_rows`] | |
 //! | Pairs of names | [`PairReader`] | |
 //! | A decomposition | [`read_td`] | [`write_td`] |
 //! | Answers, by the vertex names of the user's file | | [`RowWriter`] |
 //! | Compressed files | [`Input`] | [`Compression`] |
 
+mod cnf;
 mod compression;
+mod detect;
 mod dimacs;
 mod dot;
+mod edge_list;
 mod error;
 mod format;
+mod gfa;
 mod gr;
+mod graph6;
 mod input;
+mod matrix_market;
+mod metis;
 mod names;
 mod pairs;
+mod read;
 mod rows;
 mod stp;
+mod svg;
 mod td;
 mod text;
 mod vertex_lists;
 mod weights;
+mod write;
 
 pub use compression::{Compression, Compressor};
 pub use error::{Error, Result};
-pub use format::{Format, GraphFile, ReadOptions, read_graph};
+pub use format::Format;
 pub use gr::write_gr;
 pub use input::Input;
 pub use names::Names;
 pub use pairs::PairReader;
+pub use read::{GraphFile, GraphReader, ReadOptions, read_graph};
 pub use rows::RowWriter;
+pub use svg::write_svg;
 pub use td::{read_td, write_td};
 pub use vertex_lists::{read_titled_rows, read_vertex_weights, read_vertices};
 pub use weights::{Scale, Weights};
+pub use write::{table_field, write_graph};

@@ -19,7 +19,11 @@ pub struct RowWriter<W> {
     printer: Printer<W>,
     count: u32,
     naming: Naming,
+    quoting: Quoting,
 }
+
+/// Makes one field of a name.
+type Quoting = fn(&[u8]) -> std::borrow::Cow<'_, [u8]>;
 
 enum Naming {
     Numbered,
@@ -66,8 +70,19 @@ impl Naming {
 impl<W: Write> RowWriter<W> {
     /// Writes to `target`, which needs no buffering.
     pub fn new(ctx: &Context, names: &Names, target: W) -> Result<Self> {
-        let naming = Naming::of(ctx, names)?;
-        Ok(Self { printer: Printer::new(target), count: names.count(), naming })
+        Self::styled(ctx, names, target, b' ', with_quotes)
+    }
+
+    pub(crate) fn styled(
+        ctx: &Context,
+        names: &Names,
+        target: W,
+        delimiter: u8,
+        quoting: Quoting,
+    ) -> Result<Self> {
+        let mut printer = Printer::new(target);
+        printer.delimiter = delimiter;
+        Ok(Self { printer, count: names.count(), naming: Naming::of(ctx, names)?, quoting })
     }
 
     /// Adds a vertex's name to the row.
@@ -78,7 +93,7 @@ impl<W: Write> RowWriter<W> {
             Naming::Numbered => _ = self.printer.index(vertex)?,
             Naming::Loaded { starts, text } => {
                 let name = &text[starts[vertex as usize]..starts[vertex as usize + 1]];
-                self.printer.word(with_quotes(name))?;
+                self.printer.word((self.quoting)(name))?;
             }
             Naming::Deferred(rows) => {
                 rows.gaps.push(Entry { key: vertex, value: rows.gaps.len() })?;
@@ -90,7 +105,7 @@ impl<W: Write> RowWriter<W> {
 
     /// Adds a name that is known already, in quotes if it needs them.
     pub fn name(&mut self, name: &str) -> Result<&mut Self> {
-        self.field(&with_quotes(name.as_bytes()))
+        self.field(&(self.quoting)(name.as_bytes()))
     }
 
     /// Adds a number to the row.
@@ -140,14 +155,14 @@ impl<W: Write> RowWriter<W> {
     /// Writes what is left. Rows may be lost without this.
     pub fn finish(mut self) -> Result<()> {
         if let Naming::Deferred(rows) = self.naming {
-            rows.print(&mut self.printer)?;
+            rows.print(&mut self.printer, self.quoting)?;
         }
         self.printer.finish()
     }
 }
 
 impl Deferred {
-    fn print(self, printer: &mut Printer<impl Write>) -> Result<()> {
+    fn print(self, printer: &mut Printer<impl Write>, quoting: Quoting) -> Result<()> {
         let (ctx, fields) = (&self.ctx, self.fields.finish()?);
         let mut gaps = sort(ctx, ctx.share(3), self.gaps.finish()?.into_reader()?)?;
         let mut filled = VarSorter::new(ctx, ctx.share(2), |a: &[u8], b| a[..8].cmp(&b[..8]))?;
@@ -167,7 +182,7 @@ impl Deferred {
         while let Some(field) = fields.pull()? {
             match field[0] {
                 TEXT => _ = printer.word(&field[1..])?,
-                GAP => _ = printer.word(with_quotes(&filled.pull()?.expect("a name")[8..]))?,
+                GAP => _ = printer.word(quoting(&filled.pull()?.expect("a name")[8..]))?,
                 _ => printer.end_line(),
             }
         }

@@ -6,7 +6,7 @@ mod outerplanar;
 use std::{collections::HashMap, fs, path::Path};
 
 use anyhow::{Context, Result, ensure};
-use em_graph::{Edge, EdgeList};
+use em_graph::EdgeList;
 
 use crate::workspace::{Bagpipe, files_in, stem};
 
@@ -95,12 +95,10 @@ fn pace_format(corpus: &mut Corpus<'_>) -> Result<()> {
 }
 
 fn graph6(ctx: &em_io::Context, text: &str) -> Result<EdgeList> {
-    let mut sixes = text.bytes().map(|byte| byte - 63);
-    let count = u32::from(sixes.next().context("no graph")?);
-    let bits = sixes.flat_map(|six| (0..6).rev().map(move |bit| six >> bit & 1 == 1));
-    let pairs = (0..count).flat_map(|to| (0..to).map(move |from| Edge { from, to }));
-    let edges = pairs.zip(bits).filter_map(|(edge, is_there)| is_there.then_some(edge));
-    Ok(EdgeList::from_source(ctx, count, em_io::from_iter(edges))?)
+    let mut options = graph_formats::ReadOptions::default();
+    options.format = Some(graph_formats::Format::Graph6);
+    let input = graph_formats::Input::new(text, std::io::Cursor::new(text.to_owned()));
+    Ok(graph_formats::read_graph(ctx, input, &options)?.graph)
 }
 
 fn exact_width(ctx: &em_io::Context, graph: &EdgeList) -> Result<u64> {
@@ -150,6 +148,7 @@ fn pace_exact(corpus: &mut Corpus<'_>) -> Result<()> {
 fn large_graphs(corpus: &mut Corpus<'_>) -> Result<()> {
     // The largest instances have decompositions of gigabytes.
     let most_bytes = if corpus.is_quick { 10_000 } else { 500_000 };
+    corpus.each("pangenome", ".xz", |bagpipe, graph| bounds(bagpipe, graph).map(drop))?;
     corpus.each("roads", ".xz", |bagpipe, graph| bounds(bagpipe, graph).map(drop))?;
     corpus.each("pace2017/heuristic", ".xz", |bagpipe, graph| {
         if graph.metadata()?.len() <= most_bytes {

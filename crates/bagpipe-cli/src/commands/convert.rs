@@ -1,27 +1,63 @@
 use clap::Args;
-use graph_formats::write_gr;
+use graph_formats::{Format, write_graph};
 
 use super::GraphArgument;
 use crate::{
-    failure::{Answer, Result},
+    failure::{Answer, Failure, Result},
+    options::parse_format,
     run::Run,
 };
 
-/// Write a graph's edges as a PACE .gr
+/// Write a graph as pace, dimacs, matrix-market, dot, edge-list, csv or tsv
 #[derive(Args)]
-#[command(after_help = "Example:\n  bagpipe convert roads.gr.xz -o roads.gr")]
+#[command(
+    after_help = "Examples:\n  bagpipe convert friends.csv -o friends.gr.xz\n  bagpipe convert roads.gr --to dot"
+)]
 pub(crate) struct Convert {
     #[command(flatten)]
     graph: GraphArgument,
+    /// The format to write [default: by the name after -o, or else pace]
+    #[arg(long, value_name = "NAME", value_parser = parse_format)]
+    to: Option<Format>,
 }
 
 impl Convert {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
-        let file = run.read_graph(&self.graph.path)?;
-        if file.edge_weights.is_some() {
-            run.report.remark("the PACE format has no weights");
+        let format = self
+            .to
+            .or_else(|| run.options.output.as_ref().and_then(Format::from_path))
+            .unwrap_or(Format::Pace);
+        if !format.is_writable() {
+            let all = Vec::from_iter(
+                Format::ALL
+                    .iter()
+                    .filter(|format| format.is_writable())
+                    .map(|format| format.name()),
+            );
+            return Err(Failure::BadInput(format!(
+                "{format} cannot be written; --to takes {}",
+                all.join(", ")
+            )));
         }
-        run.write(|_, target| Ok(write_gr(&file.graph, &file.names, target)?))?;
+        let file = run.read_graph(&self.graph.path)?;
+        for (is_lost, what) in [
+            (
+                file.edge_weights.is_some()
+                    && (format == Format::Pace || (format == Format::Dimacs && !file.directed)),
+                "weights",
+            ),
+            (
+                file.directed && matches!(format, Format::Pace | Format::Csv | Format::Tsv),
+                "mark for directions",
+            ),
+            (!file.names.are_numbered() && format == Format::MatrixMarket, "names"),
+            (format == Format::EdgeList, "isolated vertices"),
+        ] {
+            if is_lost {
+                run.report.remark(format!("{format} has no {what}"));
+            }
+        }
+        run.write(|ctx, target| Ok(write_graph(ctx, &file, format, target)?))?;
         Ok(Answer::Yes)
     }
 }

@@ -19,7 +19,7 @@ use crate::{
     run::Run,
 };
 
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     const A_CENTURY: f64 = 3.2e9;
     let seconds = text.parse().ok().filter(|seconds: &f64| *seconds >= 0.0);
     seconds

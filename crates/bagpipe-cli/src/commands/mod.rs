@@ -1,9 +1,12 @@
 //! One file for each command: its arguments, and what it reads, calls and writes.
 
 mod balance;
+mod batch;
+mod completions;
 mod components;
 mod convert;
 mod decompose;
+mod draw;
 mod generate;
 mod greedy;
 mod improve;
@@ -61,6 +64,9 @@ pub(crate) enum Command {
     Outerplanar(outerplanar::Outerplanar),
     Generate(generate::Generate),
     Info(info::Info),
+    Batch(batch::Batch),
+    Draw(draw::Draw),
+    Completions(completions::Completions),
 }
 
 impl Command {
@@ -82,6 +88,9 @@ impl Command {
             Self::Balance(command) => command.execute(run),
             Self::Reach(command) => command.execute(run),
             Self::Outerplanar(command) => command.execute(run),
+            Self::Batch(command) => command.execute(run),
+            Self::Draw(command) => command.execute(run),
+            Self::Completions(command) => command.execute(run),
             Self::Generate(command) => command.execute(run),
             Self::Info(command) => command.execute(run),
         }

@@ -3,7 +3,9 @@
 mod answers;
 mod beyond_memory;
 mod decompose;
+mod faults;
 mod files;
 mod outerplanar;
 mod reach;
 mod sandbox;
+mod tools;

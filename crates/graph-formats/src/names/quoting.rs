@@ -16,7 +16,16 @@ fn is_invisible(letter: char) -> bool {
 
 /// Quotes a name that would else be taken for several, for none, or for a comment.
 pub(crate) fn with_quotes(name: &[u8]) -> Cow<'_, [u8]> {
-    let is_unclear = matches!(name, [] | [b'-'] | [b'"' | b'#' | b'%', ..]);
+    with_quotes_if(name, false)
+}
+
+/// Also quotes a name that would suggest another delimiter.
+pub(crate) fn for_edge_list(name: &[u8]) -> Cow<'_, [u8]> {
+    with_quotes_if(name, name.iter().any(|byte| b",;|\"".contains(byte)))
+}
+
+fn with_quotes_if(name: &[u8], is_unclear: bool) -> Cow<'_, [u8]> {
+    let is_unclear = is_unclear || matches!(name, [] | [b'-'] | [b'"' | b'#' | b'%', ..]);
     if !is_unclear && name.iter().all(u8::is_ascii_graphic) {
         return name.into();
     }

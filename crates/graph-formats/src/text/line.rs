@@ -28,7 +28,7 @@ pub(crate) fn quote(text: &[u8]) -> String {
 }
 
 impl<'a> Line<'a> {
-    pub(super) fn new(lines: &'a Lines, text: &'a [u8]) -> Self {
+    pub(crate) fn new(lines: &'a Lines, text: &'a [u8]) -> Self {
         Self { lines, rest: skip_blanks(text) }
     }
 

@@ -24,6 +24,8 @@ pub(crate) struct Lines {
     /// The number of the last line taken.
     number: u64,
     last_line_was_ended: bool,
+    /// What a line has beyond this many bytes may be dropped.
+    kept: usize,
     decoded: u64,
     window: u64,
     window_paid: Reservation,
@@ -53,6 +55,7 @@ impl Lines {
             last_line: 0..0,
             number: 0,
             last_line_was_ended: true,
+            kept: usize::MAX,
             decoded: 0,
             window,
             window_paid: ctx.reserve(0)?,
@@ -99,6 +102,33 @@ impl Lines {
         Ok(true)
     }
 
+    pub(crate) fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// From now on, long lines may lose some of what follows their first `bytes`.
+    pub(crate) fn keep_only(&mut self, bytes: usize) {
+        self.kept = bytes;
+    }
+
+    /// The next lines, which are not taken; or a part of one, if that is very long.
+    pub(crate) fn sample(&mut self) -> Result<&[u8]> {
+        let wanted = (self.buffer.context().memory() / 32).clamp(128, 16 << 10);
+        self.last_line = 0..0;
+        while self.buffer.len() - self.position < wanted
+            && self.failure.is_none()
+            && self.refill()?
+        {}
+        let unread = &self.buffer[self.position..];
+        let Some(most) = unread.get(..wanted) else { return Ok(unread) };
+        Ok(memchr::memrchr2(b'\n', b'\r', most).map_or(most, |end| &most[..=end]))
+    }
+
+    /// The last line taken.
+    pub(crate) fn current(&self) -> Line<'_> {
+        Line::new(self, self.last_line())
+    }
+
     /// The whole of the last line taken, without its end.
     pub(crate) fn last_line(&self) -> &[u8] {
         &self.buffer[self.last_line.clone()]
@@ -114,6 +144,10 @@ impl Lines {
             match unread[len..] {
                 [b'\r', b'\n', ..] => break 2,
                 [b'\n', ..] | [b'\r', _, ..] => break 1,
+                [] if len > self.kept => {
+                    len = self.kept;
+                    self.buffer.truncate(self.position + len);
+                }
                 _ => {}
             }
             if !self.refill()? {
@@ -138,8 +172,8 @@ impl Lines {
     /// The next line that is not blank.
     pub(crate) fn next(&mut self) -> Result<Option<Line<'_>>> {
         while self.skip_to_next_line()? {
-            if !Line::new(self, self.last_line()).is_at_end() {
-                return Ok(Some(Line::new(self, self.last_line())));
+            if !self.current().is_at_end() {
+                return Ok(Some(self.current()));
             }
         }
         Ok(None)

@@ -4,16 +4,17 @@ use crate::{Error, Result};
 
 const FLUSH_AT: usize = 64 << 10;
 
-/// Buffers lines of words with one space between them.
+/// Buffers lines of words with one delimiter between them.
 pub(crate) struct Printer<W> {
     target: W,
-    /// Each word of the open line is followed by a space.
+    pub(crate) delimiter: u8,
+    /// Each word of the open line is followed by the delimiter.
     buffer: Vec<u8>,
 }
 
 impl<W: Write> Printer<W> {
     pub(crate) fn new(target: W) -> Self {
-        Self { target, buffer: Vec::new() }
+        Self { target, delimiter: b' ', buffer: Vec::new() }
     }
 
     #[inline(always)]
@@ -29,7 +30,7 @@ impl<W: Write> Printer<W> {
     pub(crate) fn word(&mut self, word: impl AsRef<[u8]>) -> Result<&mut Self> {
         self.make_room()?;
         self.buffer.extend_from_slice(word.as_ref());
-        self.buffer.push(b' ');
+        self.buffer.push(self.delimiter);
         Ok(self)
     }
 
@@ -42,7 +43,7 @@ impl<W: Write> Printer<W> {
         // Files are mostly such numbers, and a copy of fixed length is several times as fast.
         let digits = eight_digits(number);
         let zeros = digits.trailing_zeros() / 8;
-        let text = u128::from(digits | 0x3030_3030_3030_3030) | u128::from(b' ') << 64;
+        let text = u128::from(digits | 0x3030_3030_3030_3030) | u128::from(self.delimiter) << 64;
         let end = self.buffer.len() + 9 - zeros as usize;
         self.buffer.extend_from_slice(&(text >> (8 * zeros)).to_le_bytes());
         self.buffer.truncate(end);
@@ -58,7 +59,7 @@ impl<W: Write> Printer<W> {
     #[inline(always)]
     pub(crate) fn end_line(&mut self) {
         match self.buffer.last_mut() {
-            Some(last @ b' ') => *last = b'\n',
+            Some(last) if *last == self.delimiter => *last = b'\n',
             _ => self.buffer.push(b'\n'),
         }
     }

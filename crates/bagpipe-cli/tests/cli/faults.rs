@@ -1,0 +1,50 @@
+//! When the system lets a command down: a message, the old output, and no scratch file left.
+
+use crate::sandbox::Sandbox;
+
+/// A graph that spills in the least budget.
+fn prepared() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox
+        .ok("mkdir work scratch; echo old > work/out; bagpipe generate path -n 400000 -o large.gr");
+    sandbox
+}
+
+const SPILLING: &str = "bagpipe components large.gr --memory 16M --tmp scratch -o work/out";
+
+fn assert_untouched(sandbox: &Sandbox) {
+    assert_eq!(sandbox.ok("ls -A scratch; cat work/out"), "old\n");
+    // Elsewhere a file cannot be made without a name.
+    assert!(!cfg!(target_os = "linux") || sandbox.ok("ls -A work") == "out\n");
+}
+
+#[test]
+fn a_limit_on_the_size_of_files_is_an_error() {
+    let sandbox = prepared();
+    sandbox.fails(&format!("ulimit -f 100; {SPILLING}"), 3, "--tmp");
+    sandbox.fails(
+        "ulimit -f 100; bagpipe convert large.gr -o work/out",
+        3,
+        "work/out: cannot write",
+    );
+    assert_untouched(&sandbox);
+    sandbox.ok(&format!("ulimit -n 24; {SPILLING}"));
+    assert_eq!(sandbox.read("work/out").lines().count(), 400_000);
+}
+
+#[test]
+fn a_kill_leaves_nothing() {
+    let sandbox = prepared();
+    // Once most of the input has gone through the pipe, the command has spilled and is waiting.
+    let command = SPILLING.replace("large.gr", "input");
+    sandbox.ok(&format!("mkfifo input; {command} & exec 3> input; head -n 399000 large.gr >&3; kill -KILL $!; wait; true"));
+    assert_untouched(&sandbox);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_unwritable_scratch_folder_is_an_error() {
+    let sandbox = prepared();
+    sandbox.fails(&SPILLING.replace("scratch", "/proc"), 3, "--tmp");
+    assert_untouched(&sandbox);
+}

@@ -1,0 +1,128 @@
+//! The fields of a row.
+
+use std::borrow::Cow;
+
+use crate::{Format, Result, names::take_name, text::Line};
+
+pub(super) type Fields<'a> = Vec<Cow<'a, [u8]>>;
+
+/// What stands between fields.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Delimiter {
+    Blanks,
+    Byte(u8),
+}
+
+/// A name that a spreadsheet would take for a formula is written after an apostrophe.
+pub(crate) fn resembles_formula(name: &[u8]) -> bool {
+    let start = name.iter().position(|&byte| byte != b'\'').map_or(&[][..], |at| &name[at..]);
+    let is_number =
+        start.len() > 1 && start[1..].iter().all(|byte| byte.is_ascii_digit() || *byte == b'.');
+    matches!(start, [b'=' | b'@' | b'\t' | b'\r', ..])
+        || (matches!(start, [b'+' | b'-', ..]) && !is_number)
+}
+
+impl Delimiter {
+    /// The first of tab, semicolon, comma and bar that most rows have outside quotes.
+    pub(super) fn of(rows: &[&[u8]]) -> Self {
+        let has = |row: &[u8], delimiter: u8| {
+            let plain = Vec::from_iter(
+                row.trim_ascii().split(|&byte| byte == b'"').step_by(2).flatten().copied(),
+            );
+            let Some(at) = plain.iter().position(|&byte| byte == delimiter) else { return false };
+            // NetworkX's attributes and decimal commas come after two fields with blanks between them.
+            let words = Vec::from_iter(
+                plain[..at].split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()),
+            );
+            !words.get(2).is_some_and(|third| {
+                third[0] == b'{'
+                    || (words.len() == 3 && third.iter().all(|b| b.is_ascii_digit() || *b == b'-'))
+            })
+        };
+        let is_usual = |&delimiter: &u8| {
+            2 * rows.iter().filter(|row| has(row, delimiter)).count() > rows.len()
+        };
+        b"\t;,|".iter().copied().find(is_usual).map_or(Self::Blanks, Self::Byte)
+    }
+
+    pub(super) fn format(self) -> Format {
+        match self {
+            Self::Blanks => Format::EdgeList,
+            Self::Byte(b'\t') => Format::Tsv,
+            Self::Byte(_) => Format::Csv,
+        }
+    }
+
+    /// Without blanks around the fields, or empty ones at the end.
+    pub(super) fn split<'a>(self, mut line: Line<'a>, whole: &'a [u8]) -> Result<Fields<'a>> {
+        let mut fields = Fields::with_capacity(4);
+        match self {
+            Self::Byte(delimiter) if delimiter != b'\t' || whole.contains(&b'\t') => {
+                let mut rest = Some(if delimiter == b'\t' { whole } else { line.rest() });
+                while let Some(text) = rest {
+                    let (field, after) = take_field(text, delimiter)
+                        .ok_or_else(|| line.error("a quotation mark is not closed on its line"))?;
+                    fields.push(if field.starts_with(b"'") && resembles_formula(&field) {
+                        field[1..].to_vec().into()
+                    } else {
+                        field
+                    });
+                    rest = after;
+                }
+                while fields.pop_if(|last| last.is_empty()).is_some() {}
+            }
+            _ => {
+                while !line.is_at_end() && !(fields.len() >= 2 && line.rest()[0] == b'#') {
+                    fields.push(match line.rest()[0] {
+                        b'{' if fields.len() == 2 => {
+                            let attributes = line.rest();
+                            line.skip(attributes.len());
+                            attributes.into()
+                        }
+                        b'"' => take_name(&mut line)?.into_owned().into_bytes().into(),
+                        _ => line.word().into(),
+                    });
+                }
+            }
+        }
+        Ok(fields)
+    }
+}
+
+fn trim(mut text: &[u8]) -> &[u8] {
+    const INVISIBLE: [&[u8]; 5] = [b" ", b"\t", b"\x1a", b"\xc2\xa0", b"\xef\xbb\xbf"];
+    while let Some(rest) = INVISIBLE
+        .iter()
+        .find_map(|blank| text.strip_prefix(*blank).or_else(|| text.strip_suffix(*blank)))
+    {
+        text = rest;
+    }
+    text
+}
+
+/// A field, and what follows its delimiter if it has one.
+type Taken<'a> = (Cow<'a, [u8]>, Option<&'a [u8]>);
+
+fn take_field(text: &[u8], delimiter: u8) -> Option<Taken<'_>> {
+    let split = |text| match memchr::memchr(delimiter, text) {
+        Some(at) => (&text[..at], Some(&text[at + 1..])),
+        None => (text, None),
+    };
+    let start = text.iter().position(|&byte| byte != b' ').unwrap_or(0);
+    let Some(mut rest) = text[start..].strip_prefix(b"\"") else {
+        let (field, after) = split(text);
+        return Some((trim(field).into(), after));
+    };
+    let mut field = Vec::new();
+    loop {
+        let end = memchr::memchr(b'"', rest)?;
+        field.extend_from_slice(&rest[..end]);
+        if rest.get(end + 1) != Some(&b'"') {
+            let (tail, after) = split(&rest[end + 1..]);
+            field.extend_from_slice(trim(tail));
+            return Some((field.into(), after));
+        }
+        field.push(b'"');
+        rest = &rest[end + 2..];
+    }
+}

@@ -1,0 +1,99 @@
+//! Rehearses what a new user does, outside the checkout, with the last commit.
+
+use std::{fs, path::Path, process::Command};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::{
+    process,
+    workspace::{cargo, files_in, root},
+};
+
+fn decomposes(home: &Path, prefix: &str) -> Result<()> {
+    let run = |words: &str| {
+        process::run(
+            Command::new(home.join(prefix).join("bin/bagpipe"))
+                .args(words.split(' '))
+                .current_dir(home),
+        )
+    };
+    ["generate strip -n 1000 -k 4 -o g.gr", "decompose g.gr -o g.td", "validate g.gr g.td"]
+        .into_iter()
+        .try_for_each(run)
+}
+
+/// The code of the first example on a crate's front page, as a program.
+fn front_page_example(name: &str) -> Result<String> {
+    let source = fs::read_to_string(root().join("crates").join(name).join("src/lib.rs"))?;
+    let lines = source
+        .split("//! ```")
+        .nth(1)
+        .context("no example")?
+        .lines()
+        .filter_map(|line| line.strip_prefix("//!"));
+    let body =
+        Vec::from_iter(lines.map(|line| line.strip_prefix(" # ").unwrap_or(line))).join("\n");
+    Ok(format!("fn main() {{\n(|| {{{body}\n}})().unwrap()\n}}\n"))
+}
+
+pub(crate) fn rehearse() -> Result<()> {
+    let (home, url) = (tempfile::tempdir()?, format!("file://{}", root().display()));
+    let (home, target) = (home.path(), root().join("target/install"));
+    let outside = || {
+        let mut command = cargo();
+        command.current_dir(home).env("CARGO_TARGET_DIR", &target);
+        command
+    };
+    process::run(outside().args([
+        "install",
+        "--debug",
+        "--locked",
+        "--root",
+        "from-git",
+        "--git",
+        &url,
+        "bagpipe-cli",
+    ]))?;
+    decomposes(home, "from-git")?;
+
+    process::run(
+        cargo().args(["package", "--no-verify", "--allow-dirty", "--target-dir"]).arg(&target),
+    )?;
+    let mut patches = String::from("[patch.crates-io]\n");
+    for package in files_in(&target.join("package"), ".crate")? {
+        let name = package
+            .file_stem()
+            .and_then(|stem| stem.to_str()?.rsplit_once('-'))
+            .context("no name")?
+            .0;
+        fs::create_dir(home.join(name))?;
+        process::run(
+            Command::new("tar")
+                .args(["--strip-components=1", "-xzf"])
+                .arg(&package)
+                .current_dir(home.join(name)),
+        )?;
+        ensure!(home.join(name).join("LICENSE-MIT").exists(), "{name} lacks its licence");
+        patches += &format!("{name} = {{ path = {:?} }}\n", home.join(name));
+    }
+    fs::write(home.join("patches.toml"), patches)?;
+    process::run(outside().args([
+        "install",
+        "--debug",
+        "--root",
+        "packaged",
+        "--config",
+        "patches.toml",
+        "--path",
+        "bagpipe-cli",
+    ]))?;
+    decomposes(home, "packaged")?;
+
+    fs::create_dir_all(home.join("user/src"))?;
+    let manifest = format!(
+        "[package]\nname = \"user\"\nedition = \"2024\"\n\n[dependencies]\nem-io = {{ git = {url:?} }}\n"
+    );
+    fs::write(home.join("user/Cargo.toml"), manifest)?;
+    fs::write(home.join("user/src/main.rs"), front_page_example("em-io")?)?;
+    process::run(outside().args(["run", "--manifest-path", "user/Cargo.toml"]))
+}
