@@ -5,6 +5,7 @@ use crate::size;
 pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
 
 /// How a command that ran to its end came out.
+#[derive(Debug)]
 pub(crate) enum Answer {
     Yes,
     No,

@@ -1,6 +1,8 @@
 //! The `bagpipe` command: arguments, progress and output. The algorithms are in the other crates.
 
 mod commands;
+#[cfg(test)]
+mod failing_disk_tests;
 mod failure;
 mod instance;
 mod options;
@@ -13,8 +15,14 @@ mod size;
 use std::process::ExitCode;
 
 use clap::Parser;
+use em_io::Config;
 
-use crate::{commands::Command, failure::Failure, options::CommonOptions, run::Run};
+use crate::{
+    commands::Command,
+    failure::{Answer, Failure, Result},
+    options::CommonOptions,
+    run::Run,
+};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -38,17 +46,20 @@ struct Arguments {
     options: CommonOptions,
 }
 
+impl Arguments {
+    fn execute(self, machine: Config) -> Result<Answer> {
+        let mut run = Run::start(machine, self.options)?;
+        let answer = self.command.execute(&mut run)?;
+        run.finish(answer)
+    }
+}
+
 fn main() -> ExitCode {
     em_io::release_freed_memory_promptly();
     // With a handler, a limit on the size of files is an error of the write, and no kill.
     #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
-    let Arguments { command, options } = Arguments::parse();
-    let outcome = Run::start(options).and_then(|mut run| {
-        let answer = command.execute(&mut run)?;
-        run.finish(answer)
-    });
-    match outcome {
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
+    match Arguments::parse().execute(Config::new()) {
         Ok(answer) => answer.exit_code(),
         Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
         Err(failure) => {

@@ -3,6 +3,8 @@ use std::fmt::Debug;
 use em_io::{Config, Context};
 use quickcheck::{Arbitrary, Gen};
 
+use crate::property::setting;
+
 /// A simulated machine, usually so small that a few hundred records spill.
 #[derive(Clone, Copy, Debug)]
 pub struct Machine {
@@ -53,6 +55,12 @@ pub fn roomy() -> Context {
     Config::new().memory(1 << 30).threads(2).simulated_disks(1).build().expect("a valid machine")
 }
 
+/// All of a run's I/O steps, or a spread of `most` times `BAGPIPE_TEST_SCALE` if there are more.
+pub fn steps_to_fail(steps: u64, most: u64) -> impl Iterator<Item = u64> {
+    assert!(steps > 0, "the pipeline does not spill");
+    (0..steps).step_by(steps.div_ceil(most * setting("BAGPIPE_TEST_SCALE")) as usize)
+}
+
 /// Runs `pipeline` on the smallest machine with each I/O step failing in turn (a spread of 300 if
 /// there are more), and asserts an error and no leaked memory each time.
 pub fn fail_each_io<T: Debug, E: Debug>(pipeline: impl Fn(&Context) -> Result<T, E>) {
@@ -66,9 +74,7 @@ pub fn fail_each_io_on<T: Debug, E: Debug>(
 ) {
     let healthy = machine.context();
     pipeline(&healthy).expect("the pipeline works on a healthy disk");
-    let steps = healthy.io().steps;
-    assert!(steps > 0, "the pipeline does not spill");
-    for step in (0..steps).step_by(steps.div_ceil(300) as usize) {
+    for step in steps_to_fail(healthy.io().steps, 300) {
         let ctx = machine.config().fail_io_step(step).build().expect("a valid machine");
         pipeline(&ctx).expect_err("a failed step is reported");
         assert_eq!(ctx.available(), ctx.memory(), "memory is returned after step {step} fails");

@@ -46,6 +46,10 @@ impl DerefMut for Rng {
     }
 }
 
+pub(crate) fn setting(name: &str) -> u64 {
+    std::env::var(name).map_or(1, |text| text.parse().expect("a number"))
+}
+
 /// Checks a property on 100 cases.
 pub fn check<A: Arbitrary + Debug, B: Arbitrary + Debug, E: Debug + 'static>(
     property: fn(A, B) -> Result<(), E>,
@@ -59,7 +63,6 @@ pub fn check_cases<A: Arbitrary + Debug, B: Arbitrary + Debug, E: Debug + 'stati
     cases: u64,
     property: fn(A, B) -> Result<(), E>,
 ) {
-    let setting = |name| std::env::var(name).map_or(1, |text| text.parse().expect("a number"));
     let cases = cases * setting("BAGPIPE_TEST_SCALE");
     let generator = Gen::from_size_and_seed(100, setting("BAGPIPE_TEST_SEED"));
     QuickCheck::new().rng(generator).tests(cases).max_tests(cases).quickcheck(property);

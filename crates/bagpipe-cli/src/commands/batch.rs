@@ -61,12 +61,12 @@ fn files(paths: &[PathBuf]) -> Vec<PathBuf> {
     found
 }
 
-struct Rows<'a> {
+struct Rows<'a, 'w> {
     batch: &'a Batch,
     ctx: Context,
     options: ReadOptions,
     seed: u64,
-    target: BufWriter<&'a mut dyn Write>,
+    target: BufWriter<&'w mut dyn Write>,
     graphs: u64,
     failures: u64,
 }
@@ -98,7 +98,7 @@ impl Batch {
     }
 }
 
-impl Rows<'_> {
+impl Rows<'_, '_> {
     fn write(&mut self, name: &str, figures: Result<String>) -> Result<()> {
         let field = |text: &str| {
             String::from_utf8_lossy(&table_field(

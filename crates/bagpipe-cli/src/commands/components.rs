@@ -21,7 +21,7 @@ pub(crate) struct Components {
 
 impl Components {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
-        let file = run.read_graph(&self.graph.path)?;
+        let file = run.read_simple_graph(&self.graph.path)?;
         let found = em_graph::Components::of(&run.ctx, &file.graph)?;
         run.report.count("components", found.count.into());
         if self.forest {

@@ -146,6 +146,7 @@ impl Decompose {
         }
         if let Some((guarantee, k)) = self.method.guarantee().zip(self.k) {
             options.seed = run.options.seed;
+            run.count_dropped(&file)?;
             let found = guarantee.decompose(&run.ctx, &file.graph, k, &options)?;
             let measure = if guarantee == Guarantee::Pathwidth { "pathwidth" } else { "treewidth" };
             return run.answer_for(found, &file.names, measure, k);

@@ -31,7 +31,7 @@ pub(crate) struct Greedy {
 
 impl Greedy {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
-        let file = run.read_graph(&self.graph.path)?;
+        let file = run.read_simple_graph(&self.graph.path)?;
         let (ctx, names) = (&run.ctx.clone(), &file.names);
         match self.problem {
             Problem::Matching => {

@@ -34,7 +34,7 @@ impl GraphAndDecomposition {
         run: &mut Run,
     ) -> Result<(graph_formats::GraphFile, td_core::Decomposition)> {
         run.options.td = self.decomposition.or(run.options.td.take());
-        let file = run.read_graph(&self.graph.path)?;
+        let file = run.read_simple_graph(&self.graph.path)?;
         let decomposition = run.decomposition(&file)?;
         Ok((file, decomposition))
     }

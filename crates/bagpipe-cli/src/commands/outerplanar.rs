@@ -156,7 +156,7 @@ fn depth_first(run: &mut Run, search: &Search, proof: Option<&Path>) -> Result<(
 }
 
 fn separate(run: &mut Run, arguments: &Separator, proof: Option<&Path>) -> Result<()> {
-    let file = run.read_graph(&arguments.graph.path)?;
+    let file = run.read_simple_graph(&arguments.graph.path)?;
     let input = arguments.weights.as_ref().map(|path| run.open(path)).transpose()?;
     let weights =
         input.map(|input| read_vertex_weights(&run.ctx, input, &file.names)).transpose()?;
@@ -174,21 +174,21 @@ impl Outerplanar {
         let given = self.embedding.as_deref();
         match &self.action {
             Action::Test(graph) => {
-                return run.read_graph(&graph.path).and_then(|file| test(run, &file, given));
+                return run.read_simple_graph(&graph.path).and_then(|file| test(run, &file, given));
             }
             Action::Check { graph, proof } => {
-                let file = run.read_graph(graph)?;
+                let file = run.read_simple_graph(graph)?;
                 let flaw = read_proof(run, &file, proof)?.err();
                 run.write_text(&format!("{}\n", flaw.as_deref().unwrap_or("valid")))?;
                 return Ok(if flaw.is_none() { Answer::Yes } else { Answer::No });
             }
             Action::Triangulate(graph) => {
-                let file = run.read_graph(&graph.path)?;
+                let file = run.read_simple_graph(&graph.path)?;
                 let filled = embedding(run, &file, given, "decompose")?.triangulation(&run.ctx)?;
                 run.write(|_, target| Ok(write_gr(&filled, &file.names, target)?))?;
             }
             Action::Decompose(graph) => {
-                let file = run.read_graph(&graph.path)?;
+                let file = run.read_simple_graph(&graph.path)?;
                 let bags = embedding(run, &file, given, "decompose")?.decomposition(&run.ctx)?;
                 run.note_width(bags.width(), None);
                 run.write_td(&bags, &file.names)?;

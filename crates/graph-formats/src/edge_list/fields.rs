@@ -72,7 +72,7 @@ impl Delimiter {
                 while fields.pop_if(|last| last.is_empty()).is_some() {}
             }
             _ => {
-                while !line.is_at_end() && !(fields.len() >= 2 && line.rest()[0] == b'#') {
+                while line.rest().first().is_some_and(|&first| first != b'#' || fields.len() < 2) {
                     fields.push(match line.rest()[0] {
                         b'{' if fields.len() == 2 => {
                             let attributes = line.rest();
