@@ -90,12 +90,9 @@ fn commands_that_decompose() {
 
 #[test]
 fn commands_that_keep_tables() {
-    let lines = [
-        "decompose @g.gr -k 2 --method bodlaender-kloks",
-        "improve @g.gr @g.td -k 2",
-        "reach build @g.gr --directed",
-    ];
+    let lines = ["decompose @g.gr -k 2 --method bodlaender-kloks", "improve @g.gr @g.td -k 2"];
     assert_failures_are_reported(2000, 512 << 10, &lines);
+    assert_failures_are_reported(2000, 400 << 10, &["reach build @g.csv"]);
 }
 
 #[test]

@@ -19,7 +19,7 @@ pub(crate) fn read(ctx: &Context, lines: &mut Lines) -> Result<GraphFile> {
     };
     while let Some(mut line) = lines.next()? {
         // SATLIB's files end in a percent sign and a zero.
-        if line.rest() == b"%" && count == header.edges {
+        if line.rest().trim_ascii_end() == b"%" && count == header.edges {
             break;
         }
         while !line.is_comment() && !line.is_at_end() {

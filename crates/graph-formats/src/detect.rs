@@ -95,7 +95,8 @@ pub(crate) fn detect(lines: &mut Lines) -> Result<Format> {
             (0..rows.len()).try_for_each(|_| lines.next().map(drop))?;
             continue;
         }
-        let is_headless = rows.first().is_none_or(|row| row[..] == ["c"]);
+        let is_cut_header = sample.starts_with("p ") && !sample.contains(['\n', '\r']);
+        let is_headless = is_cut_header || rows.first().is_none_or(|row| row[..] == ["c"]);
         return Ok(match (by_first_line(&sample, &rows, &raw), by_name) {
             (Some(Format::Metis), Some(Format::EdgeList | Format::Csv | Format::Tsv)) => {
                 Format::EdgeList

@@ -37,6 +37,11 @@ impl<'a> Encoded<'a> {
         (u128::from(self.count) * u128::from(self.count.saturating_sub(1)) / 2).div_ceil(6)
     }
 
+    fn has_clean_padding(&self) -> bool {
+        let pairs = self.count * self.count.saturating_sub(1) / 2;
+        bits(self.letters).skip(pairs as usize).all(|bit| bit == 0)
+    }
+
     fn sparse_edges(&self) -> impl Iterator<Item = Edge> {
         let (mut bits, mut current) = (bits(self.letters), 0);
         let width = u64::BITS - self.count.saturating_sub(1).leading_zeros();
@@ -62,7 +67,7 @@ pub(crate) fn is_graph(sample: &[u8]) -> bool {
     Encoded::of(word).is_some_and(|graph| {
         let len = graph.letters.len() as u128;
         graph.is_sparse
-            || len == graph.letters_needed()
+            || (len == graph.letters_needed() && graph.has_clean_padding())
             || (word.len() == sample.len() && len > 20 && len < graph.letters_needed())
     })
 }

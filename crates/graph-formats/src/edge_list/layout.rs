@@ -29,6 +29,8 @@ const WEIGHTS: [&str; 8] =
 pub(super) struct Layout {
     /// The rows before the data.
     pub(super) above: usize,
+    /// Whether the last of those names the columns.
+    pub(super) has_header: bool,
     pub(super) ends: [usize; 2],
     pub(super) weight: Option<usize>,
     /// Whether only the rest of the file can show that the first row is an edge.
@@ -120,6 +122,7 @@ impl Layout {
             });
         Self {
             above,
+            has_header: header.is_some(),
             ends,
             weight: weight.filter(|column| !ends.contains(column)),
             is_open: has_header.is_none() && header.is_none(),

@@ -174,6 +174,9 @@ pub(crate) fn read(
             }
         }
     }
+    if rows > 0 && rows <= layout.above as u64 && !layout.has_header {
+        return Err(lines.error("no row is an edge; is this a graph file?"));
+    }
     doubt.map_or(Ok(()), |doubt| doubt.error(lines, rows - layout.above as u64 - 1))?;
     Ok(GraphFile {
         header_rows: layout.above as u32,
