@@ -1,8 +1,14 @@
 //! In a join, each vertex that has to be dominated is left to one side or the other.
 
+use bytemuck::{Pod, Zeroable};
 use em_io::{Array, Context, Result};
 
-use super::{DOMINATED, FREE, IMPOSSIBLE, digit, power, settle};
+use super::{
+    DOMINATED, FREE, IMPOSSIBLE, digit,
+    leaf::{Leaf, absorb, undo_absorb},
+    origin::recorded,
+    power, settle,
+};
 use crate::engine::{Tables, positions};
 
 /// A trace's first word says what follows.
@@ -10,10 +16,13 @@ const INPUTS: u32 = 0;
 /// What each side can dominate, and for each row the choice among what both can: a byte or a word.
 const BYTES: u32 = 1;
 const WORDS: u32 = 2;
+/// Which side was a leaf, its neighbours, and a bit for each row.
+const LEAF: u32 = 3;
 const HEAD: usize = 3;
 
 /// Some digits of a result and of the two rows that it may come from.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 struct Split {
     result: u32,
     top: u32,
@@ -30,40 +39,58 @@ fn dominable(table: &[i64], size: usize) -> u64 {
         .sum()
 }
 
-/// The splits of some positions that the two sides are able to serve.
-fn splits(ctx: &Context, places: std::ops::Range<usize>, able: [u64; 2]) -> Result<Array<Split>> {
-    let mut all = Array::filled(ctx, 1, Split::default())?;
-    for position in places {
-        let (len, unit) = (all.len(), power(position) as u32);
-        let both = able[0] & able[1];
-        let bit = ((both >> position & 1) as u32) << (both & ((1 << position) - 1)).count_ones();
-        let mut add = |digits: [usize; 3]| {
-            let choice = if digits[1] == DOMINATED { bit } else { 0 };
-            let [result, top, other] = digits.map(|digit| digit as u32 * unit);
-            (0..len).try_for_each(|index| {
-                let known = all[index];
-                all.push(Split {
-                    result: known.result + result,
-                    top: known.top + top,
-                    other: known.other + other,
-                    choice: known.choice | choice,
-                })
-            })
-        };
-        add([FREE; 3])?;
-        if able[0] >> position & 1 == 1 {
-            add([DOMINATED, DOMINATED, FREE])?;
-        }
-        if able[1] >> position & 1 == 1 {
-            add([DOMINATED, FREE, DOMINATED])?;
+/// The splits that the two sides are able to serve, of the lower and the upper half of the positions.
+fn splits(scratch: &mut Array<u32>, size: usize, able: [u64; 2]) -> Result<[&[Split]; 2]> {
+    let (places, both) = ([0..size.div_ceil(2), size.div_ceil(2)..size], able[0] & able[1]);
+    let ways = |position: usize| {
+        let served = [[DOMINATED, DOMINATED, FREE], [DOMINATED, FREE, DOMINATED]];
+        let served = served.into_iter().zip(able).filter(move |way| way.1 >> position & 1 == 1);
+        [[FREE; 3]].into_iter().chain(served.map(|way| way.0))
+    };
+    let lens: [usize; 2] =
+        places.clone().map(|half| half.map(|position| 1 + ways(position).count()).product());
+    scratch.resize(size_of::<Split>() / 4 * (lens[0] + lens[1]), 0)?;
+    let (low, high) = bytemuck::cast_slice_mut::<_, Split>(scratch).split_at_mut(lens[0]);
+    for (all, half) in [&mut *low, &mut *high].into_iter().zip(places) {
+        all[0] = Split::zeroed();
+        let mut len = 1;
+        for position in half {
+            let (known, new) = all.split_at_mut(len);
+            let bit =
+                ((both >> position & 1) as u32) << (both & ((1 << position) - 1)).count_ones();
+            for (digits, new) in ways(position).zip(new.chunks_mut(known.len())) {
+                let choice = if digits[1] == DOMINATED { bit } else { 0 };
+                let [result, top, other] = digits.map(|digit| (digit * power(position)) as u32);
+                for (new, known) in new.iter_mut().zip(&*known) {
+                    *new = Split {
+                        result: known.result + result,
+                        top: known.top + top,
+                        other: known.other + other,
+                        choice: known.choice | choice,
+                    };
+                }
+                len += known.len();
+            }
         }
     }
-    Ok(all)
+    Ok([low, high])
 }
 
 pub(super) fn join(tables: &mut Tables<i64>, size: usize, fast_from: u32) -> Result<()> {
-    let able = [dominable(&tables.top, size), dominable(&tables.other, size)];
-    let Tables { top, other, spare, trace, .. } = tables;
+    let Tables { top, other, spare, trace, index } = tables;
+    for side in 0..2 {
+        if let Some(Leaf { neighbours, weight: Some(weight) }) = Leaf::of([&*top, &*other][side]) {
+            if side == 0 {
+                std::mem::swap(top, other);
+            }
+            Leaf::spell_out(top, size)?;
+            trace.extend([LEAF, side as u32, neighbours as u32])?;
+            return absorb(top, size, (neighbours, weight), index, trace);
+        }
+    }
+    Leaf::spell_out(top, size)?;
+    Leaf::spell_out(other, size)?;
+    let able = [dominable(top, size), dominable(other, size)];
     let ctx = &top.context().clone();
     spare.clear();
     spare.resize(top.len(), IMPOSSIBLE)?;
@@ -72,19 +99,19 @@ pub(super) fn join(tables: &mut Tables<i64>, size: usize, fast_from: u32) -> Res
         trace.extend(top.iter().chain(&*other).map(|&cost| cost.min(u32::MAX.into()) as u32))?;
         cover_product(ctx, [top, other], spare, size)?;
     } else {
-        let halves = [splits(ctx, 0..size / 2, able)?, splits(ctx, size / 2..size, able)?];
+        let halves = splits(index, size, able)?;
         let fits_bytes = (able[0] & able[1]).count_ones() <= u8::BITS;
         trace.extend([if fits_bytes { BYTES } else { WORDS }, able[0] as u32, able[1] as u32])?;
         trace.resize(HEAD + if fits_bytes { top.len().div_ceil(4) } else { top.len() }, 0)?;
         match &mut trace[HEAD..] {
             choices if fits_bytes => try_splits(
-                &halves,
+                halves,
                 [top, other],
                 spare,
                 bytemuck::cast_slice_mut(choices),
                 |choice| choice as u8,
             ),
-            choices => try_splits(&halves, [top, other], spare, choices, |choice| choice),
+            choices => try_splits(halves, [top, other], spare, choices, |choice| choice),
         }
     }
     std::mem::swap(top, spare);
@@ -93,7 +120,7 @@ pub(super) fn join(tables: &mut Tables<i64>, size: usize, fast_from: u32) -> Res
 
 #[inline(always)]
 fn try_splits<C: Copy>(
-    [low, high]: &[Array<Split>; 2],
+    [low, high]: [&[Split]; 2],
     [top, other]: [&[i64]; 2],
     results: &mut [i64],
     choices: &mut [C],
@@ -184,6 +211,11 @@ fn transform(counts: &mut [u32], terms: usize, combine: impl Fn(u32, u32) -> u32
 
 /// The rows of the top and the other table that `row` was made of.
 pub(super) fn undo(size: usize, trace: &[u32], row: usize) -> [usize; 2] {
+    if trace[0] == LEAF {
+        let mut rows = undo_absorb(size, trace[2].into(), recorded(&trace[HEAD..], row), row);
+        rows.rotate_left(trace[1] as usize);
+        return rows;
+    }
     let dominated: u64 =
         (0..size).map(|position| u64::from(digit(row, position) == DOMINATED) << position).sum();
     let units = |set: u64| positions(set).map(power).sum::<usize>();

@@ -1,12 +1,19 @@
 //! A dense table in base 3. A vertex is chosen, or free, or has to be dominated from below.
 
 mod join;
+mod leaf;
+mod origin;
 
-use em_io::{Array, Context};
+use em_io::Context;
+use leaf::Leaf;
+use origin::{Origin, origins, record, recorded, words_for};
 
 use crate::{
     Instance, Result, Solution,
-    engine::{self, Forget, Program, RowId, Tables, Undo, Undone, Widen, positions},
+    engine::{
+        self, Forget, Program, RowId, Tables, Undo, Undone, Widen, insert_bit, positions,
+        remove_bit,
+    },
 };
 
 const CHOSEN: usize = 0;
@@ -15,8 +22,17 @@ const DOMINATED: usize = 2;
 /// Above any real cost, and two of them still add up.
 const IMPOSSIBLE: i64 = 1 << 60;
 
+#[inline(always)]
 fn power(position: usize) -> usize {
-    3_usize.pow(position as u32)
+    const POWERS: [u64; 32] = {
+        let (mut powers, mut exponent) = ([1; 32], 1);
+        while exponent < powers.len() {
+            powers[exponent] = 3 * powers[exponent - 1];
+            exponent += 1;
+        }
+        powers
+    };
+    POWERS[position] as usize
 }
 
 fn digit(row: usize, position: usize) -> usize {
@@ -34,50 +50,11 @@ struct DominatingSet {
     fast_join_from: u32,
 }
 
-/// The rows that some of a result's digits call for, if the forgotten vertex is chosen or not.
-#[derive(Clone, Copy, Default)]
-struct Origin {
-    if_chosen: usize,
-    if_not: usize,
-    has_chosen_neighbour: bool,
-}
-
-impl Origin {
-    /// With one more position, which has this digit.
-    fn and(self, position: usize, digit: usize, is_neighbour: bool) -> Self {
-        Self {
-            if_chosen: self.if_chosen
-                + power(position) * if is_neighbour { digit.min(FREE) } else { digit },
-            if_not: self.if_not + power(position) * digit,
-            has_chosen_neighbour: self.has_chosen_neighbour || (is_neighbour && digit == CHOSEN),
-        }
-    }
-
-    /// The whole rows, without and with the vertex at `stride`.
-    #[inline(always)]
-    fn rows(self, other: Self, stride: usize) -> [usize; 2] {
-        let own =
-            if self.has_chosen_neighbour | other.has_chosen_neighbour { FREE } else { DOMINATED };
-        [self.if_not + other.if_not + own * stride, self.if_chosen + other.if_chosen]
-    }
-}
-
-/// The origins of all combinations of digits at some positions, the lowest varying fastest.
-fn origins(
-    ctx: &Context,
-    places: impl Iterator<Item = usize>,
-    neighbours: u64,
-) -> em_io::Result<Array<Origin>> {
-    let mut all = Array::filled(ctx, 1, Origin::default())?;
-    for position in places {
-        let len = all.len();
-        all.resize(3 * len, Origin::default())?;
-        for index in (0..3 * len).rev() {
-            all[index] =
-                all[index % len].and(position, index / len, neighbours >> position & 1 == 1);
-        }
-    }
-    Ok(all)
+/// The rows without and with a forgotten vertex, whose position has this `stride`.
+#[inline(always)]
+fn rows(origin: Origin, stride: usize) -> [usize; 2] {
+    let own = if origin.is_dominated() { FREE } else { DOMINATED };
+    [origin.if_not as usize + own * stride, origin.if_chosen as usize]
 }
 
 impl Program for DominatingSet {
@@ -94,10 +71,14 @@ impl Program for DominatingSet {
     }
 
     fn start(&self, tables: &mut Tables<i64>) -> em_io::Result<()> {
-        tables.top.push(0)
+        Leaf::BLANK.store(&mut tables.top)
     }
 
     fn widen(&self, tables: &mut Tables<i64>, widen: Widen<'_>) -> em_io::Result<()> {
+        if let Some(leaf) = Leaf::of(&tables.top) {
+            let neighbours = positions(widen.new).fold(leaf.neighbours, insert_bit);
+            return Leaf { neighbours, ..leaf }.store(&mut tables.top);
+        }
         for position in positions(widen.new) {
             let block = power(position);
             tables.spare.clear();
@@ -112,20 +93,29 @@ impl Program for DominatingSet {
     }
 
     fn forget(&self, tables: &mut Tables<i64>, forget: Forget<'_>) -> em_io::Result<()> {
-        let Tables { top, spare, trace, .. } = tables;
-        let (ctx, neighbours, stride) =
-            (top.context(), forget.neighbours(), power(forget.position));
+        let Tables { top, spare, trace, index, .. } = tables;
+        let (neighbours, stride) = (forget.neighbours(), power(forget.position));
+        trace.push(neighbours as u32)?;
+        if Leaf::of(top).is_some_and(|leaf| leaf.weight.is_none()) && forget.weight >= 0 {
+            let neighbours = remove_bit(neighbours, forget.position);
+            return Leaf { neighbours, weight: Some(forget.weight) }.store(top);
+        }
+        Leaf::spell_out(top, forget.size)?;
         let others = (0..forget.size).filter(|&position| position != forget.position);
-        let low = origins(ctx, others.clone().take(forget.size / 2), neighbours)?;
-        let high = origins(ctx, others.skip(forget.size / 2), neighbours)?;
+        let [low, high] = origins(index, others, forget.size - 1, neighbours)?;
         spare.resize(top.len() / 3, 0)?;
-        trace.resize(1 + spare.len().div_ceil(32), 0)?;
-        trace[0] = neighbours as u32;
-        for (block, &high) in high.iter().enumerate() {
-            for (row, low) in (block * low.len()..).zip(&low) {
-                let [without, with] = low.rows(high, stride).map(|row| top[row]);
-                spare[row] = settle(without.min(with + forget.weight));
-                trace[1 + row / 32] |= u32::from(with + forget.weight < without) << (row % 32);
+        trace.resize(1 + words_for(spare.len()), 0)?;
+        let (costs, results, mut row) = (&top[..], &mut spare[..], 0);
+        for &high in high {
+            for part in low.chunks(32) {
+                let mut choices = 0;
+                for (&low, result) in part.iter().zip(&mut results[row..]).rev() {
+                    let [without, with] = rows(low.plus(high), stride).map(|row| costs[row]);
+                    *result = settle(without.min(with + forget.weight));
+                    choices = 2 * choices + u32::from(with + forget.weight < without);
+                }
+                record(&mut trace[1..], row, choices);
+                row += part.len();
             }
         }
         std::mem::swap(top, spare);
@@ -144,16 +134,16 @@ impl Undo for DominatingSet {
     }
 
     fn undo_forget(&self, position: usize, trace: &[u32], row: RowId, labels: &[u32]) -> Undone {
-        let label = trace[1 + row as usize / 32] >> (row % 32) & 1;
+        let (row, neighbours) = (row as usize, u64::from(trace[0]));
+        let is_chosen = match &trace[1..] {
+            [] => Leaf::is_chosen(remove_bit(neighbours, position), row),
+            bits => recorded(bits, row),
+        };
         let origin = (0..labels.len()).fold(Origin::default(), |origin, index| {
-            let other = index + usize::from(index >= position);
-            origin.and(other, digit(row as usize, index), trace[0] >> other & 1 == 1)
+            origin.and(index + usize::from(index >= position), digit(row, index), neighbours)
         });
-        Undone {
-            row: origin.rows(Origin::default(), power(position))[label as usize] as RowId,
-            label,
-            edges: 0,
-        }
+        let row = rows(origin, power(position))[usize::from(is_chosen)] as RowId;
+        Undone { row, label: is_chosen.into(), edges: 0 }
     }
 
     fn undo_join(&self, size: usize, trace: &[u32], row: RowId) -> [RowId; 2] {
@@ -166,7 +156,8 @@ fn solve(ctx: &Context, instance: &Instance, fast_join_from: u32) -> Result<Solu
     instance.total_weight()?;
     let fast_join_from = if instance.vertex_weights.is_some() { u32::MAX } else { fast_join_from };
     let program = DominatingSet { fast_join_from };
-    let evaluated = engine::evaluate(ctx, &instance, &program)?;
+    let mut evaluated = engine::evaluate(ctx, &instance, &program)?;
+    Leaf::spell_out(&mut evaluated.root, 0)?;
     let value = evaluated.root[0];
     drop(evaluated.root);
     engine::recover(ctx, &program, evaluated.log, instance.graph.vertex_count(), (0, value))
