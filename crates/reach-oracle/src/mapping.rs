@@ -5,6 +5,7 @@ use std::{
     sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed},
 };
 
+use bytemuck::Pod;
 use em_io::{Array, Context, Reservation};
 use memmap2::Mmap;
 
@@ -48,12 +49,25 @@ impl Mapping {
     /// `len` bytes from `start`, which lie before the checksums.
     #[inline(always)]
     pub(crate) fn checked(&self, start: usize, len: usize) -> Result<&[u8]> {
-        for page in start / PAGE..(start + len).div_ceil(PAGE) {
-            if self.ready[page / 64].load(Relaxed) >> (page % 64) & 1 == 0 {
-                self.admit(page)?;
-            }
-        }
+        (start / PAGE..(start + len).div_ceil(PAGE)).try_for_each(|page| self.check(page))?;
         Ok(&self.map[start..start + len])
+    }
+
+    /// The same for one record, in as few instructions as can be: they limit how many queries
+    /// wait for memory at once. `None` if it is not aligned.
+    #[inline(always)]
+    pub(crate) fn item<T: Pod>(&self, start: usize) -> Result<Option<&T>> {
+        self.check(start / PAGE)?;
+        if size_of::<T>() > align_of::<T>() {
+            self.check((start + size_of::<T>() - 1) / PAGE)?;
+        }
+        Ok(bytemuck::try_from_bytes(&self.map[start..start + size_of::<T>()]).ok())
+    }
+
+    #[inline(always)]
+    fn check(&self, page: usize) -> Result<()> {
+        let is_ready = self.ready[page / 64].load(Relaxed) >> (page % 64) & 1 == 1;
+        if is_ready { Ok(()) } else { self.admit(page) }
     }
 
     #[inline(always)]

@@ -97,7 +97,15 @@ impl<T: Pod> Table<T> {
 
     #[inline(always)]
     pub(crate) fn get(&self, index: u32) -> Result<&T> {
-        Ok(&self.slice(index.into(), 1)?[0])
+        let index = index as usize;
+        match self {
+            Self::Owned(items) => items.get(index),
+            Self::Mapped { file, offset, len } if index < *len => {
+                file.item(offset + index * size_of::<T>())?
+            }
+            Self::Mapped { .. } => None,
+        }
+        .ok_or_else(Error::inconsistent)
     }
 
     #[inline(always)]
