@@ -34,6 +34,8 @@ fn assert_failures_are_reported(vertices: u32, extra: usize, lines: &[&str]) {
         execute(folder, Config::new(), line).unwrap();
     }
     let named = fs::read_to_string(folder.path().join("g.csv")).unwrap().replace('1', "one");
+    let (header, rows) = named.split_once('\n').unwrap();
+    fs::write(folder.path().join("repeats.csv"), format!("{header}\n{}", rows.repeat(25))).unwrap();
     fs::write(folder.path().join("g.csv"), named).unwrap();
     let machine = || Machine::SMALLEST.with_extra_memory(extra).config();
     for line in lines {
@@ -92,7 +94,7 @@ fn commands_that_decompose() {
 fn commands_that_keep_tables() {
     let lines = ["decompose @g.gr -k 2 --method bodlaender-kloks", "improve @g.gr @g.td -k 2"];
     assert_failures_are_reported(2000, 512 << 10, &lines);
-    assert_failures_are_reported(2000, 400 << 10, &["reach build @g.csv"]);
+    assert_failures_are_reported(200, 256 << 10, &["reach build @repeats.csv"]);
 }
 
 #[test]

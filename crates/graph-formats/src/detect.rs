@@ -22,7 +22,11 @@ pub(crate) fn take_comments(lines: &mut Lines) -> Result<Hints> {
         }
         let text = text.trim_start_matches(['#', '%', ' ', '\t']);
         hints.is_directed |= text.starts_with("directed") || text.starts_with("asym ");
-        hints.has_column_names |= text.starts_with("fromnodeid") || text.starts_with("source");
+        let mut words = text.split_whitespace();
+        hints.has_column_names |= matches!(
+            [words.next(), words.next()],
+            [Some("fromnodeid"), Some("tonodeid")] | [Some("source"), Some("target")]
+        );
     }
     Ok(hints)
 }

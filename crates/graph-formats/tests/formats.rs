@@ -44,7 +44,9 @@ const PLAIN: &str = "1-2 1-3 2-3 3-4";
 const WEIGHTED: &str = "1-2:0.5 1-3:2 2-3:1 3-4:7";
 const NAMED: &str = "Al-Zoë Bo-Al, Jr. Bo-Zoë";
 
-const FILES: [(Format, &str, &str); 25] = [
+const FILES: [(Format, &str, &str); 27] = [
+    (Format::Csv, PLAIN, "# Source: a survey\nsource,target\n1,2\n1,3\n2,3\n3,4\n"),
+    (Format::Csv, PLAIN, "source,target\n1,2.0\n1,3.0\n2,3.0\n3,4.0\n"),
     (Format::Pace, PLAIN, "c a remark\np ds 4 4\n1 2\n1 3\n2 3\n3 4\n"),
     (Format::Dimacs, PLAIN, "c\np edge 4 4\nn 1 5\ne 1 2\ne 1 3\ne 2 3\ne 3 4\n"),
     (Format::Dimacs, PLAIN, "p col 4 8\ne 1 2\ne 1 3\ne 2 3\ne 3 4\n"),
@@ -141,6 +143,10 @@ fn what_is_unclear_or_wrong_names_its_cause() -> Result<()> {
     for (name, text, message) in [
         ("file", "1 2\n2 9\n3", "line 3: expected two vertices"),
         ("file", "1\t2\t5\n2\t3\t1,500\n", "thousands or decimals"),
+        ("file", "a;b;2,5\nb;c;1.200\nc;a;1\n", "both points and commas"),
+        ("file", "from,to,weight\na,b,2\nTotal,,2\n", "line 3: expected two vertices"),
+        ("file", "nonsense\n", "no row is an edge"),
+        ("file.csv", "", "no row is an edge"),
         ("file.gr", "1 2\n", "expected \"p tw"),
         ("file.graph", "3 2\n2 3\n1\n2\n", "only one of its ends"),
         ("file", "p cnf 2 2\n1 2 0\n", "1 clauses"),

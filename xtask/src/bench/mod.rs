@@ -5,6 +5,7 @@ mod decompose;
 mod external;
 mod guaranteed;
 mod outerplanar;
+mod parse;
 mod reach;
 mod search;
 mod sort;
@@ -26,6 +27,7 @@ type Benchmark = fn(&Bench<'_>) -> Result<()>;
 
 const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("decompose", decompose::run),
+    ("parse", parse::run),
     ("sort", sort::run),
     ("external", external::families),
     ("huge", external::huge),

@@ -66,8 +66,10 @@ impl Run {
     }
 
     fn note_dropped(&mut self, file: &GraphFile, simple_edges: u64) {
-        if let dropped @ 1.. = file.graph.edge_count() - simple_edges {
-            self.report.remark(format!("{dropped} loops and repeated edges dropped"));
+        match file.graph.edge_count() - simple_edges {
+            0 => {}
+            1 => self.report.remark("1 loop or repeated edge dropped"),
+            dropped => self.report.remark(format!("{dropped} loops and repeated edges dropped")),
         }
     }
 

@@ -45,6 +45,10 @@ impl Delimiter {
         b"\t;,|".iter().copied().find(is_usual).map_or(Self::Blanks, Self::Byte)
     }
 
+    pub(super) fn is_in(self, line: Line<'_>) -> bool {
+        matches!(self, Self::Byte(byte) if line.rest().contains(&byte))
+    }
+
     pub(super) fn format(self) -> Format {
         match self {
             Self::Blanks => Format::EdgeList,

@@ -32,6 +32,8 @@ pub(super) struct Layout {
     /// Whether the last of those names the columns.
     pub(super) has_header: bool,
     pub(super) ends: [usize; 2],
+    /// For each end, whether its column has whole numbers that were saved as `7.0`.
+    has_points: [bool; 2],
     pub(super) weight: Option<usize>,
     /// Whether only the rest of the file can show that the first row is an edge.
     pub(super) is_open: bool,
@@ -66,7 +68,21 @@ fn named_columns(row: &Fields<'_>) -> Option<[usize; 2]> {
     Some([tail, column(&HEADS, Some(tail))?])
 }
 
+/// `7` for `7.0`.
+fn without_point(field: &[u8]) -> Option<&[u8]> {
+    let (whole, decimals) = field.split_at(field.iter().position(|&byte| byte == b'.')?);
+    let is_whole = !whole.is_empty() && whole.iter().all(u8::is_ascii_digit) && decimals == b".0";
+    is_whole.then_some(whole)
+}
+
 impl Layout {
+    /// The names in a row; empty where it has none.
+    pub(super) fn names<'a>(&self, row: &'a Fields<'_>) -> [&'a [u8]; 2] {
+        [0, 1].map(|end| {
+            let name = row.get(self.ends[end]).map_or(&[][..], |field| field);
+            self.has_points[end].then(|| without_point(name)).flatten().unwrap_or(name)
+        })
+    }
     /// `rows` are the first ones that are not empty.
     pub(super) fn of(rows: &[Fields<'_>], has_header: Option<bool>) -> Self {
         let recurs = |at: usize| {
@@ -120,7 +136,12 @@ impl Layout {
             } else {
                 [0, 1]
             });
+        let has_points = ends.map(|column| {
+            let mut names = rows.iter().skip(above).filter_map(|row| row.get(column));
+            header.is_some() && names.all(|name| without_point(name).is_some())
+        });
         Self {
+            has_points,
             above,
             has_header: header.is_some(),
             ends,

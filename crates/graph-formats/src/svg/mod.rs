@@ -107,7 +107,7 @@ fn draw_graph(
     let widest = box_width(labels.iter().map(|label| label.1).max().unwrap_or(0));
     let mut points = circle.map_or_else(
         || layout::by_distances(graph, widest + 36.0),
-        |order| layout::on_circle(order, widest + 10.0),
+        |order| layout::on_circle(order, (widest + 10.0).max(56.0)),
     );
     points.iter_mut().for_each(|point| {
         *point = Point { x: point.x + MARGIN + widest / 2.0, y: point.y + 2.0 * MARGIN }
