@@ -211,9 +211,4 @@ impl Graph {
             higher.map(move |&to| Edge { from, to })
         })
     }
-
-    /// The same graph as an edge list.
-    pub fn to_edge_list(&self, ctx: &Context) -> Result<EdgeList> {
-        EdgeList::from_source(ctx, self.vertex_count(), from_iter(self.edges()))
-    }
 }

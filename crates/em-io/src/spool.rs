@@ -126,10 +126,6 @@ pub(crate) enum Content {
 }
 
 impl Spool {
-    pub(crate) fn is_in_memory(&self) -> bool {
-        matches!(self.content, Content::Memory { .. })
-    }
-
     /// Moves the bytes to disk, if they are not there yet.
     pub(crate) fn spill(&mut self) -> Result<()> {
         if let Content::Memory { bytes, .. } = &self.content {

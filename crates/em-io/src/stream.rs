@@ -81,11 +81,6 @@ impl<T: Record> Stream<T> {
         self.spool.len == 0
     }
 
-    /// Whether the records take memory and not scratch space.
-    pub fn is_in_memory(&self) -> bool {
-        self.spool.is_in_memory()
-    }
-
     /// Moves the records to disk, to make room for something that needs the memory more.
     pub fn spill(&mut self) -> Result<()> {
         self.spool.spill()

@@ -128,3 +128,20 @@ fn a_cached_array_remembers_what_was_set() {
         Ok(())
     });
 }
+
+#[test]
+fn a_hash_index_numbers_keys_in_order_of_arrival() {
+    check(|keys: Vec<u8>, _: ()| -> Result<()> {
+        let (mut index, mut seen) = (em_io::HashIndex::new(&testkit::roomy()), Vec::new());
+        for key in keys {
+            let hash = u32::from(key % 7);
+            let found = index.find(hash, |number| seen[number as usize] == key);
+            assert_eq!(found, (0..).zip(&seen).find(|known| *known.1 == key).map(|known| known.0));
+            if found.is_none() {
+                assert_eq!(index.push(hash)?, seen.len() as u32);
+                seen.push(key);
+            }
+        }
+        Ok(())
+    });
+}

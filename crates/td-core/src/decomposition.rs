@@ -74,11 +74,6 @@ impl Decomposition {
         self.clone().into_bags(Traversal::Postorder)
     }
 
-    /// Like [`postorder`](Self::postorder), but frees the bags as they are read.
-    pub fn into_postorder(self) -> Result<Bags> {
-        self.into_bags(Traversal::Postorder)
-    }
-
     fn into_bags(self, traversal: Traversal) -> Result<Bags> {
         Ok(Bags(if traversal == self.stored_in {
             Reader::Forward(self.records.into_reader()?)

@@ -26,6 +26,7 @@ const MOST_WIDTH: u32 = typical::Slots::BITS - 1;
 
 /// The shape of the decomposition that is wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Target {
     /// Any tree: the question is about treewidth.
     Tree,

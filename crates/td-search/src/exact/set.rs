@@ -3,7 +3,7 @@
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
 use em_graph::Vertex;
-use em_io::{Array, Context, Result};
+use em_io::{Array, Context, HashIndex, Result};
 
 use crate::dense::Bits;
 
@@ -110,58 +110,25 @@ impl<const W: usize> Sub for Set<W> {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-struct Bucket {
-    hash: u32,
-    /// The set's number plus one; 0 in an empty bucket.
-    entry: u32,
-}
-
 /// Numbers distinct sets in order of arrival.
 pub(super) struct SetTable<const W: usize> {
     pub(super) sets: Array<Set<W>>,
-    buckets: Array<Bucket>,
+    index: HashIndex,
 }
 
 impl<const W: usize> SetTable<W> {
-    pub(super) fn new(ctx: &Context) -> Result<Self> {
-        Ok(Self { sets: Array::new(ctx), buckets: Array::filled(ctx, 64, Bucket::default())? })
+    pub(super) fn new(ctx: &Context) -> Self {
+        Self { sets: Array::new(ctx), index: HashIndex::new(ctx) }
     }
 
     /// The set's number, and whether it is new.
     #[inline]
     pub(super) fn insert(&mut self, set: Set<W>) -> Result<(u32, bool)> {
-        let (hash, mask) = (set.hash() as u32, self.buckets.len() - 1);
-        let mut at = hash as usize & mask;
-        while let Some(number) = self.buckets[at].entry.checked_sub(1) {
-            if self.buckets[at].hash == hash && self.sets[number as usize] == set {
-                return Ok((number, false));
-            }
-            at = (at + 1) & mask;
+        let hash = set.hash() as u32;
+        if let Some(number) = self.index.find(hash, |number| self.sets[number as usize] == set) {
+            return Ok((number, false));
         }
         self.sets.push(set)?;
-        self.buckets[at] = Bucket { hash, entry: self.sets.len() as u32 };
-        if 2 * self.sets.len() > mask {
-            self.grow()?;
-        }
-        Ok((self.sets.len() as u32 - 1, true))
-    }
-
-    #[cold]
-    fn grow(&mut self) -> Result<()> {
-        let (len, ctx) = (2 * self.buckets.len(), self.sets.context());
-        if len > 1 << 31 {
-            return Err(em_io::Error::out_of_memory(len * size_of::<Bucket>(), 0));
-        }
-        let mut buckets = Array::filled(ctx, len, Bucket::default())?;
-        for &bucket in self.buckets.iter().filter(|bucket| bucket.entry != 0) {
-            let mut at = bucket.hash as usize & (len - 1);
-            while buckets[at].entry != 0 {
-                at = (at + 1) & (len - 1);
-            }
-            buckets[at] = bucket;
-        }
-        self.buckets = buckets;
-        Ok(())
+        Ok((self.index.push(hash)?, true))
     }
 }
