@@ -110,7 +110,7 @@ impl GraphReader {
             Format::Stp => stp::read(ctx, lines)?,
             Format::Dot => dot::read(ctx, lines)?,
             Format::EdgeList | Format::Csv | Format::Tsv => {
-                edge_list::read(ctx, lines, self.hints, self.options.header)?
+                edge_list::read(ctx, lines, self.hints, &self.options)?
             }
             Format::Metis => metis::read(ctx, lines)?,
             Format::MatrixMarket => matrix_market::read(ctx, lines)?,

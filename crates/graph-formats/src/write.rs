@@ -5,8 +5,12 @@ use std::{borrow::Cow, io::Write};
 use em_io::{Context, Source};
 
 use crate::{
-    Format, GraphFile, Names, Result, RowWriter, edge_list::resembles_formula, gr::write_names,
-    names::for_edge_list, text::Printer, write_gr,
+    Format, GraphFile, Names, Result, RowWriter,
+    edge_list::resembles_formula,
+    gr::write_names,
+    names::{for_edge_list, has_blank_end},
+    text::Printer,
+    write_gr,
 };
 
 /// Only a quotation mark can be escaped in DOT, so a backslash before one, or at the end, is doubled.
@@ -28,9 +32,7 @@ pub fn table_field(text: &[u8]) -> Cow<'_, [u8]> {
     let is_plain = |byte: &u8| !b"\",;|\t\r\n".contains(byte);
     let guarded =
         if resembles_formula(text) { Cow::from([b"'", text].concat()) } else { text.into() };
-    if text.iter().all(is_plain)
-        && text.trim_ascii() == text
-        && !matches!(text, [] | [b'#' | b'%', ..])
+    if text.iter().all(is_plain) && !has_blank_end(text) && !matches!(text, [] | [b'#' | b'%', ..])
     {
         return guarded;
     }

@@ -44,7 +44,10 @@ const PLAIN: &str = "1-2 1-3 2-3 3-4";
 const WEIGHTED: &str = "1-2:0.5 1-3:2 2-3:1 3-4:7";
 const NAMED: &str = "Al-Zoë Bo-Al, Jr. Bo-Zoë";
 
-const FILES: [(Format, &str, &str); 27] = [
+const FILES: [(Format, &str, &str); 30] = [
+    (Format::Csv, "a-source a-target", "source,target\nsource,a\na,target\n"),
+    (Format::Csv, "a-end:2 a-start:1", "start,end,cost\nstart,a,1\na,end,2\n"),
+    (Format::Csv, PLAIN, "from,to,note\n1,2,\"two, or\nthree\"\n1,3,\n2,3,x\n3,4,x\n"),
     (Format::Csv, PLAIN, "# Source: a survey\nsource,target\n1,2\n1,3\n2,3\n3,4\n"),
     (Format::Csv, PLAIN, "source,target\n1,2.0\n1,3.0\n2,3.0\n3,4.0\n"),
     (Format::Pace, PLAIN, "c a remark\np ds 4 4\n1 2\n1 3\n2 3\n3 4\n"),
@@ -145,6 +148,8 @@ fn what_is_unclear_or_wrong_names_its_cause() -> Result<()> {
         ("file", "1\t2\t5\n2\t3\t1,500\n", "thousands or decimals"),
         ("file", "a;b;2,5\nb;c;1.200\nc;a;1\n", "both points and commas"),
         ("file", "from,to,weight\na,b,2\nTotal,,2\n", "line 3: expected two vertices"),
+        ("file", "start,end\nstart,a\na,end\n", "line 1: this row may be a header or an edge"),
+        ("file", "1,2\n\"2,3\n3,4\n\"4\",5\n5,6\n6,7\n", "line 2: a quotation mark is not closed"),
         ("file", "nonsense\n", "no row is an edge"),
         ("file.csv", "", "no row is an edge"),
         ("file.gr", "1 2\n", "expected \"p tw"),
@@ -232,4 +237,29 @@ fn damaged_files_never_panic() {
         }
         Ok(())
     });
+}
+
+/// Names of the kinds that the fuzzer finds.
+#[test]
+fn odd_names_survive_a_table() -> Result<()> {
+    let ctx = roomy();
+    for name in ["\u{a0}", "\u{b}x", "a\\\",b", "target", "two\nlines", "x y 1,5"] {
+        let dot = format!("graph {{ \"{name}\" -- b; c -- \"{name}\" }}");
+        let file = read_as(&ctx, "file", dot, None)?;
+        for format in [Format::Csv, Format::Tsv, Format::EdgeList] {
+            let mut text = Vec::new();
+            write_graph(&ctx, &file, format, &mut text)?;
+            assert_eq!(edges(&read_as(&ctx, "file", text, None)?)?, edges(&file)?, "{format}");
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn the_format_that_is_asked_for_settles_the_delimiter() -> Result<()> {
+    let mut options = ReadOptions::default();
+    options.format = Some(Format::EdgeList);
+    let file = read_graph(&roomy(), Input::new("file", &b"0,0 0,1\n0,1 1,1\n"[..]), &options)?;
+    assert_eq!(edges(&file)?, "0,0-0,1 0,1-1,1");
+    Ok(())
 }

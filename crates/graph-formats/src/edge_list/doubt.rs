@@ -4,6 +4,8 @@ use super::{
 };
 use crate::{Result, text::Lines};
 
+pub(super) const REMEDY: &str = "say which with --header or --no-header";
+
 /// A first row that may be a header, until the others show otherwise.
 pub(super) struct Doubt {
     line: u64,
@@ -44,6 +46,6 @@ impl Doubt {
             Some(_) => "this row may be an edge, or count the vertices and edges",
             None => "this row may be a header, since no other has its names",
         };
-        Err(lines.error_at(self.line, format!("{cause}; say which with --header or --no-header")))
+        Err(lines.error_at(self.line, format!("{cause}; {REMEDY}")))
     }
 }

@@ -23,8 +23,8 @@ pub(crate) fn resembles_formula(name: &[u8]) -> bool {
 }
 
 impl Delimiter {
-    /// The first of tab, semicolon, comma and bar that most rows have outside quotes.
-    pub(super) fn of(rows: &[&[u8]]) -> Self {
+    /// The first of `candidates` that most rows have outside quotes.
+    pub(super) fn of(rows: &[&[u8]], candidates: &[u8]) -> Option<Self> {
         let has = |row: &[u8], delimiter: u8| {
             let plain = Vec::from_iter(
                 row.trim_ascii().split(|&byte| byte == b'"').step_by(2).flatten().copied(),
@@ -42,7 +42,7 @@ impl Delimiter {
         let is_usual = |&delimiter: &u8| {
             2 * rows.iter().filter(|row| has(row, delimiter)).count() > rows.len()
         };
-        b"\t;,|".iter().copied().find(is_usual).map_or(Self::Blanks, Self::Byte)
+        candidates.iter().copied().find(is_usual).map(Self::Byte)
     }
 
     pub(super) fn is_in(self, line: Line<'_>) -> bool {
@@ -65,7 +65,7 @@ impl Delimiter {
                 let mut rest = Some(if delimiter == b'\t' { whole } else { line.rest() });
                 while let Some(text) = rest {
                     let (field, after) = take_field(text, delimiter)
-                        .ok_or_else(|| line.error("a quotation mark is not closed on its line"))?;
+                        .ok_or_else(|| line.error("a quotation mark is not closed"))?;
                     fields.push(if field.starts_with(b"'") && resembles_formula(&field) {
                         field[1..].to_vec().into()
                     } else {
@@ -91,6 +91,20 @@ impl Delimiter {
         }
         Ok(fields)
     }
+}
+
+/// Whether a line's first single quotation mark, if it has one, ends a field.
+pub(super) fn may_continue_field(mut line: &[u8], delimiter: u8) -> bool {
+    while let Some(at) = memchr::memchr(b'"', line) {
+        match line[at + 1..] {
+            [b'"', ..] => line = &line[at + 2..],
+            _ => {
+                let next = line[at + 1..].iter().find(|&&byte| byte != b' ');
+                return next.is_none_or(|&next| next == delimiter);
+            }
+        }
+    }
+    true
 }
 
 fn trim(mut text: &[u8]) -> &[u8] {

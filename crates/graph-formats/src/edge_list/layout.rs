@@ -37,6 +37,8 @@ pub(super) struct Layout {
     pub(super) weight: Option<usize>,
     /// Whether only the rest of the file can show that the first row is an edge.
     pub(super) is_open: bool,
+    /// Whether the first row has a header's words, which are also the names of vertices.
+    pub(super) is_unclear: bool,
 }
 
 /// `FromNodeId` as `from`, and `node_1` as `1`. A bare number or `a` is no column's name.
@@ -58,7 +60,7 @@ pub(super) fn is_number(field: &[u8]) -> bool {
     field.iter().any(u8::is_ascii_digit) && String::from_iter(with_point).parse::<f64>().is_ok()
 }
 
-fn named_columns(row: &Fields<'_>) -> Option<[usize; 2]> {
+pub(super) fn named_columns(row: &Fields<'_>) -> Option<[usize; 2]> {
     let column = |names: &[&str], other| {
         names.iter().find_map(|name| {
             (0..row.len()).find(|&at| Some(at) != other && meaning(&row[at]) == *name)
@@ -95,10 +97,15 @@ impl Layout {
             .clone()
             .take_while(|&at| rows[at].len() < 2 && !is_number(&rows[at][0]))
             .count();
-        let named = candidates
-            .clone()
-            .take_while(|&at| !recurs(at))
-            .find(|&at| named_columns(&rows[at]).is_some());
+        let reach = candidates.clone().take_while(|&at| !recurs(at)).count() + 1;
+        let named = candidates.take(reach).find(|&at| named_columns(&rows[at]).is_some());
+        // A flow network may well have a vertex called "source", but hardly with these beside it.
+        let is_plain_header = |row: &Fields<'_>| {
+            let has = |word: &str| row.iter().any(|field| meaning(field) == word);
+            WEIGHTS.into_iter().any(has) || (0..3).any(|at| has(TAILS[at]) && has(HEADS[at]))
+        };
+        let is_unclear = named.is_some_and(|at| recurs(at) && !is_plain_header(&rows[at]));
+        let named = named.filter(|_| !is_unclear);
         // Text above a column of numbers is no data.
         let above_numbers = |column: usize| {
             let is_text = |row: &Fields<'_>| {
@@ -147,6 +154,7 @@ impl Layout {
             ends,
             weight: weight.filter(|column| !ends.contains(column)),
             is_open: has_header.is_none() && header.is_none(),
+            is_unclear: is_unclear && has_header.is_none(),
         }
     }
 }

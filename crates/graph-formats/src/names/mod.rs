@@ -11,7 +11,7 @@ pub(crate) use collector::NamedEdges;
 use em_graph::Vertex;
 use em_io::{Source, VarStream, from_fn};
 pub(crate) use interner::Interner;
-pub(crate) use quoting::{decode_text, for_edge_list, take_name, with_quotes};
+pub(crate) use quoting::{decode_text, for_edge_list, has_blank_end, take_name, with_quotes};
 pub(crate) use resolver::Resolver;
 
 use crate::Result;

@@ -10,6 +10,12 @@ pub(crate) fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes).map_or_else(fall_back, Cow::Borrowed)
 }
 
+/// Whether reading a bare field would take something off its ends.
+pub(crate) fn has_blank_end(name: &[u8]) -> bool {
+    let (text, is_blank) = (decode_text(name), |letter| letter == ' ' || is_invisible(letter));
+    text.starts_with(is_blank) || text.ends_with(is_blank)
+}
+
 fn is_invisible(letter: char) -> bool {
     letter.is_control() || (letter.is_whitespace() && letter != ' ') || letter == '\u{feff}'
 }
@@ -24,8 +30,8 @@ pub(crate) fn for_edge_list(name: &[u8]) -> Cow<'_, [u8]> {
     with_quotes_if(name, name.iter().any(|byte| b",;|\"".contains(byte)))
 }
 
-fn with_quotes_if(name: &[u8], is_unclear: bool) -> Cow<'_, [u8]> {
-    let is_unclear = is_unclear || matches!(name, [] | [b'-'] | [b'"' | b'#' | b'%', ..]);
+fn with_quotes_if(name: &[u8], is_unclear_in_list: bool) -> Cow<'_, [u8]> {
+    let is_unclear = is_unclear_in_list || matches!(name, [] | [b'-'] | [b'"' | b'#' | b'%', ..]);
     if !is_unclear && name.iter().all(u8::is_ascii_graphic) {
         return name.into();
     }
@@ -36,6 +42,8 @@ fn with_quotes_if(name: &[u8], is_unclear: bool) -> Cow<'_, [u8]> {
     let mut quoted = String::from('"');
     for letter in text.chars() {
         match letter {
+            // An odd number of marks would hide from a reader what is in quotes.
+            '"' if is_unclear_in_list => quoted += "\\u0022",
             '"' | '\\' | '\n' | '\r' | '\t' => quoted.extend(letter.escape_default()),
             _ if is_invisible(letter) => quoted += &format!("\\u{:04x}", u32::from(letter)),
             _ => quoted.push(letter),
