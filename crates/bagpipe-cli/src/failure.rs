@@ -121,6 +121,9 @@ impl From<graph_formats::Error> for Failure {
         match error {
             graph_formats::Error::Machine(error) => error.into(),
             graph_formats::Error::Write(error) => Self::Write(error),
+            graph_formats::Error::LongLine { .. } => {
+                Self::Exhausted(format!("{error}; raise --memory"))
+            }
             _ => Self::BadInput(error.to_string()),
         }
     }

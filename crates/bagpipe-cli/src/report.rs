@@ -30,7 +30,8 @@ impl Report {
     /// Sets a key of the JSON object, and mentions it in the summary.
     pub(crate) fn count(&mut self, key: &str, count: u64) {
         self.figure(key, count);
-        self.remark(format!("{count} {}", key.replace('_', " ")));
+        let noun = key.strip_suffix('s').filter(|_| count == 1).unwrap_or(key);
+        self.remark(format!("{count} {}", noun.replace('_', " ")));
     }
 
     /// Adds to the summary.

@@ -63,6 +63,7 @@ fn by_first_line(sample: &str, rows: &[Vec<&str>], raw: &[u8]) -> Option<Format>
         ["s", _, sequence, ..] if is_sequence(sequence) => Some(Format::Gfa),
         ["l", _, "+" | "-", _, "+" | "-", ..] => Some(Format::Gfa),
         [_] if graph6::is_graph(raw) => Some(Format::Graph6),
+        _ if graph6::is_annotated_list(raw) => Some(Format::Graph6),
         [_, _, ..]
             if rows.iter().all(is_numeric)
                 && rows[1..].iter().any(|row| row.len() != rows[1].len()) =>

@@ -27,6 +27,15 @@ pub enum Error {
         /// What is wrong there.
         cause: String,
     },
+    /// A line does not fit in the memory budget.
+    #[error("{file}: line {line}: the line is too long for the memory budget")]
+    #[non_exhaustive]
+    LongLine {
+        /// The file's name.
+        file: String,
+        /// The line, counted from 1.
+        line: u64,
+    },
     /// The output could not be written.
     #[error("cannot write: {0}")]
     Write(#[source] io::Error),

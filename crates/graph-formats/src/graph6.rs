@@ -72,6 +72,17 @@ pub(crate) fn is_graph(sample: &[u8]) -> bool {
     })
 }
 
+/// Whether so many lines start with different graphs that those are hardly the names of vertices.
+pub(crate) fn is_annotated_list(sample: &[u8]) -> bool {
+    const ENOUGH: usize = 20;
+    let lines = sample.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_empty());
+    let mut words = Vec::from_iter(lines.filter_map(|l| l.split(u8::is_ascii_whitespace).next()));
+    words.sort_unstable();
+    words.dedup();
+    // Almost any word after a colon is sparse6.
+    words.len() >= ENOUGH && words.iter().all(|word| !word.starts_with(b":") && is_graph(word))
+}
+
 /// What follows the graph on its line is a remark.
 pub(crate) fn read(ctx: &Context, mut line: Line<'_>) -> Result<GraphFile> {
     let whole = line;

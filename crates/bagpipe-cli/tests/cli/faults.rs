@@ -48,3 +48,19 @@ fn an_unwritable_scratch_folder_is_an_error() {
     sandbox.fails(&SPILLING.replace("scratch", "/proc"), 3, "--tmp");
     assert_untouched(&sandbox);
 }
+
+#[test]
+fn a_line_beyond_the_budget_is_refused() {
+    let line = "head -c 20000000 /dev/zero | tr '\\0' a | bagpipe info --memory 16M";
+    Sandbox::new().fails(line, 3, "line 1: the line is too long");
+}
+
+#[test]
+fn the_summary_counts_what_was_dropped() {
+    let sandbox = Sandbox::new();
+    sandbox.write("twice.txt", "a b\nb a\nb b\n");
+    for command in ["decompose", "components", "validate", "outerplanar test"] {
+        let line = format!("bagpipe {command} twice.txt");
+        sandbox.fails(&line, 0, "edge-list format, 2 vertices, 3 edges; 2 loops and repeated");
+    }
+}

@@ -98,8 +98,12 @@ impl Lines {
             self.buffer.copy_within(self.position.., 0);
             self.buffer.truncate(self.buffer.len() - std::mem::take(&mut self.position));
         }
-        self.buffer.extend_from_slice(&chunk.bytes)?;
-        Ok(true)
+        match self.buffer.extend_from_slice(&chunk.bytes) {
+            Err(_) if self.buffer.len() > self.buffer.context().memory() / 4 => {
+                Err(Error::LongLine { file: self.file.clone(), line: self.number + 1 })
+            }
+            appended => Ok(appended.map(|()| true)?),
+        }
     }
 
     pub(crate) fn file(&self) -> &str {
