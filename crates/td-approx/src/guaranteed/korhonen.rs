@@ -2,7 +2,8 @@
 //!
 //! The tree is rooted at that bag, and a separator of the bag is moved to the end of the order. The
 //! paper finds a separator that enlarges no bag by a programme over the tree, and edits the tree
-//! locally. Here flows find one and exchanges repair it, first within small pieces of the tree.
+//! locally. Here flows find one and exchanges repair it, within pieces of the tree: first in those
+//! between narrow separators, which each split divides further, and then in growing ones.
 
 use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context};
@@ -15,6 +16,23 @@ use super::{
 use crate::Result;
 
 const FIRST_PIECE: usize = 48;
+
+/// What a pass does with the tree.
+#[derive(Clone, Copy)]
+enum Plan {
+    /// Cuts only at separators of k + 1, and makes one split in each large piece.
+    Divide,
+    /// Cuts pieces of about this size, at wider separators if need be, and splits all their bags.
+    Finish(usize),
+}
+
+/// When to stop splitting.
+#[derive(Clone, Copy)]
+struct Limits {
+    splits: usize,
+    /// Of bags that turn out to have no split.
+    stubborn: usize,
+}
 
 /// Each vertex's later neighbours when it is eliminated, and the earliest of them.
 struct Separators {
@@ -112,21 +130,23 @@ fn exchange(
     Ok(false)
 }
 
-/// False once more than `patience` bags have turned out to have no split.
+/// False if some bag is still too wide.
 fn split_all(
     ctx: &Context,
     graph: &Graph,
     order: &mut Array<Vertex>,
     k: u32,
-    patience: usize,
+    mut limits: Limits,
 ) -> Result<bool> {
     let mut stubborn = Vec::<Vec<Vertex>>::new();
-    while stubborn.len() <= patience {
+    while stubborn.len() <= limits.stubborn && limits.splits > 0 {
         let tree = Separators::new(ctx, graph, order)?;
         let is_open = |&vertex: &Vertex| {
             !stubborn.iter().any(|bag| tree.bag(vertex).all(|member| bag.contains(&member)))
         };
-        let widest = graph.vertices().filter(is_open).max_by_key(|&vertex| tree.of(vertex).len());
+        // A scrambled choice among the widest tends to split the graph near its middle.
+        let rank = |&vertex: &Vertex| (tree.of(vertex).len(), Edge::new(vertex, 0).scrambled());
+        let widest = graph.vertices().filter(is_open).max_by_key(rank);
         let bag = Vec::from_iter(widest.into_iter().flat_map(|vertex| tree.bag(vertex)));
         if bag.len() as u32 <= 2 * k + 2 {
             return Ok(stubborn.is_empty());
@@ -141,6 +161,7 @@ fn split_all(
         while exchange(ctx, graph, &tree, &bag, &mut cut)? {}
         order.retain(|vertex| !cut.contains(vertex));
         order.extend(cut)?;
+        limits.splits -= 1;
     }
     Ok(false)
 }
@@ -175,7 +196,11 @@ fn solve_piece(
     }
     let (torso, mut order) =
         (torso.build(names.len() as u32)?, Array::collect(ctx, 0..names.len() as u32)?);
-    split_all(ctx, &torso, &mut order, k, 2 + piece.cut_off.len().min(16))?;
+    let limits = match piece.plan {
+        Plan::Divide if names.len() > 4 * FIRST_PIECE => Limits { splits: 1, stubborn: 1 },
+        _ => Limits { splits: usize::MAX, stubborn: 2 + piece.cut_off.len().min(16) },
+    };
+    split_all(ctx, &torso, &mut order, k, limits)?;
     let order = EliminationTree::new(ctx, &torso, &order)?.order_ending_with(&last)?;
     Ok(done.extend(order[..piece.own.len()].iter().map(|&vertex| names[vertex as usize]))?)
 }
@@ -185,14 +210,15 @@ struct Piece<'a> {
     own: &'a [Vertex],
     /// The tops of the pieces below it.
     cut_off: &'a [Vertex],
+    plan: Plan,
 }
 
-/// One pass over pieces of at least `size` vertices, cut at narrow separators.
+/// One pass over the pieces of the tree.
 fn pass(
     ctx: &Context,
     graph: &Graph,
     order: &mut [Vertex],
-    size: usize,
+    plan: Plan,
     k: u32,
 ) -> Result<Array<Vertex>> {
     let (tree, mut done) =
@@ -211,12 +237,16 @@ fn pass(
         }
         own.push(vertex)?;
         let (len, adhesion) = (own.len() - starts[0], tree.of(vertex).len() as u32);
-        if adhesion == 0 || (len >= size && adhesion <= k + 1 + (len / size) as u32) {
+        let is_piece = match plan {
+            Plan::Divide => len >= FIRST_PIECE && adhesion <= k + 1,
+            Plan::Finish(size) => len >= size && adhesion <= k + 1 + (len / size) as u32,
+        };
+        if adhesion == 0 || is_piece {
             solve_piece(
                 ctx,
                 graph,
                 &tree,
-                &Piece { own: &own[starts[0]..], cut_off: &cut_off[starts[1]..] },
+                &Piece { own: &own[starts[0]..], cut_off: &cut_off[starts[1]..], plan },
                 &mut number,
                 k,
                 &mut done,
@@ -237,14 +267,27 @@ pub(super) fn narrow(
     mut order: Array<Vertex>,
     k: u32,
 ) -> Result<Option<Array<Vertex>>> {
-    let (_phase, mut size, mut wide) = (ctx.phase("korhonen"), FIRST_PIECE, usize::MAX);
-    while size < order.len() && wide > 0 {
-        order = pass(ctx, graph, &mut order, size, k)?;
-        // A split costs as much as its piece, so pieces grow only as fast as the wide bags get few.
-        let sizes = EliminationTree::new(ctx, graph, &order)?.bag_sizes()?;
-        let before =
-            std::mem::replace(&mut wide, sizes.iter().filter(|&&size| size > 2 * k + 2).count());
-        size += if wide < before - before / 8 { size / 8 } else { size };
+    let _phase = ctx.phase("korhonen");
+    // The vertices in bags that are too wide.
+    let excess = |order: &[Vertex]| -> Result<u64> {
+        let sizes = EliminationTree::new(ctx, graph, order)?.bag_sizes()?;
+        Ok(sizes.iter().filter(|&&size| size > 2 * k + 2).map(|&size| u64::from(size)).sum())
+    };
+    let (mut size, mut left) = (FIRST_PIECE, excess(&order)?);
+    for _ in 0..3 * order.len().max(1).ilog2() {
+        let divided = pass(ctx, graph, &mut order, Plan::Divide, k)?;
+        let is_stuck = *divided == *order;
+        (left, order) = (excess(&divided)?, divided);
+        if is_stuck || left == 0 {
+            break;
+        }
     }
-    Ok(split_all(ctx, graph, &mut order, k, 0)?.then_some(order))
+    while size < order.len() && left > 0 {
+        order = pass(ctx, graph, &mut order, Plan::Finish(size), k)?;
+        // A split costs as much as its piece, so pieces grow only as fast as the wide bags get few.
+        let before = std::mem::replace(&mut left, excess(&order)?);
+        size += if left < before - before / 8 { size / 8 } else { size };
+    }
+    let limits = Limits { splits: usize::MAX, stubborn: 0 };
+    Ok(split_all(ctx, graph, &mut order, k, limits)?.then_some(order))
 }
