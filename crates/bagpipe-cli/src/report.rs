@@ -30,7 +30,8 @@ impl Report {
     /// Sets a key of the JSON object, and mentions it in the summary.
     pub(crate) fn count(&mut self, key: &str, count: u64) {
         self.figure(key, count);
-        let noun = key.strip_suffix('s').filter(|_| count == 1).unwrap_or(key);
+        let one = key.replace("vertices", "vertex");
+        let noun = if count == 1 { one.trim_end_matches('s') } else { key };
         self.remark(format!("{count} {}", noun.replace('_', " ")));
     }
 

@@ -41,6 +41,12 @@ impl HashIndex {
         }
     }
 
+    /// Starts fetching what a [`find`](Self::find) will read first.
+    #[inline]
+    pub fn prefetch(&self, hash: u32) {
+        crate::prefetch(&self.buckets, hash as usize & self.buckets.len().wrapping_sub(1));
+    }
+
     /// Adds a new key, and returns its number.
     #[inline]
     pub fn push(&mut self, hash: u32) -> Result<u32> {

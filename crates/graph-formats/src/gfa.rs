@@ -28,8 +28,7 @@ pub(crate) fn read(ctx: &Context, lines: &mut Lines) -> Result<GraphFile> {
         let (from, to) = ends.ok_or_else(|| {
             whole.error(format!("expected a GFA record, found {}", whole.quoted()))
         })?;
-        let ends = [edges.mention(from)?, edges.mention(to)?];
-        edges.push(ends, None)?;
+        edges.push_named([from, to], None)?;
     }
     edges.finish(Format::Gfa, false)
 }

@@ -146,8 +146,7 @@ pub(crate) fn read(
                 };
                 let weight = weight(weight_field, delimiter, line)?;
                 marks.see(weight_field, line)?;
-                let ends = [edges.mention(ends[0])?, edges.mention(ends[1])?];
-                edges.push(ends, weight)?;
+                edges.push_named(ends, weight)?;
             }
         }
     }

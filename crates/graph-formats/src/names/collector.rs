@@ -1,5 +1,7 @@
 //! From edges between names to edges between numbers, in O(sort(N)) I/Os.
 
+use std::ops::Range;
+
 use em_graph::{Edge, EdgeList, NO_VERTEX};
 use em_io::{Array, Context, Source, Stream, StreamWriter, VarStream, VarWriter, from_fn};
 use em_sort::{Scatter, VarSorter, compose};
@@ -13,9 +15,23 @@ use crate::{
 /// Stands for a name until all are known. A name gets a new one whenever it has been forgotten.
 pub(crate) type Mention = u32;
 
+/// So many names are looked up together.
+const BATCH: usize = 32;
+/// Longer ones do not wait, so that a batch takes a constant space.
+const SHORT_NAME: usize = 128;
+
+/// Edges whose names have yet to be looked up.
+#[derive(Default)]
+struct Batch {
+    text: Vec<u8>,
+    names: Vec<Range<usize>>,
+    weights: Vec<Option<Decimal>>,
+}
+
 /// The edges of a file whose vertices have names of any kind.
 pub(crate) struct NamedEdges {
     ctx: Context,
+    batch: Batch,
     recent: Interner,
     share: usize,
     /// The names of the mentions that have left `recent`.
@@ -29,6 +45,7 @@ impl NamedEdges {
     pub(crate) fn new(ctx: &Context) -> Result<Self> {
         Ok(Self {
             ctx: ctx.clone(),
+            batch: Batch::default(),
             recent: Interner::new(ctx),
             share: ctx.share(2),
             forgotten: VarWriter::new(ctx)?,
@@ -60,6 +77,38 @@ impl NamedEdges {
         Ok(())
     }
 
+    /// Like mentioning both names and then [`push`](Self::push), which it must not be mixed with.
+    pub(crate) fn push_named(&mut self, names: [&[u8]; 2], weight: Option<Decimal>) -> Result<()> {
+        if names.iter().any(|name| name.len() > SHORT_NAME) {
+            self.push_batch()?;
+            let ends = [self.mention(names[0])?, self.mention(names[1])?];
+            return self.push(ends, weight);
+        }
+        let Batch { text, names: places, weights } = &mut self.batch;
+        for name in names {
+            places.push(text.len()..text.len() + name.len());
+            text.extend_from_slice(name);
+        }
+        weights.push(weight);
+        if places.len() == BATCH { self.push_batch() } else { Ok(()) }
+    }
+
+    fn push_batch(&mut self) -> Result<()> {
+        let mut batch = std::mem::take(&mut self.batch);
+        let names: [&[u8]; BATCH] = std::array::from_fn(|at| {
+            batch.names.get(at).map_or(&[][..], |place| &batch.text[place.clone()])
+        });
+        self.recent.prefetch(names);
+        for (names, weight) in names.chunks(2).zip(batch.weights.drain(..)) {
+            let ends = [self.mention(names[0])?, self.mention(names[1])?];
+            self.push(ends, weight)?;
+        }
+        batch.text.clear();
+        batch.names.clear();
+        self.batch = batch;
+        Ok(())
+    }
+
     /// Where some edges have a weight, the others weigh 1.
     pub(crate) fn push(&mut self, ends: [Mention; 2], weight: Option<Decimal>) -> Result<()> {
         if weight.is_some() && self.weights.is_none() {
@@ -73,6 +122,7 @@ impl NamedEdges {
     }
 
     pub(crate) fn finish(mut self, format: Format, directed: bool) -> Result<GraphFile> {
+        self.push_batch()?;
         self.forget()?;
         let Self { ctx, recent, forgotten, ends, weights, .. } = self;
         drop(recent);
@@ -93,7 +143,8 @@ fn number(ctx: &Context, mentions: VarStream<u8>) -> Result<(Names, Stream<u32>)
         (name, Mention::from_le_bytes(*mention))
     }
     let total = mentions.len() as Mention;
-    let mut sorter = VarSorter::new(ctx, ctx.share(2), |a, b| compare(split(a).0, split(b).0))?;
+    // The mention at a record's end only breaks ties.
+    let mut sorter = VarSorter::new(ctx, ctx.share(2), compare)?;
     let (mut mentions, mut record) = (mentions.into_reader()?, Array::new(ctx));
     for mention in 0..total {
         record.clear();

@@ -17,8 +17,11 @@ pub(crate) use resolver::Resolver;
 use crate::Result;
 
 /// Shorter names first, so that numbers come in their own order.
+#[inline]
 fn compare(first: &[u8], second: &[u8]) -> Ordering {
-    first.len().cmp(&second.len()).then_with(|| first.cmp(second))
+    // Names mostly differ in their first word, which takes no call of memcmp.
+    let word = |name: &[u8]| name.first_chunk().map(|bytes| u64::from_be_bytes(*bytes));
+    (first.len(), word(first)).cmp(&(second.len(), word(second))).then_with(|| first.cmp(second))
 }
 
 /// What a file calls its vertices.
