@@ -26,7 +26,7 @@ pub(crate) enum Direction {
 
 /// The bits of word number `word` that lie below position `len`.
 #[inline]
-fn below(len: usize, word: usize) -> u64 {
+pub(crate) fn below(len: usize, word: usize) -> u64 {
     !u64::MAX.unbounded_shl(len.saturating_sub(64 * word).min(64) as u32)
 }
 

@@ -41,6 +41,7 @@ mod mapping;
 mod names;
 mod oracle;
 mod shortcuts;
+mod sources;
 mod tables;
 
 pub use digraph::Digraph;

@@ -1,15 +1,14 @@
-//! The queries.
+//! The queries about pairs.
 
 use std::fmt;
 
-use bitvec::vec::BitVec;
 use em_graph::{Edge, Vertex};
 
 use crate::{
     Error, Result,
     names::NameTables,
     shortcuts::relax,
-    tables::{Head, NO_PATH, NONE, Node, Table},
+    tables::{Head, NO_PATH, Node, Table},
 };
 
 /// Answers which vertices reach which, and optionally how far apart they are (BR §7).
@@ -32,10 +31,9 @@ pub struct Oracle {
 }
 
 /// The words of a vertex's labels after the first.
-#[derive(Default)]
-struct Tail<'a> {
+pub(crate) struct Tail<'a> {
     code: &'a [u64],
-    out: &'a [u64],
+    pub(crate) out: &'a [u64],
     into: &'a [u64],
 }
 
@@ -71,7 +69,7 @@ impl Oracle {
         self.heads.get(vertex)
     }
 
-    fn tail(&self, head: &Head) -> Result<Tail<'_>> {
+    pub(crate) fn tail(&self, head: &Head) -> Result<Tail<'_>> {
         let node = self.nodes.get(head.node)?;
         let len = node.words() - 1;
         let start = row_start(node.tails.saturating_add(len as u64), head, node, 2 * len);
@@ -120,65 +118,6 @@ impl Oracle {
             *answer = self.reaches(pair.from, pair.to)?;
         }
         Ok(())
-    }
-
-    /// A vertex's index in the sets of [`reachable_from`](Self::reachable_from). Vertices that reach
-    /// each other may share one.
-    #[inline]
-    pub fn slot(&self, vertex: Vertex) -> Result<usize> {
-        let slot = self.head(vertex)?.slot;
-        if slot < self.slot_count { Ok(slot as usize) } else { Err(Error::inconsistent()) }
-    }
-
-    /// A set with a bit for each [`slot`](Self::slot). It is outside the budget.
-    pub fn empty_set(&self) -> BitVec<u64> {
-        BitVec::repeat(false, self.slot_count as usize)
-    }
-
-    /// Replaces `set` by the [`slot`](Self::slot)s of all that `source` reaches, in O(t n / 64)
-    /// word operations. The set has to be as long as an [`empty_set`](Self::empty_set).
-    pub fn reachable_from(&self, source: Vertex, set: &mut BitVec<u64>) -> Result<()> {
-        if set.len() != self.slot_count as usize {
-            return Err(Error::invalid("the set does not have one bit for each slot"));
-        }
-        set.force_align();
-        let (head, words) = (self.head(source)?, set.as_raw_mut_slice());
-        let tail = if self.has_tails { self.tail(head)? } else { Tail::default() };
-        let word = |index: usize| match index {
-            0 => head.out,
-            _ => tail.out.get(index - 1).copied().unwrap_or(0),
-        };
-        // Up to 64 bits of the label, from any position.
-        let bits = |start: usize, count: usize| {
-            let both = u128::from(word(start / 64)) | u128::from(word(start / 64 + 1)) << 64;
-            (both >> (start % 64)) as u64 & !u64::MAX.unbounded_shl(count.min(64) as u32)
-        };
-        words.fill(0);
-        let mut number = head.node;
-        loop {
-            let node = self.nodes.get(number)?;
-            let (depth, own) = (node.depth as usize, node.own as usize);
-            let target = words.get_mut(node.set_words()).filter(|_| node.own <= node.slots);
-            let target = target.ok_or_else(Error::inconsistent)?;
-            if node.sets == NONE {
-                let reached = u128::from(bits(depth, own)) << (node.first_slot % 64);
-                target.iter_mut().zip([0, 64]).for_each(|(to, at)| *to |= (reached >> at) as u64);
-            }
-            for first in (0..own).step_by(64).filter(|_| node.sets != NONE) {
-                let mut reached = bits(depth + first, own - first);
-                while reached != 0 {
-                    let index = first + reached.trailing_zeros() as usize;
-                    let start = node.sets.saturating_add(index as u64 * target.len() as u64);
-                    let below = self.sets.slice(start, target.len())?;
-                    target.iter_mut().zip(below).for_each(|(to, from)| *to |= from);
-                    reached &= reached - 1;
-                }
-            }
-            if node.parent >= number {
-                return Ok(());
-            }
-            number = node.parent;
-        }
     }
 
     /// The length of a shortest path, or `None` if there is no path. Takes O(t log n) time.

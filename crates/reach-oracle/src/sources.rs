@@ -1,0 +1,99 @@
+//! The query for all that one vertex reaches.
+
+use bitvec::vec::BitVec;
+use em_graph::Vertex;
+
+use crate::{
+    Error, Oracle, Result,
+    labels::below,
+    tables::{NONE, Node},
+};
+
+/// A vertex's `out` label.
+#[derive(Clone, Copy)]
+struct Label<'a> {
+    first: u64,
+    rest: &'a [u64],
+}
+
+impl Label<'_> {
+    #[inline(always)]
+    fn word(self, index: usize) -> u64 {
+        index.checked_sub(1).map_or(self.first, |index| self.rest.get(index).copied().unwrap_or(0))
+    }
+
+    /// A cluster has no sets: its part of the label is the set of its slots.
+    #[inline(always)]
+    fn add_cluster(self, cluster: &Node, words: &mut [u64]) -> Result<()> {
+        let (index, shift) = (cluster.depth as usize / 64, cluster.depth % 64);
+        let both = u128::from(self.word(index)) | u128::from(self.word(index + 1)) << 64;
+        let reached = (both >> shift) as u64 & below(cluster.own as usize, 0);
+        let reached = u128::from(reached) << (cluster.first_slot % 64);
+        let touched = cluster.set_words();
+        if touched.is_empty() || touched.end > words.len() {
+            return Err(Error::inconsistent());
+        }
+        // They may be the same word, but a branch on that would be unpredictable.
+        words[touched.start] |= reached as u64;
+        words[touched.end - 1] |= (reached >> 64) as u64;
+        Ok(())
+    }
+}
+
+impl Oracle {
+    /// A vertex's index in the sets of [`reachable_from`](Self::reachable_from). Vertices that reach
+    /// each other may share one.
+    #[inline]
+    pub fn slot(&self, vertex: Vertex) -> Result<usize> {
+        let slot = self.head(vertex)?.slot;
+        if slot < self.slot_count { Ok(slot as usize) } else { Err(Error::inconsistent()) }
+    }
+
+    /// A set with a bit for each [`slot`](Self::slot). It is outside the budget.
+    pub fn empty_set(&self) -> BitVec<u64> {
+        BitVec::repeat(false, self.slot_count as usize)
+    }
+
+    /// Replaces `set` by the [`slot`](Self::slot)s of all that `source` reaches, in O(t n / 64)
+    /// word operations. The set has to be as long as an [`empty_set`](Self::empty_set).
+    pub fn reachable_from(&self, source: Vertex, set: &mut BitVec<u64>) -> Result<()> {
+        if set.len() != self.slot_count as usize {
+            return Err(Error::invalid("the set does not have one bit for each slot"));
+        }
+        set.force_align();
+        let (head, words) = (self.head(source)?, set.as_raw_mut_slice());
+        words.fill(0);
+        let rest = if self.has_tails { self.tail(head)?.out } else { &[] };
+        let (label, home) = (Label { first: head.out, rest }, self.nodes.get(head.node)?);
+        let is_cluster = home.sets == NONE;
+        let with_sets = home.depth as usize + if is_cluster { 0 } else { home.own as usize };
+
+        // Few bits are set, so they drive the walk to the root, and most nodes are only passed.
+        let (mut number, mut node) = (head.node, home);
+        for index in (0..=rest.len()).rev() {
+            let mut reached = label.word(index) & below(with_sets, index);
+            while let Some(bit) = reached.checked_ilog2() {
+                reached ^= 1 << bit;
+                let position = 64 * index + bit as usize;
+                while node.depth as usize > position {
+                    if node.parent >= number {
+                        return Err(Error::inconsistent());
+                    }
+                    (number, node) = (node.parent, self.nodes.get(node.parent)?);
+                }
+                self.add_set(node, position - node.depth as usize, words)?;
+            }
+        }
+        if is_cluster { label.add_cluster(home, words) } else { Ok(()) }
+    }
+
+    /// Adds what the node's own vertex number `own` reaches below it.
+    #[inline(always)]
+    fn add_set(&self, node: &Node, own: usize, words: &mut [u64]) -> Result<()> {
+        let target = words.get_mut(node.set_words()).ok_or_else(Error::inconsistent)?;
+        let start = node.sets.saturating_add(own as u64 * target.len() as u64);
+        let reached = self.sets.slice(start, target.len())?;
+        target.iter_mut().zip(reached).for_each(|(to, from)| *to |= from);
+        Ok(())
+    }
+}
