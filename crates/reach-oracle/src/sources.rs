@@ -6,7 +6,7 @@ use em_graph::Vertex;
 use crate::{
     Error, Oracle, Result,
     labels::below,
-    tables::{NONE, Node},
+    tables::{NONE, Node, Table},
 };
 
 /// A vertex's `out` label.
@@ -61,8 +61,23 @@ impl Oracle {
             return Err(Error::invalid("the set does not have one bit for each slot"));
         }
         set.force_align();
-        let (head, words) = (self.head(source)?, set.as_raw_mut_slice());
+        let words = set.as_raw_mut_slice();
         words.fill(0);
+        match (&self.nodes, &self.sets) {
+            // A copy of its own, without the checks of pages, keeps everything in registers.
+            (Table::Owned(_), Table::Owned(_)) if !self.has_tails => self.add_all(source, words),
+            _ => self.add_all_out_of_line(source, words),
+        }
+    }
+
+    #[inline(never)]
+    fn add_all_out_of_line(&self, source: Vertex, words: &mut [u64]) -> Result<()> {
+        self.add_all(source, words)
+    }
+
+    #[inline(always)]
+    fn add_all(&self, source: Vertex, words: &mut [u64]) -> Result<()> {
+        let head = self.head(source)?;
         let rest = if self.has_tails { self.tail(head)?.out } else { &[] };
         let (label, home) = (Label { first: head.out, rest }, self.nodes.get(head.node)?);
         let is_cluster = home.sets == NONE;
