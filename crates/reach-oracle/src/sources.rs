@@ -6,7 +6,7 @@ use em_graph::Vertex;
 use crate::{
     Error, Oracle, Result,
     labels::below,
-    tables::{NONE, Node, Table},
+    tables::{Head, NONE, Node, Table},
 };
 
 /// A vertex's `out` label.
@@ -29,15 +29,20 @@ impl Label<'_> {
         let both = u128::from(self.word(index)) | u128::from(self.word(index + 1)) << 64;
         let reached = (both >> shift) as u64 & below(cluster.own as usize, 0);
         let reached = u128::from(reached) << (cluster.first_slot % 64);
-        let touched = cluster.set_words();
-        if touched.is_empty() || touched.end > words.len() {
-            return Err(Error::inconsistent());
-        }
+        let target = subtree_words(cluster, words)?;
+        let last = target.len().checked_sub(1).ok_or_else(Error::inconsistent)?;
         // They may be the same word, but a branch on that would be unpredictable.
-        words[touched.start] |= reached as u64;
-        words[touched.end - 1] |= (reached >> 64) as u64;
+        target[0] |= reached as u64;
+        target[last] |= (reached >> 64) as u64;
         Ok(())
     }
+}
+
+/// The part of a set that the node's subtree touches.
+#[inline(always)]
+fn subtree_words<'a>(node: &Node, words: &'a mut [u64]) -> Result<&'a mut [u64]> {
+    let touched = words.get_mut(node.set_words()).filter(|_| node.own <= node.slots);
+    touched.ok_or_else(Error::inconsistent)
 }
 
 impl Oracle {
@@ -61,23 +66,22 @@ impl Oracle {
             return Err(Error::invalid("the set does not have one bit for each slot"));
         }
         set.force_align();
-        let words = set.as_raw_mut_slice();
+        let (head, words) = (self.head(source)?, set.as_raw_mut_slice());
         words.fill(0);
         match (&self.nodes, &self.sets) {
             // A copy of its own, without the checks of pages, keeps everything in registers.
-            (Table::Owned(_), Table::Owned(_)) if !self.has_tails => self.add_all(source, words),
-            _ => self.add_all_out_of_line(source, words),
+            (Table::Owned(_), Table::Owned(_)) if !self.has_tails => self.add_all(head, words),
+            _ => self.add_all_out_of_line(head, words),
         }
     }
 
     #[inline(never)]
-    fn add_all_out_of_line(&self, source: Vertex, words: &mut [u64]) -> Result<()> {
-        self.add_all(source, words)
+    fn add_all_out_of_line(&self, head: &Head, words: &mut [u64]) -> Result<()> {
+        self.add_all(head, words)
     }
 
     #[inline(always)]
-    fn add_all(&self, source: Vertex, words: &mut [u64]) -> Result<()> {
-        let head = self.head(source)?;
+    fn add_all(&self, head: &Head, words: &mut [u64]) -> Result<()> {
         let rest = if self.has_tails { self.tail(head)?.out } else { &[] };
         let (label, home) = (Label { first: head.out, rest }, self.nodes.get(head.node)?);
         let is_cluster = home.sets == NONE;
@@ -105,7 +109,7 @@ impl Oracle {
     /// Adds what the node's own vertex number `own` reaches below it.
     #[inline(always)]
     fn add_set(&self, node: &Node, own: usize, words: &mut [u64]) -> Result<()> {
-        let target = words.get_mut(node.set_words()).ok_or_else(Error::inconsistent)?;
+        let target = subtree_words(node, words)?;
         let start = node.sets.saturating_add(own as u64 * target.len() as u64);
         let reached = self.sets.slice(start, target.len())?;
         target.iter_mut().zip(reached).for_each(|(to, from)| *to |= from);

@@ -122,6 +122,10 @@ fn misuse_is_an_error() -> Result<()> {
     assert!(matches!(oracle.reaches(0, 3), Err(Error::NoSuchVertex { vertex: 3, .. })));
     assert!(matches!(oracle.distance(0, 1), Err(Error::NoDistances)));
     assert!(oracle.reachable_from(0, &mut Default::default()).is_err());
+    let mut set = oracle.empty_set();
+    oracle.reachable_from(0, &mut set)?;
+    assert!(oracle.reachable_from(oracle.vertex_count(), &mut set).is_err());
+    assert!(set[oracle.slot(0)?], "a refused query leaves the set alone");
     assert!(matches!(LocalPaths::new(&ctx, &path)?.reaches(0, 2), Err(Error::NoCommonBag)));
 
     let huge = path.clone().with_weights(Stream::from_slice(&ctx, &[i64::MAX, 1])?)?;
