@@ -42,6 +42,8 @@ families! {
     Wheel, "wheel", "A cycle and a hub; treewidth 3";
     CompleteBipartite, "complete-bipartite", "k hubs, each joined to all other vertices; treewidth k";
     CliqueChain, "clique-chain", "Cliques of k in a row, each fully joined to the next; treewidth 2k-1, and 3k-1 if balanced";
+    StripTree, "strip-tree", "Grids of k rows and very unequal lengths, each branching off an earlier one; treewidth k";
+    Pangenome, "pangenome", "A chain of nested bubbles, with up to k long links over any place; treewidth at most k+1";
 }
 
 impl fmt::Display for Family {

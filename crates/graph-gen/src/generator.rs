@@ -3,9 +3,9 @@ use em_io::{Context, Error, Result};
 use em_sort::{Keyed, SortKey, Sorter};
 
 use crate::{
-    Family, Sink, k_trees, lattices,
+    Family, Sink, k_trees, lattices, pangenome,
     random::{Permutation, Random},
-    recursive,
+    recursive, strip_tree,
 };
 
 /// Describes one graph. The same description gives the same graph on every machine.
@@ -18,12 +18,23 @@ pub struct Generator {
     keep: Option<f64>,
     seed: u64,
     shuffled: bool,
+    hubs: u32,
+    hub_share: f64,
 }
 
 impl Generator {
     /// A member of `family` with exactly `vertex_count` vertices, k = 3 and seed 0.
     pub fn new(family: Family, vertex_count: u32) -> Self {
-        Self { family, vertex_count, k: 3, keep: None, seed: 0, shuffled: true }
+        Self {
+            family,
+            vertex_count,
+            k: 3,
+            keep: None,
+            seed: 0,
+            shuffled: true,
+            hubs: 0,
+            hub_share: 1.0 / 3.0,
+        }
     }
 
     /// The family's parameter, at least 1. Families without one ignore it.
@@ -47,39 +58,82 @@ impl Generator {
         Self { shuffled, ..self }
     }
 
+    /// Makes hubs of the last `count` vertices, whose names are not shuffled. Without them, the
+    /// graph is exactly the family's member with that many vertices fewer.
+    pub fn hubs(self, count: u32) -> Self {
+        Self { hubs: count, ..self }
+    }
+
+    /// The probability that a hub is adjacent to any other vertex, whatever [`keep`](Self::keep)
+    /// is. The default is 1/3.
+    pub fn hub_share(self, probability: f64) -> Self {
+        Self { hub_share: probability, ..self }
+    }
+
+    /// How many vertices are not hubs.
+    fn family_vertices(&self) -> u32 {
+        self.vertex_count.saturating_sub(self.hubs)
+    }
+
     /// The width of the decomposition that the graph is built from. This is the treewidth if all
-    /// edges are kept and n is large enough for k.
+    /// edges are kept and n is large enough for k; for `Pangenome`, and with hubs that miss some
+    /// vertices, it is only an upper bound.
     pub fn width_bound(&self) -> u32 {
+        let n = self.family_vertices();
         let width = match self.family {
             Family::Path | Family::Tree => 1,
             Family::Polygon | Family::Outerplanar | Family::SeriesParallel => 2,
             Family::Wheel => 3,
             Family::PartialKTree | Family::ThinPartialKTree => self.k,
-            Family::Strip | Family::CompleteBipartite => self.k,
+            Family::Strip | Family::StripTree | Family::CompleteBipartite => self.k,
+            Family::Pangenome => self.k.saturating_add(1),
             Family::Ring => self.k.saturating_mul(2),
             Family::CliqueChain => self.k.saturating_mul(2).saturating_sub(1),
-            Family::Grid => self.vertex_count.isqrt(),
+            Family::Grid => n.isqrt(),
         };
-        width.min(self.vertex_count.saturating_sub(1))
+        let with_hubs = width.min(n.saturating_sub(1)) + self.hubs;
+        with_hubs.min(self.vertex_count.saturating_sub(1))
     }
 
     /// The graph, without loops or repeated edges. Shuffling takes O(sort(N)) I/Os.
     pub fn generate(&self, ctx: &Context) -> Result<EdgeList> {
         let _phase = ctx.phase("generate");
+        self.check_hubs()?;
         if !self.shuffled {
             let mut graph = EdgeListWriter::new(ctx, self.vertex_count)?;
-            self.kept_edges(ctx, |from, to| graph.push(Edge { from, to }))?;
+            self.edges(ctx, |from, to| graph.push(Edge { from, to }))?;
             return graph.finish();
         }
         let random = Random::new(self.seed).fork(1);
-        let names = Permutation::new(self.vertex_count, random.fork(2));
+        let names = Permutation::new(self.family_vertices(), random.fork(2));
+        let name = |vertex| if vertex < self.family_vertices() { names.of(vertex) } else { vertex };
         // `at` is one-to-one, so there are no ties that the budget could break differently.
         let place = move |edge: &Edge| random.at(edge.key().prefix());
         let mut edges = Sorter::by_key(ctx, ctx.share(2), place)?;
-        self.kept_edges(ctx, |from, to| {
-            edges.push(Edge::new(names.of(from), names.of(to)).ascending())
-        })?;
+        self.edges(ctx, |from, to| edges.push(Edge::new(name(from), name(to)).ascending()))?;
         EdgeList::from_source(ctx, self.vertex_count, edges.finish()?)
+    }
+
+    fn check_hubs(&self) -> Result<()> {
+        let problem = if self.hubs > self.vertex_count {
+            format!("{} hubs cannot be among {} vertices", self.hubs, self.vertex_count)
+        } else if !(0.0..=1.0).contains(&self.hub_share) {
+            format!("a hub's share must be between 0 and 1, not {}", self.hub_share)
+        } else {
+            return Ok(());
+        };
+        Err(Error::InvalidInput(problem))
+    }
+
+    fn edges(&self, ctx: &Context, mut sink: impl Sink) -> Result<()> {
+        self.kept_edges(ctx, &mut sink)?;
+        for hub in self.family_vertices()..self.vertex_count {
+            let coin = Random::new(self.seed).fork(4).fork(hub.into());
+            (0..hub)
+                .filter(|&vertex| coin.fraction(vertex.into()) < self.hub_share)
+                .try_for_each(|vertex| sink(vertex, hub))?;
+        }
+        Ok(())
     }
 
     fn kept_edges(&self, ctx: &Context, mut sink: impl Sink) -> Result<()> {
@@ -97,7 +151,8 @@ impl Generator {
     }
 
     fn all_edges(&self, ctx: &Context, sink: impl Sink) -> Result<()> {
-        let (n, random) = (self.vertex_count, Random::new(self.seed));
+        let n = self.family_vertices();
+        let random = Random::new(self.seed);
         let k = self.k.min(n.max(1));
         match self.family {
             Family::Path => lattices::strip(n, 1, sink),
@@ -112,6 +167,8 @@ impl Generator {
             Family::ThinPartialKTree => k_trees::thin(ctx, n, k, random, sink),
             Family::Polygon | Family::Outerplanar => recursive::polygon(ctx, n, random, sink),
             Family::SeriesParallel => recursive::series_parallel(ctx, n, random, sink),
+            Family::StripTree => strip_tree::strip_tree(n, k, random, sink),
+            Family::Pangenome => pangenome::pangenome(ctx, n, k, random, sink),
         }
     }
 }

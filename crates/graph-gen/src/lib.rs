@@ -18,8 +18,10 @@ mod family;
 mod generator;
 mod k_trees;
 mod lattices;
+mod pangenome;
 mod random;
 mod recursive;
+mod strip_tree;
 
 pub use family::Family;
 pub use generator::Generator;

@@ -32,6 +32,12 @@ impl Random {
         ((u128::from(self.at(index.into())) * u128::from(bound)) >> 64) as u32
     }
 
+    /// At least `least` and below `bound`, which is twice that or more. Each doubling is as likely.
+    pub(crate) fn of_any_magnitude(self, index: u32, least: u32, bound: u32) -> u32 {
+        let floor = least << self.below(index, (bound / least).ilog2());
+        floor + self.fork(0).below(index, floor)
+    }
+
     /// At least 0 and below 1.
     #[inline]
     pub(crate) fn fraction(self, index: u64) -> f64 {

@@ -34,6 +34,12 @@ pub(crate) struct Generate {
     /// The probability of keeping each edge [default: 0.7 for partial k-trees and outerplanar, else 1]
     #[arg(long, value_name = "P")]
     keep: Option<f64>,
+    /// Make hubs of the last H of the N vertices, which adds H to the width
+    #[arg(long, value_name = "H", default_value_t = 0)]
+    hubs: u32,
+    /// The probability that a hub is adjacent to any other vertex, whatever --keep is [default: 1/3]
+    #[arg(long, value_name = "P", requires = "hubs")]
+    hub_share: Option<f64>,
     /// Keep names and edges in the order of construction
     #[arg(long)]
     no_shuffle: bool,
@@ -44,6 +50,8 @@ impl Generate {
         let generator = Generator::new(self.family, self.n).k(self.k).seed(run.options.seed);
         let generator =
             self.keep.into_iter().fold(generator, Generator::keep).shuffled(!self.no_shuffle);
+        let generator =
+            self.hub_share.into_iter().fold(generator.hubs(self.hubs), Generator::hub_share);
         let graph = generator.generate(&run.ctx)?;
         let (edges, bound) = (graph.edge_count(), generator.width_bound());
         run.report.figure("vertices", self.n);
