@@ -56,6 +56,9 @@ impl Report {
     pub(crate) fn json(&self, ctx: &Context, time: Duration) -> Value {
         let (mut report, io) = (self.clone_figures(), ctx.io());
         report.figure("seconds", time.as_secs_f64());
+        let processor = ctx.processor_time();
+        report.figure("processor_seconds", processor.map(|time| time.total.as_secs_f64()));
+        report.figure("serial_seconds", processor.map(|time| time.serial.as_secs_f64()));
         report.figure("peak_memory_bytes", em_io::peak_resident_bytes());
         report.figure("peak_scratch_bytes", ctx.peak_scratch_bytes());
         report.figure("blocks_read", io.blocks_read);

@@ -7,8 +7,8 @@ use std::{
 };
 
 use crate::{
-    Error, IoCounts, Observer, Phase, PhaseReport, Reservation, Result, Stop, budget::Budget,
-    disk::Disks, phase::Phases, stop::Scope,
+    Error, IoCounts, Observer, Phase, PhaseReport, ProcessorTime, Reservation, Result, Stop,
+    budget::Budget, clock::Clock, disk::Disks, phase::Phases, stop::Scope,
 };
 
 /// Stripes that [`Context::share`] leaves free, for the readers and writers of a pipeline.
@@ -33,6 +33,7 @@ struct Inner {
 struct Shared {
     disks: Disks,
     phases: Phases,
+    clock: Clock,
     cancelled: AtomicBool,
 }
 
@@ -43,7 +44,8 @@ impl Context {
         disks: Disks,
         observer: Option<Arc<dyn Observer>>,
     ) -> Self {
-        let shared = Shared { disks, phases: Phases::new(observer), cancelled: false.into() };
+        let phases = Phases::new(observer);
+        let shared = Shared { disks, phases, clock: Clock::default(), cancelled: false.into() };
         let budget = Budget::new(memory).into();
         Self(Arc::new(Inner { shared: Arc::new(shared), budget, threads, scope: None, loan: None }))
     }
@@ -132,6 +134,11 @@ impl Context {
         self.disks().peak_bytes()
     }
 
+    /// The processor time so far, and how much of it was serial. `None` outside Linux.
+    pub fn processor_time(&self) -> Option<ProcessorTime> {
+        self.clock().read()
+    }
+
     /// Attributes time and I/Os to `name` until the result is dropped. Phases nest.
     pub fn phase(&self, name: &'static str) -> Phase<'_> {
         Phase::begin(self, name)
@@ -162,6 +169,10 @@ impl Context {
 
     pub(crate) fn budget(&self) -> &Budget {
         &self.0.budget
+    }
+
+    pub(crate) fn clock(&self) -> &Clock {
+        &self.0.shared.clock
     }
 
     pub(crate) fn disks(&self) -> &Disks {

@@ -42,6 +42,20 @@ pub fn peak_resident_bytes() -> Option<u64> {
     kibibyte_field("/proc/self/status", "VmHWM:")
 }
 
+/// The processor time of all of this process's threads, where the system tells (Linux).
+pub(crate) fn processor_time() -> Option<std::time::Duration> {
+    #[cfg(target_os = "linux")]
+    {
+        // SAFETY: a `timespec` is plain numbers.
+        let mut time: libc::timespec = unsafe { std::mem::zeroed() };
+        // SAFETY: the call only writes to `time`.
+        if unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) } == 0 {
+            return Some(std::time::Duration::new(time.tv_sec as u64, time.tv_nsec as u32));
+        }
+    }
+    None
+}
+
 /// Tells the C allocator to hand large freed buffers back to the system at once.
 ///
 /// glibc otherwise keeps up to 64 MiB for each thread, which no budget sees. The setting is

@@ -24,17 +24,21 @@ impl Context {
         let drain = || -> Vec<(usize, R)> {
             std::iter::from_fn(next).map(|(index, task)| (index, work(task))).collect()
         };
-        let mut results = thread::scope(|scope| {
-            // A thread that the system refuses only leaves more tasks to the others.
-            let helpers: Vec<_> = (1..threads)
-                .filter_map(|_| thread::Builder::new().spawn_scoped(scope, drain).ok())
-                .collect();
-            let mut results = drain();
-            for helper in helpers {
-                results.extend(helper.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
-            }
-            results
-        });
+        let on_all_threads = || {
+            thread::scope(|scope| {
+                // A thread that the system refuses only leaves more tasks to the others.
+                let helpers: Vec<_> = (1..threads)
+                    .filter_map(|_| thread::Builder::new().spawn_scoped(scope, drain).ok())
+                    .collect();
+                let mut results = drain();
+                for helper in helpers {
+                    results
+                        .extend(helper.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
+                }
+                results
+            })
+        };
+        let mut results = self.clock().in_parallel(on_all_threads);
         results.sort_unstable_by_key(|&(index, _)| index);
         results.into_iter().map(|(_, result)| result).collect()
     }

@@ -137,3 +137,38 @@ fn parallel_results_come_in_task_order() -> Result<()> {
     assert_eq!(ctx.join(|| 1, || "two"), (1, "two"));
     Ok(())
 }
+
+#[test]
+fn a_conveyor_keeps_the_order_and_reports_the_real_failure() -> em_io::Result<()> {
+    for (threads, failing) in [(1, None), (2, None), (7, None), (1, Some(40)), (7, Some(40))] {
+        let ctx = Config::new().threads(threads).build()?;
+        let lanes: Vec<_> = (0..5).map(|_| ctx.part(0, 1).unwrap()).collect();
+        let mut numbers = 0..300_u32;
+        let stations = [(); 2].map(|()| em_io::Station::new(Vec::new()));
+        let outcome = ctx.convey(
+            &lanes,
+            |_| Ok(numbers.next()),
+            |_, ticket, number| {
+                if Some(number) == failing {
+                    return Err(em_io::Error::InvalidInput("this one".into()));
+                }
+                stations.iter().try_for_each(|station| {
+                    std::thread::yield_now();
+                    station.visit(ticket, |seen| {
+                        seen.push(number);
+                        Ok(())
+                    })
+                })
+            },
+        );
+        assert_eq!(
+            outcome.err().map(|error| error.to_string()),
+            failing.map(|_| "this one".into())
+        );
+        for seen in stations.map(em_io::Station::into_inner) {
+            assert!(seen.iter().copied().eq(0..seen.len() as u32));
+            assert!(failing.map_or(seen.len() == 300, |failing| seen.len() <= failing as usize));
+        }
+    }
+    Ok(())
+}
