@@ -157,6 +157,18 @@ impl<T: Clone> Array<T> {
     }
 }
 
+impl<T: bytemuck::Zeroable> Array<T> {
+    /// `len` zeros. The pages of a large array are not touched yet, so the threads that fill it
+    /// share the cost of fetching them from the system.
+    pub fn zeroed(ctx: &Context, len: usize) -> Result<Self> {
+        let bytes = len.saturating_mul(size_of::<T>());
+        let paid = ctx.reserve(bytes)?;
+        let items = bytemuck::try_zeroed_vec(len).map_err(|()| Error::out_of_memory(bytes, 0))?;
+        machine::advise_huge_pages(&items);
+        Ok(Self { items, paid })
+    }
+}
+
 impl<T: PartialEq> Array<T> {
     /// Removes consecutive repeats.
     pub fn dedup(&mut self) {

@@ -42,6 +42,7 @@ mod hash_index;
 mod machine;
 mod parallel;
 mod phase;
+mod pipeline;
 mod queue;
 mod source;
 mod spool;

@@ -4,7 +4,7 @@ use crate::{
     Context, Record, Result, Source,
     budget::Allowance,
     cursor::Cursor,
-    spool::{Spool, SpoolWriter},
+    spool::{Content, Spool, SpoolWriter},
 };
 
 /// Appends fixed-length records to a new [`Stream`]. Needs two stripes of memory.
@@ -79,6 +79,14 @@ impl<T: Record> Stream<T> {
     /// Whether there are no records.
     pub fn is_empty(&self) -> bool {
         self.spool.len == 0
+    }
+
+    /// The records where they lie, if they are in memory and aligned there.
+    pub fn as_slice(&self) -> Option<&[T]> {
+        match &self.spool.content {
+            Content::Memory { bytes, .. } => bytemuck::try_cast_slice(bytes).ok(),
+            Content::Disk(_) => None,
+        }
     }
 
     /// Moves the records to disk, to make room for something that needs the memory more.

@@ -173,4 +173,10 @@ impl<T: Record> VarReverseReader<T> {
     pub fn pull(&mut self) -> Result<Option<&[T]>> {
         self.0.pull()
     }
+
+    /// The record that was pulled last; empty before the first.
+    #[inline]
+    pub fn current(&self) -> &[T] {
+        &self.0.record
+    }
 }

@@ -1,16 +1,10 @@
-//! PACE tree decompositions.
+//! Reading PACE tree decompositions.
 
-use std::io::Write;
-
-use em_io::{Array, Context, Source, Stack};
+use em_io::{Array, Context, Source};
 use em_sort::{Entry, Sorter};
 use td_core::{Decomposition, UnrootedDecomposition, Violation};
 
-use crate::{
-    Input, Names, Result,
-    gr::write_names,
-    text::{Lines, Printer},
-};
+use crate::{Input, Result, text::Lines};
 
 const HEADER: &str = "\"s td BAGS LARGEST_BAG VERTICES\"";
 
@@ -127,45 +121,4 @@ fn check_each_bag_is_listed_once(
         )));
     }
     Ok(())
-}
-
-/// Writes a decomposition in PACE `.td` format, with the bags numbered in preorder, in
-/// O(scan(N)) I/Os. Names other than 1 to n come first, in comments. `target` needs no buffering.
-pub fn write_td(
-    ctx: &Context,
-    decomposition: &Decomposition,
-    names: &Names,
-    target: impl Write,
-) -> Result<()> {
-    let _phase = ctx.phase("write");
-    let (mut printer, count) = (Printer::new(target), decomposition.bag_count());
-    write_names(&mut printer, names)?;
-    printer.word("s td")?.number(count)?.number(decomposition.largest_bag().into())?;
-    printer.number(decomposition.vertex_count().into())?.end_line();
-
-    let (mut bags, mut children) = (decomposition.preorder()?, em_io::StreamWriter::new(ctx)?);
-    while let Some(bag) = bags.pull()? {
-        children.push(bag.children)?;
-        printer.word("b")?.number(children.len())?;
-        bag.vertices.iter().try_for_each(|&vertex| printer.index(vertex).map(drop))?;
-        printer.end_line();
-        if children.len() % 4096 == 0 {
-            ctx.progress(children.len(), count);
-        }
-    }
-
-    // Each entry is a bag's number and how many children it still awaits.
-    let (mut children, mut open) = (children.finish()?.into_reader()?, Stack::new(ctx)?);
-    for number in 1..=count {
-        if let Some(Entry { key: parent, value: awaited }) = open.pop()? {
-            printer.number(parent)?.number(number)?.end_line();
-            if awaited > 1 {
-                open.push(Entry { key: parent, value: awaited - 1 })?;
-            }
-        }
-        if let Some(awaited @ 1..) = children.pull()? {
-            open.push(Entry { key: number, value: awaited })?;
-        }
-    }
-    printer.finish()
 }

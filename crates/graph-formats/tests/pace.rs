@@ -1,6 +1,9 @@
 //! PACE files: round trips, the forms in which people save them, and what is wrong with bad ones.
 
-use std::io::{Cursor, Write};
+use std::{
+    collections::BTreeSet,
+    io::{Cursor, Write},
+};
 
 use em_graph::{Edge, EdgeList};
 use em_io::{Context, Source, from_iter};
@@ -8,7 +11,7 @@ use graph_formats::{
     Compression, Compressor, Error, Input, Names, ReadOptions, Result, read_graph, read_td,
     write_gr, write_td,
 };
-
+use td_core::DecompositionWriter;
 use testkit::{Listing, Machine, Rng, TestGraph, check, check_cases, roomy};
 
 const COMPRESSIONS: [Compression; 4] =
@@ -122,6 +125,40 @@ fn errors_name_the_line_and_the_cause() {
         let found = read_td(&ctx, input(file)).unwrap_err().to_string();
         assert!(found.starts_with(&format!("test: {message}")), "{found}");
     }
+}
+
+#[test]
+fn decompositions_are_written_as_plain_formatting_would_on_any_threads() {
+    check_cases(60, |machine: Machine, mut rng: Rng| -> Result<()> {
+        let ctx = machine.config().threads(rng.usize(1..=16)).build()?;
+        let vertex_count = u32::MAX >> rng.u32(..32);
+        let mut writer = DecompositionWriter::preorder(&roomy(), vertex_count)?;
+        let count = 1 + (rng.usize(..20_000) >> rng.u32(..4).pow(2));
+        let mut lines = String::new();
+        let mut tree = String::new();
+        let mut largest = 0;
+        // The parent of each subtree that is still to come, the next one last.
+        let mut parents = Vec::new();
+        for number in 1..=count {
+            tree.extend(parents.pop().map(|parent| format!("{parent} {number}\n")));
+            let unclaimed = count - number - parents.len();
+            let children = rng.usize(usize::from(parents.is_empty())..3).min(unclaimed);
+            parents.extend(std::iter::repeat_n(number, children));
+            let size = if rng.u8(..) == 0 { 300 } else { rng.u32(..5) };
+            let bag: BTreeSet<_> =
+                (0..size).map(|_| rng.u32(..vertex_count) >> rng.u32(..32)).collect();
+            let words: String = bag.iter().map(|vertex| format!(" {}", vertex + 1)).collect();
+            lines += &format!("b {number}{words}\n");
+            largest = largest.max(bag.len());
+            writer.push(children as u32, &Vec::from_iter(bag))?;
+        }
+        let mut bytes = Vec::new();
+        write_td(&ctx, &writer.finish()?, &Names::numbered(vertex_count), &mut bytes)?;
+        assert!(
+            bytes == format!("s td {count} {largest} {vertex_count}\n{lines}{tree}").as_bytes()
+        );
+        Ok(())
+    });
 }
 
 #[test]

@@ -112,4 +112,14 @@ impl Bags {
         let parts = record.and_then(<[u32]>::split_first);
         Ok(parts.map(|(&children, vertices)| Bag { children, vertices }))
     }
+
+    /// The vertices of the bag that was pulled last; none before the first.
+    #[inline]
+    pub fn current_vertices(&self) -> &[Vertex] {
+        let record = match &self.0 {
+            Reader::Forward(reader) => reader.current(),
+            Reader::Reverse(reader) => reader.current(),
+        };
+        record.get(1..).unwrap_or_default()
+    }
 }

@@ -3,8 +3,10 @@
 mod chunks;
 mod line;
 mod lines;
+mod page;
 mod printer;
 
 pub(crate) use line::{Line, quote};
 pub(crate) use lines::Lines;
+pub(crate) use page::{Page, Pen};
 pub(crate) use printer::Printer;

@@ -64,6 +64,12 @@ impl<W: Write> Printer<W> {
         }
     }
 
+    /// Writes out everything up to the last word, for someone else to go on from there.
+    pub(crate) fn leave_line_open(&mut self) -> Result<()> {
+        self.buffer.pop();
+        self.target.write_all(&std::mem::take(&mut self.buffer)).map_err(Error::Write)
+    }
+
     pub(crate) fn finish(mut self) -> Result<()> {
         self.target.write_all(&self.buffer).and_then(|()| self.target.flush()).map_err(Error::Write)
     }
@@ -72,7 +78,7 @@ impl<W: Write> Printer<W> {
 /// One decimal digit in each byte, the first in the lowest: halves, quarters and eighths are
 /// split off side by side, dividing by multiplication.
 #[inline(always)]
-fn eight_digits(number: u64) -> u64 {
+pub(super) fn eight_digits(number: u64) -> u64 {
     let fours = (number / 10_000) | (number % 10_000) << 32;
     let high = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
     let pairs = high | (fours - 100 * high) << 16;
