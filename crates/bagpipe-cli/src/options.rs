@@ -33,6 +33,10 @@ pub(crate) struct CommonOptions {
     #[arg(long, global = true, value_name = "DIR")]
     pub(crate) tmp: Vec<PathBuf>,
 
+    /// Bypass the page cache, so that all scratch I/O reaches the disks
+    #[arg(long, global = true)]
+    pub(crate) uncached: bool,
+
     /// The size of a disk block [default: by the budget, at most 256K]
     #[arg(long, global = true, value_name = "SIZE", value_parser = size::parse)]
     pub(crate) block_size: Option<usize>,
@@ -45,7 +49,7 @@ pub(crate) struct CommonOptions {
     #[arg(long, global = true, value_name = "N", default_value_t = 0)]
     pub(crate) seed: u64,
 
-    /// Print no summary and no progress
+    /// Print no summary, no progress and no warning
     #[arg(short, long, global = true)]
     pub(crate) quiet: bool,
 

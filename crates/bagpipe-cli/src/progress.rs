@@ -1,4 +1,6 @@
 use std::{
+    io::{self, IsTerminal},
+    path::Path,
     sync::atomic::{AtomicBool, Ordering::Relaxed},
     time::Duration,
 };
@@ -6,7 +8,10 @@ use std::{
 use em_io::Observer;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use crate::output;
+
 /// Shows the current phase on standard error, with a bar once the phase knows its length.
+/// If that is not a terminal, it gets only the warnings.
 pub(crate) struct Progress {
     bar: ProgressBar,
     has_length: AtomicBool,
@@ -18,6 +23,9 @@ fn style(template: &str) -> ProgressStyle {
 
 impl Progress {
     pub(crate) fn new() -> Self {
+        if !io::stderr().is_terminal() {
+            return Self { bar: ProgressBar::hidden(), has_length: false.into() };
+        }
         let bar = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
         bar.enable_steady_tick(Duration::from_millis(200));
         Self { bar, has_length: false.into() }
@@ -30,12 +38,18 @@ impl Progress {
 
 impl Observer for Progress {
     fn phase(&self, path: &[&'static str]) {
+        if self.bar.is_hidden() {
+            return;
+        }
         self.has_length.store(false, Relaxed);
         self.bar.set_style(style("{spinner} {elapsed} {wide_msg}"));
         self.bar.set_message(path.join(" / "));
     }
 
     fn progress(&self, done: u64, total: u64) {
+        if self.bar.is_hidden() {
+            return;
+        }
         if !self.has_length.swap(true, Relaxed) {
             self.bar
                 .set_style(style("{spinner} {elapsed} {msg} [{wide_bar}] {percent}%, {eta} left"));
@@ -44,5 +58,14 @@ impl Observer for Progress {
         }
         self.bar.set_length(total);
         self.bar.set_position(done);
+    }
+
+    fn spilling_to_ram(&self, directory: &Path) {
+        let warning = format!(
+            "bagpipe: warning: {} is a RAM disk, so scratch space there takes memory beyond the \
+             budget; give --tmp a directory on a real disk",
+            directory.display()
+        );
+        self.bar.suspend(|| output::tell(warning));
     }
 }

@@ -2,7 +2,7 @@ use std::{path::PathBuf, sync::Arc, thread};
 
 use crate::{
     Context, Error, Observer, Result,
-    disk::{Backend, Disks},
+    disk::{Backend, Disks, RealDisks},
     machine,
 };
 
@@ -18,6 +18,7 @@ pub struct Config {
     block_size: Option<usize>,
     threads: Option<usize>,
     directories: Vec<PathBuf>,
+    uncached: bool,
     simulated_disks: Option<usize>,
     failing_operation: Option<u64>,
     observer: Option<Arc<dyn Observer>>,
@@ -41,15 +42,25 @@ impl Config {
         self
     }
 
-    /// How many threads may compute at once. Each disk in use has one more, which only does I/O.
+    /// How many threads may compute at once. The disks have a few more, which only do I/O.
     pub fn threads(mut self, count: usize) -> Self {
         self.threads = Some(count);
         self
     }
 
-    /// Adds a scratch disk. Its one file is created at the first spill, and never has a name.
+    /// Adds a scratch disk. Its few files are created at the first spill, and never have a name.
     pub fn disk(mut self, directory: impl Into<PathBuf>) -> Self {
         self.directories.push(directory.into());
+        self
+    }
+
+    /// Whether scratch I/O bypasses the system's page cache, so that every counted block reaches
+    /// the device, and a run takes no memory beyond its own.
+    ///
+    /// This is direct I/O where the file system has it. Elsewhere each write is synced, and on
+    /// Linux each block is then dropped from the cache. Blocks are padded to multiples of 4 KiB.
+    pub fn uncached(mut self, uncached: bool) -> Self {
+        self.uncached = uncached;
         self
     }
 
@@ -72,11 +83,17 @@ impl Config {
     }
 
     /// Creates the context. This touches no disk and starts no thread.
-    pub fn build(self) -> Result<Context> {
+    pub fn build(mut self) -> Result<Context> {
+        if self.directories.is_empty() {
+            self.directories.push(std::env::temp_dir());
+        }
         let backend = match self.simulated_disks {
             Some(count) => Backend::simulated(count),
-            None if self.directories.is_empty() => Backend::files(vec![std::env::temp_dir()]),
-            None => Backend::files(self.directories),
+            None => Backend::Real(RealDisks::new(
+                self.directories,
+                self.uncached,
+                self.observer.clone(),
+            )),
         };
         let disks = backend.count();
         let threads =

@@ -179,6 +179,10 @@ impl Context {
         &self.0.shared.disks
     }
 
+    pub(crate) fn is_part(&self) -> bool {
+        self.0.loan.is_some()
+    }
+
     pub(crate) fn own_phases(&self) -> Option<&Phases> {
         self.0.loan.is_none().then_some(&self.0.shared.phases)
     }

@@ -11,8 +11,14 @@ use crate::{
     spool::{Content, Spool},
 };
 
-/// One stripe is used while another is read.
-const READER_STRIPES: usize = 2;
+/// When a cursor asks for a stripe.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reading {
+    /// While the one before it is used, which takes two stripes of memory.
+    Ahead,
+    /// When it is needed, which takes one.
+    OnDemand,
+}
 
 /// Takes bytes from the front of a spool, or from its back if `REVERSE`.
 pub(crate) struct Cursor<const REVERSE: bool> {
@@ -22,25 +28,33 @@ pub(crate) struct Cursor<const REVERSE: bool> {
     /// The stripes that have not been asked for yet.
     stripes: Range<u64>,
     read_ahead: Option<Transfer>,
+    reading: Reading,
     spool: Spool,
     _buffers: Option<Reservation>,
 }
 
 impl<const REVERSE: bool> Cursor<REVERSE> {
     pub(crate) fn new(spool: Spool) -> Result<Self> {
+        Self::with_reading(spool, Reading::Ahead)
+    }
+
+    pub(crate) fn with_reading(spool: Spool, reading: Reading) -> Result<Self> {
         let stripe = spool.ctx.stripe_size();
         let (window, stripes, buffers) = match &spool.content {
             Content::Memory { bytes, .. } => (bytes.clone(), 0, None),
             Content::Disk(_) => {
-                let buffers = spool.ctx.reserve(READER_STRIPES * stripe)?;
+                let held = if reading == Reading::Ahead { 2 } else { 1 };
+                let buffers = spool.ctx.reserve(held * stripe)?;
                 (Bytes::new(), spool.len.div_ceil(stripe as u64), Some(buffers))
             }
         };
         let position = if REVERSE { window.len() } else { 0 };
         let stripes = 0..stripes;
         let mut cursor =
-            Self { window, position, stripes, read_ahead: None, spool, _buffers: buffers };
-        cursor.request_next(Vec::new())?;
+            Self { window, position, stripes, read_ahead: None, reading, spool, _buffers: buffers };
+        if reading == Reading::Ahead {
+            cursor.request_next(Vec::new())?;
+        }
         Ok(cursor)
     }
 
@@ -62,10 +76,17 @@ impl<const REVERSE: bool> Cursor<REVERSE> {
 
     /// Moves to the next stripe; false at the end.
     fn advance(&mut self) -> Result<bool> {
+        if self.reading == Reading::OnDemand {
+            let used = std::mem::take(&mut self.window);
+            self.position = 0;
+            self.request_next(used.into())?;
+        }
         let Some(transfer) = self.read_ahead.take() else { return Ok(false) };
         let used = std::mem::replace(&mut self.window, transfer.wait()?.into());
         self.position = if REVERSE { self.window.len() } else { 0 };
-        self.request_next(used.into())?;
+        if self.reading == Reading::Ahead {
+            self.request_next(used.into())?;
+        }
         Ok(true)
     }
 

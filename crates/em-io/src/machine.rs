@@ -2,6 +2,8 @@
 #![allow(unsafe_code)]
 
 use std::fs;
+#[cfg(target_os = "linux")]
+use std::os::fd::AsRawFd;
 
 /// Used where the system does not say how much memory it has.
 const ASSUMED_MEMORY: usize = 2 << 30;
@@ -102,7 +104,7 @@ pub(crate) fn read_if_cached(file: &fs::File, offset: u64, buffer: &mut [u8]) ->
     #[cfg(all(target_os = "linux", target_env = "gnu", target_pointer_width = "64"))]
     {
         let target = libc::iovec { iov_base: buffer.as_mut_ptr().cast(), iov_len: buffer.len() };
-        let file = std::os::fd::AsRawFd::as_raw_fd(file);
+        let file = file.as_raw_fd();
         // SAFETY: the file is open, and `target` describes a buffer that we may write.
         let read = unsafe { libc::preadv2(file, &target, 1, offset as i64, libc::RWF_NOWAIT) };
         if read == buffer.len() as isize {
@@ -110,6 +112,60 @@ pub(crate) fn read_if_cached(file: &fs::File, offset: u64, buffer: &mut [u8]) ->
         }
     }
     let _ = (file, offset, buffer);
+    false
+}
+
+/// Turns direct I/O on or off for `file`; false if the system or the file system has none.
+pub(crate) fn set_direct_io(file: &fs::File, direct: bool) -> bool {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the file is open, and these commands take no pointer.
+    unsafe {
+        let others = libc::fcntl(file.as_raw_fd(), libc::F_GETFL) & !libc::O_DIRECT;
+        let flags = if direct { others | libc::O_DIRECT } else { others };
+        if others >= 0 && libc::fcntl(file.as_raw_fd(), libc::F_SETFL, flags) == 0 {
+            return true;
+        }
+    }
+    let _ = (file, direct);
+    false
+}
+
+/// Asks the system to read no more of `file` into its cache than is asked for.
+pub(crate) fn forgo_read_ahead(file: &fs::File) {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the file is open, and the advice changes no content.
+    unsafe {
+        libc::posix_fadvise(file.as_raw_fd(), 0, 0, libc::POSIX_FADV_RANDOM);
+    }
+    let _ = file;
+}
+
+/// Asks the system to forget the pages in a range of `file` that are on the device.
+pub(crate) fn drop_from_cache(file: &fs::File, offset: u64, len: usize) {
+    #[cfg(target_os = "linux")]
+    // A length of 0 would mean the rest of the file.
+    if let (Ok(offset), Ok(len @ 1..)) = (offset.try_into(), libc::off_t::try_from(len)) {
+        // SAFETY: the file is open, and the advice changes no content.
+        unsafe { libc::posix_fadvise(file.as_raw_fd(), offset, len, libc::POSIX_FADV_DONTNEED) };
+    }
+    let _ = (file, offset, len);
+}
+
+/// Whether `file` is on tmpfs or ramfs, where the system tells (Linux).
+pub(crate) fn is_on_ram_disk(file: &fs::File) -> bool {
+    #[cfg(target_os = "linux")]
+    {
+        /// `TMPFS_MAGIC` and `RAMFS_MAGIC` of statfs(2).
+        const RAM_DISKS: [u32; 2] = [0x0102_1994, 0x8584_58f6];
+        let mut status = std::mem::MaybeUninit::<libc::statfs>::uninit();
+        // SAFETY: the file is open, and `status` is read only after the call has filled it.
+        unsafe {
+            if libc::fstatfs(file.as_raw_fd(), status.as_mut_ptr()) == 0 {
+                return RAM_DISKS.contains(&(status.assume_init().f_type as u32));
+            }
+        }
+    }
+    let _ = file;
     false
 }
 

@@ -1,4 +1,5 @@
 use std::{
+    path::Path,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
     time::{Duration, Instant},
 };
@@ -12,6 +13,10 @@ pub trait Observer: Send + Sync {
 
     /// `done` of the innermost phase's `total` units of work are done.
     fn progress(&self, done: u64, total: u64);
+
+    /// The first spill goes to `directory`, which is a RAM disk, so it frees none of the machine's
+    /// memory. Called at most once for a context and its parts, from any thread.
+    fn spilling_to_ram(&self, _directory: &Path) {}
 }
 
 /// What a phase cost, the phases inside it included.

@@ -9,6 +9,10 @@ use crate::{Context, Reservation, Result, budget::Allowance, disk::ScratchFile};
 /// One stripe is filled while another is written.
 const WRITER_STRIPES: usize = 2;
 
+/// So many stripes at once are written from where they are. Fewer are copied and written behind,
+/// which lets the caller go on.
+const BULK_STRIPES: usize = 16;
+
 pub(crate) struct SpoolWriter {
     /// Everything so far, or after spilling the stripe that is being filled.
     buffer: Vec<u8>,
@@ -55,6 +59,16 @@ impl SpoolWriter {
         while !bytes.is_empty() {
             if self.buffer.len() == self.room {
                 self.write_stripe()?;
+            }
+            if let Some(file) = &mut self.file
+                && self.buffer.is_empty()
+                && bytes.len() >= BULK_STRIPES * self.room
+            {
+                let stripes = bytes.len() / self.room;
+                let (whole, rest) = bytes.split_at(stripes * self.room);
+                file.write_stripes(self.stripes_written, whole)?;
+                self.stripes_written += stripes as u64;
+                bytes = rest;
             }
             self.buffer.reserve_exact(self.room - self.buffer.len());
             let (now, later) = bytes.split_at(bytes.len().min(self.room - self.buffer.len()));

@@ -3,7 +3,7 @@ use std::{fmt, marker::PhantomData};
 use crate::{
     Context, Record, Result, Source,
     budget::Allowance,
-    cursor::Cursor,
+    cursor::{Cursor, Reading},
     spool::{Content, Spool, SpoolWriter},
 };
 
@@ -102,6 +102,12 @@ impl<T: Record> Stream<T> {
     /// Reads from first to last, for the last time.
     pub fn into_reader(self) -> Result<StreamReader<T>> {
         Ok(StreamReader { cursor: Cursor::new(self.spool)?, records: PhantomData })
+    }
+
+    /// Like [`into_reader`](Self::into_reader), in one stripe of memory: it does not read ahead.
+    pub fn into_lean_reader(self) -> Result<StreamReader<T>> {
+        let cursor = Cursor::with_reading(self.spool, Reading::OnDemand)?;
+        Ok(StreamReader { cursor, records: PhantomData })
     }
 
     /// Reads from last to first.

@@ -1,11 +1,7 @@
 mod inputs;
 mod results;
 
-use std::{
-    io::{self, IsTerminal},
-    sync::Arc,
-    time::Instant,
-};
+use std::{sync::Arc, time::Instant};
 
 use em_io::{Config, Context};
 pub(crate) use inputs::with_names;
@@ -42,6 +38,7 @@ fn with_options(mut config: Config, options: &CommonOptions) -> Result<Config> {
         }
         config = config.disk(directory);
     }
+    config = config.uncached(options.uncached);
     config = options.memory.into_iter().fold(config, Config::memory);
     config = options.block_size.into_iter().fold(config, Config::block_size);
     Ok(options.threads.map(usize::from).into_iter().fold(config, Config::threads))
@@ -51,8 +48,7 @@ impl Run {
     pub(crate) fn start(machine: Config, options: CommonOptions) -> Result<Self> {
         let start = Instant::now();
         let mut config = with_options(machine, &options)?;
-        let progress =
-            (!options.quiet && io::stderr().is_terminal()).then(|| Arc::new(Progress::new()));
+        let progress = (!options.quiet).then(|| Arc::new(Progress::new()));
         if let Some(progress) = &progress {
             config = config.observer(progress.clone());
         }

@@ -64,3 +64,32 @@ fn the_summary_counts_what_was_dropped() {
         sandbox.fails(&line, 0, "edge-list format, 2 vertices, 3 edges; 2 loops and repeated");
     }
 }
+
+#[test]
+fn bypassing_the_cache_changes_no_result_and_no_count() {
+    let sandbox = prepared();
+    let line = format!("{SPILLING} --block-size 10000");
+    let cached = sandbox.report(&line);
+    let expected = sandbox.read("work/out");
+    let uncached = sandbox.report(&format!("{line} --uncached"));
+    assert!(sandbox.read("work/out") == expected);
+    assert_eq!(uncached["blocks_written"], cached["blocks_written"]);
+    sandbox.fails(&format!("ulimit -f 100; {SPILLING} --uncached"), 3, "--tmp");
+}
+
+#[test]
+fn spilling_to_a_ram_disk_is_warned_of_once() {
+    let sandbox = prepared();
+    if sandbox.sh("stat -f -c %T /dev/shm").out != "tmpfs\n" {
+        return;
+    }
+    let warnings = |options: &str| {
+        let ran =
+            sandbox.sh(&format!("bagpipe components large.gr -o out --tmp /dev/shm {options}"));
+        assert_eq!(ran.code, Some(0), "{}", ran.err);
+        ran.err.matches("/dev/shm is a RAM disk").count()
+    };
+    assert_eq!(warnings("--memory 16M --tmp /dev/shm"), 1);
+    assert_eq!(warnings("--memory 16M --quiet"), 0);
+    assert_eq!(warnings("--memory 2G"), 0);
+}

@@ -1,6 +1,8 @@
 //! Scratch space: D disks behind one allocator, moved a stripe at a time.
 
+mod block_file;
 mod counts;
+mod lane;
 mod real;
 mod scratch_file;
 mod simulated;
@@ -9,16 +11,16 @@ use std::{
     cmp::Reverse,
     collections::BinaryHeap,
     io,
-    path::PathBuf,
     sync::{Mutex, MutexGuard, PoisonError},
 };
 
 pub use counts::IoCounts;
+pub(crate) use real::RealDisks;
 pub(crate) use scratch_file::ScratchFile;
 
 use crate::{Error, Result};
 use counts::Counters;
-use real::{InFlight, RealDisks};
+use real::InFlight;
 use simulated::SimulatedDisks;
 
 /// Space is handed out in extents of this many stripes, which keeps the tables of files small.
@@ -30,16 +32,21 @@ pub(crate) enum Direction {
     Write,
 }
 
+/// Whether it pays to leave a copy into the page cache to another thread.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Cores {
+    /// The caller may be the only thread that computes.
+    Spare,
+    /// The caller is one of several concurrent tasks, which one thread could not keep up with.
+    Busy,
+}
+
 pub(crate) enum Backend {
     Real(RealDisks),
     Simulated(SimulatedDisks),
 }
 
 impl Backend {
-    pub(crate) fn files(directories: Vec<PathBuf>) -> Self {
-        Self::Real(RealDisks::new(directories))
-    }
-
     pub(crate) fn simulated(count: usize) -> Self {
         Self::Simulated(SimulatedDisks::new(count))
     }
@@ -106,7 +113,11 @@ impl Disks {
 
     pub(crate) fn peak_bytes(&self) -> u64 {
         let stripes = u64::from(self.extents().ever_used) * EXTENT_STRIPES;
-        stripes * (self.block_size * self.count()) as u64
+        let slot_size = match &self.backend {
+            Backend::Real(disks) => disks.slot_size(self.block_size),
+            Backend::Simulated(_) => self.block_size,
+        };
+        stripes * (slot_size * self.count()) as u64
     }
 
     fn extents(&self) -> MutexGuard<'_, Extents> {
@@ -121,25 +132,64 @@ impl Disks {
         })
     }
 
-    /// Safe while transfers are in flight, because each disk serves its requests in order.
+    /// Safe while transfers are in flight, because an extent stays on its lane, where the next
+    /// owner's writes wait for them.
     fn free(&self, extent: Extent) {
         self.extents().freed.push(Reverse(extent));
     }
 
-    /// Starts one parallel step: block `i` of `buffer` goes to or comes from disk `i`.
-    fn start(&self, direction: Direction, stripe: u64, mut buffer: Vec<u8>) -> Result<Transfer> {
-        let blocks = buffer.len().div_ceil(self.block_size) as u64;
+    /// Counts a parallel step that moves `bytes`.
+    fn count_step(&self, direction: Direction, bytes: usize) -> Result<()> {
+        let blocks = bytes.div_ceil(self.block_size) as u64;
         if Some(self.counters.record(direction, blocks)) == self.failing_step {
             let source = io::Error::other("injected failure");
             return Err(Error::Disk { directory: "the failing disk".into(), source });
         }
-        let offset = stripe * self.block_size as u64;
+        Ok(())
+    }
+
+    /// Starts one parallel step: block `i` of `buffer` goes to or comes from disk `i`.
+    fn start(
+        &self,
+        direction: Direction,
+        stripe: u64,
+        mut buffer: Vec<u8>,
+        cores: Cores,
+    ) -> Result<Transfer> {
+        self.count_step(direction, buffer.len())?;
         match &self.backend {
-            Backend::Real(disks) => disks.start(direction, offset, self.block_size, buffer),
+            Backend::Real(disks) => disks.start(direction, stripe, self.block_size, buffer, cores),
             Backend::Simulated(disks) => {
-                disks.transfer(direction, offset as usize, self.block_size, &mut buffer);
+                let offset = stripe as usize * self.block_size;
+                for (disk, block) in buffer.chunks_mut(self.block_size).enumerate() {
+                    match direction {
+                        Direction::Read => disks.read(disk, offset, block),
+                        Direction::Write => disks.write(disk, offset, block),
+                    }
+                }
                 Ok(Transfer::Done(buffer))
             }
+        }
+    }
+
+    /// Writes one disk's block of a stripe on the calling thread. The caller counts the step.
+    fn write_now(&self, disk: usize, stripe: u64, block: &[u8]) -> Result<()> {
+        match &self.backend {
+            Backend::Real(disks) => disks.write_now(disk, stripe, self.block_size, block)?,
+            Backend::Simulated(disks) => {
+                disks.write(disk, stripe as usize * self.block_size, block)
+            }
+        }
+        Ok(())
+    }
+
+    /// How many threads should call `write_now` together, if `computing` may run at once.
+    fn writers(&self, computing: usize) -> usize {
+        match &self.backend {
+            // These threads mostly wait for the device.
+            Backend::Real(disks) if disks.is_uncached() => disks.lane_count(),
+            Backend::Real(disks) => disks.lane_count().min(computing),
+            Backend::Simulated(_) => computing,
         }
     }
 }

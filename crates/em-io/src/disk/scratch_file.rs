@@ -1,7 +1,10 @@
 use std::collections::VecDeque;
 
-use super::{Direction, EXTENT_STRIPES, Extent, Transfer};
+use super::{Cores, Direction, EXTENT_STRIPES, Extent, Transfer};
 use crate::{Context, Result};
+
+/// Copying this much to the page cache takes about ten times as long as starting a thread.
+const BYTES_PER_WRITER: usize = 512 << 10;
 
 /// A sparse sequence of stripes in scratch space, freed on drop.
 ///
@@ -23,11 +26,24 @@ impl ScratchFile {
         (stripe / EXTENT_STRIPES - self.first_extent) as usize
     }
 
+    /// Where a stripe lies in scratch space.
+    fn position(&self, stripe: u64) -> u64 {
+        let Extent(extent) = self.extents[self.slot(stripe)].expect("the stripe has its space");
+        u64::from(extent) * EXTENT_STRIPES + stripe % EXTENT_STRIPES
+    }
+
+    fn allocate(&mut self, stripe: u64) {
+        let slot = self.slot(stripe);
+        if self.extents.len() <= slot {
+            self.extents.resize(slot + 1, None);
+        }
+        self.extents[slot].get_or_insert_with(|| self.ctx.disks().allocate());
+    }
+
     fn start(&self, direction: Direction, stripe: u64, buffer: Vec<u8>) -> Result<Transfer> {
         self.ctx.check_cancelled()?;
-        let Extent(extent) = self.extents[self.slot(stripe)].expect("the stripe has been written");
-        let position = u64::from(extent) * EXTENT_STRIPES + stripe % EXTENT_STRIPES;
-        self.ctx.disks().start(direction, position, buffer)
+        let cores = if self.ctx.is_part() { Cores::Busy } else { Cores::Spare };
+        self.ctx.disks().start(direction, self.position(stripe), buffer, cores)
     }
 
     /// Starts to read the first `len` bytes of a stripe into the recycled `buffer`.
@@ -40,11 +56,7 @@ impl ScratchFile {
     /// Waits for the previous write, starts this one, and returns an empty buffer to fill next.
     pub(crate) fn write(&mut self, stripe: u64, buffer: Vec<u8>) -> Result<Vec<u8>> {
         let recycled = self.flush()?;
-        let slot = self.slot(stripe);
-        if self.extents.len() <= slot {
-            self.extents.resize(slot + 1, None);
-        }
-        self.extents[slot].get_or_insert_with(|| self.ctx.disks().allocate());
+        self.allocate(stripe);
         self.write_behind = Some(self.start(Direction::Write, stripe, buffer)?);
         Ok(recycled)
     }
@@ -54,6 +66,32 @@ impl ScratchFile {
         let mut buffer = self.flush()?;
         buffer.extend_from_slice(bytes);
         self.write(stripe, buffer).map(drop)
+    }
+
+    /// Writes whole stripes from `first` on, straight from `bytes` and on several threads.
+    pub(crate) fn write_stripes(&mut self, first: u64, bytes: &[u8]) -> Result<()> {
+        let stripe_size = self.ctx.stripe_size();
+        debug_assert!(bytes.len().is_multiple_of(stripe_size));
+        let end = first + (bytes.len() / stripe_size) as u64;
+        for stripe in first..end {
+            self.allocate(stripe);
+            self.ctx.disks().count_step(Direction::Write, stripe_size)?;
+        }
+        let disks = self.ctx.disks();
+        // A task is one extent on one disk, so that concurrent tasks mostly have different lanes.
+        let write = |task: usize| -> Result<()> {
+            let disk = task % disks.count();
+            let start = (first / EXTENT_STRIPES + (task / disks.count()) as u64) * EXTENT_STRIPES;
+            (start.max(first)..end.min(start + EXTENT_STRIPES)).try_for_each(|stripe| {
+                self.ctx.check_cancelled()?;
+                let at = (stripe - first) as usize * stripe_size + disk * disks.block_size();
+                disks.write_now(disk, self.position(stripe), &bytes[at..][..disks.block_size()])
+            })
+        };
+        let extents = (end.div_ceil(EXTENT_STRIPES) - first / EXTENT_STRIPES) as usize;
+        let writers = disks.writers(self.ctx.threads()).min(bytes.len() / BYTES_PER_WRITER);
+        let outcomes = self.ctx.part(0, writers)?.map_parallel(0..extents * disks.count(), write);
+        outcomes.into_iter().collect()
     }
 
     /// Waits for the last write and returns its emptied buffer. Do this before relying on a read.

@@ -1,6 +1,4 @@
-use std::sync::{Mutex, PoisonError};
-
-use super::Direction;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// Disks that are vectors, so that tests spill at the speed of memory.
 pub(crate) struct SimulatedDisks(Vec<Mutex<Vec<u8>>>);
@@ -14,23 +12,22 @@ impl SimulatedDisks {
         self.0.len()
     }
 
-    pub(super) fn transfer(
-        &self,
-        direction: Direction,
-        offset: usize,
-        block_size: usize,
-        stripe: &mut [u8],
-    ) {
-        for (disk, block) in self.0.iter().zip(stripe.chunks_mut(block_size)) {
-            let mut disk = disk.lock().unwrap_or_else(PoisonError::into_inner);
-            let end = offset + block.len();
-            if disk.len() < end {
-                disk.resize(end, 0);
-            }
-            match direction {
-                Direction::Read => block.copy_from_slice(&disk[offset..end]),
-                Direction::Write => disk[offset..end].copy_from_slice(block),
-            }
+    /// A disk, grown to at least `len` bytes.
+    fn disk(&self, disk: usize, len: usize) -> MutexGuard<'_, Vec<u8>> {
+        let mut bytes = self.0[disk].lock().unwrap_or_else(PoisonError::into_inner);
+        if bytes.len() < len {
+            bytes.resize(len, 0);
         }
+        bytes
+    }
+
+    pub(super) fn read(&self, disk: usize, offset: usize, block: &mut [u8]) {
+        let end = offset + block.len();
+        block.copy_from_slice(&self.disk(disk, end)[offset..end]);
+    }
+
+    pub(super) fn write(&self, disk: usize, offset: usize, block: &[u8]) {
+        let end = offset + block.len();
+        self.disk(disk, end)[offset..end].copy_from_slice(block);
     }
 }
