@@ -1,7 +1,8 @@
 // Does with stxxl::sorter what crates/em-sort/examples/sort_random.rs does with em-sort.
-// Arguments: DATA_MIB MEMORY_MIB. The scratch file goes in the working directory.
+// Arguments: DATA_MIB MEMORY_MIB cached|uncached. The scratch file goes in the working directory.
 #include <cstdint>
 #include <cstdlib>
+#include <string>
 #include <stxxl/sorter>
 
 struct Ascending {
@@ -11,12 +12,13 @@ struct Ascending {
 };
 
 int main(int count, char** arguments) {
-    if (count != 3) return 2;
+    if (count != 4) return 2;
     const uint64_t data = std::strtoull(arguments[1], nullptr, 10) << 20;
     const uint64_t memory = std::strtoull(arguments[2], nullptr, 10) << 20;
 
-    // Through the page cache, like em-io.
-    stxxl::disk_config disk("stxxl.tmp", 0, "syscall unlink autogrow direct=off");
+    // Through the page cache or by direct I/O, like em-io. With "on" there is no silent fallback.
+    const std::string direct = std::string(arguments[3]) == "uncached" ? "on" : "off";
+    stxxl::disk_config disk("stxxl.tmp", 0, "syscall unlink autogrow direct=" + direct);
     stxxl::config::get_instance()->add_disk(disk);
 
     stxxl::sorter<uint64_t, Ascending> sorter(Ascending(), memory);

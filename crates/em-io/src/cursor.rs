@@ -74,13 +74,20 @@ impl<const REVERSE: bool> Cursor<REVERSE> {
         Ok(())
     }
 
-    /// Moves to the next stripe; false at the end.
-    fn advance(&mut self) -> Result<bool> {
-        if self.reading == Reading::OnDemand {
+    /// If nothing is being read ahead, starts to read the next stripe over the used-up window.
+    fn demand_next(&mut self) -> Result<()> {
+        debug_assert_eq!(self.unread(), 0);
+        if self.reading == Reading::OnDemand && self.read_ahead.is_none() {
             let used = std::mem::take(&mut self.window);
             self.position = 0;
             self.request_next(used.into())?;
         }
+        Ok(())
+    }
+
+    /// Moves to the next stripe; false at the end.
+    fn advance(&mut self) -> Result<bool> {
+        self.demand_next()?;
         let Some(transfer) = self.read_ahead.take() else { return Ok(false) };
         let used = std::mem::replace(&mut self.window, transfer.wait()?.into());
         self.position = if REVERSE { self.window.len() } else { 0 };
@@ -142,5 +149,17 @@ impl<const REVERSE: bool> Cursor<REVERSE> {
             return Err(Error::InvalidInput("a stream ends inside a record".into()));
         }
         Ok(())
+    }
+}
+
+impl Cursor<false> {
+    /// Fills the start of `target` without waiting, and returns the rest, which is on its way.
+    pub(crate) fn start_fill<'a>(&mut self, target: &'a mut [u8]) -> Result<&'a mut [u8]> {
+        let (ready, rest) = target.split_at_mut(target.len().min(self.unread()));
+        self.fill(ready)?;
+        if !rest.is_empty() {
+            self.demand_next()?;
+        }
+        Ok(rest)
     }
 }

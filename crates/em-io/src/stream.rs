@@ -139,6 +139,18 @@ impl<T: Record> StreamReader<T> {
     pub fn pull_exact(&mut self, target: &mut [T]) -> Result<()> {
         self.cursor.fill(bytemuck::cast_slice_mut(target))
     }
+
+    /// [`pull_exact`](Self::pull_exact) on several readers, which wait for the disks together.
+    pub fn pull_exact_each<'a>(
+        pulls: impl IntoIterator<Item = (&'a mut Self, &'a mut [T])>,
+    ) -> Result<()> {
+        let mut started = Vec::new();
+        for (reader, target) in pulls {
+            let rest = reader.cursor.start_fill(bytemuck::cast_slice_mut(target))?;
+            started.push((reader, rest));
+        }
+        started.into_iter().try_for_each(|(reader, rest)| reader.cursor.fill(rest))
+    }
 }
 
 impl<T: Record> Source for StreamReader<T> {

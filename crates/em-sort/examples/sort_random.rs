@@ -1,6 +1,6 @@
 //! Sorts random 64-bit numbers and prints the seconds and the blocks that it took.
 //!
-//! `cargo run --release -p em-sort --example sort_random -- DATA_MIB MEMORY_MIB`
+//! `cargo run --release -p em-sort --example sort_random -- DATA_MIB MEMORY_MIB [cached|uncached] [THREADS]`
 
 use std::time::Instant;
 
@@ -12,7 +12,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         Ok(std::env::args().nth(position).map_or(Ok(default), |text| text.parse())? << 20)
     };
     let (data, memory) = (mebibytes(1, 64)?, mebibytes(2, 16)?);
-    let ctx = Config::new().memory(memory).build()?;
+    let uncached = std::env::args().nth(3).is_some_and(|word| word == "uncached");
+    let threads = std::env::args().nth(4).map(|text| text.parse()).transpose()?;
+    let config = Config::new().memory(memory).uncached(uncached);
+    let ctx = threads.into_iter().fold(config, Config::threads).build()?;
 
     let start = Instant::now();
     let mut sorter = Sorter::new(&ctx, ctx.memory())?;
@@ -24,6 +27,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         checksum = checksum.wrapping_add(state);
         sorter.push(state)?;
     }
+    let pushed = start.elapsed();
     let (mut sorted, mut previous) = (sorter.finish()?, 0);
     while let Some(number) = sorted.pull()? {
         assert!(previous <= number, "out of order");
@@ -33,7 +37,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     assert_eq!(checksum, 0, "numbers were lost");
 
     println!("seconds {:.3}", start.elapsed().as_secs_f64());
+    println!("pushing_seconds {:.3}", pushed.as_secs_f64());
     println!("blocks {}", ctx.io().blocks());
     println!("block_bytes {}", ctx.block_size());
+    if let Some(time) = ctx.processor_time() {
+        println!("processor_seconds {:.3}", time.total.as_secs_f64());
+        println!("serial_seconds {:.3}", time.serial.as_secs_f64());
+    }
     Ok(())
 }

@@ -27,12 +27,14 @@
 //! | Join with a dense table, or build one | [`gather`], [`gather_pairs`], [`Scatter`] |
 //! | Permute | [`compose`], [`invert`], [`numbered`] |
 
+mod batch_merge;
 mod dense;
 mod group;
 mod join;
 mod key;
 mod merge;
 mod radix;
+mod slice_merge;
 mod sorter;
 mod var_sorter;
 

@@ -4,7 +4,12 @@ use em_io::{
     Array, Context, Record, Reservation, Result, Source, Stream, StreamReader, StreamWriter,
 };
 
-use crate::{Keyed, Merge, Natural, Order, SortKey, merge::reduce_runs, radix::sort_with_scratch};
+use crate::{
+    Keyed, Merge, Natural, Order, SortKey,
+    batch_merge::{BatchMerge, Layout},
+    merge::reduce_runs,
+    radix::sort_with_scratch,
+};
 
 /// The memory of a stream's reader or writer.
 pub(crate) const STREAM_STRIPES: usize = 2;
@@ -20,7 +25,8 @@ pub(crate) fn least_share(ctx: &Context) -> usize {
 /// The first phase of a sort: it takes records in any order.
 ///
 /// It holds its share of the budget until it is finished. Up to half a share of records is sorted
-/// without I/O, and N records in O(sort(N)) I/Os. The sort is not stable, but it is deterministic.
+/// without I/O, and N records in O(sort(N)) I/Os. The sort is not stable, but it is deterministic
+/// for a given share and number of threads.
 pub struct Sorter<T, O = Natural> {
     run: Array<T>,
     scratch: Array<T>,
@@ -115,10 +121,10 @@ impl<T: Record, O: Order<T>> Sorter<T, O> {
     fn sort_run(&mut self) -> Result<()> {
         self.await_writing()?;
         let len = self.run.len();
-        if let Some(more) = len.checked_sub(self.scratch.len()) {
-            self.spend(more * size_of::<T>());
-            self.scratch.reserve_exact(more)?;
-            self.scratch.resize(len, T::zeroed())?;
+        if self.scratch.len() < len {
+            debug_assert_eq!(self.scratch.capacity(), 0, "no run is longer than the first");
+            self.spend(len * size_of::<T>());
+            self.scratch = Array::zeroed(self.unspent.context(), len)?;
         }
         let ctx = self.unspent.context();
         sort_with_scratch(ctx, &mut self.run, &mut self.scratch[..len], &self.order);
@@ -157,7 +163,8 @@ impl<T: Record, O: Order<T>> Sorter<T, O> {
         self.unspent.resize(STREAM_STRIPES * self.unspent.context().stripe_size())
     }
 
-    /// Ends the first phase. The result keeps only as much of the share as it needs.
+    /// Ends the first phase. The result keeps only as much of the share as it needs, and up to an
+    /// eighth of it more if that lets several threads merge.
     pub fn finish(self) -> Result<Sorted<T, O>> {
         self.finish_within(usize::MAX)
     }
@@ -176,18 +183,15 @@ impl<T: Record, O: Order<T>> Sorter<T, O> {
         let Self { runs, share, order, run, scratch, unspent, .. } = self;
         let ctx = unspent.context().clone();
         drop((run, scratch, unspent));
-        let open = |runs: Vec<Stream<T>>| {
-            let readers: Result<Vec<_>> = runs.into_iter().map(Stream::into_reader).collect();
-            Merge::new(readers?, order.clone())
-        };
         let streams = |bytes: usize| bytes / (STREAM_STRIPES * ctx.stripe_size());
         let fan_in = streams(share) - 1;
+        let beside_writer = share - STREAM_STRIPES * ctx.stripe_size();
         let runs = reduce_runs(runs, fan_in, streams(bytes).clamp(2, fan_in), |runs| {
             let mut writer = StreamWriter::with_share(&ctx, 0)?;
-            open(runs)?.for_each(|record| writer.push(record))?;
+            Content::merging(&ctx, runs, beside_writer, order.clone())?.write_to(&mut writer)?;
             writer.finish()
         })?;
-        Ok(Sorted { len, content: Content::Runs(open(runs)?) })
+        Ok(Sorted { len, content: Content::merging(&ctx, runs, beside_writer.min(bytes), order)? })
     }
 }
 
@@ -200,6 +204,31 @@ pub struct Sorted<T: Record, O: Order<T> = Natural> {
 enum Content<T: Record, O: Order<T>> {
     Memory { records: Array<T>, next: usize },
     Runs(Merge<StreamReader<T>, O>),
+    Batches(Box<BatchMerge<T, O>>),
+}
+
+impl<T: Record, O: Order<T>> Content<T, O> {
+    /// The merge of `runs`, in `bytes` or else two stripes for each.
+    fn merging(ctx: &Context, runs: Vec<Stream<T>>, bytes: usize, order: O) -> Result<Self> {
+        if let Some(layout) = Layout::choose::<T>(ctx, runs.len(), bytes) {
+            return Ok(Self::Batches(Box::new(BatchMerge::new(ctx, runs, layout, order)?)));
+        }
+        let readers: Result<Vec<_>> = runs.into_iter().map(Stream::into_reader).collect();
+        Merge::new(readers?, order).map(Self::Runs)
+    }
+
+    fn write_to(self, writer: &mut StreamWriter<T>) -> Result<()> {
+        match self {
+            Self::Memory { records, next } => writer.extend_from_slice(&records[next..]),
+            Self::Runs(merge) => merge.for_each(|record| writer.push(record)),
+            Self::Batches(mut merge) => {
+                while let batch @ [_, ..] = merge.next_batch()? {
+                    writer.extend_from_slice(batch)?;
+                }
+                Ok(())
+            }
+        }
+    }
 }
 
 impl<T: Record, O: Order<T>> Sorted<T, O> {
@@ -220,6 +249,7 @@ impl<T: Record, O: Order<T>> Source for Sorted<T, O> {
                 Ok(records.get(*next - 1).copied())
             }
             Content::Runs(merge) => merge.pull(),
+            Content::Batches(merge) => merge.pull(),
         }
     }
 }

@@ -41,6 +41,45 @@ fn large_slices_are_sorted_on_several_threads() {
     });
 }
 
+/// Sorts in a budget that is all the sorter's share, and returns the result and its blocks.
+fn sort_in(config: Config, input: &[[u64; 2]]) -> Result<(Vec<[u64; 2]>, u64)> {
+    let ctx = config.simulated_disks(1).build()?;
+    let records = from_iter(input.iter().copied());
+    let output = sort_by_key(&ctx, ctx.memory(), records, |record| record[0])?.into_vec()?;
+    assert_eq!(ctx.available(), ctx.memory());
+    Ok((output, ctx.io().blocks()))
+}
+
+/// Sorts about `runs` runs on several threads: repeatably, and at the cost that one thread has.
+fn sort_on_threads(memory: usize, block_size: usize, runs: usize, mut rng: Rng) -> Result<()> {
+    let len = runs * memory / 32 - rng.usize(..1000);
+    let input: Vec<[u64; 2]> = keys(&mut rng, len).into_iter().zip(0..).map(Into::into).collect();
+    let config = Config::new().memory(memory).block_size(block_size);
+    let parallel = config.clone().threads(rng.usize(2..=16));
+    let (output, blocks) = sort_in(parallel.clone(), &input)?;
+    assert!(output.is_sorted_by_key(|record| record[0]));
+    assert_eq!(output.len(), len);
+    let mut missing = vec![true; len];
+    for record in &output {
+        assert_eq!(*record, input[record[1] as usize]);
+        assert!(std::mem::take(&mut missing[record[1] as usize]));
+    }
+    assert!(output == sort_in(parallel, &input)?.0);
+    assert_eq!(blocks, sort_in(config.threads(1), &input)?.1);
+    Ok(())
+}
+
+#[test]
+fn threads_merge_in_what_the_readers_leave_of_the_share() {
+    check_cases(4, |(): (), rng: Rng| sort_on_threads(12 << 20, 4 << 10, 3, rng));
+}
+
+#[test]
+fn threads_merge_twice_at_the_full_fan_in() {
+    // The fan-in is 31.
+    check_cases(1, |(): (), rng: Rng| sort_on_threads(3 << 20, 48 << 10, 58, rng));
+}
+
 #[test]
 fn every_kind_of_key_orders_its_records() {
     check(|machine: Machine, mut rng: Rng| -> Result<()> {

@@ -1,4 +1,4 @@
-//! `em-sort` against `stxxl::sorter`.
+//! `em-sort` against `stxxl::sorter`, both through the page cache and both past it.
 
 use std::{fs::File, path::Path, process::Command};
 
@@ -18,9 +18,11 @@ pub(super) fn run(bench: &Bench<'_>) -> Result<()> {
     let ours = workspace::build(&["--package", "em-sort", "--example", "sort_random"])?;
     let stxxl = bench.compile("stxxl_sort.cpp", &["-fopenmp", "-pthread", "-lstxxl"]);
     let output = &bench.bagpipe.file("output");
-    let measure = |program: &Path| -> Result<Outcome> {
+    let measure = |program: &Path, mode: &str| -> Result<Outcome> {
         let mut command = Command::new(program);
-        command.args([DATA_MIB, MEMORY_MIB].map(|size| size.to_string()));
+        command.args([DATA_MIB, MEMORY_MIB].map(|size| size.to_string())).arg(mode);
+        // STXXL spills to the working directory, and em-sort has to use the same disk.
+        command.env("TMPDIR", bench.bagpipe.file(""));
         command.current_dir(bench.bagpipe.file("")).stderr(std::process::Stdio::null());
         let outcome =
             bench.fastest(|| process::measure(command.stdout(File::create(output)?), None))?;
@@ -28,15 +30,21 @@ pub(super) fn run(bench: &Bench<'_>) -> Result<()> {
         Ok(outcome)
     };
     let title = format!("Sorting {DATA_MIB} MiB of random u64 in {MEMORY_MIB} MiB");
-    table::header(&title, &["Sorter", "Time", "Peak memory", "Against Bagpipe"]);
-    let ours = measure(&ours)?;
-    let (blocks, block_bytes) = (printed(output, "blocks")?, printed(output, "block_bytes")?);
-    row!("em-sort", seconds(ours.seconds), mebibytes(ours.peak_bytes), "");
-    match stxxl.as_deref().map(measure).transpose()? {
-        None => row!("stxxl::sorter", "missing", "", ""),
-        Some(peer) => {
-            let ratio = format!("{:.1}×", peer.seconds / ours.seconds);
-            row!("stxxl::sorter", seconds(peer.seconds), mebibytes(peer.peak_bytes), ratio);
+    table::header(&title, &["Sorter", "Scratch I/O", "Time", "Peak memory", "Against Bagpipe"]);
+    let mut blocks = 0.0;
+    let mut block_bytes = 0.0;
+    for mode in ["cached", "uncached"] {
+        let ours = measure(&ours, mode)?;
+        blocks = printed(output, "blocks")?;
+        block_bytes = printed(output, "block_bytes")?;
+        row!("em-sort", mode, seconds(ours.seconds), mebibytes(ours.peak_bytes), "");
+        match stxxl.as_deref().map(|program| measure(program, mode)).transpose()? {
+            None => row!("stxxl::sorter", mode, "missing", "", ""),
+            Some(peer) => {
+                let ratio = format!("{:.1}×", peer.seconds / ours.seconds);
+                let memory = mebibytes(peer.peak_bytes);
+                row!("stxxl::sorter", mode, seconds(peer.seconds), memory, ratio);
+            }
         }
     }
 
