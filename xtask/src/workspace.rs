@@ -75,6 +75,15 @@ impl Run {
         Ok(self.figure("blocks_read")? + self.figure("blocks_written")?)
     }
 
+    /// The scratch I/O in sorts of the edges, each of which writes and reads 8 bytes for an edge.
+    pub(crate) fn sorts(&self) -> Result<f64> {
+        Ok(self.blocks()? as f64 * self.real("block_bytes")? / (16.0 * self.real("edges")?))
+    }
+
+    pub(crate) fn real(&self, key: &str) -> Result<f64> {
+        self.report[key].as_f64().with_context(|| format!("the report has no {key}"))
+    }
+
     pub(crate) fn figure(&self, key: &str) -> Result<u64> {
         self.report[key].as_u64().with_context(|| format!("the report has no {key}"))
     }
@@ -83,6 +92,22 @@ impl Run {
 impl Bagpipe {
     pub(crate) fn build() -> Result<Self> {
         Ok(Self { program: build(&["--package", "bagpipe-cli"])?, scratch: tempfile::tempdir()? })
+    }
+
+    /// The one of an earlier commit. Its sources and build stay in `target`.
+    pub(crate) fn of_commit(commit: &str) -> Result<Self> {
+        let sources = root().join("target").join(commit);
+        if !sources.join("Cargo.toml").exists() {
+            fs::create_dir_all(&sources)?;
+            let archive = sources.join("sources.tar");
+            let mut git = Command::new("git");
+            process::run(git.current_dir(root()).args(["archive", commit, "-o"]).arg(&archive))?;
+            process::run(Command::new("tar").current_dir(&sources).arg("-xf").arg(&archive))?;
+        }
+        let mut build = cargo();
+        build.current_dir(&sources).env_remove("CARGO_TARGET_DIR");
+        let built = programs(build.args(["build", "--release", "--package", "bagpipe-cli"]))?.pop();
+        Ok(Self { program: built.context("nothing was built")?, scratch: tempfile::tempdir()? })
     }
 
     /// The one that `cargo xtask test` builds: slower, and with all assertions.

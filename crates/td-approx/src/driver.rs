@@ -6,10 +6,10 @@ use em_graph::{Contraction, EdgeList, NO_VERTEX};
 use em_io::{Array, Context, Source};
 use em_sort::numbered;
 use td_core::{Decomposition, DecompositionWriter};
-use td_improve::SlidingWindow;
+use td_improve::{Slid, SlidingWindow, width_limit};
 use td_search::memory_needed;
 
-use crate::{Error, Method, Options, Result, locality, multilevel, narrowing::narrow};
+use crate::{Error, Method, Options, Result, multilevel, narrowing::narrow};
 
 /// A decomposition, and how far from the best it can be.
 #[derive(Clone, Debug)]
@@ -25,12 +25,6 @@ pub struct Decomposed {
 
 pub(crate) fn fits(ctx: &Context, vertices: u32, edges: u64) -> bool {
     memory_needed(vertices.into(), edges) <= ctx.share(1) as u64
-}
-
-/// The largest width whose bags fit in a window as cliques, a few at a time.
-pub(crate) fn width_limit(ctx: &Context) -> u32 {
-    let per_edge = memory_needed(0, 1) - memory_needed(0, 0);
-    (ctx.memory() as u64 / per_edge / 2).isqrt() as u32
 }
 
 /// Decomposes a graph of any size. For a bounded width this takes O(sort(N)) I/Os.
@@ -84,48 +78,20 @@ pub(crate) fn too_wide(ctx: &Context, lower_bound: u32) -> Error {
     Error::TooWide { lower_bound, width_limit: width_limit(ctx), memory_needed: 0 }
 }
 
-/// A window needs no heuristic if safe reductions take this share of it, unless passes stall.
-const SAFE_SHARE: f64 = 0.45;
-
 fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
     // An exact search of the last window has to leave time for assembling the bags.
     let mut search = options.for_full_search();
     if let Some((now, end)) = options.stop.deadline().map(|end| (Instant::now(), end)) {
         search.stop = search.stop.at(now + end.saturating_duration_since(now) * 3 / 4);
     }
-    let mut window = SlidingWindow::new(ctx, graph.vertex_count(), &search)?;
-    let (mut rest, mut simple_edges, mut safe_share) = (graph.clone(), None, SAFE_SHARE);
-    loop {
-        let size = memory_needed(window.vertices_left().into(), rest.edge_count());
-        let degrees = rest.degrees(ctx)?;
-        let route = locality::route(ctx, &rest, &degrees, options)?;
-        window.learn_lower_bound(route.lower_bound);
-        // Undoing even one contraction about doubles the width of a graph that is this wide.
-        if 2 * route.width > width_limit(ctx) {
-            return Err(too_wide(ctx, window.lower_bound()));
+    match td_improve::slide(ctx, graph, &search)? {
+        Slid::Done { decomposition, lower_bound, simple_edges } => {
+            Ok(Decomposed { decomposition, lower_bound, simple_edges })
         }
-        let leftover = match window.pass(rest, degrees, route.turns, safe_share, width_limit(ctx)) {
-            Ok(Some(leftover)) => leftover,
-            Ok(None) | Err(em_io::Error::OutOfMemory { .. }) => {
-                return Err(too_wide(ctx, window.lower_bound()));
-            }
-            Err(error) => return Err(error.into()),
-        };
-        let simple_edges = *simple_edges.get_or_insert(graph.edge_count() - leftover.dropped_edges);
-        rest = leftover.graph;
-        if fits(ctx, window.vertices_left(), rest.edge_count()) {
-            let (decomposition, lower_bound) = window.finish_in_memory(rest)?;
-            return Ok(Decomposed { decomposition, lower_bound, simple_edges });
+        Slid::Stalled { window, rest, simple_edges } => {
+            Ok(Decomposed { simple_edges, ..finish_by_levels(ctx, *window, rest, options)? })
         }
-        let shrunk_to =
-            memory_needed(window.vertices_left().into(), rest.edge_count()) as f64 / size as f64;
-        if safe_share > SAFE_SHARE && shrunk_to > 0.8 {
-            return Ok(Decomposed {
-                simple_edges,
-                ..finish_by_levels(ctx, window, rest, options)?
-            });
-        }
-        safe_share = if shrunk_to > 0.6 { f64::INFINITY } else { SAFE_SHARE };
+        Slid::TooWide { lower_bound } => Err(too_wide(ctx, lower_bound)),
     }
 }
 

@@ -4,7 +4,7 @@ use em_graph::{Contraction, Edge, EdgeList, EdgeListWriter, NO_VERTEX, Vertex};
 use em_io::{Context, Result, Source, Stream, StreamWriter};
 use em_sort::{Lookup, Scatter, compose, invert, numbered};
 
-use crate::{locality, removable::Removal};
+use crate::{removable::Removal, stars};
 
 /// How a level was made from the one above.
 pub(crate) enum Step {
@@ -33,7 +33,7 @@ impl Step {
                 let turns =
                     compose(ctx, cluster_of, &invert(ctx, order.into_reader()?, len)?, u32::MAX)?;
                 let degrees = graph.degrees(ctx)?.into_reader()?;
-                Ok((locality::expand(ctx, turns, degrees)?.store(ctx)?, Some(graph)))
+                Ok((stars::expand(ctx, turns, degrees)?.store(ctx)?, Some(graph)))
             }
         }
     }

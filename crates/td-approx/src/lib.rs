@@ -21,11 +21,11 @@ mod driver;
 mod error;
 mod guaranteed;
 mod levels;
-mod locality;
 mod multilevel;
 mod narrowing;
 mod options;
 mod removable;
+mod stars;
 
 pub use driver::{Decomposed, decompose};
 pub use error::{Error, Result};

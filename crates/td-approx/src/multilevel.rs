@@ -4,13 +4,14 @@
 use em_graph::{EdgeList, greedy};
 use em_io::{Context, Source};
 use td_core::Decomposition;
+use td_improve::width_limit;
 
 use crate::{
     Decomposed, Options, Result,
-    driver::{fits, too_wide, width_limit},
+    driver::{fits, too_wide},
     levels::{self, Step},
-    locality,
     removable::{self, Limits},
+    stars,
 };
 
 /// A step has to take at least this share of the vertices to be worth a level.
@@ -69,7 +70,7 @@ pub(crate) fn decompose(
         let (expanded, contracted) = step.undo(ctx, order)?;
         order = expanded;
         let Some(graph) = contracted else { continue };
-        let narrow = td_improve::improve(
+        let narrow = td_improve::narrow_pieces(
             ctx,
             &graph,
             bags(&graph, order)?,
@@ -118,7 +119,7 @@ fn shrink(
         levels::pairs(ctx, count, matching)?
     } else {
         // Around hubs with neighbours too costly to examine, only whole stars make progress.
-        locality::cluster(ctx, &graph, &degrees)?
+        stars::cluster(ctx, &graph, &degrees)?
     };
     Ok(levels::contract(ctx, graph, contraction)?)
 }

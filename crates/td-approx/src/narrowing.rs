@@ -32,7 +32,8 @@ pub(crate) fn narrow(
         search.seed = search.seed.wrapping_add(1 << 8);
         found.decomposition.spill()?;
         let given = found.decomposition.clone();
-        match ctx.until(&options.stop, |ctx| td_improve::improve(ctx, graph, given, &search)) {
+        match ctx.until(&options.stop, |ctx| td_improve::narrow_pieces(ctx, graph, given, &search))
+        {
             Ok(improved) => {
                 rounds += u32::from(improved.decomposition.width() == width);
                 found.lower_bound = found.lower_bound.max(improved.lower_bound);

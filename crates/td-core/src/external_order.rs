@@ -88,7 +88,7 @@ impl Decomposition {
             bag.push(vertex)?;
             bag.extend(later.iter().map(|member| member.value))?;
             let parent = later.pop().map_or(NO_PARENT, |first| first.key);
-            assembly.push(vertex, &bag, parent)?;
+            assembly.push(&mut bag, parent)?;
             if parent != turn + 1 {
                 later
                     .iter()

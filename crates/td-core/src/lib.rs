@@ -45,6 +45,8 @@ mod writer;
 
 pub use ascent::{Ascent, SplitBag};
 pub use assembly::Assembly;
+#[doc(hidden)]
+pub use assembly::PartBags;
 pub use decomposition::{Bag, Bags, Decomposition};
 pub use descent::{Descent, Visit};
 pub use elimination_tree::EliminationTree;

@@ -25,14 +25,21 @@
 mod bodlaender_kloks;
 mod error;
 mod flippable;
+mod improve;
+mod locality;
 mod numbering;
 mod piece;
+mod repair;
 mod sliding;
 mod windows;
 
 pub use bodlaender_kloks::{Target, bodlaender_kloks};
 pub use error::Error;
 pub use flippable::{FlippableDag, Part};
+pub use improve::{Improved, improve};
+#[doc(hidden)]
+pub use sliding::passes::{Slid, slide, width_limit};
 pub use sliding::{Leftover, SlidingWindow};
 pub use td_search::Options;
-pub use windows::{Improved, improve};
+#[doc(hidden)]
+pub use windows::narrow_pieces;

@@ -1,6 +1,9 @@
 use em_graph::Vertex;
 use em_io::{Array, Context, Reservation, Result};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+/// A key, a value and a control byte, in a table that is up to seven eighths full.
+const BYTES_PER_SLOT: usize = 11;
 
 /// Gives the vertices of a window numbers from 0, in the order in which they turn up.
 pub(crate) struct Numbering {
@@ -18,6 +21,15 @@ impl Numbering {
         })
     }
 
+    /// With room for `capacity` vertices.
+    pub(crate) fn with_capacity(ctx: &Context, capacity: usize) -> Result<Self> {
+        Ok(Self {
+            numbers_paid: ctx.reserve(2 * BYTES_PER_SLOT * capacity)?,
+            numbers: FxHashMap::with_capacity_and_hasher(capacity, FxBuildHasher),
+            names: Array::with_capacity(ctx, capacity)?,
+        })
+    }
+
     pub(crate) fn len(&self) -> u32 {
         self.names.len() as u32
     }
@@ -26,7 +38,6 @@ impl Numbering {
     pub(crate) fn number(&mut self, name: Vertex) -> Result<Vertex> {
         if self.numbers.len() == self.numbers.capacity() {
             // The table doubles, and for a moment both exist.
-            const BYTES_PER_SLOT: usize = 11;
             self.numbers_paid.resize(3 * BYTES_PER_SLOT * self.numbers.capacity().max(4))?;
         }
         let next = self.len();

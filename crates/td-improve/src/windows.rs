@@ -6,28 +6,21 @@ use em_sort::Lookup;
 use td_core::{Ascent, Decomposition};
 use td_search::Options;
 
-use crate::piece::{Pending, Pieces, Tally};
+use crate::{
+    Improved,
+    piece::{Pending, Pieces, Tally},
+};
 
 /// Each pass aims at this share of the largest piece, so that its cuts fall elsewhere.
 const PIECE_SIZES: [f64; 4] = [1.0, 0.71, 0.87, 0.59];
 /// A pass that neither narrows nor takes this share off the bags' weight is the last.
 const LEAST_GAIN: f64 = 0.2;
 
-/// A decomposition that is at most as wide as the one that it was made from.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Improved {
-    /// A valid decomposition of the graph.
-    pub decomposition: Decomposition,
-    /// The treewidth is at least this. It is 0 unless the graph fitted in one window.
-    pub lower_bound: u32,
-}
-
 /// Narrows a valid decomposition of `graph`, in up to four passes of O(sort(N)) I/Os each.
 ///
 /// A pass cuts the tree into pieces, and solves each piece's torso: its subgraph, with each cut
 /// separator made a clique. Pieces of at most the sufficient width are skipped.
-pub fn improve(
+pub fn narrow_pieces(
     ctx: &Context,
     graph: &EdgeList,
     mut decomposition: Decomposition,
@@ -54,7 +47,7 @@ pub fn improve(
     Ok(Improved { decomposition, lower_bound })
 }
 
-fn invalid() -> Error {
+pub(crate) fn invalid() -> Error {
     Error::InvalidInput("the decomposition to be improved is not valid".into())
 }
 

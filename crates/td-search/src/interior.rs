@@ -1,13 +1,18 @@
 //! Eliminating inside a window onto a larger graph.
+//!
+//! The vertices below `free` are the window's interior. The others are its border: they have more
+//! neighbours outside, so they stay. Thousands of windows of one graph are much alike, so the
+//! heuristic that served the last one is tried first, and the rest only if it falls short.
 
-use em_graph::{Graph, Vertex};
+use em_graph::{Graph, Subgraph, Vertex};
 use em_io::{Array, Context, Error, Result};
 
 use crate::{
     Effort, Options, Ordered,
     cost::Solution,
+    exhaust::{Recipe, Torso, exhaust},
     find_order,
-    portfolio::{self, Entrant, HEURISTICS, Part, race},
+    portfolio::{self, Entrant, Part, race},
     quick::order_blocks,
     reduce::{Known, Reduced, reduce},
     refine::refine,
@@ -16,8 +21,9 @@ use crate::{
 
 /// Orders the interiors of one window after another, each holding what the last one left.
 ///
-/// It remembers the width reached, below which no later window needs to get, the heuristic that
-/// last did best, and where a sweep stopped.
+/// It remembers the width reached, below which no later window needs to get, and the heuristic that
+/// last did best. A clone can take a window on another thread.
+#[derive(Clone)]
 pub struct InteriorSearch {
     options: Options,
     width: u32,
@@ -27,15 +33,26 @@ pub struct InteriorSearch {
     is_greedy: bool,
     is_cut_off: bool,
     windows: u64,
-    /// The heuristic, and the width of its order before that was refined.
+    /// For part of an interior: the heuristic, and the width of its order before that was refined.
     favourite: Option<(Entrant, u32)>,
-    /// The names of the vertices in a sweep's front, in ascending order.
-    front: Array<Vertex>,
+    /// For all of an interior.
+    recipe: Option<Recipe>,
+}
+
+/// What safe eliminations leave of a window.
+#[doc(hidden)]
+pub struct Kernel {
+    /// The eliminations.
+    pub order: Array<Vertex>,
+    /// The rest with the fill. Its vertices keep their order, so the interior is still first.
+    pub rest: Subgraph,
+    /// How many of them are interior.
+    pub free: u32,
 }
 
 impl InteriorSearch {
     /// Starts a search.
-    pub fn new(ctx: &Context, options: &Options) -> Self {
+    pub fn new(_: &Context, options: &Options) -> Self {
         Self {
             options: options.clone(),
             width: options.sufficient_width,
@@ -45,7 +62,7 @@ impl InteriorSearch {
             is_cut_off: false,
             windows: 0,
             favourite: None,
-            front: Array::new(ctx),
+            recipe: None,
         }
     }
 
@@ -78,11 +95,29 @@ impl InteriorSearch {
         }
     }
 
+    /// Takes note that an order of this width has been used, which is not known to be safe.
+    #[doc(hidden)]
+    pub fn learn_width(&mut self, width: u32) {
+        self.width = self.width.max(width);
+        self.is_minor = false;
+    }
+
+    /// Takes over what a clone has learnt from one window.
+    #[doc(hidden)]
+    pub fn learn_from(&mut self, clone: &Self) {
+        self.width = self.width.max(clone.width);
+        self.lower_bound = self.lower_bound.max(clone.lower_bound);
+        self.is_minor &= clone.is_minor;
+        self.windows += 1;
+        self.favourite = clone.favourite.or(self.favourite);
+        self.recipe = clone.recipe.or(self.recipe);
+    }
+
     /// The start of an order of a window whose vertex `v` is the graph's `names[v]`. It takes only
     /// vertices below `free`; the others are the border, which has more neighbours outside.
     ///
-    /// If safe reductions and whole blocks take `enough` vertices, the order ends there. Otherwise it goes on with
-    /// the first part of a heuristic order.
+    /// If safe reductions and whole blocks take `enough` vertices, the order ends there. Otherwise
+    /// it goes on with the first part of a heuristic order.
     pub fn order(
         &mut self,
         ctx: &Context,
@@ -96,7 +131,22 @@ impl InteriorSearch {
                 "the names or the border do not fit the window".into(),
             ));
         }
-        (self.windows, self.is_greedy) = (self.windows + 1, false);
+        let Kernel { mut order, rest, free: left } = self.kernel(ctx, graph, free)?;
+        let is_sweep = |&(entrant, _): &(Entrant, u32)| entrant.heuristic.is_sweep();
+        let must_wait = self.is_cut_off && self.favourite.as_ref().is_none_or(is_sweep);
+        if order.len() < enough as usize && left > free / 8 && !must_wait {
+            let more = self.thin_out(ctx, &rest.graph, left)?;
+            order.extend(more.iter().map(|&vertex| rest.original[vertex as usize]))?;
+        }
+        Ok(order)
+    }
+
+    /// Applies the safe reductions, and orders the blocks that hang from a cut vertex.
+    #[doc(hidden)]
+    pub fn kernel(&mut self, ctx: &Context, graph: &Graph, free: u32) -> Result<Kernel> {
+        self.windows += 1;
+        self.is_greedy = false;
+        // Searching for a better bound costs more than reducing, so it gets rarer.
         let is_settled = !(self.is_minor && self.windows.is_power_of_two());
         let known = Known { lower_bound: self.lower_bound, is_settled };
         let Reduced { mut order, lower_bound, mut kernel, .. } = reduce(ctx, graph, free, known)?;
@@ -107,37 +157,30 @@ impl InteriorSearch {
         self.learn_lower_bound(lower_bound);
         self.width = self.width.max(width);
         order.extend(blocks.iter().map(|&vertex| kernel.original[vertex as usize]))?;
-        let left = free - order.len() as u32;
-        let is_sweep = |&(entrant, _): &(Entrant, u32)| entrant.heuristic.is_sweep();
-        let must_wait = self.is_cut_off && self.favourite.as_ref().is_none_or(is_sweep);
-        if order.len() >= enough as usize || left <= free / 8 || must_wait {
-            return Ok(order);
-        }
         if !blocks.is_empty() {
             kernel = without(ctx, kernel, &blocks)?;
         }
+        Ok(Kernel { free: free - order.len() as u32, order, rest: kernel })
+    }
 
-        let name = |vertex: Vertex| names[kernel.original[vertex as usize] as usize];
-        let front = self.front_in(ctx, kernel.graph.vertices().map(name))?;
-        let part = Part { graph: &kernel.graph, free: left, front: &front };
-        let (mut solution, entrant) = self.solve(ctx, part)?;
-        refine(ctx, part.graph, &mut solution, self.width, self.options.seed)?;
-        self.width = self.width.max(solution.cost.width());
-        (self.is_minor, self.is_greedy) = (false, !entrant.heuristic.is_sweep());
+    /// The first part of a heuristic order of the interior. What is near the border, and a greedy
+    /// order's costly end, are better decided when more of the graph is known.
+    #[doc(hidden)]
+    pub fn thin_out(&mut self, ctx: &Context, graph: &Graph, free: u32) -> Result<Array<Vertex>> {
+        let (mut solution, entrant) =
+            self.solve(ctx, Part { graph, free, is_exhaustive: false })?;
+        refine(ctx, graph, &mut solution, self.width, self.options.seed)?;
+        self.learn_width(solution.cost.width());
+        self.is_greedy = !entrant.heuristic.is_sweep();
+        Ok(solution.order)
+    }
 
-        self.front.clear();
-        if !self.is_greedy {
-            let mut is_gone = Array::filled(ctx, part.graph.vertices().len(), false)?;
-            solution.order.iter().for_each(|&vertex| is_gone[vertex as usize] = true);
-            let borders = |&vertex: &Vertex| {
-                !is_gone[vertex as usize]
-                    && part.graph.neighbours(vertex).iter().any(|&other| is_gone[other as usize])
-            };
-            self.front.extend(part.graph.vertices().filter(borders).map(name))?;
-            self.front.sort_unstable();
-        }
-        order.extend(solution.order.iter().map(|&vertex| kernel.original[vertex as usize]))?;
-        Ok(order)
+    /// An order of all of a torso's interior, which stops looking once it has the width so far.
+    /// That width stays as it is, since the order may not be used.
+    #[doc(hidden)]
+    pub fn exhaust(&mut self, ctx: &Context, torso: Torso<'_>) -> Result<Ordered> {
+        let found = exhaust(ctx, torso, &mut self.recipe, self.width, self.options.seed)?;
+        Ok(Ordered { width: found.cost.width(), order: found.order, lower_bound: 0 })
     }
 
     /// An order of the last window, which is all that is left of the graph.
@@ -145,7 +188,7 @@ impl InteriorSearch {
         &mut self,
         ctx: &Context,
         graph: &Graph,
-        names: &[Vertex],
+        _names: &[Vertex],
     ) -> Result<Array<Vertex>> {
         // Only a minor's treewidth says anything about the graph's.
         let options = match self.options.effort {
@@ -161,28 +204,8 @@ impl InteriorSearch {
         };
         let found = find_order(ctx, graph, &options)?;
         self.learn_lower_bound(found.lower_bound);
-        let mut best = (found.width, found.order);
-        if best.0 > self.width && !self.front.is_empty() {
-            let front = self.front_in(ctx, names.iter().copied())?;
-            let sweep = [Entrant::unseeded(HEURISTICS[0])];
-            if let Some(swept) =
-                race(ctx, Part { front: &front, ..Part::whole(graph) }, &sweep, best.0)?
-            {
-                best = (swept.cost.width(), swept.order);
-            }
-        }
-        self.width = self.width.max(best.0);
-        Ok(best.1)
-    }
-
-    /// The vertices of a graph with these names that are in the front.
-    fn front_in(
-        &self,
-        ctx: &Context,
-        names: impl Iterator<Item = Vertex>,
-    ) -> Result<Array<Vertex>> {
-        let found = (0..).zip(names).filter(|(_, name)| self.front.binary_search(name).is_ok());
-        Array::collect(ctx, found.map(|(vertex, _)| vertex))
+        self.width = self.width.max(found.width);
+        Ok(found.order)
     }
 
     /// Uses the last window's heuristic again, unless it does clearly worse.

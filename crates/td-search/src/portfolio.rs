@@ -57,13 +57,13 @@ impl Entrant {
 pub(crate) struct Part<'a> {
     pub(crate) graph: &'a Graph,
     pub(crate) free: u32,
-    /// Where a sweep through an earlier part stopped.
-    pub(crate) front: &'a [Vertex],
+    /// Whether all of them have to be.
+    pub(crate) is_exhaustive: bool,
 }
 
 impl<'a> Part<'a> {
     pub(crate) fn whole(graph: &'a Graph) -> Self {
-        Self { graph, free: graph.vertex_count(), front: &[] }
+        Self { graph, free: graph.vertex_count(), is_exhaustive: true }
     }
 
     /// How many to eliminate. Those near the border, and a greedy order's costly last ones, are
@@ -71,6 +71,7 @@ impl<'a> Part<'a> {
     fn wanted(self, heuristic: &dyn Heuristic) -> u32 {
         let left = match self.graph.vertex_count() - self.free {
             0 => 0,
+            _ if self.is_exhaustive => 0,
             border if heuristic.is_sweep() => (self.free / 16).max(border.saturating_mul(8)),
             border => (self.free / 6).max(border),
         };
@@ -84,8 +85,9 @@ fn run(
     entrant: Entrant,
     best: &AtomicU32,
 ) -> Result<Option<Solution>> {
-    let (Part { graph, free, front }, wanted) = (part, part.wanted(entrant.heuristic));
-    let task = Task { graph, free, front, wanted, seed: entrant.seed, best_width: best };
+    let Part { graph, free, .. } = part;
+    let wanted = part.wanted(entrant.heuristic);
+    let task = Task { graph, free, wanted, seed: entrant.seed, best_width: best };
     let Some(mut order) = entrant.heuristic.order(ctx, task)? else { return Ok(None) };
     order.truncate(wanted as usize);
     let found = Solution::evaluate(ctx, graph, order)?;

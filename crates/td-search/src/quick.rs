@@ -16,6 +16,7 @@ use crate::{
     dense::Matrix,
     exact::narrow_briefly,
     heuristic::MinDegree,
+    hubs,
     portfolio::{self, Entrant, Part},
     reduce::{Known, Reduced, reduce},
     refine::refine,
@@ -60,22 +61,55 @@ fn order_kernel(
     options: &Options,
 ) -> Result<Ordered> {
     const LARGE_EDGES: u64 = 2_000;
-    let (part, stop) = (Part::whole(graph), &options.stop);
+    let stop = &options.stop;
+    let in_full = |ctx: &Context| order_around_hubs(ctx, graph, sufficient, options.seed);
     let Some(deadline) = stop.deadline().filter(|_| graph.edge_count() > LARGE_EDGES) else {
-        return ctx.until(stop, |ctx| order_blocks(ctx, part, sufficient, options.seed));
+        return ctx.until(stop, in_full);
     };
     let fastest = ctx.until(stop, |ctx| {
-        portfolio::race(ctx, part, &[Entrant::unseeded(&MinDegree)], u32::MAX)
+        portfolio::race(ctx, Part::whole(graph), &[Entrant::unseeded(&MinDegree)], u32::MAX)
     })?;
     let now = Instant::now();
     let sooner = stop.clone().at(now + deadline.saturating_duration_since(now) / 2);
-    match (ctx.until(&sooner, |ctx| order_blocks(ctx, part, sufficient, options.seed)), fastest) {
+    match (ctx.until(&sooner, in_full), fastest) {
         (Ok(found), Some(fastest)) if found.width <= fastest.cost.width() => Ok(found),
         (
             Ok(_) | Err(Error::Cancelled | Error::OutOfMemory { .. }),
             Some(Solution { order, cost }),
         ) => Ok(Ordered { order, width: cost.width(), lower_bound: 0 }),
         (other, _) => other,
+    }
+}
+
+/// The narrower of an order of the graph as it is, and one that leaves its hubs to the end.
+fn order_around_hubs(ctx: &Context, graph: &Graph, sufficient: u32, seed: u64) -> Result<Ordered> {
+    let plain = order_blocks(ctx, Part::whole(graph), sufficient, seed)?;
+    let sufficient = sufficient.max(plain.lower_bound);
+    if plain.width <= sufficient {
+        return Ok(plain);
+    }
+    let hubs_last = || -> Result<Option<Solution>> {
+        let hubs = hubs::find(ctx, graph)?;
+        if hubs.is_empty() || hubs.len() as u32 >= plain.width {
+            return Ok(None);
+        }
+        let mut is_hub = Array::filled(ctx, graph.vertices().len(), false)?;
+        hubs.iter().for_each(|&hub| is_hub[hub as usize] = true);
+        let rest = hubs::detached(ctx, graph, |vertex| is_hub[vertex as usize])?;
+        let sufficient_width = sufficient.saturating_sub(hubs.len() as u32);
+        let options = Options { seed, sufficient_width, ..Options::default() };
+        let mut order = find_order(ctx, &rest, &options)?.order;
+        drop(rest);
+        order.retain(|&vertex| !is_hub[vertex as usize]);
+        order.extend_from_slice(&hubs)?;
+        Solution::evaluate(ctx, graph, order).map(Some)
+    };
+    match hubs_last() {
+        Ok(Some(Solution { order, cost })) if cost.width() < plain.width => {
+            Ok(Ordered { order, width: cost.width(), ..plain })
+        }
+        Ok(_) | Err(Error::OutOfMemory { .. }) => Ok(plain),
+        Err(error) => Err(error),
     }
 }
 

@@ -1,25 +1,103 @@
-use em_graph::{Graph, NO_VERTEX, Vertex};
+//! The order in which windows travel through a graph.
+//!
+//! A long graph is travelled against a breadth-first search. What lies ahead is then always
+//! connected, so a visited part has two ways out only if a cycle runs through them: the order never
+//! folds a strip, and takes each branch before its junction. Any other graph is travelled part by
+//! part, as a narrow elimination order takes them.
+
+use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 use td_core::EliminationTree;
 
-use crate::{
-    Options, Ordered, find_order,
-    portfolio::{Entrant, HEURISTICS, Part, race},
-};
+use crate::{Options, Ordered, find_order};
+
+/// The search does not pass through a vertex of this many times the mean degree, until it must.
+const HUB_ABOVE_MEAN: u64 = 4;
+/// Nor is a vertex of a lower degree than this a hub.
+const LEAST_HUB_DEGREE: u64 = 16;
+
+/// A way through a graph.
+#[doc(hidden)]
+pub struct Route {
+    /// The way, and the width of the best order found, which may be another.
+    pub travel: Ordered,
+    /// Whether the front stays about as short as that width all the way.
+    pub is_long: bool,
+}
 
 /// An order in which to travel through a graph so that few visited vertices have unvisited
 /// neighbours: along a long graph from one end, and otherwise part by part. `width` is that of the
 /// best order found, which may be another.
 pub fn travel_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ordered> {
+    Ok(route(ctx, graph, |_| false, options)?.travel)
+}
+
+/// Like [`travel_order`]. An edge that `is_weak` stands for too little to be a way of its own.
+#[doc(hidden)]
+pub fn route(
+    ctx: &Context,
+    graph: &Graph,
+    is_weak: impl Fn(Edge) -> bool,
+    options: &Options,
+) -> Result<Route> {
     let best = find_order(ctx, graph, options)?;
-    let sweeps = HEURISTICS.into_iter().filter(|heuristic| heuristic.is_sweep());
-    let sweeps: Vec<_> = sweeps.map(Entrant::unseeded).collect();
-    let swept = race(ctx, Part::whole(graph), &sweeps, 2 * best.width + 2)?;
-    let order = swept.map_or(best.order, |swept| swept.order);
-    Ok(Ordered {
-        order: largest_subtree_first(ctx, &EliminationTree::new(ctx, graph, &order)?)?,
-        ..best
-    })
+    let mut inwards = grow(ctx, graph, is_weak)?;
+    inwards.reverse();
+    let mut tree = EliminationTree::new(ctx, graph, &inwards)?;
+    drop(inwards);
+    let is_long = is_about_as_narrow(&tree.bag_sizes()?, best.width);
+    if !is_long {
+        drop(tree);
+        tree = EliminationTree::new(ctx, graph, &best.order)?;
+    }
+    Ok(Route { travel: Ordered { order: largest_subtree_first(ctx, &tree)?, ..best }, is_long })
+}
+
+/// A search's front is a little longer than a best separator, and several fronts meet at a
+/// junction. On road networks it gets four times as long. A long graph is also many fronts long.
+fn is_about_as_narrow(bag_sizes: &[u32], width: u32) -> bool {
+    let front = bag_sizes.iter().copied().max().unwrap_or(0);
+    eprintln!("ROUTE n {} best {width} max {front}", bag_sizes.len()); //DBG
+    front <= 2 * width + 8 && u64::from(front).pow(2) <= 4 * bag_sizes.len() as u64
+}
+
+/// The vertices in breadth-first order. Weak edges and hubs are passed only when nothing else is
+/// left, and then to one vertex at a time.
+fn grow(ctx: &Context, graph: &Graph, is_weak: impl Fn(Edge) -> bool) -> Result<Array<Vertex>> {
+    let len = graph.vertices().len();
+    let mean_degree = (2 * graph.edge_count()).div_ceil(len.max(1) as u64);
+    let hub_degree = (HUB_ABOVE_MEAN * mean_degree).max(LEAST_HUB_DEGREE);
+    let is_hub = |vertex: Vertex| u64::from(graph.degree(vertex)) > hub_degree;
+    let mut is_reached = Array::filled(ctx, len, false)?;
+    let mut order = Array::with_capacity(ctx, len)?;
+    let mut beyond_weak_edges = Array::new(ctx);
+    let mut beyond_hubs = Array::new(ctx);
+    let mut roots = graph.vertices();
+    let mut next = 0;
+    while let Some(start) =
+        beyond_weak_edges.pop().or_else(|| beyond_hubs.pop()).or_else(|| roots.next())
+    {
+        if !std::mem::replace(&mut is_reached[start as usize], true) {
+            order.push(start)?;
+        }
+        while let Some(&from) = order.get(next) {
+            next += 1;
+            for &to in graph.neighbours(from) {
+                if is_reached[to as usize] {
+                    continue;
+                }
+                if !is_hub(to) && is_hub(from) {
+                    beyond_hubs.push(to)?;
+                } else if !is_hub(to) && is_weak(Edge { from, to }) {
+                    beyond_weak_edges.push(to)?;
+                } else {
+                    is_reached[to as usize] = true;
+                    order.push(to)?;
+                }
+            }
+        }
+    }
+    Ok(order)
 }
 
 /// The postorder in which a subtree waits for its parent as briefly as it can.

@@ -4,19 +4,22 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::{Bench, Input};
+use super::{Bench, Input, ROADS};
 use crate::{
     table::{self, mebibytes, row, seconds},
     workspace::Run,
 };
 
-const FAMILIES: [&str; 12] = [
+const FAMILIES: [&str; 15] = [
     "path",
     "tree",
     "partial-k-tree -k 4",
     "thin-partial-k-tree -k 4",
     "strip -k 4",
+    "strip -k 6 --hubs 2",
+    "strip-tree -k 5",
     "ring -k 4",
+    "pangenome -k 4",
     "polygon",
     "outerplanar",
     "series-parallel",
@@ -35,7 +38,8 @@ fn header(title: &str) {
         "Lower bound",
         "Time",
         "Over in memory",
-        "I/Os",
+        "Uncached",
+        "Sorts",
         "Scratch over `.gr`",
     ];
     table::header(title, &columns);
@@ -71,16 +75,19 @@ fn compare(
         "it does not fit in memory"
     );
     let outside = decompose(bench, graph, &format!("--memory {budget} {options}"))?;
+    let words = format!("decompose --memory {budget} {options} --uncached");
+    let uncached = bench.bagpipe.run(&words, &[graph], &bench.bagpipe.file("output"))?;
     row!(
         input.name(),
         budget,
-        mebibytes(outside.outcome.peak_bytes),
+        mebibytes(outside.outcome.peak_bytes.max(uncached.outcome.peak_bytes)),
         outside.figure("width")?,
         inside.figure("width")?,
         outside.figure("lower_bound")?,
         seconds(outside.outcome.seconds),
         format!("{:.1}×", outside.outcome.seconds / inside.outcome.seconds),
-        outside.blocks()?,
+        seconds(uncached.outcome.seconds),
+        format!("{:.1}", outside.sorts()?),
         format!(
             "{:.1}×",
             outside.figure("peak_scratch_bytes")? as f64 / graph.metadata()?.len() as f64
@@ -91,23 +98,21 @@ fn compare(
 
 pub(super) fn families(bench: &Bench<'_>) -> Result<()> {
     header("Beyond memory");
-    for road in ["roads/NY.gr.xz", "roads/COL.gr.xz", "roads/FLA.gr.xz"] {
+    for road in ROADS {
         compare(bench, Input::Data(road), "16M", "", "")?;
     }
-    for vertices in [5_000_000, 10_000_000] {
-        for family in FAMILIES {
-            compare(bench, Input::Generated(&format!("{family} -n {vertices}")), "32M", "", "")?;
-        }
+    for family in FAMILIES {
+        compare(bench, Input::Generated(&format!("{family} -n 5000000")), "32M", "", "")?;
     }
     Ok(())
 }
 
-/// The run in memory needs 20 GiB.
+/// The run in memory needs about 10 GiB.
 pub(super) fn huge(bench: &Bench<'_>) -> Result<()> {
     header("Ten times the vertices and the budget, with blocks of 64K");
     let mut counts = Vec::new();
     for (vertices, budget) in [(10_000_000, "51.2M"), (100_000_000, "512M")] {
-        let input = Input::Generated(&format!("partial-k-tree -k 4 -n {vertices}"));
+        let input = Input::Generated(&format!("pangenome -k 4 -n {vertices}"));
         counts.extend(compare(bench, input, budget, "--block-size 64K", "--memory 32G")?);
     }
     if let [small, large] = counts[..] {

@@ -9,6 +9,8 @@ mod parse;
 mod reach;
 mod search;
 mod sort;
+mod threads;
+mod widths;
 
 use std::{
     path::{Path, PathBuf},
@@ -29,6 +31,8 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("decompose", decompose::run),
     ("parse", parse::run),
     ("sort", sort::run),
+    ("widths", widths::run),
+    ("threads", threads::run),
     ("external", external::families),
     ("huge", external::huge),
     ("methods", external::methods),
@@ -47,6 +51,8 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("exact", search::exact),
     ("heuristic", search::heuristic),
 ];
+
+const ROADS: [&str; 3] = ["roads/NY.gr.xz", "roads/COL.gr.xz", "roads/FLA.gr.xz"];
 
 #[derive(Args)]
 pub(crate) struct Arguments {

@@ -95,7 +95,7 @@ impl Question {
             let is_improved = safe::improve(&mut self.core, self.width, meter);
             let (graph, best_width) = (&self.core.to_graph()?, &u32::MAX.into());
             let (free, seed) = (graph.vertex_count(), Some(rng.u64(..)));
-            let task = Task { graph, free, front: &[], wanted: free, seed, best_width };
+            let task = Task { graph, free, wanted: free, seed, best_width };
             let order =
                 HEURISTICS[rng.usize(2..6)].order(self.core.context(), task)?.expect("no bound");
             meter.spend(300 * graph.edge_count());

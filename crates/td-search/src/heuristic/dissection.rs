@@ -157,9 +157,7 @@ impl Heuristic for Dissection {
             &Array::collect(ctx, graph.edges().map(renamed))?,
         )?;
         let greedy = MinFill { score: Score::RelativeFill, ties: Ties::Newest };
-        let Some(mut order) =
-            greedy.order(ctx, Task { graph, free, wanted: free, front: &[], ..task })?
-        else {
+        let Some(mut order) = greedy.order(ctx, Task { graph, free, wanted: free, ..task })? else {
             return Ok(None);
         };
         let mut top = Array::collect(ctx, (0..separators.len() as u32).rev())?;

@@ -30,7 +30,7 @@ struct Search<'a> {
 impl Search<'_> {
     /// Brings a vertex into the front, as `pivot` is eliminated.
     #[inline]
-    fn enter(&mut self, vertex: Vertex, pivot: Option<Vertex>) -> Result<()> {
+    fn enter(&mut self, vertex: Vertex, pivot: Vertex) -> Result<()> {
         if self.state[vertex as usize] != State::Ahead {
             return Ok(());
         }
@@ -38,7 +38,7 @@ impl Search<'_> {
         self.size += 1;
         for &other in self.task.graph.neighbours(vertex).iter().chain([&vertex]) {
             self.cost[other as usize] -= 1;
-            if other < self.task.free && Some(other) != pivot {
+            if other < self.task.free && other != pivot {
                 self.candidates.set(other, self.cost[other as usize].into())?;
             }
         }
@@ -60,16 +60,14 @@ impl Heuristic for Front {
             candidates: BucketQueue::new(ctx, len, self.ties)?,
             size: 0,
         };
-        task.front.iter().try_for_each(|&vertex| search.enter(vertex, None))?;
-        let first = if task.front.is_empty() { task.far_end(ctx)? } else { None };
-        let mut starts = first.into_iter().chain(0..task.free);
+        let mut starts = task.far_end(ctx)?.into_iter().chain(0..task.free);
         let mut order = Array::with_capacity(ctx, len as usize)?;
         while order.len() < task.wanted as usize
             && let Some(pivot) = (search.candidates.pop())
                 .or_else(|| starts.find(|&vertex| search.state[vertex as usize] == State::Ahead))
         {
             for &vertex in [pivot].iter().chain(graph.neighbours(pivot)) {
-                search.enter(vertex, Some(pivot))?;
+                search.enter(vertex, pivot)?;
             }
             search.state[pivot as usize] = State::Eliminated;
             search.size -= 1;

@@ -358,7 +358,7 @@ fn finish_by_degree(
 ) -> Result<Option<Array<Vertex>>> {
     let rest = graph.into_subgraph()?;
     let [free, wanted] = [task.free, task.wanted].map(|count| count - order.len() as u32);
-    let task = Task { graph: &rest.graph, free, wanted, front: &[], ..task };
+    let task = Task { graph: &rest.graph, free, wanted, ..task };
     let Some(end) = MinDegree.order(ctx, task)? else { return Ok(None) };
     order.extend(end.iter().map(|&vertex| rest.original[vertex as usize]))?;
     Ok(Some(order))

@@ -24,8 +24,6 @@ pub(crate) struct Task<'a> {
     pub(crate) graph: &'a Graph,
     /// Only the vertices below this number are eliminated.
     pub(crate) free: u32,
-    /// Where a sweep through an earlier part of the graph stopped.
-    pub(crate) front: &'a [Vertex],
     /// A heuristic may stop after eliminating this many.
     pub(crate) wanted: u32,
     /// With a seed, ties are broken at random.
@@ -108,7 +106,6 @@ mod tests {
             let task = Task {
                 graph,
                 free,
-                front: &[],
                 wanted: free,
                 seed: rng.bool().then(|| rng.u64(..)),
                 best_width,
@@ -126,14 +123,8 @@ mod tests {
     fn min_fill_always_takes_a_vertex_of_least_fill() {
         check(|input: TestGraph<200>, _: ()| -> Result<()> {
             let (graph, best_width) = (&input.graph(), &u32::MAX.into());
-            let task = Task {
-                graph,
-                free: input.vertex_count,
-                front: &[],
-                wanted: u32::MAX,
-                seed: None,
-                best_width,
-            };
+            let task =
+                Task { graph, free: input.vertex_count, wanted: u32::MAX, seed: None, best_width };
             let min_fill = MinFill { score: Score::Fill, ties: Ties::Oldest };
             let order = min_fill.order(&roomy(), task)?.expect("unbounded");
             let mut lists = input.adjacency();

@@ -1,0 +1,237 @@
+//! Putting together the bags of a graph that is eliminated one part at a time.
+//!
+//! Each part gives a forest in postorder, whose trees hang from bags of later parts. The forests are
+//! stored as runs of bags. At the end each tree finds its parent, each run finds its position, and
+//! one sort of the runs makes a single postorder.
+
+mod coding;
+mod part;
+mod places;
+
+use em_graph::{Graph, Vertex};
+use em_io::{Array, Context, Error, Result, Source, Stream, StreamWriter, VarWriter};
+use em_sort::{Entry, Lookup, Sorter, VarSorter, gather};
+
+pub use part::PartBags;
+
+use crate::{Ascent, Decomposition, DecompositionWriter, TorsoBuilder};
+use coding::Decoder;
+use places::Place;
+
+/// A run's number in the order of elimination.
+type RunNumber = u32;
+/// The parent of a run that ends its part's tree.
+pub(crate) const NO_PARENT: RunNumber = RunNumber::MAX;
+/// The parent of a run whose tree goes on in the next one.
+const CONTINUED: RunNumber = RunNumber::MAX - 1;
+
+/// Makes the decomposition of a graph that is eliminated one part at a time.
+///
+/// Each part is a graph in memory, of which some vertices are eliminated; these must have all their
+/// edges in it. What is left of it takes its place in the graph that later parts are taken from.
+pub struct Assembly {
+    ctx: Context,
+    vertex_count: u32,
+    eliminated: u64,
+    runs: VarWriter<u8>,
+    parents: StreamWriter<RunNumber>,
+    /// Each vertex that a loose end may name, and the run whose first bag eliminates it.
+    homes: StreamWriter<Entry<Vertex, RunNumber>>,
+    /// The adhesions of the runs whose parents lie in later parts.
+    loose_ends: StreamWriter<Entry<Vertex, RunNumber>>,
+    encoded: Array<u8>,
+}
+
+fn incomplete() -> Error {
+    Error::InvalidInput("each vertex must be eliminated exactly once".into())
+}
+
+impl Assembly {
+    /// Starts a decomposition of `vertex_count` vertices. Holds eight stripes, and keeps at most
+    /// `share` bytes in memory.
+    pub fn new(ctx: &Context, vertex_count: u32, share: usize) -> Result<Self> {
+        Ok(Self {
+            ctx: ctx.clone(),
+            vertex_count,
+            eliminated: 0,
+            runs: VarWriter::with_share(ctx, share / 2)?,
+            parents: StreamWriter::with_share(ctx, share / 8)?,
+            homes: StreamWriter::with_share(ctx, share / 8)?,
+            loose_ends: StreamWriter::with_share(ctx, share / 4)?,
+            encoded: Array::new(ctx),
+        })
+    }
+
+    /// The number of vertices that have not been eliminated.
+    pub fn vertices_left(&self) -> u32 {
+        u64::from(self.vertex_count).saturating_sub(self.eliminated) as u32
+    }
+
+    /// Eliminates `order` from `part`, whose vertex `v` is the graph's `names[v]`. Returns the edges
+    /// that are left, with the fill, still on the part's vertices.
+    pub fn eliminate(&mut self, part: &Graph, names: &[Vertex], order: &[Vertex]) -> Result<Graph> {
+        let mut rest = TorsoBuilder::new(&self.ctx);
+        self.add(&PartBags::of(&self.ctx, part, names, order, 0, Some(&mut rest))?)?;
+        rest.build(part.vertex_count())
+    }
+
+    /// Takes the bags of the next part.
+    #[doc(hidden)]
+    pub fn add(&mut self, bags: &PartBags) -> Result<()> {
+        if bags.eliminated > self.vertices_left() {
+            return Err(incomplete());
+        }
+        self.eliminated += u64::from(bags.eliminated);
+        let first = self.runs.len() as RunNumber;
+        let ends = bags.runs.iter().skip(1).map(|run| run.start).chain([bags.bytes.len()]);
+        for (run, end) in bags.runs.iter().zip(ends) {
+            self.runs.push(&bags.bytes[run.start..end])?;
+            self.parents.push(if run.is_continued { CONTINUED } else { NO_PARENT })?;
+        }
+        let shifted =
+            |entry: &Entry<Vertex, RunNumber>| Entry { value: first + entry.value, ..*entry };
+        bags.homes.iter().try_for_each(|home| self.homes.push(shifted(home)))?;
+        bags.loose_ends.iter().try_for_each(|end| self.loose_ends.push(shifted(end)))
+    }
+
+    /// Eliminates all that is left, given a decomposition of it whose vertex `v` is the graph's
+    /// `names[v]`. Takes O(sort(N)) I/Os.
+    pub fn append(&mut self, rest: Decomposition, names: &Stream<Vertex>) -> Result<()> {
+        let ctx = &self.ctx.clone();
+        let (mut bags, mut members) = (Ascent::new(ctx, &rest)?, StreamWriter::new(ctx)?);
+        drop(rest);
+        // A member's key is twice its bag's number, plus one if it is in the adhesion.
+        let mut count = 0_u64;
+        while let Some(bag) = bags.pull()? {
+            for (key, part) in [(2 * count, bag.own), (2 * count + 1, bag.adhesion)] {
+                part.iter().try_for_each(|&value| members.push(Entry { key, value }))?;
+            }
+            count += 1;
+        }
+        drop(bags);
+        let (members, mut named) =
+            (members.finish()?.into_reader()?, Sorter::new(ctx, ctx.share(2))?);
+        gather(
+            ctx,
+            ctx.share(1),
+            members,
+            names,
+            |member| member.value,
+            |member, value| named.push(Entry { key: member.key, value }),
+        )?;
+        let (mut named, mut vertices) = (Lookup::new(named.finish()?)?, Array::new(ctx));
+        for number in 0..count {
+            let value = self.runs.len() as RunNumber;
+            vertices.clear();
+            let homes_before = self.homes.len();
+            for (key, list) in
+                [(2 * number, &mut self.homes), (2 * number + 1, &mut self.loose_ends)]
+            {
+                while let Some(member) = named.take(key)? {
+                    list.push(Entry { key: member.value, value })?;
+                    vertices.push(member.value)?;
+                }
+            }
+            self.eliminated += self.homes.len() - homes_before;
+            self.push_alone(&mut vertices, NO_PARENT)?;
+        }
+        Ok(())
+    }
+
+    /// Adds the bag of one vertex, whose parent is known.
+    pub(crate) fn push(&mut self, bag: &mut [Vertex], parent: RunNumber) -> Result<()> {
+        self.eliminated += 1;
+        self.push_alone(bag, parent)
+    }
+
+    /// Adds a run of one bag.
+    fn push_alone(&mut self, bag: &mut [Vertex], parent: RunNumber) -> Result<()> {
+        bag.sort_unstable();
+        self.encoded.clear();
+        coding::encode(&mut self.encoded, 0, &[], bag)?;
+        self.parents.push(parent)?;
+        self.runs.push(&self.encoded)
+    }
+
+    /// The decomposition, in O(sort(N)) I/Os. It is an error if vertices are left.
+    pub fn finish(self) -> Result<Decomposition> {
+        if self.eliminated != u64::from(self.vertex_count) {
+            return Err(incomplete());
+        }
+        let Self { ctx, vertex_count, runs, parents, homes, loose_ends, .. } = self;
+        let ctx = &ctx;
+        let _phase = ctx.phase("assemble");
+        let runs = runs.finish()?;
+        let parents =
+            places::tie_loose_ends(ctx, parents.finish()?, homes.finish()?, loose_ends.finish()?)?;
+        let mut places = places::in_postorder(ctx, parents)?.into_reader()?;
+
+        let mut runs = runs.into_reverse_reader()?;
+        let by_position = |a: &[u8], b: &[u8]| place_of(a).position.cmp(&place_of(b).position);
+        let mut sorter = VarSorter::new(ctx, ctx.share(1), by_position)?;
+        let mut record = Array::new(ctx);
+        while let Some((run, place)) = runs.pull()?.zip(places.pull()?) {
+            record.clear();
+            record.extend_from_slice(bytemuck::bytes_of(&place))?;
+            record.extend_from_slice(run)?;
+            sorter.push(&record)?;
+        }
+        drop((runs, places, record));
+
+        let mut sorted = sorter.finish()?;
+        let mut writer = MaximalBags::new(ctx, vertex_count)?;
+        let mut decoder = Decoder::new(ctx);
+        while let Some(record) = sorted.pull()? {
+            let mut adopted = place_of(record).adopted;
+            let mut bytes = &record[size_of::<Place>()..];
+            while !bytes.is_empty() {
+                let children = decoder.advance(&mut bytes)? + std::mem::take(&mut adopted);
+                writer.push(children, decoder.bag())?;
+            }
+        }
+        writer.finish()
+    }
+}
+
+#[inline(always)]
+fn place_of(record: &[u8]) -> Place {
+    bytemuck::pod_read_unaligned(&record[..size_of::<Place>()])
+}
+
+/// Writes bags in postorder, and merges one that its last child contains into that child.
+struct MaximalBags {
+    writer: DecompositionWriter,
+    held: Array<Vertex>,
+    /// Of the held bag, if there is one.
+    children: Option<u32>,
+}
+
+impl MaximalBags {
+    fn new(ctx: &Context, vertex_count: u32) -> Result<Self> {
+        let writer = DecompositionWriter::postorder(ctx, vertex_count)?;
+        Ok(Self { writer, held: Array::new(ctx), children: None })
+    }
+
+    #[inline]
+    fn push(&mut self, children: u32, bag: &[Vertex]) -> Result<()> {
+        if let Some(held_children) = &mut self.children {
+            let mut rest = self.held.iter();
+            let is_smaller = children > 0 && bag.len() < self.held.len();
+            if is_smaller && bag.iter().all(|vertex| rest.any(|held| held == vertex)) {
+                *held_children += children - 1;
+                return Ok(());
+            }
+            self.writer.push(*held_children, &self.held)?;
+        }
+        self.children = Some(children);
+        self.held.clear();
+        self.held.extend_from_slice(bag)
+    }
+
+    fn finish(mut self) -> Result<Decomposition> {
+        if let Some(children) = self.children {
+            self.writer.push(children, &self.held)?;
+        }
+        self.writer.finish()
+    }
+}

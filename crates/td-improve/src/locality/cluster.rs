@@ -1,0 +1,332 @@
+//! One round of contraction, in one pass over the [ranges](super::ranges).
+//!
+//! Each vertex joins the cluster of a neighbour with a lower number, or else starts one. That
+//! neighbour has its cluster already, so no pointers have to be jumped, and the same message that
+//! offers the choice gives the edge of the contracted graph. A vertex prefers a strong link to a
+//! neighbour of low degree, and keeps away from hubs, which are close to everything.
+
+use std::sync::{
+    Mutex, PoisonError,
+    atomic::{AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed},
+};
+
+use bytemuck::{Pod, Zeroable};
+use em_graph::{Edge, NO_VERTEX, Vertex};
+use em_io::{Array, Context, Record, Result, Source, Stream, StreamWriter};
+
+use super::{
+    link::{Bundle, Class, HIGHEST_CLASS, Link, class_of, merged},
+    mail::{Addressed, Funnel, Mailboxes},
+    ranges::{Ranges, Share, mail_share},
+};
+
+/// Where numbers follow the graph, a cluster would run along all of it. This keeps it round.
+const DEEPEST: u8 = 7;
+/// Vertices whose degrees differ by a factor of about two are no hubs to each other.
+const LIKE_CLASSES: Class = 2;
+
+/// What a round gives.
+pub(super) struct Round {
+    /// Clusters are numbered as they start; a vertex without edges is in none.
+    pub(super) cluster_of: Stream<Vertex>,
+    pub(super) cluster_count: u32,
+    /// From the later cluster to the earlier one.
+    pub(super) bundles: Stream<Bundle>,
+    pub(super) degrees: Option<Stream<u32>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Rules {
+    /// A vertex up to this class is no hub.
+    pub(super) ordinary: Class,
+    pub(super) seed: u64,
+    pub(super) keeps_degrees: bool,
+}
+
+/// A vertex's class and its depth in its cluster.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+struct Standing(u8);
+
+impl Standing {
+    fn new(class: Class, depth: u8) -> Self {
+        Self(class << 3 | depth)
+    }
+
+    fn class(self) -> Class {
+        self.0 >> 3
+    }
+
+    fn depth(self) -> u8 {
+        self.0 & DEEPEST
+    }
+}
+
+/// What a vertex learns of a lower neighbour.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed)]
+struct Offer {
+    to: Vertex,
+    cluster: Vertex,
+    standing: Standing,
+    strength: u8,
+}
+
+impl Addressed for Offer {
+    #[inline(always)]
+    fn address(&self) -> Vertex {
+        self.to
+    }
+}
+
+/// A cluster to join, or a vertex of the batch to follow. The least is the best, in any order of
+/// arrival. From the top: a score, a random tie, whether it is a vertex, a standing, the target.
+#[derive(Clone, Copy, PartialEq)]
+struct Hook(u64);
+
+impl Hook {
+    const NONE: Self = Self(u64::MAX);
+    const IS_VERTEX: u64 = 1 << 40;
+
+    #[inline(always)]
+    fn new(rules: Rules, offer: Offer) -> Self {
+        let class = offer.standing.class();
+        let penalty = if class > rules.ordinary { 64 } else { 0 };
+        let score = penalty + 32 + class - class_of(offer.strength.into());
+        let pair = u64::from(offer.to) << 32 | u64::from(offer.cluster);
+        let tie = (pair ^ rules.seed).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 49;
+        let target = u64::from(offer.standing.0) << 32 | u64::from(offer.cluster);
+        Self(u64::from(score) << 56 | tie << 41 | target)
+    }
+
+    fn chosen(cluster: Vertex, standing: Standing) -> Self {
+        Self(u64::from(standing.0) << 32 | u64::from(cluster))
+    }
+
+    fn target(self) -> Vertex {
+        self.0 as Vertex
+    }
+
+    fn standing(self) -> Standing {
+        Standing((self.0 >> 32) as u8)
+    }
+}
+
+#[derive(Default)]
+struct Slot {
+    /// The best offer, and later the vertex's own cluster and standing.
+    hook: AtomicU64,
+    /// The edge ends that the vertex's own thread sees.
+    own_ends: AtomicU32,
+    /// The heads of edges within the batch, which any thread may see.
+    shared_ends: AtomicU32,
+}
+
+impl Slot {
+    #[inline(always)]
+    fn hook(&self) -> Hook {
+        Hook(self.hook.load(Relaxed))
+    }
+
+    #[inline(always)]
+    fn count_own_end(&self) {
+        self.own_ends.store(self.own_ends.load(Relaxed).saturating_add(1), Relaxed);
+    }
+
+    #[inline(always)]
+    fn degree(&self) -> u32 {
+        self.own_ends.load(Relaxed).saturating_add(self.shared_ends.load(Relaxed))
+    }
+}
+
+/// The vertices of a batch.
+#[derive(Clone, Copy)]
+struct Table<'a> {
+    first: Vertex,
+    slots: &'a [Slot],
+    /// The least class among each one's higher neighbours.
+    higher: &'a [AtomicU8],
+    rules: Rules,
+}
+
+/// A range whose edges are read several times: from memory, unless a hub makes them too many.
+struct Loaded<L> {
+    lane: Context,
+    /// One of these two is empty.
+    edges: Stream<L>,
+    bundles: Stream<Bundle>,
+    offers: Stream<Offer>,
+}
+
+fn brought_near<T: Record>(lane: &Context, records: Stream<T>) -> Result<Stream<T>> {
+    let bytes = records.len() as usize * size_of::<T>();
+    if bytes > lane.share(4) * 3 {
+        return Ok(records);
+    }
+    let mut copy = StreamWriter::with_share(lane, bytes)?;
+    records.into_reader()?.for_each(|record| copy.push(record))?;
+    copy.finish()
+}
+
+impl<L: Link> Loaded<L> {
+    fn new(Share { lane, edges, messages, .. }: Share<L, Offer>) -> Result<Self> {
+        let mut bundles = StreamWriter::with_share(&lane, lane.share(2))?;
+        let edges = if L::IS_REPEATED {
+            merged(&lane, lane.share(1), edges)?.for_each(|bundle| bundles.push(bundle))?;
+            Stream::from_slice(&lane, &[])?
+        } else {
+            brought_near(&lane, edges)?
+        };
+        let bundles = bundles.finish()?;
+        Ok(Self { offers: brought_near(&lane, messages)?, edges, bundles, lane })
+    }
+
+    #[inline(always)]
+    fn for_each_bundle(&self, visit: impl FnMut(Bundle) -> Result<()>) -> Result<()> {
+        match L::IS_REPEATED {
+            true => self.bundles.reader()?.for_each(visit),
+            false => self.edges.reader()?.map(L::bundle).for_each(visit),
+        }
+    }
+}
+
+impl Table<'_> {
+    #[inline(always)]
+    fn get(&self, vertex: Vertex) -> Option<&Slot> {
+        self.slots.get((vertex - self.first) as usize)
+    }
+
+    #[inline(always)]
+    fn at(&self, vertex: Vertex) -> &Slot {
+        &self.slots[(vertex - self.first) as usize]
+    }
+
+    /// Loads a range, counts its degrees, and weighs the offers from earlier batches.
+    fn survey<L: Link>(&self, share: Share<L, Offer>) -> Result<Loaded<L>> {
+        for vertex in share.vertices.clone() {
+            self.at(vertex).hook.store(Hook::NONE.0, Relaxed);
+            self.at(vertex).own_ends.store(0, Relaxed);
+            self.higher[(vertex - self.first) as usize].store(HIGHEST_CLASS, Relaxed);
+        }
+        let range = Loaded::new(share)?;
+        range.for_each_bundle(|Bundle { edge, head_class, .. }| {
+            self.at(edge.from).count_own_end();
+            let higher = &self.higher[(edge.from - self.first) as usize];
+            higher.store(higher.load(Relaxed).min(head_class), Relaxed);
+            if let Some(head) = self.get(edge.to) {
+                head.shared_ends.fetch_add(1, Relaxed);
+            }
+            Ok(())
+        })?;
+        range.offers.reader()?.for_each(|offer| {
+            let slot = self.at(offer.to);
+            slot.count_own_end();
+            slot.hook.store(slot.hook().0.min(Hook::new(self.rules, offer).0), Relaxed);
+            Ok(())
+        })?;
+        Ok(range)
+    }
+
+    /// Weighs the offers within the batch, now that its degrees are known.
+    fn offer_within<L: Link>(&self, range: &Loaded<L>) -> Result<()> {
+        range.for_each_bundle(|Bundle { edge, strength, .. }| {
+            if let Some(head) = self.get(edge.to).filter(|_| !edge.is_loop()) {
+                let standing = Standing::new(class_of(self.at(edge.from).degree()), 0);
+                let offer = Offer { to: edge.to, cluster: edge.from, standing, strength };
+                let hook = Hook::new(self.rules, offer).0 | Hook::IS_VERTEX;
+                if hook < head.hook().0 {
+                    head.hook.fetch_min(hook, Relaxed);
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// The cluster that a vertex joins, and its depth there. Lower vertices must have chosen.
+    #[inline(always)]
+    fn choice(&self, index: usize, class: Class) -> Option<(Vertex, u8)> {
+        let hook = Some(self.slots[index].hook()).filter(|&hook| hook != Hook::NONE)?;
+        let hook = if hook.0 & Hook::IS_VERTEX == 0 { hook } else { self.at(hook.target()).hook() };
+        let other = hook.standing().class();
+        let are_alike =
+            class.max(other) <= self.rules.ordinary || class.abs_diff(other) <= LIKE_CLASSES;
+        let has_no_better = class < other && other <= self.higher[index].load(Relaxed);
+        let depth = hook.standing().depth();
+        ((are_alike || has_no_better) && depth < DEEPEST).then_some((hook.target(), depth + 1))
+    }
+
+    /// Turns a range's links into bundles between clusters, or into offers to later batches.
+    fn pass_on<L: Link>(
+        &self,
+        range: Loaded<L>,
+        mail: &Mailboxes<Offer>,
+        bundles: &Mutex<StreamWriter<Bundle>>,
+    ) -> Result<()> {
+        let mut outbox = mail.outbox(&range.lane)?;
+        let mut bundles = Funnel::new(&range.lane, bundles, StreamWriter::extend_from_slice)?;
+        let mut connect = |offer: Offer| {
+            let own = self.at(offer.to).hook();
+            let edge = Edge::new(own.target(), offer.cluster);
+            let head = if edge.from < edge.to { own.standing() } else { offer.standing };
+            let edge = edge.ascending().reversed();
+            let bundle = Bundle { edge, strength: offer.strength, head_class: head.class() };
+            if edge.is_loop() { Ok(()) } else { bundles.push(bundle) }
+        };
+        range.offers.reader()?.for_each(&mut connect)?;
+        range.for_each_bundle(|Bundle { edge, strength, .. }| {
+            let own = self.at(edge.from).hook();
+            let offer =
+                Offer { to: edge.to, cluster: own.target(), standing: own.standing(), strength };
+            if self.get(edge.to).is_some() { connect(offer) } else { outbox.send(offer) }
+        })?;
+        bundles.flush()?;
+        outbox.finish()
+    }
+}
+
+pub(super) fn contract<L: Link>(
+    ctx: &Context,
+    mut ranges: Ranges<L>,
+    rules: Rules,
+) -> Result<Round> {
+    let mut mail = Mailboxes::new(ctx, mail_share(ctx), ranges.vertex_count, ranges.width)?;
+    let slots = Array::collect(ctx, (0..ranges.batch_len()).map(|_| Slot::default()))?;
+    let higher = Array::collect(ctx, (0..ranges.batch_len()).map(|_| AtomicU8::new(0)))?;
+    let mut cluster_of = StreamWriter::with_share(ctx, 0)?;
+    let mut degrees = rules.keeps_degrees.then(|| StreamWriter::with_share(ctx, 0)).transpose()?;
+    let bundles = Mutex::new(StreamWriter::with_share(ctx, 0)?);
+    let mut cluster_count = 0;
+    while let Some(batch) = ranges.next_batch(ctx, &mut mail)? {
+        let slots = &slots[..batch.vertices.len()];
+        let table = Table { first: batch.vertices.start, slots, higher: &higher, rules };
+        let loaded = ctx.map_parallel(batch.shares, |share| table.survey(share));
+        let loaded = loaded.into_iter().collect::<Result<Vec<_>>>()?;
+        let offered = ctx.map_parallel(&loaded, |range| table.offer_within(range));
+        offered.into_iter().collect::<Result<()>>()?;
+        for (index, slot) in slots.iter().enumerate() {
+            let degree = slot.degree();
+            let class = class_of(degree);
+            let (cluster, depth) = match table.choice(index, class) {
+                Some(joined) => joined,
+                None if degree == 0 => (NO_VERTEX, 0),
+                None => {
+                    cluster_count += 1;
+                    (cluster_count - 1, 0)
+                }
+            };
+            slot.hook.store(Hook::chosen(cluster, Standing::new(class, depth)).0, Relaxed);
+            slot.shared_ends.store(0, Relaxed);
+            cluster_of.push(cluster)?;
+            degrees.iter_mut().try_for_each(|degrees| degrees.push(degree))?;
+        }
+        let passed = ctx.map_parallel(loaded, |range| table.pass_on(range, &mail, &bundles));
+        passed.into_iter().collect::<Result<()>>()?;
+        ctx.progress(batch.vertices.end.into(), ranges.vertex_count.into());
+    }
+    Ok(Round {
+        cluster_of: cluster_of.finish()?,
+        cluster_count,
+        bundles: bundles.into_inner().unwrap_or_else(PoisonError::into_inner).finish()?,
+        degrees: degrees.map(StreamWriter::finish).transpose()?,
+    })
+}

@@ -1,0 +1,211 @@
+//! Handing an order of clusters down to their members.
+//!
+//! A cluster's *turn* is the position of the first of the input's vertices that it stands for, and
+//! its members share the positions from there on.
+
+use bytemuck::{Pod, Zeroable};
+use em_graph::{NO_VERTEX, Vertex};
+use em_io::{Array, Context, Result, Source, Stream, StreamWriter};
+use em_sort::{Entry, Keyed, Lookup, Scatter, Sorter, compose, gather_pairs, numbered};
+
+use super::link::{Bundle, Class, class_of};
+
+/// Enough to cross most clusters.
+const SMOOTHING_ROUNDS: u32 = 4;
+/// The height of a neighbour in a later cluster. One in an earlier cluster has its negative.
+const TOP: i32 = 1 << 16;
+/// In place of a hub's height: it says nothing of where its neighbours are.
+const IS_HUB: i32 = i32::MIN;
+
+/// The vertices of one graph of the hierarchy, and their clusters in the next.
+pub(super) struct Level {
+    pub(super) cluster_of: Stream<Vertex>,
+    pub(super) cluster_count: u32,
+    /// How many of the input's vertices each stands for; one if there is no table.
+    pub(super) sizes: Option<Stream<u32>>,
+    /// The edges, if the order within a cluster matters.
+    pub(super) bundles: Option<Stream<Bundle>>,
+    pub(super) ordinary: Class,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Member {
+    cluster: Vertex,
+    rank: u32,
+    vertex: Vertex,
+    size: u32,
+}
+
+impl Keyed for Member {
+    type Key = (u32, u32, u32);
+
+    #[inline(always)]
+    fn key(&self) -> Self::Key {
+        (self.cluster, self.rank, self.vertex)
+    }
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Place {
+    cluster_turn: u32,
+    height: i32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Mean {
+    sum: i64,
+    weight: i64,
+}
+
+/// Takes `size` positions.
+#[inline(always)]
+pub(super) fn advance(next_turn: &mut u32, size: u32) -> u32 {
+    *next_turn += size;
+    *next_turn - size
+}
+
+/// A table's entries, and after them or in its place `otherwise` for ever.
+pub(super) fn entries_or(
+    table: Option<&Stream<u32>>,
+    otherwise: u32,
+) -> Result<impl FnMut() -> Result<u32> + use<>> {
+    let mut reader = table.map(Stream::reader).transpose()?;
+    Ok(move || Ok(reader.as_mut().map_or(Ok(None), Source::pull)?.unwrap_or(otherwise)))
+}
+
+impl Level {
+    /// The next graph numbers the clusters backwards, so that a vertex without a lower neighbour
+    /// has some there.
+    fn clusters(&self) -> Result<impl Source<Item = Vertex> + use<>> {
+        let last = self.cluster_count.wrapping_sub(1);
+        Ok(self.cluster_of.reader()?.map(move |cluster| {
+            last.checked_sub(cluster).filter(|_| cluster != NO_VERTEX).unwrap_or(NO_VERTEX)
+        }))
+    }
+
+    fn members(&self) -> Result<impl Source<Item = Member> + use<>> {
+        let mut clusters = numbered(self.clusters()?);
+        let mut next_size = entries_or(self.sizes.as_ref(), 1)?;
+        Ok(em_io::from_fn(move || {
+            let Some(Entry { key: vertex, value: cluster }) = clusters.pull()? else {
+                return Ok(None);
+            };
+            Ok(Some(Member { cluster, rank: 0, vertex, size: next_size()? }))
+        }))
+    }
+
+    pub(super) fn cluster_sizes(&self, ctx: &Context) -> Result<Stream<u32>> {
+        let members = self.members()?.filter(|member| member.cluster != NO_VERTEX);
+        let add = |sum: &mut u32, size: u32| *sum += size;
+        let mut sizes = Scatter::new(ctx, ctx.share(1), self.cluster_count, 0, add)?;
+        members.for_each(|member| sizes.push(member.cluster, member.size))?;
+        let mut sizes = sizes.finish()?;
+        sizes.spill()?;
+        Ok(sizes)
+    }
+
+    /// Each vertex's turn, given each cluster's. Vertices without one go to `next_free` and on.
+    pub(super) fn turns(
+        self,
+        ctx: &Context,
+        cluster_turns: Stream<u32>,
+        next_free: &mut u32,
+    ) -> Result<Stream<u32>> {
+        let table_bytes = self.cluster_count as usize * size_of::<u32>();
+        if self.bundles.is_none() && table_bytes <= ctx.share(1) {
+            let mut next_turns = Array::filled(ctx, self.cluster_count as usize, 0)?;
+            cluster_turns.into_reader()?.pull_exact(&mut next_turns)?;
+            let mut turns = StreamWriter::with_share(ctx, 0)?;
+            self.members()?.for_each(|Member { cluster, size, .. }| {
+                let next_turn = next_turns.get_mut(cluster as usize).unwrap_or(next_free);
+                turns.push(advance(next_turn, size))
+            })?;
+            return turns.finish();
+        }
+
+        let ranks = self.bundles.as_ref().map(|bundles| self.ranks(ctx, bundles, &cluster_turns));
+        let mut next_rank = entries_or(ranks.transpose()?.as_ref(), 0)?;
+        let members = self.members()?;
+        let mut sorter = Sorter::new(ctx, ctx.share(2))?;
+        members.for_each(|member| sorter.push(Member { rank: next_rank()?, ..member }))?;
+        drop(next_rank);
+        let members = sorter.finish()?;
+        let mut cluster_turns = Lookup::new(numbered(cluster_turns.into_reader()?))?;
+        let len = self.cluster_of.len() as u32;
+        let mut turns = Scatter::new(ctx, ctx.share(1), len, 0, |slot, turn: u32| *slot = turn)?;
+        let mut present = Entry { key: NO_VERTEX, value: 0 };
+        members.for_each(|Member { cluster, vertex, size, .. }| {
+            if cluster == NO_VERTEX {
+                return turns.push(vertex, advance(next_free, size));
+            }
+            if cluster != present.key {
+                present = cluster_turns.find(cluster)?.unwrap_or(present);
+            }
+            present.value += size;
+            turns.push(vertex, present.value - size)
+        })?;
+        turns.finish()
+    }
+
+    /// For each vertex, a rank that is low near earlier clusters and high near later ones: heights
+    /// that are averaged with the neighbours' a few times. Without it, the front would have holes.
+    fn ranks(
+        &self,
+        ctx: &Context,
+        bundles: &Stream<Bundle>,
+        cluster_turns: &Stream<u32>,
+    ) -> Result<Stream<u32>> {
+        let len = self.cluster_of.len() as u32;
+        let ends = |bundle: &Bundle| [bundle.edge.from, bundle.edge.to];
+        let count = |degree: &mut u32, (): ()| *degree = degree.saturating_add(1);
+        let mut degrees = Scatter::new(ctx, ctx.share(1), len, 0, count)?;
+        let push_ends =
+            |bundle| ends(&bundle).into_iter().try_for_each(|end| degrees.push(end, ()));
+        bundles.reader()?.for_each(push_ends)?;
+        let mut degrees = degrees.finish()?.into_reader()?;
+        let mut turns =
+            compose(ctx, self.clusters()?.store(ctx)?, cluster_turns, 0)?.into_reader()?;
+        let level = |(cluster_turn, degree)| {
+            let height = if class_of(degree) > self.ordinary { IS_HUB } else { 0 };
+            Place { cluster_turn, height }
+        };
+        let mut places =
+            em_io::from_fn(move || Ok(turns.pull()?.zip(degrees.pull()?).map(level))).store(ctx)?;
+
+        for _ in 0..SMOOTHING_ROUNDS {
+            let add = |mean: &mut Mean, [height, weight]: [i32; 2]| {
+                mean.sum += i64::from(height) * i64::from(weight);
+                mean.weight += i64::from(weight);
+            };
+            let mut means = Scatter::new(ctx, ctx.share(2), len, Mean::zeroed(), add)?;
+            gather_pairs(ctx, ctx.share(1), bundles.reader()?, &places, ends, |bundle, [a, b]| {
+                if a.height == IS_HUB || b.height == IS_HUB {
+                    return Ok(());
+                }
+                let seen_from =
+                    |own: Place, other: Place| match other.cluster_turn.cmp(&own.cluster_turn) {
+                        std::cmp::Ordering::Equal => (own.height + 2 * other.height) / 3,
+                        side => side as i32 * TOP,
+                    };
+                means.push(bundle.edge.from, [seen_from(a, b), bundle.strength.into()])?;
+                means.push(bundle.edge.to, [seen_from(b, a), bundle.strength.into()])
+            })?;
+            let mut means = means.finish()?.into_reader()?;
+            let mut old = places.into_reader()?;
+            let smoothed = |(place, mean): (Place, Mean)| {
+                let height = mean.sum.checked_div(mean.weight).map_or(place.height, |h| h as i32);
+                Place { height, ..place }
+            };
+            places =
+                em_io::from_fn(|| Ok(old.pull()?.zip(means.pull()?).map(smoothed))).store(ctx)?;
+        }
+        // A hub comes after its cluster.
+        let rank = |place: Place| {
+            if place.height == IS_HUB { u32::MAX } else { (place.height + TOP) as u32 }
+        };
+        places.into_reader()?.map(rank).store(ctx)
+    }
+}

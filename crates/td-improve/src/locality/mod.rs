@@ -1,0 +1,163 @@
+//! An order in which neighbours are close, for a graph of any size and any numbering.
+//!
+//! The graph is contracted, a few times smaller in each round, until it fits in memory. An order of
+//! that minor is then handed down to the members of each cluster. The rounds shrink geometrically,
+//! so this takes O(sort(N)) I/Os if the width is bounded.
+
+mod cluster;
+mod level;
+mod link;
+pub(crate) mod mail;
+pub(crate) mod ranges;
+
+use em_graph::{Edge, EdgeList, Graph};
+use em_io::{Array, Context, Result, Source, Stream};
+use em_sort::Keyed;
+use td_search::{Options, Route, memory_needed};
+
+use cluster::{Round, Rules, contract};
+use level::{Level, advance, entries_or};
+pub(crate) use link::class_of;
+use link::{Bundle, Class, HIGHEST_CLASS, Link, merged};
+use ranges::Ranges;
+
+/// The order inside a cluster matters once a cell holds fewer than this many.
+const CLUSTERS_IN_CELL: u64 = 48;
+/// A hub has this many times the mean degree, and no less than the second number.
+const HUB_ABOVE_MEAN: u64 = 4;
+const LEAST_HUB_DEGREE: u64 = 16;
+
+/// All that a pass of windows needs to know of a graph.
+pub(crate) struct Itinerary {
+    pub(crate) edges: Ranges<Edge>,
+    /// Edge ends: loops count twice, and repeats each time.
+    pub(crate) degrees: Stream<u32>,
+    /// Each vertex's position in the order.
+    pub(crate) turns: Stream<u32>,
+    pub(crate) outline: Outline,
+}
+
+/// What the contracted graph shows.
+#[derive(Clone, Copy)]
+pub(crate) struct Outline {
+    /// It is a minor, so this holds for the graph too.
+    pub(crate) lower_bound: u32,
+    pub(crate) width: u32,
+    /// Whether the order runs along the graph behind a short front.
+    pub(crate) is_long: bool,
+}
+
+fn ordinary_class(vertices: u32, edges: u64) -> Class {
+    let mean = (2 * edges).div_ceil(vertices.max(1).into());
+    class_of(u32::try_from((HUB_ABOVE_MEAN * mean).max(LEAST_HUB_DEGREE)).unwrap_or(u32::MAX))
+}
+
+/// Finds an order for cells of about `cell_bytes`. Only `present` of the vertices have an edge.
+pub(crate) fn itinerary(
+    ctx: &Context,
+    graph: EdgeList,
+    present: u32,
+    cell_bytes: u64,
+    options: &Options,
+) -> Result<Itinerary> {
+    let _phase = ctx.phase("find locality");
+    let cells = memory_needed(present.into(), graph.edge_count()).div_ceil(cell_bytes.max(1));
+    let are_large = |clusters: u32| u64::from(clusters) < CLUSTERS_IN_CELL * cells;
+    // A round leaves about a quarter.
+    let input = are_large(present / 4).then(|| graph.edges().clone());
+    let mut rules = Rules {
+        ordinary: ordinary_class(present, graph.edge_count()),
+        seed: options.seed.wrapping_mul(0xd6e8_feb8_6659_fd93),
+        keeps_degrees: true,
+    };
+    let edges = Ranges::deal(ctx, graph.vertex_count(), graph.into_edges(), 1, Edge::ascending)?;
+    let mut round = contract(ctx, edges.clone(), rules)?;
+    let degrees = round.degrees.take().map_or_else(|| Stream::from_slice(ctx, &[]), Ok)?;
+    let mut finer =
+        input.map(|input| input.into_reader()?.map(Link::bundle).store(ctx)).transpose()?;
+    let mut sizes = None;
+    let mut levels = Vec::new();
+    let mut stalls = 0;
+    let coarsest = loop {
+        let Round { cluster_of, cluster_count, bundles, .. } = round;
+        // One round may only have turned the numbers round.
+        let has_shrunk = u64::from(cluster_count) * 8 <= cluster_of.len() * 7;
+        stalls = if has_shrunk { 0 } else { stalls + 1 };
+        let mut kept = finer.take().filter(|_| are_large(cluster_count));
+        kept.iter_mut().try_for_each(Stream::spill)?;
+        let level =
+            Level { cluster_of, cluster_count, sizes, bundles: kept, ordinary: rules.ordinary };
+        sizes = Some(level.cluster_sizes(ctx)?);
+        levels.push(level);
+
+        let backwards = move |bundle: Bundle| {
+            let edge =
+                Edge::new(cluster_count - 1 - bundle.edge.from, cluster_count - 1 - bundle.edge.to);
+            Bundle { edge, ..bundle }
+        };
+        // Twice the edges leave room for the orders, and for a denser graph than the estimate expects.
+        let needed = memory_needed(cluster_count.into(), 2 * bundles.len());
+        if needed <= ctx.share(1) as u64 || bundles.is_empty() && cluster_count == 0 {
+            break bundles.into_reader()?.map(backwards).store(ctx)?;
+        }
+        if are_large(cluster_count / 16) {
+            finer = Some(bundles.reader()?.map(backwards).store(ctx)?);
+            finer.iter_mut().try_for_each(Stream::spill)?;
+        }
+        let ordinary =
+            if stalls < 2 { ordinary_class(cluster_count, bundles.len()) } else { HIGHEST_CLASS };
+        rules = Rules { ordinary, keeps_degrees: false, ..rules };
+        round = contract(ctx, Ranges::deal(ctx, cluster_count, bundles, 2, backwards)?, rules)?;
+    };
+
+    let count = levels.last().map_or(0, |level| level.cluster_count);
+    let Route { travel, is_long, .. } = route(ctx, count, coarsest, options)?;
+    let outline = Outline { lower_bound: travel.lower_bound, width: travel.width, is_long };
+    let mut next_size = entries_or(sizes.as_ref(), 1)?;
+    let mut table = Array::with_capacity(ctx, count as usize)?;
+    (0..count).try_for_each(|_| table.push(next_size()?))?;
+    let mut next_free = 0;
+    for &cluster in &travel.order {
+        table[cluster as usize] = advance(&mut next_free, table[cluster as usize]);
+    }
+    let mut turns = Stream::from_slice(ctx, &table)?;
+    drop((next_size, table, travel));
+    while let Some(level) = levels.pop() {
+        turns = level.turns(ctx, turns, &mut next_free)?;
+    }
+    debug_assert_eq!(next_free, edges.vertex_count);
+    turns.spill()?;
+    Ok(Itinerary { edges, degrees, turns, outline })
+}
+
+/// A way through the smallest graph that does not follow a stray long edge.
+fn route(ctx: &Context, count: u32, bundles: Stream<Bundle>, options: &Options) -> Result<Route> {
+    /// A weak bundle has at most this many edges, and both its ends have one that is this many
+    /// times as strong.
+    const WEAK_EDGES: u8 = 2;
+    const CONTRAST: u8 = 3;
+    let bundles = merged(ctx, ctx.share(2), bundles)?.load(ctx)?;
+    let mut strongest = Array::filled(ctx, count as usize, 0)?;
+    for &Bundle { edge, strength, .. } in &bundles {
+        for end in [edge.from, edge.to] {
+            strongest[end as usize] = strength.max(strongest[end as usize]);
+        }
+    }
+    let is_weak = |bundle: &&Bundle| {
+        let rival = strongest[bundle.edge.from as usize].min(strongest[bundle.edge.to as usize]);
+        bundle.strength <= WEAK_EDGES && CONTRAST * bundle.strength <= rival
+    };
+    let weak = Array::collect(ctx, bundles.iter().filter(is_weak).map(Bundle::key))?;
+    let edges = Array::collect(ctx, bundles.iter().map(|bundle| bundle.edge))?;
+    drop((bundles, strongest));
+    let graph = Graph::from_edges(ctx, count, &edges)?;
+    drop(edges);
+    let mut quick = Options::default();
+    quick.seed = options.seed;
+    td_search::route(
+        ctx,
+        &graph,
+        |edge| weak.binary_search(&edge.ascending().key()).is_ok(),
+        &quick,
+    )
+}

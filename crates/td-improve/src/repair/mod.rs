@@ -1,0 +1,81 @@
+//! Repairing a decomposition where it is too wide, however long those places are.
+//!
+//! Where an order has folded, two strands of a strip share every bag, and no piece of bounded size
+//! can unfold them. So the tree is cut by width and not by size. A *region* is a subtree of wide
+//! bags and their surroundings. It borders only on narrow adhesions, so its torso is a narrow graph
+//! again. The torsos are decomposed afresh, as one graph of any size, and grafted back. They are a
+//! share of the input, so a recursion takes O(sort(N)) I/Os in all.
+
+mod graft;
+mod regions;
+
+use em_graph::EdgeList;
+use em_io::{Context, Error, Result};
+use td_core::Decomposition;
+use td_search::{Effort, Options, memory_needed};
+
+use crate::sliding::passes::{Slid, slide};
+use regions::Regions;
+
+/// Regions with more than this share of the vertices save nothing over the whole graph.
+const MOST_SHARE: f64 = 0.75;
+
+pub(crate) enum Repair {
+    Narrower(Decomposition),
+    NoNarrower,
+    /// Nearly all of the decomposition is too wide.
+    NotLocal,
+}
+
+pub(crate) fn fits(ctx: &Context, graph: &EdgeList) -> bool {
+    memory_needed(graph.vertex_count().into(), graph.edge_count()) <= ctx.share(1) as u64
+}
+
+/// A decomposition that owes nothing to an earlier one, if it is narrower than `width`.
+pub(crate) fn afresh(
+    ctx: &Context,
+    graph: &EdgeList,
+    width: u32,
+    options: &Options,
+) -> Result<Option<Decomposition>> {
+    let mut options = options.clone();
+    options.effort = Effort::Quick;
+    options.seed = options.seed.wrapping_add(1 << 16);
+    let found = match fits(ctx, graph) {
+        true => Some(td_search::decompose(ctx, graph, &options)?.decomposition),
+        false => match slide(ctx, graph, &options)? {
+            Slid::Done { decomposition, .. } => Some(decomposition),
+            Slid::Stalled { .. } | Slid::TooWide { .. } => None,
+        },
+    };
+    Ok(found.filter(|found| found.width() < width))
+}
+
+/// Decomposes the regions around the bags that are wider than `target` again.
+pub(crate) fn repair(
+    ctx: &Context,
+    graph: &EdgeList,
+    given: &Decomposition,
+    target: u32,
+    options: &Options,
+) -> Result<Repair> {
+    let _phase = ctx.phase("repair");
+    let attempt = || {
+        let regions = Regions::around_wide_bags(ctx, given, target)?;
+        if regions.vertex_count() as f64 > MOST_SHARE * f64::from(graph.vertex_count()) {
+            return Ok(Repair::NotLocal);
+        }
+        let torsos = regions.torsos(ctx, graph, given)?;
+        let Some(found) = afresh(ctx, &torsos.graph, given.width(), options)? else {
+            return Ok(Repair::NoNarrower);
+        };
+        let order = graft::order(ctx, torsos, found)?;
+        let narrower = Decomposition::from_order(ctx, graph, order, given.width() - 1)?;
+        Ok(narrower.map_or(Repair::NoNarrower, Repair::Narrower))
+    };
+    match attempt() {
+        // The given decomposition stands without this.
+        Err(Error::OutOfMemory { .. }) => Ok(Repair::NoNarrower),
+        outcome => outcome,
+    }
+}

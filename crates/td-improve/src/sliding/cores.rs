@@ -1,0 +1,278 @@
+//! The cores of a window onto a long graph: what lies between its narrow separators.
+//!
+//! A greedy order that starts everywhere pays double where two fronts meet, and so does a sweep that
+//! has to stop at a ragged border. So the border is cut off at a smallest separator, the *outlet*,
+//! and all that lies behind that is ordered as a torso, by whichever heuristic suits it.
+//!
+//! A window whose predecessors are still being worked on also has an *inlet*. It is cut off in the
+//! same way, and made a clique, as it will be once all that lies before it has been eliminated.
+
+use std::ops::Range;
+
+use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
+use em_io::{Array, Context, Result};
+use td_search::{InteriorSearch, Torso};
+
+use super::margin::{self, Gate, Margin, Reach};
+
+/// A margin has this many vertices for each of the border's. That is a few times as deep as a
+/// ragged border is wide.
+const MARGIN_FOR_EACH: usize = 32;
+/// A component of less than this share of the window may be a gap in the border, and no core.
+const LEAST_SHARE: usize = 8;
+/// A hub has this many times the mean degree, and no less than the second number.
+const HUB_ABOVE_MEAN: u64 = 4;
+const LEAST_HUB_DEGREE: u64 = 32;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    /// To be eliminated.
+    Inside,
+    /// To be eliminated, and in a clique with the others of its port.
+    Inlet {
+        port: u32,
+    },
+    Outlet {
+        port: u32,
+    },
+    /// An open vertex with neighbours everywhere.
+    Hub,
+    /// Cut off with the border, so that it is no neighbour of a core.
+    Stub,
+    /// Any other vertex that stays.
+    Outside,
+}
+
+impl Role {
+    fn is_eliminated(self) -> bool {
+        matches!(self, Self::Inside | Self::Inlet { .. })
+    }
+}
+
+/// A connected set of vertices that is eliminated as a whole.
+pub(super) struct Core {
+    /// Its part of the order.
+    pub(super) order: Range<usize>,
+    /// Its part of the neighbours.
+    pub(super) neighbours: Range<usize>,
+    pub(super) width: u32,
+    pub(super) outlets: usize,
+}
+
+pub(super) struct Cores {
+    pub(super) list: Array<Core>,
+    pub(super) order: Array<Vertex>,
+    pub(super) neighbours: Array<Vertex>,
+}
+
+/// Where the classes of a window's vertices start.
+#[derive(Clone, Copy)]
+pub(super) struct Border {
+    pub(super) first_inlet: Vertex,
+    pub(super) first_open: Vertex,
+}
+
+/// Cuts off the border, with margins `depth` times as deep as usual. `None` if the window is not
+/// long enough for its separators.
+pub(super) fn roles(
+    ctx: &Context,
+    graph: &Graph,
+    border: Border,
+    depth: usize,
+) -> Result<Option<Array<Role>>> {
+    let len = graph.vertices().len();
+    let mean_degree = (2 * graph.edge_count()).div_ceil(len.max(1) as u64);
+    let hub_degree = (HUB_ABOVE_MEAN * mean_degree).max(LEAST_HUB_DEGREE);
+    let mut roles = Array::filled(ctx, len, Role::Inside)?;
+    let open = border.first_open..graph.vertex_count();
+    for hub in open.clone().filter(|&vertex| u64::from(graph.degree(vertex)) > hub_degree) {
+        roles[hub as usize] = Role::Hub;
+    }
+    let outlet: fn(u32) -> Role = |port| Role::Outlet { port };
+    let inlet: fn(u32) -> Role = |port| Role::Inlet { port };
+    for (side, role) in [(open, outlet), (border.first_inlet..border.first_open, inlet)] {
+        let is_present = |vertex: Vertex| roles[vertex as usize] == Role::Inside;
+        let sources = Array::collect(ctx, side.filter(|&vertex| is_present(vertex)))?;
+        if sources.len() > len / 4 {
+            return Ok(None);
+        }
+        let vertices = (depth * MARGIN_FOR_EACH * sources.len()).min(len / 3);
+        let reach = Reach { vertices, most_gates: 2 * len.isqrt() };
+        let Some(Margin { stub, gates }) = margin::around(ctx, graph, is_present, sources, reach)?
+        else {
+            return Ok(None);
+        };
+        stub.iter().for_each(|&vertex| roles[vertex as usize] = Role::Stub);
+        gates.iter().for_each(|&Gate { vertex, port }| roles[vertex as usize] = role(port));
+    }
+    Ok(Some(roles))
+}
+
+/// What decides whether a component is ordered.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    vertices: usize,
+    has_inlet: bool,
+    /// How many ports its neighbours are in.
+    pub(super) outlets: usize,
+}
+
+impl Extent {
+    /// A small component between two ports lies in a gap of one ragged border, and eliminating it
+    /// would join them. One without a way out may lie in a gap of the inlet.
+    pub(super) fn is_core(self, window: &Graph) -> bool {
+        let is_large = self.vertices * LEAST_SHARE >= window.vertices().len();
+        if self.has_inlet { is_large && self.outlets > 0 } else { is_large || self.outlets <= 1 }
+    }
+}
+
+/// Walks through the components of the vertices that are to be eliminated.
+struct Walk<'a> {
+    ctx: &'a Context,
+    graph: &'a Graph,
+    roles: &'a [Role],
+    inlets: Array<Gate>,
+    /// The present component, in breadth-first order.
+    members: Array<Vertex>,
+    /// Its neighbours: the largest port, and then the others.
+    neighbours: Array<Vertex>,
+    main_port_len: usize,
+    /// The position among members and neighbours. Earlier components' members keep theirs.
+    index: Array<Vertex>,
+}
+
+impl Walk<'_> {
+    fn meet(&mut self, vertex: Vertex) -> Result<()> {
+        if self.index[vertex as usize] != NO_VERTEX || self.roles[vertex as usize] == Role::Stub {
+            return Ok(());
+        }
+        self.index[vertex as usize] = self.members.len() as Vertex;
+        match self.roles[vertex as usize].is_eliminated() {
+            true => self.members.push(vertex),
+            false => self.neighbours.push(vertex),
+        }
+    }
+
+    fn port_mates(&self, vertex: Vertex) -> Range<usize> {
+        let Role::Inlet { port } = self.roles[vertex as usize] else { return 0..0 };
+        self.inlets.partition_point(|gate| gate.port < port)
+            ..self.inlets.partition_point(|gate| gate.port <= port)
+    }
+
+    fn explore(&mut self, start: Vertex) -> Result<Extent> {
+        self.neighbours.iter().for_each(|&vertex| self.index[vertex as usize] = NO_VERTEX);
+        self.neighbours.clear();
+        self.members.clear();
+        self.meet(start)?;
+        let mut has_inlet = false;
+        let mut next = 0;
+        while let Some(&vertex) = self.members.get(next) {
+            next += 1;
+            self.graph.neighbours(vertex).iter().try_for_each(|&other| self.meet(other))?;
+            for mate in self.port_mates(vertex) {
+                has_inlet = true;
+                self.meet(self.inlets[mate].vertex)?;
+            }
+        }
+
+        let port_of = |&vertex: &Vertex| match self.roles[vertex as usize] {
+            Role::Outlet { port } => Some(port),
+            _ => None,
+        };
+        self.neighbours.sort_unstable_by_key(|vertex| (port_of(vertex), *vertex));
+        let ports = self.neighbours.chunk_by(|a, b| port_of(a) == port_of(b));
+        let ports = ports.filter(|port| port_of(&port[0]).is_some());
+        let outlets = ports.clone().count();
+        let main = ports.max_by_key(|port| port.len()).unwrap_or_default();
+        self.main_port_len = main.len();
+        let main_port = main.first().and_then(port_of);
+        self.neighbours.sort_unstable_by_key(|vertex| (port_of(vertex) != main_port, *vertex));
+        for (index, &vertex) in (self.members.len() as Vertex..).zip(&self.neighbours) {
+            self.index[vertex as usize] = index;
+        }
+        Ok(Extent { vertices: self.members.len(), has_inlet, outlets })
+    }
+
+    /// The component with its neighbours, and a clique on those and on each inlet.
+    fn torso(&self) -> Result<Graph> {
+        let free = self.members.len() as Vertex;
+        let len = free + self.neighbours.len() as Vertex;
+        let mut edges = Array::new(self.ctx);
+        let hubs = self.neighbours.iter().filter(|&&other| self.roles[other as usize] == Role::Hub);
+        for (from, &vertex) in (0..).zip(&self.members) {
+            let edge_to = |&other: &Vertex| Edge::new(from, self.index[other as usize]);
+            let is_higher = |edge: &Edge| edge.from < edge.to && edge.to != NO_VERTEX;
+            edges.extend(self.graph.neighbours(vertex).iter().map(edge_to).filter(is_higher))?;
+            if let mates @ [_, ..] = &self.inlets[self.port_mates(vertex)] {
+                // The hubs will have had neighbours before the inlet too.
+                let clique = mates.iter().map(|gate| &gate.vertex).chain(hubs.clone());
+                edges.extend(clique.map(edge_to).filter(is_higher))?;
+            }
+        }
+        for from in free..len {
+            edges.extend((from + 1..len).map(|to| Edge { from, to }))?;
+        }
+        Graph::from_edges(self.ctx, len, &edges)
+    }
+}
+
+impl Cores {
+    /// Orders the components that are `is_wanted`, and puts the vertices of the others outside.
+    pub(super) fn order(
+        ctx: &Context,
+        graph: &Graph,
+        roles: &mut [Role],
+        is_wanted: impl Fn(Extent) -> bool,
+        search: &mut InteriorSearch,
+    ) -> Result<Self> {
+        let inlet = |vertex: Vertex| match roles[vertex as usize] {
+            Role::Inlet { port } => Some(Gate { vertex, port }),
+            _ => None,
+        };
+        let mut inlets = Array::collect(ctx, graph.vertices().filter_map(inlet))?;
+        inlets.sort_unstable_by_key(|gate| (gate.port, gate.vertex));
+        let mut walk = Walk {
+            ctx,
+            graph,
+            roles,
+            inlets,
+            members: Array::new(ctx),
+            neighbours: Array::new(ctx),
+            main_port_len: 0,
+            index: Array::filled(ctx, graph.vertices().len(), NO_VERTEX)?,
+        };
+        let mut cores =
+            Self { list: Array::new(ctx), order: Array::new(ctx), neighbours: Array::new(ctx) };
+        let mut unwanted = Array::new(ctx);
+        for start in graph.vertices() {
+            if walk.index[start as usize] != NO_VERTEX
+                || !walk.roles[start as usize].is_eliminated()
+            {
+                continue;
+            }
+            let extent = walk.explore(start)?;
+            if !is_wanted(extent) {
+                unwanted.extend_from_slice(&walk.members)?;
+                continue;
+            }
+            let free = walk.members.len() as u32;
+            let first_passenger = free + walk.main_port_len as u32;
+            let found =
+                search.exhaust(ctx, Torso { graph: &walk.torso()?, free, first_passenger })?;
+            cores.list.push(Core {
+                order: cores.order.len()..cores.order.len() + found.order.len(),
+                neighbours: cores.neighbours.len()..cores.neighbours.len() + walk.neighbours.len(),
+                width: found.width,
+                outlets: extent.outlets,
+            })?;
+            cores.order.extend(found.order.iter().map(|&member| walk.members[member as usize]))?;
+            cores.neighbours.extend_from_slice(&walk.neighbours)?;
+        }
+        unwanted.iter().for_each(|&vertex| roles[vertex as usize] = Role::Outside);
+        Ok(cores)
+    }
+
+    pub(super) fn width(&self) -> u32 {
+        self.list.iter().map(|core| core.width).max().unwrap_or(0)
+    }
+}

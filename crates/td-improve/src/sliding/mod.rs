@@ -1,0 +1,317 @@
+//! Eliminating behind a front that moves through the graph.
+//!
+//! Edges arrive in an order in which neighbours are close, and are cut into *cells* that fit in a
+//! thread's share of the memory. A vertex whose edges are all in one cell is interior. The threads
+//! take one cell each, apply the safe reductions to its interior, and go on in one of two ways.
+//!
+//! - In a bushy or wide graph, a heuristic eliminates most of the interior. The rest waits for the
+//!   next pass, so no separator is chosen before both of its sides are known.
+//! - In a long graph, the cell's [cores](cores) are eliminated whole, and [stitched](stitch) to those
+//!   of the cell before.
+
+mod arrivals;
+mod cores;
+mod margin;
+pub(crate) mod passes;
+mod plan;
+mod stitch;
+mod window;
+
+use std::{
+    collections::VecDeque,
+    sync::{Mutex, PoisonError},
+};
+
+use em_graph::{Edge, EdgeList, EdgeListWriter, Graph, Vertex};
+use em_io::{Array, Context, Error, Result, Source, Station, Stream};
+use em_sort::{Entry, invert, numbered, sort};
+use td_core::{Assembly, Decomposition, PartBags, TorsoBuilder};
+use td_search::{InteriorSearch, Options, memory_needed};
+
+use crate::{
+    locality::ranges::{Ranges, parts},
+    numbering::Numbering,
+};
+use arrivals::{Arrivals, Timetable};
+use plan::{Plan, Policy};
+use stitch::{Stitch, Stitcher};
+use window::{Remnant, Window};
+
+/// A larger cell would only miss the cache.
+const MOST_CELL_BYTES: u64 = 8 << 20;
+/// In a smaller lane, the margins of a graph of width 12 would leave no core.
+const LEAST_LANE_BYTES: usize = 2 << 20;
+/// A budget too small for such lanes is still split in up to three, of at least this size.
+const TINY_LANE_BYTES: usize = 256 << 10;
+/// Outside long graphs, a vertex with more edge ends than this yields its edges to its neighbours.
+const HUB_DEGREE: u32 = 64;
+
+/// How a pass divides its memory.
+#[derive(Clone, Copy)]
+struct Layout {
+    lanes: usize,
+    lane_bytes: usize,
+    cell_bytes: u64,
+}
+
+impl Layout {
+    /// In a long graph, a lane holds a cell and up to two that were carried over.
+    fn new(bytes: usize, threads: usize, is_long: bool) -> Self {
+        let least = (bytes / 3).clamp(TINY_LANE_BYTES, LEAST_LANE_BYTES);
+        let lanes = (bytes / least).clamp(1, threads);
+        // What is carried is stored without a graph's arrays, in an eighth of a lane.
+        let lane_bytes = if is_long { bytes / (8 * lanes + 1) * 8 } else { bytes / lanes };
+        let cell_bytes = lane_bytes as u64 * if is_long { 2 } else { 4 } / 5;
+        Self { lanes, lane_bytes, cell_bytes: cell_bytes.min(MOST_CELL_BYTES) }
+    }
+
+    /// Before the edges are sorted. Reading them will take about a quarter.
+    fn expected(ctx: &Context) -> Self {
+        Self::new(ctx.share(4) * 3, ctx.threads(), true)
+    }
+}
+
+/// What a pass leaves of a graph.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Leftover {
+    /// The edges among the vertices that are left, with the fill. A vertex without edges is left
+    /// only if it has a loop.
+    pub graph: EdgeList,
+    /// How many of the pass's edges were loops or repeats.
+    pub dropped_edges: u64,
+}
+
+/// Decomposes a graph in passes that each eliminate most of it, until the rest fits in memory.
+pub struct SlidingWindow {
+    ctx: Context,
+    assembly: Assembly,
+    search: InteriorSearch,
+    has_started: bool,
+    /// For each width, how many vertices were in cores of that width.
+    cores_by_width: Array<u64>,
+}
+
+impl SlidingWindow {
+    /// Starts on a graph of `vertex_count` vertices.
+    pub fn new(ctx: &Context, vertex_count: u32, options: &Options) -> Result<Self> {
+        Ok(Self {
+            ctx: ctx.clone(),
+            assembly: Assembly::new(ctx, vertex_count, ctx.share(16))?,
+            search: InteriorSearch::new(ctx, options),
+            has_started: false,
+            cores_by_width: Array::new(ctx),
+        })
+    }
+
+    /// The number of vertices that have not been eliminated.
+    pub fn vertices_left(&self) -> u32 {
+        self.assembly.vertices_left()
+    }
+
+    /// The width so far, or the sufficient width if that is more.
+    pub fn width(&self) -> u32 {
+        self.search.width()
+    }
+
+    /// The graph's treewidth is at least this.
+    pub fn lower_bound(&self) -> u32 {
+        self.search.lower_bound()
+    }
+
+    /// Takes note of a lower bound for what is left.
+    pub fn learn_lower_bound(&mut self, bound: u32) {
+        self.search.learn_lower_bound(bound);
+    }
+
+    /// One pass over the graph, or over the last pass's leftover, in O(sort(N)) I/Os.
+    ///
+    /// `degrees` are the graph's, and `turns` give each vertex with an edge its position in an order
+    /// in which neighbours are close. Where safe reductions take `safe_share` of a window's new
+    /// vertices, the rest waits for the next pass, which sees more of its surroundings.
+    ///
+    /// `None` as soon as the width is above `max_width`; there is no going on after that.
+    pub fn pass(
+        &mut self,
+        graph: EdgeList,
+        degrees: Stream<u32>,
+        turns: Stream<u32>,
+        safe_share: f64,
+        max_width: u32,
+    ) -> Result<Option<Leftover>> {
+        let ctx = &self.ctx.clone();
+        let count = graph.vertex_count();
+        if degrees.len() != u64::from(count) || turns.len() != u64::from(count) {
+            return Err(Error::InvalidInput("each vertex needs a degree and a turn".into()));
+        }
+        // Equal turns are told apart by their vertices.
+        let by_turn = numbered(turns.into_reader()?)
+            .map(|Entry { key, value }| u64::from(value) << 32 | u64::from(key));
+        let order = sort(ctx, ctx.share(2), by_turn)?.map(|both| both as Vertex);
+        let turns = invert(ctx, order, count)?;
+        let edges = Ranges::deal(ctx, count, graph.into_edges(), 1, Edge::ascending)?;
+        self.travel(Journey { edges, degrees, turns, is_long: true, safe_share }, max_width)
+    }
+
+    fn travel(&mut self, journey: Journey, max_width: u32) -> Result<Option<Leftover>> {
+        let Journey { edges, degrees, turns, is_long, safe_share } = journey;
+        let ctx = &self.ctx.clone();
+        let _phase = ctx.phase("slide");
+        let vertex_count = edges.vertex_count;
+        // A long order has a hub after its neighbours, so only one that overfills a cell must yield.
+        let cell_edges =
+            Layout::expected(ctx).cell_bytes / (memory_needed(0, 1) - memory_needed(0, 0));
+        let hub_degree = if is_long { HUB_DEGREE.max((cell_edges / 4) as u32) } else { HUB_DEGREE };
+        let policy = Policy { is_long, safe_share };
+        let is_first = !std::mem::replace(&mut self.has_started, true);
+        let table = Timetable { degrees, turns, hub_degree, has_all_vertices: is_first };
+        let mut arrivals = Arrivals::sort(ctx, edges, table)?;
+        let leftover = EdgeListWriter::with_share(ctx, vertex_count, 0)?;
+
+        // The assembly may still fill its share.
+        let bytes = ctx.available().saturating_sub(ctx.memory() / 16);
+        let layout = Layout::new(bytes, ctx.threads(), is_long);
+        let lanes = parts(ctx, layout.lanes, layout.lanes * layout.lane_bytes)?;
+        let carrier = ctx.part(bytes - layout.lanes * layout.lane_bytes, 1)?;
+        // A cell starts from what was known when its lane's last one was stitched, in every run.
+        let briefings = Mutex::new(VecDeque::from(vec![self.search.clone(); layout.lanes]));
+        let briefings = || briefings.lock().unwrap_or_else(PoisonError::into_inner);
+        let stitcher =
+            Station::new(Stitcher::new(carrier, policy, layout.cell_bytes, self.search.clone()));
+        let store = Station::new(Store { window: self, leftover, width: 0 });
+        let next_cell = |lane: &Context| {
+            ctx.check_cancelled()?;
+            ctx.progress(arrivals.done, arrivals.total);
+            let cell = arrivals.next_cell(lane, layout.cell_bytes)?;
+            Ok(cell.and_then(|cell| Some((cell, briefings().pop_front()?))))
+        };
+        let outcome = ctx.convey(&lanes, next_cell, |lane, ticket, (cell, mut search)| {
+            let is_last = cell.is_last;
+            let mut window = Window::of(lane, cell, hub_degree)?;
+            let mut plan = Plan::of(lane, &window, policy, &mut search)?;
+            let is_stitched = plan.kernel.is_some();
+            let stitch = stitcher.visit(ticket, |stitcher| {
+                stitcher.search.learn_from(&search);
+                let stitch = stitcher.stitch(lane, &mut window, &mut plan, is_last)?;
+                briefings().push_back(stitcher.search.clone());
+                Ok(stitch)
+            })?;
+            let first_awaited = if is_first { window.first_inlet } else { 0 };
+            let yielded = Yield::of(lane, window, &plan.order, stitch, first_awaited, is_stitched)?;
+            store.visit(ticket, |store| store.add(yielded, max_width))
+        });
+        let Store { leftover, width, .. } = store.into_inner();
+        self.search = stitcher.into_inner().search;
+        if width > self.search.width() {
+            self.search.learn_width(width);
+        }
+        if self.width() > max_width {
+            return Ok(None);
+        }
+        outcome?;
+        Ok(Some(Leftover { graph: leftover.finish()?, dropped_edges: arrivals.dropped }))
+    }
+
+    /// Eliminates all that is left, which has to fit in memory.
+    pub fn finish_in_memory(mut self, leftover: EdgeList) -> Result<(Decomposition, u32)> {
+        let ctx = &self.ctx.clone();
+        let mut numbering = Numbering::new(ctx)?;
+        let mut edges = Array::with_capacity(ctx, leftover.edge_count() as usize)?;
+        leftover.into_edges().into_reader()?.for_each(|Edge { from, to }| {
+            edges.push(Edge::new(numbering.number(from)?, numbering.number(to)?))
+        })?;
+        let names = numbering.into_names();
+        let graph = Graph::from_edges(ctx, names.len() as u32, &edges)?;
+        drop(edges);
+        let order = self.search.finish(ctx, &graph, &names)?;
+        self.assembly.add(&PartBags::of(ctx, &graph, &names, &order, 0, None)?)?;
+        drop((graph, names, order));
+        Ok((self.assembly.finish()?, self.search.lower_bound()))
+    }
+
+    /// Ends with a decomposition of the leftover, whose vertex `v` is the graph's `names[v]`.
+    pub fn finish_with(
+        mut self,
+        rest: Decomposition,
+        names: &Stream<Vertex>,
+    ) -> Result<Decomposition> {
+        self.assembly.append(rest, names)?;
+        self.assembly.finish()
+    }
+}
+
+/// A graph, and how to travel through it.
+struct Journey {
+    edges: Ranges<Edge>,
+    degrees: Stream<u32>,
+    turns: Stream<u32>,
+    is_long: bool,
+    safe_share: f64,
+}
+
+/// What a cell gives.
+struct Yield {
+    bags: PartBags,
+    /// By name.
+    leftover: Array<Edge>,
+    /// How many vertices it has eliminated, if it was stitched.
+    stitched: u64,
+}
+
+impl Yield {
+    fn of(
+        lane: &Context,
+        window: Window,
+        order: &[Vertex],
+        stitch: Stitch,
+        first_awaited: Vertex,
+        is_stitched: bool,
+    ) -> Result<Self> {
+        let Window { mut graph, names, .. } = window;
+        let Stitch { mut more_edges, mut leftover } = stitch;
+        let len = names.len() as u32;
+        if !more_edges.is_empty() || len > graph.vertex_count() {
+            more_edges.reserve_exact(graph.edge_count() as usize)?;
+            more_edges.extend(graph.edges())?;
+            drop(graph);
+            graph = Graph::from_edges(lane, len, &more_edges)?;
+        }
+        drop(more_edges);
+        if is_stitched {
+            let bags = PartBags::of(lane, &graph, &names, order, first_awaited, None)?;
+            return Ok(Self { bags, leftover, stitched: order.len() as u64 });
+        }
+        let mut fill = TorsoBuilder::new(lane);
+        let bags = PartBags::of(lane, &graph, &names, order, first_awaited, Some(&mut fill))?;
+        drop(graph);
+        let mut is_left = Array::filled(lane, names.len(), true)?;
+        order.iter().for_each(|&vertex| is_left[vertex as usize] = false);
+        let rest = Remnant {
+            vertices: Array::collect(lane, (0..len).filter(|&vertex| is_left[vertex as usize]))?,
+            edges: Array::collect(lane, fill.build(len)?.edges())?,
+        };
+        leftover.extend_from_slice(&rest.into_leftover(&names)?)?;
+        Ok(Self { bags, leftover, stitched: 0 })
+    }
+}
+
+/// Takes the cells' results in their order.
+struct Store<'a> {
+    window: &'a mut SlidingWindow,
+    leftover: EdgeListWriter,
+    width: u32,
+}
+
+impl Store<'_> {
+    fn add(&mut self, Yield { bags, leftover, stitched }: Yield, max_width: u32) -> Result<()> {
+        self.width = self.width.max(bags.width());
+        if self.width > max_width {
+            return Err(Error::Cancelled);
+        }
+        let counts = &mut self.window.cores_by_width;
+        counts.resize(counts.len().max(bags.width() as usize + 1), 0)?;
+        counts[bags.width() as usize] += stitched;
+        self.window.assembly.add(&bags)?;
+        window::write(&mut self.leftover, &leftover)
+    }
+}

@@ -1,0 +1,165 @@
+//! Passes of windows, each over what the last one left, until that fits in memory.
+
+use em_graph::{EdgeList, Vertex};
+use em_io::{Context, Error, Result};
+use td_core::Decomposition;
+use td_search::{Options, memory_needed};
+
+use super::{Journey, Layout, SlidingWindow};
+use crate::{
+    locality::{Itinerary, itinerary},
+    repair::{Repair, repair},
+};
+
+/// A cell needs no heuristic if safe reductions take this share of it. A long graph asks for more,
+/// since its cores would take all of the rest at once.
+const SAFE_SHARE: f64 = 0.45;
+const SAFE_SHARE_IF_LONG: f64 = 0.75;
+/// After a pass that leaves more than this share, nothing waits for the next.
+const SLOW: f64 = 0.6;
+/// If such a pass still leaves this share, windows are of no more use.
+const STALLED: f64 = 0.8;
+
+/// A width is usual if one in this many of the vertices are in cells of at most that.
+const USUAL_SHARE: u64 = 4;
+
+/// How sliding has ended.
+pub enum Slid {
+    /// With all of the graph.
+    Done {
+        /// A valid decomposition.
+        decomposition: Decomposition,
+        /// The treewidth is at least this.
+        lower_bound: u32,
+        /// The number of edges without loops and repeats.
+        simple_edges: u64,
+    },
+    /// With a rest that windows cannot shrink.
+    Stalled {
+        /// Has the bags so far.
+        window: Box<SlidingWindow>,
+        /// The last pass's leftover.
+        rest: EdgeList,
+        /// The number of the graph's edges without loops and repeats.
+        simple_edges: u64,
+    },
+    /// Above the [`width_limit`].
+    TooWide {
+        /// The treewidth is at least this.
+        lower_bound: u32,
+    },
+}
+
+/// The largest width whose bags fit in a window as cliques, a few at a time.
+pub fn width_limit(ctx: &Context) -> u32 {
+    let per_edge = memory_needed(0, 1) - memory_needed(0, 0);
+    (ctx.memory() as u64 / per_edge / 2).isqrt() as u32
+}
+
+fn size(vertices: Vertex, graph: &EdgeList) -> u64 {
+    memory_needed(vertices.into(), graph.edge_count())
+}
+
+/// The widest cell of a long graph, if it is clearly wider than is usual there.
+#[derive(Clone, Copy)]
+struct Outlier {
+    width: u32,
+    usual_width: u32,
+}
+
+impl SlidingWindow {
+    fn outlier(&self) -> Option<Outlier> {
+        let counts = &self.cores_by_width;
+        let width = counts.iter().rposition(|&count| count > 0)?;
+        let total: u64 = counts.iter().sum();
+        let mut narrower = 0;
+        let usual_width = counts.iter().position(|&count| {
+            narrower += count;
+            narrower * USUAL_SHARE >= total
+        })?;
+        (width > usual_width + 1)
+            .then_some(Outlier { width: width as u32, usual_width: usual_width as u32 })
+    }
+}
+
+/// Repairs what is wider than `target`, unless the stop comes first.
+fn mend(
+    ctx: &Context,
+    graph: &EdgeList,
+    mut given: Decomposition,
+    target: u32,
+    options: &Options,
+) -> Result<Decomposition> {
+    let mut options = options.clone();
+    options.sufficient_width = options.sufficient_width.max(target);
+    if given.width() <= options.sufficient_width {
+        return Ok(given);
+    }
+    given.spill()?;
+    match repair(ctx, graph, &given, options.sufficient_width, &options) {
+        Ok(Repair::Narrower(found)) => Ok(found),
+        Ok(Repair::NoNarrower | Repair::NotLocal) => Ok(given),
+        Err(Error::Cancelled) if options.stop.is_due() => Ok(given),
+        Err(error) => Err(error),
+    }
+}
+
+/// Decomposes a graph that does not fit in memory. For a bounded width this takes O(sort(N)) I/Os.
+pub fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Slid> {
+    let mut window = SlidingWindow::new(ctx, graph.vertex_count(), options)?;
+    let mut rest = graph.clone();
+    let mut simple_edges = None;
+    let mut is_forced = false;
+    let mut options = options.clone();
+    loop {
+        let before = size(window.vertices_left(), &rest);
+        let cell_bytes = Layout::expected(ctx).cell_bytes;
+        let Itinerary { edges, degrees, turns, outline } =
+            itinerary(ctx, rest, window.vertices_left(), cell_bytes, &options)?;
+        // The next pass has to put its borders elsewhere.
+        options.seed = options.seed.wrapping_add(1 << 32);
+        window.learn_lower_bound(outline.lower_bound);
+        // Undoing even one contraction about doubles the width of a graph that is this wide.
+        if 2 * outline.width > width_limit(ctx) {
+            return Ok(Slid::TooWide { lower_bound: window.lower_bound() });
+        }
+        let safe_share = match (is_forced, outline.is_long) {
+            (true, _) => f64::INFINITY,
+            (false, true) => SAFE_SHARE_IF_LONG,
+            (false, false) => SAFE_SHARE,
+        };
+        let journey = Journey { edges, degrees, turns, is_long: outline.is_long, safe_share };
+        let leftover = match window.travel(journey, width_limit(ctx)) {
+            Ok(Some(leftover)) => leftover,
+            Ok(None) | Err(Error::OutOfMemory { .. }) => {
+                return Ok(Slid::TooWide { lower_bound: window.lower_bound() });
+            }
+            Err(error) => return Err(error),
+        };
+        let simple_edges = *simple_edges.get_or_insert(graph.edge_count() - leftover.dropped_edges);
+        rest = leftover.graph;
+        eprintln!(
+            "PASS long {} left {} edges {} width {} {:?}",
+            outline.is_long,
+            window.vertices_left(),
+            rest.edge_count(),
+            window.width(),
+            window.cores_by_width.iter().enumerate().filter(|x| *x.1>0).collect::<Vec<_>>()
+        );
+        let after = size(window.vertices_left(), &rest);
+        if after <= ctx.share(1) as u64 {
+            let outlier = window.outlier();
+            let (mut decomposition, lower_bound) = window.finish_in_memory(rest)?;
+            if let Some(outlier) = outlier.filter(|outlier| outlier.width == decomposition.width())
+            {
+                decomposition = mend(ctx, graph, decomposition, outlier.usual_width, &options)?;
+            }
+            return Ok(Slid::Done { decomposition, lower_bound, simple_edges });
+        }
+        let shrunk_to = after as f64 / before as f64;
+        if is_forced && shrunk_to > STALLED {
+            return Ok(Slid::Stalled { window: Box::new(window), rest, simple_edges });
+        }
+        is_forced = shrunk_to > SLOW;
+    }
+}

@@ -1,0 +1,111 @@
+//! What a thread does with a cell before it knows anything of the cells before it.
+
+use em_graph::{Edge, Subgraph, Vertex};
+use em_io::{Array, Context, Error, Result};
+use td_search::{InteriorSearch, Kernel};
+
+use super::{
+    cores::{self, Border, Cores, Role},
+    window::{Remnant, Window},
+};
+
+/// How a pass treats its cells.
+#[derive(Clone, Copy)]
+pub(super) struct Policy {
+    /// Whether the order runs along the graph behind a short front.
+    pub(super) is_long: bool,
+    /// Where safe reductions take this share of a cell, the rest waits for the next pass.
+    pub(super) safe_share: f64,
+}
+
+impl Policy {
+    /// Whether nothing may wait, since the last pass made too little progress.
+    pub(super) fn is_forced(self) -> bool {
+        self.safe_share > 1.0
+    }
+}
+
+/// Eliminations that are right if the window's inlets turn out to be cliques with nothing behind
+/// them. Vertices have their numbers in the window.
+pub(super) struct Forecast {
+    pub(super) cores: Cores,
+    /// All but the cores' insides.
+    pub(super) stubs: Remnant,
+    /// Of the stubs' vertices.
+    pub(super) roles: Array<Role>,
+    /// Each inlet vertex, to the number of its core.
+    pub(super) inlets: Array<Edge>,
+}
+
+pub(super) struct Plan {
+    /// Eliminations that depend on no other cell.
+    pub(super) order: Array<Vertex>,
+    /// What they leave, unless that is left to the next pass.
+    pub(super) kernel: Option<Subgraph>,
+    pub(super) forecast: Option<Forecast>,
+}
+
+/// Treats a lack of memory as "not this time".
+pub(super) fn if_affordable<T>(outcome: Result<Option<T>>) -> Result<Option<T>> {
+    match outcome {
+        Err(Error::OutOfMemory { .. }) => Ok(None),
+        outcome => outcome,
+    }
+}
+
+impl Plan {
+    pub(super) fn of(
+        ctx: &Context,
+        window: &Window,
+        policy: Policy,
+        search: &mut InteriorSearch,
+    ) -> Result<Self> {
+        let Kernel { mut order, rest, free } =
+            search.kernel(ctx, &window.graph, window.first_inlet)?;
+        let is_enough =
+            order.len() as f64 >= policy.safe_share * f64::from(window.graph.vertex_count());
+        if is_enough || !policy.is_long {
+            if !is_enough && free > window.first_inlet / 8 {
+                let more = search.thin_out(ctx, &rest.graph, free)?;
+                order.extend(more.iter().map(|&vertex| rest.original[vertex as usize]))?;
+            }
+            return Ok(Self { order, kernel: None, forecast: None });
+        }
+        let border =
+            Border { first_inlet: free, first_open: free + window.first_open - window.first_inlet };
+        let forecast = if_affordable(Forecast::of(ctx, &rest, border, search))?;
+        Ok(Self { order, kernel: Some(rest), forecast })
+    }
+}
+
+impl Forecast {
+    fn of(
+        ctx: &Context,
+        kernel: &Subgraph,
+        border: Border,
+        search: &mut InteriorSearch,
+    ) -> Result<Option<Self>> {
+        let graph = &kernel.graph;
+        let Some(mut roles) = cores::roles(ctx, graph, border, 1)? else { return Ok(None) };
+        let mut cores =
+            Cores::order(ctx, graph, &mut roles, |extent| extent.is_core(graph), search)?;
+        if cores.list.is_empty() {
+            return Ok(None);
+        }
+        let old = |vertex: Vertex| kernel.original[vertex as usize];
+        let mut inlets = Array::new(ctx);
+        for (number, core) in (0..).zip(&cores.list) {
+            let members = cores.order[core.order.clone()].iter();
+            let gates = members.filter(|&&vertex| roles[vertex as usize] != Role::Inside);
+            inlets.extend(gates.map(|&vertex| Edge::new(old(vertex), number)))?;
+        }
+        let mut stubs = Remnant::new(ctx);
+        stubs.add(kernel, |vertex| roles[vertex as usize] != Role::Inside)?;
+        roles.retain(|&role| role != Role::Inside);
+        roles.shrink_to_fit();
+        for vertex in cores.order.iter_mut().chain(cores.neighbours.iter_mut()) {
+            *vertex = old(*vertex);
+        }
+        Ok(Some(Self { cores, stubs, roles, inlets }))
+    }
+}

@@ -1,0 +1,48 @@
+//! Setting hubs aside.
+//!
+//! A hub is close to everything, so a sweep that follows its edges loses its way, and the rules
+//! for low degrees apply less often. Yet h vertices add at most h to the width of the rest, if they
+//! are eliminated last. So a graph with hubs is also ordered without them.
+
+use std::cmp::Reverse;
+
+use em_graph::{Graph, Vertex};
+use em_io::{Array, Context, Result};
+
+/// More than this many cost more than any confusion does.
+const MOST_HUBS: usize = 64;
+/// A hub has this many times the mean degree.
+const ABOVE_MEAN: u64 = 4;
+/// In a power law, each degree is close to the next. A step of this factor sets the hubs apart.
+const GAP: f64 = 1.5;
+
+/// The vertices above the steepest step among the highest degrees; none if there is no such step.
+pub(crate) fn find(ctx: &Context, graph: &Graph) -> Result<Array<Vertex>> {
+    let mean = (2 * graph.edge_count()).div_ceil(graph.vertex_count().max(1).into());
+    let least = ABOVE_MEAN * mean;
+    let mut next_below = 1;
+    let mut hubs = Array::new(ctx);
+    for vertex in graph.vertices() {
+        match graph.degree(vertex) {
+            degree if u64::from(degree) > least => hubs.push(vertex)?,
+            degree => next_below = next_below.max(degree),
+        }
+    }
+    hubs.sort_unstable_by_key(|&hub| (Reverse(graph.degree(hub)), hub));
+    let degree = |index: usize| hubs.get(index).map_or(next_below, |&hub| graph.degree(hub));
+    let step = |count: usize| f64::from(degree(count - 1)) / f64::from(degree(count));
+    let steepest = (1..=hubs.len().min(MOST_HUBS)).max_by(|&a, &b| step(a).total_cmp(&step(b)));
+    let count = steepest.filter(|&count| step(count) >= GAP).unwrap_or(0);
+    Array::from_slice(ctx, &hubs[..count])
+}
+
+/// The graph without the edges of some vertices.
+pub(crate) fn detached(
+    ctx: &Context,
+    graph: &Graph,
+    is_detached: impl Fn(Vertex) -> bool,
+) -> Result<Graph> {
+    let mut edges = Array::with_capacity(ctx, graph.edge_count() as usize)?;
+    edges.extend(graph.edges().filter(|edge| !is_detached(edge.from) && !is_detached(edge.to)))?;
+    Graph::from_edges(ctx, graph.vertex_count(), &edges)
+}

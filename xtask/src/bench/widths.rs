@@ -1,0 +1,110 @@
+//! The width beyond memory against the width in memory, over families, seeds and budgets.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::{Bench, Input, ROADS};
+use crate::table::{self, row};
+
+/// Even the sparsest family needs twice the larger budget in memory.
+const VERTICES: u32 = 400_000;
+const PARAMETERS: [u32; 4] = [4, 6, 8, 12];
+const SEEDS: std::ops::Range<u32> = 1..6;
+const BUDGETS: [&str; 2] = ["16M", "28M"];
+const HUBS: u32 = 2;
+
+const FAMILIES: [&str; 8] = [
+    "partial-k-tree",
+    "thin-partial-k-tree",
+    "strip",
+    "ring",
+    "strip-tree",
+    "pangenome",
+    "clique-chain",
+    "complete-bipartite",
+];
+const WITH_HUBS: [&str; 5] =
+    ["partial-k-tree", "thin-partial-k-tree", "strip", "strip-tree", "pangenome"];
+
+/// The widths of one graph.
+struct Widths {
+    in_memory: i64,
+    /// The largest of the budgets'.
+    beyond: i64,
+}
+
+fn width(bench: &Bench<'_>, graph: &Path, options: &str) -> Result<i64> {
+    let output = &bench.bagpipe.file("output");
+    Ok(bench.bagpipe.run(&format!("decompose {options}"), &[graph], output)?.figure("width")?
+        as i64)
+}
+
+fn widths(bench: &Bench<'_>, graph: &Path, seed: u32) -> Result<Widths> {
+    let in_memory = width(bench, graph, &format!("--seed {seed}"))?;
+    let mut beyond = 0;
+    for budget in BUDGETS {
+        beyond = beyond.max(width(bench, graph, &format!("--seed {seed} --memory {budget}"))?);
+    }
+    if seed == SEEDS.start {
+        bench.bagpipe.validate(graph, &bench.bagpipe.file("output"))?;
+    }
+    Ok(Widths { in_memory, beyond })
+}
+
+fn span(values: impl Iterator<Item = i64> + Clone) -> String {
+    match (values.clone().min().unwrap_or(0), values.max().unwrap_or(0)) {
+        (least, most) if least == most => least.to_string(),
+        (least, most) => format!("{least}–{most}"),
+    }
+}
+
+/// The widths in memory, and the worst excess of one seed's widths beyond it.
+fn cell(all: &[Widths]) -> String {
+    let excess = all.iter().map(|widths| widths.beyond - widths.in_memory).max().unwrap_or(0);
+    format!("{}, {excess:+}", span(all.iter().map(|widths| widths.in_memory)))
+}
+
+fn member(bench: &Bench<'_>, family: &str, k: u32, hubs: u32, seed: u32) -> Result<Widths> {
+    let vertices = VERTICES + hubs;
+    let words = format!("{family} -n {vertices} -k {k} --hubs {hubs} --seed {seed}");
+    widths(bench, &bench.bagpipe.generate(&words)?, seed)
+}
+
+pub(super) fn run(bench: &Bench<'_>) -> Result<()> {
+    let columns = PARAMETERS.map(|k| format!("k = {k}"));
+    let columns: Vec<_> =
+        ["Family"].into_iter().chain(columns.iter().map(String::as_str)).collect();
+    table::header("Width in memory, and the worst excess beyond it", &columns);
+    for family in FAMILIES.into_iter().filter(|family| family.contains(&bench.arguments.only)) {
+        let over_seeds = |k: u32, hubs: u32| -> Result<Vec<Widths>> {
+            SEEDS.map(|seed| member(bench, family, k, hubs, seed)).collect()
+        };
+        let plain = PARAMETERS.iter().map(|&k| over_seeds(k, 0)).collect::<Result<Vec<_>>>()?;
+        row!(family, Vec::from_iter(plain.iter().map(|all| cell(all))).join(" | "));
+        if !WITH_HUBS.contains(&family) {
+            continue;
+        }
+        let mut cells = Vec::new();
+        for (&k, without) in PARAMETERS.iter().zip(&plain) {
+            let with = over_seeds(k, HUBS)?;
+            let costs = with.iter().zip(without).map(|(a, b)| a.in_memory - b.in_memory);
+            cells.push(format!("{} (hubs {:+})", cell(&with), costs.max().unwrap_or(0)));
+        }
+        row!(format!("{family}, {HUBS} hubs"), cells.join(" | "));
+    }
+
+    table::header("Real graphs", &["Graph", "In memory", "Beyond it", "Worst ratio"]);
+    for input in ROADS.into_iter().map(Input::Data) {
+        let Some(graph) = &bench.prepare(input)? else { continue };
+        let all = SEEDS.map(|seed| widths(bench, graph, seed)).collect::<Result<Vec<_>>>()?;
+        let ratios = all.iter().map(|widths| widths.beyond as f64 / widths.in_memory as f64);
+        row!(
+            input.name(),
+            span(all.iter().map(|widths| widths.in_memory)),
+            span(all.iter().map(|widths| widths.beyond)),
+            format!("{:.2}", ratios.fold(0.0, f64::max)),
+        );
+    }
+    Ok(())
+}
