@@ -3,12 +3,16 @@
 //! A fixed set of buffers goes round. Any thread takes a free one, fills it under a lock, and works
 //! on it. The calling thread drains the finished ones in the order of filling, and does the same as
 //! the others while the next one is not ready.
+//!
+//! Unlike a [conveyor](Context::convey), this keeps the last step on the calling thread, and lets a
+//! thread go on while its batch waits for a slower one.
 
 use std::{
     collections::BTreeMap,
     panic::{self, AssertUnwindSafe},
     sync::Mutex,
     thread,
+    time::Instant,
 };
 
 use crate::Context;
@@ -64,7 +68,7 @@ impl Context {
             let mut feed = feed.lock().ok().filter(|feed| !feed.has_ended)?;
             let number = feed.filled;
             feed.filled += 1;
-            let has_more = (feed.fill)(&mut buffer);
+            let has_more = self.in_turn(|| (feed.fill)(&mut buffer));
             feed.has_ended = !matches!(has_more, Ok(true));
             drop(feed);
             let outcome = match has_more {
@@ -74,37 +78,53 @@ impl Context {
             Some(Batch { number, outcome })
         };
 
-        thread::scope(|scope| {
-            // However this closure ends, it closes both channels, and that ends the helpers.
-            let (release, free) = crossbeam_channel::unbounded();
-            let (deliver, finished) = crossbeam_channel::unbounded();
-            buffers.into_iter().for_each(|buffer| _ = release.send(buffer));
-            for _ in 0..helpers {
-                let free = free.clone();
-                let deliver = deliver.clone();
-                // A thread that the system refuses only leaves more batches to the others.
-                let _ = thread::Builder::new().spawn_scoped(scope, move || {
-                    let caught = |buffer| panic::catch_unwind(AssertUnwindSafe(|| process(buffer)));
-                    let mut batches = free.iter().map_while(|buffer| caught(buffer).transpose());
-                    _ = batches.try_for_each(|batch| deliver.send(batch));
-                });
-            }
-
-            let unpack = |sent: thread::Result<_>| sent.unwrap_or_else(|p| panic::resume_unwind(p));
-            let mut early = BTreeMap::new();
-            let mut drained = 0;
-            loop {
-                while let Some(outcome) = early.remove(&drained) {
-                    let Some(mut buffer) = outcome? else { return Ok(()) };
-                    drain(&mut buffer)?;
-                    drained += 1;
-                    _ = release.send(buffer);
+        let on_all_threads = || {
+            thread::scope(|scope| {
+                // However this closure ends, it closes both channels, and that ends the helpers.
+                let (release, free) = crossbeam_channel::unbounded();
+                let (deliver, finished) = crossbeam_channel::unbounded();
+                buffers.into_iter().for_each(|buffer| _ = release.send(buffer));
+                for _ in 0..helpers {
+                    let free = free.clone();
+                    let deliver = deliver.clone();
+                    // A thread that the system refuses only leaves more batches to the others.
+                    let _ = thread::Builder::new().spawn_scoped(scope, move || {
+                        let caught =
+                            |buffer| panic::catch_unwind(AssertUnwindSafe(|| process(buffer)));
+                        let mut batches =
+                            free.iter().map_while(|buffer| caught(buffer).transpose());
+                        _ = batches.try_for_each(|batch| deliver.send(batch));
+                    });
                 }
-                let batch: Batch<B, E> = (finished.try_recv().ok().map(unpack))
-                    .or_else(|| free.try_recv().ok().and_then(process))
-                    .unwrap_or_else(|| unpack(finished.recv().expect("`deliver` is still here")));
-                early.insert(batch.number, batch.outcome);
-            }
-        })
+
+                let unpack =
+                    |sent: thread::Result<_>| sent.unwrap_or_else(|p| panic::resume_unwind(p));
+                let mut early = BTreeMap::new();
+                let mut drained = 0;
+                loop {
+                    while let Some(outcome) = early.remove(&drained) {
+                        let Some(mut buffer) = outcome? else { return Ok(()) };
+                        self.in_turn(|| drain(&mut buffer))?;
+                        drained += 1;
+                        _ = release.send(buffer);
+                    }
+                    let batch: Batch<B, E> = (finished.try_recv().ok().map(unpack))
+                        .or_else(|| free.try_recv().ok().and_then(process))
+                        .unwrap_or_else(|| {
+                            unpack(finished.recv().expect("`deliver` is still here"))
+                        });
+                    early.insert(batch.number, batch.outcome);
+                }
+            })
+        };
+        if helpers == 0 { on_all_threads() } else { self.clock().in_parallel(on_all_threads) }
+    }
+
+    /// Runs a step that only one thread can be in.
+    fn in_turn<T>(&self, step: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = step();
+        self.clock().count_as_serial(start.elapsed());
+        result
     }
 }
