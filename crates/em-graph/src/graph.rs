@@ -1,8 +1,8 @@
 use std::ops::Range;
 
-use em_io::{Array, Context, Result, Source, from_iter, prefetch};
+use em_io::{Array, Context, Result, prefetch};
 
-use crate::{Edge, EdgeList, Vertex, edge_list::out_of_range};
+use crate::{Edge, EdgeList, Vertex, adjacency, sort_vertices};
 
 /// A simple undirected graph in memory, as sorted adjacency arrays.
 ///
@@ -14,108 +14,79 @@ pub struct Graph {
     pub(crate) neighbours: Array<Vertex>,
 }
 
-/// Edges are taken in batches, so that the memory that they touch can be fetched ahead.
-const BATCH: usize = 512;
-
-fn for_each_batch(
-    mut edges: impl Source<Item = Edge>,
-    mut visit: impl FnMut(&[Edge]) -> Result<()>,
-) -> Result<()> {
-    let mut batch = [Edge::new(0, 0); BATCH];
-    loop {
-        let mut len = 0;
-        while len < BATCH
-            && let Some(edge) = edges.pull()?
-        {
-            batch[len] = edge;
-            len += 1;
-        }
-        visit(&batch[..len])?;
-        if len < BATCH {
-            return Ok(());
-        }
-    }
-}
+/// Fewer arcs than this do not pay for handing them to another thread.
+const LEAST_TASK_ARCS: usize = 1 << 16;
 
 impl Graph {
     /// The graph with these edges, without loops and repeats. It is an error if an end is not
     /// below `vertex_count`.
     pub fn from_edges(ctx: &Context, vertex_count: u32, edges: &[Edge]) -> Result<Self> {
-        let edges = || Ok(from_iter(edges.iter().copied()));
-        Ok(Self::untidy(ctx, vertex_count, edges)?.tidied(ctx))
+        Ok(adjacency::of_edges(ctx, vertex_count, edges)?.tidied(ctx))
     }
 
     /// Loads an edge list, without loops and repeats, if the budget allows.
     pub fn load(ctx: &Context, list: &EdgeList) -> Result<Self> {
-        Ok(Self::untidy(ctx, list.vertex_count(), || list.edges().reader())?.tidied(ctx))
+        Ok(adjacency::of_list(ctx, list)?.tidied(ctx))
     }
 
-    /// Adjacency arrays in any order, with loops and repeats. Reads the edges twice.
-    pub(crate) fn untidy<S: Source<Item = Edge>>(
+    /// The graph whose vertices have these degrees, and whose lists `fill` fills in any order, on
+    /// all threads. Each edge must be listed once at each of its two ends; that is not checked.
+    pub fn from_lists(
         ctx: &Context,
-        vertex_count: u32,
-        edges: impl Fn() -> Result<S>,
+        degrees: impl ExactSizeIterator<Item = u32>,
+        fill: impl Fn(Vertex, &mut [Vertex]) + Sync,
     ) -> Result<Self> {
-        let mut starts = Array::filled(ctx, vertex_count as usize + 1, 0)?;
-        for_each_batch(edges()?, |batch| {
-            batch.iter().try_for_each(|&edge| {
-                if edge.from.max(edge.to) >= vertex_count {
-                    return Err(out_of_range(edge, vertex_count));
-                }
-                starts[edge.from as usize] += 1;
-                starts[edge.to as usize] += 1;
-                Ok(())
-            })
-        })?;
+        let mut starts = Array::with_capacity(ctx, degrees.len() + 1)?;
         let mut total = 0;
-        for end in starts.iter_mut() {
-            total += *end;
-            *end = total;
-        }
-        let mut neighbours = Array::filled(ctx, total, 0)?;
-        let mut slots = [[0; 2]; BATCH];
-        for_each_batch(edges()?, |batch| {
-            for (edge, slots) in batch.iter().zip(&mut slots) {
-                *slots = [edge.from, edge.to].map(|end| {
-                    starts[end as usize] -= 1;
-                    prefetch(&neighbours, starts[end as usize]);
-                    starts[end as usize]
-                });
-            }
-            for (edge, [from_slot, to_slot]) in batch.iter().zip(slots) {
-                neighbours[from_slot] = edge.to;
-                neighbours[to_slot] = edge.from;
-            }
-            Ok(())
-        })?;
-        Ok(Self { starts, neighbours })
+        starts.push(total)?;
+        starts.extend(degrees.map(|degree| {
+            total += degree as usize;
+            total
+        }))?;
+        let mut graph = Self { starts, neighbours: Array::zeroed(ctx, total)? };
+        let is_simple = graph.sort_lists(ctx, fill);
+        debug_assert!(is_simple);
+        debug_assert!(graph.edges().all(|edge| graph.has_edge(edge.to, edge.from)));
+        Ok(graph)
     }
 
     /// Sorts the adjacency arrays, and drops loops and repeats.
     pub(crate) fn tidied(mut self, ctx: &Context) -> Self {
-        const LEAST_TASK: usize = 1 << 16;
-        let (starts, mut rest) = (&self.starts, &mut self.neighbours[..]);
-        let (task, mut vertex) = ((rest.len() / ctx.threads() / 4).max(LEAST_TASK), 0);
-        let mut tasks = Vec::new();
-        while !rest.is_empty() {
-            let last = starts.len() - 1;
-            let end = starts[..last].partition_point(|&start| start < starts[vertex] + task);
-            let lists = rest.split_off_mut(..starts[end] - starts[vertex]).unwrap_or_default();
-            tasks.push((std::mem::replace(&mut vertex, end)..end, lists));
-        }
-        let clean = ctx.map_parallel(tasks, |(vertices, mut lists)| {
-            vertices.fold(true, |clean, vertex| {
-                let len = starts[vertex + 1] - starts[vertex];
-                let list = lists.split_off_mut(..len).unwrap_or_default();
-                list.sort_unstable();
-                // A loop is listed twice, so it shows as a repeat.
-                clean & list.is_sorted_by(|a, b| a < b)
-            })
-        });
-        if clean.contains(&false) {
+        if !self.sort_lists(ctx, |_, _| {}) {
             self.drop_repeats();
         }
         self
+    }
+
+    /// Lets `prepare` change each list, and sorts it. True if there are no loops or repeats.
+    fn sort_lists(
+        &mut self,
+        ctx: &Context,
+        prepare: impl Fn(Vertex, &mut [Vertex]) + Sync,
+    ) -> bool {
+        let starts = &self.starts[..];
+        let mut rest = &mut self.neighbours[..];
+        let task_arcs = (rest.len() / ctx.threads() / 4).max(LEAST_TASK_ARCS);
+        let mut tasks = Vec::new();
+        let mut first = 0;
+        while !rest.is_empty() {
+            let last = starts.len() - 1;
+            let end = starts[..last].partition_point(|&start| start < starts[first] + task_arcs);
+            let lists = rest.split_off_mut(..starts[end] - starts[first]).unwrap_or_default();
+            tasks.push((first..end, lists));
+            first = end;
+        }
+        let simple = ctx.map_parallel(tasks, |(vertices, mut lists)| {
+            vertices.fold(true, |is_simple, vertex| {
+                let len = starts[vertex + 1] - starts[vertex];
+                let list = lists.split_off_mut(..len).unwrap_or_default();
+                prepare(vertex as Vertex, list);
+                sort_vertices(list);
+                // A loop is listed twice, so it shows as a repeat.
+                is_simple && list.is_sorted_by(|a, b| a < b)
+            })
+        });
+        !simple.contains(&false)
     }
 
     fn drop_repeats(&mut self) {

@@ -24,6 +24,7 @@
 //!
 //! The `petgraph` feature adds conversions from and to that crate's graphs.
 
+mod adjacency;
 mod components;
 mod contraction;
 mod ears;
@@ -34,6 +35,7 @@ pub mod greedy;
 #[cfg(feature = "petgraph")]
 mod petgraph_conversions;
 mod relabel;
+mod short_sort;
 mod statistics;
 
 pub use components::Components;
@@ -43,4 +45,5 @@ pub use edge::{Edge, NO_VERTEX, Vertex};
 pub use edge_list::{EdgeList, EdgeListWriter};
 pub use graph::Graph;
 pub use relabel::Subgraph;
+pub use short_sort::sort_vertices;
 pub use statistics::Statistics;

@@ -1,12 +1,33 @@
-//! Renumbering vertices so that neighbours are close in memory.
+//! Renumbering vertices so that neighbours are close in memory: in breadth-first order.
+//!
+//! The search waits for memory, not for arithmetic: a vertex leads to its list, and that to its
+//! neighbours' labels. So the queue is taken in batches, and each of those steps is done for a whole
+//! batch at once, which lets the cache misses overlap. Where the queue is too short for that:
+//!
+//! - Small components are first searched several at once, only to bring them into the cache.
+//! - In a long and thin graph, a list's place is guessed, so that it is fetched along with its start.
 
-use em_io::{Array, Context, Result};
+use std::ops::Range;
 
-use crate::{EdgeList, Graph, NO_VERTEX, Vertex};
+use em_io::{Array, Context, Result, prefetch};
+
+use crate::{EdgeList, Graph, NO_VERTEX, Vertex, adjacency};
 
 /// The search passes through a vertex with more neighbours than this only when it must, because
 /// such a hub's neighbours are not close to each other.
 const HUB_DEGREE: usize = 128;
+/// The vertices of a batch: more misses than a core keeps in flight, whose lines fit its first cache.
+const BATCH: usize = 64;
+/// Small components are fetched together up to about this many vertices, which at three cache lines
+/// each fit in a core's own cache.
+const GROUP: usize = 1 << 11;
+/// A graph of fewer vertices than this is in the cache anyway.
+const CACHED: usize = 1 << 17;
+/// The start of every so many lists is kept in a table that stays in the cache. Between two of
+/// those, a guess is seldom off by more than a cache line.
+const LANDMARK_GAP: usize = 64;
+/// Lists up to this length are copied without a branch on it.
+const SHORT_LIST: usize = 8;
 
 /// A graph whose vertices stand for vertices of another one.
 #[derive(Debug)]
@@ -21,47 +42,165 @@ impl Subgraph {
     /// Loads a whole edge list like [`Graph::load`], with the vertices renumbered in breadth-first
     /// order. If the input's numbers are shuffled, everything after this is several times faster.
     pub fn load_with_locality(ctx: &Context, list: &EdgeList) -> Result<Self> {
-        let source = Graph::untidy(ctx, list.vertex_count(), || list.edges().reader())?;
+        let source = adjacency::of_list(ctx, list)?;
         let len = source.vertex_count() as usize;
-        let mut label = Array::filled(ctx, len, NO_VERTEX)?;
-        // One spare slot lets a neighbour be written before it is known to be new.
-        let mut queue = Array::filled(ctx, len + 1, 0)?;
-        let mut starts = Array::with_capacity(ctx, len + 1)?;
-        let mut neighbours = Array::filled(ctx, source.neighbours.len(), 0)?;
-        let (mut labelled, mut filled) = (0, 0);
-        let mut roots = source.vertices();
+        let mut starts = Array::filled_in_parallel(ctx, len + 1, 0)?;
+        let mut neighbours = Array::filled_in_parallel(ctx, source.neighbours.len(), 0)?;
+        let mut original = Array::filled_in_parallel(ctx, len + 1, 0)?;
+        let mut label = Array::filled_in_parallel(ctx, len, NO_VERTEX)?;
+        let landmarks = Array::collect(ctx, source.starts.iter().copied().step_by(LANDMARK_GAP))?;
+        let mut search = Search {
+            source: &source,
+            landmarks: &landmarks,
+            label: &mut label,
+            queue: &mut original,
+            labelled: 0,
+            starts: &mut starts,
+            neighbours: &mut neighbours,
+        };
+        search.run();
+        drop((source, landmarks, label));
+        original.truncate(len);
+        Ok(Self { graph: Graph { starts, neighbours }.tidied(ctx), original })
+    }
+}
 
-        for next in 0..len {
-            if next == labelled
-                && let Some(root) = roots.find(|&root| label[root as usize] == NO_VERTEX)
+struct Search<'a> {
+    source: &'a Graph,
+    landmarks: &'a [usize],
+    /// Each vertex's new number, or `NO_VERTEX`.
+    label: &'a mut [Vertex],
+    /// The inverse of `label`. One spare slot lets a vertex be written before it is known to be new.
+    queue: &'a mut [Vertex],
+    labelled: usize,
+    /// The new graph, which is filled in the order of the queue.
+    starts: &'a mut [usize],
+    neighbours: &'a mut [Vertex],
+}
+
+impl Search<'_> {
+    fn run(&mut self) {
+        let mut roots = self.source.vertices();
+        let mut roots_per_group = 1;
+        while self.labelled < self.label.len() {
+            let first = self.labelled;
+            let mut group = roots.start..roots.start;
+            while self.labelled < first + roots_per_group
+                && let Some(root) = roots.next()
             {
-                (label[root as usize], queue[next]) = (next as Vertex, root);
-                labelled += 1;
+                self.enqueue(root);
+                group.end = roots.start;
             }
-            source.prefetch(&queue[next..labelled], &label);
-            let old = source.neighbours(queue[next]);
-            starts.push(filled)?;
-            filled += old.len();
-            if old.len() > HUB_DEGREE {
-                continue;
+            // A rehearsal, which is undone: interleaved components would slow every later pass.
+            if roots_per_group > 1 {
+                self.search(first, first + 2 * GROUP);
             }
-            for (new, &neighbour) in neighbours[filled - old.len()..filled].iter_mut().zip(old) {
-                let known = label[neighbour as usize];
-                *new = known.min(labelled as Vertex);
-                (label[neighbour as usize], queue[labelled]) = (*new, neighbour);
-                labelled += usize::from(known == NO_VERTEX);
+            for &vertex in &self.queue[first..self.labelled] {
+                self.label[vertex as usize] = NO_VERTEX;
             }
-        }
-        starts.push(filled)?;
-        queue.truncate(len);
+            self.labelled = first;
 
-        for (&vertex, ends) in queue.iter().zip(starts.windows(2)) {
-            if ends[1] - ends[0] > HUB_DEGREE {
-                let pairs = neighbours[ends[0]..].iter_mut().zip(source.neighbours(vertex));
-                pairs.for_each(|(new, &neighbour)| *new = label[neighbour as usize]);
+            for root in group {
+                let next = self.labelled;
+                self.enqueue(root);
+                self.search(next, usize::MAX);
+            }
+            if self.labelled - first > GROUP {
+                roots_per_group -= roots_per_group / 4 + usize::from(roots_per_group > 1);
+            } else if self.label.len() >= CACHED {
+                roots_per_group += roots_per_group / 4 + 1;
             }
         }
-        drop((source, label));
-        Ok(Self { graph: Graph { starts, neighbours }.tidied(ctx), original: queue })
+        self.copy_hubs();
+    }
+
+    /// Labels a root, unless it has been reached.
+    #[inline(always)]
+    fn enqueue(&mut self, root: Vertex) {
+        if self.label[root as usize] == NO_VERTEX {
+            self.label[root as usize] = self.labelled as Vertex;
+            self.queue[self.labelled] = root;
+            self.labelled += 1;
+        }
+    }
+
+    /// Works through the queue from `next`, until it is empty or about `limit` is reached.
+    #[inline(always)]
+    fn search(&mut self, mut next: usize, limit: usize) {
+        while next < self.labelled.min(limit) {
+            next = self.visit(next..self.labelled.min(next + BATCH));
+        }
+    }
+
+    /// Visits a range of the queue, or up to the first hub in it. Returns where to go on.
+    #[inline(always)]
+    fn visit(&mut self, batch: Range<usize>) -> usize {
+        let source = self.source;
+        for &vertex in &self.queue[batch.clone()] {
+            let slots = source.slots(vertex);
+            prefetch(&source.neighbours, slots.start);
+            prefetch(&source.neighbours, slots.start + SHORT_LIST - 1);
+        }
+        let first_slot = self.starts[batch.start];
+        let mut end_slot = first_slot;
+        let mut next = batch.start;
+        while next < batch.end {
+            let slots = source.slots(self.queue[next]);
+            let len = slots.len();
+            next += 1;
+            self.starts[next] = end_slot + len;
+            if len > HUB_DEGREE {
+                break;
+            }
+            let old = &source.neighbours[slots.start..];
+            let new = &mut self.neighbours[end_slot..];
+            match (old.first_chunk::<SHORT_LIST>(), new.first_chunk_mut()) {
+                (Some(old), Some(new)) if len <= SHORT_LIST => *new = *old,
+                _ => new[..len].copy_from_slice(&old[..len]),
+            }
+            end_slot += len;
+        }
+        self.label_all(first_slot..end_slot);
+        next
+    }
+
+    /// Replaces old numbers in the new lists by labels, and queues the vertices that had none.
+    #[inline(always)]
+    fn label_all(&mut self, slots: Range<usize>) {
+        let entries = &mut self.neighbours[slots];
+        for &vertex in &*entries {
+            prefetch(self.label, vertex as usize);
+            self.source.prefetch_slots(vertex);
+        }
+        if entries.len() < BATCH {
+            for vertex in entries.iter().map(|&vertex| vertex as usize) {
+                if let [before, after, ..] = self.landmarks[vertex / LANDMARK_GAP..] {
+                    let guess = before + (after - before) * (vertex % LANDMARK_GAP) / LANDMARK_GAP;
+                    prefetch(&self.source.neighbours, guess);
+                    prefetch(&self.source.neighbours, guess + SHORT_LIST - 1);
+                }
+            }
+        }
+        let mut labelled = self.labelled;
+        for entry in entries {
+            let vertex = *entry;
+            let known = self.label[vertex as usize];
+            *entry = known.min(labelled as Vertex);
+            self.label[vertex as usize] = *entry;
+            self.queue[labelled] = vertex;
+            labelled += usize::from(known == NO_VERTEX);
+        }
+        self.labelled = labelled;
+    }
+
+    /// The hubs' lists can be written once all vertices have labels.
+    fn copy_hubs(&mut self) {
+        for (&vertex, ends) in self.queue.iter().zip(self.starts.windows(2)) {
+            if ends[1] - ends[0] > HUB_DEGREE {
+                let pairs =
+                    self.neighbours[ends[0]..].iter_mut().zip(self.source.neighbours(vertex));
+                pairs.for_each(|(new, &neighbour)| *new = self.label[neighbour as usize]);
+            }
+        }
     }
 }

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use em_graph::{Edge, EdgeList, Graph, Statistics, Subgraph};
-use em_io::{Result, Source, from_iter};
-use testkit::{Machine, TestGraph, check, roomy};
+use em_graph::{Edge, EdgeList, Graph, Statistics, Subgraph, sort_vertices};
+use em_io::{Config, Result, Source, from_iter};
+use testkit::{Machine, Rng, TestGraph, check, check_cases, roomy};
 
 #[test]
 fn every_form_holds_the_same_simple_graph() {
@@ -25,6 +25,65 @@ fn every_form_holds_the_same_simple_graph() {
         let back = |e: Edge| Edge::new(original[e.from as usize], original[e.to as usize]);
         let edges: BTreeSet<_> = graph.edges().map(|edge| back(edge).ascending()).collect();
         assert_eq!(Vec::from_iter(edges), expected);
+        Ok(())
+    });
+}
+
+/// Enough edges for buckets and threads: small components, a large one and hubs, in any mixture.
+fn large_graph(rng: &mut Rng) -> TestGraph<0> {
+    let vertex_count = 300_000 >> rng.u32(..3).pow(3);
+    let reach = vertex_count >> rng.u32(..18) | 1;
+    let mut edge = |_| {
+        let from = rng.u32(..vertex_count);
+        let near = (from / reach * reach + rng.u32(..reach)) % vertex_count;
+        Edge::new(from, if rng.u8(..20) == 0 { rng.u32(..9) } else { near })
+    };
+    let edges = (0..400_000).map(&mut edge).collect();
+    let keep = 0.35 + rng.f32();
+    TestGraph::shuffled(rng, vertex_count, edges, keep)
+}
+
+#[test]
+fn a_large_graph_loads_the_same_on_any_threads_and_budget() {
+    check_cases(12, |_: (), mut rng: Rng| -> Result<()> {
+        let input = large_graph(&mut rng);
+        let expected = Vec::from_iter(input.simple_edges());
+        let graph_bytes = 8 * (input.vertex_count as usize + input.edges.len());
+        let config = Config::new().threads(rng.usize(1..=16)).simulated_disks(1);
+        let ctx = config.memory(graph_bytes * rng.usize(9..24) / 8).build()?;
+        let mut list = input.edge_list(&roomy());
+        if rng.bool() {
+            list.spill()?;
+        }
+        let graph = Graph::load(&ctx, &list)?;
+        assert!(graph.edges().eq(expected.iter().copied()));
+        assert_eq!(graph.edge_count(), expected.len() as u64);
+
+        let ctx = Config::new().threads(ctx.threads()).memory(1 << 28).build()?;
+        let Subgraph { graph, original } = Subgraph::load_with_locality(&ctx, &list)?;
+        assert!(BTreeSet::from_iter(original.iter().copied()).into_iter().eq(graph.vertices()));
+        let back = |e: Edge| Edge::new(original[e.from as usize], original[e.to as usize]);
+        let mut edges: Vec<_> = graph.edges().map(|edge| back(edge).ascending()).collect();
+        edges.sort_unstable();
+        assert!(edges == expected);
+        assert!(graph.edges().all(|edge| graph.has_edge(edge.to, edge.from)));
+        assert!(Graph::from_edges(&ctx, input.vertex_count / 2, &input.edges).is_err());
+        Ok(())
+    });
+}
+
+#[test]
+fn lists_of_every_length_are_sorted() {
+    check(|_: (), mut rng: Rng| -> Result<()> {
+        for len in 0..40 {
+            let most = u32::MAX >> rng.u32(..32);
+            let flip = if rng.bool() { u32::MAX } else { 0 };
+            let mut list: Vec<_> = (0..len).map(|_| rng.u32(..=most) ^ flip).collect();
+            let mut expected = list.clone();
+            expected.sort();
+            sort_vertices(&mut list);
+            assert_eq!(list, expected);
+        }
         Ok(())
     });
 }

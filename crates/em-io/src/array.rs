@@ -167,6 +167,20 @@ impl<T: bytemuck::Zeroable> Array<T> {
         machine::advise_huge_pages(&items);
         Ok(Self { items, paid })
     }
+
+    /// Like [`filled`](Self::filled), but all threads fetch the pages of a large array.
+    pub fn filled_in_parallel(ctx: &Context, len: usize, value: T) -> Result<Self>
+    where
+        T: Copy + Send + Sync,
+    {
+        let page = (machine::HUGE_PAGE / size_of::<T>().max(1)).max(1);
+        if ctx.threads() == 1 || len < 2 * page {
+            return Self::filled(ctx, len, value);
+        }
+        let mut array = Self::zeroed(ctx, len)?;
+        ctx.map_parallel(array.chunks_mut(page), |page| page.fill(value));
+        Ok(array)
+    }
 }
 
 impl<T: PartialEq> Array<T> {

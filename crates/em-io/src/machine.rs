@@ -80,9 +80,10 @@ pub(crate) fn trim_heap() {
     }
 }
 
+pub(crate) const HUGE_PAGE: usize = 2 << 20;
+
 /// Asks for huge pages under a large buffer: they save most page faults and TLB misses.
 pub(crate) fn advise_huge_pages<T>(buffer: &Vec<T>) {
-    const HUGE_PAGE: usize = 2 << 20;
     const PAGE: usize = 4 << 10;
     let bytes = buffer.capacity() * size_of::<T>();
     if bytes < HUGE_PAGE {
