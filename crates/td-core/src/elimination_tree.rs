@@ -1,3 +1,5 @@
+use std::hint::select_unpredictable;
+
 use em_graph::{Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Error, Result};
 
@@ -20,6 +22,53 @@ pub(crate) fn not_a_permutation() -> Error {
     Error::InvalidInput("an order must list each vertex once".into())
 }
 
+/// Liu's algorithm: each vertex adopts the roots of its earlier neighbours' trees. For an eliminated
+/// vertex, `ancestor` is a short cut towards that root; it starts as all `NO_VERTEX`.
+fn link(
+    graph: &Graph,
+    order: &[Vertex],
+    parent: &mut [Vertex],
+    subtree_size: &mut [u32],
+    ancestor: &mut [Vertex],
+) -> Result<()> {
+    /// Neighbours are sifted this many at a time.
+    const SIEVE: usize = 32;
+    let mut earlier = [0; SIEVE];
+    for (done, &vertex) in order.iter().enumerate() {
+        graph.prefetch(&order[done..], ancestor);
+        if ancestor.get(vertex as usize) != Some(&NO_VERTEX) {
+            return Err(not_a_permutation());
+        }
+        ancestor[vertex as usize] = vertex;
+        let mut size = 1;
+        for neighbours in graph.neighbours(vertex).chunks(SIEVE) {
+            // Whether a neighbour is earlier cannot be predicted, so nothing branches on it.
+            let mut len = 0;
+            for &neighbour in neighbours {
+                earlier[len % SIEVE] = neighbour;
+                len += usize::from(ancestor[neighbour as usize] != NO_VERTEX);
+            }
+            for &neighbour in &earlier[..len] {
+                // Most roots are within two steps, and a step beyond a root stays there.
+                let above = std::mem::replace(&mut ancestor[neighbour as usize], vertex);
+                let mut node = above;
+                let mut next = std::mem::replace(&mut ancestor[node as usize], vertex);
+                next = if above == neighbour { above } else { next };
+                while (next != node) & (next != vertex) {
+                    node = next;
+                    next = std::mem::replace(&mut ancestor[node as usize], vertex);
+                }
+                let is_adopted = next != vertex;
+                let old_parent = parent[node as usize];
+                parent[node as usize] = select_unpredictable(is_adopted, vertex, old_parent);
+                size += u32::from(is_adopted) * subtree_size[node as usize];
+            }
+        }
+        subtree_size[vertex as usize] = size;
+    }
+    Ok(())
+}
+
 impl<'a> EliminationTree<'a> {
     /// The tree of `order`. It is an error unless that lists each vertex once.
     pub fn new(ctx: &Context, graph: &'a Graph, order: &[Vertex]) -> Result<Self> {
@@ -32,36 +81,16 @@ impl<'a> EliminationTree<'a> {
     /// The forest of the start of an order. The other vertices are in bags, but in no tree.
     pub fn of_prefix(ctx: &Context, graph: &'a Graph, order: &[Vertex]) -> Result<Self> {
         let len = graph.vertex_count() as usize;
-        let mut parent = Array::filled(ctx, len, NO_VERTEX)?;
-        let mut subtree_size = Array::filled(ctx, len, 1)?;
-        // For an eliminated vertex, a short cut towards the root of its present tree.
-        let mut ancestor = Array::filled(ctx, len, NO_VERTEX)?;
-        for (done, &vertex) in order.iter().enumerate() {
-            graph.prefetch(&order[done..], &ancestor);
-            if ancestor.get(vertex as usize) != Some(&NO_VERTEX) {
-                return Err(not_a_permutation());
-            }
-            ancestor[vertex as usize] = vertex;
-            for &neighbour in graph.neighbours(vertex) {
-                let mut node = neighbour;
-                while let next = ancestor[node as usize]
-                    && next != NO_VERTEX
-                    && next != vertex
-                {
-                    ancestor[node as usize] = vertex;
-                    if next == node {
-                        parent[node as usize] = vertex;
-                        subtree_size[vertex as usize] += subtree_size[node as usize];
-                    }
-                    node = next;
-                }
-            }
-        }
+        let mut parent = Array::filled_in_parallel(ctx, len, NO_VERTEX)?;
+        let mut subtree_size = Array::filled_in_parallel(ctx, len, 1)?;
+        let mut scratch = Array::filled_in_parallel(ctx, len, NO_VERTEX)?;
+        link(graph, order, &mut parent, &mut subtree_size, &mut scratch)?;
 
         // Each subtree gets a range of positions from the end of what its parent has left.
-        let (mut unassigned, mut position) = (ancestor, Array::filled(ctx, len, u32::MAX)?);
-        let (mut postorder, mut for_roots) =
-            (Array::filled(ctx, order.len(), 0)?, order.len() as u32);
+        let unassigned = &mut scratch[..];
+        let mut position = Array::filled_in_parallel(ctx, len, u32::MAX)?;
+        let mut postorder = Array::filled_in_parallel(ctx, order.len(), 0)?;
+        let mut for_roots = order.len() as u32;
         for &vertex in order.iter().rev() {
             let end = match parent[vertex as usize] {
                 NO_VERTEX => &mut for_roots,
@@ -69,7 +98,8 @@ impl<'a> EliminationTree<'a> {
             };
             let own = *end - 1;
             *end -= subtree_size[vertex as usize];
-            (position[vertex as usize], unassigned[vertex as usize]) = (own, own);
+            position[vertex as usize] = own;
+            unassigned[vertex as usize] = own;
             postorder[own as usize] = vertex;
         }
         Ok(Self { ctx: ctx.clone(), graph, parent, postorder, position, subtree_size })

@@ -38,9 +38,11 @@ mod descent;
 mod elimination_tree;
 mod external_order;
 mod maximal_bags;
+mod parallel_bags;
 mod torso;
 mod unrooted;
 mod validate;
+mod vertex_set;
 mod writer;
 
 pub use ascent::{Ascent, SplitBag};

@@ -45,7 +45,7 @@ pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<D
     let _phase = ctx.phase("bags");
     let tree = EliminationTree::new(ctx, &graph, &found.order)?;
     let decomposition =
-        tree.renamed_decomposition(graph.vertex_count(), |v| original[v as usize])?;
+        tree.renamed_decomposition_in_parallel(graph.vertex_count(), |v| original[v as usize])?;
     Ok(Decomposed {
         decomposition,
         lower_bound: found.lower_bound,
