@@ -3,7 +3,7 @@
 //! Short adjacency lists are scanned. A long one is never scanned on a neighbour's account: its
 //! removed entries stay until it is compacted, and edges between two long lists are in a hash set.
 
-use em_graph::{Edge, Graph, Subgraph, Vertex};
+use em_graph::{Edge, Graph, NO_VERTEX, Subgraph, Vertex};
 use em_io::{Array, Context, Error, Reservation, Result};
 use rustc_hash::FxHashSet;
 
@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 const SHORT: u32 = 32;
 const REMOVED: u32 = u32::MAX;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, bytemuck::Zeroable)]
 struct List {
     start: u32,
     /// With the removed vertices that are still listed.
@@ -38,25 +38,71 @@ fn offset(position: usize) -> Result<u32> {
     u32::try_from(position).map_err(|_| Error::out_of_memory(position * size_of::<Vertex>(), 0))
 }
 
+/// `total` entries, and room for an eighth more: most eliminations move few lists.
+fn blank_entries(ctx: &Context, total: usize) -> Result<Array<Vertex>> {
+    offset(total)?;
+    let mut entries = Array::zeroed(ctx, total + total / 8)?;
+    entries.truncate(total);
+    Ok(entries)
+}
+
 impl EliminationGraph {
     /// A copy of `graph`, with room for `slack` more neighbours of each vertex.
     pub(crate) fn new(ctx: &Context, graph: &Graph, slack: u32) -> Result<Self> {
+        /// The lists of this many vertices fill a huge page.
+        const TASK: usize = 1 << 17;
         let len = graph.vertex_count() as usize;
         let total = 2 * graph.edge_count() as usize + slack as usize * len;
-        offset(total)?;
-        let mut lists = Array::with_capacity(ctx, len)?;
-        let mut entries = Array::with_capacity(ctx, total + total / 8)?;
-        for vertex in graph.vertices() {
-            let (start, degree) = (entries.len() as u32, graph.degree(vertex));
-            lists.push(List { start, len: degree, capacity: degree + slack, degree })?;
-            entries.extend_from_slice(graph.neighbours(vertex))?;
-            entries.resize(entries.len() + slack as usize, 0)?;
+        let mut entries = blank_entries(ctx, total)?;
+        let mut lists = Array::zeroed(ctx, len)?;
+        let mut rest = &mut entries[..];
+        let tasks = lists.chunks_mut(TASK).enumerate().map(|(index, lists)| {
+            let vertices = (index * TASK) as Vertex..(index * TASK + lists.len()) as Vertex;
+            let base = (total - rest.len()) as u32;
+            let size = vertices.clone().map(|v| (graph.degree(v) + slack) as usize).sum();
+            (vertices.zip(lists), base, rest.split_off_mut(..size).unwrap_or_default())
+        });
+        ctx.map_parallel(tasks, |(lists, base, entries)| {
+            let mut start = base;
+            for (vertex, list) in lists {
+                let neighbours = graph.neighbours(vertex);
+                let degree = neighbours.len() as u32;
+                *list = List { start, len: degree, capacity: degree + slack, degree };
+                entries[(start - base) as usize..][..neighbours.len()].copy_from_slice(neighbours);
+                start += list.capacity;
+            }
+        });
+        Self::of_lists(ctx, lists, entries)
+    }
+
+    /// The graph with these edges, among which are no loops or repeats.
+    pub(crate) fn from_edges(ctx: &Context, vertex_count: u32, edges: &[Edge]) -> Result<Self> {
+        let mut entries = blank_entries(ctx, 2 * edges.len())?;
+        let empty = List { start: 0, len: 0, capacity: 0, degree: 0 };
+        let mut lists = Array::filled_in_parallel(ctx, vertex_count as usize, empty)?;
+        let arcs = || edges.iter().flat_map(|&edge| [edge, edge.reversed()]);
+        let heads = &mut lists[..];
+        arcs().for_each(|arc| heads[arc.from as usize].degree += 1);
+        let mut start = 0;
+        for list in heads.iter_mut() {
+            *list = List { start, capacity: list.degree, ..*list };
+            start += list.degree;
         }
+        let slots = &mut entries[..];
+        arcs().for_each(|arc| {
+            let list = &mut heads[arc.from as usize];
+            slots[(list.start + list.len) as usize] = arc.to;
+            list.len += 1;
+        });
+        Self::of_lists(ctx, lists, entries)
+    }
+
+    fn of_lists(ctx: &Context, lists: Array<List>, entries: Array<Vertex>) -> Result<Self> {
         Ok(Self {
+            remaining: lists.len() as u32,
+            hubs: Array::filled(ctx, lists.len().div_ceil(64), 0)?,
             lists,
             entries,
-            remaining: graph.vertex_count(),
-            hubs: Array::filled(ctx, len.div_ceil(64), 0)?,
             hub_edges: FxHashSet::default(),
             hub_edges_paid: ctx.reserve(0)?,
         })
@@ -227,17 +273,14 @@ impl EliminationGraph {
         let ctx = &self.lists.context().clone();
         let mut original = Array::with_capacity(ctx, self.remaining as usize)?;
         original.extend((0..self.vertex_count()).filter(|&vertex| self.contains(vertex)))?;
-        let mut number = Array::filled(ctx, self.lists.len(), 0)?;
+        let mut number = Array::filled_in_parallel(ctx, self.lists.len(), NO_VERTEX)?;
         (0..).zip(&original).for_each(|(new, &old)| number[old as usize] = new);
-        let arcs: usize = original.iter().map(|&vertex| self.degree(vertex) as usize).sum();
-        let mut edges = Array::with_capacity(ctx, arcs / 2)?;
-        for (from, &old) in (0..).zip(&original) {
-            // A removed vertex has the number 0, so it is never the higher end.
-            let higher =
-                self.listed(old).iter().map(|&to| number[to as usize]).filter(|&to| from < to);
-            edges.extend(higher.map(|to| Edge { from, to }))?;
-        }
-        drop((self, number));
-        Ok(Subgraph { graph: Graph::from_edges(ctx, original.len() as u32, &edges)?, original })
+        let degrees = original.iter().map(|&vertex| self.degree(vertex));
+        let graph = Graph::from_lists(ctx, degrees, |vertex, list| {
+            let listed = self.listed(original[vertex as usize]).iter();
+            let present = listed.map(|&old| number[old as usize]).filter(|&new| new != NO_VERTEX);
+            list.iter_mut().zip(present).for_each(|(entry, new)| *entry = new);
+        })?;
+        Ok(Subgraph { graph, original })
     }
 }

@@ -43,6 +43,8 @@ mod interior;
 mod lower_bound;
 mod meter;
 mod options;
+mod pieces;
+mod piecewise;
 mod portfolio;
 mod quick;
 mod reduce;

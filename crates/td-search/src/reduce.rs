@@ -5,9 +5,9 @@
 //! bound. The islet, twig, series, triangle and simplicial rules are all cases of this.
 
 use em_graph::{Graph, Subgraph, Vertex};
-use em_io::{Array, Context, Result};
+use em_io::{Array, Context, Error, Result};
 
-use crate::{elimination_graph::EliminationGraph, lower_bound};
+use crate::{elimination_graph::EliminationGraph, lower_bound, piecewise};
 
 /// A neighbourhood is examined as one word for each neighbour. Larger ones are left alone.
 const MOST_NEIGHBOURS: u32 = 63;
@@ -31,13 +31,16 @@ enum Shape {
     Other,
 }
 
-struct Reducer {
-    graph: EliminationGraph,
+pub(crate) struct Reducer {
+    pub(crate) graph: EliminationGraph,
     free: u32,
-    order: Array<Vertex>,
-    width: u32,
-    lower_bound: u32,
+    pub(crate) order: Array<Vertex>,
+    pub(crate) width: u32,
+    pub(crate) lower_bound: u32,
     known: Known,
+    /// Empty, or the vertices that were examined before, when degrees up to `once_safe` were safe.
+    is_examined: Array<bool>,
+    once_safe: u32,
     /// Vertices whose neighbourhoods have changed since they were examined.
     pending: Array<Vertex>,
     is_pending: Array<bool>,
@@ -59,34 +62,79 @@ pub(crate) struct Known {
 /// Reduces the vertices below `free`.
 pub(crate) fn reduce(ctx: &Context, graph: &Graph, free: u32, known: Known) -> Result<Reduced> {
     let _phase = ctx.phase("reduce");
-    let len = graph.vertex_count() as usize;
-    let mut reducer = Reducer {
-        graph: EliminationGraph::new(ctx, graph, 0)?,
-        free,
-        order: Array::with_capacity(ctx, len)?,
-        width: 0,
-        lower_bound: 0,
-        known,
-        pending: Array::new(ctx),
-        is_pending: Array::filled(ctx, len, false)?,
-        around: Array::new(ctx),
-        slot: Array::filled(ctx, len, MOST_NEIGHBOURS as u8)?,
-    };
-    reducer.run(ctx)?;
-    let Reducer { graph, order, width, lower_bound, .. } = reducer;
-    Ok(Reduced { order, width, lower_bound, kernel: graph.into_subgraph()? })
+    if free == graph.vertex_count()
+        && let Some(len) = piecewise::piece_len(graph)
+    {
+        match piecewise::reduce(ctx, graph, len, known) {
+            Ok(Some(reduced)) => return Ok(reduced),
+            Ok(None) | Err(Error::OutOfMemory { .. }) => {}
+            Err(error) => return Err(error),
+        }
+    }
+    let mut reducer = Reducer::new(ctx, EliminationGraph::new(ctx, graph, 0)?, free, known)?;
+    reducer.run(ctx, true)?;
+    reducer.finish()
+}
+
+impl Known {
+    /// The highest degree that may be eliminated once the reducer has found the bound `own`.
+    fn safe_degree(self, own: u32) -> u32 {
+        let own = if self.is_settled { own.min(3) } else { own };
+        own.max(self.lower_bound).min(MOST_NEIGHBOURS)
+    }
 }
 
 impl Reducer {
-    fn safe_degree(&self) -> u32 {
-        let own = if self.known.is_settled { self.lower_bound.min(3) } else { self.lower_bound };
-        own.max(self.known.lower_bound).min(MOST_NEIGHBOURS)
+    pub(crate) fn new(
+        ctx: &Context,
+        graph: EliminationGraph,
+        free: u32,
+        known: Known,
+    ) -> Result<Self> {
+        let len = graph.vertex_count() as usize;
+        Ok(Self {
+            graph,
+            free,
+            order: Array::with_capacity(ctx, len)?,
+            width: 0,
+            lower_bound: 0,
+            known,
+            is_examined: Array::new(ctx),
+            once_safe: 0,
+            pending: Array::new(ctx),
+            is_pending: Array::filled(ctx, len, false)?,
+            around: Array::new(ctx),
+            slot: Array::filled(ctx, len, MOST_NEIGHBOURS as u8)?,
+        })
     }
 
-    /// Uses each lower bound to the full before it pays for a better one.
-    fn run(&mut self, ctx: &Context) -> Result<()> {
+    /// Leaves alone the vertices that a reducer with this `lower_bound` could not eliminate, until
+    /// they lose a neighbour or a better bound makes their degree safe.
+    pub(crate) fn take_as_examined(&mut self, is_examined: Array<bool>, lower_bound: u32) {
+        self.is_examined = is_examined;
+        self.once_safe = self.known.safe_degree(lower_bound);
+    }
+
+    pub(crate) fn finish(self) -> Result<Reduced> {
+        let Self { graph, order, width, lower_bound, .. } = self;
+        drop((self.is_examined, self.pending, self.is_pending, self.slot));
+        Ok(Reduced { order, width, lower_bound, kernel: graph.into_subgraph()? })
+    }
+
+    fn safe_degree(&self) -> u32 {
+        self.known.safe_degree(self.lower_bound)
+    }
+
+    #[inline(always)]
+    fn is_known_to_stay(&self, vertex: Vertex) -> bool {
+        self.is_examined.get(vertex as usize) == Some(&true)
+            && !(self.once_safe + 1..=self.safe_degree()).contains(&self.graph.degree(vertex))
+    }
+
+    /// Uses each lower bound to the full before it pays for a better one, from a sample if it may.
+    pub(crate) fn run(&mut self, ctx: &Context, may_sample: bool) -> Result<()> {
         let mut unexamined = 0;
-        let mut sampled_at = if self.known.is_settled { 0 } else { u32::MAX };
+        let mut sampled_at = if may_sample && !self.known.is_settled { u32::MAX } else { 0 };
         while self.order.len() < self.free as usize {
             ctx.check_cancelled()?;
             let vertices = 0..self.graph.vertex_count();
@@ -106,7 +154,7 @@ impl Reducer {
             let (safe_before, left_before) = (self.safe_degree(), self.graph.remaining());
             // The last vertices in breadth-first order are the likeliest leaves.
             for vertex in (0..self.free).rev() {
-                if degrees.contains(&self.graph.degree(vertex)) {
+                if degrees.contains(&self.graph.degree(vertex)) && !self.is_known_to_stay(vertex) {
                     self.try_eliminate(vertex)?;
                     while let Some(changed) = self.pending.pop() {
                         self.is_pending[changed as usize] = false;
@@ -175,11 +223,13 @@ impl Reducer {
 
     #[inline]
     fn try_eliminate(&mut self, vertex: Vertex) -> Result<()> {
-        self.graph.copy_neighbours(vertex, &mut self.around)?;
-        let degree = self.around.len() as u32;
-        if degree > MOST_NEIGHBOURS {
+        let degree = self.graph.degree(vertex);
+        if degree > MOST_NEIGHBOURS
+            || (degree > self.safe_degree() && self.has_poor_neighbours(vertex))
+        {
             return Ok(());
         }
+        self.graph.copy_neighbours(vertex, &mut self.around)?;
         let (odd, mut missing) = match self.shape()? {
             Shape::Simplicial => (0, 0),
             Shape::AlmostSimplicial { odd, missing } => (odd, missing),
@@ -208,6 +258,15 @@ impl Reducer {
             }
         }
         Ok(())
+    }
+
+    /// Whether two neighbours have too few neighbours for a clique of all but one. This settles most
+    /// vertices of high degree without a look at any other list.
+    #[inline]
+    fn has_poor_neighbours(&self, vertex: Vertex) -> bool {
+        let least = self.graph.degree(vertex) - 1;
+        self.graph.listed(vertex).iter().filter(|&&other| self.graph.degree(other) < least).count()
+            > 1
     }
 
     #[inline]
