@@ -4,7 +4,7 @@
 //! neighbours' labels. So the queue is taken in batches, and each of those steps is done for a whole
 //! batch at once, which lets the cache misses overlap. Where the queue is too short for that:
 //!
-//! - Small components are first searched several at once, only to bring them into the cache.
+//! - Small components are searched several at once, and so are numbered in small groups.
 //! - In a long and thin graph, a list's place is guessed, so that it is fetched along with its start.
 
 use std::ops::Range;
@@ -18,11 +18,12 @@ use crate::{EdgeList, Graph, NO_VERTEX, Vertex, adjacency};
 const HUB_DEGREE: usize = 128;
 /// The vertices of a batch: more misses than a core keeps in flight, whose lines fit its first cache.
 const BATCH: usize = 64;
-/// Small components are fetched together up to about this many vertices, which at three cache lines
-/// each fit in a core's own cache.
-const GROUP: usize = 1 << 11;
-/// A graph of fewer vertices than this is in the cache anyway.
-const CACHED: usize = 1 << 17;
+/// Components are searched together up to about this many vertices, which later passes then keep
+/// in a core's own cache.
+const GROUP: usize = 1 << 12;
+/// Until this many vertices are labelled, components are searched one by one: the graph may be
+/// small, or most roots may be in one component, which should be searched from one.
+const UNGROUPED: usize = 1 << 16;
 /// The start of every so many lists is kept in a table that stays in the cache. Between two of
 /// those, a guess is seldom off by more than a cache line.
 const LANDMARK_GAP: usize = 64;
@@ -84,52 +85,24 @@ impl Search<'_> {
         let mut roots_per_group = 1;
         while self.labelled < self.label.len() {
             let first = self.labelled;
-            let mut group = roots.start..roots.start;
             while self.labelled < first + roots_per_group
-                && let Some(root) = roots.next()
+                && let Some(root) = roots.find(|&root| self.label[root as usize] == NO_VERTEX)
             {
-                self.enqueue(root);
-                group.end = roots.start;
+                self.label[root as usize] = self.labelled as Vertex;
+                self.queue[self.labelled] = root;
+                self.labelled += 1;
             }
-            // A rehearsal, which is undone: interleaved components would slow every later pass.
-            if roots_per_group > 1 {
-                self.search(first, first + 2 * GROUP);
-            }
-            for &vertex in &self.queue[first..self.labelled] {
-                self.label[vertex as usize] = NO_VERTEX;
-            }
-            self.labelled = first;
-
-            for root in group {
-                let next = self.labelled;
-                self.enqueue(root);
-                self.search(next, usize::MAX);
+            let mut next = first;
+            while next < self.labelled {
+                next = self.visit(next..self.labelled.min(next + BATCH));
             }
             if self.labelled - first > GROUP {
-                roots_per_group -= roots_per_group / 4 + usize::from(roots_per_group > 1);
-            } else if self.label.len() >= CACHED {
-                roots_per_group += roots_per_group / 4 + 1;
+                roots_per_group = roots_per_group.div_ceil(2);
+            } else if self.labelled > UNGROUPED {
+                roots_per_group += roots_per_group.div_ceil(4);
             }
         }
         self.copy_hubs();
-    }
-
-    /// Labels a root, unless it has been reached.
-    #[inline(always)]
-    fn enqueue(&mut self, root: Vertex) {
-        if self.label[root as usize] == NO_VERTEX {
-            self.label[root as usize] = self.labelled as Vertex;
-            self.queue[self.labelled] = root;
-            self.labelled += 1;
-        }
-    }
-
-    /// Works through the queue from `next`, until it is empty or about `limit` is reached.
-    #[inline(always)]
-    fn search(&mut self, mut next: usize, limit: usize) {
-        while next < self.labelled.min(limit) {
-            next = self.visit(next..self.labelled.min(next + BATCH));
-        }
     }
 
     /// Visits a range of the queue, or up to the first hub in it. Returns where to go on.
