@@ -117,6 +117,12 @@ impl Graph {
         prefetch(&self.starts, vertex as usize);
     }
 
+    /// A copy, paid from the budget of `ctx`.
+    pub fn copied(&self, ctx: &Context) -> Result<Self> {
+        let starts = Array::from_slice(ctx, &self.starts)?;
+        Ok(Self { starts, neighbours: Array::from_slice(ctx, &self.neighbours)? })
+    }
+
     /// The number of vertices.
     #[inline]
     pub fn vertex_count(&self) -> u32 {

@@ -85,6 +85,7 @@ impl Drop for Halt<'_> {
 impl Context {
     /// Runs `work` on each item that `next` gives, side by side in the `lanes`, which are
     /// [parts](Self::part) of equal size. An item has its lane to itself from `next` on.
+    /// Once `next` has given `None`, it has to keep doing so.
     ///
     /// ```
     /// use em_io::{Config, Station};

@@ -29,6 +29,16 @@ pub struct Torso<'a> {
     pub first_passenger: Vertex,
 }
 
+/// What is asked of an order.
+#[doc(hidden)]
+#[derive(Clone, Copy)]
+pub struct Aim {
+    /// No work is spent on getting below this width.
+    pub sufficient: u32,
+    /// If not, the last recipe is all that is tried.
+    pub is_thorough: bool,
+}
+
 /// How an order was found.
 #[derive(Clone, Copy)]
 pub(crate) struct Recipe {
@@ -36,7 +46,6 @@ pub(crate) struct Recipe {
     ignores_passengers: bool,
 }
 
-macro_rules! dbgp { ($($t:tt)*) => { if std::env::var_os("DBG").is_some() { eprint!($($t)*) } } } //DBG
 struct Attempts<'a> {
     ctx: &'a Context,
     torso: Torso<'a>,
@@ -61,13 +70,8 @@ impl Attempts<'_> {
         if simpler.is_some() {
             found = Solution::evaluate(self.ctx, graph, found.order)?;
         }
-        dbgp!(
-            "{}{}={} ",
-            HEURISTICS.iter().position(|h| std::ptr::eq(*h, recipe.entrant.heuristic)).unwrap_or(9),
-            if simpler.is_some() { "s" } else { "" },
-            found.cost.width()
-        ); //DBG
-        let is_best = self.best.as_ref().is_none_or(|(best, _)| found.cost.width() < best.cost.width());
+        let is_best =
+            self.best.as_ref().is_none_or(|(best, _)| found.cost.width() < best.cost.width());
         if is_best {
             self.best = Some((found, recipe));
         }
@@ -76,9 +80,7 @@ impl Attempts<'_> {
 
     fn refine(&mut self, sufficient: u32, seed: u64) -> Result<()> {
         let Some((best, _)) = &mut self.best else { return Ok(()) };
-        refine(self.ctx, self.torso.graph, best, sufficient, seed)?;
-        dbgp!("r={} ", best.cost.width()); //DBG
-        Ok(())
+        refine(self.ctx, self.torso.graph, best, sufficient, seed)
     }
 }
 
@@ -87,21 +89,18 @@ pub(crate) fn exhaust(
     ctx: &Context,
     torso: Torso<'_>,
     last: &mut Option<Recipe>,
-    sufficient: u32,
+    Aim { sufficient, is_thorough }: Aim,
     seed: u64,
 ) -> Result<Solution> {
-    dbgp!(
-        "\nEX free {} main {} all {} suff {sufficient}: ",
-        torso.free,
-        torso.first_passenger - torso.free,
-        torso.graph.vertex_count() - torso.free
-    ); //DBG
     let has_passengers = torso.first_passenger < torso.graph.vertex_count();
     let simpler = || detached(ctx, torso.graph, |vertex| vertex >= torso.first_passenger);
     let without_passengers = has_passengers.then(simpler).transpose()?;
     let mut attempts = Attempts { ctx, torso, without_passengers, best: None };
     if let Some(recipe) = *last {
         attempts.attempt(recipe)?;
+        if let Some((first, _)) = attempts.best.take_if(|_| !is_thorough) {
+            return Ok(first);
+        }
         attempts.refine(sufficient, seed)?;
     }
     let mut is_unrefined = false;

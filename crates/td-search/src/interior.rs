@@ -10,14 +10,18 @@ use em_io::{Array, Context, Error, Result};
 use crate::{
     Effort, Options, Ordered,
     cost::Solution,
-    exhaust::{Recipe, Torso, exhaust},
+    exhaust::{Aim, Recipe, Torso, exhaust},
     find_order,
-    portfolio::{self, Entrant, Part, race},
+    portfolio::{Entrant, Part, THINNING, race},
     quick::order_blocks,
     reduce::{Known, Reduced, reduce},
     refine::refine,
     subgraph::without,
 };
+
+/// The widest bags of a graph with a range of scales are all in its last window, which is a small
+/// part of it. This much more search there makes up for what earlier windows have fixed.
+const LAST_WINDOW_ROUNDS: u32 = 2;
 
 /// Orders the interiors of one window after another, each holding what the last one left.
 ///
@@ -31,10 +35,13 @@ pub struct InteriorSearch {
     /// Whether all eliminations have been safe, so that each window is a minor of the graph.
     is_minor: bool,
     is_greedy: bool,
-    is_cut_off: bool,
+    /// Whether reductions took much of the last window that they were tried on.
+    is_reducible: bool,
+    /// The graph is unlikely to get a narrower decomposition than this.
+    expected_width: u32,
     windows: u64,
-    /// For part of an interior: the heuristic, and the width of its order before that was refined.
-    favourite: Option<(Entrant, u32)>,
+    /// For part of an interior, as an index of `THINNING`.
+    favourite: usize,
     /// For all of an interior.
     recipe: Option<Recipe>,
 }
@@ -59,9 +66,10 @@ impl InteriorSearch {
             lower_bound: 0,
             is_minor: true,
             is_greedy: false,
-            is_cut_off: false,
+            is_reducible: true,
+            expected_width: 0,
             windows: 0,
-            favourite: None,
+            favourite: 0,
             recipe: None,
         }
     }
@@ -81,10 +89,16 @@ impl InteriorSearch {
         self.is_greedy
     }
 
-    /// Says whether windows have a border behind them too, because what earlier ones left was
-    /// taken away. A sweep would have to carry that border along, so none is started.
-    pub fn set_cut_off(&mut self, is_cut_off: bool) {
-        self.is_cut_off = is_cut_off;
+    /// Has no effect: [`order`](Self::order) starts no sweep, so a border behind it does no harm.
+    #[doc(hidden)]
+    pub fn set_cut_off(&mut self, _is_cut_off: bool) {}
+
+    /// Takes note of the width that heuristics give a contracted copy of the graph.
+    #[doc(hidden)]
+    pub fn learn_width_of_minor(&mut self, width: u32) {
+        // Up to this width, contraction loses little. Wider graphs, such as roads, lose about half.
+        const NARROW: u32 = 16;
+        self.expected_width = self.expected_width.max(width + width.saturating_sub(NARROW));
     }
 
     /// Takes note of a lower bound for what is left of the graph.
@@ -109,7 +123,8 @@ impl InteriorSearch {
         self.lower_bound = self.lower_bound.max(clone.lower_bound);
         self.is_minor &= clone.is_minor;
         self.windows += 1;
-        self.favourite = clone.favourite.or(self.favourite);
+        self.favourite = clone.favourite;
+        self.is_reducible = clone.is_reducible;
         self.recipe = clone.recipe.or(self.recipe);
     }
 
@@ -132,9 +147,7 @@ impl InteriorSearch {
             ));
         }
         let Kernel { mut order, rest, free: left } = self.kernel(ctx, graph, free)?;
-        let is_sweep = |&(entrant, _): &(Entrant, u32)| entrant.heuristic.is_sweep();
-        let must_wait = self.is_cut_off && self.favourite.as_ref().is_none_or(is_sweep);
-        if order.len() < enough as usize && left > free / 8 && !must_wait {
+        if order.len() < enough as usize && left > free / 8 {
             let more = self.thin_out(ctx, &rest.graph, left)?;
             order.extend(more.iter().map(|&vertex| rest.original[vertex as usize]))?;
         }
@@ -163,23 +176,45 @@ impl InteriorSearch {
         Ok(Kernel { free: free - order.len() as u32, order, rest: kernel })
     }
 
+    /// Like [`kernel`](Self::kernel), but leaves a window as it is if that would take little of it.
+    /// A few contractions save no time, and their fill leads a sweep astray.
+    #[doc(hidden)]
+    pub fn kernel_for_sweeps(&mut self, ctx: &Context, graph: &Graph, free: u32) -> Result<Kernel> {
+        /// Reductions are kept if they take one in this many.
+        const LEAST_SHARE: usize = 6;
+        /// After a window where they did not, they are tried in one of this many.
+        const RETRY_EVERY: u64 = 4;
+        if self.is_reducible || self.windows.is_multiple_of(RETRY_EVERY) {
+            let kernel = self.kernel(ctx, graph, free)?;
+            self.is_reducible = kernel.order.len() * LEAST_SHARE >= free as usize;
+            if self.is_reducible {
+                return Ok(kernel);
+            }
+        }
+        let rest = Subgraph {
+            graph: graph.copied(ctx)?,
+            original: Array::collect(ctx, graph.vertices())?,
+        };
+        Ok(Kernel { order: Array::new(ctx), rest, free })
+    }
+
     /// The first part of a heuristic order of the interior. What is near the border, and a greedy
     /// order's costly end, are better decided when more of the graph is known.
     #[doc(hidden)]
     pub fn thin_out(&mut self, ctx: &Context, graph: &Graph, free: u32) -> Result<Array<Vertex>> {
-        let (mut solution, entrant) =
-            self.solve(ctx, Part { graph, free, is_exhaustive: false })?;
-        refine(ctx, graph, &mut solution, self.width, self.options.seed)?;
+        let sufficient = self.width.max(self.expected_width);
+        let part = Part { graph, free, is_exhaustive: false };
+        let solution = self.first_narrow_enough(ctx, part, sufficient)?;
         self.learn_width(solution.cost.width());
-        self.is_greedy = !entrant.heuristic.is_sweep();
+        self.is_greedy = true;
         Ok(solution.order)
     }
 
-    /// An order of all of a torso's interior, which stops looking once it has the width so far.
-    /// That width stays as it is, since the order may not be used.
+    /// An order of all of a torso's interior.
+    /// The width so far stays as it is, since the order may not be used.
     #[doc(hidden)]
-    pub fn exhaust(&mut self, ctx: &Context, torso: Torso<'_>) -> Result<Ordered> {
-        let found = exhaust(ctx, torso, &mut self.recipe, self.width, self.options.seed)?;
+    pub fn exhaust(&mut self, ctx: &Context, torso: Torso<'_>, aim: Aim) -> Result<Ordered> {
+        let found = exhaust(ctx, torso, &mut self.recipe, aim, self.options.seed)?;
         Ok(Ordered { width: found.cost.width(), order: found.order, lower_bound: 0 })
     }
 
@@ -199,6 +234,7 @@ impl InteriorSearch {
             _ => Options {
                 seed: self.options.seed,
                 sufficient_width: self.width,
+                effort: Effort::Rounds(LAST_WINDOW_ROUNDS),
                 ..Options::default()
             },
         };
@@ -208,16 +244,28 @@ impl InteriorSearch {
         Ok(found.order)
     }
 
-    /// Uses the last window's heuristic again, unless it does clearly worse.
-    fn solve(&mut self, ctx: &Context, part: Part<'_>) -> Result<(Solution, Entrant)> {
-        if let Some((entrant, width)) = self.favourite
-            && let Some(solution) =
-                race(ctx, part, &[entrant], (width + width / 4).max(self.width))?
-        {
-            return Ok((solution, entrant));
+    /// The last window's heuristic, and the others only if that is wider than `sufficient`.
+    fn first_narrow_enough(
+        &mut self,
+        ctx: &Context,
+        part: Part<'_>,
+        sufficient: u32,
+    ) -> Result<Solution> {
+        let mut best: Option<Solution> = None;
+        let favourite = self.favourite;
+        let others = (0..THINNING.len()).filter(|&other| other != favourite);
+        for index in [favourite].into_iter().chain(others) {
+            let width = best.as_ref().map_or(u32::MAX, |best| best.cost.width());
+            if best.is_some() && width <= sufficient {
+                break;
+            }
+            let entrant = Entrant::unseeded(THINNING[index]);
+            if let Some(mut found) = race(ctx, part, &[entrant], width - 1)? {
+                refine(ctx, part.graph, &mut found, sufficient, self.options.seed)?;
+                self.favourite = index;
+                best = Some(found);
+            }
         }
-        let (solution, entrant) = portfolio::solve(ctx, part, self.width)?;
-        self.favourite = Some((entrant, solution.cost.width()));
-        Ok((solution, entrant))
+        best.ok_or(Error::out_of_memory(0, ctx.available()))
     }
 }

@@ -55,7 +55,7 @@ mod subgraph;
 mod travel;
 
 pub use decompose::{Decomposed, decompose};
-pub use exhaust::Torso;
+pub use exhaust::{Aim, Torso};
 pub use interior::{InteriorSearch, Kernel};
 pub use options::{Effort, Options};
 pub use portfolio::memory_needed;

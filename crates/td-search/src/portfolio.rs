@@ -13,9 +13,10 @@ use crate::{
 };
 
 /// The portfolio. Where two do equally well the earlier is used, so the fast ones are first.
-pub(crate) const HEURISTICS: [&dyn Heuristic; 7] = [
+pub(crate) const HEURISTICS: [&dyn Heuristic; 8] = [
+    &Sweep { ties: Ties::Oldest, is_wary: true },
     &Front { ties: Ties::Oldest },
-    &Sweep { ties: Ties::Newest },
+    &Sweep { ties: Ties::Newest, is_wary: false },
     &MinFill { score: Score::RelativeFill, ties: Ties::Newest },
     &MinFill { score: Score::Growth, ties: Ties::Newest },
     &MinFill { score: Score::Fill, ties: Ties::Oldest },
@@ -23,9 +24,16 @@ pub(crate) const HEURISTICS: [&dyn Heuristic; 7] = [
     &MinDegree,
 ];
 
+/// For part of a window's interior. On road networks the first leaves the narrowest rest, though its
+/// own bags are not the smallest; the others serve graphs that are nearly chordal.
+pub(crate) const THINNING: [&dyn Heuristic; 5] = {
+    let [.., relative, growth, fill, degree, min_degree] = HEURISTICS;
+    [relative, fill, growth, degree, min_degree]
+};
+
 /// What a longer search starts from, again and again with other seeds.
 pub(crate) const RESTARTS: [&dyn Heuristic; 8] = {
-    let [front, sweep, relative, growth, fill, degree, min_degree] = HEURISTICS;
+    let [_, front, sweep, relative, growth, fill, degree, min_degree] = HEURISTICS;
     [relative, &Dissection, front, fill, growth, sweep, min_degree, degree]
 };
 
@@ -67,15 +75,13 @@ impl<'a> Part<'a> {
     }
 
     /// How many to eliminate. Those near the border, and a greedy order's costly last ones, are
-    /// better decided when more of the graph is known.
-    fn wanted(self, heuristic: &dyn Heuristic) -> u32 {
-        let left = match self.graph.vertex_count() - self.free {
-            0 => 0,
-            _ if self.is_exhaustive => 0,
-            border if heuristic.is_sweep() => (self.free / 16).max(border.saturating_mul(8)),
-            border => (self.free / 6).max(border),
-        };
-        self.free - left.min(self.free / 3)
+    /// better decided when more of the graph is known. Leaving only a sixth cost 5% on roads.
+    fn wanted(self) -> u32 {
+        let border = self.graph.vertex_count() - self.free;
+        if self.is_exhaustive || border == 0 {
+            return self.free;
+        }
+        self.free - border.clamp(self.free / 4, self.free / 3)
     }
 }
 
@@ -86,7 +92,7 @@ fn run(
     best: &AtomicU32,
 ) -> Result<Option<Solution>> {
     let Part { graph, free, .. } = part;
-    let wanted = part.wanted(entrant.heuristic);
+    let wanted = part.wanted();
     let task = Task { graph, free, wanted, seed: entrant.seed, best_width: best };
     let Some(mut order) = entrant.heuristic.order(ctx, task)? else { return Ok(None) };
     order.truncate(wanted as usize);
@@ -123,8 +129,8 @@ fn rank(ctx: &Context, part: Part<'_>) -> Result<Vec<(Entrant, u32)>> {
     Ok(ranked)
 }
 
-/// A good order, and who found it. A small graph gets all heuristics, and a large one or a part of
-/// one gets those that suit its sample.
+/// A good order, and who found it. A small graph gets all heuristics, and a large one gets those that
+/// suit its sample.
 pub(crate) fn solve(
     ctx: &Context,
     part: Part<'_>,
@@ -132,9 +138,7 @@ pub(crate) fn solve(
 ) -> Result<(Solution, Entrant)> {
     let _phase = ctx.phase("heuristics");
     let mut best = Best { ctx, part, bound: u32::MAX, winner: None, failure: None };
-    let is_whole = part.free == part.graph.vertex_count();
-
-    if is_whole && part.graph.edge_count() <= 4 * SAMPLE_EDGES {
+    if part.graph.edge_count() <= 4 * SAMPLE_EDGES {
         for heat in HEURISTICS.map(Entrant::unseeded).chunks(ctx.threads()) {
             if best.bound > sufficient_width {
                 best.challenge(heat)?;
@@ -150,9 +154,16 @@ pub(crate) fn solve(
     // The sample's ragged border costs a sweep more than it costs the others.
     if swept <= greedy_bag + greedy_bag / 2 {
         best.challenge(&[sweep])?;
+        // The graph has a turn or a junction that the sample lacked.
+        if best.bound >= swept && best.bound > sufficient_width {
+            let rivals = sweeps[1..].iter().filter(|&&(_, bag)| bag <= best.bound);
+            best.challenge(&Vec::from_iter(rivals.map(|&(entrant, _)| entrant)))?;
+        }
     }
-    // A ring is twice as wide as any part of it, for every heuristic.
-    let sweep_wins = swept <= greedy_bag && best.bound < 2 * swept;
+    // No heuristic does better on the graph than on its sample, and on a ring all do twice as badly.
+    let is_ring =
+        swept <= greedy_bag && (2 * swept.saturating_sub(2)..2 * swept).contains(&best.bound);
+    let sweep_wins = best.bound < greedy_bag || is_ring;
     if !sweep_wins && best.bound > sufficient_width {
         let heat: Vec<_> = greedy.iter().take(ctx.threads()).map(|&(entrant, _)| entrant).collect();
         best.challenge(&heat)?;

@@ -46,7 +46,7 @@ impl Refiner<'_> {
         let (torso, before) = (self.region.torso(self.graph)?, self.region.cost(&self.tree));
         self.work_left = left.saturating_sub(torso.edge_count());
         let entrants = [(); 2].map(|()| Entrant {
-            heuristic: HEURISTICS[self.rng.usize(..HEURISTICS.len() - 1)],
+            heuristic: HEURISTICS[self.rng.usize(1..HEURISTICS.len() - 1)],
             seed: Some(self.rng.u64(..)),
         });
         match race(self.ctx, Part::whole(&torso), &entrants, before.width())? {

@@ -45,7 +45,7 @@ pub fn route(
     inwards.reverse();
     let mut tree = EliminationTree::new(ctx, graph, &inwards)?;
     drop(inwards);
-    let is_long = is_about_as_narrow(&tree.bag_sizes()?, best.width);
+    let is_long = is_long(ctx, &tree, best.width)?;
     if !is_long {
         drop(tree);
         tree = EliminationTree::new(ctx, graph, &best.order)?;
@@ -53,12 +53,18 @@ pub fn route(
     Ok(Route { travel: Ordered { order: largest_subtree_first(ctx, &tree)?, ..best }, is_long })
 }
 
-/// A search's front is a little longer than a best separator, and several fronts meet at a
-/// junction. On road networks it gets four times as long. A long graph is also many fronts long.
-fn is_about_as_narrow(bag_sizes: &[u32], width: u32) -> bool {
-    let front = bag_sizes.iter().copied().max().unwrap_or(0);
-    eprintln!("ROUTE n {} best {width} max {front}", bag_sizes.len()); //DBG
-    front <= 2 * width + 8 && u64::from(front).pow(2) <= 4 * bag_sizes.len() as u64
+/// Whether a search's front stays short, and goes a long way. It is a little longer than a best
+/// separator, and up to three fronts meet at a junction; on road networks it gets longer still.
+fn is_long(ctx: &Context, search: &EliminationTree<'_>, width: u32) -> Result<bool> {
+    /// In a partial k-tree, the way is only about three fronts long.
+    const LEAST_FRONTS: u32 = 8;
+    let front = search.width()?;
+    let mut depth = Array::filled(ctx, search.postorder().len(), 0)?;
+    for &vertex in search.postorder().iter().rev() {
+        depth[vertex as usize] = search.parent(vertex).map_or(0, |up| depth[up as usize] + 1);
+    }
+    let way = depth.iter().copied().max().unwrap_or(0);
+    Ok(front <= 3 * width + 6 && way / LEAST_FRONTS >= front)
 }
 
 /// The vertices in breadth-first order. Weak edges and hubs are passed only when nothing else is

@@ -7,16 +7,15 @@
 mod coding;
 mod part;
 mod places;
+mod unpack;
 
 use em_graph::{Graph, Vertex};
-use em_io::{Array, Context, Error, Result, Source, Stream, StreamWriter, VarWriter};
-use em_sort::{Entry, Lookup, Sorter, VarSorter, gather};
+use em_io::{Array, Context, Error, Result, Stream, StreamWriter, VarWriter};
+use em_sort::{Entry, Lookup, Sorter, gather};
 
 pub use part::PartBags;
 
-use crate::{Ascent, Decomposition, DecompositionWriter, TorsoBuilder};
-use coding::Decoder;
-use places::Place;
+use crate::{Ascent, Decomposition, TorsoBuilder};
 
 /// A run's number in the order of elimination.
 type RunNumber = u32;
@@ -164,74 +163,7 @@ impl Assembly {
         let runs = runs.finish()?;
         let parents =
             places::tie_loose_ends(ctx, parents.finish()?, homes.finish()?, loose_ends.finish()?)?;
-        let mut places = places::in_postorder(ctx, parents)?.into_reader()?;
-
-        let mut runs = runs.into_reverse_reader()?;
-        let by_position = |a: &[u8], b: &[u8]| place_of(a).position.cmp(&place_of(b).position);
-        let mut sorter = VarSorter::new(ctx, ctx.share(1), by_position)?;
-        let mut record = Array::new(ctx);
-        while let Some((run, place)) = runs.pull()?.zip(places.pull()?) {
-            record.clear();
-            record.extend_from_slice(bytemuck::bytes_of(&place))?;
-            record.extend_from_slice(run)?;
-            sorter.push(&record)?;
-        }
-        drop((runs, places, record));
-
-        let mut sorted = sorter.finish()?;
-        let mut writer = MaximalBags::new(ctx, vertex_count)?;
-        let mut decoder = Decoder::new(ctx);
-        while let Some(record) = sorted.pull()? {
-            let mut adopted = place_of(record).adopted;
-            let mut bytes = &record[size_of::<Place>()..];
-            while !bytes.is_empty() {
-                let children = decoder.advance(&mut bytes)? + std::mem::take(&mut adopted);
-                writer.push(children, decoder.bag())?;
-            }
-        }
-        writer.finish()
-    }
-}
-
-#[inline(always)]
-fn place_of(record: &[u8]) -> Place {
-    bytemuck::pod_read_unaligned(&record[..size_of::<Place>()])
-}
-
-/// Writes bags in postorder, and merges one that its last child contains into that child.
-struct MaximalBags {
-    writer: DecompositionWriter,
-    held: Array<Vertex>,
-    /// Of the held bag, if there is one.
-    children: Option<u32>,
-}
-
-impl MaximalBags {
-    fn new(ctx: &Context, vertex_count: u32) -> Result<Self> {
-        let writer = DecompositionWriter::postorder(ctx, vertex_count)?;
-        Ok(Self { writer, held: Array::new(ctx), children: None })
-    }
-
-    #[inline]
-    fn push(&mut self, children: u32, bag: &[Vertex]) -> Result<()> {
-        if let Some(held_children) = &mut self.children {
-            let mut rest = self.held.iter();
-            let is_smaller = children > 0 && bag.len() < self.held.len();
-            if is_smaller && bag.iter().all(|vertex| rest.any(|held| held == vertex)) {
-                *held_children += children - 1;
-                return Ok(());
-            }
-            self.writer.push(*held_children, &self.held)?;
-        }
-        self.children = Some(children);
-        self.held.clear();
-        self.held.extend_from_slice(bag)
-    }
-
-    fn finish(mut self) -> Result<Decomposition> {
-        if let Some(children) = self.children {
-            self.writer.push(children, &self.held)?;
-        }
-        self.writer.finish()
+        let places = places::in_postorder(ctx, parents)?;
+        unpack::in_order(ctx, vertex_count, runs, places)
     }
 }

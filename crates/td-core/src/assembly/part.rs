@@ -12,7 +12,7 @@ use super::{RunNumber, coding::encode};
 use crate::{EliminationTree, TorsoBuilder, TreeBag};
 
 /// A longer run saves no more sorting, and a merge holds one from each of its inputs.
-const RUN_BYTES: usize = 2 << 10;
+pub(super) const RUN_BYTES: usize = 2 << 10;
 
 #[derive(Clone, Copy)]
 pub(super) struct Run {

@@ -152,40 +152,64 @@ struct Table<'a> {
 /// A range whose edges are read several times: from memory, unless a hub makes them too many.
 struct Loaded<L> {
     lane: Context,
-    /// One of these two is empty.
-    edges: Stream<L>,
-    bundles: Stream<Bundle>,
-    offers: Stream<Offer>,
+    links: Links<L>,
+    offers: Records<Offer>,
 }
 
-fn brought_near<T: Record>(lane: &Context, records: Stream<T>) -> Result<Stream<T>> {
-    let bytes = records.len() as usize * size_of::<T>();
-    if bytes > lane.share(4) * 3 {
-        return Ok(records);
+enum Links<L> {
+    AsGiven(Records<L>),
+    Merged(Records<Bundle>),
+}
+
+fn brought_near<T: Record>(lane: &Context, records: Stream<T>) -> Result<Records<T>> {
+    if records.len() * size_of::<T>() as u64 > lane.share(4) as u64 * 3 {
+        return Ok(Records::Stored(records));
     }
-    let mut copy = StreamWriter::with_share(lane, bytes)?;
-    records.into_reader()?.for_each(|record| copy.push(record))?;
-    copy.finish()
+    let mut loaded = Array::zeroed(lane, records.len() as usize)?;
+    records.into_reader()?.pull_exact(&mut loaded)?;
+    Ok(Records::Loaded(loaded))
+}
+
+enum Records<T> {
+    Loaded(Array<T>),
+    Stored(Stream<T>),
+}
+
+impl<T: Record> Records<T> {
+    #[inline(always)]
+    fn for_each(&self, mut visit: impl FnMut(T) -> Result<()>) -> Result<()> {
+        let slice = match self {
+            Self::Loaded(records) => records,
+            Self::Stored(records) => match records.as_slice() {
+                Some(records) => records,
+                None => return records.reader()?.for_each(visit),
+            },
+        };
+        for &record in slice {
+            visit(record)?;
+        }
+        Ok(())
+    }
 }
 
 impl<L: Link> Loaded<L> {
     fn new(Share { lane, edges, messages, .. }: Share<L, Offer>) -> Result<Self> {
-        let mut bundles = StreamWriter::with_share(&lane, lane.share(2))?;
-        let edges = if L::IS_REPEATED {
+        let links = if L::IS_REPEATED {
+            let mut bundles = StreamWriter::with_share(&lane, lane.share(2))?;
             merged(&lane, lane.share(1), edges)?.for_each(|bundle| bundles.push(bundle))?;
-            Stream::from_slice(&lane, &[])?
+            Links::Merged(Records::Stored(bundles.finish()?))
         } else {
-            brought_near(&lane, edges)?
+            Links::AsGiven(brought_near(&lane, edges)?)
         };
-        let bundles = bundles.finish()?;
-        Ok(Self { offers: brought_near(&lane, messages)?, edges, bundles, lane })
+        Ok(Self { offers: brought_near(&lane, messages)?, links, lane })
     }
 
     #[inline(always)]
-    fn for_each_bundle(&self, visit: impl FnMut(Bundle) -> Result<()>) -> Result<()> {
-        match L::IS_REPEATED {
-            true => self.bundles.reader()?.for_each(visit),
-            false => self.edges.reader()?.map(L::bundle).for_each(visit),
+    fn for_each_bundle(&self, mut visit: impl FnMut(Bundle) -> Result<()>) -> Result<()> {
+        match &self.links {
+            Links::Merged(bundles) if L::IS_REPEATED => bundles.for_each(visit),
+            Links::AsGiven(links) if !L::IS_REPEATED => links.for_each(|link| visit(link.bundle())),
+            _ => Ok(()),
         }
     }
 }
@@ -218,7 +242,7 @@ impl Table<'_> {
             }
             Ok(())
         })?;
-        range.offers.reader()?.for_each(|offer| {
+        range.offers.for_each(|offer| {
             let slot = self.at(offer.to);
             slot.count_own_end();
             slot.hook.store(slot.hook().0.min(Hook::new(self.rules, offer).0), Relaxed);
@@ -272,7 +296,7 @@ impl Table<'_> {
             let bundle = Bundle { edge, strength: offer.strength, head_class: head.class() };
             if edge.is_loop() { Ok(()) } else { bundles.push(bundle) }
         };
-        range.offers.reader()?.for_each(&mut connect)?;
+        range.offers.for_each(&mut connect)?;
         range.for_each_bundle(|Bundle { edge, strength, .. }| {
             let own = self.at(edge.from).hook();
             let offer =
@@ -289,6 +313,7 @@ pub(super) fn contract<L: Link>(
     mut ranges: Ranges<L>,
     rules: Rules,
 ) -> Result<Round> {
+    let _phase = ctx.phase("contract");
     let mut mail = Mailboxes::new(ctx, mail_share(ctx), ranges.vertex_count, ranges.width)?;
     let slots = Array::collect(ctx, (0..ranges.batch_len()).map(|_| Slot::default()))?;
     let higher = Array::collect(ctx, (0..ranges.batch_len()).map(|_| AtomicU8::new(0)))?;

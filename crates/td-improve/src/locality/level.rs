@@ -114,6 +114,7 @@ impl Level {
         cluster_turns: Stream<u32>,
         next_free: &mut u32,
     ) -> Result<Stream<u32>> {
+        let _phase = ctx.phase("hand down");
         let table_bytes = self.cluster_count as usize * size_of::<u32>();
         if self.bundles.is_none() && table_bytes <= ctx.share(1) {
             let mut next_turns = Array::filled(ctx, self.cluster_count as usize, 0)?;

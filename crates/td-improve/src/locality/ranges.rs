@@ -68,6 +68,7 @@ impl<L: Addressed> Ranges<L> {
         copies: u64,
         directed: impl Fn(L) -> L + Sync,
     ) -> Result<Self> {
+        let _phase = ctx.phase("deal");
         let for_lanes = ctx.share(2);
         let lanes = (for_lanes / (LEAST_LANE_STRIPES * ctx.stripe_size())).clamp(1, ctx.threads());
         let per_edge = copies * size_of::<L>() as u64 + MESSAGE_BYTES;

@@ -11,13 +11,10 @@ use std::ops::Range;
 
 use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
-use td_search::{InteriorSearch, Torso};
+use td_search::{Aim, InteriorSearch, Torso};
 
 use super::margin::{self, Gate, Margin, Reach};
 
-/// A margin has this many vertices for each of the border's. That is a few times as deep as a
-/// ragged border is wide.
-const MARGIN_FOR_EACH: usize = 32;
 /// A component of less than this share of the window may be a gap in the border, and no core.
 const LEAST_SHARE: usize = 8;
 /// A hub has this many times the mean degree, and no less than the second number.
@@ -56,7 +53,7 @@ pub(super) struct Core {
     /// Its part of the neighbours.
     pub(super) neighbours: Range<usize>,
     pub(super) width: u32,
-    pub(super) outlets: usize,
+    pub(super) extent: Extent,
 }
 
 pub(super) struct Cores {
@@ -72,13 +69,27 @@ pub(super) struct Border {
     pub(super) first_open: Vertex,
 }
 
-/// Cuts off the border, with margins `depth` times as deep as usual. `None` if the window is not
-/// long enough for its separators.
+/// Where to look for a separator.
+#[derive(Clone, Copy)]
+pub(super) struct Cut {
+    /// How many vertices the margin has for each of the border's. A dead end within it is not cut off.
+    pub(super) depth: usize,
+    /// Whether to pass over the first half of the margin. Where a junction is close to the border,
+    /// one smallest separator before it is wider than each of those in its branches.
+    pub(super) is_far: bool,
+}
+
+impl Cut {
+    /// A few times as deep as a ragged border is wide.
+    pub(super) const USUAL: Self = Self { depth: 16, is_far: false };
+}
+
+/// Cuts off the border. `None` if the window is not long enough for its separators.
 pub(super) fn roles(
     ctx: &Context,
     graph: &Graph,
     border: Border,
-    depth: usize,
+    cut: Cut,
 ) -> Result<Option<Array<Role>>> {
     let len = graph.vertices().len();
     let mean_degree = (2 * graph.edge_count()).div_ceil(len.max(1) as u64);
@@ -96,8 +107,9 @@ pub(super) fn roles(
         if sources.len() > len / 4 {
             return Ok(None);
         }
-        let vertices = (depth * MARGIN_FOR_EACH * sources.len()).min(len / 3);
-        let reach = Reach { vertices, most_gates: 2 * len.isqrt() };
+        let vertices = (cut.depth * sources.len()).min(len / 3);
+        let passed_over = if cut.is_far { vertices / 2 } else { 0 };
+        let reach = Reach { vertices, sources: passed_over, most_gates: 2 * len.isqrt() };
         let Some(Margin { stub, gates }) = margin::around(ctx, graph, is_present, sources, reach)?
         else {
             return Ok(None);
@@ -112,7 +124,8 @@ pub(super) fn roles(
 #[derive(Clone, Copy)]
 pub(super) struct Extent {
     vertices: usize,
-    has_inlet: bool,
+    inlet_vertices: usize,
+    pub(super) neighbours: usize,
     /// How many ports its neighbours are in.
     pub(super) outlets: usize,
 }
@@ -122,7 +135,19 @@ impl Extent {
     /// would join them. One without a way out may lie in a gap of the inlet.
     pub(super) fn is_core(self, window: &Graph) -> bool {
         let is_large = self.vertices * LEAST_SHARE >= window.vertices().len();
-        if self.has_inlet { is_large && self.outlets > 0 } else { is_large || self.outlets <= 1 }
+        if self.inlet_vertices > 0 {
+            is_large && self.outlets > 0
+        } else {
+            is_large || self.outlets <= 1
+        }
+    }
+}
+
+impl Core {
+    /// Whether another choice of separators is unlikely to make it narrower.
+    pub(super) fn is_wide_by_itself(&self) -> bool {
+        let Extent { inlet_vertices, neighbours, outlets, .. } = self.extent;
+        outlets <= 1 && inlet_vertices.max(neighbours) + 2 <= self.width as usize
     }
 }
 
@@ -164,13 +189,13 @@ impl Walk<'_> {
         self.neighbours.clear();
         self.members.clear();
         self.meet(start)?;
-        let mut has_inlet = false;
+        let mut inlet_vertices = 0;
         let mut next = 0;
         while let Some(&vertex) = self.members.get(next) {
             next += 1;
             self.graph.neighbours(vertex).iter().try_for_each(|&other| self.meet(other))?;
+            inlet_vertices += usize::from(self.roles[vertex as usize] != Role::Inside);
             for mate in self.port_mates(vertex) {
-                has_inlet = true;
                 self.meet(self.inlets[mate].vertex)?;
             }
         }
@@ -190,7 +215,8 @@ impl Walk<'_> {
         for (index, &vertex) in (self.members.len() as Vertex..).zip(&self.neighbours) {
             self.index[vertex as usize] = index;
         }
-        Ok(Extent { vertices: self.members.len(), has_inlet, outlets })
+        let neighbours = self.neighbours.len();
+        Ok(Extent { vertices: self.members.len(), inlet_vertices, neighbours, outlets })
     }
 
     /// The component with its neighbours, and a clique on those and on each inlet.
@@ -223,6 +249,7 @@ impl Cores {
         graph: &Graph,
         roles: &mut [Role],
         is_wanted: impl Fn(Extent) -> bool,
+        aim: Aim,
         search: &mut InteriorSearch,
     ) -> Result<Self> {
         let inlet = |vertex: Vertex| match roles[vertex as usize] {
@@ -258,18 +285,27 @@ impl Cores {
             let free = walk.members.len() as u32;
             let first_passenger = free + walk.main_port_len as u32;
             let found =
-                search.exhaust(ctx, Torso { graph: &walk.torso()?, free, first_passenger })?;
+                search.exhaust(ctx, Torso { graph: &walk.torso()?, free, first_passenger }, aim)?;
             cores.list.push(Core {
                 order: cores.order.len()..cores.order.len() + found.order.len(),
                 neighbours: cores.neighbours.len()..cores.neighbours.len() + walk.neighbours.len(),
                 width: found.width,
-                outlets: extent.outlets,
+                extent,
             })?;
             cores.order.extend(found.order.iter().map(|&member| walk.members[member as usize]))?;
             cores.neighbours.extend_from_slice(&walk.neighbours)?;
         }
         unwanted.iter().for_each(|&vertex| roles[vertex as usize] = Role::Outside);
         Ok(cores)
+    }
+
+    /// The least width within which half of their vertices are eliminated.
+    pub(super) fn median_width(&self) -> Option<u32> {
+        let within = |width: u32| -> usize {
+            self.list.iter().filter(|core| core.width <= width).map(|core| core.order.len()).sum()
+        };
+        let widths = self.list.first().map(|_| 0..=self.width())?;
+        widths.into_iter().find(|&width| 2 * within(width) >= self.order.len())
     }
 
     pub(super) fn width(&self) -> u32 {

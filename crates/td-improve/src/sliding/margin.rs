@@ -25,6 +25,8 @@ pub(super) struct Margin {
 pub(super) struct Reach {
     /// The ball grows by whole layers until it has this many vertices.
     pub(super) vertices: usize,
+    /// Whole layers count as sources until there are this many.
+    pub(super) sources: usize,
     /// A larger separator is of no use.
     pub(super) most_gates: usize,
 }
@@ -141,7 +143,7 @@ pub(super) fn around(
     mut ball: Array<Vertex>,
     reach: Reach,
 ) -> Result<Option<Margin>> {
-    let sources = ball.len() as u32;
+    let mut sources = ball.len() as u32;
     let mut index = Array::filled(ctx, graph.vertices().len(), NO_VERTEX)?;
     (0..).zip(&ball).for_each(|(member, &vertex)| index[vertex as usize] = member);
     let mut layer = 0..ball.len();
@@ -155,6 +157,9 @@ pub(super) fn around(
             }
         }
         layer = layer.end..ball.len();
+        if (sources as usize) < reach.sources {
+            sources = ball.len() as u32;
+        }
     }
     let is_beyond = |&vertex: &Vertex| index[vertex as usize] == NO_VERTEX && is_present(vertex);
     let mut is_exit = Array::filled(ctx, ball.len(), false)?;

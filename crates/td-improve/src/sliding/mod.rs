@@ -38,7 +38,7 @@ use stitch::{Stitch, Stitcher};
 use window::{Remnant, Window};
 
 /// A larger cell would only miss the cache.
-const MOST_CELL_BYTES: u64 = 8 << 20;
+const MOST_CELL_BYTES: u64 = 4 << 20;
 /// In a smaller lane, the margins of a graph of width 12 would leave no core.
 const LEAST_LANE_BYTES: usize = 2 << 20;
 /// A budget too small for such lanes is still split in up to three, of at least this size.
@@ -59,8 +59,8 @@ impl Layout {
     fn new(bytes: usize, threads: usize, is_long: bool) -> Self {
         let least = (bytes / 3).clamp(TINY_LANE_BYTES, LEAST_LANE_BYTES);
         let lanes = (bytes / least).clamp(1, threads);
-        // What is carried is stored without a graph's arrays, in an eighth of a lane.
-        let lane_bytes = if is_long { bytes / (8 * lanes + 1) * 8 } else { bytes / lanes };
+        // What is carried is stored without a graph's arrays, in a sixth of a lane.
+        let lane_bytes = if is_long { bytes / (6 * lanes + 1) * 6 } else { bytes / lanes };
         let cell_bytes = lane_bytes as u64 * if is_long { 2 } else { 4 } / 5;
         Self { lanes, lane_bytes, cell_bytes: cell_bytes.min(MOST_CELL_BYTES) }
     }
@@ -173,11 +173,11 @@ impl SlidingWindow {
         let layout = Layout::new(bytes, ctx.threads(), is_long);
         let lanes = parts(ctx, layout.lanes, layout.lanes * layout.lane_bytes)?;
         let carrier = ctx.part(bytes - layout.lanes * layout.lane_bytes, 1)?;
-        // A cell starts from what was known when its lane's last one was stitched, in every run.
-        let briefings = Mutex::new(VecDeque::from(vec![self.search.clone(); layout.lanes]));
+        let stitcher = Stitcher::new(carrier, policy, layout.cell_bytes, self.search.clone());
+        // A cell starts from what was known a fixed number of cells before, so timing has no say.
+        let briefings = Mutex::new(VecDeque::from(vec![stitcher.briefing(); layout.lanes]));
         let briefings = || briefings.lock().unwrap_or_else(PoisonError::into_inner);
-        let stitcher =
-            Station::new(Stitcher::new(carrier, policy, layout.cell_bytes, self.search.clone()));
+        let stitcher = Station::new(stitcher);
         let store = Station::new(Store { window: self, leftover, width: 0 });
         let next_cell = |lane: &Context| {
             ctx.check_cancelled()?;
@@ -185,15 +185,15 @@ impl SlidingWindow {
             let cell = arrivals.next_cell(lane, layout.cell_bytes)?;
             Ok(cell.and_then(|cell| Some((cell, briefings().pop_front()?))))
         };
-        let outcome = ctx.convey(&lanes, next_cell, |lane, ticket, (cell, mut search)| {
+        let outcome = ctx.convey(&lanes, next_cell, |lane, ticket, (cell, mut briefing)| {
             let is_last = cell.is_last;
             let mut window = Window::of(lane, cell, hub_degree)?;
-            let mut plan = Plan::of(lane, &window, policy, &mut search)?;
+            let mut plan = Plan::of(lane, &window, policy, &mut briefing)?;
             let is_stitched = plan.kernel.is_some();
             let stitch = stitcher.visit(ticket, |stitcher| {
-                stitcher.search.learn_from(&search);
+                stitcher.search.learn_from(&briefing.search);
                 let stitch = stitcher.stitch(lane, &mut window, &mut plan, is_last)?;
-                briefings().push_back(stitcher.search.clone());
+                briefings().push_back(stitcher.briefing());
                 Ok(stitch)
             })?;
             let first_awaited = if is_first { window.first_inlet } else { 0 };

@@ -21,7 +21,7 @@ const SLOW: f64 = 0.6;
 const STALLED: f64 = 0.8;
 
 /// A width is usual if one in this many of the vertices are in cells of at most that.
-const USUAL_SHARE: u64 = 4;
+const USUAL_SHARE: u64 = 8;
 
 /// How sliding has ended.
 pub enum Slid {
@@ -60,25 +60,17 @@ fn size(vertices: Vertex, graph: &EdgeList) -> u64 {
     memory_needed(vertices.into(), graph.edge_count())
 }
 
-/// The widest cell of a long graph, if it is clearly wider than is usual there.
-#[derive(Clone, Copy)]
-struct Outlier {
-    width: u32,
-    usual_width: u32,
-}
-
 impl SlidingWindow {
-    fn outlier(&self) -> Option<Outlier> {
-        let counts = &self.cores_by_width;
-        let width = counts.iter().rposition(|&count| count > 0)?;
-        let total: u64 = counts.iter().sum();
+    /// The width above which something has gone wrong, if a fair part of the graph is long: a
+    /// little more than its narrower cores have. The heuristics vary by that much in memory too.
+    fn tolerable_width(&self, vertex_count: u32) -> Option<u32> {
+        let enough = u64::from(vertex_count).div_ceil(USUAL_SHARE);
         let mut narrower = 0;
-        let usual_width = counts.iter().position(|&count| {
+        let usual = self.cores_by_width.iter().position(|&count| {
             narrower += count;
-            narrower * USUAL_SHARE >= total
-        })?;
-        (width > usual_width + 1)
-            .then_some(Outlier { width: width as u32, usual_width: usual_width as u32 })
+            narrower >= enough
+        })? as u32;
+        Some(usual + (usual / 4).max(1))
     }
 }
 
@@ -90,13 +82,12 @@ fn mend(
     target: u32,
     options: &Options,
 ) -> Result<Decomposition> {
-    let mut options = options.clone();
-    options.sufficient_width = options.sufficient_width.max(target);
-    if given.width() <= options.sufficient_width {
+    let target = target.max(options.sufficient_width);
+    if given.width() <= target {
         return Ok(given);
     }
     given.spill()?;
-    match repair(ctx, graph, &given, options.sufficient_width, &options) {
+    match repair(ctx, graph, &given, target, options) {
         Ok(Repair::Narrower(found)) => Ok(found),
         Ok(Repair::NoNarrower | Repair::NotLocal) => Ok(given),
         Err(Error::Cancelled) if options.stop.is_due() => Ok(given),
@@ -119,6 +110,7 @@ pub fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Slid>
         // The next pass has to put its borders elsewhere.
         options.seed = options.seed.wrapping_add(1 << 32);
         window.learn_lower_bound(outline.lower_bound);
+        window.search.learn_width_of_minor(outline.width);
         // Undoing even one contraction about doubles the width of a graph that is this wide.
         if 2 * outline.width > width_limit(ctx) {
             return Ok(Slid::TooWide { lower_bound: window.lower_bound() });
@@ -138,21 +130,12 @@ pub fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Slid>
         };
         let simple_edges = *simple_edges.get_or_insert(graph.edge_count() - leftover.dropped_edges);
         rest = leftover.graph;
-        eprintln!(
-            "PASS long {} left {} edges {} width {} {:?}",
-            outline.is_long,
-            window.vertices_left(),
-            rest.edge_count(),
-            window.width(),
-            window.cores_by_width.iter().enumerate().filter(|x| *x.1>0).collect::<Vec<_>>()
-        );
         let after = size(window.vertices_left(), &rest);
         if after <= ctx.share(1) as u64 {
-            let outlier = window.outlier();
+            let tolerable = window.tolerable_width(graph.vertex_count());
             let (mut decomposition, lower_bound) = window.finish_in_memory(rest)?;
-            if let Some(outlier) = outlier.filter(|outlier| outlier.width == decomposition.width())
-            {
-                decomposition = mend(ctx, graph, decomposition, outlier.usual_width, &options)?;
+            if let Some(target) = tolerable {
+                decomposition = mend(ctx, graph, decomposition, target.max(lower_bound), &options)?;
             }
             return Ok(Slid::Done { decomposition, lower_bound, simple_edges });
         }

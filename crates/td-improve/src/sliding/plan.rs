@@ -2,10 +2,10 @@
 
 use em_graph::{Edge, Subgraph, Vertex};
 use em_io::{Array, Context, Error, Result};
-use td_search::{InteriorSearch, Kernel};
+use td_search::{Aim, InteriorSearch, Kernel};
 
 use super::{
-    cores::{self, Border, Cores, Role},
+    cores::{self, Border, Cores, Cut, Extent, Role},
     window::{Remnant, Window},
 };
 
@@ -23,6 +23,16 @@ impl Policy {
     pub(super) fn is_forced(self) -> bool {
         self.safe_share > 1.0
     }
+}
+
+/// What a thread knows of earlier cells.
+#[derive(Clone)]
+pub(super) struct Briefing {
+    pub(super) search: InteriorSearch,
+    /// Whether the search's width is that of a core, and not only a lower bound.
+    pub(super) has_cores: bool,
+    /// How many vertices the last core had to carry along, as in a ring.
+    pub(super) passengers: u32,
 }
 
 /// Eliminations that are right if the window's inlets turn out to be cliques with nothing behind
@@ -58,10 +68,13 @@ impl Plan {
         ctx: &Context,
         window: &Window,
         policy: Policy,
-        search: &mut InteriorSearch,
+        briefing: &mut Briefing,
     ) -> Result<Self> {
-        let Kernel { mut order, rest, free } =
-            search.kernel(ctx, &window.graph, window.first_inlet)?;
+        let search = &mut briefing.search;
+        let Kernel { mut order, rest, free } = match policy.is_long {
+            true => search.kernel_for_sweeps(ctx, &window.graph, window.first_inlet)?,
+            false => search.kernel(ctx, &window.graph, window.first_inlet)?,
+        };
         let is_enough =
             order.len() as f64 >= policy.safe_share * f64::from(window.graph.vertex_count());
         if is_enough || !policy.is_long {
@@ -73,7 +86,7 @@ impl Plan {
         }
         let border =
             Border { first_inlet: free, first_open: free + window.first_open - window.first_inlet };
-        let forecast = if_affordable(Forecast::of(ctx, &rest, border, search))?;
+        let forecast = if_affordable(Forecast::of(ctx, &rest, border, briefing))?;
         Ok(Self { order, kernel: Some(rest), forecast })
     }
 }
@@ -83,12 +96,18 @@ impl Forecast {
         ctx: &Context,
         kernel: &Subgraph,
         border: Border,
-        search: &mut InteriorSearch,
+        Briefing { search, has_cores, passengers }: &mut Briefing,
     ) -> Result<Option<Self>> {
         let graph = &kernel.graph;
-        let Some(mut roles) = cores::roles(ctx, graph, border, 1)? else { return Ok(None) };
-        let mut cores =
-            Cores::order(ctx, graph, &mut roles, |extent| extent.is_core(graph), search)?;
+        let Some(mut roles) = cores::roles(ctx, graph, border, Cut::USUAL)? else {
+            return Ok(None);
+        };
+        let width = search.width();
+        // A core is no narrower than its neighbourhood.
+        let has_chance = |extent: Extent| !*has_cores || extent.neighbours <= width as usize;
+        let is_wanted = |extent: Extent| extent.is_core(graph) && has_chance(extent);
+        let aim = Aim { sufficient: width.saturating_sub(*passengers), is_thorough: true };
+        let mut cores = Cores::order(ctx, graph, &mut roles, is_wanted, aim, search)?;
         if cores.list.is_empty() {
             return Ok(None);
         }

@@ -8,17 +8,27 @@
 use em_graph::{Edge, Graph, Subgraph, Vertex};
 use em_io::{Array, Context, Result};
 use td_core::{EliminationTree, TorsoBuilder};
-use td_search::{InteriorSearch, Kernel, memory_needed};
+use td_search::{Aim, InteriorSearch, Kernel, memory_needed};
 
 use super::{
-    cores::{self, Border, Cores, Role},
-    plan::{Forecast, Plan, Policy, if_affordable},
+    cores::{self, Border, Core, Cores, Cut, Extent, Role},
+    plan::{Briefing, Forecast, Plan, Policy, if_affordable},
     window::{Remnant, Tally, Window, renumbered},
 };
 use crate::numbering::Numbering;
 
-/// The margins that a second look at a window tries, in multiples of the usual one.
-const DEPTHS: [usize; 3] = [2, 8, 32];
+/// The separators that a second look at a window tries.
+const CUTS: [Cut; 6] = [
+    Cut::USUAL,
+    Cut { depth: 5, is_far: false },
+    Cut { depth: 10, is_far: true },
+    Cut { depth: 64, is_far: false },
+    Cut { depth: 64, is_far: true },
+    Cut { depth: 512, is_far: false },
+];
+
+/// A second look has to take one in this many vertices, and one that raises the width one in four.
+const LEAST_GAIN: usize = 16;
 
 /// What earlier cells have left, with the vertices numbered from 0.
 struct Carried {
@@ -38,6 +48,7 @@ pub(super) struct Stitcher {
     /// Seams are small and have cliques at both ends, so another heuristic may suit them.
     seam_search: InteriorSearch,
     has_cores: bool,
+    passengers: u32,
 }
 
 /// What has become of a cell. The window's names and order have grown meanwhile.
@@ -97,7 +108,24 @@ impl Stitcher {
     ) -> Self {
         let carried =
             Carried { names: Array::new(&ctx), tallies: Array::new(&ctx), edges: Array::new(&ctx) };
-        Self { ctx, carried, policy, cell_bytes, seam_search: search.clone(), search, has_cores: false }
+        Self {
+            ctx,
+            carried,
+            policy,
+            cell_bytes,
+            seam_search: search.clone(),
+            search,
+            has_cores: false,
+            passengers: 0,
+        }
+    }
+
+    pub(super) fn briefing(&self) -> Briefing {
+        Briefing {
+            search: self.search.clone(),
+            has_cores: self.has_cores,
+            passengers: self.passengers,
+        }
     }
 
     /// Extends the plan's order by all that can be eliminated now.
@@ -122,26 +150,24 @@ impl Stitcher {
         let inlet = &window.tallies[window.first_inlet as usize..window.first_open as usize];
         let must_wait = !self.policy.is_forced() && !inlet.iter().all(|tally| tally.is_closed());
 
-        let mut step = None;
-        let is_refuted = plan.forecast.is_some();
+        let mut confirmed = None;
         if let Some(forecast) = plan.forecast.take().filter(|_| !must_wait) {
-            step = if_affordable(self.confirm(lane, window, &carried, forecast))?;
+            confirmed = if_affordable(self.confirm(lane, window, &carried, forecast))?;
         }
-        let mut step = match step {
+        let mut step = match confirmed {
             Some(step) => step,
             None => {
                 let mut rest = Remnant::new(lane);
                 rest.add(&kernel, |_| true)?;
-                drop(kernel);
                 rest.vertices.extend_from_slice(&carried.vertices)?;
                 rest.edges.extend_from_slice(&carried.edges)?;
-                let is_due =
-                    !must_wait && !is_last && (is_refuted || 2 * bytes(&rest) > self.cell_bytes);
-                let closed =
-                    if is_due { if_affordable(self.close(lane, window, &rest))? } else { None };
-                closed.unwrap_or(Step { order: Array::new(lane), rest })
+                Step { order: Array::new(lane), rest }
             }
         };
+        drop(kernel);
+        if !must_wait && !is_last {
+            self.close_while_large(lane, window, &mut step)?;
+        }
         if !step.order.is_empty() {
             plan.order.extend_from_slice(&step.order)?;
             more_edges = carried.edges;
@@ -204,6 +230,16 @@ impl Stitcher {
         Ok(())
     }
 
+    /// The width so far, or more if these cores show that it cannot be kept.
+    fn width_after(&self, cores: &Cores) -> u32 {
+        let width = self.search.width();
+        let sets_width = |core: &&Core| match self.has_cores {
+            false => core.extent.outlets <= 1,
+            true => core.is_wide_by_itself() && core.width == width + 1,
+        };
+        cores.list.iter().filter(sets_width).map(|core| core.width).fold(width, u32::max)
+    }
+
     /// The seam and then the cores, unless that would raise the width.
     fn confirm(
         &mut self,
@@ -213,9 +249,7 @@ impl Stitcher {
         forecast: Forecast,
     ) -> Result<Option<Step>> {
         let Forecast { cores, mut stubs, mut roles, inlets } = forecast;
-        // The first core has no width to keep to, and is right unless it joins two outlets.
-        let sets_width = !self.has_cores && cores.list.iter().all(|core| core.outlets <= 1);
-        let width = self.search.width().max(if sets_width { cores.width() } else { 0 });
+        let width = self.width_after(&cores);
         if cores.width() > width {
             return Ok(None);
         }
@@ -249,10 +283,15 @@ impl Stitcher {
             return Ok(None);
         }
         let mut seam_roles = Array::collect(lane, (0..).zip(&roles).map(seam_role))?;
-        self.seam_search.learn_width(width);
-        let touches_inlet = |extent: cores::Extent| extent.outlets > 0;
-        let seam =
-            Cores::order(lane, &graph, &mut seam_roles, touches_inlet, &mut self.seam_search)?;
+        let touches_inlet = |extent: Extent| extent.outlets > 0;
+        let seam = Cores::order(
+            lane,
+            &graph,
+            &mut seam_roles,
+            touches_inlet,
+            Aim { sufficient: width, is_thorough: true },
+            &mut self.seam_search,
+        )?;
         if seam.width() > width {
             return Ok(None);
         }
@@ -273,8 +312,8 @@ impl Stitcher {
         // What is still adjacent to an inlet goes along through all of the core.
         let sizes = EliminationTree::of_prefix(lane, &graph, &order)?.bag_sizes()?;
         for (core, &size) in cores.list.iter().zip(&sizes[real_len as usize..]) {
-            let passengers = size - 1 - core.neighbours.len() as u32;
-            if core.width + passengers > width {
+            self.passengers = size - 1 - core.neighbours.len() as u32;
+            if core.width + self.passengers > width {
                 return Ok(None);
             }
         }
@@ -292,9 +331,32 @@ impl Stitcher {
         Ok(Some(Step { order, rest }))
     }
 
-    /// Orders what lies behind the open vertices, with all of its edges known. `None` if that has
-    /// to wait for more of the graph.
-    fn close(&mut self, lane: &Context, window: &Window, rest: &Remnant) -> Result<Option<Step>> {
+    /// Takes second looks at a remnant of more than half a cell, for as long as they gain.
+    fn close_while_large(
+        &mut self,
+        lane: &Context,
+        window: &Window,
+        step: &mut Step,
+    ) -> Result<()> {
+        while 2 * bytes(&step.rest) > self.cell_bytes
+            && let Some(more) = if_affordable(self.close(lane, window, &step.rest).map(Some))?
+        {
+            step.order.extend_from_slice(&more.order)?;
+            step.rest = more.rest;
+            if more.order.len() * LEAST_GAIN <= step.rest.vertices.len() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the next cell might not fit beside it.
+    fn is_full(&self, rest: &Remnant) -> bool {
+        2 * bytes(rest) > 3 * self.cell_bytes
+    }
+
+    /// Orders what lies behind the open vertices, with all of its edges known.
+    fn close(&mut self, lane: &Context, window: &Window, rest: &Remnant) -> Result<Step> {
         let is_closed = |&vertex: &Vertex| window.tallies[vertex as usize].is_closed();
         let mut listed = Array::collect(lane, rest.vertices.iter().copied().filter(is_closed))?;
         let free = listed.len() as u32;
@@ -302,43 +364,90 @@ impl Stitcher {
         let whole =
             renumbered(lane, window.names.len(), listed, Array::from_slice(lane, &rest.edges)?)?;
         let Kernel { mut order, rest: kernel, free } =
-            self.search.kernel(lane, &whole.graph, free)?;
+            self.search.kernel_for_sweeps(lane, &whole.graph, free)?;
         let graph = &kernel.graph;
 
-        let mut best: Option<Cores> = None;
-        let mut tried = Array::new(lane);
-        for depth in DEPTHS {
-            let border = Border { first_inlet: free, first_open: free };
-            let Some(mut roles) = cores::roles(lane, graph, border, depth)? else { break };
-            if *tried == *roles {
-                continue;
-            }
-            tried = Array::from_slice(lane, &roles)?;
-            let is_core = |extent: cores::Extent| extent.is_core(graph);
-            let cores = Cores::order(lane, graph, &mut roles, is_core, &mut self.search)?;
-            if !cores.list.is_empty()
-                && best.as_ref().is_none_or(|best| cores.width() < best.width())
+        let is_full = self.is_full(rest);
+        // Closing a ring doubles the width. For anything worse, the next pass has another order.
+        let is_bound = self.has_cores && !self.policy.is_forced();
+        let widest = if is_bound { 2 * self.search.width() + 2 } else { u32::MAX };
+        let more = match self.best_cores(lane, graph, free, is_full)? {
+            Some(Choice { width, cores, .. })
+                if width <= self.search.width() || is_full && width <= widest =>
             {
-                best = Some(cores);
-            }
-            if best.as_ref().is_some_and(|best| best.width() <= self.search.width()) {
-                break;
-            }
-        }
-        let is_full = bytes(rest) > 3 * self.cell_bytes / 2;
-        let more = match best {
-            // With the next cell there will be other separators to choose from.
-            Some(cores) if cores.width() > self.search.width() && !is_full => return Ok(None),
-            Some(cores) => {
-                self.search.learn_width(cores.width());
+                self.search.learn_width(width);
                 self.has_cores = true;
-                cores.order
+                let mut more = Array::new(lane);
+                for core in cores.list.iter().filter(|core| core.width <= self.search.width()) {
+                    more.extend_from_slice(&cores.order[core.order.clone()])?;
+                }
+                more
             }
-            None if is_full && free > 0 => self.search.thin_out(lane, graph, free)?,
-            None => Array::new(lane),
+            None if is_full && free > 0 && !is_bound => self.search.thin_out(lane, graph, free)?,
+            // With the next cell there will be other separators to choose from.
+            _ => Array::new(lane),
         };
         order.extend(more.iter().map(|&vertex| kernel.original[vertex as usize]))?;
         drop((kernel, more));
-        Step::of(lane, whole, order).map(Some)
+        Step::of(lane, whole, order)
     }
+
+    /// The cores behind the separators that let half of a window go at the least width.
+    fn best_cores(
+        &mut self,
+        lane: &Context,
+        graph: &Graph,
+        free: u32,
+        may_widen: bool,
+    ) -> Result<Option<Choice>> {
+        let sufficient = self.search.width();
+        let mut best: Option<Choice> = None;
+        let mut tried = Array::new(lane);
+        let border = Border { first_inlet: free, first_open: free };
+        let mut choose =
+            |cut: Cut, roles: &mut [Role], is_thorough: bool| -> Result<Option<Choice>> {
+                // A core is no narrower than its neighbourhood.
+                let has_chance =
+                    |extent: Extent| may_widen || extent.neighbours <= sufficient as usize;
+                let is_wanted = |extent: Extent| extent.is_core(graph) && has_chance(extent);
+                let aim = Aim { sufficient, is_thorough };
+                let cores = Cores::order(lane, graph, roles, is_wanted, aim, &mut self.search)?;
+                let least_gain = if cores.width() <= sufficient { LEAST_GAIN } else { 4 };
+                let is_worth_it = cores.order.len() >= free as usize / least_gain;
+                let width = cores.median_width().filter(|_| is_worth_it);
+                Ok(width.map(|width| Choice { cut, cores, width }))
+            };
+        for cut in CUTS {
+            let Some(mut roles) = cores::roles(lane, graph, border, cut)? else { continue };
+            if tried.contains(&fingerprint(&roles)) {
+                continue;
+            }
+            tried.push(fingerprint(&roles))?;
+            match choose(cut, &mut roles, false)? {
+                Some(choice) if choice.width <= sufficient => return Ok(Some(choice)),
+                Some(choice) if best.as_ref().is_none_or(|best| choice.width < best.width) => {
+                    best = Some(choice);
+                }
+                _ => {}
+            }
+        }
+        // Before the width is raised, the best separators get all of the heuristics.
+        let Some(cut) = best.filter(|_| may_widen).map(|best| best.cut) else { return Ok(None) };
+        let Some(mut roles) = cores::roles(lane, graph, border, cut)? else { return Ok(None) };
+        choose(cut, &mut roles, true)
+    }
+}
+
+/// One way to cut a window.
+struct Choice {
+    cut: Cut,
+    cores: Cores,
+    /// Half of their vertices go within this.
+    width: u32,
+}
+
+/// Tells one outlet from another.
+fn fingerprint(roles: &[Role]) -> u64 {
+    let outlet = (0..).zip(roles).filter(|(_, role)| matches!(role, Role::Outlet { .. }));
+    outlet.fold(0_u64, |hash, (vertex, _)| hash.wrapping_mul(1_000_003) ^ vertex)
 }

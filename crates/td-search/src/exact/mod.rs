@@ -97,7 +97,7 @@ impl Question {
             let (free, seed) = (graph.vertex_count(), Some(rng.u64(..)));
             let task = Task { graph, free, wanted: free, seed, best_width };
             let order =
-                HEURISTICS[rng.usize(2..6)].order(self.core.context(), task)?.expect("no bound");
+                HEURISTICS[rng.usize(3..7)].order(self.core.context(), task)?.expect("no bound");
             meter.spend(300 * graph.edge_count());
             let has_split = self.split_along(&order, self.width, rng, meter)?;
             failures = if is_improved || has_split { 0 } else { failures + 1 };

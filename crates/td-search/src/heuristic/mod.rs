@@ -96,7 +96,10 @@ mod tests {
     use testkit::{Rng, TestGraph, check, eliminate, roomy};
 
     use super::{Heuristic, MinFill, Score, Task};
-    use crate::{bucket_queue::Ties, portfolio::RESTARTS};
+    use crate::{
+        bucket_queue::Ties,
+        portfolio::{HEURISTICS, RESTARTS},
+    };
 
     #[test]
     fn each_heuristic_orders_exactly_the_free_vertices() {
@@ -110,7 +113,7 @@ mod tests {
                 seed: rng.bool().then(|| rng.u64(..)),
                 best_width,
             };
-            for heuristic in RESTARTS {
+            for heuristic in RESTARTS.into_iter().chain(HEURISTICS) {
                 let mut order = heuristic.order(&roomy(), task)?.expect("unbounded");
                 order.sort_unstable();
                 assert!(order.iter().copied().eq(0..free));
