@@ -1,7 +1,8 @@
 //! Seeded generators of graph families of known treewidth.
 //!
 //! No generator keeps anything for each vertex, so a graph may be far larger than memory. Names and
-//! edges are shuffled by default, which takes one sort: real files have no helpful order either.
+//! edges are shuffled by default, which takes one sort, so that no algorithm gains from the order of
+//! construction.
 //!
 //! ```
 //! use em_io::Config;

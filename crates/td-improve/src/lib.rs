@@ -4,7 +4,7 @@
 //!
 //! | Given | Function |
 //! |---|---|
-//! | A decomposition | [`improve`] cuts it into pieces and solves each one's torso again |
+//! | A decomposition | [`improve`] decomposes its widest parts afresh, and then solves each piece's torso again |
 //! | A decomposition of width up to 7 | [`bodlaender_kloks()`] finds one of any width that is possible, or a path |
 //! | An order in which neighbours are close | [`SlidingWindow`] eliminates behind a moving front |
 //!

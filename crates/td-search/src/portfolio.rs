@@ -113,8 +113,8 @@ pub(crate) fn race(
     Ok(best.winner.map(|(solution, _)| solution))
 }
 
-/// The heuristics with their largest bags on a sample, the best first.
-fn rank(ctx: &Context, part: Part<'_>) -> Result<Vec<(Entrant, u32)>> {
+/// The heuristics with their largest bags on a sample, in their order.
+fn sample_bags(ctx: &Context, part: Part<'_>) -> Result<Vec<(Entrant, u32)>> {
     let sample = subgraph::ball(ctx, part.graph, part.free / 2, SAMPLE_EDGES)?;
     let share = ctx.available() / ctx.threads();
     let ranked = ctx.map_parallel(HEURISTICS.map(Entrant::unseeded), |entrant| {
@@ -124,9 +124,7 @@ fn rank(ctx: &Context, part: Part<'_>) -> Result<Vec<(Entrant, u32)>> {
             Err(error) => Err(error),
         }
     });
-    let mut ranked: Vec<_> = ranked.into_iter().collect::<Result<_>>()?;
-    ranked.sort_by_key(|&(_, largest_bag)| largest_bag);
-    Ok(ranked)
+    ranked.into_iter().collect()
 }
 
 /// A good order, and who found it. A small graph gets all heuristics, and a large one gets those that
@@ -147,23 +145,29 @@ pub(crate) fn solve(
         return best.finish();
     }
 
-    let ranked = rank(ctx, part)?;
+    let [(wary, wary_bag), others @ ..] = &mut sample_bags(ctx, part)?[..] else {
+        return best.finish();
+    };
+    others.sort_by_key(|&(_, largest_bag)| largest_bag);
     let (sweeps, greedy): (Vec<_>, Vec<_>) =
-        ranked.iter().partition(|(e, _)| e.heuristic.is_sweep());
-    let ((sweep, swept), (_, greedy_bag)) = (sweeps[0], greedy[0]);
+        others.iter().partition(|(e, _)| e.heuristic.is_sweep());
+    let (sweep, swept) = sweeps[0];
+    let (_, greedy_bag) = greedy[0];
     // The sample's ragged border costs a sweep more than it costs the others.
     if swept <= greedy_bag + greedy_bag / 2 {
         best.challenge(&[sweep])?;
-        // The graph has a turn or a junction that the sample lacked.
-        if best.bound >= swept && best.bound > sufficient_width {
-            let rivals = sweeps[1..].iter().filter(|&&(_, bag)| bag <= best.bound);
-            best.challenge(&Vec::from_iter(rivals.map(|&(entrant, _)| entrant)))?;
-        }
     }
-    // No heuristic does better on the graph than on its sample, and on a ring all do twice as badly.
-    let is_ring =
-        swept <= greedy_bag && (2 * swept.saturating_sub(2)..2 * swept).contains(&best.bound);
-    let sweep_wins = best.bound < greedy_bag || is_ring;
+    // The graph may have junctions that the sample lacked. A wary sweep that is far from its sample's
+    // width is wide all over, which no refining mends, so it has to come close.
+    if *wary_bag <= swept.min(greedy_bag) && best.bound >= (*wary_bag).max(sufficient_width + 1) {
+        let bound = best.bound;
+        best.bound = bound.min(*wary_bag + *wary_bag / 4);
+        best.challenge(&[*wary])?;
+        best.bound = best.winner.as_ref().map_or(bound, |(winner, _)| winner.cost.width());
+    }
+    // No heuristic does better on the graph than on its sample. A sweep that leads there has only
+    // a few wide places, which refining mends, or else the graph is a ring, and twice as wide for all.
+    let sweep_wins = best.bound < greedy_bag || swept <= greedy_bag && best.bound < 2 * swept;
     if !sweep_wins && best.bound > sufficient_width {
         let heat: Vec<_> = greedy.iter().take(ctx.threads()).map(|&(entrant, _)| entrant).collect();
         best.challenge(&heat)?;

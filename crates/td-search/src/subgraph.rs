@@ -15,16 +15,18 @@ pub(crate) fn induced(
 ) -> Result<Graph> {
     (0..).zip(vertices).for_each(|(new, &old)| number[old as usize] = new);
     let mut edges = Array::new(ctx);
-    let collected = (0..).zip(&vertices[..vertices.len() - 1]).try_for_each(|(from, &old)| {
-        let ends = graph.neighbours(old).iter().map(|&neighbour| number[neighbour as usize]);
-        edges.extend(ends.filter(|&to| from < to && to != NO_VERTEX).map(|to| Edge { from, to }))
-    });
+    let collected =
+        (0..).zip(&vertices[..vertices.len().saturating_sub(1)]).try_for_each(|(from, &old)| {
+            let ends = graph.neighbours(old).iter().map(|&neighbour| number[neighbour as usize]);
+            edges
+                .extend(ends.filter(|&to| from < to && to != NO_VERTEX).map(|to| Edge { from, to }))
+        });
     vertices.iter().for_each(|&old| number[old as usize] = NO_VERTEX);
     collected?;
     Graph::from_edges(ctx, vertices.len() as u32, &edges)
 }
 
-/// A subgraph less some of its vertices, but not all. The others keep their order.
+/// A subgraph less some of its vertices. The others keep their order.
 pub(crate) fn without(ctx: &Context, whole: Subgraph, removed: &[Vertex]) -> Result<Subgraph> {
     let mut number = Array::filled(ctx, whole.original.len(), NO_VERTEX)?;
     removed.iter().for_each(|&vertex| number[vertex as usize] = 0);

@@ -7,7 +7,7 @@ use crate::{
     run::Run,
 };
 
-/// Narrow a decomposition, window by window, and write it as a PACE .td
+/// Narrow a decomposition, first where it is widest, and write it as a PACE .td
 #[derive(Args)]
 #[command(after_help = "Example:\n  bagpipe improve roads.gr roads.td -o narrower.td")]
 pub(crate) struct Improve {

@@ -83,8 +83,11 @@ impl Assembly {
         self.eliminated += u64::from(bags.eliminated);
         let first = self.runs.len() as RunNumber;
         let ends = bags.runs.iter().skip(1).map(|run| run.start).chain([bags.bytes.len()]);
+        let mut bytes = bags.bytes.reader()?;
         for (run, end) in bags.runs.iter().zip(ends) {
-            self.runs.push(&bags.bytes[run.start..end])?;
+            self.encoded.resize((end - run.start) as usize, 0)?;
+            bytes.pull_exact(&mut self.encoded)?;
+            self.runs.push(&self.encoded)?;
             self.parents.push(if run.is_continued { CONTINUED } else { NO_PARENT })?;
         }
         let shifted =

@@ -5,7 +5,7 @@
 //! sorted afterwards, and a long thin graph has few.
 
 use em_graph::{Graph, Vertex};
-use em_io::{Array, Context, Error, Result};
+use em_io::{Array, Context, Error, Result, Stream, StreamWriter};
 use em_sort::Entry;
 
 use super::{RunNumber, coding::encode};
@@ -17,7 +17,7 @@ pub(super) const RUN_BYTES: usize = 2 << 10;
 #[derive(Clone, Copy)]
 pub(super) struct Run {
     /// Where its bytes start.
-    pub(super) start: usize,
+    pub(super) start: u64,
     /// Whether the next run belongs to the same tree.
     pub(super) is_continued: bool,
 }
@@ -25,7 +25,7 @@ pub(super) struct Run {
 /// The bags of the start of an order of one part, ready for [`Assembly::add`](super::Assembly::add).
 /// Those of several parts can be formed side by side.
 pub struct PartBags {
-    pub(super) bytes: Array<u8>,
+    pub(super) bytes: Stream<u8>,
     pub(super) runs: Array<Run>,
     /// Each awaited vertex, and the run whose first bag eliminates it.
     pub(super) homes: Array<Entry<Vertex, RunNumber>>,
@@ -37,10 +37,17 @@ pub struct PartBags {
 
 /// Takes the bags of a forest in postorder.
 struct Builder<'a> {
-    bags: PartBags,
+    /// Wide bags may be far larger than their part.
+    bytes: StreamWriter<u8>,
+    written: u64,
+    encoded: Array<u8>,
+    runs: Array<Run>,
+    homes: Array<Entry<Vertex, RunNumber>>,
+    loose_ends: Array<Entry<Vertex, RunNumber>>,
+    largest_bag: u32,
     names: &'a [Vertex],
     first_awaited: Vertex,
-    run_bytes: usize,
+    run_bytes: u64,
     /// The names in the last bag of the present tree, ascending.
     previous: Array<Vertex>,
     present: Array<Vertex>,
@@ -66,17 +73,16 @@ impl PartBags {
         }
         let forest = EliminationTree::of_prefix(ctx, part, order)?;
         let mut builder = Builder {
-            bags: Self {
-                bytes: Array::new(ctx),
-                runs: Array::new(ctx),
-                homes: Array::new(ctx),
-                loose_ends: Array::new(ctx),
-                eliminated: order.len() as u32,
-                largest_bag: 0,
-            },
+            bytes: StreamWriter::with_share(ctx, ctx.share(3))?,
+            written: 0,
+            encoded: Array::new(ctx),
+            runs: Array::new(ctx),
+            homes: Array::new(ctx),
+            loose_ends: Array::new(ctx),
+            largest_bag: 0,
             names,
             first_awaited,
-            run_bytes: RUN_BYTES.min(ctx.stripe_size()),
+            run_bytes: RUN_BYTES.min(ctx.stripe_size()) as u64,
             previous: Array::new(ctx),
             present: Array::new(ctx),
             previous_tree: None,
@@ -98,7 +104,9 @@ impl PartBags {
                 left.try_for_each(|&to| rest.add_edge((from, to).into()))?;
             }
         }
-        Ok(builder.bags)
+        let Builder { bytes, runs, homes, loose_ends, largest_bag, .. } = builder;
+        let eliminated = order.len() as u32;
+        Ok(Self { bytes: bytes.finish()?, runs, homes, loose_ends, eliminated, largest_bag })
     }
 
     /// The size of the largest bag minus one; 0 if there is none.
@@ -109,7 +117,7 @@ impl PartBags {
 
 impl Builder<'_> {
     fn last_run(&self) -> RunNumber {
-        self.bags.runs.len() as RunNumber - 1
+        self.runs.len() as RunNumber - 1
     }
 
     #[inline]
@@ -117,18 +125,21 @@ impl Builder<'_> {
         self.present.clear();
         self.present.extend(bag.vertices.iter().map(|&vertex| self.names[vertex as usize]))?;
         self.present.sort_unstable();
-        let start = self.bags.bytes.len();
-        let is_long = self.bags.runs.last().is_some_and(|run| start - run.start > self.run_bytes);
+        let start = self.written;
+        let is_long = self.runs.last().is_some_and(|run| start - run.start > self.run_bytes);
         let mut awaited = bag.own.iter().filter(|&&own| own >= self.first_awaited).peekable();
         if self.previous.is_empty() || is_long || awaited.peek().is_some() {
             self.previous.clear();
-            self.bags.runs.push(Run { start, is_continued: true })?;
+            self.runs.push(Run { start, is_continued: true })?;
             let value = self.last_run();
             let homes = awaited.map(|&own| Entry { key: self.names[own as usize], value });
-            self.bags.homes.extend(homes)?;
+            self.homes.extend(homes)?;
         }
-        self.bags.largest_bag = self.bags.largest_bag.max(self.present.len() as u32);
-        encode(&mut self.bags.bytes, children, &self.previous, &self.present)?;
+        self.largest_bag = self.largest_bag.max(self.present.len() as u32);
+        self.encoded.clear();
+        encode(&mut self.encoded, children, &self.previous, &self.present)?;
+        self.bytes.extend_from_slice(&self.encoded)?;
+        self.written += self.encoded.len() as u64;
         std::mem::swap(&mut self.previous, &mut self.present);
         Ok(())
     }
@@ -136,7 +147,7 @@ impl Builder<'_> {
     /// Ends a tree. It adopts the previous one if it holds that one's adhesion, so that the many
     /// twins of a hub are one tree.
     fn push_root(&mut self, bag: TreeBag<'_>, adhesion: &[Vertex]) -> Result<()> {
-        let ends = &self.bags.loose_ends;
+        let ends = &self.loose_ends;
         let own_ends = ends.iter().rev().take_while(|end| Some(end.value) == self.previous_tree);
         let first_end = ends.len() - own_ends.count();
         let is_held = |end: &Entry<Vertex, RunNumber>| {
@@ -147,19 +158,19 @@ impl Builder<'_> {
         self.previous.clear();
 
         if let Some(adopted) = adopted {
-            self.bags.loose_ends.truncate(first_end);
-            let run = &mut self.bags.runs[adopted as usize];
+            self.loose_ends.truncate(first_end);
+            let run = &mut self.runs[adopted as usize];
             run.is_continued = true;
-            let is_short = self.bags.bytes.len() - run.start <= self.run_bytes;
-            let is_home = self.bags.homes.last().is_some_and(|home| home.value > adopted);
+            let is_short = self.written - run.start <= self.run_bytes;
+            let is_home = self.homes.last().is_some_and(|home| home.value > adopted);
             if adopted + 1 == self.last_run() && is_short && !is_home {
-                self.bags.runs.pop();
+                self.runs.pop();
             }
         }
         let value = self.last_run();
-        self.bags.runs[value as usize].is_continued = false;
+        self.runs[value as usize].is_continued = false;
         self.previous_tree = Some(value);
         let ends = adhesion.iter().map(|&vertex| Entry { key: self.names[vertex as usize], value });
-        self.bags.loose_ends.extend(ends)
+        self.loose_ends.extend(ends)
     }
 }

@@ -79,14 +79,16 @@ pub(super) fn entries_or(
 impl Level {
     /// The next graph numbers the clusters backwards, so that a vertex without a lower neighbour
     /// has some there.
-    fn clusters(&self) -> Result<impl Source<Item = Vertex> + use<>> {
-        let last = self.cluster_count.wrapping_sub(1);
-        Ok(self.cluster_of.reader()?.map(move |cluster| {
-            last.checked_sub(cluster).filter(|_| cluster != NO_VERTEX).unwrap_or(NO_VERTEX)
-        }))
+    #[inline(always)]
+    fn renumbered(&self, cluster: Vertex) -> Vertex {
+        if cluster == NO_VERTEX { NO_VERTEX } else { self.cluster_count - 1 - cluster }
     }
 
-    fn members(&self) -> Result<impl Source<Item = Member> + use<>> {
+    fn clusters(&self) -> Result<impl Source<Item = Vertex>> {
+        Ok(self.cluster_of.reader()?.map(|cluster| self.renumbered(cluster)))
+    }
+
+    fn members(&self) -> Result<impl Source<Item = Member>> {
         let mut clusters = numbered(self.clusters()?);
         let mut next_size = entries_or(self.sizes.as_ref(), 1)?;
         Ok(em_io::from_fn(move || {
@@ -97,7 +99,48 @@ impl Level {
         }))
     }
 
+    fn table_fits(&self, ctx: &Context) -> bool {
+        self.cluster_count as usize * size_of::<u32>() + 2 * ctx.stripe_size() <= ctx.share(1)
+    }
+
+    /// Calls `visit` with each vertex's entry of a table of clusters, if it has one, and its size.
+    /// Vertices are read in batches, so that their cache misses overlap.
+    fn for_each_member(
+        &self,
+        ctx: &Context,
+        table: &mut [u32],
+        mut visit: impl FnMut(Option<&mut u32>, u32) -> Result<()>,
+    ) -> Result<()> {
+        const FETCH_AHEAD: usize = 24;
+        let batch = ctx.stripe_size().div_ceil(size_of::<u32>());
+        let mut clusters = Array::zeroed(ctx, batch)?;
+        let mut sizes = Array::filled(ctx, batch, 1)?;
+        let mut cluster_reader = self.cluster_of.reader()?;
+        let mut size_reader = self.sizes.as_ref().map(Stream::reader).transpose()?;
+        let index = |cluster: Vertex| self.renumbered(cluster) as usize;
+        for start in (0..self.cluster_of.len()).step_by(batch) {
+            let len = (self.cluster_of.len() - start).min(batch as u64) as usize;
+            cluster_reader.pull_exact(&mut clusters[..len])?;
+            size_reader.iter_mut().try_for_each(|reader| reader.pull_exact(&mut sizes[..len]))?;
+            for at in 0..len {
+                em_io::prefetch(table, index(clusters[(at + FETCH_AHEAD).min(len - 1)]));
+                visit(table.get_mut(index(clusters[at])), sizes[at])?;
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn cluster_sizes(&self, ctx: &Context) -> Result<Stream<u32>> {
+        if self.table_fits(ctx) {
+            let mut sizes = Array::zeroed(ctx, self.cluster_count as usize)?;
+            self.for_each_member(ctx, &mut sizes, |sum, size| {
+                sum.into_iter().for_each(|sum| *sum += size);
+                Ok(())
+            })?;
+            let mut stored = StreamWriter::with_share(ctx, 0)?;
+            stored.extend_from_slice(&sizes)?;
+            return stored.finish();
+        }
         let members = self.members()?.filter(|member| member.cluster != NO_VERTEX);
         let add = |sum: &mut u32, size: u32| *sum += size;
         let mut sizes = Scatter::new(ctx, ctx.share(1), self.cluster_count, 0, add)?;
@@ -115,14 +158,12 @@ impl Level {
         next_free: &mut u32,
     ) -> Result<Stream<u32>> {
         let _phase = ctx.phase("hand down");
-        let table_bytes = self.cluster_count as usize * size_of::<u32>();
-        if self.bundles.is_none() && table_bytes <= ctx.share(1) {
+        if self.bundles.is_none() && self.table_fits(ctx) {
             let mut next_turns = Array::filled(ctx, self.cluster_count as usize, 0)?;
             cluster_turns.into_reader()?.pull_exact(&mut next_turns)?;
             let mut turns = StreamWriter::with_share(ctx, 0)?;
-            self.members()?.for_each(|Member { cluster, size, .. }| {
-                let next_turn = next_turns.get_mut(cluster as usize).unwrap_or(next_free);
-                turns.push(advance(next_turn, size))
+            self.for_each_member(ctx, &mut next_turns, |next_turn, size| {
+                turns.push(advance(next_turn.unwrap_or(next_free), size))
             })?;
             return turns.finish();
         }

@@ -11,10 +11,12 @@
 
 mod arrivals;
 mod cores;
+mod layout;
 mod margin;
 pub(crate) mod passes;
 mod plan;
 mod stitch;
+mod store;
 mod window;
 
 use std::{
@@ -25,7 +27,7 @@ use std::{
 use em_graph::{Edge, EdgeList, EdgeListWriter, Graph, Vertex};
 use em_io::{Array, Context, Error, Result, Source, Station, Stream};
 use em_sort::{Entry, invert, numbered, sort};
-use td_core::{Assembly, Decomposition, PartBags, TorsoBuilder};
+use td_core::{Assembly, Decomposition, PartBags};
 use td_search::{InteriorSearch, Options, memory_needed};
 
 use crate::{
@@ -33,43 +35,14 @@ use crate::{
     numbering::Numbering,
 };
 use arrivals::{Arrivals, Timetable};
+use layout::Layout;
 use plan::{Plan, Policy};
-use stitch::{Stitch, Stitcher};
-use window::{Remnant, Window};
+use stitch::Stitcher;
+use store::{Store, Yield};
+use window::Window;
 
-/// A larger cell would only miss the cache.
-const MOST_CELL_BYTES: u64 = 4 << 20;
-/// In a smaller lane, the margins of a graph of width 12 would leave no core.
-const LEAST_LANE_BYTES: usize = 2 << 20;
-/// A budget too small for such lanes is still split in up to three, of at least this size.
-const TINY_LANE_BYTES: usize = 256 << 10;
 /// Outside long graphs, a vertex with more edge ends than this yields its edges to its neighbours.
 const HUB_DEGREE: u32 = 64;
-
-/// How a pass divides its memory.
-#[derive(Clone, Copy)]
-struct Layout {
-    lanes: usize,
-    lane_bytes: usize,
-    cell_bytes: u64,
-}
-
-impl Layout {
-    /// In a long graph, a lane holds a cell and up to two that were carried over.
-    fn new(bytes: usize, threads: usize, is_long: bool) -> Self {
-        let least = (bytes / 3).clamp(TINY_LANE_BYTES, LEAST_LANE_BYTES);
-        let lanes = (bytes / least).clamp(1, threads);
-        // What is carried is stored without a graph's arrays, in a sixth of a lane.
-        let lane_bytes = if is_long { bytes / (6 * lanes + 1) * 6 } else { bytes / lanes };
-        let cell_bytes = lane_bytes as u64 * if is_long { 2 } else { 4 } / 5;
-        Self { lanes, lane_bytes, cell_bytes: cell_bytes.min(MOST_CELL_BYTES) }
-    }
-
-    /// Before the edges are sorted. Reading them will take about a quarter.
-    fn expected(ctx: &Context) -> Self {
-        Self::new(ctx.share(4) * 3, ctx.threads(), true)
-    }
-}
 
 /// What a pass leaves of a graph.
 #[derive(Clone, Debug)]
@@ -170,7 +143,7 @@ impl SlidingWindow {
 
         // The assembly may still fill its share.
         let bytes = ctx.available().saturating_sub(ctx.memory() / 16);
-        let layout = Layout::new(bytes, ctx.threads(), is_long);
+        let layout = Layout::new(ctx, bytes, is_long);
         let lanes = parts(ctx, layout.lanes, layout.lanes * layout.lane_bytes)?;
         let carrier = ctx.part(bytes - layout.lanes * layout.lane_bytes, 1)?;
         let stitcher = Stitcher::new(carrier, policy, layout.cell_bytes, self.search.clone());
@@ -247,71 +220,4 @@ struct Journey {
     turns: Stream<u32>,
     is_long: bool,
     safe_share: f64,
-}
-
-/// What a cell gives.
-struct Yield {
-    bags: PartBags,
-    /// By name.
-    leftover: Array<Edge>,
-    /// How many vertices it has eliminated, if it was stitched.
-    stitched: u64,
-}
-
-impl Yield {
-    fn of(
-        lane: &Context,
-        window: Window,
-        order: &[Vertex],
-        stitch: Stitch,
-        first_awaited: Vertex,
-        is_stitched: bool,
-    ) -> Result<Self> {
-        let Window { mut graph, names, .. } = window;
-        let Stitch { mut more_edges, mut leftover } = stitch;
-        let len = names.len() as u32;
-        if !more_edges.is_empty() || len > graph.vertex_count() {
-            more_edges.reserve_exact(graph.edge_count() as usize)?;
-            more_edges.extend(graph.edges())?;
-            drop(graph);
-            graph = Graph::from_edges(lane, len, &more_edges)?;
-        }
-        drop(more_edges);
-        if is_stitched {
-            let bags = PartBags::of(lane, &graph, &names, order, first_awaited, None)?;
-            return Ok(Self { bags, leftover, stitched: order.len() as u64 });
-        }
-        let mut fill = TorsoBuilder::new(lane);
-        let bags = PartBags::of(lane, &graph, &names, order, first_awaited, Some(&mut fill))?;
-        drop(graph);
-        let mut is_left = Array::filled(lane, names.len(), true)?;
-        order.iter().for_each(|&vertex| is_left[vertex as usize] = false);
-        let rest = Remnant {
-            vertices: Array::collect(lane, (0..len).filter(|&vertex| is_left[vertex as usize]))?,
-            edges: Array::collect(lane, fill.build(len)?.edges())?,
-        };
-        leftover.extend_from_slice(&rest.into_leftover(&names)?)?;
-        Ok(Self { bags, leftover, stitched: 0 })
-    }
-}
-
-/// Takes the cells' results in their order.
-struct Store<'a> {
-    window: &'a mut SlidingWindow,
-    leftover: EdgeListWriter,
-    width: u32,
-}
-
-impl Store<'_> {
-    fn add(&mut self, Yield { bags, leftover, stitched }: Yield, max_width: u32) -> Result<()> {
-        self.width = self.width.max(bags.width());
-        if self.width > max_width {
-            return Err(Error::Cancelled);
-        }
-        let counts = &mut self.window.cores_by_width;
-        counts.resize(counts.len().max(bags.width() as usize + 1), 0)?;
-        counts[bags.width() as usize] += stitched;
-        self.window.assembly.add(&bags)?;
-        window::write(&mut self.leftover, &leftover)
-    }
 }

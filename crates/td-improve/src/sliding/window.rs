@@ -1,6 +1,6 @@
 //! A part of the graph in memory, and which of its vertices have all of their edges there.
 
-use em_graph::{Edge, EdgeListWriter, Graph, NO_VERTEX, Subgraph, Vertex};
+use em_graph::{Edge, Graph, NO_VERTEX, Subgraph, Vertex};
 use em_io::{Array, Context, Result};
 
 use super::arrivals::Cell;
@@ -138,8 +138,4 @@ impl Remnant {
         }
         Ok(edges)
     }
-}
-
-pub(super) fn write(leftover: &mut EdgeListWriter, edges: &[Edge]) -> Result<()> {
-    edges.iter().try_for_each(|&edge| leftover.push(edge))
 }

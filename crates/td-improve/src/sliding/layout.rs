@@ -1,0 +1,38 @@
+//! How many cells are worked on at a time, and how large they are.
+
+use em_io::Context;
+
+/// A larger cell would only miss the cache.
+const MOST_CELL_BYTES: u64 = 4 << 20;
+/// In a smaller lane, the margins of a graph of width 12 would leave no core.
+const LEAST_LANE_BYTES: usize = 2 << 20;
+/// A budget too small for such lanes is still split in up to three, of at least this size.
+const TINY_LANE_BYTES: usize = 256 << 10;
+/// The writer of a cell's bags is to take no more than an eighth of its lane.
+const LEAST_LANE_STRIPES: usize = 16;
+
+/// How a pass divides its memory.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    pub(super) lanes: usize,
+    pub(super) lane_bytes: usize,
+    pub(super) cell_bytes: u64,
+}
+
+impl Layout {
+    /// In a long graph, a lane holds a cell and up to two that were carried over.
+    pub(super) fn new(ctx: &Context, bytes: usize, is_long: bool) -> Self {
+        let least = (bytes / 3).clamp(TINY_LANE_BYTES, LEAST_LANE_BYTES);
+        let lanes =
+            (bytes / least.max(LEAST_LANE_STRIPES * ctx.stripe_size())).clamp(1, ctx.threads());
+        // What is carried is stored without a graph's arrays, in a sixth of a lane.
+        let lane_bytes = if is_long { bytes / (6 * lanes + 1) * 6 } else { bytes / lanes };
+        let cell_bytes = lane_bytes as u64 * if is_long { 2 } else { 4 } / 5;
+        Self { lanes, lane_bytes, cell_bytes: cell_bytes.min(MOST_CELL_BYTES) }
+    }
+
+    /// Before the edges are sorted. Reading them will take about a quarter.
+    pub(super) fn expected(ctx: &Context) -> Self {
+        Self::new(ctx, ctx.share(4) * 3, true)
+    }
+}

@@ -1,0 +1,150 @@
+//! A second look at what a forecast has not taken, now that all of its edges are known.
+//!
+//! One smallest separator may be an unlucky one, so several are tried. The width is raised only when
+//! nothing more can be carried.
+
+use em_graph::{Graph, Vertex};
+use em_io::{Array, Context, Result};
+use td_search::{Aim, Kernel};
+
+use super::{Stitcher, bytes, step::Step};
+use crate::sliding::{
+    cores::{self, Border, Cores, Cut, Extent, Role},
+    plan::if_affordable,
+    window::{Remnant, Window, renumbered},
+};
+
+/// The separators that a second look at a window tries.
+const CUTS: [Cut; 6] = [
+    Cut::USUAL,
+    Cut { depth: 5, is_far: false },
+    Cut { depth: 10, is_far: true },
+    Cut { depth: 64, is_far: false },
+    Cut { depth: 64, is_far: true },
+    Cut { depth: 512, is_far: false },
+];
+
+/// A second look has to take one in this many vertices, and one that raises the width one in four.
+const LEAST_GAIN: usize = 16;
+
+impl Stitcher {
+    /// Takes second looks at a remnant of more than half a cell, for as long as they gain.
+    pub(super) fn close_while_large(
+        &mut self,
+        lane: &Context,
+        window: &Window,
+        step: &mut Step,
+    ) -> Result<()> {
+        while 2 * bytes(&step.rest) > self.cell_bytes
+            && let Some(more) = if_affordable(self.close(lane, window, &step.rest).map(Some))?
+        {
+            step.order.extend_from_slice(&more.order)?;
+            step.rest = more.rest;
+            if more.order.len() * LEAST_GAIN <= step.rest.vertices.len() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the next cell might not fit beside it.
+    fn is_full(&self, rest: &Remnant) -> bool {
+        2 * bytes(rest) > 3 * self.cell_bytes
+    }
+
+    /// Orders what lies behind the open vertices, with all of its edges known.
+    fn close(&mut self, lane: &Context, window: &Window, rest: &Remnant) -> Result<Step> {
+        let is_closed = |&vertex: &Vertex| window.tallies[vertex as usize].is_closed();
+        let mut listed = Array::collect(lane, rest.vertices.iter().copied().filter(is_closed))?;
+        let free = listed.len() as u32;
+        listed.extend(rest.vertices.iter().copied().filter(|vertex| !is_closed(vertex)))?;
+        let whole =
+            renumbered(lane, window.names.len(), listed, Array::from_slice(lane, &rest.edges)?)?;
+        let Kernel { mut order, rest: kernel, free } =
+            self.search.kernel_for_sweeps(lane, &whole.graph, free)?;
+        let graph = &kernel.graph;
+
+        let is_full = self.is_full(rest);
+        // Closing a ring doubles the width. For anything worse, the next pass has another order.
+        let is_bound = self.has_cores && !self.policy.is_forced();
+        let widest = if is_bound { 2 * self.search.width() + 2 } else { u32::MAX };
+        let more = match self.best_cores(lane, graph, free, is_full)? {
+            Some(Choice { width, cores, .. })
+                if width <= self.search.width() || is_full && width <= widest =>
+            {
+                self.search.learn_width(width);
+                self.has_cores = true;
+                let mut more = Array::new(lane);
+                for core in cores.list.iter().filter(|core| core.width <= self.search.width()) {
+                    more.extend_from_slice(&cores.order[core.order.clone()])?;
+                }
+                more
+            }
+            None if is_full && free > 0 && !is_bound => self.search.thin_out(lane, graph, free)?,
+            // With the next cell there will be other separators to choose from.
+            _ => Array::new(lane),
+        };
+        order.extend(more.iter().map(|&vertex| kernel.original[vertex as usize]))?;
+        drop((kernel, more));
+        Step::of(lane, whole, order)
+    }
+
+    /// The cores behind the separators that let half of a window go at the least width.
+    fn best_cores(
+        &mut self,
+        lane: &Context,
+        graph: &Graph,
+        free: u32,
+        may_widen: bool,
+    ) -> Result<Option<Choice>> {
+        let sufficient = self.search.width();
+        let mut best: Option<Choice> = None;
+        let mut tried = Array::new(lane);
+        let border = Border { first_inlet: free, first_open: free };
+        let mut choose =
+            |cut: Cut, roles: &mut [Role], is_thorough: bool| -> Result<Option<Choice>> {
+                // A core is no narrower than its neighbourhood.
+                let has_chance =
+                    |extent: Extent| may_widen || extent.neighbours <= sufficient as usize;
+                let is_wanted = |extent: Extent| extent.is_core(graph) && has_chance(extent);
+                let aim = Aim { sufficient, is_thorough };
+                let cores = Cores::order(lane, graph, roles, is_wanted, aim, &mut self.search)?;
+                let least_gain = if cores.width() <= sufficient { LEAST_GAIN } else { 4 };
+                let is_worth_it = cores.order.len() >= free as usize / least_gain;
+                let width = cores.median_width().filter(|_| is_worth_it);
+                Ok(width.map(|width| Choice { cut, cores, width }))
+            };
+        for cut in CUTS {
+            let Some(mut roles) = cores::roles(lane, graph, border, cut)? else { continue };
+            if tried.contains(&fingerprint(&roles)) {
+                continue;
+            }
+            tried.push(fingerprint(&roles))?;
+            match choose(cut, &mut roles, false)? {
+                Some(choice) if choice.width <= sufficient => return Ok(Some(choice)),
+                Some(choice) if best.as_ref().is_none_or(|best| choice.width < best.width) => {
+                    best = Some(choice);
+                }
+                _ => {}
+            }
+        }
+        // Before the width is raised, the best separators get all of the heuristics.
+        let Some(cut) = best.filter(|_| may_widen).map(|best| best.cut) else { return Ok(None) };
+        let Some(mut roles) = cores::roles(lane, graph, border, cut)? else { return Ok(None) };
+        choose(cut, &mut roles, true)
+    }
+}
+
+/// One way to cut a window.
+struct Choice {
+    cut: Cut,
+    cores: Cores,
+    /// Half of their vertices go within this.
+    width: u32,
+}
+
+/// Tells one outlet from another.
+fn fingerprint(roles: &[Role]) -> u64 {
+    let outlet = (0..).zip(roles).filter(|(_, role)| matches!(role, Role::Outlet { .. }));
+    outlet.fold(0_u64, |hash, (vertex, _)| hash.wrapping_mul(1_000_003) ^ vertex)
+}
