@@ -12,7 +12,7 @@ use crate::{
     cost::Solution,
     exhaust::{Aim, Recipe, Torso, exhaust},
     find_order,
-    portfolio::{Entrant, Part, THINNING, race},
+    portfolio::{Entrant, HEURISTICS, Part, THINNING, race},
     quick::order_blocks,
     reduce::{Known, Reduced, reduce},
     refine::refine,
@@ -240,6 +240,15 @@ impl InteriorSearch {
         };
         let found = find_order(ctx, graph, &options)?;
         self.learn_lower_bound(found.lower_bound);
+        // A sample of a wide strip does not show that it is long, but the earlier windows have.
+        if found.width > self.width && self.recipe.is_some() {
+            let sweeps = HEURISTICS.into_iter().filter(|heuristic| heuristic.is_sweep());
+            let sweeps: Vec<_> = sweeps.map(Entrant::unseeded).collect();
+            if let Some(swept) = race(ctx, Part::whole(graph), &sweeps, found.width - 1)? {
+                self.width = self.width.max(swept.cost.width());
+                return Ok(swept.order);
+            }
+        }
         self.width = self.width.max(found.width);
         Ok(found.order)
     }

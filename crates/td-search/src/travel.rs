@@ -56,15 +56,20 @@ pub fn route(
 /// Whether a search's front stays short, and goes a long way. It is a little longer than a best
 /// separator, and up to three fronts meet at a junction; on road networks it gets longer still.
 fn is_long(ctx: &Context, search: &EliminationTree<'_>, width: u32) -> Result<bool> {
-    /// In a partial k-tree, the way is only about three fronts long.
-    const LEAST_FRONTS: u32 = 8;
-    let front = search.width()?;
+    /// In a partial k-tree, the way is only about six mean fronts long.
+    const LEAST_FRONTS: u64 = 9;
+    let fronts = search.bag_sizes()?;
+    let longest = fronts.iter().copied().max().unwrap_or(0);
+    let total: u64 = fronts.iter().map(|&size| u64::from(size)).sum();
     let mut depth = Array::filled(ctx, search.postorder().len(), 0)?;
     for &vertex in search.postorder().iter().rev() {
         depth[vertex as usize] = search.parent(vertex).map_or(0, |up| depth[up as usize] + 1);
     }
     let way = depth.iter().copied().max().unwrap_or(0);
-    Ok(front <= 3 * width + 6 && way / LEAST_FRONTS >= front)
+    let count = depth.len() as u64;
+    // Where the width itself comes from a crowd of junctions, the rest shows in the mean.
+    let is_short = longest <= 3 * width + 7 || 2 * total <= u64::from(width + 4) * count;
+    Ok(is_short && way * count >= LEAST_FRONTS * total)
 }
 
 /// The vertices in breadth-first order. Weak edges and hubs are passed only when nothing else is

@@ -33,6 +33,8 @@ pub(super) struct Round {
     /// From the later cluster to the earlier one.
     pub(super) bundles: Stream<Bundle>,
     pub(super) degrees: Option<Stream<u32>>,
+    /// A graph of treewidth k has fewer than k edges for each vertex; 0 if edges may be repeated.
+    pub(super) lower_bound: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -321,6 +323,7 @@ pub(super) fn contract<L: Link>(
     let mut degrees = rules.keeps_degrees.then(|| StreamWriter::with_share(ctx, 0)).transpose()?;
     let bundles = Mutex::new(StreamWriter::with_share(ctx, 0)?);
     let mut cluster_count = 0;
+    let mut edge_ends = 0;
     while let Some(batch) = ranges.next_batch(ctx, &mut mail)? {
         let slots = &slots[..batch.vertices.len()];
         let table = Table { first: batch.vertices.start, slots, higher: &higher, rules };
@@ -330,6 +333,7 @@ pub(super) fn contract<L: Link>(
         offered.into_iter().collect::<Result<()>>()?;
         for (index, slot) in slots.iter().enumerate() {
             let degree = slot.degree();
+            edge_ends += if L::IS_REPEATED { u64::from(degree) } else { 0 };
             let class = class_of(degree);
             let (cluster, depth) = match table.choice(index, class) {
                 Some(joined) => joined,
@@ -351,6 +355,7 @@ pub(super) fn contract<L: Link>(
     Ok(Round {
         cluster_of: cluster_of.finish()?,
         cluster_count,
+        lower_bound: (edge_ends / 2).div_ceil(ranges.vertex_count.max(1).into()) as u32,
         bundles: bundles.into_inner().unwrap_or_else(PoisonError::into_inner).finish()?,
         degrees: degrees.map(StreamWriter::finish).transpose()?,
     })

@@ -78,7 +78,9 @@ pub(crate) fn itinerary(
     let mut sizes = None;
     let mut levels = Vec::new();
     let mut stalls = 0;
+    let mut lower_bound = 0;
     let coarsest = loop {
+        lower_bound = lower_bound.max(round.lower_bound);
         let Round { cluster_of, cluster_count, bundles, .. } = round;
         // One round may only have turned the numbers round.
         let has_shrunk = u64::from(cluster_count) * 8 <= cluster_of.len() * 7;
@@ -112,7 +114,8 @@ pub(crate) fn itinerary(
 
     let count = levels.last().map_or(0, |level| level.cluster_count);
     let Route { travel, is_long, .. } = route(ctx, count, coarsest, options)?;
-    let outline = Outline { lower_bound: travel.lower_bound, width: travel.width, is_long };
+    let lower_bound = lower_bound.max(travel.lower_bound);
+    let outline = Outline { lower_bound, width: travel.width.max(lower_bound), is_long };
     let mut next_size = entries_or(sizes.as_ref(), 1)?;
     let mut table = Array::with_capacity(ctx, count as usize)?;
     (0..count).try_for_each(|_| table.push(next_size()?))?;

@@ -146,7 +146,9 @@ impl SlidingWindow {
         let layout = Layout::new(ctx, bytes, is_long);
         let lanes = parts(ctx, layout.lanes, layout.lanes * layout.lane_bytes)?;
         let carrier = ctx.part(bytes - layout.lanes * layout.lane_bytes, 1)?;
-        let stitcher = Stitcher::new(carrier, policy, layout.cell_bytes, self.search.clone());
+        let has_cores = self.cores_by_width.iter().any(|&count| count > 0);
+        let stitcher =
+            Stitcher::new(carrier, policy, layout.cell_bytes, self.search.clone(), has_cores);
         // A cell starts from what was known a fixed number of cells before, so timing has no say.
         let briefings = Mutex::new(VecDeque::from(vec![stitcher.briefing(); layout.lanes]));
         let briefings = || briefings.lock().unwrap_or_else(PoisonError::into_inner);

@@ -23,6 +23,9 @@ const STALLED: f64 = 0.8;
 /// A width is usual if one in this many of the vertices are in cells of at most that.
 const USUAL_SHARE: u64 = 8;
 
+/// A repair can have the same bad luck, such as contracting a stray long edge.
+const MOST_REPAIRS: u32 = 3;
+
 /// How sliding has ended.
 pub enum Slid {
     /// With all of the graph.
@@ -83,16 +86,24 @@ fn mend(
     options: &Options,
 ) -> Result<Decomposition> {
     let target = target.max(options.sufficient_width);
-    if given.width() <= target {
-        return Ok(given);
+    let mut options = options.clone();
+    for attempt in 0..MOST_REPAIRS {
+        // Only a width that has nearly doubled is worth more than one.
+        let tolerated = if attempt == 0 { target } else { target + target / 3 };
+        if given.width() <= tolerated {
+            break;
+        }
+        given.spill()?;
+        options.seed = options.seed.wrapping_add(1 << 24);
+        match repair(ctx, graph, &given, target, &options) {
+            Ok(Repair::Narrower(found)) => given = found,
+            Ok(Repair::NoNarrower) => {}
+            Ok(Repair::NotLocal) => break,
+            Err(Error::Cancelled) if options.stop.is_due() => break,
+            Err(error) => return Err(error),
+        }
     }
-    given.spill()?;
-    match repair(ctx, graph, &given, target, options) {
-        Ok(Repair::Narrower(found)) => Ok(found),
-        Ok(Repair::NoNarrower | Repair::NotLocal) => Ok(given),
-        Err(Error::Cancelled) if options.stop.is_due() => Ok(given),
-        Err(error) => Err(error),
-    }
+    Ok(given)
 }
 
 /// Decomposes a graph that does not fit in memory. For a bounded width this takes O(sort(N)) I/Os.

@@ -65,9 +65,9 @@ impl Stitcher {
         let graph = &kernel.graph;
 
         let is_full = self.is_full(rest);
-        // Closing a ring doubles the width. For anything worse, the next pass has another order.
+        // Heuristics vary by this much. For anything worse, the next pass has another order.
         let is_bound = self.has_cores && !self.policy.is_forced();
-        let widest = if is_bound { 2 * self.search.width() + 2 } else { u32::MAX };
+        let widest = if is_bound { self.search.width() * 9 / 8 + 1 } else { u32::MAX };
         let more = match self.best_cores(lane, graph, free, is_full)? {
             Some(Choice { width, cores, .. })
                 if width <= self.search.width() || is_full && width <= widest =>

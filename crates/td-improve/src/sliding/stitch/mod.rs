@@ -60,6 +60,7 @@ impl Stitcher {
         policy: Policy,
         cell_bytes: u64,
         search: InteriorSearch,
+        has_cores: bool,
     ) -> Self {
         let carried =
             Carried { names: Array::new(&ctx), tallies: Array::new(&ctx), edges: Array::new(&ctx) };
@@ -70,7 +71,7 @@ impl Stitcher {
             cell_bytes,
             seam_search: search.clone(),
             search,
-            has_cores: false,
+            has_cores,
             passengers: 0,
         }
     }
