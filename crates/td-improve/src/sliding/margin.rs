@@ -72,7 +72,7 @@ impl Flow<'_> {
         while let Some(node) = self.stack.pop() {
             let member = node / 2;
             let predecessor = self.predecessor[member as usize];
-            if node % 2 == 0 {
+            if node.is_multiple_of(2) {
                 match predecessor {
                     UNUSED => self.reach(node + 1, node)?,
                     SOURCE => {}
@@ -100,7 +100,7 @@ impl Flow<'_> {
     fn reroute(&mut self, mut node: Node) {
         while node != START {
             let from = self.reached_from[node as usize];
-            if node % 2 == 0 {
+            if node.is_multiple_of(2) {
                 self.predecessor[node as usize / 2] = match from {
                     START => SOURCE,
                     _ if from == node + 1 => UNUSED,
