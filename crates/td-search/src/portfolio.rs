@@ -157,6 +157,9 @@ pub(crate) fn solve(
     if swept <= greedy_bag + greedy_bag / 2 {
         best.challenge(&[sweep])?;
     }
+    // A sweep that leads on the sample has only a few wide places, which refining mends, or else the
+    // graph is a ring, and twice as wide for every heuristic.
+    let sweep_leads = swept <= greedy_bag && best.bound < 2 * swept;
     // The graph may have junctions that the sample lacked. A wary sweep that is far from its sample's
     // width is wide all over, which no refining mends, so it has to come close.
     if *wary_bag <= swept.min(greedy_bag) && best.bound >= (*wary_bag).max(sufficient_width + 1) {
@@ -165,9 +168,8 @@ pub(crate) fn solve(
         best.challenge(&[*wary])?;
         best.bound = best.winner.as_ref().map_or(bound, |(winner, _)| winner.cost.width());
     }
-    // No heuristic does better on the graph than on its sample. A sweep that leads there has only
-    // a few wide places, which refining mends, or else the graph is a ring, and twice as wide for all.
-    let sweep_wins = best.bound < greedy_bag || swept <= greedy_bag && best.bound < 2 * swept;
+    // No heuristic does better on the graph than on its sample.
+    let sweep_wins = sweep_leads || best.bound < greedy_bag;
     if !sweep_wins && best.bound > sufficient_width {
         let heat: Vec<_> = greedy.iter().take(ctx.threads()).map(|&(entrant, _)| entrant).collect();
         best.challenge(&heat)?;
