@@ -6,7 +6,7 @@ use em_graph::{Contraction, EdgeList, NO_VERTEX};
 use em_io::{Array, Context, Source};
 use em_sort::numbered;
 use td_core::{Decomposition, DecompositionWriter};
-use td_improve::{Slid, SlidingWindow, width_limit};
+use td_improve::{Slid, SlidingWindow, fits, width_limit};
 use td_search::memory_needed;
 
 use crate::{Error, Method, Options, Result, multilevel, narrowing::narrow};
@@ -21,10 +21,6 @@ pub struct Decomposed {
     pub lower_bound: u32,
     /// The number of edges without loops and repeats; with them, if the search stopped too soon.
     pub simple_edges: u64,
-}
-
-pub(crate) fn fits(ctx: &Context, vertices: u32, edges: u64) -> bool {
-    memory_needed(vertices.into(), edges) <= ctx.share(1) as u64
 }
 
 /// Decomposes a graph of any size. For a bounded width this takes O(sort(N)) I/Os.

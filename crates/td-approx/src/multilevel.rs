@@ -4,11 +4,11 @@
 use em_graph::{EdgeList, greedy};
 use em_io::{Context, Source};
 use td_core::Decomposition;
-use td_improve::width_limit;
+use td_improve::{fits, width_limit};
 
 use crate::{
     Decomposed, Options, Result,
-    driver::{fits, too_wide},
+    driver::too_wide,
     levels::{self, Step},
     removable::{self, Limits},
     stars,

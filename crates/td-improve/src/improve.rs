@@ -6,7 +6,8 @@ use td_core::Decomposition;
 use td_search::Options;
 
 use crate::{
-    repair::{Repair, afresh, fits, repair},
+    limits::fits,
+    repair::{Repair, afresh, repair},
     windows::narrow_pieces,
 };
 
@@ -36,7 +37,7 @@ pub fn improve(
 ) -> Result<Improved> {
     let _phase = ctx.phase("improve");
     // A graph that fits is one piece, which is decomposed afresh anyway.
-    if !fits(ctx, graph) {
+    if !fits(ctx, graph.vertex_count(), graph.edge_count()) {
         decomposition.spill()?;
         decomposition = repair_widest(ctx, graph, decomposition, options)?;
     }

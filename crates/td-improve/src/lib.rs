@@ -26,6 +26,7 @@ mod bodlaender_kloks;
 mod error;
 mod flippable;
 mod improve;
+mod limits;
 mod locality;
 mod numbering;
 mod piece;
@@ -38,7 +39,9 @@ pub use error::Error;
 pub use flippable::{FlippableDag, Part};
 pub use improve::{Improved, improve};
 #[doc(hidden)]
-pub use sliding::passes::{Slid, slide, width_limit};
+pub use limits::{fits, width_limit};
+#[doc(hidden)]
+pub use sliding::passes::{Slid, slide};
 pub use sliding::{Leftover, SlidingWindow};
 pub use td_search::Options;
 #[doc(hidden)]

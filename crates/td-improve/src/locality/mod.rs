@@ -15,6 +15,7 @@ use em_io::{Array, Context, Result, Source, Stream};
 use em_sort::Keyed;
 use td_search::{Options, Route, memory_needed};
 
+use crate::limits::fits;
 use cluster::{Round, Rules, contract};
 use level::{Level, advance, entries_or};
 pub(crate) use link::class_of;
@@ -98,8 +99,7 @@ pub(crate) fn itinerary(
             Bundle { edge, ..bundle }
         };
         // Twice the edges leave room for the orders, and for a denser graph than the estimate expects.
-        let needed = memory_needed(cluster_count.into(), 2 * bundles.len());
-        if needed <= ctx.share(1) as u64 || bundles.is_empty() && cluster_count == 0 {
+        if fits(ctx, cluster_count, 2 * bundles.len()) || bundles.is_empty() && cluster_count == 0 {
             break bundles.into_reader()?.map(backwards).store(ctx)?;
         }
         if are_large(cluster_count / 16) {

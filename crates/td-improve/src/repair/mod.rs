@@ -12,9 +12,12 @@ mod regions;
 use em_graph::EdgeList;
 use em_io::{Context, Error, Result};
 use td_core::Decomposition;
-use td_search::{Effort, Options, memory_needed};
+use td_search::{Effort, Options};
 
-use crate::sliding::passes::{Slid, slide};
+use crate::{
+    limits::fits,
+    sliding::passes::{Slid, slide},
+};
 use regions::Regions;
 
 /// Regions with more than this share of the vertices save nothing over the whole graph.
@@ -27,10 +30,6 @@ pub(crate) enum Repair {
     NotLocal,
 }
 
-pub(crate) fn fits(ctx: &Context, graph: &EdgeList) -> bool {
-    memory_needed(graph.vertex_count().into(), graph.edge_count()) <= ctx.share(1) as u64
-}
-
 /// A decomposition that owes nothing to an earlier one, if it is narrower than `width`.
 pub(crate) fn afresh(
     ctx: &Context,
@@ -41,7 +40,7 @@ pub(crate) fn afresh(
     let mut options = options.clone();
     options.effort = Effort::Quick;
     options.seed = options.seed.wrapping_add(1 << 16);
-    let found = match fits(ctx, graph) {
+    let found = match fits(ctx, graph.vertex_count(), graph.edge_count()) {
         true => Some(td_search::decompose(ctx, graph, &options)?.decomposition),
         false => match slide(ctx, graph, &options)? {
             Slid::Done { decomposition, .. } => Some(decomposition),

@@ -7,6 +7,7 @@ use td_search::{Options, memory_needed};
 
 use super::{Journey, Layout, SlidingWindow};
 use crate::{
+    limits::{fits, width_limit},
     locality::{Itinerary, itinerary},
     repair::{Repair, repair},
 };
@@ -51,12 +52,6 @@ pub enum Slid {
         /// The treewidth is at least this.
         lower_bound: u32,
     },
-}
-
-/// The largest width whose bags fit in a window as cliques, a few at a time.
-pub fn width_limit(ctx: &Context) -> u32 {
-    let per_edge = memory_needed(0, 1) - memory_needed(0, 0);
-    (ctx.memory() as u64 / per_edge / 2).isqrt() as u32
 }
 
 fn size(vertices: Vertex, graph: &EdgeList) -> u64 {
@@ -141,8 +136,7 @@ pub fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Slid>
         };
         let simple_edges = *simple_edges.get_or_insert(graph.edge_count() - leftover.dropped_edges);
         rest = leftover.graph;
-        let after = size(window.vertices_left(), &rest);
-        if after <= ctx.share(1) as u64 {
+        if fits(ctx, window.vertices_left(), rest.edge_count()) {
             let tolerable = window.tolerable_width(graph.vertex_count());
             let (mut decomposition, lower_bound) = window.finish_in_memory(rest)?;
             if let Some(target) = tolerable {
@@ -150,7 +144,7 @@ pub fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Slid>
             }
             return Ok(Slid::Done { decomposition, lower_bound, simple_edges });
         }
-        let shrunk_to = after as f64 / before as f64;
+        let shrunk_to = size(window.vertices_left(), &rest) as f64 / before as f64;
         if is_forced && shrunk_to > STALLED {
             return Ok(Slid::Stalled { window: Box::new(window), rest, simple_edges });
         }

@@ -1,0 +1,15 @@
+//! What the budget holds.
+
+use em_io::Context;
+use td_search::memory_needed;
+
+/// Whether a graph of this size can be decomposed in the memory that is free now.
+pub fn fits(ctx: &Context, vertices: u32, edges: u64) -> bool {
+    memory_needed(vertices.into(), edges) <= ctx.share(1) as u64
+}
+
+/// The largest width whose bags fit in a window as cliques, a few at a time.
+pub fn width_limit(ctx: &Context) -> u32 {
+    let per_edge = memory_needed(0, 1) - memory_needed(0, 0);
+    (ctx.memory() as u64 / per_edge / 2).isqrt() as u32
+}
