@@ -74,3 +74,7 @@ pub use var_stream::{VarReader, VarReverseReader, VarStream, VarWriter};
 pub trait Record: bytemuck::Pod + Send + Sync {}
 
 impl<T: bytemuck::Pod + Send + Sync> Record for T {}
+
+/// A reader or a writer holds this many stripes: one in use, and one in transit.
+#[doc(hidden)]
+pub const STREAM_STRIPES: usize = 2;

@@ -6,12 +6,11 @@
 
 use std::ops::Range;
 
-use em_io::{Array, Context, Record, Result, Source, Stream, StreamReader};
+use em_io::{Array, Context, Record, Result, STREAM_STRIPES, Source, Stream, StreamReader};
 
 use crate::{
     Order,
     slice_merge::{count_up_to, merge_slices, useful_scratch},
-    sorter::STREAM_STRIPES,
 };
 
 /// Merging this much takes about 200 µs. With half of it, a second thread gained nothing.

@@ -3,12 +3,9 @@
 //! These need no full sort. Records are dealt to ranges of the table that fit in memory, and each
 //! range is then used at random.
 
-use em_io::{Array, Context, Error, Record, Result, Source, Stream, StreamWriter};
+use em_io::{Array, Context, Error, Record, Result, STREAM_STRIPES, Source, Stream, StreamWriter};
 
-use crate::{
-    Entry,
-    sorter::{STREAM_STRIPES, least_share},
-};
+use crate::{Entry, sorter::least_share};
 
 /// Random access to a larger range than this misses the cache, so more ranges are better.
 const CACHED_BYTES: usize = 1 << 20;

@@ -1,7 +1,8 @@
 use std::{mem, panic, thread};
 
 use em_io::{
-    Array, Context, Record, Reservation, Result, Source, Stream, StreamReader, StreamWriter,
+    Array, Context, Record, Reservation, Result, STREAM_STRIPES, Source, Stream, StreamReader,
+    StreamWriter,
 };
 
 use crate::{
@@ -10,9 +11,6 @@ use crate::{
     merge::reduce_runs,
     radix::sort_with_scratch,
 };
-
-/// The memory of a stream's reader or writer.
-pub(crate) const STREAM_STRIPES: usize = 2;
 
 /// Writing a shorter run than this does not pay for starting a thread.
 const BACKGROUND_BYTES: usize = 1 << 20;

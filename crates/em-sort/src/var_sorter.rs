@@ -1,11 +1,8 @@
 use std::{cmp::Ordering, ops::Range};
 
-use em_io::{Array, Context, Record, Result, VarReader, VarStream, VarWriter};
+use em_io::{Array, Context, Record, Result, STREAM_STRIPES, VarReader, VarStream, VarWriter};
 
-use crate::{
-    merge::reduce_runs,
-    sorter::{STREAM_STRIPES, least_share},
-};
+use crate::{merge::reduce_runs, sorter::least_share};
 
 /// The first phase of a sort of slices; otherwise like [`Sorter`](crate::Sorter).
 ///

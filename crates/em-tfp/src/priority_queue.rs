@@ -1,14 +1,12 @@
 //! A sequence heap: a small binary heap in front of sorted runs, first in memory and then on disk.
 
-use em_io::{Array, Context, Record, Result, Source, StreamReader, StreamWriter};
+use em_io::{Array, Context, Record, Result, STREAM_STRIPES, Source, StreamReader, StreamWriter};
 use em_sort::{Keyed, Merge, Natural, Order, sort_slice};
 
 use crate::heap;
 
 /// The binary heap is kept within the cache.
 const HEAP_BYTES: usize = 128 << 10;
-/// The memory of a stream's reader or writer.
-const STREAM_STRIPES: usize = 2;
 const LEAST_DISK_RUNS: usize = 3;
 /// Beyond this many, runs in memory are merged with each other.
 const MOST_MEMORY_RUNS: usize = 256;

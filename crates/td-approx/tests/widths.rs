@@ -33,15 +33,6 @@ fn assert_close(generator: Generator, rng: &mut Rng) -> Result<()> {
     Ok(())
 }
 
-/// For the shapes on which one seed in several still costs up to twice the width.
-fn assert_mostly_close(mut case: impl FnMut(&mut Rng) -> Result<[u32; 2]>) -> Result<()> {
-    let mut rng = Rng::with_seed(1);
-    let all = (0..12).map(|_| case(&mut rng)).collect::<Result<Vec<_>>>()?;
-    assert!(all.iter().all(|&[inside, outside]| outside <= 2 * inside + 1), "{all:?}");
-    assert!(all.iter().filter(|&&[inside, outside]| outside > inside + 1).count() <= 3, "{all:?}");
-    Ok(())
-}
-
 #[test]
 fn unbranched_graphs_come_within_one_of_their_widths_in_memory() {
     check_cases(20, |mut rng: Rng, (): ()| {
@@ -51,18 +42,18 @@ fn unbranched_graphs_come_within_one_of_their_widths_in_memory() {
 }
 
 #[test]
-fn rings_mostly_come_within_one() -> Result<()> {
-    assert_mostly_close(|rng| {
-        both_widths(Generator::new(Family::Ring, 30_000).k(rng.u32(2..7)), rng)
-    })
+fn rings_come_within_one_of_their_widths_in_memory() {
+    check_cases(12, |mut rng: Rng, (): ()| {
+        assert_close(Generator::new(Family::Ring, 30_000).k(rng.u32(2..7)), &mut rng)
+    });
 }
 
 #[test]
-fn trees_of_strips_mostly_come_within_one() -> Result<()> {
-    assert_mostly_close(|rng| {
+fn trees_of_strips_come_within_one_of_their_widths_in_memory() {
+    check_cases(12, |mut rng: Rng, (): ()| {
         let generator = Generator::new(Family::StripTree, 30_000).k(rng.u32(2..7));
-        both_widths(generator.hubs(rng.u32(..3)), rng)
-    })
+        assert_close(generator.hubs(rng.u32(..3)), &mut rng)
+    });
 }
 
 #[test]
@@ -100,9 +91,11 @@ fn in_memory_each_hub_costs_about_one() {
     });
 }
 
+/// A sweep that starts between the ends of a long edge has two fronts, and so may each repair.
 #[test]
 fn strips_with_long_edges_mostly_come_within_one() -> Result<()> {
-    assert_mostly_close(|rng| {
+    let rng = &mut Rng::with_seed(1);
+    let case = |_| -> Result<u32> {
         let ctx = small_machine(rng).build()?;
         let strip = Generator::new(Family::Strip, 40_000).k(6).shuffled(false).generate(&ctx)?;
         let mut edges = strip.into_edges().into_reader()?.into_vec()?;
@@ -111,8 +104,12 @@ fn strips_with_long_edges_mostly_come_within_one() -> Result<()> {
         let names = rng.permutation(40_000);
         let renamed = edges.iter().map(|e| Edge::new(names[e.from as usize], names[e.to as usize]));
         let graph = EdgeList::from_source(&ctx, 40_000, from_iter(renamed))?;
-        Ok([width(&roomy(), &graph, 0)?, width(&ctx, &graph, 0)?])
-    })
+        width(&ctx, &graph, 0)
+    };
+    let widths = (0..12).map(case).collect::<Result<Vec<_>>>()?;
+    assert!(widths.iter().all(|&width| width <= 13), "{widths:?}");
+    assert!(widths.iter().filter(|&&width| width > 8).count() <= 2, "{widths:?}");
+    Ok(())
 }
 
 #[test]

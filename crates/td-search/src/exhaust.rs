@@ -12,7 +12,7 @@ use crate::{
     cost::Solution,
     find_order,
     hubs::detached,
-    portfolio::{Entrant, HEURISTICS, Part, race},
+    portfolio::{Entrant, HEURISTICS, Part, WARY_SWEEP, race},
     refine::refine,
 };
 
@@ -35,7 +35,7 @@ pub struct Torso<'a> {
 pub struct Aim {
     /// No work is spent on getting below this width.
     pub sufficient: u32,
-    /// If not, the last recipe is all that is tried.
+    /// If not, the last recipe and one sweep are all that is tried.
     pub is_thorough: bool,
 }
 
@@ -98,6 +98,11 @@ pub(crate) fn exhaust(
     let mut attempts = Attempts { ctx, torso, without_passengers, best: None };
     if let Some(recipe) = *last {
         attempts.attempt(recipe)?;
+        // From all of the border, this gets past junctions and the cliques of earlier torsos.
+        if attempts.width() > sufficient {
+            let entrant = Entrant::unseeded(WARY_SWEEP);
+            attempts.attempt(Recipe { entrant, ignores_passengers: false })?;
+        }
         if let Some((first, _)) = attempts.best.take_if(|_| !is_thorough) {
             return Ok(first);
         }

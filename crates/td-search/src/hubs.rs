@@ -16,15 +16,27 @@ const ABOVE_MEAN: u64 = 4;
 /// In a power law, each degree is close to the next. A step of this factor sets the hubs apart.
 const GAP: f64 = 1.5;
 
+fn times_the_mean(vertices: u32, edges: u64) -> u32 {
+    let mean = (2 * edges).div_ceil(vertices.max(1).into());
+    u32::try_from(ABOVE_MEAN * mean).unwrap_or(u32::MAX)
+}
+
+/// In a graph of this size, a vertex of a higher degree is taken for a hub without a closer look.
+#[doc(hidden)]
+pub fn ordinary_degree(vertices: u32, edges: u64) -> u32 {
+    /// Junctions in a sparse graph reach this.
+    const ALWAYS_ORDINARY: u32 = 16;
+    times_the_mean(vertices, edges).max(ALWAYS_ORDINARY)
+}
+
 /// The vertices above the steepest step among the highest degrees; none if there is no such step.
 pub(crate) fn find(ctx: &Context, graph: &Graph) -> Result<Array<Vertex>> {
-    let mean = (2 * graph.edge_count()).div_ceil(graph.vertex_count().max(1).into());
-    let least = ABOVE_MEAN * mean;
+    let least = times_the_mean(graph.vertex_count(), graph.edge_count());
     let mut next_below = 1;
     let mut hubs = Array::new(ctx);
     for vertex in graph.vertices() {
         match graph.degree(vertex) {
-            degree if u64::from(degree) > least => hubs.push(vertex)?,
+            degree if degree > least => hubs.push(vertex)?,
             degree => next_below = next_below.max(degree),
         }
     }

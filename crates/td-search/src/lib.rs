@@ -56,6 +56,8 @@ mod travel;
 
 pub use decompose::{Decomposed, decompose};
 pub use exhaust::{Aim, Torso};
+#[doc(hidden)]
+pub use hubs::ordinary_degree;
 pub use interior::{InteriorSearch, Kernel};
 pub use options::{Effort, Options};
 pub use portfolio::memory_needed;

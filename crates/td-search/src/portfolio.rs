@@ -12,9 +12,11 @@ use crate::{
     subgraph,
 };
 
+pub(crate) const WARY_SWEEP: &dyn Heuristic = &Sweep { ties: Ties::Oldest, is_wary: true };
+
 /// The portfolio. Where two do equally well the earlier is used, so the fast ones are first.
 pub(crate) const HEURISTICS: [&dyn Heuristic; 8] = [
-    &Sweep { ties: Ties::Oldest, is_wary: true },
+    WARY_SWEEP,
     &Front { ties: Ties::Oldest },
     &Sweep { ties: Ties::Newest, is_wary: false },
     &MinFill { score: Score::RelativeFill, ties: Ties::Newest },
@@ -110,7 +112,7 @@ pub(crate) fn race(
 ) -> Result<Option<Solution>> {
     let mut best = Best { ctx, part, bound, winner: None, failure: None };
     best.challenge(entrants)?;
-    Ok(best.winner.map(|(solution, _)| solution))
+    Ok(best.winner)
 }
 
 /// The heuristics with their largest bags on a sample, in their order.
@@ -127,13 +129,9 @@ fn sample_bags(ctx: &Context, part: Part<'_>) -> Result<Vec<(Entrant, u32)>> {
     ranked.into_iter().collect()
 }
 
-/// A good order, and who found it. A small graph gets all heuristics, and a large one gets those that
+/// A good order. A small graph gets all heuristics, and a large one gets those that
 /// suit its sample.
-pub(crate) fn solve(
-    ctx: &Context,
-    part: Part<'_>,
-    sufficient_width: u32,
-) -> Result<(Solution, Entrant)> {
+pub(crate) fn solve(ctx: &Context, part: Part<'_>, sufficient_width: u32) -> Result<Solution> {
     let _phase = ctx.phase("heuristics");
     let mut best = Best { ctx, part, bound: u32::MAX, winner: None, failure: None };
     if part.graph.edge_count() <= 4 * SAMPLE_EDGES {
@@ -160,19 +158,20 @@ pub(crate) fn solve(
     // A sweep that leads on the sample has only a few wide places, which refining mends, or else the
     // graph is a ring, and twice as wide for every heuristic.
     let sweep_leads = swept <= greedy_bag && best.bound < 2 * swept;
-    // The graph may have junctions that the sample lacked. A wary sweep that is far from its sample's
-    // width is wide all over, which no refining mends, so it has to come close.
-    if *wary_bag <= swept.min(greedy_bag) && best.bound >= (*wary_bag).max(sufficient_width + 1) {
-        let bound = best.bound;
-        best.bound = bound.min(*wary_bag + *wary_bag / 4);
-        best.challenge(&[*wary])?;
-        best.bound = best.winner.as_ref().map_or(bound, |(winner, _)| winner.cost.width());
+    // The graph may have junctions that the sample lacked.
+    let wary_leads = *wary_bag <= swept.min(greedy_bag);
+    let wary_is_first = wary_leads && (*wary_bag < greedy_bag || sweep_leads);
+    if wary_is_first {
+        best.challenge_closely(*wary, *wary_bag, sufficient_width)?;
     }
     // No heuristic does better on the graph than on its sample.
     let sweep_wins = sweep_leads || best.bound < greedy_bag;
     if !sweep_wins && best.bound > sufficient_width {
         let heat: Vec<_> = greedy.iter().take(ctx.threads()).map(|&(entrant, _)| entrant).collect();
         best.challenge(&heat)?;
+    }
+    if wary_leads && !wary_is_first {
+        best.challenge_closely(*wary, *wary_bag, sufficient_width)?;
     }
     if best.winner.is_none() {
         best.challenge(&[Entrant::unseeded(&MinDegree)])?;
@@ -186,7 +185,7 @@ struct Best<'a> {
     part: Part<'a>,
     /// Wider orders are of no interest.
     bound: u32,
-    winner: Option<(Solution, Entrant)>,
+    winner: Option<Solution>,
     /// Matters only if no more frugal heuristic succeeds.
     failure: Option<Error>,
 }
@@ -209,25 +208,43 @@ impl Best<'_> {
             let bound = AtomicU32::new(self.bound);
             let results =
                 ctx.map_parallel(lanes?, |(entrant, lane)| run(&lane, part, entrant, &bound));
-            for (result, &entrant) in results.into_iter().zip(heat) {
+            for result in results {
                 match result {
                     Ok(Some(found))
-                        if self.winner.as_ref().is_none_or(|(best, _)| found.cost < best.cost) =>
+                        if self.winner.as_ref().is_none_or(|best| found.cost < best.cost) =>
                     {
                         self.bound = found.cost.width();
-                        self.winner = Some((found, entrant));
+                        self.winner = Some(found);
                     }
                     Ok(_) => {}
                     Err(error @ Error::OutOfMemory { .. }) => self.failure = Some(error),
                     Err(error) => return Err(error),
                 }
             }
-            self.winner.iter_mut().try_for_each(|(best, _)| best.order.transfer(ctx))?;
+            self.winner.iter_mut().try_for_each(|best| best.order.transfer(ctx))?;
         }
         Ok(())
     }
 
-    fn finish(self) -> Result<(Solution, Entrant)> {
+    /// A sweep that is far from the largest bag of its sample is wide all over, which no refining
+    /// mends. So it counts only if it comes close.
+    fn challenge_closely(
+        &mut self,
+        sweep: Entrant,
+        sample_bag: u32,
+        sufficient: u32,
+    ) -> Result<()> {
+        let bound = self.bound;
+        if bound < sample_bag || bound <= sufficient {
+            return Ok(());
+        }
+        self.bound = bound.min(sample_bag + sample_bag / 4);
+        self.challenge(&[sweep])?;
+        self.bound = self.winner.as_ref().map_or(bound, |winner| winner.cost.width());
+        Ok(())
+    }
+
+    fn finish(self) -> Result<Solution> {
         self.winner.ok_or_else(|| self.failure.expect("only memory stops an unbounded heuristic"))
     }
 }

@@ -260,7 +260,7 @@ impl BlockSolver<'_> {
                 copy = induced(ctx, self.graph, vertices, &mut number)?;
                 &copy
             };
-            let mut solution = portfolio::solve(ctx, Part::whole(graph), sufficient)?.0;
+            let mut solution = portfolio::solve(ctx, Part::whole(graph), sufficient)?;
             refine(ctx, graph, &mut solution, sufficient, self.seed)?;
             self.narrow_exactly(ctx, graph, &mut solution, sufficient)?;
             if block.hangs {

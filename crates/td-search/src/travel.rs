@@ -9,12 +9,7 @@ use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 use td_core::EliminationTree;
 
-use crate::{Options, Ordered, find_order};
-
-/// The search does not pass through a vertex of this many times the mean degree, until it must.
-const HUB_ABOVE_MEAN: u64 = 4;
-/// Nor is a vertex of a lower degree than this a hub.
-const LEAST_HUB_DEGREE: u64 = 16;
+use crate::{Options, Ordered, find_order, hubs::ordinary_degree};
 
 /// A way through a graph.
 #[doc(hidden)]
@@ -41,10 +36,16 @@ pub fn route(
     options: &Options,
 ) -> Result<Route> {
     let best = find_order(ctx, graph, options)?;
-    let mut inwards = grow(ctx, graph, is_weak)?;
-    inwards.reverse();
-    let mut tree = EliminationTree::new(ctx, graph, &inwards)?;
-    drop(inwards);
+    // From a root between the ends of a long link, two fronts would stay connected through it.
+    let search_from = |root: Option<Vertex>| {
+        let mut inwards = grow(ctx, graph, root, &is_weak)?;
+        inwards.reverse();
+        EliminationTree::new(ctx, graph, &inwards)
+    };
+    let depths = depths(ctx, &search_from(None)?)?;
+    let far_end = graph.vertices().max_by_key(|&vertex| depths[vertex as usize]);
+    drop(depths);
+    let mut tree = search_from(far_end)?;
     let is_long = is_long(ctx, &tree, best.width)?;
     if !is_long {
         drop(tree);
@@ -53,37 +54,49 @@ pub fn route(
     Ok(Route { travel: Ordered { order: largest_subtree_first(ctx, &tree)?, ..best }, is_long })
 }
 
+fn depths(ctx: &Context, tree: &EliminationTree<'_>) -> Result<Array<u32>> {
+    let mut depths = Array::filled(ctx, tree.postorder().len(), 0)?;
+    for &vertex in tree.postorder().iter().rev() {
+        depths[vertex as usize] = tree.parent(vertex).map_or(0, |up| depths[up as usize] + 1);
+    }
+    Ok(depths)
+}
+
 /// Whether a search's front stays short, and goes a long way. It is a little longer than a best
 /// separator, and up to three fronts meet at a junction; on road networks it gets longer still.
 fn is_long(ctx: &Context, search: &EliminationTree<'_>, width: u32) -> Result<bool> {
     /// In a partial k-tree, the way is only about six mean fronts long.
     const LEAST_FRONTS: u64 = 9;
+    /// There the longest front is also about three times the width. One of at most twice the width
+    /// needs less proof, which a small graph with many branches could not give.
+    const LEAST_FRONTS_IF_TIGHT: u64 = 5;
     let fronts = search.bag_sizes()?;
     let longest = fronts.iter().copied().max().unwrap_or(0);
     let total: u64 = fronts.iter().map(|&size| u64::from(size)).sum();
-    let mut depth = Array::filled(ctx, search.postorder().len(), 0)?;
-    for &vertex in search.postorder().iter().rev() {
-        depth[vertex as usize] = search.parent(vertex).map_or(0, |up| depth[up as usize] + 1);
-    }
-    let way = depth.iter().copied().max().unwrap_or(0);
-    let count = depth.len() as u64;
+    let way = u64::from(depths(ctx, search)?.iter().copied().max().unwrap_or(0));
+    let count = fronts.len() as u64;
     // Where the width itself comes from a crowd of junctions, the rest shows in the mean.
     let is_short = longest <= 3 * width + 7 || 2 * total <= u64::from(width + 4) * count;
-    Ok(is_short && way * count >= LEAST_FRONTS * total)
+    let least_fronts = if longest <= 2 * width { LEAST_FRONTS_IF_TIGHT } else { LEAST_FRONTS };
+    Ok(is_short && way * count >= least_fronts * total)
 }
 
 /// The vertices in breadth-first order. Weak edges and hubs are passed only when nothing else is
 /// left, and then to one vertex at a time.
-fn grow(ctx: &Context, graph: &Graph, is_weak: impl Fn(Edge) -> bool) -> Result<Array<Vertex>> {
+fn grow(
+    ctx: &Context,
+    graph: &Graph,
+    root: Option<Vertex>,
+    is_weak: impl Fn(Edge) -> bool,
+) -> Result<Array<Vertex>> {
     let len = graph.vertices().len();
-    let mean_degree = (2 * graph.edge_count()).div_ceil(len.max(1) as u64);
-    let hub_degree = (HUB_ABOVE_MEAN * mean_degree).max(LEAST_HUB_DEGREE);
-    let is_hub = |vertex: Vertex| u64::from(graph.degree(vertex)) > hub_degree;
+    let hub_degree = ordinary_degree(graph.vertex_count(), graph.edge_count());
+    let is_hub = |vertex: Vertex| graph.degree(vertex) > hub_degree;
     let mut is_reached = Array::filled(ctx, len, false)?;
     let mut order = Array::with_capacity(ctx, len)?;
     let mut beyond_weak_edges = Array::new(ctx);
     let mut beyond_hubs = Array::new(ctx);
-    let mut roots = graph.vertices();
+    let mut roots = root.into_iter().chain(graph.vertices());
     let mut next = 0;
     while let Some(start) =
         beyond_weak_edges.pop().or_else(|| beyond_hubs.pop()).or_else(|| roots.next())

@@ -7,10 +7,8 @@
 use std::sync::{Mutex, PoisonError};
 
 use em_graph::Vertex;
-use em_io::{Array, Context, Record, Result, Source, Stream, StreamWriter};
+use em_io::{Array, Context, Record, Result, STREAM_STRIPES, Source, Stream, StreamWriter};
 
-/// The memory of a stream's reader or writer.
-pub(super) const STREAM_STRIPES: usize = 2;
 /// So many records make the lock of their writer cheap.
 const PARCEL: usize = 256;
 

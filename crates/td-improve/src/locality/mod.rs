@@ -8,25 +8,23 @@ mod cluster;
 mod level;
 mod link;
 pub(crate) mod mail;
+mod outline;
 pub(crate) mod ranges;
 
-use em_graph::{Edge, EdgeList, Graph};
+use em_graph::{Edge, EdgeList};
 use em_io::{Array, Context, Result, Source, Stream};
-use em_sort::Keyed;
-use td_search::{Options, Route, memory_needed};
+use td_search::{Options, Route, memory_needed, ordinary_degree};
 
 use crate::limits::fits;
 use cluster::{Round, Rules, contract};
 use level::{Level, advance, entries_or};
 pub(crate) use link::class_of;
-use link::{Bundle, Class, HIGHEST_CLASS, Link, merged};
+use link::{Bundle, Class, HIGHEST_CLASS, Link};
+use outline::route;
 use ranges::Ranges;
 
 /// The order inside a cluster matters once a cell holds fewer than this many.
 const CLUSTERS_IN_CELL: u64 = 48;
-/// A hub has this many times the mean degree, and no less than the second number.
-const HUB_ABOVE_MEAN: u64 = 4;
-const LEAST_HUB_DEGREE: u64 = 16;
 
 /// All that a pass of windows needs to know of a graph.
 pub(crate) struct Itinerary {
@@ -49,8 +47,7 @@ pub(crate) struct Outline {
 }
 
 fn ordinary_class(vertices: u32, edges: u64) -> Class {
-    let mean = (2 * edges).div_ceil(vertices.max(1).into());
-    class_of(u32::try_from((HUB_ABOVE_MEAN * mean).max(LEAST_HUB_DEGREE)).unwrap_or(u32::MAX))
+    class_of(ordinary_degree(vertices, edges))
 }
 
 /// Finds an order for cells of about `cell_bytes`. Only `present` of the vertices have an edge.
@@ -131,36 +128,4 @@ pub(crate) fn itinerary(
     debug_assert_eq!(next_free, edges.vertex_count);
     turns.spill()?;
     Ok(Itinerary { edges, degrees, turns, outline })
-}
-
-/// A way through the smallest graph that does not follow a stray long edge.
-fn route(ctx: &Context, count: u32, bundles: Stream<Bundle>, options: &Options) -> Result<Route> {
-    /// A weak bundle has at most this many edges, and both its ends have one that is this many
-    /// times as strong.
-    const WEAK_EDGES: u8 = 2;
-    const CONTRAST: u8 = 3;
-    let bundles = merged(ctx, ctx.share(2), bundles)?.load(ctx)?;
-    let mut strongest = Array::filled(ctx, count as usize, 0)?;
-    for &Bundle { edge, strength, .. } in &bundles {
-        for end in [edge.from, edge.to] {
-            strongest[end as usize] = strength.max(strongest[end as usize]);
-        }
-    }
-    let is_weak = |bundle: &&Bundle| {
-        let rival = strongest[bundle.edge.from as usize].min(strongest[bundle.edge.to as usize]);
-        bundle.strength <= WEAK_EDGES && CONTRAST * bundle.strength <= rival
-    };
-    let weak = Array::collect(ctx, bundles.iter().filter(is_weak).map(Bundle::key))?;
-    let edges = Array::collect(ctx, bundles.iter().map(|bundle| bundle.edge))?;
-    drop((bundles, strongest));
-    let graph = Graph::from_edges(ctx, count, &edges)?;
-    drop(edges);
-    let mut quick = Options::default();
-    quick.seed = options.seed;
-    td_search::route(
-        ctx,
-        &graph,
-        |edge| weak.binary_search(&edge.ascending().key()).is_ok(),
-        &quick,
-    )
 }

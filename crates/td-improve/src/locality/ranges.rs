@@ -11,9 +11,9 @@ use std::{
 };
 
 use em_graph::{Edge, Vertex};
-use em_io::{Array, Context, Result, Stream};
+use em_io::{Array, Context, Result, STREAM_STRIPES, Stream};
 
-use super::mail::{Addressed, Mailboxes, STREAM_STRIPES};
+use super::mail::{Addressed, Mailboxes};
 
 /// What a pass holds for each vertex of a range, and for each message to it.
 const TABLE_BYTES: u64 = 17;

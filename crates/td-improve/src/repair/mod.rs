@@ -16,7 +16,7 @@ use td_search::{Effort, Options};
 
 use crate::{
     limits::fits,
-    sliding::passes::{Slid, slide},
+    sliding::passes::{Slid, slide_and_mend},
 };
 use regions::Regions;
 
@@ -42,7 +42,7 @@ pub(crate) fn afresh(
     options.seed = options.seed.wrapping_add(1 << 16);
     let found = match fits(ctx, graph.vertex_count(), graph.edge_count()) {
         true => Some(td_search::decompose(ctx, graph, &options)?.decomposition),
-        false => match slide(ctx, graph, &options)? {
+        false => match slide_and_mend(ctx, graph, 1, &options)? {
             Slid::Done { decomposition, .. } => Some(decomposition),
             Slid::Stalled { .. } | Slid::TooWide { .. } => None,
         },

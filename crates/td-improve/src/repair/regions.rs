@@ -35,7 +35,9 @@ pub(super) struct Origin {
 }
 
 pub(super) struct Torsos {
-    /// First the vertices that have an origin, and then the cliques above the regions' roots.
+    /// First the vertices that have an origin, and then the cliques above the regions' roots. They
+    /// are numbered from the leaves up. From the root down, the far end of the long edge that has
+    /// caused a fold would have no other lower neighbour, and so no other to be contracted with.
     pub(super) graph: EdgeList,
     pub(super) origins: Stream<Origin>,
     /// The other vertices under their highest bags, in descending order.
@@ -177,7 +179,7 @@ impl Regions {
                         next_shared - 1
                     } else {
                         origins.push(origin)?;
-                        origins.len() as Vertex - 1
+                        self.own_count - origins.len() as Vertex
                     };
                     members.push(Member { origin, in_torso })?;
                 }
@@ -193,7 +195,7 @@ impl Regions {
         }
         Ok(Torsos {
             graph: torsos.finish()?,
-            origins: origins.finish()?,
+            origins: origins.finish()?.into_reverse_reader()?.store(ctx)?,
             outside: outside.finish()?,
         })
     }

@@ -11,15 +11,14 @@ use std::ops::Range;
 
 use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
-use td_search::{Aim, InteriorSearch, Torso};
+use td_search::{Aim, InteriorSearch, Torso, ordinary_degree};
 
 use super::margin::{self, Gate, Margin, Reach};
 
 /// A component of less than this share of the window may be a gap in the border, and no core.
 const LEAST_SHARE: usize = 8;
-/// A hub has this many times the mean degree, and no less than the second number.
-const HUB_ABOVE_MEAN: u64 = 4;
-const LEAST_HUB_DEGREE: u64 = 32;
+/// A border vertex has fill from earlier cells, so up to this degree it is no hub.
+const LEAST_HUB_DEGREE: u32 = 32;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
@@ -92,11 +91,11 @@ pub(super) fn roles(
     cut: Cut,
 ) -> Result<Option<Array<Role>>> {
     let len = graph.vertices().len();
-    let mean_degree = (2 * graph.edge_count()).div_ceil(len.max(1) as u64);
-    let hub_degree = (HUB_ABOVE_MEAN * mean_degree).max(LEAST_HUB_DEGREE);
+    let hub_degree =
+        ordinary_degree(graph.vertex_count(), graph.edge_count()).max(LEAST_HUB_DEGREE);
     let mut roles = Array::filled(ctx, len, Role::Inside)?;
     let open = border.first_open..graph.vertex_count();
-    for hub in open.clone().filter(|&vertex| u64::from(graph.degree(vertex)) > hub_degree) {
+    for hub in open.clone().filter(|&vertex| graph.degree(vertex) > hub_degree) {
         roles[hub as usize] = Role::Hub;
     }
     let outlet: fn(u32) -> Role = |port| Role::Outlet { port };

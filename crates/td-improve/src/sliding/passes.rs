@@ -68,7 +68,7 @@ impl SlidingWindow {
             narrower += count;
             narrower >= enough
         })? as u32;
-        Some(usual + (usual / 4).max(1))
+        Some(usual + (usual / 5).max(1))
     }
 }
 
@@ -78,11 +78,12 @@ fn mend(
     graph: &EdgeList,
     mut given: Decomposition,
     target: u32,
+    attempts: u32,
     options: &Options,
 ) -> Result<Decomposition> {
     let target = target.max(options.sufficient_width);
     let mut options = options.clone();
-    for attempt in 0..MOST_REPAIRS {
+    for attempt in 0..attempts {
         // Only a width that has nearly doubled is worth more than one.
         let tolerated = if attempt == 0 { target } else { target + target / 3 };
         if given.width() <= tolerated {
@@ -103,6 +104,16 @@ fn mend(
 
 /// Decomposes a graph that does not fit in memory. For a bounded width this takes O(sort(N)) I/Os.
 pub fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Slid> {
+    slide_and_mend(ctx, graph, MOST_REPAIRS, options)
+}
+
+/// Within a repair there is to be one attempt, so that the recursion shrinks geometrically.
+pub(crate) fn slide_and_mend(
+    ctx: &Context,
+    graph: &EdgeList,
+    attempts: u32,
+    options: &Options,
+) -> Result<Slid> {
     let mut window = SlidingWindow::new(ctx, graph.vertex_count(), options)?;
     let mut rest = graph.clone();
     let mut simple_edges = None;
@@ -111,8 +122,10 @@ pub fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Slid>
     loop {
         let before = size(window.vertices_left(), &rest);
         let cell_bytes = Layout::expected(ctx).cell_bytes;
-        let Itinerary { edges, degrees, turns, outline } =
+        let Itinerary { edges, degrees, turns, mut outline } =
             itinerary(ctx, rest, window.vertices_left(), cell_bytes, &options)?;
+        // What a long graph leaves is long too, though it may be too small to show it.
+        outline.is_long |= window.tolerable_width(graph.vertex_count()).is_some() && !is_forced;
         // The next pass has to put its borders elsewhere.
         options.seed = options.seed.wrapping_add(1 << 32);
         window.learn_lower_bound(outline.lower_bound);
@@ -140,7 +153,8 @@ pub fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Slid>
             let tolerable = window.tolerable_width(graph.vertex_count());
             let (mut decomposition, lower_bound) = window.finish_in_memory(rest)?;
             if let Some(target) = tolerable {
-                decomposition = mend(ctx, graph, decomposition, target.max(lower_bound), &options)?;
+                decomposition =
+                    mend(ctx, graph, decomposition, target.max(lower_bound), attempts, &options)?;
             }
             return Ok(Slid::Done { decomposition, lower_bound, simple_edges });
         }
