@@ -6,7 +6,7 @@ use std::io::Cursor;
 
 use em_io::Config;
 use graph_formats::{
-    Error, Input, PairReader, read_graph, read_td, read_titled_rows, read_vertex_weights,
+    Error, Input, PairReader, read_graph, read_td, read_titled_rows, read_vertex_weights, read_vertices,
 };
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -19,6 +19,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             decomposition.find_violation(ctx, &file.graph).unwrap();
         }
         let _ = read_vertex_weights(ctx, input(data), &file.names);
+        let _ = read_vertices(ctx, input(data), &file.names);
         let _ = read_titled_rows(ctx, input(data), &file.names, &[("outerplanar", 1), ("K4", 2)]);
     }
     if let Ok(mut pairs) = PairReader::new(ctx, input(data)) {

@@ -5,13 +5,18 @@ use std::path::Path;
 use graph_formats::{GraphFile, Scale, Weights, read_vertex_weights};
 use tw_dp::Instance;
 
-use crate::{failure::Result, run::Run};
+use crate::{
+    failure::Result,
+    run::{Extra, Run},
+};
 
 /// Which weights a command looks at.
 #[derive(Clone, Copy)]
 pub(crate) enum Weighted<'a> {
     Not,
     ByEdges,
+    /// By those in the graph's file, if it has any.
+    ByOwnVertices,
     /// By a `--weights` file, if there is one.
     ByVertices(Option<&'a Path>),
 }
@@ -30,7 +35,14 @@ impl Run {
     ) -> Result<(Instance, Scale)> {
         let weights = match weighted {
             Weighted::Not | Weighted::ByVertices(None) => None,
-            Weighted::ByEdges => file.edge_weights.clone(),
+            Weighted::ByEdges => {
+                self.unused.used(Extra::EdgeWeights);
+                file.edge_weights.clone()
+            }
+            Weighted::ByOwnVertices => {
+                self.unused.used(Extra::VertexWeights);
+                file.vertex_weights.clone()
+            }
             Weighted::ByVertices(Some(path)) => {
                 let input = self.open(path)?;
                 Some(read_vertex_weights(&self.ctx, input, &file.names)?)

@@ -1,7 +1,7 @@
 use std::{num::NonZeroUsize, path::PathBuf};
 
 use clap::Args;
-use graph_formats::{Format, ReadOptions};
+use graph_formats::{Columns, Format, ReadOptions};
 
 use crate::size;
 
@@ -73,6 +73,14 @@ pub(crate) struct CommonOptions {
     #[arg(long, global = true)]
     no_header: bool,
 
+    /// A table's columns with the ends and perhaps the weight, by name or number, as from,to,km
+    #[arg(long, global = true, value_name = "U,V[,W]")]
+    columns: Option<Columns>,
+
+    /// Read clauses or hyperedges as vertices that are joined to their members
+    #[arg(long, global = true)]
+    incidence: bool,
+
     /// Write the run's figures to FILE as one JSON object
     #[arg(long, global = true, value_name = "FILE")]
     pub(crate) report: Option<PathBuf>,
@@ -88,6 +96,8 @@ impl CommonOptions {
         options.format = self.format;
         options.directed = (self.directed || self.undirected).then_some(self.directed);
         options.header = (self.header || self.no_header).then_some(self.header);
+        options.columns = self.columns.clone();
+        options.incidence = self.incidence;
         options
     }
 }

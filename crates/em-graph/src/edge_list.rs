@@ -148,6 +148,12 @@ impl EdgeListWriter {
         let edges = self.edges.finish()?;
         Ok(EdgeList { vertex_count: self.vertex_count, edges, is_simple: false })
     }
+
+    /// For a caller that has learnt the vertex count meanwhile, and has seen no end reach it.
+    #[doc(hidden)]
+    pub fn finish_with_count(self, vertex_count: u32) -> Result<EdgeList> {
+        Self { vertex_count, ..self }.finish()
+    }
 }
 
 #[cold]

@@ -87,16 +87,31 @@ impl<T: Record, C: Fn(&[T], &[T]) -> Ordering + Sync> VarSorter<T, C> {
         }
         self.write_run()?;
         let Self { runs, longest, compare, ctx: part, parent: ctx, run } = self;
-        let per_run = STREAM_STRIPES * ctx.stripe_size() + longest + longest / 2;
-        let fan_in = (part.memory() / per_run).max(2);
+        let share = part.memory();
         drop((run, part));
+        VarSorted::merge(&ctx, share, runs, longest, compare)
+    }
+}
+
+impl<T: Record, C: Fn(&[T], &[T]) -> Ordering> VarSorted<T, C> {
+    /// Merges runs that are sorted already, in `share` bytes. No record has more than `longest`.
+    #[doc(hidden)]
+    pub fn merge(
+        ctx: &Context,
+        share: usize,
+        runs: Vec<VarStream<T>>,
+        longest: usize,
+        compare: C,
+    ) -> Result<Self> {
+        let per_run = STREAM_STRIPES * ctx.stripe_size() + longest + longest / 2;
+        let fan_in = (share / per_run).max(2);
         let open = |runs: Vec<VarStream<T>>| -> Result<Vec<Input<T>>> {
             runs.into_iter().map(|run| Ok(Input::Stored(Box::new(run.into_reader()?)))).collect()
         };
         let runs = reduce_runs(runs, fan_in, fan_in, |runs| {
-            VarSorted::new(open(runs)?, Run::new(&ctx), &compare)?.store(&ctx)
+            VarSorted::new(open(runs)?, Run::new(ctx), &compare)?.store(ctx)
         })?;
-        VarSorted::new(open(runs)?, Run::new(&ctx), compare)
+        VarSorted::new(open(runs)?, Run::new(ctx), compare)
     }
 }
 

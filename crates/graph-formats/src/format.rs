@@ -37,12 +37,12 @@ macro_rules! formats {
 }
 
 formats! {
-    /// PACE: `p tw VERTICES EDGES`, or `td` or `ds`, and then two vertex numbers a line.
+    /// PACE: `p tw VERTICES EDGES`, or another year's problem, and then two vertex numbers a line.
     Pace = "pace" | "gr",
     /// DIMACS: `p sp` and then `a TAIL HEAD WEIGHT`, or `p edge` or `p col` and then `e U V`.
-    Dimacs = "dimacs" | "sp" | "col" | "clq",
+    Dimacs = "dimacs" | "sp" | "col" | "clq" | "dgf" | "max",
     /// A DIMACS formula, as the graph that joins the variables of each clause.
-    Cnf = "cnf",
+    Cnf = "cnf" | "qdimacs",
     /// SteinLib's sections of a graph, terminals and, as in PACE 2018, a decomposition.
     Stp = "stp",
     /// Graphviz's DOT.
@@ -57,13 +57,31 @@ formats! {
     Metis = "metis" | "graph",
     /// A square Matrix Market file of coordinates.
     MatrixMarket = "matrix-market" | "mtx" | "mm",
-    /// graph6 or sparse6, with one graph a line.
-    Graph6 = "graph6" | "g6" | "sparse6" | "s6",
+    /// graph6, digraph6 or sparse6, with one graph a line.
+    Graph6 = "graph6" | "g6" | "sparse6" | "s6" | "digraph6" | "d6",
     /// GFA 1 or 2, with segments as vertices.
     Gfa = "gfa",
+    /// A formula whose clauses have weights. As in MaxSAT since 2022, it needs no header.
+    Wcnf = "wcnf",
+    /// hMETIS, or PACE's `p hs` or `p htd`, as the graph that joins the members of each hyperedge.
+    Hypergraph = "hypergraph" | "hmetis" | "hgr",
+    /// GraphML.
+    GraphMl = "graphml",
+    /// GML.
+    Gml = "gml",
+    /// NetworkX's node-link JSON.
+    NodeLink = "node-link" | "json",
+    /// A vertex and then its neighbours on each line.
+    AdjacencyList = "adjacency-list" | "adjlist",
+    /// A square table of numbers, with or without names.
+    AdjacencyMatrix = "adjacency-matrix",
 }
 
 impl Format {
+    pub(crate) fn is_edge_list(self) -> bool {
+        matches!(self, Self::EdgeList | Self::Csv | Self::Tsv)
+    }
+
     /// The format that a file's name suggests, before any extension for compression.
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
         let path = path.as_ref();

@@ -1,7 +1,8 @@
 //! Reading and writing users' files, streamed within the memory budget.
 //!
-//! Compression (gzip, xz, bzip2, zstd) and text encoding are recognised by content. Nothing is
-//! allocated on a header's word, and every error names the file, the line and the cause.
+//! Compression, archives and text encoding are recognised by content. Nothing is allocated on a
+//! header's word, every error names the file, the line and the cause, and what a file has that is
+//! not used is in its [`Notes`].
 //!
 //! ```
 //! use em_io::Config;
@@ -26,45 +27,39 @@
 //! | Answers, by the vertex names of the user's file | | [`RowWriter`] |
 //! | Compressed files | [`Input`] | [`Compression`] |
 
-mod cnf;
+mod columns;
 mod compression;
 mod detect;
-mod dimacs;
-mod dot;
-mod edge_list;
 mod error;
 mod format;
-mod gfa;
-mod gr;
-mod graph6;
+mod graphs;
 mod input;
-mod matrix_market;
-mod metis;
+mod lists;
 mod names;
-mod pairs;
+mod notes;
 mod read;
 mod rows;
-mod stp;
 mod svg;
+mod table;
 mod td;
 mod td_writer;
 mod text;
-mod vertex_lists;
 mod weights;
 mod write;
 
+pub use columns::Columns;
 pub use compression::{Compression, Compressor};
 pub use error::{Error, Result};
 pub use format::Format;
-pub use gr::write_gr;
+pub use graphs::gr::write_gr;
 pub use input::Input;
+pub use lists::{PairReader, read_titled_rows, read_vertex_weights, read_vertices};
 pub use names::Names;
-pub use pairs::PairReader;
+pub use notes::Notes;
 pub use read::{GraphFile, GraphReader, ReadOptions, read_graph};
 pub use rows::RowWriter;
 pub use svg::write_svg;
 pub use td::read_td;
 pub use td_writer::write_td;
-pub use vertex_lists::{read_titled_rows, read_vertex_weights, read_vertices};
 pub use weights::{Scale, Weights};
 pub use write::{table_field, write_graph};

@@ -3,9 +3,12 @@ use em_io::{Context, Stream};
 use td_core::{Decomposition, Violation};
 
 use crate::{
-    Format, Input, Names, Result, Weights, cnf,
+    Columns, Format, Input, Names, Result, Weights,
     detect::{Hints, detect, take_comments},
-    dimacs, dot, edge_list, gfa, gr, graph6, matrix_market, metis, stp,
+    graphs::{
+        adjacency_list, adjacency_matrix, cnf, dimacs, dot, edge_list, gfa, gml, gr, graph6,
+        graphml, hypergraph, matrix_market, metis, node_link, stp,
+    },
     text::Lines,
 };
 
@@ -19,6 +22,12 @@ pub struct ReadOptions {
     pub directed: Option<bool>,
     /// Whether an edge list's first row is a header, and no edge.
     pub header: Option<bool>,
+    /// Where an edge list has the ends and the weight.
+    pub columns: Option<Columns>,
+    /// Read a formula or a hypergraph as its incidence graph, with a vertex for each clause or
+    /// hyperedge after the others. A Matrix Market file's rows and columns, and an edge list's two
+    /// columns, become the two sides of a bipartite graph.
+    pub incidence: bool,
 }
 
 /// What a graph file holds.
@@ -35,12 +44,16 @@ pub struct GraphFile {
     pub directed: bool,
     /// One for each edge, if the file has any.
     pub edge_weights: Option<Weights>,
+    /// One for each vertex, if the file has any.
+    pub vertex_weights: Option<Weights>,
     /// The terminals of a Steiner problem.
     pub terminals: Option<Stream<Vertex>>,
     /// A decomposition that came with the graph. It has not been checked against the graph.
     pub decomposition: Option<Result<Decomposition, Violation>>,
     /// How many rows of an edge list were taken for its title and header.
     pub header_rows: u32,
+    /// What else the file has that was not used, in words for its owner.
+    pub notes: Vec<String>,
 }
 
 impl GraphFile {
@@ -52,9 +65,11 @@ impl GraphFile {
             format,
             directed: false,
             edge_weights: None,
+            vertex_weights: None,
             terminals: None,
             decomposition: None,
             header_rows: 0,
+            notes: Vec::new(),
         }
     }
 }
@@ -67,6 +82,22 @@ pub struct GraphReader {
     hints: Hints,
     options: ReadOptions,
     is_over: bool,
+    /// What a line of incremental sparse6 would change.
+    previous: Option<EdgeList>,
+}
+
+fn note_misplaced(lines: &Lines, format: Format, options: &ReadOptions) {
+    use Format::{Cnf, Gml, GraphMl, Hypergraph, MatrixMarket, NodeLink, Wcnf};
+    let has_columns = matches!(format, GraphMl | Gml | NodeLink);
+    let has_incidences = matches!(format, Cnf | Wcnf | Hypergraph | MatrixMarket);
+    for (flag, is_misplaced) in [
+        ("--columns", options.columns.is_some() && !has_columns),
+        ("--incidence", options.incidence && !has_incidences),
+    ] {
+        if is_misplaced && !format.is_edge_list() {
+            lines.notes().add(format!("{flag} does not apply to {format}"));
+        }
+    }
 }
 
 impl GraphReader {
@@ -74,7 +105,9 @@ impl GraphReader {
     pub fn new(ctx: &Context, input: Input, options: &ReadOptions) -> Result<Self> {
         let mut lines = Lines::new(ctx, input)?;
         let hints = take_comments(&mut lines)?;
-        let format = options.format.map_or_else(|| detect(&mut lines), Ok)?;
+        let format = options.format.map_or_else(|| detect(&mut lines, &hints, options), Ok)?;
+        lines.cut_long_lines(|_| false);
+        note_misplaced(&lines, format, options);
         Ok(Self {
             ctx: ctx.clone(),
             lines,
@@ -82,6 +115,7 @@ impl GraphReader {
             hints,
             options: options.clone(),
             is_over: false,
+            previous: None,
         })
     }
 
@@ -96,27 +130,36 @@ impl GraphReader {
     }
 
     fn read(&mut self) -> Result<Option<GraphFile>> {
-        let (ctx, lines) = (&self.ctx, &mut self.lines);
+        let Self { ref ctx, ref mut lines, format, ref hints, ref options, .. } = *self;
         self.is_over = true;
-        let file = match self.format {
+        let file = match format {
             Format::Graph6 => {
                 let Some(line) = lines.next()? else { return Ok(None) };
                 self.is_over = false;
-                graph6::read(ctx, line)?
+                let file = graph6::read(ctx, line, self.previous.take())?;
+                self.previous = (!file.directed).then(|| file.graph.clone());
+                file
             }
             Format::Pace => GraphFile::numbered(gr::read(ctx, lines)?, Format::Pace),
             Format::Dimacs => dimacs::read(ctx, lines)?,
-            Format::Cnf => cnf::read(ctx, lines)?,
+            Format::Cnf | Format::Wcnf => cnf::read(ctx, lines, format, options.incidence)?,
+            Format::Hypergraph => hypergraph::read(ctx, lines, options.incidence)?,
             Format::Stp => stp::read(ctx, lines)?,
             Format::Dot => dot::read(ctx, lines)?,
             Format::EdgeList | Format::Csv | Format::Tsv => {
-                edge_list::read(ctx, lines, self.hints, &self.options)?
+                edge_list::read(ctx, lines, hints, options)?
             }
             Format::Metis => metis::read(ctx, lines)?,
-            Format::MatrixMarket => matrix_market::read(ctx, lines)?,
+            Format::MatrixMarket => matrix_market::read(ctx, lines, options.incidence)?,
             Format::Gfa => gfa::read(ctx, lines)?,
+            Format::GraphMl => graphml::read(ctx, lines, options)?,
+            Format::Gml => gml::read(ctx, lines, options)?,
+            Format::NodeLink => node_link::read(ctx, lines, options)?,
+            Format::AdjacencyList => adjacency_list::read(ctx, lines, hints.is_directed)?,
+            Format::AdjacencyMatrix => adjacency_matrix::read(ctx, lines)?,
         };
-        Ok(Some(GraphFile { directed: self.options.directed.unwrap_or(file.directed), ..file }))
+        let directed = options.directed.unwrap_or(file.directed);
+        Ok(Some(GraphFile { directed, notes: lines.notes().all(), ..file }))
     }
 }
 

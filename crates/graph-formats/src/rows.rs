@@ -1,7 +1,7 @@
 use std::io::Write;
 
 use em_graph::Vertex;
-use em_io::{Array, Context, Source, StreamWriter, VarStream, VarWriter};
+use em_io::{Array, Context, Source, StreamWriter, VarWriter};
 use em_sort::{Entry, VarSorter, sort};
 
 use crate::{
@@ -23,10 +23,10 @@ pub struct RowWriter<W> {
 }
 
 /// Makes one field of a name.
-type Quoting = fn(&[u8]) -> std::borrow::Cow<'_, [u8]>;
+pub(crate) type Quoting = fn(&[u8]) -> std::borrow::Cow<'_, [u8]>;
 
 enum Naming {
-    Numbered,
+    Consecutive { first: u32 },
     Loaded { starts: Array<usize>, text: Array<u8> },
     Deferred(Box<Deferred>),
 }
@@ -34,7 +34,7 @@ enum Naming {
 /// Rows with gaps for the names.
 struct Deferred {
     ctx: Context,
-    list: VarStream<u8>,
+    names: Names,
     /// Each starts with one of the bytes below.
     fields: VarWriter<u8>,
     gaps: StreamWriter<Entry<Vertex, u64>>,
@@ -46,18 +46,20 @@ const END: u8 = 2;
 
 impl Naming {
     fn of(ctx: &Context, names: &Names) -> Result<Self> {
-        let Some(list) = names.list() else { return Ok(Self::Numbered) };
-        if list.item_count() + 8 * list.len() > ctx.share(2) as u64 {
+        if let Some(first) = names.first_of_consecutive() {
+            return Ok(Self::Consecutive { first });
+        }
+        if names.text_bytes() + 8 * u64::from(names.count()) > ctx.share(2) as u64 {
             return Ok(Self::Deferred(Box::new(Deferred {
                 ctx: ctx.clone(),
-                list: list.clone(),
+                names: names.clone(),
                 fields: VarWriter::new(ctx)?,
                 gaps: StreamWriter::new(ctx)?,
             })));
         }
-        let mut starts = Array::with_capacity(ctx, list.len() as usize + 1)?;
-        let mut text = Array::with_capacity(ctx, list.item_count() as usize)?;
-        let mut names = list.reader()?;
+        let mut starts = Array::with_capacity(ctx, names.count() as usize + 1)?;
+        let mut text = Array::with_capacity(ctx, names.text_bytes() as usize)?;
+        let mut names = names.reader()?;
         starts.push(0)?;
         while let Some(name) = names.pull()? {
             text.extend_from_slice(name)?;
@@ -90,7 +92,7 @@ impl<W: Write> RowWriter<W> {
     pub fn vertex(&mut self, vertex: Vertex) -> Result<&mut Self> {
         match &mut self.naming {
             _ if vertex >= self.count => return Err(no_such_vertex(vertex, self.count)),
-            Naming::Numbered => _ = self.printer.index(vertex)?,
+            Naming::Consecutive { first } => _ = self.printer.number((*first + vertex).into())?,
             Naming::Loaded { starts, text } => {
                 let name = &text[starts[vertex as usize]..starts[vertex as usize + 1]];
                 self.printer.word((self.quoting)(name))?;
@@ -166,15 +168,16 @@ impl Deferred {
         let (ctx, fields) = (&self.ctx, self.fields.finish()?);
         let mut gaps = sort(ctx, ctx.share(3), self.gaps.finish()?.into_reader()?)?;
         let mut filled = VarSorter::new(ctx, ctx.share(2), |a: &[u8], b| a[..8].cmp(&b[..8]))?;
-        let (mut names, mut seen, mut record) = (self.list.reader()?, 0, Array::new(ctx));
+        let mut names = self.names.reader()?;
+        let mut seen = 0;
+        let mut record = Array::filled(ctx, 8, 0)?;
         while let Some(Entry { key: vertex, value: gap }) = gaps.pull()? {
-            while seen <= vertex {
-                names.pull()?;
-                seen += 1;
+            if seen <= vertex {
+                record.truncate(8);
+                record.extend_from_slice(names.nth(vertex - seen)?)?;
+                seen = vertex + 1;
             }
-            record.clear();
-            record.extend_from_slice(&gap.to_be_bytes())?;
-            record.extend_from_slice(names.current())?;
+            record[..8].copy_from_slice(&gap.to_be_bytes());
             filled.push(&record)?;
         }
         drop((gaps, names));

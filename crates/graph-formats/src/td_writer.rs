@@ -13,7 +13,7 @@ use td_core::Decomposition;
 
 use crate::{
     Error, Names, Result,
-    gr::write_names,
+    graphs::gr::write_names,
     text::{Page, Pen, Printer},
 };
 

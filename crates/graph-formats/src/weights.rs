@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use em_io::{Context, Source, Stream, StreamWriter};
 
 use crate::{
-    Result,
+    Notes, Result,
     text::{Line, quote},
 };
 
@@ -61,7 +61,7 @@ pub struct Weights {
 }
 
 /// `digits` divided by 10 to the power `decimals`.
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, PartialEq, Hash, Pod, Zeroable)]
 #[repr(C, packed(4))]
 pub(crate) struct Decimal {
     digits: i64,
@@ -70,6 +70,15 @@ pub(crate) struct Decimal {
 
 impl Decimal {
     pub(crate) const ONE: Self = Self { digits: 1, decimals: 0 };
+
+    /// A number of up to 16 digits.
+    pub(crate) fn whole(number: u64) -> Self {
+        Self { digits: number as i64, decimals: 0 }
+    }
+
+    pub(crate) fn is_zero(self) -> bool {
+        self.digits == 0
+    }
 
     /// Takes the next word, such as `7`, `-0.25` or `1e-3`.
     pub(crate) fn read(line: &mut Line<'_>) -> Result<Self> {
@@ -128,9 +137,11 @@ impl WeightsWriter {
         Ok(Self { values: StreamWriter::new(ctx)?, most_decimals: 0, total: 0.0 })
     }
 
+    #[inline]
     pub(crate) fn push(&mut self, value: Decimal) -> Result<()> {
         self.most_decimals = self.most_decimals.max(value.decimals);
-        self.total += (value.digits as f64).abs() / 10_f64.powi(value.decimals as i32);
+        let unit = if value.decimals == 0 { 1.0 } else { 10_f64.powi(value.decimals as i32) };
+        self.total += (value.digits as f64).abs() / unit;
         Ok(self.values.push(value)?)
     }
 
@@ -140,5 +151,42 @@ impl WeightsWriter {
         let units =
             self.values.finish()?.into_reader()?.map(|value| value.units(scale)).store(ctx)?;
         Ok(Weights { units, scale, is_rounded: scale.decimals < self.most_decimals })
+    }
+}
+
+/// The weights of edges of which any may lack one. Those weigh 1, unless all lack it.
+pub(crate) struct OptionalWeights {
+    ctx: Context,
+    /// From the first edge that has a weight.
+    writer: Option<WeightsWriter>,
+    missing: u64,
+}
+
+impl OptionalWeights {
+    pub(crate) fn new(ctx: &Context) -> Self {
+        Self { ctx: ctx.clone(), writer: None, missing: 0 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn push(&mut self, weight: Option<Decimal>) -> Result<()> {
+        self.missing += u64::from(weight.is_none());
+        match (&mut self.writer, weight) {
+            (None, None) => Ok(()),
+            (None, Some(first)) => self.start(first),
+            (Some(writer), _) => writer.push(weight.unwrap_or(Decimal::ONE)),
+        }
+    }
+
+    #[cold]
+    fn start(&mut self, first: Decimal) -> Result<()> {
+        let writer = self.writer.insert(WeightsWriter::new(&self.ctx)?);
+        (0..self.missing).try_for_each(|_| writer.push(Decimal::ONE))?;
+        writer.push(first)
+    }
+
+    pub(crate) fn finish(self, notes: &Notes) -> Result<Option<Weights>> {
+        let Some(writer) = self.writer else { return Ok(None) };
+        notes.count(self.missing, "missing weight", "taken as 1");
+        writer.finish(&self.ctx).map(Some)
     }
 }

@@ -1,37 +1,135 @@
-//! How fast each format is read, against `wc`, which only counts the words.
+//! How fast each format is read, against `.gr` and against the first release.
 
-use std::{fs, process::Command};
-
-use anyhow::Result;
-
-use super::{Bench, Input};
-use crate::{
-    process,
-    table::{self, row},
+use std::{
+    fs::{self, File},
+    io::{BufRead, BufReader, BufWriter, Write},
+    path::Path,
 };
 
-pub(super) fn run(bench: &Bench<'_>) -> Result<()> {
-    let Some(graph) = &bench.prepare(Input::Generated("strip -n 5000000 -k 4"))? else {
-        return Ok(());
+use anyhow::{Context, Result};
+
+use super::{Bench, Input, threads::RELEASE};
+use crate::{
+    process::Outcome,
+    table::{self, mebibytes, row},
+    workspace::Bagpipe,
+};
+
+const GRAPHS: [Input<'_>; 2] =
+    [Input::Generated("strip -n 5000000 -k 4"), Input::Data("roads/FLA.gr.xz")];
+const SMALL_BUDGET: &str = "32M";
+
+/// What a file calls the vertex with a number.
+#[derive(Clone, Copy, PartialEq)]
+enum Naming {
+    /// From 0, with a gap after every other one.
+    Integers,
+    Text,
+}
+
+impl Naming {
+    fn name(self, number: u64) -> String {
+        match self {
+            Self::Integers => ((number - 1) * 3 / 2).to_string(),
+            Self::Text => format!("node_{number}"),
+        }
+    }
+}
+
+/// Writes a `.gr` as another tool would, in one of the formats that have names.
+fn write_named(graph: &Path, format: &str, naming: Naming, target: &Path) -> Result<()> {
+    let mut target = BufWriter::new(File::create(target)?);
+    for line in BufReader::new(File::open(graph)?).lines() {
+        let line = line?;
+        match (format, &Vec::from_iter(line.split_whitespace())[..]) {
+            ("csv", ["p", ..]) => writeln!(target, "source,target")?,
+            ("gfa", ["p", _, vertices, _]) => {
+                writeln!(target, "H\tVN:Z:1.0")?;
+                for vertex in 1..=vertices.parse()? {
+                    writeln!(target, "S\t{}\tACGT", naming.name(vertex))?;
+                }
+            }
+            (_, ["p" | "c", ..]) => {}
+            (_, ends) => {
+                let end = |at: usize| {
+                    Ok::<_, anyhow::Error>(naming.name(ends.get(at).context("no edge")?.parse()?))
+                };
+                let [from, to] = [end(0)?, end(1)?];
+                match format {
+                    "csv" => writeln!(target, "{from},{to}")?,
+                    "gfa" => writeln!(target, "L\t{from}\t+\t{to}\t+\t0M")?,
+                    _ => writeln!(target, "{from} {to}")?,
+                }
+            }
+        }
+    }
+    Ok(target.flush()?)
+}
+
+/// A file's rate in MB/s, and the run that gave it.
+fn read(
+    bench: &Bench<'_>,
+    bagpipe: &Bagpipe,
+    file: &Path,
+    options: &str,
+) -> Result<(f64, Outcome)> {
+    let words = format!("validate {options}");
+    let outcome =
+        bench.fastest(|| Ok(bagpipe.run(&words, &[file], &bagpipe.file("output"))?.outcome))?;
+    Ok((fs::metadata(file)?.len() as f64 / 1e6 / outcome.seconds, outcome))
+}
+
+/// Without a release that reads the format, its columns are empty.
+fn compare(
+    bench: &Bench<'_>,
+    release: Option<&Bagpipe>,
+    label: &str,
+    file: &Path,
+    of_gr: f64,
+) -> Result<()> {
+    File::open(file)?.sync_all()?;
+    let over_release = |rate: f64, options: &str| -> Result<String> {
+        let Some(release) = release else { return Ok(String::new()) };
+        Ok(format!("{:.1}×", rate / read(bench, release, file, options)?.0))
     };
-    table::header("Reading, whole process", &["Format", "Size", "Rate", "Over `wc -w`"]);
-    let (file, output) = (&bench.bagpipe.file("converted"), &bench.bagpipe.file("output"));
-    for format in ["pace", "dimacs", "matrix-market", "edge-list", "csv", "dot"] {
-        bench.bagpipe.run(&format!("convert --to {format}"), &[graph], file)?;
-        fs::File::open(file)?.sync_all()?;
-        let ours = bench.fastest(|| Ok(bench.bagpipe.run("validate", &[file], output)?.outcome))?;
-        let peer = bench.fastest(|| {
-            let mut wc = Command::new("wc");
-            wc.env("LC_ALL", "C").arg("-w").arg(file).stdout(fs::File::create(output)?);
-            process::measure(&mut wc, None)
-        })?;
-        let megabytes = fs::metadata(file)?.len() as f64 / 1e6;
-        row!(
-            format,
-            format!("{megabytes:.0} MB"),
-            format!("{:.0} MB/s", megabytes / ours.seconds),
-            format!("{:.2}×", peer.seconds / ours.seconds)
-        );
+    let small = &format!("--memory {SMALL_BUDGET}");
+    let (rate, _) = read(bench, &bench.bagpipe, file, "")?;
+    let (small_rate, small_run) = read(bench, &bench.bagpipe, file, small)?;
+    row!(
+        label,
+        format!("{rate:.0} MB/s"),
+        format!("{:.2}", rate / of_gr),
+        over_release(rate, "")?,
+        format!("{small_rate:.0} MB/s, {}", mebibytes(small_run.peak_bytes)),
+        over_release(small_rate, small)?,
+    );
+    Ok(())
+}
+
+pub(super) fn run(bench: &Bench<'_>) -> Result<()> {
+    let release = &Bagpipe::of_commit(RELEASE)?;
+    let file = &bench.bagpipe.file("converted");
+    for input in GRAPHS {
+        let Some(graph) = &bench.prepare(input)? else { continue };
+        let small = format!("In {SMALL_BUDGET}");
+        let columns =
+            ["Format", "Rate", "Of `.gr`'s", "Over the release", &small, "Over the release"];
+        table::header(&format!("Reading {}, whole process", input.name()), &columns);
+        let (of_gr, _) = read(bench, &bench.bagpipe, graph, "")?;
+        compare(bench, Some(release), "pace", graph, of_gr)?;
+        for (naming, names) in [(Naming::Integers, "integers"), (Naming::Text, "text")] {
+            for format in ["edge-list", "csv", "gfa"] {
+                write_named(graph, format, naming, file)?;
+                compare(bench, Some(release), &format!("{format}, {names}"), file, of_gr)?;
+            }
+        }
+        for format in ["dimacs", "matrix-market", "dot", "graphml", "gml"]
+            .into_iter()
+            .filter(|_| matches!(input, Input::Data(_)))
+        {
+            bench.bagpipe.run(&format!("convert --to {format}"), &[graph], file)?;
+            compare(bench, (!format.starts_with('g')).then_some(release), format, file, of_gr)?;
+        }
     }
     Ok(())
 }

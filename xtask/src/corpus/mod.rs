@@ -1,5 +1,6 @@
 //! The command against public data with known answers.
 
+mod awkward;
 mod control_flow;
 mod outerplanar;
 
@@ -21,6 +22,7 @@ struct Corpus<'a> {
 type Suite = fn(&mut Corpus<'_>) -> Result<()>;
 
 const SUITES: &[(&str, Suite)] = &[
+    ("awkward", awkward::files),
     ("cfg-reach", control_flow::reachability),
     ("outerplanar", outerplanar::all_small_graphs),
     ("cfg-exact", control_flow::treewidths),
@@ -32,6 +34,16 @@ const SUITES: &[(&str, Suite)] = &[
 ];
 
 impl Corpus<'_> {
+    fn count(&mut self, file: &Path, outcome: Result<()>) {
+        match outcome {
+            Ok(()) => self.passed += 1,
+            Err(error) => {
+                println!("FAILED {}: {error:#}", file.display());
+                self.failed += 1;
+            }
+        }
+    }
+
     /// Checks each file of a folder whose name ends in `suffix`.
     fn each(
         &mut self,
@@ -40,13 +52,7 @@ impl Corpus<'_> {
         check: impl Fn(&Bagpipe, &Path) -> Result<()>,
     ) -> Result<()> {
         for file in files_in(&self.data.join(folder), suffix)? {
-            match check(&self.bagpipe, &file) {
-                Ok(()) => self.passed += 1,
-                Err(error) => {
-                    println!("FAILED {}: {error:#}", file.display());
-                    self.failed += 1;
-                }
-            }
+            self.count(&file, check(&self.bagpipe, &file));
         }
         Ok(())
     }

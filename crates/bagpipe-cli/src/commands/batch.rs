@@ -13,11 +13,13 @@ use td_approx::Effort;
 use super::decompose::parse_seconds;
 use crate::{
     failure::{Answer, Failure, Result},
-    run::Run,
+    run::{Extra, Run},
 };
 
 /// So many graphs are handed to the threads at a time.
 const CHUNK: usize = 256;
+/// The summary is one line.
+const MOST_NOTES: usize = 20;
 /// No thread works in less.
 const LEAST_MEMORY: usize = 6 << 20;
 
@@ -69,6 +71,14 @@ struct Rows<'a, 'w> {
     target: BufWriter<&'w mut dyn Write>,
     graphs: u64,
     failures: u64,
+    /// The first few different notes, each with the first graph that has it.
+    notes: Vec<(String, String)>,
+}
+
+/// A graph's row, and what its file has beside the edges.
+struct Figures {
+    row: String,
+    notes: Vec<String>,
 }
 
 impl Batch {
@@ -78,7 +88,7 @@ impl Batch {
         file: &GraphFile,
         seed: u64,
         start: Instant,
-    ) -> Result<String> {
+    ) -> Result<Figures> {
         let mut options = td_approx::Options::default();
         options.seed = seed;
         if let Some(time) = self.time {
@@ -90,16 +100,17 @@ impl Batch {
         let found = td_approx::decompose(ctx, &file.graph, &options)?;
         let (vertices, edges, width) =
             (file.graph.vertex_count(), file.graph.edge_count(), found.decomposition.width());
-        Ok(format!(
+        let row = format!(
             "{vertices}\t{edges}\t{}\t{width}\t{:.6}",
             found.lower_bound,
             start.elapsed().as_secs_f64()
-        ))
+        );
+        Ok(Figures { row, notes: Extra::notes_of(file).collect() })
     }
 }
 
 impl Rows<'_, '_> {
-    fn write(&mut self, name: &str, figures: Result<String>) -> Result<()> {
+    fn write(&mut self, name: &str, figures: Result<Figures>) -> Result<()> {
         let field = |text: &str| {
             String::from_utf8_lossy(&table_field(
                 text.replace(char::is_control, "\u{fffd}").as_bytes(),
@@ -108,7 +119,13 @@ impl Rows<'_, '_> {
         };
         self.graphs += 1;
         self.failures += u64::from(figures.is_err());
+        for note in figures.iter().flat_map(|figures| &figures.notes) {
+            if self.notes.len() < MOST_NOTES && self.notes.iter().all(|(known, _)| known != note) {
+                self.notes.push((note.clone(), name.escape_debug().to_string()));
+            }
+        }
         let rest = figures
+            .map(|figures| figures.row)
             .unwrap_or_else(|failure| format!("\t\t\t\t\t{}", field(&format!("error: {failure}"))));
         writeln!(self.target, "{}\t{rest}", field(name)).map_err(Failure::Write)
     }
@@ -190,6 +207,7 @@ impl Batch {
         let (files, options, seed) =
             (files(&self.paths), run.options.for_reading(), run.options.seed);
         let mut counts = [0; 2];
+        let mut notes = Vec::new();
         run.write(|ctx, target| {
             let target = BufWriter::new(target);
             let mut rows = Rows {
@@ -200,16 +218,21 @@ impl Batch {
                 target,
                 graphs: 0,
                 failures: 0,
+                notes: Vec::new(),
             };
             for (done, chunk) in (0..).step_by(CHUNK).zip(files.chunks(CHUNK)) {
                 ctx.progress(done, files.len() as u64);
                 rows.add_files(chunk)?;
             }
             counts = [rows.graphs, rows.failures];
+            notes = rows.notes;
             Ok(())
         })?;
         run.report.count("graphs", counts[0]);
         run.report.count("failures", counts[1]);
+        for (note, name) in notes {
+            run.unused.add(format!("{note}, first in {name}"));
+        }
         Ok(if counts[1] == 0 { Answer::Yes } else { Answer::SomeFailed })
     }
 }

@@ -5,10 +5,10 @@ use super::GraphArgument;
 use crate::{
     failure::{Answer, Failure, Result},
     options::parse_format,
-    run::Run,
+    run::{Extra, Run},
 };
 
-/// Write a graph as pace, dimacs, matrix-market, dot, edge-list, csv or tsv
+/// Write a graph as pace, dimacs, matrix-market, dot, edge-list, csv, tsv, graphml or gml
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  bagpipe convert friends.csv -o friends.gr.xz\n  bagpipe convert roads.gr --to dot"
@@ -40,21 +40,25 @@ impl Convert {
             )));
         }
         let file = run.read_graph(&self.graph.path)?;
+        let is_markup = matches!(format, Format::GraphMl | Format::Gml);
+        for (extra, is_kept) in [
+            (
+                Extra::EdgeWeights,
+                format != Format::Pace && (format != Format::Dimacs || file.directed),
+            ),
+            (Extra::Directions, !matches!(format, Format::Pace | Format::Csv | Format::Tsv)),
+            (Extra::VertexWeights, is_markup),
+        ] {
+            if is_kept {
+                run.unused.used(extra);
+            }
+        }
         for (is_lost, what) in [
-            (
-                file.edge_weights.is_some()
-                    && (format == Format::Pace || (format == Format::Dimacs && !file.directed)),
-                "weights",
-            ),
-            (
-                file.directed && matches!(format, Format::Pace | Format::Csv | Format::Tsv),
-                "mark for directions",
-            ),
             (!file.names.are_numbered() && format == Format::MatrixMarket, "names"),
             (format == Format::EdgeList, "isolated vertices"),
         ] {
             if is_lost {
-                run.report.remark(format!("{format} has no {what}"));
+                run.unused.add(format!("{format} has no {what}"));
             }
         }
         run.write(|ctx, target| Ok(write_graph(ctx, &file, format, target)?))?;

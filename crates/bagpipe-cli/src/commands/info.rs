@@ -4,7 +4,7 @@ use em_graph::Statistics;
 use super::GraphArgument;
 use crate::{
     failure::{Answer, Result},
-    run::Run,
+    run::{Extra, Run},
 };
 
 /// Describe a graph, one KEY VALUE a line
@@ -18,6 +18,7 @@ pub(crate) struct Info {
 impl Info {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         let file = run.read_graph(&self.graph.path)?;
+        run.unused.used(Extra::Directions);
         let found = Statistics::of(&run.ctx, &file.graph)?;
         let mut text = format!("format {}\ndirected {}\n", file.format, file.directed);
         for (key, value) in [

@@ -9,7 +9,7 @@ use outerplanar::{Embedding, Flaw, Minor, Network, Obstruction, Verdict};
 use super::{GraphArgument, search::Search, separator::Separator};
 use crate::{
     failure::{Answer, Failure, Result},
-    run::Run,
+    run::{Extra, Run},
 };
 
 const EMBEDDING: &str = "outerplanar";
@@ -133,7 +133,10 @@ fn shortest_paths(run: &mut Run, search: &Search, proof: Option<&Path>, name: &s
     let (file, source) = search.read(run)?;
     let embedding = embedding(run, &file, proof, name)?;
     let weights = file.edge_weights.as_ref().filter(|_| name == "sssp");
-    weights.into_iter().for_each(|weights| run.note_rounding(weights));
+    if let Some(weights) = weights {
+        run.unused.used(Extra::EdgeWeights);
+        run.note_rounding(weights);
+    }
     let ctx = &run.ctx;
     let network = Network::new(ctx, &embedding, file.directed, weights.map(|w| &w.units))?;
     let reached = network.shortest_paths(ctx, source)?.into_reader()?;

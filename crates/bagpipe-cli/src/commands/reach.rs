@@ -8,7 +8,7 @@ use reach_oracle::{Digraph, Oracle};
 use super::GraphArgument;
 use crate::{
     failure::{Answer, Failure, Result},
-    run::{Rows, Run},
+    run::{Extra, Rows, Run},
 };
 
 /// Build a reachability index, and ask it
@@ -72,6 +72,7 @@ impl Reach {
 fn build(run: &mut Run, graph: &Path, distances: bool) -> Result<()> {
     run.require_plain_output("an index")?;
     let file = run.read_graph(graph)?;
+    run.unused.used(Extra::Directions);
     let mut digraph = Digraph::new(file.graph.clone()).directed(file.directed);
     if run.options.td.is_some() {
         digraph = digraph.with_decomposition(run.decomposition(&file)?);
@@ -80,6 +81,7 @@ fn build(run: &mut Run, graph: &Path, distances: bool) -> Result<()> {
         _ if !distances => Oracle::new(&run.ctx, &digraph)?,
         None => Oracle::with_distances(&run.ctx, &digraph)?,
         Some(weights) => {
+            run.unused.used(Extra::EdgeWeights);
             run.note_rounding(weights);
             let digraph = digraph.with_weights(weights.units.clone())?;
             Oracle::with_distances(&run.ctx, &digraph)?.with_decimals(weights.scale.decimals())

@@ -10,7 +10,7 @@ use super::GraphArgument;
 use crate::{
     failure::{Answer, Failure, Result},
     instance::Weighted,
-    run::Run,
+    run::{Extra, Run},
 };
 
 #[derive(Args)]
@@ -56,6 +56,7 @@ pub(super) fn depth_first(
 impl Search {
     pub(super) fn read(&self, run: &mut Run) -> Result<(GraphFile, Vertex)> {
         let file = run.read_graph(&self.graph.path)?;
+        run.unused.used(Extra::Directions);
         let unknown =
             || Failure::BadInput(format!("--source: the graph has no vertex {:?}", self.source));
         let source = file.names.find(&self.source)?.ok_or_else(unknown)?;

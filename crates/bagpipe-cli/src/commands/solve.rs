@@ -11,7 +11,7 @@ use super::GraphArgument;
 use crate::{
     failure::{Answer, Failure, Result},
     instance::Weighted,
-    run::{Rows, Run},
+    run::{Extra, Rows, Run},
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -52,7 +52,7 @@ pub(crate) struct Solve {
     problem: Problem,
     #[command(flatten)]
     graph: GraphArgument,
-    /// Lines VERTEX WEIGHT; a vertex without one weighs 1. Edge weights come from the graph's file
+    /// Lines VERTEX WEIGHT; a vertex without one weighs 1 [default: those in the graph's file]
     #[arg(long, value_name = "FILE")]
     weights: Option<PathBuf>,
     /// The size of a k-closure
@@ -114,6 +114,7 @@ impl Solve {
             let none = || {
                 Failure::BadInput("the graph has no terminals; list them with --terminals".into())
             };
+            run.unused.used(Extra::Terminals);
             return file.terminals.clone().ok_or_else(none);
         };
         let input = run.open(path)?;
@@ -126,11 +127,13 @@ impl Solve {
             (run.read_graph(&self.graph.path)?, self.problem, &run.ctx.clone());
         let terminals =
             (problem == Problem::SteinerTree).then(|| self.terminals(run, &file)).transpose()?;
-        if file.directed && problem != Problem::KClosure {
-            run.report.remark("directions ignored");
+        if problem == Problem::KClosure {
+            run.unused.used(Extra::Directions);
         }
         let weighted = if problem.weighs_edges() {
             Weighted::ByEdges
+        } else if problem.weighs_vertices() && self.weights.is_none() {
+            Weighted::ByOwnVertices
         } else {
             Weighted::ByVertices(self.weights.as_deref())
         };

@@ -24,18 +24,21 @@ pub(crate) fn with_names(
 impl Run {
     /// `-` is standard input.
     pub(crate) fn open(&mut self, path: &Path) -> Result<Input> {
-        if path != "-" {
-            return Ok(Input::open(path)?);
-        }
-        if std::mem::replace(&mut self.stdin_is_used, true) {
+        let is_stdin = path == "-";
+        if is_stdin && self.stdin_is_used {
             return Err(Failure::BadInput("only one file can come from standard input".into()));
         }
-        Ok(Input::new("standard input", io::stdin()))
+        self.stdin_is_used |= is_stdin;
+        let input =
+            if is_stdin { Input::new("standard input", io::stdin()) } else { Input::open(path)? };
+        self.unused.watch(&input);
+        Ok(input)
     }
 
     pub(crate) fn read_graph(&mut self, path: &Path) -> Result<GraphFile> {
         let input = self.open(path)?;
         let file = read_graph(&self.ctx, input, &self.options.for_reading())?;
+        self.unused.set_graph(&file);
         let (vertices, edges) = (file.graph.vertex_count(), file.graph.edge_count());
         self.report.figure("format", file.format.name());
         self.report.figure("vertices", vertices);

@@ -1,11 +1,13 @@
 mod inputs;
 mod results;
+mod unused;
 
 use std::{sync::Arc, time::Instant};
 
 use em_io::{Config, Context};
 pub(crate) use inputs::with_names;
 pub(crate) use results::Rows;
+pub(crate) use unused::Extra;
 
 use crate::{
     failure::{Answer, Failure, Result},
@@ -20,6 +22,7 @@ pub(crate) struct Run {
     pub(crate) ctx: Context,
     pub(crate) options: CommonOptions,
     pub(crate) report: Report,
+    pub(crate) unused: unused::Unused,
     output: Option<Output>,
     report_file: Option<Output>,
     progress: Option<Arc<Progress>>,
@@ -55,6 +58,7 @@ impl Run {
         Ok(Self {
             ctx: config.build()?,
             report: Report::default(),
+            unused: Default::default(),
             output: Some(Output::open(options.output.as_deref())?),
             report_file: options
                 .report
@@ -77,6 +81,9 @@ impl Run {
     pub(crate) fn finish(mut self, answer: Answer) -> Result<Answer> {
         let time = self.start.elapsed();
         self.clear_progress();
+        let notes = self.unused.notes();
+        notes.iter().for_each(|note| self.report.remark(note));
+        self.report.figure("notes", notes);
         if let Some(file) = self.report_file.take() {
             let json = self.report.json(&self.ctx, time);
             file.write(|target| writeln!(target, "{json:#}").map_err(Failure::Write))?;

@@ -61,3 +61,40 @@ fn a_closed_pipe_is_met_with_silence() {
     let ran = Sandbox::new().sh("bagpipe generate path -n 200000 | head -n 1");
     assert_eq!((&*ran.out, &*ran.err), ("p tw 200000 199999\n", ""));
 }
+
+#[test]
+fn what_a_command_leaves_unused_is_in_the_summary_and_the_report() {
+    let sandbox = Sandbox::new();
+    sandbox.write("roads.csv", "from,to,km\na,b,5\nb,c,7\na,c,20\n");
+    sandbox.write("costs.csv", "vertex,weight,remark\na,3,x\n");
+    sandbox.write("heavy.clq", "p edge 3 2\nn 2 10\ne 1 2\ne 2 3\n");
+    for (arguments, notes) in [
+        ("sssp roads.csv --source a", &["column \"km\" ignored (see --columns)"][..]),
+        ("sssp roads.csv --source a --columns from,to,km --directed", &[]),
+        (
+            "order roads.csv --columns 1,2,3 --directed",
+            &["directions ignored", "edge weights ignored"],
+        ),
+        ("solve independent-set heavy.clq", &[]),
+        ("solve coloring heavy.clq", &["vertex weights ignored"]),
+        ("convert heavy.clq --to gml", &[]),
+        ("batch heavy.clq", &["vertex weights ignored, first in heavy.clq"]),
+        (
+            "solve vertex-cover roads.csv --columns 1,2,3 --weights costs.csv",
+            &[
+                "edge weights ignored",
+                "costs.csv: 1 header row ignored",
+                "costs.csv: column \"remark\" ignored",
+            ],
+        ),
+    ] {
+        let line = format!("bagpipe {arguments}");
+        assert_eq!(sandbox.report(&line)["notes"], serde_json::json!(notes), "{line}");
+        assert!(sandbox.sh(&line).err.contains(&notes.join("; ")));
+    }
+    assert!(
+        sandbox.ok("bagpipe sssp roads.csv --source a --columns from,to,km").contains("c 12 b")
+    );
+    assert_eq!(sandbox.ok("bagpipe solve independent-set heavy.clq"), "s 10\n2\n");
+    sandbox.fails("printf 'a to b\\nb to c\\n' | bagpipe decompose", 2, "--columns 1,3");
+}

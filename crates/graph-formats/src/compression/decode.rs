@@ -1,136 +1,109 @@
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+//! From a file's bytes to its text: decompressing, unpacking and converting, each by content.
 
-use encoding_rs_io::DecodeReaderBytesBuilder;
-use ruzstd::decoding::{
-    BlockDecodingStrategy, FrameDecoder,
-    errors::{FrameDecoderError, ReadFrameHeaderError},
+use std::{
+    io::{self, BufRead},
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering::Relaxed},
+    },
 };
 
-use super::Compression;
+use encoding_rs::Encoding;
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::bufread::GzDecoder;
+use lzma_rust2::{LzmaReader, XzReader};
 
-type Bytes = Box<dyn Read + Send>;
+use super::{
+    Compression, archive,
+    members::{Joined, Zstd},
+    peek::{Bytes, Peek},
+};
+use crate::Notes;
 
-/// The history that `xz` and `zstd` keep at their usual settings. Later parts of a file may use
+/// The history that `xz` and `zstd` keep at their usual settings. Later blocks of a member may use
 /// this much even if the first one uses less.
 const USUAL_WINDOW: u64 = 8 << 20;
+/// Enough for any magic number, and for an XML declaration.
+const START_BYTES: usize = 128;
+
+/// How many of the bytes that it has produced a decompressor may keep.
+#[derive(Clone, Default)]
+pub(crate) struct Window(Arc<AtomicU64>);
+
+impl Window {
+    pub(crate) fn bytes(&self) -> u64 {
+        self.0.load(Relaxed)
+    }
+
+    /// Takes note of what a member states, and returns what it is allowed.
+    pub(super) fn widen(&self, stated: Option<u64>) -> u64 {
+        let allowed = stated.unwrap_or(0).max(USUAL_WINDOW);
+        self.0.fetch_max(allowed, Relaxed);
+        allowed
+    }
+}
 
 /// A file's text as UTF-8, or as whatever 8-bit encoding it is in.
 pub(crate) struct Decoded {
     pub(crate) text: Bytes,
-    /// The decompressor keeps up to this many of the bytes that it has produced.
-    pub(crate) window: u64,
+    pub(crate) window: Window,
+    /// The file's name in its archive, if it was in one.
+    pub(crate) member: Option<String>,
 }
 
-/// The first bytes, and a reader that still has them.
-fn peek(mut bytes: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
-    let mut start = Vec::new();
-    bytes.by_ref().take(64).read_to_end(&mut start)?;
-    Ok((start.clone(), Box::new(Cursor::new(start).chain(bytes))))
+fn decompress(mut bytes: Peek, window: &Window) -> io::Result<Peek> {
+    let start = bytes.peek(START_BYTES);
+    // The `.lzma` format has no magic number, but nearly always these settings.
+    if let [0x5d, 0, 0, third, fourth, ..] = *start {
+        window.widen(Some(u32::from_le_bytes([0, 0, third, fourth]).into()));
+        return Ok(Peek::new(LzmaReader::new_mem_limit(bytes, u32::MAX, None)?));
+    }
+    let window = window.clone();
+    Ok(match Compression::from_magic(start) {
+        None => bytes,
+        Some(Compression::Gzip) => Peek::new(Joined::<GzDecoder<Peek>>::new(bytes, window)),
+        Some(Compression::Bzip2) => Peek::new(bzip2::bufread::MultiBzDecoder::new(bytes)),
+        Some(Compression::Xz) => Peek::new(Joined::<XzReader<Peek>>::new(bytes, window)),
+        Some(Compression::Zstd) => Peek::new(Zstd::new(bytes, window)),
+    })
 }
 
-pub(crate) fn decode(bytes: Bytes) -> io::Result<Decoded> {
-    let (start, bytes) = peek(bytes)?;
-    let (plain, window): (Bytes, u64) = match Compression::from_magic(&start) {
-        None => (bytes, 0),
-        Some(Compression::Gzip) => (Box::new(flate2::read::MultiGzDecoder::new(bytes)), 0),
-        Some(Compression::Bzip2) => (Box::new(bzip2::read::MultiBzDecoder::new(bytes)), 0),
-        Some(Compression::Xz) => {
-            let window = xz_window(&start).unwrap_or(0).max(USUAL_WINDOW);
-            let limit_kib = (window >> 10) as u32 + 1024;
-            let reader =
-                lzma_rust2::XzReader::new_mem_limit(BufReader::new(bytes), true, limit_kib);
-            (Box::new(reader), window)
-        }
-        Some(Compression::Zstd) => {
-            let window = zstd_window(&start).unwrap_or(0).max(USUAL_WINDOW);
-            let mut frame = Box::new(FrameDecoder::new());
-            frame.set_max_window_size(window);
-            (Box::new(Zstd { source: BufReader::new(bytes), frame, in_frame: false }), window)
-        }
-    };
-    Ok(Decoded { text: to_utf8(plain)?, window })
+pub(crate) fn decode(bytes: Bytes, notes: &Notes) -> io::Result<Decoded> {
+    let window = Window::default();
+    let mut plain = decompress(Peek::new(bytes), &window)?;
+    let mut member = None;
+    if let Some(kind) = archive::Kind::of(&mut plain) {
+        let only = archive::OnlyFile::open(kind, plain, notes.clone())?;
+        member = Some(only.name().to_owned());
+        plain = decompress(Peek::new(only), &window)?;
+    }
+    Ok(Decoded { text: to_utf8(plain), window, member })
+}
+
+/// What an XML declaration names, unless that cannot be true of bytes that are readable as ASCII.
+fn declared_encoding(start: &[u8]) -> Option<&'static Encoding> {
+    let declaration = start.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let rest = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
+    let label = rest.split(|byte| b"\"'".contains(byte)).nth(1)?;
+    let is_legacy =
+        |found: &&'static Encoding| found.is_ascii_compatible() && *found != encoding_rs::UTF_8;
+    Encoding::for_label(label).filter(is_legacy)
 }
 
 /// Drops a byte-order mark, and converts UTF-16, which without a mark shows by its zero bytes.
-fn to_utf8(bytes: Bytes) -> io::Result<Bytes> {
-    let (start, mut bytes) = peek(bytes)?;
-    let missing_mark: &[u8] = match start[..] {
-        [0xef, 0xbb, 0xbf, ..] => return bytes.read_exact(&mut [0; 3]).map(|()| bytes),
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => &[],
-        [1..=0x7f, 0, 1..=0x7f, 0, ..] => &[0xff, 0xfe],
-        [0, 1..=0x7f, 0, 1..=0x7f, ..] => &[0xfe, 0xff],
-        _ => return Ok(bytes),
+fn to_utf8(mut bytes: Peek) -> Bytes {
+    let encoding = match *bytes.peek(START_BYTES) {
+        [0xef, 0xbb, 0xbf, ..] => {
+            bytes.consume(3);
+            None
+        }
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => Some(encoding_rs::UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f, ..] => Some(encoding_rs::UTF_16BE),
+        ref start => declared_encoding(start),
     };
-    Ok(Box::new(DecodeReaderBytesBuilder::new().build(missing_mark.chain(bytes))))
-}
-
-/// The dictionary size of the first block: the property byte of its last filter, LZMA2.
-fn xz_window(start: &[u8]) -> Option<u64> {
-    const STREAM_HEADER: usize = 12;
-    let header = start.get(STREAM_HEADER..)?;
-    let header = header.get(..usize::from(*header.first()?) * 4)?;
-    let property = header.windows(3).rfind(|filter| filter[..2] == [0x21, 1])?[2].min(40);
-    Some(u64::from(2 | property & 1) << (property / 2 + 11))
-}
-
-/// The window of the first frame; a frame of one segment keeps all of its content.
-fn zstd_window(start: &[u8]) -> Option<u64> {
-    let [0x28, _, _, _, flags, ref rest @ ..] = *start else { return None };
-    if flags & 0x20 == 0 {
-        let descriptor = *rest.first()?;
-        return Some(u64::from(8 + (descriptor & 7)) << (7 + (descriptor >> 3)));
+    if encoding.is_none() {
+        return Box::new(bytes);
     }
-    let size = rest.get(..1 << (flags >> 6))?;
-    Some(size.iter().rfold(0, |size, &byte| size << 8 | u64::from(byte)))
-}
-
-/// Reads all frames of a file, and checks their sums.
-struct Zstd {
-    source: BufReader<Bytes>,
-    frame: Box<FrameDecoder>,
-    in_frame: bool,
-}
-
-impl Zstd {
-    fn begin_frame(&mut self) -> io::Result<()> {
-        match self.frame.reset(&mut self.source) {
-            Ok(()) => self.in_frame = true,
-            Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
-                length,
-                ..
-            })) => _ = io::copy(&mut (&mut self.source).take(length.into()), &mut io::sink())?,
-            Err(cause) => return Err(io::Error::other(cause)),
-        }
-        Ok(())
-    }
-
-    fn end_frame(&mut self) -> io::Result<()> {
-        self.in_frame = false;
-        match self.frame.get_checksum_from_data() {
-            stored @ Some(_) if stored != self.frame.get_calculated_checksum() => {
-                Err(io::Error::other("the zstd checksum does not match"))
-            }
-            _ => Ok(()),
-        }
-    }
-}
-
-impl Read for Zstd {
-    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
-        loop {
-            if !self.in_frame {
-                if self.source.fill_buf()?.is_empty() {
-                    return Ok(0);
-                }
-                self.begin_frame()?;
-            } else if self.frame.can_collect() > 0 {
-                return self.frame.read(target);
-            } else if self.frame.is_finished() {
-                self.end_frame()?;
-            } else {
-                let one_block = BlockDecodingStrategy::UptoBlocks(1);
-                self.frame.decode_blocks(&mut self.source, one_block).map_err(io::Error::other)?;
-            }
-        }
-    }
+    let mut builder = DecodeReaderBytesBuilder::new();
+    Box::new(builder.encoding(encoding).strip_bom(true).build(bytes))
 }

@@ -1,9 +1,12 @@
+mod archive;
 mod decode;
 mod encode;
+mod members;
+mod peek;
 
 use std::path::Path;
 
-pub(crate) use decode::{Decoded, decode};
+pub(crate) use decode::{Decoded, Window, decode};
 pub use encode::Compressor;
 
 /// A compressed container.

@@ -1,11 +1,10 @@
 use std::hash::BuildHasher;
 
 use em_io::{Array, Context, HashIndex, Result, prefetch};
+use em_sort::{Entry, Natural, sort_slice};
 use rustc_hash::FxBuildHasher;
 
-fn hash(name: &[u8]) -> u32 {
-    FxBuildHasher.hash_one(name) as u32
-}
+use super::compare;
 
 /// Numbers distinct names in order of arrival, in memory.
 pub(crate) struct Interner {
@@ -40,24 +39,87 @@ impl Interner {
         self.index.clear();
     }
 
-    /// Looking a name up misses the cache three times in a row. This lets many names wait at once.
-    pub(crate) fn prefetch<const N: usize>(&self, names: [&[u8]; N]) {
-        let hashes = names.map(hash);
-        hashes.iter().for_each(|&hash| self.index.prefetch(hash));
-        let likely = hashes.map(|hash| self.index.find(hash, |_| true).unwrap_or(0) as usize);
-        likely.iter().for_each(|&number| prefetch(&self.ends, number));
+    #[inline(always)]
+    pub(crate) fn hash(name: &[u8]) -> u32 {
+        FxBuildHasher.hash_one(name) as u32
+    }
+
+    /// Looking a name up misses the cache three times in a row. This starts the first miss.
+    #[inline(always)]
+    pub(crate) fn prefetch_hash(&self, hash: u32) {
+        self.index.prefetch(hash);
+    }
+
+    /// This lets up to `N` names wait for the other two at once.
+    pub(crate) fn prefetch_names<const N: usize>(&self, hashes: impl Iterator<Item = u32>) {
+        let mut likely = [0; N];
+        for (number, hash) in likely.iter_mut().zip(hashes) {
+            *number = self.index.find(hash, |_| true).unwrap_or(0) as usize;
+            prefetch(&self.ends, *number);
+        }
         let starts = likely.iter().filter_map(|number| self.ends.get(number.checked_sub(1)?));
         starts.for_each(|&start| prefetch(&self.text, start));
     }
 
+    pub(crate) fn find(&self, name: &[u8]) -> Option<u32> {
+        self.index.find(Self::hash(name), |number| self.name(number) == name)
+    }
+
     /// The name's number, which is [`len`](Self::len) if it is new.
     pub(crate) fn intern(&mut self, name: &[u8]) -> Result<u32> {
-        let hash = hash(name);
+        self.intern_hashed(name, Self::hash(name))
+    }
+
+    #[inline(always)]
+    pub(crate) fn intern_hashed(&mut self, name: &[u8], hash: u32) -> Result<u32> {
         if let Some(number) = self.index.find(hash, |number| self.name(number) == name) {
             return Ok(number);
         }
         self.text.extend_from_slice(name)?;
         self.ends.push(self.text.len())?;
         self.index.push(hash)
+    }
+
+    /// Visits the names and their numbers in the order of [`compare`].
+    pub(crate) fn for_each_sorted(
+        &self,
+        mut visit: impl FnMut(&[u8], u32) -> Result<()>,
+    ) -> Result<()> {
+        const AHEAD: usize = 16;
+        let entries = self.sorted()?;
+        for (at, entry) in entries.iter().enumerate() {
+            if let Some([.., near, _, _, _, _, _, _, _, far]) = entries.get(at..at + AHEAD) {
+                prefetch(&self.ends, far.value as usize);
+                prefetch(&self.text, self.ends[near.value as usize].saturating_sub(1));
+            }
+            visit(self.name(entry.value), entry.value)?;
+        }
+        Ok(())
+    }
+
+    /// A radix sort by the length and by the bytes after the start that all names share. Few names
+    /// agree in those, and they are compared.
+    fn sorted(&self) -> Result<Array<Entry<u64, u32>>> {
+        const LONG: usize = u8::MAX as usize;
+        let ctx = self.text.context();
+        let mut shared = if self.len() == 0 { &[] } else { self.name(0) };
+        for name in (0..self.len()).map(|number| self.name(number)) {
+            if !name.starts_with(shared) {
+                shared = &shared[..shared.iter().zip(name).take_while(|(a, b)| a == b).count()];
+            }
+        }
+        let entry = |value: u32| {
+            let name = self.name(value);
+            let mut key = [name.len().min(LONG) as u8, 0, 0, 0, 0, 0, 0, 0];
+            let rest = if name.len() < LONG { &name[shared.len()..] } else { &[] };
+            key[1..].iter_mut().zip(rest).for_each(|(slot, &byte)| *slot = byte);
+            Entry { key: u64::from_be_bytes(key), value }
+        };
+        let mut entries = Array::collect(ctx, (0..self.len()).map(entry))?;
+        sort_slice(ctx, &mut entries, Natural)?;
+        for tied in entries.chunk_by_mut(|a, b| ({ a.key }) == ({ b.key })) {
+            tied.sort_unstable_by(|a, b| compare(self.name(a.value), self.name(b.value)));
+        }
+        Ok(entries)
     }
 }

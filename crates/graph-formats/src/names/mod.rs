@@ -1,18 +1,21 @@
 //! What a file calls its vertices, for any number of them.
 
-mod collector;
+mod edges;
+mod integers;
 mod interner;
 mod quoting;
 mod resolver;
+mod texts;
 
 use std::cmp::Ordering;
 
-pub(crate) use collector::NamedEdges;
+pub(crate) use edges::{NamedEdges, plain_integer, renamed};
 use em_graph::Vertex;
-use em_io::{Source, VarStream, from_fn};
+use em_io::{Source, Stream, StreamReader, VarReader, VarStream, from_fn};
 pub(crate) use interner::Interner;
 pub(crate) use quoting::{decode_text, for_edge_list, has_blank_end, take_name, with_quotes};
-pub(crate) use resolver::Resolver;
+pub(crate) use resolver::{Resolver, WeightsByName};
+pub(crate) use texts::{Mention, Texts};
 
 use crate::Result;
 
@@ -31,16 +34,58 @@ fn compare(first: &[u8], second: &[u8]) -> Ordering {
 #[derive(Clone, Debug)]
 pub struct Names {
     count: u32,
-    /// In order; `None` for 1 to n.
-    list: Option<VarStream<u8>>,
+    list: List,
     /// Whether a name starts with `#` or `%`, so that such a line is no comment.
     resemble_comments: bool,
+}
+
+/// The names in order.
+#[derive(Clone, Debug)]
+enum List {
+    Consecutive { first: u32 },
+    Integers(Stream<u32>),
+    Texts(VarStream<u8>),
+}
+
+/// Goes through the names in order, as text.
+pub(crate) struct NameReader {
+    source: NameSource,
+    digits: itoa::Buffer,
+}
+
+enum NameSource {
+    Consecutive { first: u32, left: std::ops::Range<Vertex> },
+    Integers(StreamReader<u32>),
+    Texts(VarReader<u8>),
+}
+
+impl NameReader {
+    pub(crate) fn pull(&mut self) -> em_io::Result<Option<&[u8]>> {
+        let number = match &mut self.source {
+            NameSource::Consecutive { first, left } => left.next().map(|vertex| *first + vertex),
+            NameSource::Integers(numbers) => numbers.pull()?,
+            NameSource::Texts(texts) => return texts.pull(),
+        };
+        Ok(number.map(|number| self.digits.format(number).as_bytes()))
+    }
+
+    /// The name after the next `skipped` ones; empty at the end.
+    pub(crate) fn nth(&mut self, skipped: u32) -> em_io::Result<&[u8]> {
+        (0..skipped).try_for_each(|_| self.pull().map(drop))?;
+        Ok(self.pull()?.unwrap_or_default())
+    }
 }
 
 impl Names {
     /// The names 1 to `count`.
     pub fn numbered(count: u32) -> Self {
-        Self { count, list: None, resemble_comments: false }
+        Self::consecutive(1, count)
+    }
+
+    /// The last name must fit 32 bits.
+    pub(crate) fn consecutive(first: u32, count: u32) -> Self {
+        let first = if count == 0 { 1 } else { first };
+        Self { count, list: List::Consecutive { first }, resemble_comments: false }
     }
 
     /// The number of vertices.
@@ -50,21 +95,42 @@ impl Names {
 
     /// Whether the names are 1 to n.
     pub fn are_numbered(&self) -> bool {
-        self.list.is_none()
+        self.first_of_consecutive() == Some(1)
     }
 
-    pub(crate) fn list(&self) -> Option<&VarStream<u8>> {
-        self.list.as_ref()
+    pub(crate) fn first_of_consecutive(&self) -> Option<u32> {
+        match self.list {
+            List::Consecutive { first } => Some(first),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn resemble_comments(&self) -> bool {
+        self.resemble_comments
+    }
+
+    /// At least the length of all names together.
+    pub(crate) fn text_bytes(&self) -> u64 {
+        const MOST_DIGITS: u64 = 10;
+        match &self.list {
+            List::Texts(texts) => texts.item_count(),
+            _ => MOST_DIGITS * u64::from(self.count),
+        }
+    }
+
+    pub(crate) fn reader(&self) -> Result<NameReader> {
+        let source = match &self.list {
+            &List::Consecutive { first } => NameSource::Consecutive { first, left: 0..self.count },
+            List::Integers(numbers) => NameSource::Integers(numbers.reader()?),
+            List::Texts(texts) => NameSource::Texts(texts.reader()?),
+        };
+        Ok(NameReader { source, digits: itoa::Buffer::new() })
     }
 
     /// Each vertex's name, in order.
     pub fn all(&self) -> Result<impl Source<Item = String> + use<>> {
-        let mut list = self.list.as_ref().map(VarStream::reader).transpose()?;
-        let mut numbers = 1..=self.count;
-        Ok(from_fn(move || match &mut list {
-            Some(list) => Ok(list.pull()?.map(|name| String::from_utf8_lossy(name).into())),
-            None => Ok(numbers.next().map(|number| number.to_string())),
-        }))
+        let mut names = self.reader()?;
+        Ok(from_fn(move || Ok(names.pull()?.map(|name| String::from_utf8_lossy(name).into()))))
     }
 
     /// One vertex's name, in up to one scan. To write many, use a [`RowWriter`](crate::RowWriter).
@@ -72,21 +138,22 @@ impl Names {
         if vertex >= self.count {
             return Err(no_such_vertex(vertex, self.count));
         }
-        let Some(list) = &self.list else { return Ok((vertex + 1).to_string()) };
-        let mut names = list.reader()?;
-        for _ in 0..=vertex {
-            names.pull()?;
+        if let Some(first) = self.first_of_consecutive() {
+            return Ok((first + vertex).to_string());
         }
-        Ok(String::from_utf8_lossy(names.current()).into())
+        Ok(String::from_utf8_lossy(self.reader()?.nth(vertex)?).into())
     }
 
     /// The vertex with this name, in up to one scan.
     pub fn find(&self, name: &str) -> Result<Option<Vertex>> {
-        let Some(list) = &self.list else {
-            let number = name.parse().ok().filter(|number| (1..=self.count).contains(number));
-            return Ok(number.map(|number: u32| number - 1));
-        };
-        let mut names = list.reader()?;
+        if let Some(first) = self.first_of_consecutive() {
+            // In a numbered graph, `007` is vertex 7.
+            let number =
+                if first == 1 { name.parse().ok() } else { plain_integer(name.as_bytes()) };
+            let vertex = number.and_then(|number: u32| number.checked_sub(first));
+            return Ok(vertex.filter(|&vertex| vertex < self.count));
+        }
+        let mut names = self.reader()?;
         for vertex in 0..self.count {
             if names.pull()? == Some(name.as_bytes()) {
                 return Ok(Some(vertex));

@@ -1,110 +1,144 @@
+//! Finding the vertices of many names, by sorting them and joining them with the graph's.
+
 use std::cmp::Ordering;
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::Vertex;
-use em_io::{Array, Context, Record, Source, Stream, StreamWriter, VarStream, VarWriter};
-use em_sort::{Entry, Sorter, VarSorter};
+use em_io::{Array, Context, Record, Source, Stream, StreamWriter, VarWriter};
+use em_sort::{Entry, Lookup, Sorter, VarSorter, sort};
 
-use super::{Names, compare, take_name};
+use super::{Names, compare, decode_text};
 use crate::{
-    Result,
-    text::{Line, Lines, quote},
+    Result, Weights,
+    text::{Lines, quote},
+    weights::{Decimal, WeightsWriter},
 };
 
-/// A line's vertex, and what else the line says.
+/// A name's vertex, and what else its line says.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
 pub(crate) struct Resolved<T> {
     pub(crate) vertex: Vertex,
-    pub(crate) line: u64,
-    column: u8,
+    line: u64,
+    position: u64,
     pub(crate) value: T,
 }
 
-/// Reads files whose lines start with a vertex's name.
-pub(crate) struct Resolver<'a> {
-    pub(crate) ctx: &'a Context,
-    pub(crate) names: &'a Names,
+/// Names that wait for their vertices.
+pub(crate) struct Resolver<T> {
+    ctx: Context,
+    /// A `Resolved`, and then the name.
+    open: VarWriter<u8>,
+    values: std::marker::PhantomData<T>,
 }
 
 fn unknown(lines: &Lines, line: u64, name: &[u8]) -> crate::Error {
     lines.error_at(line, format!("the graph has no vertex {}", quote(name)))
 }
 
-impl Resolver<'_> {
-    /// The first `per_line` names of each remaining line in order, the last with what `rest` makes
-    /// of the line. Takes O(sort(N)) I/Os.
-    pub(crate) fn read<T: Record>(
-        &self,
-        lines: &mut Lines,
-        per_line: u8,
-        mut rest: impl FnMut(Line<'_>) -> Result<T>,
-    ) -> Result<Stream<Resolved<T>>> {
-        let (mut found, mut open) = (StreamWriter::new(self.ctx)?, VarWriter::new(self.ctx)?);
-        while let Some(mut line) = lines.next()? {
-            if self.is_comment(line) {
-                continue;
-            }
-            for column in 0..per_line {
-                let name = take_name(&mut line)?;
-                let value = if column + 1 == per_line { rest(line)? } else { T::zeroed() };
-                let mut entry = Resolved { vertex: 0, line: line.line_number(), column, value };
-                if self.names.are_numbered() {
-                    let missing = || {
-                        line.error(format!("the graph has no vertex {}", quote(name.as_bytes())))
-                    };
-                    entry.vertex = self.names.find(&name)?.ok_or_else(missing)?;
-                    found.push(entry)?;
-                } else {
-                    open.push_parts(bytemuck::bytes_of(&entry), name.as_bytes())?;
-                }
-            }
-        }
-        let (found, open) = (found.finish()?, open.finish()?);
-        self.names.list().map_or(Ok(found), |list| self.join(lines, open, list))
+impl<T: Record> Resolver<T> {
+    const HEAD: usize = size_of::<Resolved<T>>();
+
+    pub(crate) fn new(ctx: &Context) -> Result<Self> {
+        Ok(Self { ctx: ctx.clone(), open: VarWriter::new(ctx)?, values: Default::default() })
     }
 
-    fn is_comment(&self, mut line: Line<'_>) -> bool {
-        match line.word() {
-            [b'#' | b'%', ..] => !self.names.resemble_comments,
-            word => word == b"c" && self.names.are_numbered(),
-        }
+    pub(crate) fn push(&mut self, name: &[u8], line: u64, value: T) -> Result<()> {
+        let entry = Resolved { vertex: 0, line, position: self.open.len(), value };
+        Ok(self.open.push_parts(bytemuck::bytes_of(&entry), decode_text(name).as_bytes())?)
     }
 
-    fn join<T: Record>(
-        &self,
-        lines: &Lines,
-        open: VarStream<u8>,
-        list: &VarStream<u8>,
-    ) -> Result<Stream<Resolved<T>>> {
-        let (ctx, head) = (self.ctx, size_of::<Resolved<T>>());
-        let mut by_name =
-            VarSorter::new(ctx, ctx.share(2), |a, b| compare(&a[head..], &b[head..]))?;
-        let mut open = open.into_reader()?;
+    /// In the order of pushing, in O(sort(N)) I/Os. The first unknown name is an error.
+    pub(crate) fn finish(self, lines: &Lines, names: &Names) -> Result<Stream<Resolved<T>>> {
+        let ctx = &self.ctx;
+        let mut open = self.open.finish()?.into_reader()?;
+        if names.first_of_consecutive().is_some() {
+            let mut found = StreamWriter::new(ctx)?;
+            while let Some((entry, name)) = open.pull()?.map(Self::split) {
+                let vertex = names.find(&decode_text(name))?;
+                let vertex = vertex.ok_or_else(|| unknown(lines, entry.line, name))?;
+                found.push(Resolved { vertex, ..entry })?;
+            }
+            return Ok(found.finish()?);
+        }
+
+        let by_name = |a: &[u8], b: &[u8]| compare(&a[Self::HEAD..], &b[Self::HEAD..]);
+        let mut by_name = VarSorter::new(ctx, ctx.share(2), by_name)?;
         while let Some(record) = open.pull()? {
             by_name.push(record)?;
         }
         drop(open);
-        let (mut by_name, mut names) = (by_name.finish()?, list.reader()?);
-        let mut by_line = Sorter::new(ctx, ctx.share(2))?;
-        let (mut vertex, mut has_name) = (0, names.pull()?.is_some());
-        let (mut first_unknown, mut unknown_name) = (u64::MAX, Array::new(ctx));
-        while let Some((entry, name)) = by_name.pull()?.map(|record| record.split_at(head)) {
-            while has_name && compare(names.current(), name) == Ordering::Less {
-                (vertex, has_name) = (vertex + 1, names.pull()?.is_some());
+        let mut by_name = by_name.finish()?;
+        let mut list = names.reader()?;
+        let mut by_position = Sorter::new(ctx, ctx.share(2))?;
+        let mut vertex = 0;
+        let mut known = list.pull()?;
+        let mut first_unknown = u64::MAX;
+        let mut unknown_name = Array::new(ctx);
+        while let Some((entry, name)) = by_name.pull()?.map(Self::split) {
+            while known.is_some_and(|known| compare(known, name) == Ordering::Less) {
+                vertex += 1;
+                known = list.pull()?;
             }
-            let entry = Resolved::<T> { vertex, ..bytemuck::pod_read_unaligned(entry) };
-            if has_name && names.current() == name {
-                by_line
-                    .push(Entry { key: entry.line << 8 | u64::from(entry.column), value: entry })?;
+            if known == Some(name) {
+                let value = Resolved { vertex, ..entry };
+                by_position.push(Entry { key: entry.position, value })?;
             } else if entry.line < first_unknown {
-                (first_unknown, unknown_name) = (entry.line, Array::from_slice(ctx, name)?);
+                first_unknown = entry.line;
+                unknown_name = Array::from_slice(ctx, name)?;
             }
         }
         if first_unknown != u64::MAX {
             return Err(unknown(lines, first_unknown, &unknown_name));
         }
-        drop((by_name, names));
-        Ok(by_line.finish()?.map(|entry| entry.value).store(ctx)?)
+        drop((by_name, list));
+        Ok(by_position.finish()?.map(|entry| entry.value).store(ctx)?)
+    }
+
+    fn split(record: &[u8]) -> (Resolved<T>, &[u8]) {
+        let (entry, name) = record.split_at(Self::HEAD);
+        (bytemuck::pod_read_unaligned(entry), name)
+    }
+}
+
+/// The weights of vertices, in any order. A vertex without one weighs 1.
+pub(crate) type WeightsByName = Resolver<Decimal>;
+
+impl WeightsByName {
+    pub(crate) fn into_weights(self, lines: &Lines, names: &Names) -> Result<Weights> {
+        let ctx = &self.ctx.clone();
+        let listed = self.finish(lines, names)?.into_reader()?;
+        let listed = listed.map(|value| Entry { key: value.vertex, value });
+        let mut listed = Lookup::new(sort(ctx, ctx.share(4), listed)?)?;
+        let mut weights = WeightsWriter::new(ctx)?;
+        for vertex in 0..names.count() {
+            let first = listed.take(vertex)?.map(|entry| entry.value);
+            if let Some((first, second)) = first.zip(listed.take(vertex)?) {
+                let cause = format!("vertex {} has a weight already", names.name(vertex)?);
+                return Err(lines.error_at(first.line.max(second.value.line), cause));
+            }
+            weights.push(first.map_or(Decimal::ONE, |listed| listed.value))?;
+        }
+        weights.finish(ctx)
+    }
+
+    /// For a graph's own file, whose edges are of use even if these are not.
+    pub(crate) fn into_optional(self, lines: &Lines, names: &Names) -> Result<Option<Weights>> {
+        /// A weight for each vertex is not written on a header's word.
+        const MOST_VERTICES_EACH: u64 = 1 << 20;
+        if self.open.is_empty() {
+            return Ok(None);
+        }
+        if u64::from(names.count()) > MOST_VERTICES_EACH * self.open.len() {
+            lines.notes().add("vertex weights ignored (nearly all are missing)");
+            return Ok(None);
+        }
+        match self.into_weights(lines, names) {
+            Err(crate::Error::Read { line, cause, .. }) => {
+                lines.notes().add(format!("vertex weights ignored (line {line}: {cause})"));
+                Ok(None)
+            }
+            other => other.map(Some),
+        }
     }
 }

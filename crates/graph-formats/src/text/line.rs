@@ -20,6 +20,11 @@ fn skip_blanks(mut text: &[u8]) -> &[u8] {
     }
 }
 
+/// Whether a line is a comment of the PACE and DIMACS formats.
+pub(crate) fn is_comment(line: &[u8]) -> bool {
+    matches!(line, [b'c' | b'C' | b'#' | b'%', ..])
+}
+
 /// A user's text for a message: short, quoted, and without control characters.
 pub(crate) fn quote(text: &[u8]) -> String {
     const SHOWN: usize = 40;
@@ -58,9 +63,8 @@ impl<'a> Line<'a> {
         quote(self.rest)
     }
 
-    /// Whether this is a comment of the PACE and DIMACS formats.
     pub(crate) fn is_comment(&self) -> bool {
-        matches!(self.rest, [b'c' | b'C' | b'#' | b'%', ..])
+        is_comment(self.rest)
     }
 
     /// The next word; empty at the end.

@@ -2,18 +2,23 @@ use std::{io, ops::Range};
 
 use em_io::{Array, Context, Reservation};
 
-use super::{Line, chunks::Chunks};
+use super::{Line, chunks::Chunks, number_row};
 use crate::{
-    Error, Input, Result,
-    compression::{Decoded, decode},
+    Error, Input, Notes, Result,
+    compression::{Decoded, Window, decode},
 };
 
 /// This much of a decompressor's window is part of the 16 MiB allowed beyond the budget.
 const FREE_WINDOW: u64 = 8 << 20;
+/// A line that may be cut keeps this much of its start.
+const KEPT_BYTES: usize = 4096;
 
 /// A file's lines, which may end in LF, CR LF or CR. The budget pays for the longest one.
 pub(crate) struct Lines {
     file: String,
+    /// The name in an archive.
+    member: Option<String>,
+    notes: Notes,
     chunks: Chunks,
     chunk_size: usize,
     /// Reported once the bytes before it are used up, so that it gets the right line.
@@ -24,29 +29,32 @@ pub(crate) struct Lines {
     /// The number of the last line taken.
     number: u64,
     last_line_was_ended: bool,
-    /// What a line has beyond this many bytes may be dropped.
-    kept: usize,
+    /// Tells by a long line's start that nothing after that is needed.
+    may_cut: fn(&[u8]) -> bool,
     decoded: u64,
-    window: u64,
+    window: Window,
     window_paid: Reservation,
 }
 
 fn unreadable(cause: &io::Error) -> String {
     match cause.kind() {
         io::ErrorKind::UnexpectedEof => "the compressed file is truncated".into(),
+        io::ErrorKind::Unsupported => cause.to_string(),
         _ if cause.raw_os_error().is_some() => format!("cannot read: {cause}"),
         _ => format!("cannot decompress, the file may be damaged or truncated: {cause}"),
     }
 }
 
 impl Lines {
-    pub(crate) fn new(ctx: &Context, Input { name: file, bytes }: Input) -> Result<Self> {
-        let Decoded { text, window } = match decode(bytes) {
+    pub(crate) fn new(ctx: &Context, Input { name: file, bytes, notes }: Input) -> Result<Self> {
+        let Decoded { text, window, member } = match decode(bytes, &notes) {
             Ok(decoded) => decoded,
             Err(cause) => return Err(Error::Read { file, line: 1, cause: unreadable(&cause) }),
         };
         Ok(Self {
             file,
+            member,
+            notes,
             chunks: Chunks::Direct(text),
             chunk_size: (ctx.memory() / 128).clamp(64, 120 << 10),
             failure: None,
@@ -55,7 +63,7 @@ impl Lines {
             last_line: 0..0,
             number: 0,
             last_line_was_ended: true,
-            kept: usize::MAX,
+            may_cut: |_| false,
             decoded: 0,
             window,
             window_paid: ctx.reserve(0)?,
@@ -93,36 +101,56 @@ impl Lines {
         self.failure = chunk.failure;
         self.decoded += chunk.bytes.len() as u64;
         self.window_paid
-            .resize(self.decoded.min(self.window).saturating_sub(FREE_WINDOW) as usize)?;
+            .resize(self.decoded.min(self.window.bytes()).saturating_sub(FREE_WINDOW) as usize)?;
         if self.position > 0 {
             self.buffer.copy_within(self.position.., 0);
             self.buffer.truncate(self.buffer.len() - std::mem::take(&mut self.position));
         }
         match self.buffer.extend_from_slice(&chunk.bytes) {
             Err(_) if self.buffer.len() > self.buffer.context().memory() / 4 => {
-                Err(Error::LongLine { file: self.file.clone(), line: self.number + 1 })
+                Err(self.too_long())
             }
             appended => Ok(appended.map(|()| true)?),
         }
     }
 
+    /// The name whose extension may tell the format.
     pub(crate) fn file(&self) -> &str {
-        &self.file
+        self.member.as_ref().unwrap_or(&self.file)
     }
 
-    /// From now on, long lines may lose some of what follows their first `bytes`.
-    pub(crate) fn keep_only(&mut self, bytes: usize) {
-        self.kept = bytes;
+    pub(crate) fn notes(&self) -> &Notes {
+        &self.notes
+    }
+
+    /// From now on, lines whose starts are accepted need not fit in the budget.
+    pub(crate) fn cut_long_lines(&mut self, may_cut: fn(&[u8]) -> bool) {
+        self.may_cut = may_cut;
+    }
+
+    fn sample_bytes(&self) -> usize {
+        (self.buffer.context().memory() / 32).clamp(128, 16 << 10)
+    }
+
+    /// Whether the last [sample](Self::sample) reached the end of the file.
+    pub(crate) fn is_sample_whole(&self) -> bool {
+        self.buffer.len() - self.position < self.sample_bytes()
     }
 
     /// The next lines, which are not taken; or a part of one, if that is very long.
     pub(crate) fn sample(&mut self) -> Result<&[u8]> {
-        let wanted = (self.buffer.context().memory() / 32).clamp(128, 16 << 10);
+        let wanted = self.sample_bytes();
         self.last_line = 0..0;
         while self.buffer.len() - self.position < wanted
             && self.failure.is_none()
             && self.refill()?
         {}
+        // Nothing is to be guessed from what a damaged file has left.
+        if self.is_sample_whole() && self.failure.is_some() {
+            let line_ends = self.buffer[self.position..].iter().filter(|&&byte| byte == b'\n');
+            self.number += line_ends.count() as u64;
+            self.refill()?;
+        }
         let unread = &self.buffer[self.position..];
         let Some(most) = unread.get(..wanted) else { return Ok(unread) };
         Ok(memchr::memrchr2(b'\n', b'\r', most).map_or(most, |end| &most[..=end]))
@@ -148,8 +176,8 @@ impl Lines {
             match unread[len..] {
                 [b'\r', b'\n', ..] => break 2,
                 [b'\n', ..] | [b'\r', _, ..] => break 1,
-                [] if len > self.kept => {
-                    len = self.kept;
+                [] if len > KEPT_BYTES && (self.may_cut)(unread) => {
+                    len = KEPT_BYTES;
                     self.buffer.truncate(self.position + len);
                 }
                 _ => {}
@@ -183,53 +211,57 @@ impl Lines {
         Ok(None)
     }
 
-    /// Takes lines that are exactly two numbers and one blank between them, while `accept` agrees.
+    /// Takes lines for as long as `accept` gives the length of the one that its text starts with.
     /// Whatever it stops at is left for [`next`](Self::next), which also finds any error's words.
     #[inline(always)]
-    pub(crate) fn take_number_pairs(
+    pub(crate) fn take_while(
         &mut self,
-        mut accept: impl FnMut(u64, u64) -> Result<bool>,
+        mut accept: impl FnMut(&[u8]) -> Result<Option<usize>>,
     ) -> Result<()> {
-        let (mut unread, mut taken) = (&self.buffer[self.position..], 0);
-        while let Some(text) = unread.first_chunk::<40>()
-            && let Some((first, gap)) = leading_number(text)
-            && matches!(text[gap], b' ' | b'\t')
-            && let Some((second, digits)) = leading_number(&text[gap + 1..])
-        {
-            let end = gap + 1 + digits;
-            let next = end + usize::from(text[end] == b'\r');
-            if text[next] != b'\n' || !accept(first, second)? {
-                break;
-            }
-            unread = &unread[next + 1..];
+        let mut unread = &self.buffer[self.position..];
+        let mut taken = 0;
+        while let Some(len) = accept(unread)? {
+            unread = &unread[len..];
             taken += 1;
         }
         self.position = self.buffer.len() - unread.len();
         self.number += taken;
         Ok(())
     }
-}
 
-/// The value and length of up to 16 leading digits, eight at a time.
-#[inline(always)]
-fn leading_number(text: &[u8]) -> Option<(u64, usize)> {
-    let (high, len) = eight_digits(*text.first_chunk()?);
-    if len < 8 {
-        return (len > 0).then_some((high, len));
+    /// Takes lines of `N` plain numbers with one of `gaps` between them, while `accept` agrees.
+    #[inline(always)]
+    pub(crate) fn take_number_rows<const N: usize>(
+        &mut self,
+        gaps: [u8; 2],
+        mut accept: impl FnMut([u64; N]) -> Result<bool>,
+    ) -> Result<()> {
+        self.take_while(|text| match number_row(text, gaps) {
+            Some((numbers, len)) => Ok(accept(numbers)?.then_some(len)),
+            None => Ok(None),
+        })
     }
-    let (low, more) = eight_digits(*text[8..].first_chunk()?);
-    Some((high * 10_u64.pow(more as u32) + low, 8 + more))
-}
 
-#[inline(always)]
-fn eight_digits(text: [u8; 8]) -> (u64, usize) {
-    const EACH: u64 = 0x0101_0101_0101_0101;
-    let values = u64::from_le_bytes(text) ^ (0x30 * EACH);
-    let non_digits = (values | values.wrapping_add(6 * EACH)) & (0xf0 * EACH);
-    let len = non_digits.trailing_zeros() / 8;
-    // Join neighbouring digits to pairs, the pairs to fours, and the fours.
-    let digits = values.unbounded_shl(64 - 8 * len);
-    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    ((fours & 0xffff) * 10_000 + (fours >> 32), len as usize)
+    /// For formats that know no lines: the unread bytes, at least `wanted` unless the file ends.
+    pub(crate) fn unread_bytes(&mut self, wanted: usize) -> Result<&[u8]> {
+        self.last_line = 0..0;
+        while self.buffer.len() - self.position < wanted && self.refill()? {}
+        Ok(&self.buffer[self.position..])
+    }
+
+    /// Takes some of the [unread bytes](Self::unread_bytes).
+    pub(crate) fn consume(&mut self, len: usize) {
+        let taken = &self.buffer[self.position..self.position + len];
+        self.number += taken.iter().filter(|&&byte| byte == b'\n').count() as u64;
+        self.position += len;
+    }
+
+    /// An error at the line of the first unread byte.
+    pub(crate) fn error_here(&self, cause: impl Into<String>) -> Error {
+        self.error_at(self.number + 1, cause)
+    }
+
+    pub(crate) fn too_long(&self) -> Error {
+        Error::LongLine { file: self.file.clone(), line: self.number + 1 }
+    }
 }

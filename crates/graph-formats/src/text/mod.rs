@@ -3,10 +3,12 @@
 mod chunks;
 mod line;
 mod lines;
+mod numbers;
 mod page;
 mod printer;
 
-pub(crate) use line::{Line, quote};
+pub(crate) use line::{Line, is_comment, quote};
 pub(crate) use lines::Lines;
+pub(crate) use numbers::{number_row, plain_number};
 pub(crate) use page::{Page, Pen};
 pub(crate) use printer::Printer;

@@ -1,0 +1,165 @@
+//! Which format a file is in: by its keywords, then by its name, and then by the shape of its rows.
+//! What is left is offered to the reader of edge lists, which asks for evidence of its own.
+
+mod comments;
+mod foreign;
+mod shapes;
+
+pub(crate) use comments::{Hints, is_matrix_market_banner, resembles_edge, take_comments};
+use shapes::Fit;
+
+use crate::{
+    Format, ReadOptions, Result,
+    graphs::{adjacency_matrix, cnf, dimacs, gr, graph6, hypergraph, stp},
+    text::{self, Lines},
+};
+
+/// A file's start.
+struct Sample<'a> {
+    raw: &'a [u8],
+    /// In lower case.
+    text: &'a str,
+    /// The words of the lines that have any.
+    rows: Vec<Vec<&'a str>>,
+    is_whole: bool,
+}
+
+fn is_count(word: &str) -> bool {
+    word.starts_with(|first: char| first.is_ascii_digit())
+}
+
+fn by_problem(words: &[&str]) -> Option<Format> {
+    let ["p", problem, count, ..] = *words else { return None };
+    let families: [(&[&str], Format); 4] = [
+        (&gr::PROBLEMS, Format::Pace),
+        (&dimacs::PROBLEMS, Format::Dimacs),
+        (&cnf::PROBLEMS, Format::Cnf),
+        (&hypergraph::PROBLEMS, Format::Hypergraph),
+    ];
+    let (_, format) = families.into_iter().find(|(problems, _)| problems.contains(&problem))?;
+    is_count(count).then_some(format)
+}
+
+fn by_header(sample: &Sample<'_>) -> Option<Format> {
+    let first = sample.rows.iter().find(|row| !row[0].starts_with(['c', '#', '%']))?;
+    let later = || sample.rows.iter().filter(|row| row.len() >= 4).find_map(|row| by_problem(row));
+    by_problem(first).or_else(later).or(match first[..] {
+        // Any other problem gets the message that says what is expected.
+        ["p", _, count, _, ..] if is_count(count) => Some(Format::Pace),
+        ["section", "graph" | "comment" | "comments"] => Some(Format::Stp),
+        [magic, ..] if magic.eq_ignore_ascii_case(stp::MAGIC) => Some(Format::Stp),
+        _ => None,
+    })
+}
+
+fn is_gfa(sample: &Sample<'_>) -> bool {
+    let is_sequence = |text: &str| text == "*" || text.bytes().all(|byte| b"acgtn".contains(&byte));
+    let is_signed = |name: &str| name.len() > 1 && name.ends_with(['+', '-']);
+    let is_record = |row: &Vec<&str>| match row[..] {
+        ["h", tag, ..] => tag.get(2..3) == Some(":"),
+        ["s", _, length, sequence, ..] if is_count(length) => is_sequence(sequence),
+        ["s", _, sequence, ..] => is_sequence(sequence),
+        ["l" | "c" | "j", _, "+" | "-", _, "+" | "-", ..] => true,
+        ["e", _, from, to, _, ..] => is_signed(from) && is_signed(to),
+        ["p", _, path, ..] => path.split(',').next().is_some_and(is_signed),
+        ["w", _, _, _, _, _, walk, ..] => walk.starts_with(['<', '>']),
+        _ => false,
+    };
+    match &sample.rows[..] {
+        [first, rest @ ..] if first[..] == ["h"] => {
+            rest.first().map_or(!sample.is_whole, is_record)
+        }
+        rows => rows.first().is_some_and(is_record),
+    }
+}
+
+/// Only `Creator` and the like come before GML's `graph [`.
+fn is_gml(sample: &Sample<'_>) -> bool {
+    let mut outside_quotes = sample.text.split('"').step_by(2).collect::<String>();
+    outside_quotes.truncate(outside_quotes.find('[').unwrap_or(0));
+    let words = Vec::from_iter(outside_quotes.split_whitespace());
+    words.last() == Some(&"graph") && words.len() <= 8 && !outside_quotes.contains(['{', '/'])
+}
+
+fn by_keyword(sample: &Sample<'_>) -> Option<Format> {
+    let start = sample.text.trim_start();
+    let keyword = start.split(|letter: char| !letter.is_ascii_alphabetic()).next()?;
+    let is_object = |rest: &str| rest.trim_start().starts_with('"') && rest.contains(':');
+    match sample.rows.first()?[..] {
+        [banner, ..] if is_matrix_market_banner(banner.as_bytes()) => Some(Format::MatrixMarket),
+        _ if start.starts_with('<')
+            && (start.contains("<graphml") || start.contains(":graphml ")) =>
+        {
+            Some(Format::GraphMl)
+        }
+        _ if start.strip_prefix('{').is_some_and(is_object) => Some(Format::NodeLink),
+        _ if is_gml(sample) => Some(Format::Gml),
+        _ if start.starts_with("//") || start.starts_with("/*") => Some(Format::Dot),
+        _ if ["strict", "graph", "digraph"].contains(&keyword) && start.contains('{') => {
+            Some(Format::Dot)
+        }
+        _ if is_gfa(sample) => Some(Format::Gfa),
+        [_] if graph6::is_graph(sample.raw) => Some(Format::Graph6),
+        _ if graph6::is_annotated_list(sample.raw) => Some(Format::Graph6),
+        _ => None,
+    }
+}
+
+/// For a file without keywords. A table's extension says too little to count.
+fn by_name_or_shape(lines: &Lines, sample: &Sample<'_>, hints: &Hints) -> Format {
+    let by_name = Format::from_path(lines.file());
+    let has_table_name = by_name.is_some_and(Format::is_edge_list);
+    let has_keywords =
+        |format: &Format| matches!(format, Format::GraphMl | Format::Gml | Format::NodeLink);
+    let by_name = by_name.filter(|format| !has_table_name && !has_keywords(format));
+    let is_cut_header = sample.text.starts_with("p ") && !sample.text.contains(['\n', '\r']);
+    let is_headless = is_cut_header || sample.rows.first().is_none_or(|row| row[..] == ["c"]);
+    match (shapes::metis(sample), by_name) {
+        (_, Some(named @ (Format::Pace | Format::Hypergraph | Format::AdjacencyList))) => named,
+        (Some(Fit::Exact), _) | (Some(Fit::Possible), Some(_)) => Format::Metis,
+        (_, Some(named)) => named,
+        _ if hints.has_column_names || hints.is_konect => Format::EdgeList,
+        _ if hints.is_dated && !sample.text.contains('{') => Format::AdjacencyList,
+        (Some(Fit::Possible), _) if !has_table_name => Format::Metis,
+        _ if is_headless && !has_table_name => Format::Pace,
+        _ if adjacency_matrix::is_matrix(lines, sample.raw) => Format::AdjacencyMatrix,
+        _ => shapes::by_shape(sample).unwrap_or(Format::EdgeList),
+    }
+}
+
+/// Leaves the data where it is.
+pub(crate) fn detect(lines: &mut Lines, hints: &Hints, options: &ReadOptions) -> Result<Format> {
+    let has_table_name = Format::from_path(lines.file()).is_some_and(Format::is_edge_list);
+    loop {
+        let raw = &lines.sample()?.to_vec();
+        let text = &String::from_utf8_lossy(raw).to_lowercase();
+        let rows = text.split(['\n', '\r']).map(|line| Vec::from_iter(line.split_whitespace()));
+        let rows = Vec::from_iter(rows.filter(|row| !row.is_empty()));
+        let sample = Sample { raw, text, rows, is_whole: lines.is_sample_whole() };
+        if let Some(format) = by_header(&sample) {
+            return Ok(format);
+        }
+        // Comments can go on beyond any sample. In an edge list, "c" could only be a name.
+        let is_cut = !sample.is_whole && !text.contains(['\n', '\r']);
+        let is_prose = sample.rows.iter().all(|row| row[0] == "c")
+            && sample.rows.iter().any(|row| row.len() != 2 || is_cut);
+        if is_prose && !has_table_name {
+            lines.cut_long_lines(text::is_comment);
+            (0..sample.rows.len()).try_for_each(|_| lines.next().map(drop))?;
+            continue;
+        }
+        if let Some(cause) = foreign::binary(raw) {
+            return Err(lines.error_here(cause));
+        }
+        if let Some(format) = by_keyword(&sample) {
+            return Ok(format);
+        }
+        if options.columns.is_some() {
+            return Ok(Format::EdgeList);
+        }
+        return match foreign::text(&sample) {
+            Some(cause) => Err(lines.error_here(cause)),
+            None => Ok(by_name_or_shape(lines, &sample, hints)),
+        };
+    }
+}

@@ -1,0 +1,233 @@
+//! The files of the DIMACS challenges: shortest paths, flows, cliques and colouring. TreewidthLIB's
+//! `.dgf` are of the last kind, but their vertices are labels, and they may lack the header.
+
+use em_graph::{Edge, EdgeList, EdgeListWriter};
+use em_io::{Context, VarWriter};
+
+use super::gr::{Header, read_problem};
+use crate::{
+    Format, GraphFile, Names, Result, Weights,
+    names::{NamedEdges, WeightsByName, plain_integer},
+    text::{Line, Lines, is_comment, quote},
+    weights::{Decimal, WeightsWriter},
+};
+
+pub(crate) const PROBLEMS: [&str; 6] = ["sp", "max", "edge", "edges", "col", "clq"];
+
+/// The edges of a file whose header counts them.
+pub(crate) struct CountedEdges {
+    header: Header,
+    edges: EdgeListWriter,
+    weights: Option<WeightsWriter>,
+}
+
+impl CountedEdges {
+    pub(crate) fn new(ctx: &Context, header: Header) -> Result<Self> {
+        let edges = EdgeListWriter::new(ctx, header.vertices)?;
+        Ok(Self { edges, weights: Some(WeightsWriter::new(ctx)?), header })
+    }
+
+    /// Before the first edge, lets `rest` show that none has a weight.
+    pub(crate) fn allow_no_weights(&mut self, mut rest: Line<'_>) {
+        if self.edges.edge_count() == 0 && [(); 3].map(|()| rest.word())[2].is_empty() {
+            self.weights = None;
+        }
+    }
+
+    /// Takes `TAIL HEAD WEIGHT`.
+    pub(crate) fn push(&mut self, line: &mut Line<'_>) -> Result<()> {
+        if self.edges.edge_count() == self.header.edges {
+            return Err(line.error(self.header.too_many_edges()));
+        }
+        let from = line.index("a vertex", self.header.vertices)?;
+        let to = line.index("a vertex", self.header.vertices)?;
+        self.edges.push(Edge { from, to })?;
+        match &mut self.weights {
+            Some(weights) => weights.push(Decimal::read(line)?),
+            None => line.end("an edge, where the first has no weight"),
+        }
+    }
+
+    pub(crate) fn finish(
+        self,
+        ctx: &Context,
+        lines: &Lines,
+    ) -> Result<(EdgeList, Option<Weights>)> {
+        self.header.check_complete(lines, self.edges.edge_count())?;
+        Ok((self.edges.finish()?, self.weights.map(|weights| weights.finish(ctx)).transpose()?))
+    }
+}
+
+/// Lines `a TAIL HEAD WEIGHT`.
+fn read_arcs(ctx: &Context, lines: &mut Lines, header: Header, is_flow: bool) -> Result<GraphFile> {
+    let notes = lines.notes().clone();
+    let mut arcs = CountedEdges::new(ctx, header)?;
+    while let Some(mut line) = lines.next()? {
+        if line.take_keyword("a") {
+            arcs.push(&mut line)?;
+            line.end("an edge and its weight")?;
+        } else if is_flow && line.take_keyword("n") {
+            notes.add("source and sink ignored; capacities are the weights");
+        } else if !line.is_comment() {
+            let found = line.quoted();
+            return Err(line.error(format!("expected \"a TAIL HEAD WEIGHT\", found {found}")));
+        }
+    }
+    let (graph, edge_weights) = arcs.finish(ctx, lines)?;
+    Ok(GraphFile { directed: true, edge_weights, ..GraphFile::numbered(graph, Format::Dimacs) })
+}
+
+/// The next word, without any zeros before a number.
+fn label<'a>(line: &mut Line<'a>) -> Result<&'a [u8]> {
+    let mut word = line.word();
+    while word.len() > 1 && word[0] == b'0' && word.iter().all(u8::is_ascii_digit) {
+        word = &word[1..];
+    }
+    if word.is_empty() {
+        Err(line.error("the line ends where a vertex should be"))
+    } else {
+        Ok(word)
+    }
+}
+
+/// Lines `e U V [WEIGHT]` and `n VERTEX [WEIGHT]`.
+struct Undirected {
+    header: Option<Header>,
+    edges: NamedEdges,
+    edge_count: u64,
+    /// The names in lines `n`, which count as vertices only if those are labels.
+    listed: VarWriter<u8>,
+    vertex_weights: WeightsByName,
+    /// The first end that is not among 1 to n, and its line.
+    stray: Option<(String, u64)>,
+    other_lines: u64,
+}
+
+impl Undirected {
+    fn take(&mut self, mut line: Line<'_>) -> Result<()> {
+        let whole = line;
+        match line.word() {
+            b"e" | b"E" => self.take_edge(line),
+            b"n" | b"N" if !line.is_at_end() => {
+                let name = label(&mut line)?;
+                self.listed.push(name)?;
+                let Some(weight) = Decimal::parse(line.rest().trim_ascii_end()) else {
+                    self.other_lines += u64::from(!line.is_at_end());
+                    return Ok(());
+                };
+                self.vertex_weights.push(name, line.line_number(), weight)
+            }
+            // The challenge's descriptors of geometry and of parameters.
+            [b'n' | b'd' | b'v' | b'x' | b'N' | b'D' | b'V' | b'X'] => {
+                self.other_lines += 1;
+                Ok(())
+            }
+            _ => Err(whole.error(format!("expected \"e U V\", found {}", whole.quoted()))),
+        }
+    }
+
+    fn take_edge(&mut self, mut line: Line<'_>) -> Result<()> {
+        let ends = [label(&mut line)?, label(&mut line)?];
+        let weight = (!line.is_at_end()).then(|| Decimal::read(&mut line)).transpose()?;
+        line.end("an edge")?;
+        if let Some(header) = self.header {
+            if self.edge_count == header.edges.saturating_mul(2) {
+                return Err(line.error(header.too_many_edges()));
+            }
+            let is_stray =
+                |name: &&[u8]| plain_integer(name).is_none_or(|n| n == 0 || n > header.vertices);
+            if self.stray.is_none()
+                && let Some(name) = ends.into_iter().find(is_stray)
+            {
+                self.stray = Some((quote(name), line.line_number()));
+            }
+        }
+        self.edge_count += 1;
+        self.edges.push(ends, weight)
+    }
+
+    /// Many published files count each edge twice and list it once, or the other way round.
+    fn check_edge_count(&self, lines: &Lines) -> Result<()> {
+        let Some(header) = self.header else { return Ok(()) };
+        match self.edge_count {
+            found if 2 * found == header.edges || Some(found) == header.edges.checked_mul(2) => {
+                Ok(())
+            }
+            found if found > header.edges => Err(lines.error(header.too_many_edges())),
+            found => header.check_complete(lines, found),
+        }
+    }
+
+    fn finish(mut self, lines: &Lines) -> Result<GraphFile> {
+        self.check_edge_count(lines)?;
+        let notes = lines.notes();
+        let listed = self.listed.finish()?;
+        let declared = self.header.and_then(|Header { vertices, .. }| {
+            let first = [1, 0].into_iter().find(|&first| self.edges.are_within(first, vertices))?;
+            Some(Names::consecutive(first, vertices))
+        });
+        let are_labels = declared.is_none();
+        let mut listed = listed.into_reader()?;
+        while are_labels && let Some(name) = listed.pull()? {
+            self.edges.mention(name)?;
+        }
+        drop(listed);
+        let mut file = self.edges.finish_among(declared, Format::Dimacs, notes)?;
+        if let Some((Header { vertices, .. }, (name, line))) = self.header.zip(self.stray) {
+            let found = file.names.count();
+            if found != vertices {
+                return Err(lines.error_at(line, format!(
+                    "a vertex is {name}, but the header declares only {vertices}; nor can these be labels, since there are {found}"
+                )));
+            }
+            notes.add(if are_labels {
+                "vertices are labels, not 1 to n"
+            } else {
+                "vertices start at 0"
+            });
+        }
+        notes.count(self.other_lines, "line", "other than edges and weights ignored");
+        file.vertex_weights = self.vertex_weights.into_optional(lines, &file.names)?;
+        Ok(file)
+    }
+}
+
+pub(crate) fn read(ctx: &Context, lines: &mut Lines) -> Result<GraphFile> {
+    lines.cut_long_lines(is_comment);
+    let mut other_lines = 0;
+    let mut has_header = true;
+    while let Some(mut line) = lines.next()? {
+        if line.take_keyword("x") {
+            other_lines += 1;
+        } else if !line.is_comment() {
+            has_header = !line.take_keyword("e") && !line.take_keyword("n");
+            lines.unread();
+            break;
+        }
+    }
+    let mut header = None;
+    if has_header {
+        let (problem, rest) = read_problem(lines, &PROBLEMS)?;
+        let counts = Header::read_all(rest)?;
+        if matches!(problem, "sp" | "max") {
+            lines.notes().count(other_lines, "line", "other than edges and weights ignored");
+            return read_arcs(ctx, lines, counts, problem == "max");
+        }
+        header = Some(counts);
+    }
+    let mut graph = Undirected {
+        header,
+        edges: NamedEdges::new(ctx)?,
+        edge_count: 0,
+        listed: VarWriter::new(ctx)?,
+        vertex_weights: WeightsByName::new(ctx)?,
+        stray: None,
+        other_lines,
+    };
+    while let Some(line) = lines.next()? {
+        if !line.is_comment() {
+            graph.take(line)?;
+        }
+    }
+    graph.finish(lines)
+}

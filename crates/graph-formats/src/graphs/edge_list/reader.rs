@@ -1,0 +1,226 @@
+//! Taking an edge list's rows, and keeping track of what is left unused.
+
+use std::borrow::Cow;
+
+use em_io::Context;
+
+use super::{
+    doubt::{Doubt, REMEDY},
+    evidence::{LISTS, MOST_FIELDS},
+    layout::{Layout, direction},
+};
+use crate::{
+    GraphFile, Result,
+    detect::{Hints, resembles_edge},
+    graphs::directions::Directions,
+    names::NamedEdges,
+    notes::Ignored,
+    table::{DecimalMarks, Delimiter, Fields, attribute_names, is_comment, weight},
+    text::{Line, Lines, quote},
+    weights::Decimal,
+};
+
+/// What the first rows have settled.
+pub(super) struct Rules {
+    pub(super) delimiter: Delimiter,
+    pub(super) layout: Layout,
+    pub(super) may_be_wide: bool,
+    /// Whether only the rest of the file can show that the first row is an edge.
+    pub(super) is_open: bool,
+    /// Whether names start with `#`, so that such a row may be no comment.
+    pub(super) has_hashtags: bool,
+    /// Whether the same name in the two columns means two vertices.
+    pub(super) is_bipartite: bool,
+}
+
+pub(super) struct Reader {
+    rules: Rules,
+    edges: NamedEdges,
+    directions: Directions,
+    /// So far, with those above the data.
+    rows: u64,
+    doubt: Option<Doubt>,
+    marks: DecimalMarks,
+    /// The number of fields of the last row, if it was plain numbers.
+    plain_width: usize,
+    /// For each column that is not used, whether a row has had something in it.
+    is_filled: Vec<bool>,
+    attributes: Ignored,
+    commented_edges: u64,
+    has_exponents: bool,
+    sides: [Vec<u8>; 2],
+}
+
+impl Reader {
+    pub(super) fn new(ctx: &Context, rules: Rules, hints: &Hints) -> Result<Self> {
+        Ok(Self {
+            rules,
+            edges: NamedEdges::new(ctx)?,
+            directions: Directions::new(ctx, hints.is_directed),
+            rows: 0,
+            doubt: None,
+            marks: DecimalMarks::default(),
+            plain_width: 0,
+            is_filled: Vec::new(),
+            attributes: Ignored::default(),
+            commented_edges: hints.commented_edges,
+            has_exponents: false,
+            sides: [b"L".into(), b"R".into()],
+        })
+    }
+
+    /// Takes rows of whole numbers like the last one, at the speed of a `.gr`.
+    #[inline]
+    pub(super) fn take_plain_rows(&mut self, lines: &mut Lines) -> Result<()> {
+        match self.plain_width {
+            2 => self.take_numbers::<2>(lines),
+            3 => self.take_numbers::<3>(lines),
+            4 => self.take_numbers::<4>(lines),
+            _ => Ok(()),
+        }
+    }
+
+    fn take_numbers<const N: usize>(&mut self, lines: &mut Lines) -> Result<()> {
+        let gaps =
+            if let Delimiter::Byte(byte) = self.rules.delimiter { [byte; 2] } else { *b" \t" };
+        let most = self.doubt.as_ref().map_or(u64::MAX, Doubt::most);
+        let weight = self.rules.layout.weight;
+        let first = lines.number();
+        lines.take_number_rows(gaps, |row: [u64; N]| {
+            let is_plain = row[0].max(row[1]) <= most;
+            if is_plain {
+                let weight = weight.and_then(|at| row.get(at).copied()).map(Decimal::whole);
+                self.edges.push_numbers([row[0], row[1]], weight)?;
+            }
+            Ok(is_plain)
+        })?;
+        self.rows += lines.number() - first;
+        Ok(())
+    }
+
+    /// `whole` is the row with any blanks before it.
+    #[inline]
+    pub(super) fn take_row(&mut self, line: Line<'_>, whole: &[u8]) -> Result<()> {
+        let Rules { delimiter, ref layout, .. } = self.rules;
+        let above = layout.top.above as u64;
+        if is_comment(line.rest()) {
+            let is_edge = resembles_edge(line.rest());
+            if !is_edge || !self.rules.has_hashtags || self.rows < above {
+                self.commented_edges += u64::from(is_edge);
+                return Ok(());
+            }
+        }
+        let fields = delimiter.split(line, whole)?;
+        self.rows += u64::from(!fields.is_empty());
+        if fields.is_empty() || self.rows <= above {
+            return Ok(());
+        }
+        if layout.top.is_unclear && matches!(delimiter, Delimiter::Byte(_)) {
+            return Err(line.error(format!("this row may be a header or an edge; {REMEDY}")));
+        }
+        if fields.len() > MOST_FIELDS && !self.rules.may_be_wide {
+            return Err(line.error(format!("too many fields for an edge; {LISTS}")));
+        }
+        let weight_field = layout.weight.and_then(|at| fields.get(at)).map_or(&[][..], |f| f);
+        let names = layout.names(&fields);
+        self.has_exponents |= names.iter().any(|name| matches!(name, Cow::Owned(_)));
+        match [&names[0][..], &names[1][..]] {
+            [only @ [_, ..], []] if delimiter.is_in(line) && weight_field.is_empty() => {
+                let side = if self.rules.is_bipartite { &self.sides[0][..1] } else { &[] };
+                self.edges.mention(&[side, only].concat())?;
+            }
+            [[], _] | [_, []] => {
+                return Err(line.error(format!("expected two vertices, found {}", line.quoted())));
+            }
+            ends => {
+                self.weigh_doubt(ends, &fields, line);
+                let weight = weight(weight_field, delimiter, line)?;
+                self.marks.see(weight_field, line)?;
+                self.see_direction(&fields, line)?;
+                self.push(ends, weight)?;
+            }
+        }
+        if fields.len() > 2 {
+            self.see_unused(&fields);
+        }
+        let Rules { layout, is_bipartite, .. } = &self.rules;
+        let is_simple = layout.ends == [0, 1] && layout.direction.is_none() && !is_bipartite;
+        let is_plain = is_simple
+            && fields[0].first().is_some_and(u8::is_ascii_digit)
+            && fields.iter().skip(2).all(|field| !field.is_empty());
+        self.plain_width = if is_plain { fields.len() } else { 0 };
+        Ok(())
+    }
+
+    #[inline]
+    fn weigh_doubt(&mut self, ends: [&[u8]; 2], fields: &Fields<'_>, line: Line<'_>) {
+        let Rules { is_open, delimiter, ref layout, .. } = self.rules;
+        if is_open && self.rows == layout.top.above as u64 + 1 {
+            let others = Vec::from_iter(fields.iter().skip(2).map(|field| &field[..]));
+            self.doubt = Doubt::of(ends, &others, delimiter, line.line_number());
+        } else if self.doubt.as_ref().is_some_and(|doubt| !doubt.survives(ends)) {
+            self.doubt = None;
+        }
+    }
+
+    #[inline]
+    fn see_direction(&mut self, fields: &Fields<'_>, line: Line<'_>) -> Result<()> {
+        let Some(at) = self.rules.layout.direction else { return Ok(()) };
+        let field = fields.get(at).map_or(&[][..], |field| field);
+        let unknown = || line.error(format!("expected a direction, found {}", quote(field)));
+        self.directions.push(direction(field).ok_or_else(unknown)?)
+    }
+
+    #[inline]
+    fn push(&mut self, ends: [&[u8]; 2], weight: Option<Decimal>) -> Result<()> {
+        if !self.rules.is_bipartite {
+            return self.edges.push(ends, weight);
+        }
+        for (side, name) in self.sides.iter_mut().zip(ends) {
+            side.truncate(1);
+            side.extend_from_slice(name);
+        }
+        self.edges.push([&self.sides[0], &self.sides[1]], weight)
+    }
+
+    fn see_unused(&mut self, fields: &Fields<'_>) {
+        let layout = &self.rules.layout;
+        self.is_filled.resize(self.is_filled.len().max(fields.len()), false);
+        for (at, field) in fields.iter().enumerate().filter(|(at, _)| !layout.ends.contains(at)) {
+            if Some(at) == layout.weight {
+                let others = attribute_names(field).filter(|&name| name != b"weight");
+                others.for_each(|name| self.attributes.add(name));
+            } else if Some(at) != layout.direction {
+                self.is_filled[at] |= !field.is_empty();
+            }
+        }
+    }
+
+    pub(super) fn finish(self, ctx: &Context, lines: &Lines) -> Result<GraphFile> {
+        let Rules { delimiter, layout, is_bipartite, .. } = self.rules;
+        let above = layout.top.above as u64;
+        if self.rows <= above && layout.header.is_none() && (self.rows > 0 || lines.number() == 0) {
+            return Err(
+                lines.error("no row is an edge; is this a graph file? If so, give its --format")
+            );
+        }
+        self.doubt.map_or(Ok(()), |doubt| doubt.error(lines, self.rows - above - 1))?;
+
+        let notes = lines.notes();
+        let mut columns = Ignored::default();
+        let unused = (0..self.is_filled.len()).filter(|&at| self.is_filled[at]);
+        unused.for_each(|at| columns.add(&layout.label(at)));
+        columns.note(notes, "column", " (see --columns)");
+        self.attributes.note(notes, "attribute", "");
+        notes.count(self.commented_edges, "row", "with # or % in front ignored");
+        if self.has_exponents {
+            notes.add("names such as 1e+05 are read as 100000");
+        }
+        if is_bipartite {
+            notes
+                .add("bipartite: names in the first column start with L, and in the second with R");
+        }
+        let file = self.edges.finish(delimiter.format(), notes)?;
+        Ok(GraphFile { header_rows: above as u32, ..self.directions.apply(ctx, file, notes)? })
+    }
+}

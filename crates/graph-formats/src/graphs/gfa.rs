@@ -1,0 +1,114 @@
+//! Assembly graphs. Segments are vertices, whatever their orientation, and links are edges.
+
+use em_io::Context;
+
+use crate::{
+    Format, GraphFile, Result,
+    names::NamedEdges,
+    notes::Ignored,
+    text::{Line, Lines, plain_number},
+};
+
+/// A plain link's names and orientations end within this many bytes.
+const PLAIN_BYTES: usize = 48;
+
+struct Reader {
+    edges: NamedEdges,
+    has_reversal: bool,
+    others: Ignored,
+}
+
+/// The length of a line with its end, if that is in sight and no lone carriage return.
+#[inline(always)]
+fn line_len(text: &[u8], from: usize) -> Option<usize> {
+    /// Most overlaps are `0M` or `*`, for which `memchr` takes longer to start.
+    const NEAR: usize = 4;
+    let is_end = |byte: &u8| matches!(byte, b'\n' | b'\r');
+    let near = text.get(from..from + NEAR)?.iter().position(is_end);
+    let end = from + near.or_else(|| memchr::memchr2(b'\n', b'\r', &text[from..]))?;
+    let end = end + usize::from(text[end] == b'\r');
+    (*text.get(end)? == b'\n').then_some(end + 1)
+}
+
+impl Reader {
+    /// Takes a segment or a link with integers for names and tabs between fields, and gives its length.
+    #[inline(always)]
+    fn take_plain(&mut self, text: &[u8]) -> Result<Option<usize>> {
+        let Some(start @ [kind, b'\t', ..]) = text.first_chunk::<PLAIN_BYTES>() else {
+            return Ok(None);
+        };
+        let Some((first, digits)) = plain_number(&start[2..]) else { return Ok(None) };
+        let at = 2 + digits;
+        match (kind, &start[at..at + 3]) {
+            (b'S', [b'\t', b'!'..=b'~', _]) => {
+                let Some(len) = line_len(text, at) else { return Ok(None) };
+                self.edges.mention_number(first).map(|()| Some(len))
+            }
+            (b'L', &[b'\t', leaving @ (b'+' | b'-'), b'\t']) => {
+                let Some((second, digits)) = plain_number(&start[at + 3..]) else {
+                    return Ok(None);
+                };
+                let at = at + 3 + digits;
+                let [b'\t', entering @ (b'+' | b'-'), b'\t'] = start[at..at + 3] else {
+                    return Ok(None);
+                };
+                let Some(len) = line_len(text, at + 3) else { return Ok(None) };
+                self.has_reversal |= leaving == b'-' || entering == b'-';
+                self.edges.push_numbers([first, second], None).map(|()| Some(len))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn take(&mut self, mut line: Line<'_>) -> Result<()> {
+        let whole = line;
+        let kind = match line.word() {
+            [b'#', ..] => return Ok(()),
+            [letter] => letter.to_ascii_uppercase(),
+            _ => 0,
+        };
+        let signed = |name| <[u8]>::split_last(name).map(|(&sign, name)| (name, sign));
+        let ends = match kind {
+            b'H' => return Ok(()),
+            b'S' => match line.word() {
+                name if !line.is_at_end() => return self.edges.mention(name),
+                _ => None,
+            },
+            b'L' | b'C' | b'J' => match [(); 4].map(|()| line.word()) {
+                [from, &[leaving], to, &[entering]] => Some([(from, leaving), (to, entering)]),
+                _ => None,
+            },
+            b'E' => {
+                let [_, from, to] = [(); 3].map(|()| line.word());
+                signed(from).zip(signed(to)).map(<[_; 2]>::from)
+            }
+            b'A'..=b'Z' => {
+                self.others.add(&[kind]);
+                return Ok(());
+            }
+            _ => None,
+        };
+        let Some([(from, leaving @ (b'+' | b'-')), (to, entering @ (b'+' | b'-'))]) = ends else {
+            return Err(whole.error(format!("expected a GFA record, found {}", whole.quoted())));
+        };
+        self.has_reversal |= leaving == b'-' || entering == b'-';
+        self.edges.push([from, to], None)
+    }
+}
+
+pub(crate) fn read(ctx: &Context, lines: &mut Lines) -> Result<GraphFile> {
+    let mut reader =
+        Reader { edges: NamedEdges::new(ctx)?, has_reversal: false, others: Ignored::default() };
+    // Sequences and paths can be longer than the budget, and the names come before them.
+    lines.cut_long_lines(|_| true);
+    loop {
+        lines.take_while(|text| reader.take_plain(text))?;
+        let Some(line) = lines.next()? else { break };
+        reader.take(line)?;
+    }
+    if reader.has_reversal {
+        lines.notes().add("orientations ignored");
+    }
+    reader.others.note(lines.notes(), "record type", "");
+    reader.edges.finish(Format::Gfa, lines.notes())
+}

@@ -1,0 +1,273 @@
+//! GraphML. Nested graphs are flattened. No entity is expanded but XML's own five, and nothing is
+//! fetched: a document type is passed over.
+
+use std::io::{self, BufRead, Read};
+
+use em_io::{Context, Reservation};
+use quick_xml::{
+    Reader, XmlVersion,
+    events::{BytesStart, Event},
+};
+
+use super::attributed::{Attributed, Owner};
+use crate::{
+    Error, Format, GraphFile, ReadOptions, Result,
+    names::Interner,
+    text::{Lines, quote},
+    weights::Decimal,
+};
+
+/// The parser keeps the names of the open elements.
+const MOST_DEPTH: usize = 200;
+/// No weight has more text.
+const MOST_VALUE_BYTES: usize = 200;
+
+/// The file's bytes for the parser, whose buffer holds all that one event takes.
+struct Feed<'a> {
+    lines: &'a mut Lines,
+    in_event: usize,
+    buffer_paid: Reservation,
+    failure: Option<Error>,
+}
+
+impl Feed<'_> {
+    fn prepare(&mut self) -> Result<()> {
+        // The buffer doubles, and keeps its size.
+        if 2 * self.in_event > self.buffer_paid.bytes() {
+            self.buffer_paid.resize(2 * self.in_event).map_err(|_| self.lines.too_long())?;
+        }
+        self.lines.unread_bytes(1).map(drop)
+    }
+}
+
+impl BufRead for Feed<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.failure = self.prepare().err();
+        if self.failure.is_some() {
+            return Err(io::ErrorKind::Other.into());
+        }
+        self.lines.unread_bytes(0).map_err(io::Error::other)
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.in_event += len;
+        self.lines.consume(len);
+    }
+}
+
+impl Read for Feed<'_> {
+    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
+        let len = self.fill_buf()?.read(target)?;
+        self.consume(len);
+        Ok(len)
+    }
+}
+
+/// An open element.
+enum Element {
+    /// A declared attribute, and whose weight it is.
+    Key {
+        weighs: [bool; 2],
+    },
+    Default {
+        weighs: [bool; 2],
+    },
+    Graph {
+        is_directed: bool,
+    },
+    Node {
+        name: String,
+        weight: Option<Decimal>,
+    },
+    Edge {
+        ends: [String; 2],
+        is_arc: bool,
+        weight: Option<Decimal>,
+    },
+    Weight,
+    /// Nothing within it counts.
+    Opaque,
+    Other,
+}
+
+const OWNERS: [Owner; 2] = [Owner::Node, Owner::Edge];
+
+struct Document {
+    graph: Attributed,
+    open: Vec<Element>,
+    /// The keys' ids, and for each the number of its name in `key_names`.
+    keys: Interner,
+    name_of_key: em_io::Array<u32>,
+    key_names: Interner,
+    /// For each of the `OWNERS`.
+    default_weights: [Option<Decimal>; 2],
+    value: String,
+    has_graph: bool,
+}
+
+fn attribute(lines: &Lines, tag: &BytesStart<'_>, name: &str) -> Result<Option<String>> {
+    let wrong = |cause: &dyn std::fmt::Display| {
+        lines.error_here(format!("in the attribute {name}: {}", cause.to_string().escape_debug()))
+    };
+    let Some(found) = tag.try_get_attribute(name).map_err(|cause| wrong(&cause))? else {
+        return Ok(None);
+    };
+    let value = found.normalized_value(XmlVersion::Implicit1_0).map_err(|cause| wrong(&cause))?;
+    Ok(Some(value.into_owned()))
+}
+
+impl Document {
+    fn declare_key(&mut self, id: &str, name: &str, domain: Option<&str>) -> Result<Element> {
+        if self.keys.intern(id.as_bytes())? as usize == self.name_of_key.len() {
+            self.name_of_key.push(self.key_names.intern(name.as_bytes())?)?;
+        }
+        let weighs = [(Owner::Node, "node"), (Owner::Edge, "edge")].map(|(owner, word)| {
+            domain.is_none_or(|domain| domain == word || domain == "all")
+                && self.graph.is_weight(owner, name.as_bytes())
+        });
+        Ok(Element::Key { weighs })
+    }
+
+    fn data(&mut self, owner: Owner, key: &str) -> Element {
+        let declared = self.keys.find(key.as_bytes()).map(|key| self.name_of_key[key as usize]);
+        let name = declared.map_or(key.as_bytes(), |name| self.key_names.name(name));
+        if self.graph.is_weight(owner, name) {
+            return Element::Weight;
+        }
+        self.graph.ignore(owner, name);
+        Element::Opaque
+    }
+
+    fn start(&mut self, lines: &Lines, tag: &BytesStart<'_>) -> Result<()> {
+        let optional = |name: &str| attribute(lines, tag, name);
+        let required = |name: &str| {
+            optional(name)?
+                .ok_or_else(|| lines.error_here(format!("the attribute {name} is missing")))
+        };
+        let element = match (self.open.last(), tag.local_name().into_inner()) {
+            _ if self.open.len() == MOST_DEPTH => {
+                return Err(lines.error_here(format!("elements nest more than {MOST_DEPTH} deep")));
+            }
+            (None, "graphml") => Element::Other,
+            (None, other) => {
+                return Err(lines
+                    .error_here(format!("expected graphml, found {}", quote(other.as_bytes()))));
+            }
+            (Some(Element::Opaque | Element::Weight | Element::Default { .. }), _) => {
+                Element::Opaque
+            }
+            (_, "key") => {
+                let id = required("id")?;
+                let name = optional("attr.name")?.or(optional("yfiles.type")?);
+                self.declare_key(&id, name.as_ref().unwrap_or(&id), optional("for")?.as_deref())?
+            }
+            (Some(&Element::Key { weighs }), "default") => Element::Default { weighs },
+            (_, "graph") => {
+                if self.open.len() == 1 && std::mem::replace(&mut self.has_graph, true) {
+                    return Err(lines.error_here("a second graph; put each in a file of its own"));
+                }
+                let is_directed = optional("edgedefault")?.is_some_and(|word| word == "directed");
+                if self.open.len() == 1 {
+                    self.graph.directions.set_default(is_directed);
+                }
+                Element::Graph { is_directed }
+            }
+            (Some(Element::Graph { .. }), "node") => {
+                Element::Node { name: required("id")?, weight: self.default_weights[0] }
+            }
+            (Some(&Element::Graph { is_directed }), "edge") => Element::Edge {
+                ends: [required("source")?, required("target")?],
+                is_arc: optional("directed")?
+                    .map_or(is_directed, |word| word == "true" || word == "1"),
+                weight: self.default_weights[1],
+            },
+            (_, kind @ ("hyperedge" | "locator" | "node" | "edge")) => {
+                return Err(lines.error_here(format!("a {kind} is not read here")));
+            }
+            (Some(Element::Node { .. }), "data") => self.data(Owner::Node, &required("key")?),
+            (Some(Element::Edge { .. }), "data") => self.data(Owner::Edge, &required("key")?),
+            _ => Element::Opaque,
+        };
+        self.value.clear();
+        self.open.push(element);
+        Ok(())
+    }
+
+    fn text(&mut self, text: &str) {
+        if matches!(self.open.last(), Some(Element::Weight | Element::Default { .. })) {
+            let room = MOST_VALUE_BYTES.saturating_sub(self.value.len());
+            self.value.extend(text.trim_ascii().chars().take(room));
+        }
+    }
+
+    fn end(&mut self, lines: &Lines) -> Result<()> {
+        let mut value = |owner: Owner| self.graph.weight(lines, owner, self.value.as_bytes());
+        match (self.open.pop(), self.open.last_mut()) {
+            (Some(Element::Weight), Some(Element::Node { weight, .. })) => {
+                *weight = value(Owner::Node)?
+            }
+            (Some(Element::Weight), Some(Element::Edge { weight, .. })) => {
+                *weight = value(Owner::Edge)?
+            }
+            (Some(Element::Default { weighs }), _) => {
+                for at in (0..2).filter(|&at| weighs[at]) {
+                    self.default_weights[at] = value(OWNERS[at])?;
+                }
+            }
+            (Some(Element::Node { name, weight }), _) => {
+                self.graph.node(lines, name.as_bytes(), weight)?
+            }
+            (Some(Element::Edge { ends, is_arc, weight }), _) => {
+                self.graph.directions.push(is_arc)?;
+                self.graph.edges.push(ends.each_ref().map(String::as_bytes), weight)?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn read(ctx: &Context, lines: &mut Lines, options: &ReadOptions) -> Result<GraphFile> {
+    let mut document = Document {
+        graph: Attributed::new(ctx, options)?,
+        open: Vec::new(),
+        keys: Interner::new(ctx),
+        name_of_key: em_io::Array::new(ctx),
+        key_names: Interner::new(ctx),
+        default_weights: [None; 2],
+        value: String::new(),
+        has_graph: false,
+    };
+    let feed = Feed { lines, in_event: 0, buffer_paid: ctx.reserve(0)?, failure: None };
+    let mut parser = Reader::from_reader(feed);
+    parser.config_mut().expand_empty_elements = true;
+    let mut buffer = Vec::new();
+    loop {
+        buffer.clear();
+        let event = parser.read_event_into(&mut buffer);
+        let feed = parser.get_mut();
+        feed.in_event = 0;
+        feed.failure.take().map_or(Ok(()), Err)?;
+        let lines = &*feed.lines;
+        let malformed = |cause: quick_xml::Error| {
+            let shown = String::from_iter(cause.to_string().escape_debug().take(MOST_VALUE_BYTES));
+            lines.error_here(format!("this is no well-formed XML in UTF-8: {shown}"))
+        };
+        match event.map_err(malformed)? {
+            Event::Start(tag) => document.start(lines, &tag)?,
+            Event::End(_) => document.end(lines)?,
+            Event::Text(text) => document.text(&text),
+            Event::CData(text) => document.text(&text),
+            // Left as it is, so that a weight with one is refused.
+            Event::GeneralRef(name) => document.text(&format!("&{};", &*name)),
+            Event::Eof if !document.open.is_empty() => {
+                return Err(lines.error_here("the file ends inside an element; is it truncated?"));
+            }
+            Event::Eof if !document.has_graph => {
+                return Err(lines.error_here("the file has no graph"));
+            }
+            Event::Eof => return document.graph.finish(ctx, lines, Format::GraphMl),
+            _ => {}
+        }
+    }
+}

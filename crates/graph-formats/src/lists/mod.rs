@@ -1,0 +1,8 @@
+//! Files that list a graph's vertices by their names: alone, with weights, or in pairs.
+
+mod layout;
+mod pairs;
+mod vertices;
+
+pub use pairs::PairReader;
+pub use vertices::{read_titled_rows, read_vertex_weights, read_vertices};

@@ -1,0 +1,140 @@
+//! Names that are integers: a vertex is its name's rank, which a set of bits gives.
+
+use em_graph::{Edge, EdgeList, EdgeListWriter, NO_VERTEX, Vertex};
+use em_io::{Array, Context, Source, StreamWriter};
+
+use super::{List, Names, Texts};
+use crate::Result;
+
+/// With more bits than this for each mention, clearing them would take longer than sorting names.
+const MOST_BITS_EACH: u64 = 1024;
+
+/// 32 numbers, of which `bits` has those that are names.
+#[derive(Clone, Copy)]
+struct Group {
+    bits: u32,
+    /// The number of names in earlier groups.
+    rank: Vertex,
+}
+
+pub(super) struct Integers {
+    edges: EdgeListWriter,
+    /// Names that were mentioned without an edge.
+    others: StreamWriter<u32>,
+    least: u32,
+    largest: u32,
+}
+
+impl Integers {
+    pub(super) fn new(ctx: &Context) -> Result<Self> {
+        let edges = EdgeListWriter::new(ctx, NO_VERTEX)?;
+        Ok(Self { edges, others: StreamWriter::new(ctx)?, least: u32::MAX, largest: 0 })
+    }
+
+    #[inline(always)]
+    pub(super) fn mention(&mut self, name: u32) -> Result<()> {
+        self.least = self.least.min(name);
+        self.largest = self.largest.max(name);
+        Ok(self.others.push(name)?)
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, edge: Edge) -> Result<()> {
+        self.least = self.least.min(edge.from.min(edge.to));
+        self.largest = self.largest.max(edge.from.max(edge.to));
+        Ok(self.edges.push(edge)?)
+    }
+
+    pub(super) fn are_within(&self, first: u32, count: u32) -> bool {
+        self.least > self.largest || (self.least >= first && self.largest - first < count)
+    }
+
+    fn group_count(&self) -> usize {
+        self.largest.saturating_sub(self.least) as usize / 32 + 1
+    }
+
+    pub(super) fn can_be_ranked(&self, ctx: &Context) -> bool {
+        let mentions = 2 * self.edges.edge_count() + self.others.len();
+        self.group_count() * size_of::<Group>() <= ctx.share(2)
+            && self.group_count() as u64 * 32 <= MOST_BITS_EACH * (mentions + 1)
+    }
+
+    pub(super) fn into_texts(self, ctx: &Context) -> Result<Texts> {
+        let edges = self.edges.finish()?.into_edges();
+        let others = self.others.finish()?;
+        let mut texts = Texts::new(ctx)?;
+        let mut digits = itoa::Buffer::new();
+        let mut others = others.into_reader()?;
+        while let Some(name) = others.pull()? {
+            texts.mention_later(digits.format(name).as_bytes())?;
+        }
+        drop(others);
+        let mut edges = edges.into_reader()?;
+        while let Some(Edge { from, to }) = edges.pull()? {
+            texts.push(digits.format(from).as_bytes())?;
+            texts.push(digits.format(to).as_bytes())?;
+        }
+        Ok(texts)
+    }
+
+    /// `declared` are consecutive names that include all of these. Without them, it takes up to two
+    /// scans, and the names must be [rankable](Self::can_be_ranked).
+    pub(super) fn finish(
+        self,
+        ctx: &Context,
+        declared: Option<Names>,
+    ) -> Result<(Names, EdgeList)> {
+        let group_count = self.group_count();
+        let Self { edges, others, least, largest } = self;
+        let edges = edges.finish()?.into_edges();
+        if let Some(names) = declared {
+            let first = names.first_of_consecutive().unwrap_or(0);
+            let graph = numbered_by(ctx, edges, names.count, |name| name - first)?;
+            return Ok((names, graph));
+        }
+
+        let mut groups = Array::filled(ctx, group_count, Group { bits: 0, rank: 0 })?;
+        let place = |name: u32| ((name - least) as usize / 32, 1 << ((name - least) % 32));
+        let mut mark = |name: u32| {
+            let (group, bit) = place(name);
+            groups[group].bits |= bit;
+            Ok(())
+        };
+        others.finish()?.into_reader()?.for_each(&mut mark)?;
+        edges.reader()?.for_each(|edge| mark(edge.from).and(mark(edge.to)))?;
+        let mut count = 0;
+        for group in groups.iter_mut() {
+            group.rank = count;
+            count += group.bits.count_ones();
+        }
+        if count == 0 || count - 1 == largest - least {
+            let graph = numbered_by(ctx, edges, count, |name| name - least)?;
+            return Ok((Names::consecutive(least, count), graph));
+        }
+
+        let mut list = StreamWriter::new(ctx)?;
+        for (start, group) in (u64::from(least)..).step_by(32).zip(&groups) {
+            let mut bits = group.bits;
+            while bits != 0 {
+                list.push(start as u32 + bits.trailing_zeros())?;
+                bits &= bits - 1;
+            }
+        }
+        let names = Names { count, list: List::Integers(list.finish()?), resemble_comments: false };
+        let rank = |name: u32| {
+            let (group, bit) = place(name);
+            groups[group].rank + (groups[group].bits & (bit - 1)).count_ones()
+        };
+        Ok((names, numbered_by(ctx, edges, count, rank)?))
+    }
+}
+
+fn numbered_by(
+    ctx: &Context,
+    edges: em_io::Stream<Edge>,
+    count: u32,
+    vertex: impl Fn(u32) -> Vertex,
+) -> Result<EdgeList> {
+    let edges = edges.into_reader()?.map(|edge| Edge::new(vertex(edge.from), vertex(edge.to)));
+    Ok(EdgeList::from_source(ctx, count, edges)?)
+}

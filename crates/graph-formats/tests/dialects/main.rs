@@ -1,0 +1,93 @@
+//! Other people's files: each is read rightly, or refused with what would settle it.
+
+mod archives;
+mod formats;
+mod lists;
+mod names;
+mod tables;
+
+use em_io::{Context, Source};
+use graph_formats::{GraphFile, Input, ReadOptions, Result, Weights, read_graph};
+use testkit::roomy;
+
+fn input(name: &str, bytes: impl Into<Vec<u8>>) -> Input {
+    Input::new(name, std::io::Cursor::new(bytes.into()))
+}
+
+/// `call` is a file's name, and then flags as the command has them.
+fn read_on(ctx: &Context, call: &str, bytes: impl Into<Vec<u8>>) -> Result<GraphFile> {
+    let mut words = call.split(' ');
+    let name = words.next().unwrap();
+    let mut options = ReadOptions::default();
+    while let Some(flag) = words.next() {
+        match flag {
+            "--incidence" => options.incidence = true,
+            "--header" => options.header = Some(true),
+            "--format" => options.format = Some(words.next().unwrap().parse()?),
+            "--columns" => options.columns = Some(words.next().unwrap().parse()?),
+            _ => panic!("{flag}"),
+        }
+    }
+    read_graph(ctx, input(name, bytes), &options)
+}
+
+fn shown(weights: &Option<Weights>) -> Vec<String> {
+    let Some(weights) = weights else { return Vec::new() };
+    let units = weights.units.reader().unwrap().into_vec().unwrap();
+    units.iter().map(|&units| weights.scale.show(units).to_string()).collect()
+}
+
+/// The edges in the file's order as `a-b:5` or `a>b`, then isolated and weighted vertices as `a=2`.
+fn picture(file: &GraphFile) -> String {
+    let names = file.names.all().unwrap().into_vec().unwrap();
+    assert_eq!(names.len(), file.graph.vertex_count() as usize);
+    let edges = file.graph.edges().reader().unwrap().into_vec().unwrap();
+    let with = |mark: &str, weight: Option<&String>| {
+        weight.map_or(String::new(), |w| format!("{mark}{w}"))
+    };
+    let (weights, of_vertices) = (shown(&file.edge_weights), shown(&file.vertex_weights));
+    let mut words = Vec::new();
+    let mut has_edge = vec![false; names.len()];
+    for (at, edge) in edges.iter().enumerate() {
+        let [from, to] = [edge.from, edge.to].map(|end| end as usize);
+        let arrow = if file.directed { ">" } else { "-" };
+        words.push(format!("{}{arrow}{}{}", names[from], names[to], with(":", weights.get(at))));
+        (has_edge[from], has_edge[to]) = (true, true);
+    }
+    let listed = (0..names.len()).filter(|&at| !has_edge[at] || !of_vertices.is_empty());
+    words.extend(listed.map(|at| format!("{}{}", names[at], with("=", of_vertices.get(at)))));
+    words.join(" ")
+}
+
+/// The call, the file, its picture, and a part of its notes, or nothing if it is to have none.
+type Case = (&'static str, &'static str, &'static str, &'static str);
+
+fn assert_read(cases: &[Case]) {
+    let mut faults = Vec::new();
+    for &(call, clean, expected, note) in cases {
+        let utf16 = format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_be_bytes).collect();
+        for form in [clean.into(), clean.replace('\n', "\r\n").into(), utf16] as [Vec<u8>; 3] {
+            let found =
+                read_on(&roomy(), call, form).map(|file| (picture(&file), file.notes.join("; ")));
+            if !found.as_ref().is_ok_and(|(picture, notes)| {
+                picture == expected && notes.contains(note) && notes.is_empty() == note.is_empty()
+            }) {
+                faults.push(format!("{clean:?}: {found:?}"));
+                break;
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+fn assert_refused(cases: &[(&str, &str, &str)]) {
+    let mut faults = Vec::new();
+    for &(call, text, message) in cases {
+        match read_on(&roomy(), call, text) {
+            Err(error @ graph_formats::Error::Read { .. })
+                if error.to_string().contains(message) => {}
+            other => faults.push(format!("{text:?}: {:?}", other.map(|file| picture(&file)))),
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
