@@ -16,7 +16,7 @@ use crate::{
 };
 
 const GRAPHS: [Input<'_>; 2] =
-    [Input::Generated("strip -n 5000000 -k 4"), Input::Data("roads/FLA.gr.xz")];
+    [Input::Generated("strip -n 2000000 -k 4"), Input::Data("roads/FLA.gr.xz")];
 const SMALL_BUDGET: &str = "32M";
 
 /// What a file calls the vertex with a number.
@@ -24,14 +24,37 @@ const SMALL_BUDGET: &str = "32M";
 enum Naming {
     /// From 0, with a gap after every other one.
     Integers,
-    Text,
+    /// A stem and the number, as programs make them.
+    Numbered,
+    /// Random letters, of 6 to 13.
+    Words,
+    /// The same after a long start, as in URLs.
+    Addresses,
+}
+
+const NAMINGS: [(Naming, &str); 4] = [
+    (Naming::Integers, "integers"),
+    (Naming::Numbered, "numbered text"),
+    (Naming::Words, "words"),
+    (Naming::Addresses, "addresses"),
+];
+
+fn word(number: u64) -> String {
+    // An odd factor permutes the numbers below 2^28, and the first six letters show that.
+    let scrambled = number.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let letters = |digits: u64, len: u64| {
+        (0..len).map(move |at| char::from(b'a' + (digits / 26_u64.pow(at as u32) % 26) as u8))
+    };
+    letters(scrambled % (1 << 28), 6).chain(letters(scrambled >> 28, scrambled >> 61)).collect()
 }
 
 impl Naming {
     fn name(self, number: u64) -> String {
         match self {
             Self::Integers => ((number - 1) * 3 / 2).to_string(),
-            Self::Text => format!("node_{number}"),
+            Self::Numbered => format!("node_{number}"),
+            Self::Words => word(number),
+            Self::Addresses => format!("example.org/wiki/{}", word(number)),
         }
     }
 }
@@ -117,8 +140,10 @@ pub(super) fn run(bench: &Bench<'_>) -> Result<()> {
         table::header(&format!("Reading {}, whole process", input.name()), &columns);
         let (of_gr, _) = read(bench, &bench.bagpipe, graph, "")?;
         compare(bench, Some(release), "pace", graph, of_gr)?;
-        for (naming, names) in [(Naming::Integers, "integers"), (Naming::Text, "text")] {
-            for format in ["edge-list", "csv", "gfa"] {
+        for (naming, names) in NAMINGS {
+            let formats = ["edge-list", "csv", "gfa"];
+            for format in formats.into_iter().take(if naming == Naming::Addresses { 1 } else { 3 })
+            {
                 write_named(graph, format, naming, file)?;
                 compare(bench, Some(release), &format!("{format}, {names}"), file, of_gr)?;
             }

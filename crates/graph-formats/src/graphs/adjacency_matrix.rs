@@ -130,8 +130,12 @@ fn current_row(lines: &Lines, delimiter: Delimiter) -> Result<Row<'_>> {
 
 pub(crate) fn read(ctx: &Context, lines: &mut Lines) -> Result<GraphFile> {
     lines.cut_long_lines(is_comment);
+    let stated = table::texts(lines.sample()?).next().and_then(table::stated_delimiter);
+    if stated.is_some() {
+        lines.next()?;
+    }
     let sample = lines.sample()?.to_vec();
-    let delimiter = delimiter_of(&sample);
+    let delimiter = stated.unwrap_or_else(|| delimiter_of(&sample));
     if !advance(lines)? {
         return Err(lines.error("the file has no matrix"));
     }

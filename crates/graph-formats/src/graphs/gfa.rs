@@ -6,7 +6,7 @@ use crate::{
     Format, GraphFile, Result,
     names::NamedEdges,
     notes::Ignored,
-    text::{Line, Lines, plain_number},
+    text::{Line, Lines, plain_number, plain_word},
 };
 
 /// A plain link's names and orientations end within this many bytes.
@@ -60,6 +60,32 @@ impl Reader {
         }
     }
 
+    /// Like [`take_plain`](Self::take_plain), for other names.
+    #[inline(always)]
+    fn take_words(&mut self, text: &[u8]) -> Result<Option<usize>> {
+        let [kind, b'\t', rest @ ..] = text else { return Ok(None) };
+        let Some((first, rest)) = plain_word(rest).map(|len| rest.split_at(len)) else {
+            return Ok(None);
+        };
+        match (kind, rest) {
+            (b'S', [b'\t', b'!'..=b'~', ..]) => {
+                let Some(len) = line_len(text, text.len() - rest.len()) else { return Ok(None) };
+                self.edges.mention(first).map(|()| Some(len))
+            }
+            (b'L', [b'\t', leaving @ (b'+' | b'-'), b'\t', rest @ ..]) => {
+                let Some((second, [b'\t', entering @ (b'+' | b'-'), b'\t', rest @ ..])) =
+                    plain_word(rest).map(|len| rest.split_at(len))
+                else {
+                    return Ok(None);
+                };
+                let Some(len) = line_len(text, text.len() - rest.len()) else { return Ok(None) };
+                self.has_reversal |= *leaving == b'-' || *entering == b'-';
+                self.edges.push([first, second], None).map(|()| Some(len))
+            }
+            _ => Ok(None),
+        }
+    }
+
     fn take(&mut self, mut line: Line<'_>) -> Result<()> {
         let whole = line;
         let kind = match line.word() {
@@ -102,7 +128,10 @@ pub(crate) fn read(ctx: &Context, lines: &mut Lines) -> Result<GraphFile> {
     // Sequences and paths can be longer than the budget, and the names come before them.
     lines.cut_long_lines(|_| true);
     loop {
-        lines.take_while(|text| reader.take_plain(text))?;
+        match reader.edges.has_text() {
+            true => lines.take_while(|text| reader.take_words(text))?,
+            false => lines.take_while(|text| reader.take_plain(text))?,
+        }
         let Some(line) = lines.next()? else { break };
         reader.take(line)?;
     }

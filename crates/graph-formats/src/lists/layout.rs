@@ -67,8 +67,11 @@ impl Shape {
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Fit {
     Not,
-    /// Not the first, which will be an error.
+    /// None, but there is a header. This and the next two end in an error, about the right line.
+    HeaderOnly,
+    /// Not the first.
     Later,
+    LaterBelowHeader,
     First,
     /// The first has known names, and all have the right shape.
     Wholly,
@@ -159,10 +162,10 @@ impl Layout {
         }
         for row in data.iter().skip(1).rev().take(PROBES) {
             if has_names(row)? {
-                return Ok(Fit::Later);
+                return Ok(if top.is_empty() { Fit::Later } else { Fit::LaterBelowHeader });
             }
         }
-        Ok(Fit::Not)
+        Ok(if top.is_empty() { Fit::Not } else { Fit::HeaderOnly })
     }
 
     /// Looks at the first lines. `is_known` tells the graph's names, and is asked about few of them.

@@ -1,7 +1,7 @@
 //! From edges between names to edges between vertices, in O(sort(N)) I/Os.
 //!
-//! Most large files call their vertices by [integers](super::integers), which need no table. At the
-//! first other name, what has been read is handed over to [`Texts`].
+//! Most large files call their vertices by [integers](super::integers), alone or in one
+//! [pattern](super::pattern), which need no table. At the first other name, what has been read is handed over to [`Texts`].
 
 use em_graph::{Edge, EdgeList, NO_VERTEX, Vertex};
 use em_io::{Context, Source, Stream, from_fn};
@@ -12,19 +12,6 @@ use crate::{
     Format, GraphFile, Notes, Result,
     weights::{Decimal, OptionalWeights},
 };
-
-/// The value of a name that is just how that number is written, if it is below `NO_VERTEX`.
-#[inline]
-pub(crate) fn plain_integer(name: &[u8]) -> Option<u32> {
-    if !matches!(name, [b'0'] | [b'1'..=b'9', ..]) || name.len() > 10 {
-        return None;
-    }
-    let append = |value: u64, digit: &u8| {
-        digit.is_ascii_digit().then(|| 10 * value + u64::from(digit - b'0'))
-    };
-    let value = name.iter().try_fold(0, append)?;
-    (value < NO_VERTEX.into()).then_some(value as u32)
-}
 
 /// The edges of a file whose vertices have names of any kind.
 pub(crate) struct NamedEdges {
@@ -56,7 +43,7 @@ impl NamedEdges {
     #[inline]
     pub(crate) fn mention(&mut self, name: &[u8]) -> Result<()> {
         if let Some(integers) = &mut self.integers
-            && let Some(number) = plain_integer(name)
+            && let Some(number) = integers.number(name)
         {
             return integers.mention(number);
         }
@@ -67,7 +54,9 @@ impl NamedEdges {
     #[inline(always)]
     pub(crate) fn mention_number(&mut self, name: u64) -> Result<()> {
         match &mut self.integers {
-            Some(integers) if name < NO_VERTEX.into() => integers.mention(name as u32),
+            Some(integers) if name < NO_VERTEX.into() && integers.are_plain() => {
+                integers.mention(name as u32)
+            }
             _ => self.mention(itoa::Buffer::new().format(name).as_bytes()),
         }
     }
@@ -77,7 +66,8 @@ impl NamedEdges {
     pub(crate) fn push(&mut self, names: [&[u8]; 2], weight: Option<Decimal>) -> Result<()> {
         self.weights.push(weight)?;
         if let Some(integers) = &mut self.integers
-            && let [Some(from), Some(to)] = names.map(plain_integer)
+            && let Some(from) = integers.number(names[0])
+            && let Some(to) = integers.number(names[1])
         {
             return integers.push(Edge { from, to });
         }
@@ -89,7 +79,7 @@ impl NamedEdges {
     #[inline(always)]
     pub(crate) fn push_numbers(&mut self, ends: [u64; 2], weight: Option<Decimal>) -> Result<()> {
         match &mut self.integers {
-            Some(integers) if ends[0].max(ends[1]) < NO_VERTEX.into() => {
+            Some(integers) if ends[0].max(ends[1]) < NO_VERTEX.into() && integers.are_plain() => {
                 self.weights.push(weight)?;
                 integers.push(Edge::new(ends[0] as u32, ends[1] as u32))
             }
@@ -101,6 +91,12 @@ impl NamedEdges {
     fn push_digits(&mut self, [from, to]: [u64; 2], weight: Option<Decimal>) -> Result<()> {
         let [mut tail, mut head] = [itoa::Buffer::new(); 2];
         self.push([tail.format(from).as_bytes(), head.format(to).as_bytes()], weight)
+    }
+
+    /// Whether a name so far has been anything but a plain integer.
+    #[inline]
+    pub(crate) fn has_text(&self) -> bool {
+        self.integers.as_ref().is_none_or(|integers| !integers.are_plain())
     }
 
     /// Whether all names so far are among the `count` numbers from `first`.

@@ -3,7 +3,7 @@
 use em_graph::{Edge, EdgeList, EdgeListWriter, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Source, StreamWriter};
 
-use super::{List, Names, Texts};
+use super::{List, Names, Texts, list_writer::ListWriter, pattern::Pattern};
 use crate::Result;
 
 /// With more bits than this for each mention, clearing them would take longer than sorting names.
@@ -18,6 +18,8 @@ struct Group {
 }
 
 pub(super) struct Integers {
+    /// That of the first name.
+    pattern: Pattern,
     edges: EdgeListWriter,
     /// Names that were mentioned without an edge.
     others: StreamWriter<u32>,
@@ -28,7 +30,27 @@ pub(super) struct Integers {
 impl Integers {
     pub(super) fn new(ctx: &Context) -> Result<Self> {
         let edges = EdgeListWriter::new(ctx, NO_VERTEX)?;
-        Ok(Self { edges, others: StreamWriter::new(ctx)?, least: u32::MAX, largest: 0 })
+        let others = StreamWriter::new(ctx)?;
+        Ok(Self { pattern: Pattern::default(), edges, others, least: u32::MAX, largest: 0 })
+    }
+
+    #[inline(always)]
+    pub(super) fn are_plain(&self) -> bool {
+        self.pattern.is_plain()
+    }
+
+    #[inline(always)]
+    fn is_empty(&self) -> bool {
+        self.least > self.largest
+    }
+
+    /// The number in a name, if it is written like the first.
+    #[inline(always)]
+    pub(super) fn number(&mut self, name: &[u8]) -> Option<u32> {
+        if self.is_empty() && self.are_plain() {
+            self.pattern = Pattern::of(name)?;
+        }
+        self.pattern.number(name)
     }
 
     #[inline(always)]
@@ -46,7 +68,7 @@ impl Integers {
     }
 
     pub(super) fn are_within(&self, first: u32, count: u32) -> bool {
-        self.least > self.largest || (self.least >= first && self.largest - first < count)
+        self.is_empty() || (self.are_plain() && self.least >= first && self.largest - first < count)
     }
 
     fn group_count(&self) -> usize {
@@ -63,16 +85,16 @@ impl Integers {
         let edges = self.edges.finish()?.into_edges();
         let others = self.others.finish()?;
         let mut texts = Texts::new(ctx)?;
-        let mut digits = itoa::Buffer::new();
+        let buffer = &mut Vec::new();
         let mut others = others.into_reader()?;
         while let Some(name) = others.pull()? {
-            texts.mention_later(digits.format(name).as_bytes())?;
+            texts.mention_later(self.pattern.name(name, buffer))?;
         }
         drop(others);
         let mut edges = edges.into_reader()?;
         while let Some(Edge { from, to }) = edges.pull()? {
-            texts.push(digits.format(from).as_bytes())?;
-            texts.push(digits.format(to).as_bytes())?;
+            texts.push(self.pattern.name(from, buffer))?;
+            texts.push(self.pattern.name(to, buffer))?;
         }
         Ok(texts)
     }
@@ -85,7 +107,7 @@ impl Integers {
         declared: Option<Names>,
     ) -> Result<(Names, EdgeList)> {
         let group_count = self.group_count();
-        let Self { edges, others, least, largest } = self;
+        let Self { pattern, edges, others, least, largest } = self;
         let edges = edges.finish()?.into_edges();
         if let Some(names) = declared {
             let first = names.first_of_consecutive().unwrap_or(0);
@@ -101,26 +123,27 @@ impl Integers {
             Ok(())
         };
         others.finish()?.into_reader()?.for_each(&mut mark)?;
-        edges.reader()?.for_each(|edge| mark(edge.from).and(mark(edge.to)))?;
+        for_each_block(edges.clone(), |block| {
+            block.iter().try_for_each(|edge| mark(edge.from).and(mark(edge.to)))
+        })?;
         let mut count = 0;
         for group in groups.iter_mut() {
             group.rank = count;
             count += group.bits.count_ones();
         }
-        if count == 0 || count - 1 == largest - least {
+        if count == 0 || (count - 1 == largest - least && pattern.is_plain()) {
             let graph = numbered_by(ctx, edges, count, |name| name - least)?;
             return Ok((Names::consecutive(least, count), graph));
         }
 
-        let mut list = StreamWriter::new(ctx)?;
-        for (start, group) in (u64::from(least)..).step_by(32).zip(&groups) {
-            let mut bits = group.bits;
-            while bits != 0 {
-                list.push(start as u32 + bits.trailing_zeros())?;
-                bits &= bits - 1;
-            }
-        }
-        let names = Names { count, list: List::Integers(list.finish()?), resemble_comments: false };
+        let numbers = (u64::from(least)..).step_by(32).zip(&groups).flat_map(|(start, group)| {
+            let rests =
+                std::iter::successors(Some(group.bits), |bits| Some(bits & bits.wrapping_sub(1)));
+            rests
+                .take_while(|&bits| bits != 0)
+                .map(move |bits| start as u32 + bits.trailing_zeros())
+        });
+        let names = listed(ctx, &pattern, numbers)?;
         let rank = |name: u32| {
             let (group, bit) = place(name);
             groups[group].rank + (groups[group].bits & (bit - 1)).count_ones()
@@ -129,12 +152,51 @@ impl Integers {
     }
 }
 
+fn listed(
+    ctx: &Context,
+    pattern: &Pattern,
+    mut numbers: impl Iterator<Item = u32>,
+) -> Result<Names> {
+    if pattern.is_plain() {
+        let mut list = StreamWriter::new(ctx)?;
+        numbers.try_for_each(|number| list.push(number))?;
+        let count = list.len() as u32;
+        return Ok(Names { count, list: List::Integers(list.finish()?), resemble_comments: false });
+    }
+    let mut list = ListWriter::new(ctx)?;
+    let buffer = &mut Vec::new();
+    numbers.try_for_each(|number| list.push(pattern.name(number, buffer)).map(drop))?;
+    list.finish()
+}
+
 fn numbered_by(
     ctx: &Context,
     edges: em_io::Stream<Edge>,
     count: u32,
     vertex: impl Fn(u32) -> Vertex,
 ) -> Result<EdgeList> {
-    let edges = edges.into_reader()?.map(|edge| Edge::new(vertex(edge.from), vertex(edge.to)));
-    Ok(EdgeList::from_source(ctx, count, edges)?)
+    let mut graph = EdgeListWriter::new(ctx, count)?;
+    for_each_block(edges, |block| {
+        block.iter_mut().for_each(|edge| *edge = Edge::new(vertex(edge.from), vertex(edge.to)));
+        block.iter().try_for_each(|&edge| graph.push(edge))
+    })?;
+    Ok(graph.finish()?)
+}
+
+/// In a loop without I/O, the cache misses of many edges overlap.
+fn for_each_block(
+    edges: em_io::Stream<Edge>,
+    mut visit: impl FnMut(&mut [Edge]) -> em_io::Result<()>,
+) -> em_io::Result<()> {
+    const BLOCK: usize = 256;
+    let mut left = edges.len();
+    let mut edges = edges.into_reader()?;
+    let mut block = [Edge::new(0, 0); BLOCK];
+    while left > 0 {
+        let block = &mut block[..left.min(BLOCK as u64) as usize];
+        edges.pull_exact(block)?;
+        left -= block.len() as u64;
+        visit(block)?;
+    }
+    Ok(())
 }

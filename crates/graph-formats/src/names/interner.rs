@@ -24,7 +24,8 @@ impl Interner {
 
     /// The most that it takes while it grows by one step.
     pub(crate) fn bytes(&self) -> usize {
-        const INDEX_BYTES: usize = 16;
+        /// With a number that the caller keeps for each name.
+        const INDEX_BYTES: usize = 20;
         3 * (self.text.len() + self.ends.len() * (size_of::<usize>() + INDEX_BYTES))
     }
 
@@ -50,12 +51,17 @@ impl Interner {
         self.index.prefetch(hash);
     }
 
-    /// This lets up to `N` names wait for the other two at once.
-    pub(crate) fn prefetch_names<const N: usize>(&self, hashes: impl Iterator<Item = u32>) {
+    /// This lets up to `N` names wait for the other two at once, and for their entries in `table`.
+    pub(crate) fn prefetch_names<const N: usize, T>(
+        &self,
+        hashes: impl Iterator<Item = u32>,
+        table: &[T],
+    ) {
         let mut likely = [0; N];
         for (number, hash) in likely.iter_mut().zip(hashes) {
             *number = self.index.find(hash, |_| true).unwrap_or(0) as usize;
             prefetch(&self.ends, *number);
+            prefetch(table, *number);
         }
         let starts = likely.iter().filter_map(|number| self.ends.get(number.checked_sub(1)?));
         starts.for_each(|&start| prefetch(&self.text, start));

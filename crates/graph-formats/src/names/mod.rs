@@ -3,16 +3,20 @@
 mod edges;
 mod integers;
 mod interner;
+mod list_writer;
+mod pattern;
 mod quoting;
 mod resolver;
+mod short;
 mod texts;
 
 use std::cmp::Ordering;
 
-pub(crate) use edges::{NamedEdges, plain_integer, renamed};
+pub(crate) use edges::{NamedEdges, renamed};
 use em_graph::Vertex;
 use em_io::{Source, Stream, StreamReader, VarReader, VarStream, from_fn};
 pub(crate) use interner::Interner;
+pub(crate) use pattern::plain_integer;
 pub(crate) use quoting::{decode_text, for_edge_list, has_blank_end, take_name, with_quotes};
 pub(crate) use resolver::{Resolver, WeightsByName};
 pub(crate) use texts::{Mention, Texts};

@@ -6,9 +6,11 @@ mod lines;
 mod numbers;
 mod page;
 mod printer;
+mod words;
 
 pub(crate) use line::{Line, is_comment, quote};
 pub(crate) use lines::Lines;
 pub(crate) use numbers::{number_row, plain_number};
 pub(crate) use page::{Page, Pen};
 pub(crate) use printer::Printer;
+pub(crate) use words::{plain_word, two_words};

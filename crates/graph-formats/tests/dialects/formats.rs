@@ -160,6 +160,21 @@ fn the_formats_with_attributes() {
 }
 
 #[test]
+fn json_may_have_any_line_ends_between_its_values() {
+    assert_read(&[("a.json", "{\n\"links\":\n[\n[1,\n2]\n,\n[2,3]\n]\n}\n", "1-2 2-3", "")]);
+}
+
+#[test]
+fn a_damaged_matrix_is_no_edge_list() {
+    let text = ",a,b,c,d\na,0,1,0,0\nb,1,0,n/a,0\nc,0,1,0,1\nd,0,0,1,0\n";
+    assert_refused(&[
+        ("a.csv", text, "--format adjacency-matrix"),
+        ("a.csv --format adjacency-matrix", text, "line 3"),
+    ]);
+    assert_read(&[("a --format adjacency-matrix", "sep=;\n;a;b\na;0;1\nb;1;0\n", "a-b", "")]);
+}
+
+#[test]
 fn markup_that_is_cut_off_is_an_error() {
     for (call, text, ..) in WITH_ATTRIBUTES {
         let format = read_on(&roomy(), call, *text).unwrap().format;

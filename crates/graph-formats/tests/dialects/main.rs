@@ -66,7 +66,8 @@ fn assert_read(cases: &[Case]) {
     let mut faults = Vec::new();
     for &(call, clean, expected, note) in cases {
         let utf16 = format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_be_bytes).collect();
-        for form in [clean.into(), clean.replace('\n', "\r\n").into(), utf16] as [Vec<u8>; 3] {
+        let [windows, old_mac] = ["\r\n", "\r"].map(|end| clean.replace('\n', end).into());
+        for form in [clean.into(), windows, old_mac, utf16] as [Vec<u8>; 4] {
             let found =
                 read_on(&roomy(), call, form).map(|file| (picture(&file), file.notes.join("; ")));
             if !found.as_ref().is_ok_and(|(picture, notes)| {

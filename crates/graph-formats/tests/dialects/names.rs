@@ -6,14 +6,16 @@ use testkit::{Machine, Rng, check, fail_each_io_on};
 
 use crate::{picture, read_on};
 
-/// Dense, sparse or huge integers, among which a text may come at any time.
+/// Dense, sparse or huge integers, plain or in a pattern, among which a text may come at any time.
 fn random_names(rng: &mut Rng) -> Vec<String> {
     let (first, step) =
         (rng.choice([0, 1, 77, 4_294_967_000]).unwrap(), rng.choice([1, 1, 3, 9_000_000]).unwrap());
-    let prefix = rng.choice(["", "", "", "0", "v", "a/long/shared/start/"]).unwrap();
-    let one_in = rng.choice([1, 300]).unwrap();
+    let prefix = rng.choice(["", "", "", "0", "v", "é", "node_", "a/long/shared/start/"]).unwrap();
+    let (width, suffix) = (rng.choice([0, 0, 4]).unwrap(), rng.choice(["", "", "l"]).unwrap());
+    let one_in = rng.choice([1, 1, 2, 300]).unwrap();
     let mut name = |at: u64| {
-        format!("{}{}", if rng.u32(..one_in) == 0 { prefix } else { "" }, first + at * step)
+        let prefix = if rng.u32(..one_in) == 0 { prefix } else { "" };
+        format!("{prefix}{:0width$}{suffix}", first + at * step)
     };
     (0..400).map(&mut name).collect()
 }

@@ -170,6 +170,15 @@ impl Data<'_, '_> {
         Some(format!("rows have {shortest} to {width} fields; {advice}"))
     }
 
+    /// A matrix with names is not recognised if one of its cells is damaged.
+    fn named_like_columns(&self, header: &[Vec<u8>]) -> Option<String> {
+        let is_column = |row: &&[u8]| header.iter().any(|name| name.eq_ignore_ascii_case(row));
+        let named = self.values(0).into_iter().filter(is_column).count();
+        (header.len() > MOST_FIELDS && 2 * named > self.rows.len().min(header.len())).then(|| {
+            "rows are named like the columns; give --format adjacency-matrix, or --columns".into()
+        })
+    }
+
     /// R's row names without their quotes, or a weight that the header does not name.
     fn unnamed_column(&self, header: &[Vec<u8>]) -> Option<String> {
         let counts_rows = (1..).zip(self.column(0)).all(|(row, field)| integer(field) == Some(row));
@@ -185,6 +194,7 @@ pub(super) fn against(rows: &[Row<'_>], layout: &Layout, delimiter: Delimiter) -
     let rows = rows.iter().skip(layout.top.above).filter(|row| row.fields.len() >= 2);
     let data = Data { rows: rows.collect(), delimiter };
     let unnamed = layout.header.as_ref().and_then(|header| data.unnamed_column(header));
+    let unnamed = unnamed.or_else(|| data.named_like_columns(layout.header.as_ref()?));
     if layout.is_stated || unnamed.is_some() {
         return unnamed;
     }

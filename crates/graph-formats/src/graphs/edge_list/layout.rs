@@ -59,7 +59,7 @@ pub(super) struct Layout {
     /// Whether the user, a header's words or arrows have said which columns the ends are in.
     pub(super) is_stated: bool,
     /// For each end, whether its column has whole numbers that were saved as `7.0`.
-    has_points: [bool; 2],
+    pub(super) has_points: [bool; 2],
     /// Whether all names so far are whole numbers, of which some may have an exponent.
     is_numeric: bool,
 }

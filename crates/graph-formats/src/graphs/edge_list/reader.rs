@@ -16,7 +16,7 @@ use crate::{
     names::NamedEdges,
     notes::Ignored,
     table::{DecimalMarks, Delimiter, Fields, attribute_names, is_comment, weight},
-    text::{Line, Lines, quote},
+    text::{Line, Lines, number_row, quote, two_words},
     weights::Decimal,
 };
 
@@ -41,8 +41,10 @@ pub(super) struct Reader {
     rows: u64,
     doubt: Option<Doubt>,
     marks: DecimalMarks,
-    /// The number of fields of the last row, if it was plain numbers.
+    /// The number of fields of the last row, if it had two names and then only filled fields.
     plain_width: usize,
+    /// Whether that row started with a digit.
+    has_numbers: bool,
     /// For each column that is not used, whether a row has had something in it.
     is_filled: Vec<bool>,
     attributes: Ignored,
@@ -61,6 +63,7 @@ impl Reader {
             doubt: None,
             marks: DecimalMarks::default(),
             plain_width: 0,
+            has_numbers: false,
             is_filled: Vec::new(),
             attributes: Ignored::default(),
             commented_edges: hints.commented_edges,
@@ -69,20 +72,54 @@ impl Reader {
         })
     }
 
-    /// Takes rows of whole numbers like the last one, at the speed of a `.gr`.
+    /// Takes rows like the last one that need none of the rules, many times faster than others.
     #[inline]
     pub(super) fn take_plain_rows(&mut self, lines: &mut Lines) -> Result<()> {
         match self.plain_width {
-            2 => self.take_numbers::<2>(lines),
-            3 => self.take_numbers::<3>(lines),
-            4 => self.take_numbers::<4>(lines),
-            _ => Ok(()),
+            2 if self.has_numbers => self.take_numbers::<2>(lines)?,
+            3 if self.has_numbers => self.take_numbers::<3>(lines)?,
+            4 if self.has_numbers => self.take_numbers::<4>(lines)?,
+            _ => {}
         }
+        let may_be_words = matches!(self.plain_width, 2 | 3) && self.edges.has_text();
+        if may_be_words && self.rules.layout.has_points == [false; 2] {
+            self.take_words(lines)?;
+        }
+        Ok(())
+    }
+
+    fn gaps(&self) -> [u8; 2] {
+        if let Delimiter::Byte(byte) = self.rules.delimiter { [byte; 2] } else { *b" \t" }
+    }
+
+    /// Rows of two words, and of a whole number if the last row had three fields.
+    fn take_words(&mut self, lines: &mut Lines) -> Result<()> {
+        let gaps = self.gaps();
+        let has_weight = self.rules.layout.weight == Some(2);
+        let first = lines.number();
+        lines.take_while(|text| {
+            let Some((ends, rest)) = two_words(text, gaps) else { return Ok(None) };
+            let (weight, tail) = match (self.plain_width, rest) {
+                (2, [b'\n', ..]) => (None, 1),
+                (2, [b'\r', b'\n', ..]) => (None, 2),
+                (3, [gap, third @ ..]) if gaps.contains(gap) => match number_row(third, gaps) {
+                    Some(([number], len)) => (has_weight.then(|| Decimal::whole(number)), len + 1),
+                    None => return Ok(None),
+                },
+                _ => return Ok(None),
+            };
+            if self.doubt.as_ref().is_some_and(|doubt| !doubt.survives(ends)) {
+                self.doubt = None;
+            }
+            self.edges.push(ends, weight)?;
+            Ok(Some(text.len() - rest.len() + tail))
+        })?;
+        self.rows += lines.number() - first;
+        Ok(())
     }
 
     fn take_numbers<const N: usize>(&mut self, lines: &mut Lines) -> Result<()> {
-        let gaps =
-            if let Delimiter::Byte(byte) = self.rules.delimiter { [byte; 2] } else { *b" \t" };
+        let gaps = self.gaps();
         let most = self.doubt.as_ref().map_or(u64::MAX, Doubt::most);
         let weight = self.rules.layout.weight;
         let first = lines.number();
@@ -145,9 +182,8 @@ impl Reader {
         }
         let Rules { layout, is_bipartite, .. } = &self.rules;
         let is_simple = layout.ends == [0, 1] && layout.direction.is_none() && !is_bipartite;
-        let is_plain = is_simple
-            && fields[0].first().is_some_and(u8::is_ascii_digit)
-            && fields.iter().skip(2).all(|field| !field.is_empty());
+        let is_plain = is_simple && fields.iter().skip(2).all(|field| !field.is_empty());
+        self.has_numbers = fields[0].first().is_some_and(u8::is_ascii_digit);
         self.plain_width = if is_plain { fields.len() } else { 0 };
         Ok(())
     }

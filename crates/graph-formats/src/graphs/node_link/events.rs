@@ -40,8 +40,13 @@ impl<'a> Events<'a> {
         loop {
             let unread = self.lines.unread_bytes(wanted)?;
             let is_ending = unread.len() < wanted;
-            // The parser gets marks and blanks on their own, so that each value starts the input.
-            let marks = unread.iter().take_while(|byte| b" \t\r\n:,".contains(byte)).count();
+            // The parser gets no blanks, and marks on their own, so that each value starts the input.
+            let blanks = unread.iter().take_while(|byte| b" \t\r\n".contains(byte)).count();
+            if blanks > 0 {
+                self.lines.consume(blanks);
+                continue;
+            }
+            let marks = usize::from(matches!(unread, [b':' | b',', ..]));
             let stand_in = NOT_NUMBERS.into_iter().find(|word| unread.starts_with(word));
             let input = match stand_in {
                 Some(_) => &b"null "[..],
