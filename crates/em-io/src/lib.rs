@@ -24,7 +24,8 @@
 //! | Fixed length | [`Stream`] | [`Stack`] | [`Queue`] | [`CachedArray`], [`Array`] (never spills) |
 //! | Variable length | [`VarStream`] | [`VarStack`] | [`VarQueue`] | |
 //!
-//! Stages hand records to each other through [`Source`]. Containers move a *stripe* at a time: one
+//! Stages hand records to each other through [`Source`]. Streams and their readers also work in a
+//! `for` loop, which gets a `Result` for each record. Containers move a *stripe* at a time: one
 //! block on each of the D disks, which is one parallel I/O step. After an error a container may be
 //! dropped, but its content is unspecified.
 
@@ -39,6 +40,7 @@ mod cursor;
 mod disk;
 mod error;
 mod hash_index;
+mod iterators;
 mod machine;
 mod parallel;
 mod phase;
@@ -61,7 +63,8 @@ pub use conveyor::{Station, Ticket};
 pub use disk::IoCounts;
 pub use error::{Error, Result};
 pub use hash_index::HashIndex;
-pub use machine::{peak_resident_bytes, prefetch, release_freed_memory_promptly};
+pub use iterators::{Results, VarResults};
+pub use machine::{count_ones, peak_resident_bytes, prefetch, release_freed_memory_promptly};
 pub use phase::{Observer, Phase, PhaseReport};
 pub use queue::{Queue, VarQueue};
 pub use source::{Lookahead, Source, from_fn, from_iter};

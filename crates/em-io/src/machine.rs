@@ -181,3 +181,26 @@ pub fn prefetch<T>(slice: &[T], index: usize) {
     }
     let _ = address;
 }
+
+/// The number of set bits in some words.
+///
+/// Rust's default target for x86-64 lacks the instruction for this, and a dependant's build does
+/// not inherit compiler flags. So the processor is asked, which costs one predictable branch.
+#[inline(always)]
+pub fn count_ones(words: impl IntoIterator<Item = u64>) -> u32 {
+    #[cfg(all(target_arch = "x86_64", not(target_feature = "popcnt")))]
+    {
+        if std::arch::is_x86_feature_detected!("popcnt") {
+            let count = |mut word: u64| {
+                // SAFETY: the processor has the instruction, which touches only a register and flags.
+                unsafe {
+                    std::arch::asm!("popcnt {0}, {0}", inout(reg) word, options(nomem, nostack))
+                };
+                word as u32
+            };
+            return words.into_iter().map(count).sum();
+        }
+        std::hint::cold_path();
+    }
+    words.into_iter().map(u64::count_ones).sum()
+}

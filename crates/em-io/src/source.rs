@@ -1,4 +1,4 @@
-use crate::{Array, Context, Record, Result, Stream, StreamWriter};
+use crate::{Array, Context, Error, Record, Result, Results, Stream, StreamWriter};
 
 /// Records handed from one stage to the next: an iterator whose steps may do I/O and fail.
 ///
@@ -62,6 +62,42 @@ pub trait Source {
             visit(item)?;
         }
         Ok(())
+    }
+
+    /// Like [`for_each`](Self::for_each), with an error type of the caller's.
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// use em_io::Source;
+    ///
+    /// let mut text = Vec::new();
+    /// em_io::from_iter(1..=3).try_for_each(|number| -> Result<(), Box<dyn std::error::Error>> {
+    ///     Ok(write!(text, "{number}")?)
+    /// })?;
+    /// assert_eq!(text, b"123");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    fn try_for_each<E: From<Error>>(
+        mut self,
+        mut visit: impl FnMut(Self::Item) -> Result<(), E>,
+    ) -> Result<(), E>
+    where
+        Self: Sized,
+    {
+        while let Some(item) = self.pull()? {
+            visit(item)?;
+        }
+        Ok(())
+    }
+
+    /// The records as an iterator, for a `for` loop or Rust's own adapters.
+    fn into_results(self) -> Results<Self>
+    where
+        Self: Sized,
+    {
+        Results::new(Ok(self))
     }
 
     /// Counts the records.

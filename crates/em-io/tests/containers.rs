@@ -145,3 +145,24 @@ fn a_hash_index_numbers_keys_in_order_of_arrival() {
         Ok(())
     });
 }
+
+#[test]
+fn streams_are_iterators_that_end_with_any_error() {
+    let sum = |ctx: &em_io::Context| -> Result<u64> {
+        let stream = em_io::from_iter(0..500_u64).store(ctx)?;
+        let mut items = (&stream).into_iter();
+        let total = items.by_ref().sum::<Result<u64>>();
+        assert!(items.next().is_none());
+        let mut words = VarWriter::new(ctx)?;
+        stream.reader()?.try_for_each(|number| words.push(&[number; 2]))?;
+        let again = (&words.finish()?).into_iter().map(|word| Ok(word?[1])).sum::<Result<u64>>();
+        Ok(total? + again?)
+    };
+    assert_eq!(sum(&testkit::roomy()).unwrap(), 499 * 500);
+    testkit::fail_each_io(sum);
+}
+
+#[test]
+fn bits_are_counted() {
+    assert_eq!(em_io::count_ones([0, u64::MAX, 1 << 63, 0b1011]), 68);
+}

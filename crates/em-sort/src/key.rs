@@ -1,18 +1,25 @@
+use std::cmp::Reverse;
+
 use bytemuck::{Pod, Zeroable};
 
-/// What records are sorted by. Integers take the radix path; see [`Compared`] for anything else.
+/// What records are sorted by: integers, `char`, `bool`, [`Reverse`], and pairs and triples of any
+/// keys. They take the radix path. Floats are [`Keyed`], and [`Compared`] takes anything else.
 pub trait SortKey: Copy + Ord + Send + Sync {
     /// Whether keys with equal prefixes are equal.
     const PREFIX_IS_ALL: bool;
+
+    /// The prefix is below two to this power, which leaves room for a tuple's next field.
+    const PREFIX_BITS: u32 = u64::BITS;
 
     /// The key's most significant bits: `a <= b` implies `a.prefix() <= b.prefix()`.
     fn prefix(self) -> u64;
 }
 
 macro_rules! sort_keys {
-    ($($key:ty, $all:literal, |$name:pat_param| $prefix:expr;)*) => {$(
+    ($($key:ty, $bits:expr, |$name:ident| $prefix:expr;)*) => {$(
         impl SortKey for $key {
-            const PREFIX_IS_ALL: bool = $all;
+            const PREFIX_IS_ALL: bool = $bits <= u64::BITS;
+            const PREFIX_BITS: u32 = if Self::PREFIX_IS_ALL { $bits } else { u64::BITS };
 
             #[inline(always)]
             fn prefix(self) -> u64 {
@@ -23,14 +30,60 @@ macro_rules! sort_keys {
     )*};
 }
 
+// A signed number's place is its distance from the least.
 sort_keys! {
-    u32, true, |key| key.into();
-    u64, true, |key| key;
-    i64, true, |key| key.cast_unsigned() ^ (1 << 63);
-    u128, false, |key| (key >> 64) as u64;
-    (u32, u32), true, |(high, low)| u64::from(high) << 32 | u64::from(low);
-    (u32, u32, u32), false, |(high, low, _)| (high, low).prefix();
-    (u64, u64), false, |(high, _)| high;
+    bool, 1, |key| key.into();
+    char, 21, |key| key.into();
+    u8, 8, |key| key.into();
+    u16, 16, |key| key.into();
+    u32, 32, |key| key.into();
+    u64, 64, |key| key;
+    usize, usize::BITS, |key| key as u64;
+    u128, 128, |key| (key >> 64) as u64;
+    i8, 8, |key| (key ^ i8::MIN).cast_unsigned().prefix();
+    i16, 16, |key| (key ^ i16::MIN).cast_unsigned().prefix();
+    i32, 32, |key| (key ^ i32::MIN).cast_unsigned().prefix();
+    i64, 64, |key| (key ^ i64::MIN).cast_unsigned();
+    isize, isize::BITS, |key| (key ^ isize::MIN).cast_unsigned().prefix();
+    i128, 128, |key| (key ^ i128::MIN).cast_unsigned().prefix();
+}
+
+impl<K: SortKey> SortKey for Reverse<K> {
+    const PREFIX_IS_ALL: bool = K::PREFIX_IS_ALL;
+    const PREFIX_BITS: u32 = K::PREFIX_BITS;
+
+    #[inline(always)]
+    fn prefix(self) -> u64 {
+        self.0.prefix() ^ u64::MAX.unbounded_shr(u64::BITS - K::PREFIX_BITS)
+    }
+}
+
+/// How many bits of a pair's prefix come from its second field.
+const fn bits_of_second<A: SortKey, B: SortKey>() -> u32 {
+    let room = if A::PREFIX_IS_ALL { u64::BITS - A::PREFIX_BITS } else { 0 };
+    if room < B::PREFIX_BITS { room } else { B::PREFIX_BITS }
+}
+
+impl<A: SortKey, B: SortKey> SortKey for (A, B) {
+    const PREFIX_IS_ALL: bool =
+        A::PREFIX_IS_ALL && B::PREFIX_IS_ALL && bits_of_second::<A, B>() == B::PREFIX_BITS;
+    const PREFIX_BITS: u32 = A::PREFIX_BITS + bits_of_second::<A, B>();
+
+    #[inline(always)]
+    fn prefix(self) -> u64 {
+        let bits = const { bits_of_second::<A, B>() };
+        self.0.prefix().unbounded_shl(bits) | self.1.prefix().unbounded_shr(B::PREFIX_BITS - bits)
+    }
+}
+
+impl<A: SortKey, B: SortKey, C: SortKey> SortKey for (A, B, C) {
+    const PREFIX_IS_ALL: bool = <((A, B), C)>::PREFIX_IS_ALL;
+    const PREFIX_BITS: u32 = <((A, B), C)>::PREFIX_BITS;
+
+    #[inline(always)]
+    fn prefix(self) -> u64 {
+        ((self.0, self.1), self.2).prefix()
+    }
 }
 
 /// Makes a sort key of any ordered value, which is then sorted by comparisons alone.
@@ -45,7 +98,9 @@ impl<K: Copy + Ord + Send + Sync> SortKey for Compared<K> {
     }
 }
 
-/// A record with a natural order.
+/// A record with a natural order: any [`SortKey`], a float, or a pair or triple with floats.
+///
+/// Floats are in the order of [`f64::total_cmp`].
 pub trait Keyed {
     /// What it is sorted by.
     type Key: SortKey;
@@ -85,12 +140,12 @@ impl<T: Keyed> Order<T> for Natural {
     }
 }
 
-impl<T, K: SortKey, F: Fn(&T) -> K + Clone + Sync> Order<T> for F {
-    type Key = K;
+impl<T, K: Keyed, F: Fn(&T) -> K + Clone + Sync> Order<T> for F {
+    type Key = K::Key;
 
     #[inline(always)]
-    fn key_of(&self, record: &T) -> K {
-        self(record)
+    fn key_of(&self, record: &T) -> K::Key {
+        self(record).key()
     }
 }
 
@@ -104,11 +159,12 @@ pub struct Entry<K, V> {
     pub value: V,
 }
 
-impl<K: SortKey, V> Keyed for Entry<K, V> {
-    type Key = K;
+impl<K: Keyed + Copy, V> Keyed for Entry<K, V> {
+    type Key = K::Key;
 
     #[inline(always)]
-    fn key(&self) -> K {
-        self.key
+    fn key(&self) -> K::Key {
+        let key = self.key;
+        key.key()
     }
 }

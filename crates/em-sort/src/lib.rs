@@ -27,8 +27,10 @@
 //! | Join with a dense table, or build one | [`gather`], [`gather_pairs`], [`Scatter`] |
 //! | Permute | [`compose`], [`invert`], [`numbered`] |
 
+mod background;
 mod batch_merge;
 mod dense;
+mod float_keys;
 mod group;
 mod join;
 mod key;

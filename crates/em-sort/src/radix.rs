@@ -8,7 +8,8 @@ use crate::{Order, SortKey};
 
 /// Up to this many records are left to insertion sort.
 const TINY: usize = 16;
-/// Up to this many are not worth counting.
+/// Up to this many are not worth counting, where the standard library's sort is needed for ties.
+/// Other keys do without that sort, which is several kilobytes of code for each kind of record.
 const SMALL: usize = 64;
 /// Up to this many bytes stay in the second-level cache together with their copy.
 const CACHED_BYTES: usize = 256 << 10;
@@ -88,6 +89,7 @@ fn prefix<T>(order: &impl Order<T>, record: &T) -> u64 {
     order.key_of(record).prefix()
 }
 
+#[inline(never)]
 fn differing_bits<T>(records: &[T], from: u64, order: &impl Order<T>) -> u64 {
     records.iter().fold(0, |bits, record| bits | (prefix(order, record) ^ from))
 }
@@ -134,7 +136,8 @@ pub(crate) fn sort_with_scratch<T: Record>(
         }
     });
 
-    let (mut records, mut scratch) = (records, scratch);
+    let mut records = records;
+    let mut scratch = scratch;
     let mut buckets: Vec<_> = (0..digit.buckets())
         .map(|bucket| counts.iter().map(|counts| counts[bucket]).sum())
         .map(|len| (split_front(&mut scratch, len), split_front(&mut records, len)))
@@ -169,11 +172,13 @@ fn sort_sequential<T: Record, O: Order<T>>(
     order: &O,
     ends: &mut Vec<usize>,
 ) {
-    let differing =
-        (source.len() > SMALL).then(|| differing_bits(source, prefix(order, &source[0]), order));
+    let is_counted = source.len() > if O::Key::PREFIX_IS_ALL { TINY } else { SMALL };
+    let differing = is_counted.then(|| differing_bits(source, prefix(order, &source[0]), order));
     let Some(differing @ 1..) = differing else {
-        if differing.is_none() || !O::Key::PREFIX_IS_ALL {
+        if const { !O::Key::PREFIX_IS_ALL } {
             source.sort_unstable_by_key(|record| order.key_of(record));
+        } else if !is_counted {
+            insertion_sort(source, order);
         }
         if target == Target::Other {
             other.copy_from_slice(source);
@@ -213,7 +218,8 @@ fn distribute<T: Record>(
     ends: &mut [usize],
 ) -> usize {
     count(source, digit, order, ends);
-    let (mut total, mut largest) = (0, 0);
+    let mut total = 0;
+    let mut largest = 0;
     for slot in ends.iter_mut() {
         largest = largest.max(*slot);
         total += mem::replace(slot, total);
@@ -228,6 +234,7 @@ fn distribute<T: Record>(
 
 /// For records that are all close to their places. The step that nearly always suffices, ordering
 /// a record and its predecessor, has no branch.
+#[inline(never)]
 fn insertion_sort<T: Record>(records: &mut [T], order: &impl Order<T>) {
     let Some(&(mut largest)) = records.first() else { return };
     for index in 1..records.len() {

@@ -1,4 +1,4 @@
-use std::{mem, panic, thread};
+use std::mem;
 
 use em_io::{
     Array, Context, Record, Reservation, Result, STREAM_STRIPES, Source, Stream, StreamReader,
@@ -6,7 +6,8 @@ use em_io::{
 };
 
 use crate::{
-    Keyed, Merge, Natural, Order, SortKey,
+    Keyed, Merge, Natural, Order,
+    background::Background,
     batch_merge::{BatchMerge, Layout},
     merge::reduce_runs,
     radix::sort_with_scratch,
@@ -31,7 +32,7 @@ pub struct Sorter<T, O = Natural> {
     run_limit: usize,
     runs: Vec<Stream<T>>,
     /// Writes the last run out of `scratch` while the next one is pushed.
-    writing: Option<thread::JoinHandle<Written<T>>>,
+    writing: Option<Background<Written<T>>>,
     spilled: u64,
     share: usize,
     /// The part of the share that the two buffers have not taken yet.
@@ -52,7 +53,7 @@ impl<T: Record + Keyed> Sorter<T> {
     }
 }
 
-impl<T: Record, K: SortKey, F: Fn(&T) -> K + Clone + Sync> Sorter<T, F> {
+impl<T: Record, K: Keyed, F: Fn(&T) -> K + Clone + Sync> Sorter<T, F> {
     /// Sorts by `key`, in `share` bytes but at least six stripes.
     pub fn by_key(ctx: &Context, share: usize, key: F) -> Result<Self> {
         Self::with_order(ctx, share, key)
@@ -144,7 +145,7 @@ impl<T: Record, O: Order<T>> Sorter<T, O> {
             Written { buffer, writer: outcome.map(|()| writer) }
         };
         if in_background {
-            self.writing = Some(thread::spawn(write));
+            self.writing = Some(Background::start(write));
             return Ok(());
         }
         self.keep_run(write())
@@ -152,7 +153,7 @@ impl<T: Record, O: Order<T>> Sorter<T, O> {
 
     fn await_writing(&mut self) -> Result<()> {
         let Some(writing) = self.writing.take() else { return Ok(()) };
-        self.keep_run(writing.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
+        self.keep_run(writing.finish())
     }
 
     fn keep_run(&mut self, Written { buffer, writer }: Written<T>) -> Result<()> {
@@ -252,6 +253,15 @@ impl<T: Record, O: Order<T>> Source for Sorted<T, O> {
     }
 }
 
+impl<T: Record, O: Order<T>> IntoIterator for Sorted<T, O> {
+    type Item = Result<T>;
+    type IntoIter = em_io::Results<Self>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.into_results()
+    }
+}
+
 /// Sorts a source in its natural order, in `share` bytes; see [`Sorter`].
 pub fn sort<T: Record + Keyed>(
     ctx: &Context,
@@ -264,7 +274,17 @@ pub fn sort<T: Record + Keyed>(
 }
 
 /// Sorts a source by `key`, in `share` bytes; see [`Sorter`].
-pub fn sort_by_key<T: Record, K: SortKey, F: Fn(&T) -> K + Clone + Sync>(
+///
+/// ```
+/// use em_io::{Config, Source, from_iter};
+///
+/// let ctx = Config::new().build()?;
+/// let points = from_iter([[2.5_f64, 1.0], [-1.0, 0.0], [0.5, 1.0]]);
+/// let sorted = em_sort::sort_by_key(&ctx, ctx.share(2), points, |p| (-p[1] as i32, p[0]))?;
+/// assert_eq!(sorted.into_vec()?, [[0.5, 1.0], [2.5, 1.0], [-1.0, 0.0]]);
+/// # Ok::<(), em_io::Error>(())
+/// ```
+pub fn sort_by_key<T: Record, K: Keyed, F: Fn(&T) -> K + Clone + Sync>(
     ctx: &Context,
     share: usize,
     records: impl Source<Item = T>,

@@ -136,3 +136,25 @@ fn a_sort_takes_as_many_passes_as_the_fan_in_demands() -> Result<()> {
 fn disk_failures_are_reported() {
     fail_each_io(|ctx| sort(ctx, 0, from_iter((0..600_u64).rev()))?.count());
 }
+
+#[test]
+fn signed_numbers_floats_and_mixed_tuples_are_keys() {
+    check(|machine: Machine, mut rng: Rng| -> Result<()> {
+        let ctx = &machine.context();
+        let input = keys(&mut rng, 900);
+        let float = |bits: u64| f64::from_bits(bits.rotate_right(3));
+        let rows = || from_iter(input.iter().copied());
+
+        let by_float = sort(ctx, 0, rows().map(float))?.into_vec()?;
+        assert!(by_float.is_sorted_by(|a, b| a.total_cmp(b).is_le()));
+        let mixed = |&n: &u64| (n as i8, std::cmp::Reverse((n >> 8) as i16), (n >> 3) as i64);
+        assert!(sort_by_key(ctx, 0, rows(), mixed)?.into_vec()?.is_sorted_by_key(mixed));
+        let narrow = |&n: &u64| (n % 2 == 0, (n >> 1) as i32);
+        assert!(sort_by_key(ctx, 0, rows(), narrow)?.into_vec()?.is_sorted_by_key(narrow));
+        let with_float = |&n: &u64| (n as i8 % 3, (n as i32) as f32 / 4.0);
+        let found = sort_by_key(ctx, 0, rows(), with_float)?.into_vec()?;
+        assert!(found.is_sorted_by_key(with_float));
+        assert_eq!(sorted(found), sorted(input));
+        Ok(())
+    });
+}

@@ -1,7 +1,7 @@
 //! Names that are integers: a vertex is its name's rank, which a set of bits gives.
 
 use em_graph::{Edge, EdgeList, EdgeListWriter, NO_VERTEX, Vertex};
-use em_io::{Array, Context, Source, StreamWriter};
+use em_io::{Array, Context, Source, StreamWriter, count_ones};
 
 use super::{List, Names, Texts, list_writer::ListWriter, pattern::Pattern};
 use crate::Result;
@@ -146,7 +146,7 @@ impl Integers {
         let names = listed(ctx, &pattern, numbers)?;
         let rank = |name: u32| {
             let (group, bit) = place(name);
-            groups[group].rank + (groups[group].bits & (bit - 1)).count_ones()
+            groups[group].rank + count_ones([(groups[group].bits & (bit - 1)).into()])
         };
         Ok((names, numbered_by(ctx, edges, count, rank)?))
     }

@@ -12,12 +12,12 @@ pub(super) struct Separator {
 
 impl Separator {
     pub(super) fn size(self) -> u32 {
-        self.in_bag.count_ones() + u32::from(self.forgotten)
+        em_io::count_ones([self.in_bag.into()]) + u32::from(self.forgotten)
     }
 
     /// Whether it is no larger than `other`, whatever is added to both.
     pub(super) fn is_at_most(self, other: Self) -> bool {
-        (self.in_bag & !other.in_bag).count_ones() + u32::from(self.forgotten)
+        em_io::count_ones([(self.in_bag & !other.in_bag).into()]) + u32::from(self.forgotten)
             <= other.forgotten.into()
     }
 

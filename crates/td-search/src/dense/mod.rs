@@ -7,7 +7,7 @@ mod pool;
 
 pub(crate) use anneal::anneal;
 use em_graph::{Edge, Graph, Vertex};
-use em_io::{Array, Context, Result};
+use em_io::{Array, Context, Result, count_ones};
 pub(crate) use forest::Forest;
 pub(crate) use minimal::minimal_order;
 pub(crate) use pool::Pool;
@@ -45,7 +45,7 @@ impl Bits for [u64] {
 
     #[inline(always)]
     fn size(&self) -> u32 {
-        self.iter().map(|word| word.count_ones()).sum()
+        count_ones(self.iter().copied())
     }
 
     #[inline(always)]
@@ -67,7 +67,7 @@ impl Bits for [u64] {
 
     #[inline(always)]
     fn common(&self, other: &Self) -> u32 {
-        self.iter().zip(other).map(|(word, other)| (word & other).count_ones()).sum()
+        count_ones(self.iter().zip(other).map(|(word, other)| word & other))
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@
 //! masks. When a graph turns out too wide for that, minimum degree finishes the order.
 
 use em_graph::{Graph, Vertex};
-use em_io::{Array, Context, Result};
+use em_io::{Array, Context, Result, count_ones};
 
 use super::{Heuristic, MinDegree, Task};
 use crate::{
@@ -53,7 +53,7 @@ impl<const W: usize> Mask<W> {
 
     #[inline(always)]
     fn len(self) -> u64 {
-        self.0.iter().map(|word| u64::from(word.count_ones())).sum()
+        count_ones(self.0).into()
     }
 
     #[inline(always)]
