@@ -37,8 +37,10 @@ fn front_page_example(name: &str) -> Result<String> {
 }
 
 pub(crate) fn rehearse() -> Result<()> {
-    let (home, url) = (tempfile::tempdir()?, format!("file://{}", root().display()));
-    let (home, target) = (home.path(), root().join("target/install"));
+    let home = tempfile::tempdir()?;
+    let url = format!("file://{}", root().display());
+    let home = home.path();
+    let target = root().join("target/install");
     let outside = || {
         let mut command = cargo();
         command.current_dir(home).env("CARGO_TARGET_DIR", &target);

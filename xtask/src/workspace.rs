@@ -134,7 +134,8 @@ impl Bagpipe {
 
     /// Runs a command, with its result going to `output`, whatever its exit code.
     pub(crate) fn try_run(&self, words: &str, files: &[&Path], output: &Path) -> Result<Run> {
-        let (report, mut command) = (self.file("report.json"), self.command(words, files));
+        let report = self.file("report.json");
+        let mut command = self.command(words, files);
         fs::write(&report, "null")?;
         command.arg("--report").arg(&report).stdout(fs::File::create(output)?);
         let outcome = process::measure(&mut command, None)?;

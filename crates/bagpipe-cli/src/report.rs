@@ -54,7 +54,8 @@ impl Report {
     }
 
     pub(crate) fn json(&self, ctx: &Context, time: Duration) -> Value {
-        let (mut report, io) = (self.clone_figures(), ctx.io());
+        let mut report = self.clone_figures();
+        let io = ctx.io();
         report.figure("seconds", time.as_secs_f64());
         let processor = ctx.processor_time();
         report.figure("processor_seconds", processor.map(|time| time.total.as_secs_f64()));

@@ -37,7 +37,8 @@ impl Components {
             Ok(edges.map(|edge| Link { clusters: edge, original: edge }))
         };
         let fits = |count: u32| count as usize * size_of::<Vertex>() <= ctx.share(1);
-        let (mut count, mut levels) = (graph.vertex_count(), Vec::new());
+        let mut count = graph.vertex_count();
+        let mut levels = Vec::new();
         let roots = if fits(count) {
             unite(ctx, count, of_graph()?, &mut forest)?
         } else {
@@ -53,7 +54,8 @@ impl Components {
         };
 
         // A cluster that had no links left is a component, and gets a fresh label.
-        let (mut labels, mut label_count) = (roots, count);
+        let mut labels = roots;
+        let mut label_count = count;
         for level in levels.into_iter().rev() {
             let inherited = compose(ctx, level.cluster_of, &labels, NO_VERTEX)?.into_reader()?;
             let complete = |label: u32| {

@@ -29,7 +29,8 @@ impl Contraction {
     /// cycles are an error. A vertex that hooks to [`NO_VERTEX`] is left out. Clusters are numbered
     /// in the order of their roots. Takes O(sort(N) log d) I/Os for chains of at most d hooks.
     pub fn along(ctx: &Context, hooks: Stream<Vertex>) -> Result<Self> {
-        let (len, mut cluster_count) = (hooks.len() as u32, 0);
+        let len = hooks.len() as u32;
+        let mut cluster_count = 0;
         let mut second = compose(ctx, hooks.clone(), &hooks, NO_VERTEX)?.into_reader()?;
         let mut first = numbered(hooks.into_reader()?);
         let mut open = 0_u32;
@@ -56,8 +57,8 @@ impl Contraction {
             let unchanged = Pointer { target: NO_VERTEX, is_cluster: 0 };
             let mut jumped =
                 Scatter::new(ctx, ctx.share(2), len, unchanged, |slot, to: Pointer| *slot = to)?;
-            let (before, waiting) =
-                (open, numbered(pointers.reader()?).filter(|e| e.value.is_cluster == 0));
+            let before = open;
+            let waiting = numbered(pointers.reader()?).filter(|e| e.value.is_cluster == 0);
             gather(
                 ctx,
                 ctx.share(1),
@@ -72,7 +73,8 @@ impl Contraction {
             if open == before {
                 return Err(Error::InvalidInput("the hooks contain a cycle".into()));
             }
-            let (mut jumped, mut old) = (jumped.finish()?.into_reader()?, pointers.into_reader()?);
+            let mut jumped = jumped.finish()?.into_reader()?;
+            let mut old = pointers.into_reader()?;
             let newer =
                 |(old, new): (Pointer, Pointer)| if old.is_cluster == 1 { old } else { new };
             pointers =

@@ -92,7 +92,8 @@ impl Graph {
     fn drop_repeats(&mut self) {
         let mut kept = 0;
         for vertex in self.vertices() {
-            let (slots, mut previous) = (self.slots(vertex), vertex);
+            let slots = self.slots(vertex);
+            let mut previous = vertex;
             self.starts[vertex as usize] = kept;
             for slot in slots {
                 let neighbour = self.neighbours[slot];

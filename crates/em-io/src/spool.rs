@@ -104,7 +104,8 @@ impl SpoolWriter {
     }
 
     pub(crate) fn finish(mut self) -> Result<Spool> {
-        let (len, ctx) = (self.len(), self.ctx().clone());
+        let len = self.len();
+        let ctx = self.ctx().clone();
         // What is at rest must not keep more than its share, or many sorted runs would add up.
         if self.file.is_none() && self.buffer.len() > self.allowance.share() {
             self.spill()?;

@@ -82,7 +82,8 @@ fn link_steps(
         departures.push(Departure { node: edge.to, step: step + 1 })
     })?;
     let mut departures = departures.finish()?.lookahead()?;
-    let (mut links, mut isolated) = (StreamWriter::new(ctx)?, StreamWriter::new(ctx)?);
+    let mut links = StreamWriter::new(ctx)?;
+    let mut isolated = StreamWriter::new(ctx)?;
     for node in 0..node_count {
         let Some(first) = departures.pull_if(|departure| departure.node == node)? else {
             isolated.push(node)?;

@@ -29,7 +29,8 @@ pub fn root_forest(
 ) -> Result<Option<Stream<RootedNode>>> {
     let Some(tours) = euler_tours(ctx, node_count, edges)? else { return Ok(None) };
     let leaf = |node, parent, depth| RootedNode { node, parent, children: 0, depth, size: 1 };
-    let (mut path, mut postorder) = (Stack::<RootedNode>::new(ctx)?, StreamWriter::new(ctx)?);
+    let mut path = Stack::<RootedNode>::new(ctx)?;
+    let mut postorder = StreamWriter::new(ctx)?;
     tours.into_reader()?.for_each(|step| {
         if path.top().is_none_or(|top| top.node != step.from) {
             path.pop()?.map_or(Ok(()), |root| postorder.push(root))?;

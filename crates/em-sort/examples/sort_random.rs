@@ -11,7 +11,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mebibytes = |position, default: usize| -> Result<usize, std::num::ParseIntError> {
         Ok(std::env::args().nth(position).map_or(Ok(default), |text| text.parse())? << 20)
     };
-    let (data, memory) = (mebibytes(1, 64)?, mebibytes(2, 16)?);
+    let data = mebibytes(1, 64)?;
+    let memory = mebibytes(2, 16)?;
     let uncached = std::env::args().nth(3).is_some_and(|word| word == "uncached");
     let threads = std::env::args().nth(4).map(|text| text.parse()).transpose()?;
     let config = Config::new().memory(memory).uncached(uncached);
@@ -19,7 +20,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let start = Instant::now();
     let mut sorter = Sorter::new(&ctx, ctx.memory())?;
-    let (mut state, mut checksum) = (1_u64, 0_u64);
+    let mut state = 1_u64;
+    let mut checksum = 0_u64;
     for _ in 0..data / size_of::<u64>() {
         state ^= state << 13;
         state ^= state >> 7;
@@ -28,7 +30,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         sorter.push(state)?;
     }
     let pushed = start.elapsed();
-    let (mut sorted, mut previous) = (sorter.finish()?, 0);
+    let mut sorted = sorter.finish()?;
+    let mut previous = 0;
     while let Some(number) = sorted.pull()? {
         assert!(previous <= number, "out of order");
         checksum = checksum.wrapping_sub(number);

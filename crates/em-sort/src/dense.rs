@@ -285,7 +285,8 @@ impl<V: Record, U: Record, F: FnMut(&mut V, U)> Scatter<V, U, F> {
             State::Loaded(values) => return Stream::from_slice(&self.parent, &values),
             State::Dealing(dealer) => dealer.finish(&mut pending)?,
         }
-        let (ctx, plan) = (&self.part, self.plan);
+        let ctx = &self.part;
+        let plan = self.plan;
         let mut table = StreamWriter::with_share(&self.parent, 0)?;
         while let Some((span, updates)) = next_loadable(ctx, plan, &mut pending, |u| u.key)? {
             let mut values = Array::filled(ctx, plan.len_of(span) as usize, self.initial)?;

@@ -86,7 +86,8 @@ impl<S: Source<Item: Copy>, O: Order<S::Item>> Merge<S, O> {
         self.tree.extend(leaves.map(|(r, run)| Player { key: self.order.key_of(&r.head), run }));
         let mut winners = self.tree.repeat(2);
         for node in (1..count).rev() {
-            let (left, right) = (winners[2 * node], winners[2 * node + 1]);
+            let left = winners[2 * node];
+            let right = winners[2 * node + 1];
             (winners[node], self.tree[node]) =
                 if right.key < left.key { (right, left) } else { (left, right) };
         }
@@ -130,7 +131,8 @@ pub fn merge_two<T>(
     second: impl Source<Item = T>,
     order: impl Order<T>,
 ) -> Result<impl Source<Item = T>> {
-    let (mut first, mut second) = (first.lookahead()?, second.lookahead()?);
+    let mut first = first.lookahead()?;
+    let mut second = second.lookahead()?;
     Ok(em_io::from_fn(move || match (first.peek(), second.peek()) {
         (Some(a), Some(b)) if order.key_of(b) < order.key_of(a) => second.pull(),
         (Some(_), _) => first.pull(),

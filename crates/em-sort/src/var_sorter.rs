@@ -38,7 +38,8 @@ impl<T: Record> Run<T> {
     /// Sorts one chunk on each thread, and returns the chunks as inputs of a merge.
     fn sort(&mut self, compare: &(impl Fn(&[T], &[T]) -> Ordering + Sync)) -> Vec<Input<T>> {
         const LEAST_CHUNK: usize = 1 << 12;
-        let (ctx, len) = (self.items.context(), self.records.len());
+        let ctx = self.items.context();
+        let len = self.records.len();
         let chunk = len.div_ceil(ctx.threads()).max(LEAST_CHUNK);
         ctx.map_parallel(self.records.chunks_mut(chunk), |records| {
             records
@@ -54,7 +55,8 @@ impl<T: Record, C: Fn(&[T], &[T]) -> Ordering + Sync> VarSorter<T, C> {
     pub fn new(ctx: &Context, share: usize, compare: C) -> Result<Self> {
         let writer = STREAM_STRIPES * ctx.stripe_size();
         let part = ctx.part(share.max(least_share(ctx)) - writer, ctx.threads())?;
-        let (run, parent) = (Run::new(&part), ctx.clone());
+        let run = Run::new(&part);
+        let parent = ctx.clone();
         Ok(Self { run, runs: Vec::new(), longest: 0, compare, ctx: part, parent })
     }
 

@@ -15,11 +15,13 @@ pub(crate) fn push<T: Record>(heap: &mut Array<T>, record: T, order: &impl Order
 pub(crate) fn pop<T: Record>(heap: &mut Array<T>, order: &impl Order<T>) -> Option<T> {
     let last = heap.pop()?;
     let Some(&least) = heap.first() else { return Some(last) };
-    let (mut hole, mut child) = (0, 1);
+    let mut hole = 0;
+    let mut child = 1;
     while child + 1 < heap.len() {
         child += usize::from(order.key_of(&heap[child + 1]) < order.key_of(&heap[child]));
         heap[hole] = heap[child];
-        (hole, child) = (child, 2 * child + 1);
+        hole = child;
+        child = 2 * child + 1;
     }
     if child < heap.len() {
         heap[hole] = heap[child];

@@ -80,7 +80,8 @@ impl<T: Record + Keyed> PriorityQueue<T> {
 impl<T: Record, O: Order<T>> PriorityQueue<T, O> {
     /// A queue by `order`, in `share` bytes but at least twelve stripes.
     pub fn with_order(ctx: &Context, share: usize, order: O) -> Result<Self> {
-        let (stream, record) = (STREAM_STRIPES * ctx.stripe_size(), size_of::<T>().max(1));
+        let stream = STREAM_STRIPES * ctx.stripe_size();
+        let record = size_of::<T>().max(1);
         let disk_run_limit = (share / 2 / stream).max(LEAST_DISK_RUNS);
         let streams = (disk_run_limit + 1) * stream;
         let buffers = share.saturating_sub(streams).max(2 * stream).max(16 * record);

@@ -12,13 +12,15 @@ pub fn reroot<L: Record>(
     root: u64,
 ) -> Result<Stream<TreeNode<L>>> {
     let mut next = || preorder.pull()?.ok_or_else(missing_children);
-    let (mut before, mut left_of_path) = (Stack::new(ctx)?, Stack::new(ctx)?);
+    let mut before = Stack::new(ctx)?;
+    let mut left_of_path = Stack::new(ctx)?;
     for _ in 0..root {
         before.push(next()?)?;
     }
     let mut output = StreamWriter::new(ctx)?;
     let mut node = next()?;
-    let (mut kept_children, mut children_to_come) = (node.children, u64::from(node.children));
+    let mut kept_children = node.children;
+    let mut children_to_come = u64::from(node.children);
     loop {
         let children = kept_children + u32::from(!before.is_empty());
         output.push(TreeNode { children, ..node })?;

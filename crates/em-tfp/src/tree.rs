@@ -110,7 +110,8 @@ pub fn evaluate_mixed<L: Record, R: Rule<L>>(
     mut rule: R,
 ) -> Result<Stream<R::Value>> {
     // A node that sends up receives only from children, so this pass finishes it.
-    let (mut offers, mut partial) = (Stack::<Offer<R::Value>>::new(ctx)?, StreamWriter::new(ctx)?);
+    let mut offers = Stack::<Offer<R::Value>>::new(ctx)?;
+    let mut partial = StreamWriter::new(ctx)?;
     preorder.reverse_reader()?.for_each(|TreeNode { children, label }| {
         let mut value = rule.start(&label);
         for _ in 0..children {
@@ -129,7 +130,8 @@ pub fn evaluate_mixed<L: Record, R: Rule<L>>(
     drop(offers);
 
     let mut partial = partial.finish()?.into_reverse_reader()?;
-    let (mut ancestors, mut values) = (Ancestors(Stack::new(ctx)?), StreamWriter::new(ctx)?);
+    let mut ancestors = Ancestors(Stack::new(ctx)?);
+    let mut values = StreamWriter::new(ctx)?;
     let mut nodes = preorder.reader()?;
     while let Some((TreeNode { children, label }, mut value)) = nodes.pull()?.zip(partial.pull()?) {
         let input = ancestors.parent()?;

@@ -165,7 +165,8 @@ impl<W: Write> RowWriter<W> {
 
 impl Deferred {
     fn print(self, printer: &mut Printer<impl Write>, quoting: Quoting) -> Result<()> {
-        let (ctx, fields) = (&self.ctx, self.fields.finish()?);
+        let ctx = &self.ctx;
+        let fields = self.fields.finish()?;
         let mut gaps = sort(ctx, ctx.share(3), self.gaps.finish()?.into_reader()?)?;
         let mut filled = VarSorter::new(ctx, ctx.share(2), |a: &[u8], b| a[..8].cmp(&b[..8]))?;
         let mut names = self.names.reader()?;
@@ -181,7 +182,8 @@ impl Deferred {
             filled.push(&record)?;
         }
         drop((gaps, names));
-        let (mut filled, mut fields) = (filled.finish()?, fields.into_reader()?);
+        let mut filled = filled.finish()?;
+        let mut fields = fields.into_reader()?;
         while let Some(field) = fields.pull()? {
             match field[0] {
                 TEXT => _ = printer.word(&field[1..])?,

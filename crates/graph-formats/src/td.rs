@@ -51,7 +51,9 @@ pub(crate) fn read_td_lines(
     let header = read_header(lines)?;
     let mut tree = UnrootedDecomposition::new(ctx, header.vertices, header.bags)?;
     let mut bag_lines = Sorter::<Entry<u32, u64>>::new(ctx, ctx.share(4))?;
-    let (mut vertices, mut largest_bag, mut edges) = (Array::new(ctx), 0, 0_u64);
+    let mut vertices = Array::new(ctx);
+    let mut largest_bag = 0;
+    let mut edges = 0_u64;
     while let Some(mut line) = lines.next()? {
         if line.is_comment() {
             continue;
@@ -107,8 +109,10 @@ fn check_each_bag_is_listed_once(
     header: &Header,
     bag_lines: Sorter<Entry<u32, u64>>,
 ) -> Result<()> {
-    let (found, declared) = (bag_lines.len(), header.bags);
-    let (mut sorted, mut previous) = (bag_lines.finish()?, None::<Entry<u32, u64>>);
+    let found = bag_lines.len();
+    let declared = header.bags;
+    let mut sorted = bag_lines.finish()?;
+    let mut previous = None::<Entry<u32, u64>>;
     while let Some(entry) = sorted.pull()? {
         if let Some(other) = previous.replace(entry).filter(|other| other.key == entry.key) {
             let cause = format!("bag {} is listed twice", entry.key + 1);

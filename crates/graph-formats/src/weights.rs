@@ -34,7 +34,8 @@ impl Scale {
     /// A number of units in decimal, without trailing zeros.
     pub fn show(self, units: i64) -> impl fmt::Display {
         fmt::from_fn(move |f| {
-            let (magnitude, one) = (u128::from(units.unsigned_abs()), 10_u128.pow(self.decimals));
+            let magnitude = u128::from(units.unsigned_abs());
+            let one = 10_u128.pow(self.decimals);
             write!(f, "{}{}", if units < 0 { "-" } else { "" }, magnitude / one)?;
             match magnitude % one {
                 0 => Ok(()),
@@ -108,7 +109,8 @@ impl Decimal {
             i64::try_from(digits).is_err() || decimals > MOST_DECIMALS.into()
         };
         while decimals > 0 && (digits % 10 == 0 || is_too_long(digits, decimals)) {
-            (digits, decimals) = (digits / 10, decimals - 1);
+            digits = digits / 10;
+            decimals = decimals - 1;
         }
         let digits = digits.checked_mul(10_i128.checked_pow((-decimals).max(0) as u32)?)?;
         Some(Self { digits: digits.try_into().ok()?, decimals: decimals.max(0) as u32 })
@@ -116,8 +118,8 @@ impl Decimal {
 
     /// Rounded to the nearest unit, which `scale` has been chosen to make fit.
     fn units(self, scale: Scale) -> i64 {
-        let (digits, power) =
-            (i128::from(self.digits), 10_i128.pow(scale.decimals.abs_diff(self.decimals)));
+        let digits = i128::from(self.digits);
+        let power = 10_i128.pow(scale.decimals.abs_diff(self.decimals));
         (if scale.decimals >= self.decimals {
             digits * power
         } else {

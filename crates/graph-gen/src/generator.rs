@@ -143,7 +143,8 @@ impl Generator {
             let problem = "k must be at least 1, and the probability of an edge between 0 and 1";
             return Err(Error::InvalidInput(problem.into()));
         }
-        let (coin, mut tossed) = (Random::new(self.seed).fork(3), 0);
+        let coin = Random::new(self.seed).fork(3);
+        let mut tossed = 0;
         self.all_edges(ctx, |from, to| {
             tossed += 1;
             if coin.fraction(tossed) < keep { sink(from, to) } else { Ok(()) }

@@ -39,7 +39,8 @@ pub(crate) fn random(
     slots: Random,
     mut sink: impl Sink,
 ) -> Result<()> {
-    let (size, parents) = (k.saturating_add(1), slots.fork(0));
+    let size = k.saturating_add(1);
+    let parents = slots.fork(0);
     clique_chain(n.min(size), size, &mut sink)?;
     let mut bag = Array::filled(ctx, size as usize, NO_VERTEX)?;
     (size..n).try_for_each(|vertex| {

@@ -63,7 +63,8 @@ impl Permutation {
     #[inline]
     pub(crate) fn of(&self, mut vertex: Vertex) -> Vertex {
         loop {
-            let (mut high, mut low) = (vertex >> self.low_bits, vertex % (1 << self.low_bits));
+            let mut high = vertex >> self.low_bits;
+            let mut low = vertex % (1 << self.low_bits);
             for pair in self.rounds.chunks(2) {
                 high ^= pair[0].below(low, 1 << self.high_bits);
                 low ^= pair[1].below(high, 1 << self.low_bits);

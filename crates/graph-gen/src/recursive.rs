@@ -35,7 +35,9 @@ pub(crate) fn series_parallel(
 ) -> Result<()> {
     let whole = n.checked_sub(2).map(|inner_vertices| Part { source: 0, sink: 1, inner_vertices });
     let mut parts = Array::collect(ctx, whole)?;
-    let (coin, mut next_vertex, mut step) = (sizes.fork(0), 2, 0_u32);
+    let coin = sizes.fork(0);
+    let mut next_vertex = 2;
+    let mut step = 0_u32;
     while let Some(part) = parts.pop() {
         step = step.wrapping_add(1);
         let inner = part.inner_vertices;

@@ -5,7 +5,8 @@ use em_graph::{Edge, EdgeList};
 fn main() -> outerplanar::Result<()> {
     const GRAPHS: u32 = 200_000;
     const VERTICES: u32 = 30;
-    let (ctx, start) = (em_io::Config::new().threads(1).build()?, std::time::Instant::now());
+    let ctx = em_io::Config::new().threads(1).build()?;
+    let start = std::time::Instant::now();
     let mut outerplanar = 0;
     for graph in 0..GRAPHS {
         let chain = (1..VERTICES).map(|to| Edge::new(to - 1, to));

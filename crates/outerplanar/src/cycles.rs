@@ -40,11 +40,14 @@ pub(crate) struct Cycles {
 
 impl Cycles {
     pub(crate) fn of(ctx: &Context, ears: &Ears) -> Result<Self> {
-        let (mut members, mut edges) = (ears.edges.reader()?.lookahead()?, StreamWriter::new(ctx)?);
+        let mut members = ears.edges.reader()?.lookahead()?;
+        let mut edges = StreamWriter::new(ctx)?;
         let key = |edge: &Tenure| ((edge.ends.from, edge.ends.to).prefix(), u64::from(edge.since));
-        let (mut sorter, mut last_block) = (Sorter::by_key(ctx, ctx.share(2), key)?, None);
+        let mut sorter = Sorter::by_key(ctx, ctx.share(2), key)?;
+        let mut last_block = None;
         while let Some(first) = members.pull()? {
-            let (block, since) = (first.block, first.ear);
+            let block = first.block;
+            let since = first.ear;
             let tenure = |ends: Edge, until| Tenure { ends: ends.ascending(), block, since, until };
             let starts_block = last_block.replace(block) != Some(block);
             if !starts_block && members.peek().is_none_or(|next| next.ear != since) {
@@ -61,7 +64,8 @@ impl Cycles {
                 sorter.push(tenure(ends, 0))?;
             }
         }
-        let (mut sorted, mut misfit) = (sorter.finish()?.lookahead()?, None::<Misfit>);
+        let mut sorted = sorter.finish()?.lookahead()?;
+        let mut misfit = None::<Misfit>;
         while let Some(mut edge) = sorted.pull()? {
             if edge.until == NEVER {
                 edge.until =

@@ -63,8 +63,8 @@ impl Sweep for Upward {
         apex: Corner<Side>,
         right: &mut Corner<Side>,
     ) -> em_io::Result<()> {
-        let (sides, has_children) =
-            ([apex.state, right.state], [left.encloses_any(&apex), apex.encloses_any(right)]);
+        let sides = [apex.state, right.state];
+        let has_children = [left.encloses_any(&apex), apex.encloses_any(right)];
         let is_connected = sides.iter().all(|side| side.second != NO_VERTEX);
         right.state =
             if is_connected { Side { second: apex.vertex, is_edge: 0, ..sides[1] } } else { APART };
@@ -76,7 +76,8 @@ impl Sweep for Upward {
         if let Some(left) = left.filter(|_| side.last_but_one == NO_VERTEX) {
             side.last_but_one = left.vertex;
         }
-        (side.second, side.is_edge) = (right.vertex, 1);
+        side.second = right.vertex;
+        side.is_edge = 1;
     }
 }
 
@@ -104,7 +105,8 @@ struct Waiting {
 impl Apex {
     /// The apex with its parent if it has one, and the face to its right.
     fn descend(self, face: Face, source: Vertex) -> (Waiting, Face) {
-        let (vertex, [left, right]) = (self.vertex, self.sides);
+        let vertex = self.vertex;
+        let [left, right] = self.sides;
         let comes_along = vertex == source || (face.goes_on == 1 && left.is_edge == 1);
         let (parent, anchor) = match () {
             () if vertex == source => (source, NO_VERTEX),
@@ -146,7 +148,8 @@ impl Embedding {
         let turn = move |span: Span| {
             Span::between((span.low + len - start) % len, (span.high + len - start) % len)
         };
-        let ((mut first, late), (mut second, early)) = (part(true)?, part(false)?);
+        let (mut first, late) = part(true)?;
+        let (mut second, early) = part(false)?;
         // The spans over the start are nested, and are turned inside out.
         let over = self.spans.reader()?.filter(|span| span.low < start && start <= span.high);
         let over = over.map(turn).store(ctx)?.into_reverse_reader()?;
@@ -166,9 +169,10 @@ impl Embedding {
         sweep(ctx, order, spans.map(|span| (span, ())), &mut upward)?;
 
         // From right to left, a vertex is finished once the next is not its descendant.
-        let (mut log, mut finished) =
-            (upward.0.finish()?.into_reverse_reader()?, StreamWriter::new(ctx)?);
-        let (mut waiting, mut ancestors) = (Stack::new(ctx)?, Stack::<Discovered>::new(ctx)?);
+        let mut log = upward.0.finish()?.into_reverse_reader()?;
+        let mut finished = StreamWriter::new(ctx)?;
+        let mut waiting = Stack::new(ctx)?;
+        let mut ancestors = Stack::<Discovered>::new(ctx)?;
         let mut face = Face { anchor: NO_VERTEX, goes_on: 0, right_is_found: 0 };
         while let Some(apex) = log.pull()? {
             let (turn, right) = apex.descend(face, source);
@@ -184,7 +188,8 @@ impl Embedding {
                     }
                     ancestors.push(found)?;
                 }
-                (face, has_child) = (left, has_left_child);
+                face = left;
+                has_child = has_left_child;
             }
         }
         from_fn(|| ancestors.pop()).for_each(|done| finished.push(done))?;

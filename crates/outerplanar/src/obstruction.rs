@@ -44,12 +44,14 @@ impl Obstruction {
 
     /// The graph must not be outerplanar. If all ears fit, two chords of a cycle cross.
     pub(crate) fn find(ctx: &Context, graph: &EdgeList) -> Result<Self> {
-        let (_phase, len) = (ctx.phase("obstruction"), graph.vertex_count());
-        let (mut graph, most) = (graph.clone(), 2 * u64::from(len) - 2);
+        let _phase = ctx.phase("obstruction");
+        let len = graph.vertex_count();
+        let mut graph = graph.clone();
+        let most = 2 * u64::from(len) - 2;
         if graph.edge_count() > most {
             // That many are still too many.
-            let (mut edges, mut left) =
-                (graph.into_simple(ctx)?.into_edges().into_reader()?, 0..most);
+            let mut edges = graph.into_simple(ctx)?.into_edges().into_reader()?;
+            let mut left = 0..most;
             let enough = em_io::from_fn(|| left.next().map_or(Ok(None), |_| edges.pull()));
             graph = EdgeList::from_source(ctx, len, enough)?;
         }
@@ -93,7 +95,9 @@ impl Obstruction {
     /// With each vertex of degree 3 split in three, the edges must form paths between those.
     fn is_subdivision(&self, ctx: &Context, subgraph: &EdgeList) -> Result<bool> {
         let wanted = if self.minor == Minor::K4 { 4 } else { 2 };
-        let (mut branches, mut isolated, len) = (Vec::<Vertex>::new(), 0, subgraph.vertex_count());
+        let mut branches = Vec::<Vertex>::new();
+        let mut isolated = 0;
+        let len = subgraph.vertex_count();
         let mut degrees = numbered(subgraph.degrees(ctx)?.into_reader()?);
         while let Some(degree) = degrees.pull()? {
             match degree.value {
@@ -107,7 +111,8 @@ impl Obstruction {
         if branches.len() < wanted || len >= 1 << 31 {
             return Ok(false);
         }
-        let (mut owners, mut has_short_path) = (Vec::new(), false);
+        let mut owners = Vec::new();
+        let mut has_short_path = false;
         let split = self.edges.reader()?.map(|edge| {
             has_short_path |= branches.contains(&edge.from) && branches.contains(&edge.to);
             let mut stub = |end: Vertex| match branches.contains(&end) {

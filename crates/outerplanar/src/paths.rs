@@ -117,23 +117,28 @@ impl Sweep for Upward {
         right: &mut Corner<Paths>,
     ) -> em_io::Result<()> {
         let has_children = [left.encloses_any(&apex), apex.encloses_any(right)].map(u8::from);
-        let (vertex, apex, left, right) =
-            (apex.vertex, apex.state, &mut left.state, &mut right.state);
+        let vertex = apex.vertex;
+        let apex = apex.state;
+        let left = &mut left.state;
+        let right = &mut right.state;
         let circling = if apex.is_on_negative_cycle == 1 { UNBOUNDED } else { 0 };
         let paths = [apex.up, right.down, apex.from_source]
             .map(|into| into.then(Path { length: circling, ..into }));
-        let ([from_left, from_right, from_source], to_left, to_right) =
-            (paths, apex.down, right.up);
+        let [from_left, from_right, from_source] = paths;
+        let to_left = apex.down;
+        let to_right = right.up;
         left.is_on_negative_cycle |= u8::from(from_left.then(to_left).length < 0);
         right.is_on_negative_cycle |= u8::from(from_right.then(to_right).length < 0);
         left.from_source = left.from_source.or(from_source.then(to_left));
         right.from_source = right.from_source.or(from_source.then(to_right));
-        (right.up, right.down) = (from_left.then(to_right), from_right.then(to_left));
+        right.up = from_left.then(to_right);
+        right.down = from_right.then(to_left);
         self.log.push(Apex { vertex, paths, has_children })
     }
 
     fn edge(&mut self, left: Option<&Corner<Paths>>, right: &mut Corner<Paths>, arc: Arc) {
-        let (length, state) = ((i128::from(arc.weight) << 32) + 1, &mut right.state);
+        let length = (i128::from(arc.weight) << 32) + 1;
+        let state = &mut right.state;
         let Some(left) = left else { return state.is_on_negative_cycle |= u8::from(length < 0) };
         if arc.directions & UP != 0 {
             state.up = state.up.or(Path { length, via: left.vertex });
@@ -153,7 +158,8 @@ impl Network {
         directed: bool,
         weights: Option<&Stream<i64>>,
     ) -> Result<Self> {
-        let (_phase, graph) = (ctx.phase("lay out arcs"), &embedding.graph);
+        let _phase = ctx.phase("lay out arcs");
+        let graph = &embedding.graph;
         if weights.is_some_and(|weights| weights.len() != graph.edge_count()) {
             return Err(invalid("there must be one weight for each edge"));
         }
@@ -166,8 +172,8 @@ impl Network {
             return Ok(Self { embedding: embedding.clone(), arcs: arcs.store(ctx)? });
         }
         let positions = invert(ctx, embedding.order.reader()?, embedding.len())?;
-        let (mut edges, mut weights) =
-            (graph.edges().reader()?, weights.map(Stream::reader).transpose()?);
+        let mut edges = graph.edges().reader()?;
+        let mut weights = weights.map(Stream::reader).transpose()?;
         let weighted = from_fn(|| {
             let weight = weights.as_mut().map_or(Ok(Some(1)), Source::pull)?;
             Ok(edges.pull()?.zip(weight).map(|(e, value)| Entry { key: [e.from, e.to], value }))
@@ -205,8 +211,8 @@ impl Network {
         let arcs = self.arcs.reader()?.map(|arc| (arc.span, arc));
         sweep(ctx, self.embedding.order.reader()?, arcs, &mut upward)?;
 
-        let (mut log, mut reached) =
-            (upward.log.finish()?.into_reverse_reader()?, StreamWriter::new(ctx)?);
+        let mut log = upward.log.finish()?.into_reverse_reader()?;
+        let mut reached = StreamWriter::new(ctx)?;
         // The paths to both ends of each side that awaits its triangle.
         let mut sides = Stack::new(ctx)?;
         while let Some(Apex { vertex, paths, has_children }) = log.pull()? {

@@ -46,7 +46,9 @@ impl Sweep for Separator {
         right.state.below += apex.state.below + u128::from(apex.state.own);
         let is_heavy = right.state.below > self.limit;
         if is_heavy {
-            (left.state.is_taken, right.state.is_taken, right.state.below) = (1, 1, 0);
+            left.state.is_taken = 1;
+            right.state.is_taken = 1;
+            right.state.below = 0;
         }
         if is_heavy || apex.state.is_taken == 1 { self.taken.push(apex.vertex) } else { Ok(()) }
     }
@@ -67,7 +69,8 @@ impl Embedding {
         if !(epsilon > 0.0 && epsilon <= 1.0) {
             return Err(invalid("epsilon must be above 0 and at most 1"));
         }
-        let (_phase, mut total) = (ctx.phase("separator"), u128::from(self.len()));
+        let _phase = ctx.phase("separator");
+        let mut total = u128::from(self.len());
         if let Some(weights) = weights {
             if weights.len() != self.len().into()
                 || weights.reader()?.filter(|&w| w < 0).pull()?.is_some()

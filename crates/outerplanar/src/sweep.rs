@@ -62,7 +62,8 @@ pub(crate) fn sweep<S: Sweep>(
     spans: impl Source<Item = (Span, S::Label)>,
     visitor: &mut S,
 ) -> Result<()> {
-    let (mut spans, mut below) = (spans.lookahead()?, Stack::new(ctx)?);
+    let mut spans = spans.lookahead()?;
+    let mut below = Stack::new(ctx)?;
     let mut top = Corner { place: 0, vertex: NO_VERTEX, state: visitor.start(NO_VERTEX)? };
     for place in 1.. {
         let vertex = order.pull()?.unwrap_or(NO_VERTEX);

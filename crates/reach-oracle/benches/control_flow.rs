@@ -22,7 +22,8 @@ struct Search {
 
 impl Search {
     fn new(graph: &EdgeList) -> em_io::Result<Self> {
-        let (mut arcs, count) = (graph.edges().reader()?.into_vec()?, graph.vertex_count());
+        let mut arcs = graph.edges().reader()?.into_vec()?;
+        let count = graph.vertex_count();
         arcs.sort_unstable();
         let start = |vertex| arcs.partition_point(|arc| arc.from < vertex) as u32;
         Ok(Self {
@@ -38,7 +39,8 @@ impl Search {
     fn run(&mut self, source: Vertex, is_goal: impl Fn(Vertex) -> bool) -> bool {
         self.round += 1;
         (self.queue[0], self.seen_in[source as usize]) = (source, self.round);
-        let (mut next, mut end) = (0, 1);
+        let mut next = 0;
+        let mut end = 1;
         while next < end {
             let vertex = self.queue[next] as usize;
             if is_goal(vertex as Vertex) {
@@ -81,8 +83,10 @@ impl Timer {
 }
 
 fn measure(ctx: &Context, timer: &mut Timer, name: &str, graph: &EdgeList) -> anyhow::Result<()> {
-    let (digraph, mut search) = (Digraph::new(graph.clone()), Search::new(graph)?);
-    let (oracle, mut rng) = (Oracle::new(ctx, &digraph)?, fastrand::Rng::with_seed(1));
+    let digraph = Digraph::new(graph.clone());
+    let mut search = Search::new(graph)?;
+    let oracle = Oracle::new(ctx, &digraph)?;
+    let mut rng = fastrand::Rng::with_seed(1);
     let mut vertex = || rng.u32(..graph.vertex_count());
     let pairs = Vec::from_iter((0..QUERIES).map(|_| Edge::new(vertex(), vertex())));
     let mut set = oracle.empty_set();
@@ -117,7 +121,8 @@ fn main() -> anyhow::Result<()> {
     files.sort();
     let ctx = Config::new().threads(1).build()?;
     let criterion = Criterion::default().configure_from_args();
-    let (mut timer, mut rows) = (Timer { criterion, medians: BTreeMap::new() }, String::new());
+    let mut timer = Timer { criterion, medians: BTreeMap::new() };
+    let mut rows = String::new();
     let mut ratios = Vec::new();
     for file in files {
         let graph = read_graph(&ctx, Input::open(&file)?, &Default::default())?.graph;

@@ -46,7 +46,8 @@ fn row(ctx: &Context, family: Family, vertex_count: u32) -> anyhow::Result<()> {
                 .for_each(|p| _ = black_box(oracle.reaches(p.from, p.to).is_ok_and(|yes| yes)))
         })
     };
-    let (single, mapped) = (one_by_one(&built), one_by_one(&Oracle::open(ctx, &file)?));
+    let single = one_by_one(&built);
+    let mapped = one_by_one(&Oracle::open(ctx, &file)?);
     let mut answers = vec![false; QUERIES];
     let batch = time(|| built.reaches_each(&pairs, &mut answers).expect("vertices"));
     let read = random_read(ctx, built.bytes(), &mut rng)?;

@@ -59,12 +59,14 @@ impl BagTree {
         // Until the end, `size` is the number of children.
         let mut part = Array::with_capacity(ctx, expected)?;
         let mut add = |node: Node, size: u32| -> Result<u32> {
-            let (number, weight) = (nodes.len() as u32, u32::from(node.vertex != NO_VERTEX));
+            let number = nodes.len() as u32;
+            let weight = u32::from(node.vertex != NO_VERTEX);
             nodes.push(node)?;
             part.push(Subtree { node: number, size, weight })?;
             Ok(number)
         };
-        let (mut open, mut own) = (Array::<Open>::new(ctx), Array::new(ctx));
+        let mut open = Array::<Open>::new(ctx);
+        let mut own = Array::new(ctx);
         let mut bags = decomposition.preorder()?;
         while let Some(bag) = bags.pull()? {
             if let Some(parent) = open.last_mut() {
@@ -100,12 +102,15 @@ impl BagTree {
         }
 
         for index in (0..part.len()).rev() {
-            let (mut size, mut weight) = (1, part[index].weight);
+            let mut size = 1;
+            let mut weight = part[index].weight;
             for _ in 0..part[index].size {
                 let child = part[index + size as usize];
-                (size, weight) = (size + child.size, weight + child.weight);
+                size = size + child.size;
+                weight = weight + child.weight;
             }
-            (part[index].size, part[index].weight) = (size, weight);
+            part[index].size = size;
+            part[index].weight = weight;
         }
         Ok((Self { nodes, members, home }, part))
     }

@@ -21,7 +21,8 @@ struct Estimate(u64);
 
 impl Estimate {
     fn of(graph: &Digraph) -> Self {
-        let (vertices, arcs) = (graph.edges.vertex_count().into(), graph.arc_count());
+        let vertices = graph.edges.vertex_count().into();
+        let arcs = graph.arc_count();
         Self(td_search::memory_needed(vertices, arcs) + 64 * vertices + 16 * arcs)
     }
 

@@ -56,16 +56,20 @@ impl Condensation {
             entries[vertex as usize].first_arc as usize
                 ..entries[vertex as usize + 1].first_arc as usize
         };
-        let (mut path, mut stack) = (Array::<Frame>::new(ctx), Array::new(ctx));
-        let (mut arcs, mut count) = (Array::with_capacity(ctx, heads.len())?, 0);
+        let mut path = Array::<Frame>::new(ctx);
+        let mut stack = Array::new(ctx);
+        let mut arcs = Array::with_capacity(ctx, heads.len())?;
+        let mut count = 0;
         for root in 0..graph.edges.vertex_count() {
             let mut found = (entries[root as usize].state == 0).then_some(root);
             while let Some(vertex) = found.take() {
                 stack.push(vertex)?;
-                let (height, own) = (stack.len() as u32, successors(&entries, vertex));
+                let height = stack.len() as u32;
+                let own = successors(&entries, vertex);
                 entries[vertex as usize].state = height;
                 heads[own.clone()].iter().for_each(|&head| prefetch(&entries, head as usize));
-                let (next_arc, end) = (own.start as u32, own.end as u32);
+                let next_arc = own.start as u32;
+                let end = own.end as u32;
                 path.push(Frame { next_arc, end, height, lowest: height })?;
 
                 while let Some(top) = path.last_mut().filter(|_| found.is_none()) {

@@ -41,7 +41,8 @@ pub(crate) fn label(
     let mut labels = Labels::empty(ctx, hierarchy)?;
     for (slot, place) in (0..).zip(hierarchy.places()) {
         ctx.check_cancelled()?;
-        let (start, len) = (table.len(), hierarchy.nodes[place.node].label_len());
+        let start = table.len();
+        let len = hierarchy.nodes[place.node].label_len();
         rows.push(Row { start, len, position: place.position })?;
         table.resize(start + 2 * len, NO_PATH)?;
         let (known, own) = table.split_at_mut(start);

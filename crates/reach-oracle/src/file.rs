@@ -170,7 +170,8 @@ impl Oracle {
     /// Stores the index in one pass. `target` needs no buffering.
     pub fn write(&self, target: impl Write) -> Result<()> {
         expect_little_endian()?;
-        let (header, target) = (self.header(), BufWriter::with_capacity(64 * PAGE, target));
+        let header = self.header();
+        let target = BufWriter::with_capacity(64 * PAGE, target);
         let mut pages =
             PageWriter { target, page: Vec::new(), seed: header.checksum, checksums: Vec::new() };
         pages.write(bytemuck::bytes_of(&header))?;

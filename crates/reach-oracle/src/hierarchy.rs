@@ -71,12 +71,14 @@ impl Hierarchy {
             path: Array::new(ctx),
             homes: Array::new(ctx),
         };
-        let (mut nodes, mut pending) = (Array::<Node>::new(ctx), Array::new(ctx));
+        let mut nodes = Array::<Node>::new(ctx);
+        let mut pending = Array::new(ctx);
         pending.push(Pending { part: 0..all.len(), parent: 0, depth: 0 })?;
         while let Some(Pending { part: range, parent, depth }) = pending.pop() {
             ctx.check_cancelled()?;
             let part = &mut all[range.clone()];
-            let (first_slot, slots) = (splitter.order.len() as u32, part[0].weight);
+            let first_slot = splitter.order.len() as u32;
+            let slots = part[0].weight;
             let mut node = Node { parent, first_slot, slots, depth, ..Node::default() };
             let mut halves = [0..0, 0..0];
             if slots <= leaves.capacity(depth) {
@@ -92,7 +94,8 @@ impl Hierarchy {
             node.is_second = (!nodes.is_empty() && parent as usize + 1 < nodes.len()).into();
             for part in halves.into_iter().filter(|half| !half.is_empty()) {
                 if all[part.start].weight > 0 {
-                    let (parent, depth) = (nodes.len() as u32, node.label_len() as u32);
+                    let parent = nodes.len() as u32;
+                    let depth = node.label_len() as u32;
                     pending.push(Pending { part, parent, depth })?;
                 }
             }
@@ -160,7 +163,9 @@ impl Splitter<'_> {
     /// for what it splits off.
     fn choose(&mut self, part: &[Subtree]) -> Result<usize> {
         const REACH: usize = 8;
-        let (total, mut at, mut light_steps) = (part[0].weight, 0, 0);
+        let total = part[0].weight;
+        let mut at = 0;
+        let mut light_steps = 0;
         self.path.clear();
         self.path.push(0)?;
         while part[at].size > 1 && light_steps < REACH {

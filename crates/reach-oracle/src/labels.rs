@@ -93,7 +93,8 @@ impl Labels {
         let mut sets = Array::with_capacity(ctx, total)?;
         for node in hierarchy.nodes.iter_mut().filter(|node| node.sets != NONE) {
             node.sets = sets.len() as u64;
-            let (first, end) = (node.first_slot as usize, (node.first_slot + node.slots) as usize);
+            let first = node.first_slot as usize;
+            let end = (node.first_slot + node.slots) as usize;
             for position in node.depth as usize..(node.depth + node.own) as usize {
                 sets.extend(node.set_words().map(|group| {
                     let column = columns[group * self.words + position / 64][position % 64];

@@ -15,14 +15,18 @@ impl LocalPaths {
     /// Works on the graph's decomposition. Fails if the graph has a negative cycle, so leave out
     /// the weights where only reachability matters.
     pub fn new(ctx: &Context, graph: &Digraph) -> Result<Self> {
-        let (count, decomposition) = (graph.edges.vertex_count(), graph.decomposition(ctx)?);
+        let count = graph.edges.vertex_count();
+        let decomposition = graph.decomposition(ctx)?;
         let mut rank = Array::filled(ctx, count as usize, u32::MAX)?;
-        let (mut bags, mut edges, mut ranked) = (decomposition.preorder()?, Array::new(ctx), 0);
+        let mut bags = decomposition.preorder()?;
+        let mut edges = Array::new(ctx);
+        let mut ranked = 0;
         while let Some(bag) = bags.pull()? {
             let before = ranked;
             for &vertex in bag.vertices {
                 if rank[vertex as usize] == u32::MAX {
-                    (rank[vertex as usize], ranked) = (ranked, ranked + 1);
+                    rank[vertex as usize] = ranked;
+                    ranked = ranked + 1;
                 }
             }
             // Eliminating the bag's lowest vertex joins all the others.

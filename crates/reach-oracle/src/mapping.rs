@@ -41,7 +41,8 @@ impl Mapping {
         // they are read as plain numbers, with every offset checked.
         let map = unsafe { Mmap::map(file) }?;
         let bits = || Array::collect(ctx, (0..checked_len.div_ceil(64 * PAGE)).map(|_| 0.into()));
-        let (verified, ready) = (bits()?, bits()?);
+        let verified = bits()?;
+        let ready = bits()?;
         let paid = ctx.reserve(map.len().min(ctx.available() / 2))?;
         Ok(Self { map, checked_len, seed, verified, ready, resident: 0.into(), paid })
     }
@@ -82,7 +83,8 @@ impl Mapping {
         {
             self.release();
         }
-        let (word, bit) = (page / 64, 1 << (page % 64));
+        let word = page / 64;
+        let bit = 1 << (page % 64);
         if self.verified[word].load(Relaxed) & bit == 0 {
             let bytes = &self.map[page * PAGE..self.checked_len.min((page + 1) * PAGE)];
             let stored = self.map.get(self.checked_len + 4 * page..).and_then(<[u8]>::first_chunk);

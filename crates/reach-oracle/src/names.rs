@@ -46,7 +46,8 @@ impl Oracle {
         mut names: impl Source<Item: AsRef<str>>,
     ) -> Result<Self> {
         let count = self.vertex_count as usize;
-        let (mut starts, mut text) = (Array::with_capacity(ctx, count + 1)?, Array::new(ctx));
+        let mut starts = Array::with_capacity(ctx, count + 1)?;
+        let mut text = Array::new(ctx);
         let mut buckets = Array::filled(ctx, count + count / 2 + 1, NO_VERTEX)?;
         starts.push(0)?;
         let miscounted = || Error::invalid("there is not one name for each vertex");
@@ -69,8 +70,9 @@ impl Oracle {
         if names.pull()?.is_some() {
             return Err(miscounted());
         }
-        let (starts, text, buckets) =
-            (Table::Owned(starts), Table::Owned(text), Table::Owned(buckets));
+        let starts = Table::Owned(starts);
+        let text = Table::Owned(text);
+        let buckets = Table::Owned(buckets);
         Ok(Self { names: NameTables { starts, text, buckets }, ..self })
     }
 

@@ -81,7 +81,8 @@ impl Oracle {
     /// at width t, and for most pairs reads only 32 bytes for each vertex.
     #[inline(always)]
     pub fn reaches(&self, from: Vertex, to: Vertex) -> Result<bool> {
-        let (from, to) = (self.head(from)?, self.head(to)?);
+        let from = self.head(from)?;
+        let to = self.head(to)?;
         let differences = from.code ^ to.code;
         let found = from.out & to.into & common(differences) != 0;
         if self.has_tails && differences == 0 && !found {
@@ -92,7 +93,8 @@ impl Oracle {
 
     #[inline(never)]
     fn reaches_by_tails(&self, from: &Head, to: &Head) -> Result<bool> {
-        let (from, to) = (self.tail(from)?, self.tail(to)?);
+        let from = self.tail(from)?;
+        let to = self.tail(to)?;
         for word in 0..from.code.len().min(to.code.len()) {
             let differences = from.code[word] ^ to.code[word];
             let found = from.out[word] & to.into[word] & common(differences) != 0;
@@ -125,10 +127,13 @@ impl Oracle {
         if !self.has_distances {
             return Err(Error::NoDistances);
         }
-        let (from, to) = (self.head(from)?, self.head(to)?);
-        let (mut shared, mut differences) = (0, from.code ^ to.code);
+        let from = self.head(from)?;
+        let to = self.head(to)?;
+        let mut shared = 0;
+        let mut differences = from.code ^ to.code;
         if differences == 0 {
-            let (from, to) = (self.tail(from)?.code, self.tail(to)?.code);
+            let from = self.tail(from)?.code;
+            let to = self.tail(to)?.code;
             let equal = from.iter().zip(to).take_while(|(a, b)| a == b).count();
             differences = from.get(equal).zip(to.get(equal)).map_or(1, |(a, b)| a ^ b);
             shared = 64 * (equal + 1);

@@ -25,7 +25,8 @@ impl Label<'_> {
     /// A cluster has no sets: its part of the label is the set of its slots.
     #[inline(always)]
     fn add_cluster(self, cluster: &Node, words: &mut [u64]) -> Result<()> {
-        let (index, shift) = (cluster.depth as usize / 64, cluster.depth % 64);
+        let index = cluster.depth as usize / 64;
+        let shift = cluster.depth % 64;
         let both = u128::from(self.word(index)) | u128::from(self.word(index + 1)) << 64;
         let reached = (both >> shift) as u64 & below(cluster.own as usize, 0);
         let reached = u128::from(reached) << (cluster.first_slot % 64);
@@ -66,7 +67,8 @@ impl Oracle {
             return Err(Error::invalid("the set does not have one bit for each slot"));
         }
         set.force_align();
-        let (head, words) = (self.head(source)?, set.as_raw_mut_slice());
+        let head = self.head(source)?;
+        let words = set.as_raw_mut_slice();
         words.fill(0);
         match (&self.nodes, &self.sets) {
             // A copy of its own, without the checks of pages, keeps everything in registers.
@@ -83,12 +85,14 @@ impl Oracle {
     #[inline(always)]
     fn add_all(&self, head: &Head, words: &mut [u64]) -> Result<()> {
         let rest = if self.has_tails { self.tail(head)?.out } else { &[] };
-        let (label, home) = (Label { first: head.out, rest }, self.nodes.get(head.node)?);
+        let label = Label { first: head.out, rest };
+        let home = self.nodes.get(head.node)?;
         let is_cluster = home.sets == NONE;
         let with_sets = home.depth as usize + if is_cluster { 0 } else { home.own as usize };
 
         // Few bits are set, so they drive the walk to the root, and most nodes are only passed.
-        let (mut number, mut node) = (head.node, home);
+        let mut number = head.node;
+        let mut node = home;
         for index in (0..=rest.len()).rev() {
             let mut reached = label.word(index) & below(with_sets, index);
             while let Some(bit) = reached.checked_ilog2() {
@@ -98,7 +102,8 @@ impl Oracle {
                     if node.parent >= number {
                         return Err(Error::inconsistent());
                     }
-                    (number, node) = (node.parent, self.nodes.get(node.parent)?);
+                    number = node.parent;
+                    node = self.nodes.get(node.parent)?;
                 }
                 self.add_set(node, position - node.depth as usize, words)?;
             }

@@ -68,7 +68,8 @@ fn set_aside(ctx: &Context, records: u64, spill: impl FnOnce() -> Result<()>) ->
 pub(crate) fn remove(ctx: &Context, graph: EdgeList, removal: Removal) -> Result<(EdgeList, Step)> {
     let Removal { vertices: mut first, fill, .. } = removal;
     let count = graph.vertex_count();
-    let (mut removed, mut kept) = (Lookup::new(first.reader()?)?, StreamWriter::new(ctx)?);
+    let mut removed = Lookup::new(first.reader()?)?;
+    let mut kept = StreamWriter::new(ctx)?;
     for vertex in 0..count {
         if removed.find(vertex)?.is_none() {
             kept.push(vertex)?;

@@ -42,7 +42,8 @@ pub(crate) fn decompose(
     let _phase = ctx.phase("multilevel");
     let mut input = graph.into_simple(ctx)?;
     input.spill()?;
-    let (mut graph, mut steps) = (input.clone(), Vec::new());
+    let mut graph = input.clone();
+    let mut steps = Vec::new();
     let mut bounds = Bounds { level: 0, at_most: u32::MAX };
     while graph.vertex_count() > 0 && !fits(ctx, graph.vertex_count(), 2 * graph.edge_count()) {
         // A graph of treewidth k has fewer than kn edges.
@@ -95,7 +96,8 @@ fn shrink(
     bounds: &mut Bounds,
     sufficient: u32,
 ) -> Result<(EdgeList, Step)> {
-    let (count, degrees) = (graph.vertex_count(), graph.degrees(ctx)?);
+    let count = graph.vertex_count();
+    let degrees = graph.degrees(ctx)?;
     let mut least_degree = u32::MAX;
     degrees.reader()?.for_each(|degree| {
         least_degree = least_degree.min(degree);

@@ -23,12 +23,14 @@ pub(crate) fn narrow(
         Effort::Exact | Effort::Decide if options.stop.deadline().is_none() => MOST_ROUNDS,
         _ => u32::MAX,
     };
-    let (mut rounds, mut search) = (1, options.for_search(0));
+    let mut rounds = 1;
+    let mut search = options.for_search(0);
     while rounds <= most
         && found.decomposition.width() > found.lower_bound.max(options.sufficient_width)
     {
         let width = found.decomposition.width();
-        (search.sufficient_width, search.effort) = (width - 1, Effort::Rounds(rounds));
+        search.sufficient_width = width - 1;
+        search.effort = Effort::Rounds(rounds);
         search.seed = search.seed.wrapping_add(1 << 8);
         found.decomposition.spill()?;
         let given = found.decomposition.clone();

@@ -41,7 +41,8 @@ impl Options {
 
     pub(crate) fn for_full_search(&self) -> td_search::Options {
         let mut options = self.for_search(0);
-        (options.effort, options.stop) = (self.effort, self.stop.clone());
+        options.effort = self.effort;
+        options.stop = self.stop.clone();
         options
     }
 }

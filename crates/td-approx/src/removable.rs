@@ -57,7 +57,8 @@ pub(crate) struct Limits {
 /// The wedges at each vertex of low degree.
 fn wedges(ctx: &Context, graph: &EdgeList, low_degree: u32) -> Result<em_sort::Sorted<Wedge>> {
     let mut arcs = graph.clone().into_arcs(ctx, ctx.share(2))?.lookahead()?;
-    let (mut wedges, mut around) = (Sorter::new(ctx, ctx.share(2))?, Array::new(ctx));
+    let mut wedges = Sorter::new(ctx, ctx.share(2))?;
+    let mut around = Array::new(ctx);
     while let Some(&Edge { from: centre, .. }) = arcs.peek() {
         around.clear();
         while let Some(arc) = arcs.pull_if(|arc| arc.from == centre)? {
@@ -80,7 +81,8 @@ fn wedges(ctx: &Context, graph: &EdgeList, low_degree: u32) -> Result<em_sort::S
 /// The gaps of each vertex of low degree, sorted by vertex.
 fn gaps(ctx: &Context, graph: &EdgeList, limits: Limits) -> Result<Stream<Entry<Vertex, Gap>>> {
     let mut wedges = wedges(ctx, graph, limits.low_degree)?.lookahead()?;
-    let (mut edges, mut centres) = (Lookup::new(graph.edges().reader()?)?, Stack::new(ctx)?);
+    let mut edges = Lookup::new(graph.edges().reader()?)?;
+    let mut centres = Stack::new(ctx)?;
     let mut gaps = Sorter::new(ctx, ctx.share(1))?;
     while let Some(&Wedge { ends, .. }) = wedges.peek() {
         let is_edge = edges.find(ends.key())?.is_some();
@@ -106,7 +108,8 @@ pub(crate) fn find(
     limits: Limits,
 ) -> Result<Removal> {
     let gaps = gaps(ctx, graph, limits)?;
-    let (mut own_gaps, mut is_removable) = (Lookup::new(gaps.reader()?)?, StreamWriter::new(ctx)?);
+    let mut own_gaps = Lookup::new(gaps.reader()?)?;
+    let mut is_removable = StreamWriter::new(ctx)?;
     numbered(degrees.reader()?).for_each(|Entry { key: vertex, value: degree }| {
         // The neighbours that are an end of every gap so far; `None` before the first.
         let mut odd: Option<[Option<Vertex>; 2]> = None;
@@ -132,7 +135,8 @@ pub(crate) fn find(
     let mut independent =
         Lookup::new(greedy::independent_set(ctx, &conflicts.finish()?)?.into_reader()?)?;
     let mut own_gaps = Lookup::new(gaps.into_reader()?)?;
-    let (mut vertices, mut fill) = (StreamWriter::new(ctx)?, StreamWriter::new(ctx)?);
+    let mut vertices = StreamWriter::new(ctx)?;
+    let mut fill = StreamWriter::new(ctx)?;
     let mut uses_assumption = false;
     numbered(is_removable.into_reader()?).for_each(
         |Entry { key: vertex, value: is_removable }| {

@@ -29,7 +29,8 @@ impl Cluster {
         let mut record = Array::new(ctx);
         stack.pop_into(&mut record)?;
         let (above, below) = record[3..].split_at(record[2] as usize);
-        let (above, below) = (Array::from_slice(ctx, above)?, Array::from_slice(ctx, below)?);
+        let above = Array::from_slice(ctx, above)?;
+        let below = Array::from_slice(ctx, below)?;
         Ok(Self { node: record[0], height: record[1], above, below })
     }
 
@@ -96,10 +97,12 @@ impl NewTree {
 
     /// The decomposition, rooted at the last node.
     pub(crate) fn finish(self, vertex_count: u32) -> Result<Decomposition> {
-        let (bags, edges) = (self.bags.finish()?, self.edges.finish()?);
+        let bags = self.bags.finish()?;
+        let edges = self.edges.finish()?;
         let last = bags.len() as u32 - 1;
         let mut tree = UnrootedDecomposition::new(&self.ctx, vertex_count, last + 1)?;
-        let (mut bags, mut number) = (bags.into_reverse_reader()?, 0);
+        let mut bags = bags.into_reverse_reader()?;
+        let mut number = 0;
         while let Some(bag) = bags.pull()? {
             tree.push_bag(number, bag)?;
             number += 1;

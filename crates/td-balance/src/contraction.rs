@@ -73,8 +73,10 @@ struct Subtree {
 /// for O(log n) bags.
 pub fn balance(ctx: &Context, decomposition: &Decomposition) -> Result<Balanced> {
     let _phase = ctx.phase("balance");
-    let (mut bags, mut tree) = (Ascent::new(ctx, decomposition)?, NewTree::new(ctx)?);
-    let (mut subtrees, mut clusters) = (Stack::<Subtree>::new(ctx)?, VarStack::new(ctx)?);
+    let mut bags = Ascent::new(ctx, decomposition)?;
+    let mut tree = NewTree::new(ctx)?;
+    let mut subtrees = Stack::<Subtree>::new(ctx)?;
+    let mut clusters = VarStack::new(ctx)?;
     let empty = || Counter(Array::new(ctx));
     let pop_chain = |clusters: &mut VarStack<u32>, subtree: Subtree| -> Result<Counter> {
         let mut chain = empty();
@@ -90,13 +92,15 @@ pub fn balance(ctx: &Context, decomposition: &Decomposition) -> Result<Balanced>
             subtrees.push(Subtree { clusters: chain.0.len() as u64, bags })?;
         }
         let (mut chain, mut heaviest) = newest.take().unwrap_or_else(|| (empty(), 0));
-        let (mut raked, mut total) = (empty(), heaviest + 1);
+        let mut raked = empty();
+        let mut total = heaviest + 1;
         for _ in 1..bag.children {
             let subtree = subtrees.pop()?.expect("a subtree for each child");
             let mut other = pop_chain(&mut clusters, subtree)?;
             total += subtree.bags;
             if subtree.bags > heaviest {
-                (heaviest, other) = (subtree.bags, std::mem::replace(&mut chain, other));
+                heaviest = subtree.bags;
+                other = std::mem::replace(&mut chain, other);
             }
             if let Some(closed) = other.close(&mut tree, NewTree::compress)? {
                 raked.push(&mut tree, closed, NewTree::rake)?;

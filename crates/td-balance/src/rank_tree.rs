@@ -42,7 +42,8 @@ impl RankTree {
         let _phase = ctx.phase("balance");
         let old = BinaryTree::load(ctx, decomposition)?;
         let index = SeparatorIndex::new(ctx, &old.children)?;
-        let (mut nodes, mut height) = (Array::with_capacity(ctx, old.children.len())?, 0);
+        let mut nodes = Array::with_capacity(ctx, old.children.len())?;
+        let mut height = 0;
         // A node with three parts gets a copy of itself over the last two.
         let mut pending = Array::<Result<Component, Ranked>>::new(ctx);
         pending.push(Ok(Component { root: 0, cut_off: Nodes::new(), halves: true, depth: 0 }))?;
@@ -85,8 +86,8 @@ impl RankTree {
 
     /// Writes the bags out.
     pub fn to_decomposition(&self, ctx: &Context) -> Result<Decomposition> {
-        let (mut writer, mut bag) =
-            (DecompositionWriter::preorder(ctx, self.vertex_count)?, Array::new(ctx));
+        let mut writer = DecompositionWriter::preorder(ctx, self.vertex_count)?;
+        let mut bag = Array::new(ctx);
         for (children, mut parts) in self.nodes() {
             bag.clear();
             parts.try_for_each(|part| bag.extend_from_slice(part))?;
@@ -103,7 +104,8 @@ fn split(index: &SeparatorIndex, component: &Component) -> (u32, SmallVec<[Compo
     // Of two ancestors of one node, the later in preorder is the lower.
     let between = meetings.max().filter(|_| !halves);
     let separator = between.or_else(|| index.separator(root, cut_off)).expect("a component");
-    let (below, halves) = (index.subtree(separator), between.is_some());
+    let below = index.subtree(separator);
+    let halves = between.is_some();
     let part = |root, cut_off| Component { root, cut_off, halves, depth: depth + 1 };
 
     let mut parts = SmallVec::new();

@@ -86,7 +86,8 @@ impl SeparatorIndex {
     /// O(|`cut_off`| log n) time. `None` unless those are disjoint, below `root`, and ascending.
     pub fn separator(&self, root: u32, cut_off: &[u32]) -> Option<u32> {
         self.nodes.get(root as usize)?;
-        let (whole, mut earliest) = (self.subtree(root), root + 1);
+        let whole = self.subtree(root);
+        let mut earliest = root + 1;
         for &node in cut_off {
             (earliest..whole.end).contains(&node).then_some(())?;
             earliest = self.subtree(node).end;

@@ -21,7 +21,8 @@ pub struct SplitBag<'a> {
 impl Ascent {
     /// Makes one pass down, and starts at the first leaf.
     pub fn new(ctx: &Context, decomposition: &Decomposition) -> Result<Self> {
-        let (mut descent, mut split) = (Descent::new(ctx, decomposition)?, VarWriter::new(ctx)?);
+        let mut descent = Descent::new(ctx, decomposition)?;
+        let mut split = VarWriter::new(ctx)?;
         let mut vertices = Array::new(ctx);
         while let Some(visit) = descent.pull()? {
             vertices.clear();

@@ -85,7 +85,8 @@ impl Decomposition {
     /// An elimination order whose width is at most this decomposition's, if that is valid: each
     /// vertex comes when its highest bag is left on the way up. Takes O(scan(N)) I/Os.
     pub fn elimination_order(&self, ctx: &Context) -> Result<Stream<Vertex>> {
-        let (mut descent, mut reversed) = (Descent::new(ctx, self)?, StreamWriter::new(ctx)?);
+        let mut descent = Descent::new(ctx, self)?;
+        let mut reversed = StreamWriter::new(ctx)?;
         while let Some(visit) = descent.pull()? {
             visit.own_vertices().try_for_each(|vertex| reversed.push(vertex))?;
         }

@@ -130,7 +130,8 @@ impl<'a> EliminationTree<'a> {
     /// same decomposition, rooted at a bag that holds the clique.
     pub fn order_ending_with(&self, clique: &[Vertex]) -> Result<Array<Vertex>> {
         self.expect_whole_order()?;
-        let (ctx, len) = (&self.ctx, self.postorder.len());
+        let ctx = &self.ctx;
+        let len = self.postorder.len();
         if clique.iter().any(|&vertex| vertex as usize >= len) {
             return Err(Error::InvalidInput("the clique is not in the graph".into()));
         }

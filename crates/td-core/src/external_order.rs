@@ -37,7 +37,8 @@ impl Decomposition {
         order: Stream<Vertex>,
         max_width: u32,
     ) -> Result<Option<Self>> {
-        let (_phase, count) = (ctx.phase("bags"), graph.vertex_count());
+        let _phase = ctx.phase("bags");
+        let count = graph.vertex_count();
         let turns = invert(ctx, order.reader()?, count)?;
         if order.len() != u64::from(count)
             || turns.reader()?.filter(|&t| t == NO_VERTEX).count()? > 0
@@ -55,13 +56,14 @@ impl Decomposition {
             }
         })?;
         drop(turns);
-        let (mut edges, mut order) =
-            (Lookup::new(edges.finish()?)?, numbered(order.into_reader()?));
+        let mut edges = Lookup::new(edges.finish()?)?;
+        let mut order = numbered(order.into_reader()?);
         let mut assembly = Assembly::new(ctx, count, ctx.share(8))?;
         let mut in_transit = PriorityQueue::<Message>::new(ctx, ctx.share(2))?;
 
         // What is meant for the very next vertex stays here instead of going through the queue.
-        let (mut later, mut bag) = (Array::<Later>::new(ctx), Array::new(ctx));
+        let mut later = Array::<Later>::new(ctx);
+        let mut bag = Array::new(ctx);
         let tidy = |later: &mut Array<Later>| {
             later.sort_unstable_by_key(|member| !member.key);
             later.dedup();

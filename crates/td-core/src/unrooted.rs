@@ -30,7 +30,8 @@ struct Member {
 impl UnrootedDecomposition {
     /// For the bags `0..bag_count` over the vertices `0..vertex_count`. Allocates nothing for them.
     pub fn new(ctx: &Context, vertex_count: u32, bag_count: u32) -> Result<Self> {
-        let (bags, edges) = (VarWriter::new(ctx)?, StreamWriter::new(ctx)?);
+        let bags = VarWriter::new(ctx)?;
+        let edges = StreamWriter::new(ctx)?;
         Ok(Self { ctx: ctx.clone(), vertex_count, bag_count, bags, edges, is_in_sequence: true })
     }
 
@@ -60,9 +61,11 @@ impl UnrootedDecomposition {
     pub fn finish(self) -> Result<Result<Decomposition, Violation>> {
         let Self { ctx, vertex_count, bag_count, bags, edges, is_in_sequence } = self;
         let _phase = ctx.phase("root the tree");
-        let (bags, edges) = (bags.finish()?, edges.finish()?);
+        let bags = bags.finish()?;
+        let edges = edges.finish()?;
         if edges.len() + 1 < u64::from(bag_count) {
-            let (bags, edges) = (bag_count.into(), edges.len());
+            let bags = bag_count.into();
+            let edges = edges.len();
             return Ok(Err(Violation::TooFewTreeEdges { bags, edges }));
         }
         if is_in_sequence
@@ -76,7 +79,8 @@ impl UnrootedDecomposition {
         };
         let mut members = Lookup::new(members_in_preorder(&ctx, bags, &preorder)?)?;
         let mut writer = DecompositionWriter::preorder(&ctx, vertex_count)?;
-        let (mut vertices, mut position) = (Array::new(&ctx), 0);
+        let mut vertices = Array::new(&ctx);
+        let mut position = 0;
         preorder.into_reader()?.for_each(|node| {
             vertices.clear();
             while let Some(member) = members.take(position)? {
@@ -96,7 +100,8 @@ fn from_preorder(
     bags: &VarStream<u32>,
     edges: &Stream<[u32; 2]>,
 ) -> Result<Option<Decomposition>> {
-    let (mut bags, mut edges) = (bags.reverse_reader()?, edges.reverse_reader()?);
+    let mut bags = bags.reverse_reader()?;
+    let mut edges = edges.reverse_reader()?;
     let mut writer = DecompositionWriter::postorder(ctx, vertex_count)?;
     let mut awaited_parents = Stack::new(ctx)?;
     while let Some(&[bag, ref vertices @ ..]) = bags.pull()? {
@@ -119,7 +124,8 @@ fn members_in_preorder(
 ) -> Result<em_sort::Sorted<Entry<u32, Vertex>>> {
     let positions = invert(ctx, preorder.reader()?.map(|node| node.node), preorder.len() as u32)?;
 
-    let (mut bags, mut next) = (bags.into_reader()?, 0);
+    let mut bags = bags.into_reader()?;
+    let mut next = 0;
     let members = em_io::from_fn(|| {
         next += 1;
         while next >= bags.current().len() {

@@ -68,7 +68,8 @@ impl Decomposition {
     pub fn find_violation(&self, ctx: &Context, graph: &EdgeList) -> Result<Option<Violation>> {
         let _phase = ctx.phase("validate");
         if graph.vertex_count() != self.vertex_count {
-            let (graph, decomposition) = (graph.vertex_count(), self.vertex_count);
+            let graph = graph.vertex_count();
+            let decomposition = self.vertex_count;
             return Ok(Some(Violation::VertexCount { graph, decomposition }));
         }
         if graph.edge_count() == 0 {
@@ -79,7 +80,8 @@ impl Decomposition {
             Ok(placed) => Lookup::new(placed)?,
             Err(violation) => return Ok(Some(violation)),
         };
-        let (mut bags, mut lowest) = (self.postorder()?, None::<Edge>);
+        let mut bags = self.postorder()?;
+        let mut lowest = None::<Edge>;
         let mut numbers = 0..=u32::MAX;
         while let Some((bag, number)) = bags.pull()?.zip(numbers.next()) {
             while let Some(Entry { value: edge, .. }) = placed.take(number)? {
@@ -136,7 +138,8 @@ impl Decomposition {
             visit.own_vertices().try_for_each(|key| tops.push(Entry { key, value: number }))?;
         }
         drop(descent);
-        let (mut tops, mut highest) = (Lookup::new(tops.finish()?)?, StreamWriter::new(ctx)?);
+        let mut tops = Lookup::new(tops.finish()?)?;
+        let mut highest = StreamWriter::new(ctx)?;
         for vertex in 0..self.vertex_count {
             match (tops.take(vertex)?, tops.take(vertex)?) {
                 (Some(top), None) => highest.push(top.value)?,

@@ -92,7 +92,8 @@ impl FlippableDag {
     /// The arcs of `whole`, which has to contain all parts, in O(sort(N)) I/Os; in a scan if
     /// nothing was flipped. The colours that go with its source's are that source's component.
     pub fn untangle(self, whole: Part) -> Result<EdgeList> {
-        let (ctx, edges) = (&self.ctx, self.edges.finish()?);
+        let ctx = &self.ctx;
+        let edges = self.edges.finish()?;
         let plain = |edge: Edge| Edge::new(edge.from >> 1, edge.to >> 1);
         if edges.is_empty() || (!self.has_flips && whole.source & 1 == 0) {
             return EdgeList::from_source(ctx, self.vertex_count, edges.into_reader()?.map(plain));

@@ -99,7 +99,8 @@ impl Pieces {
     /// Orders the pending vertices, and leaves only the clique of their other neighbours.
     pub(crate) fn solve(&mut self, pending: &mut Pending) -> Result<()> {
         let ctx = &self.ctx.clone();
-        let (mut numbering, mut torso) = (Numbering::new(ctx)?, TorsoBuilder::new(ctx));
+        let mut numbering = Numbering::new(ctx)?;
+        let mut torso = TorsoBuilder::new(ctx);
         let mut order = Array::new(ctx);
         for _ in 0..pending.records {
             self.records.pop_into(&mut self.record)?;
@@ -115,7 +116,8 @@ impl Pieces {
             }
         }
         order.reverse();
-        let (names, own_count) = (numbering.into_names(), order.len());
+        let names = numbering.into_names();
+        let own_count = order.len();
         let mut is_own = Array::filled(ctx, names.len(), false)?;
         order.iter().for_each(|&vertex| is_own[vertex as usize] = true);
         order.extend((0..names.len() as Vertex).filter(|&vertex| !is_own[vertex as usize]))?;
@@ -147,7 +149,8 @@ impl Pieces {
         let new = EliminationTree::new(ctx, torso, &found.order)?
             .order_ending_with(&order[own_count..])?;
         let old_width = EliminationTree::new(ctx, torso, order)?.width()?;
-        let (before, after) = (weight(ctx, torso, order)?, weight(ctx, torso, &new)?);
+        let before = weight(ctx, torso, order)?;
+        let after = weight(ctx, torso, &new)?;
         self.tally.before += before;
         if found.width < old_width || after < before {
             order.copy_from_slice(&new);

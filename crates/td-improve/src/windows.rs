@@ -27,7 +27,8 @@ pub fn narrow_pieces(
     options: &Options,
 ) -> Result<Improved> {
     let _phase = ctx.phase("improve");
-    let (mut options, mut lower_bound) = (options.clone(), 0);
+    let mut options = options.clone();
+    let mut lower_bound = 0;
     for size in PIECE_SIZES {
         let width = decomposition.width();
         if width <= options.sufficient_width {
@@ -65,10 +66,12 @@ fn pass(
     let count = decomposition.bag_count();
     drop(decomposition);
 
-    let (mut subtrees, mut pieces) = (Stack::<Pending>::new(ctx)?, Pieces::new(ctx, options)?);
+    let mut subtrees = Stack::<Pending>::new(ctx)?;
+    let mut pieces = Pieces::new(ctx, options)?;
     // Two subtrees of just under this size may meet in one piece.
     let target = (size * ctx.share(1) as f64 / 2.0) as u64;
-    let (mut edges, mut number) = (Array::<Edge>::with_capacity(ctx, EDGE_BATCH)?, 0);
+    let mut edges = Array::<Edge>::with_capacity(ctx, EDGE_BATCH)?;
+    let mut number = 0;
     while let Some(bag) = bags.pull()? {
         let mut pending = Pending::EMPTY;
         for _ in 0..bag.children {

@@ -80,7 +80,8 @@ impl<T: Record, F: Fn(&T) -> Edge> Steps<T, F> {
         records: Stream<T>,
         ends: F,
     ) -> Result<Self> {
-        let (mut descent, mut plans) = (Descent::new(ctx, decomposition)?, VarWriter::new(ctx)?);
+        let mut descent = Descent::new(ctx, decomposition)?;
+        let mut plans = VarWriter::new(ctx)?;
         let mut plan = Array::new(ctx);
         while let Some(visit) = descent.pull()? {
             plan.clear();

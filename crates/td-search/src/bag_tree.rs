@@ -42,7 +42,8 @@ impl BagTree {
 
     /// The bags of the start of an order. Each tree hangs from a fixed bag: its adhesion.
     pub(crate) fn of_prefix(ctx: &Context, graph: &Graph, prefix: &[Vertex]) -> Result<Self> {
-        let (mut tree, forest) = (Self::new(ctx), EliminationTree::of_prefix(ctx, graph, prefix)?);
+        let mut tree = Self::new(ctx);
+        let forest = EliminationTree::of_prefix(ctx, graph, prefix)?;
         let roots = prefix.iter().filter(|&&vertex| forest.parent(vertex).is_none()).count();
         tree.nodes.resize(roots, Node { start: 0, len: 0, first_link: NONE })?;
         let mut orphans = Array::new(ctx);
@@ -70,7 +71,9 @@ impl BagTree {
         children: u32,
         orphans: &mut Array<BagId>,
     ) -> Result<BagId> {
-        let (bag, start, len) = (self.bag_count(), self.members.len(), vertices.len() as u32);
+        let bag = self.bag_count();
+        let start = self.members.len();
+        let len = vertices.len() as u32;
         self.nodes.push(Node { start, len, first_link: NONE })?;
         self.members.extend(vertices)?;
         let first_child = orphans.len() - children as usize;
@@ -104,7 +107,8 @@ impl BagTree {
         order: &[Vertex],
         name: impl Fn(Vertex) -> Vertex,
     ) -> Result<Range<BagId>> {
-        let (ctx, first) = (&self.nodes.context().clone(), self.bag_count());
+        let ctx = &self.nodes.context().clone();
+        let first = self.bag_count();
         let mut orphans = Array::new(ctx);
         EliminationTree::new(ctx, graph, order)?.for_each_bag(|children, vertices| {
             self.add_bag(vertices.iter().map(|&vertex| name(vertex)), children, &mut orphans)
@@ -119,12 +123,14 @@ impl BagTree {
         forest: &Forest,
         name: impl Fn(Vertex) -> Vertex,
     ) -> Result<Array<BagId>> {
-        let (mut bag_of, mut root) = (Array::<BagId>::new(self.nodes.context()), None);
+        let mut bag_of = Array::<BagId>::new(self.nodes.context());
+        let mut root = None;
         for (at, node) in (0..).zip(&forest.nodes) {
             let bag =
                 forest.covering_child(at).map_or(self.bag_count(), |child| bag_of[child as usize]);
             if bag == self.bag_count() {
-                let (start, len) = (self.members.len(), node.width + 1);
+                let start = self.members.len();
+                let len = node.width + 1;
                 self.members.extend(forest.bag(at).members().map(&name))?;
                 self.nodes.push(Node { start, len, first_link: NONE })?;
             }

@@ -162,7 +162,8 @@ impl EliminationGraph {
 
     fn compact(&mut self, vertex: Vertex) {
         let List { start, len, .. } = self.lists[vertex as usize];
-        let (list, mut kept) = (&mut self.entries[start as usize..][..len as usize], 0);
+        let list = &mut self.entries[start as usize..][..len as usize];
+        let mut kept = 0;
         for index in 0..list.len() {
             let neighbour = list[index];
             list[kept] = neighbour;
@@ -239,7 +240,8 @@ impl EliminationGraph {
             self.compact(vertex);
             return Ok(());
         }
-        let (end, capacity) = (self.entries.len(), 2 * len as usize + 2);
+        let end = self.entries.len();
+        let capacity = 2 * len as usize + 2;
         offset(end + capacity)?;
         self.entries.resize(end + capacity, 0)?;
         self.entries.copy_within(start as usize..(start + len) as usize, end);

@@ -18,7 +18,8 @@ pub(crate) fn of_sample(ctx: &Context, graph: &mut EliminationGraph) -> Result<u
         return Ok(0);
     };
     let mut number = Array::filled(ctx, graph.vertex_count() as usize, NO_VERTEX)?;
-    let (mut ball, mut edges) = (Array::new(ctx), Array::new(ctx));
+    let mut ball = Array::new(ctx);
+    let mut edges = Array::new(ctx);
     // The ball grows by the highest degree next, which finds a dense core first.
     let mut fringe = BucketQueue::new(ctx, graph.vertex_count(), Ties::Oldest)?;
     fringe.set(centre, 0)?;
@@ -51,7 +52,8 @@ pub(crate) fn contraction_degeneracy(ctx: &Context, graph: &Graph) -> Result<u32
     let mut queue = BucketQueue::new(ctx, graph.vertex_count(), Ties::Oldest)?;
     graph.vertices().try_for_each(|vertex| queue.set(vertex, graph.degree(vertex).into()))?;
     let mut marks = Array::filled(ctx, graph.vertex_count() as usize, NO_VERTEX)?;
-    let (mut around, mut bound) = (Array::new(ctx), 0);
+    let mut around = Array::new(ctx);
+    let mut bound = 0;
     while let Some(vertex) = queue.pop().filter(|_| minor.remaining() > bound + 1) {
         minor.copy_neighbours(vertex, &mut around)?;
         bound = bound.max(BucketQueue::least_equivalent(around.len() as u64) as u32);

@@ -194,8 +194,10 @@ impl Best<'_> {
     /// Runs entrants side by side, as many as threads and memory allow. They cut each other short,
     /// but only when strictly beaten, so timing cannot change the winner.
     fn challenge(&mut self, entrants: &[Entrant]) -> Result<()> {
-        let (ctx, part) = (self.ctx, self.part);
-        let (vertices, edges) = (part.graph.vertex_count(), part.graph.edge_count());
+        let ctx = self.ctx;
+        let part = self.part;
+        let vertices = part.graph.vertex_count();
+        let edges = part.graph.edge_count();
         let affordable =
             (ctx.available() as u64 / (3 * memory_needed(vertices.into(), edges) / 2)) as usize;
         let threads = if edges < PARALLEL_EDGES { 1 } else { ctx.threads() };

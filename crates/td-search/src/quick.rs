@@ -121,7 +121,8 @@ pub(crate) fn order_blocks(
     sufficient: u32,
     seed: u64,
 ) -> Result<Ordered> {
-    let (mut blocks, lower_bound) = (Blocks::of(ctx, part.graph, part.free)?, AtomicU32::new(0));
+    let mut blocks = Blocks::of(ctx, part.graph, part.free)?;
+    let lower_bound = AtomicU32::new(0);
     let width = arrange_blocks(ctx, part.graph, &mut blocks, sufficient, seed, &lower_bound)?;
     let mut order = Array::new(ctx);
     for block in &blocks.list {
@@ -182,10 +183,9 @@ fn arrange_blocks(
     let is_worth_threads = small.iter().map(Block::len).sum::<usize>() >= PARALLEL_VERTICES;
     let lanes = if is_worth_threads { ctx.threads() } else { 1 };
     let lane = |number: usize| small.iter().skip(number).step_by(lanes);
-    let (share, solver) = (
-        ctx.available() / lanes,
-        BlockSolver { graph, blocks, sufficient: sufficient.max(width), seed, lower_bound },
-    );
+    let share = ctx.available() / lanes;
+    let solver =
+        BlockSolver { graph, blocks, sufficient: sufficient.max(width), seed, lower_bound };
     let solved =
         ctx.map_parallel(0..lanes, |number| solver.solve_all(&ctx.part(share, 1)?, lane(number)));
     for (number, solved) in solved.into_iter().enumerate() {
@@ -222,7 +222,8 @@ impl BlockSolver<'_> {
         if graph.vertex_count() > MOST_VERTICES || solution.cost.width() <= sufficient {
             return Ok(());
         }
-        let (width, work) = (solution.cost.width(), WORK_PER_EDGE * graph.edge_count());
+        let width = solution.cost.width();
+        let work = WORK_PER_EDGE * graph.edge_count();
         match Matrix::of(ctx, graph)
             .and_then(|matrix| narrow_briefly(&matrix, width, sufficient, work))
         {
@@ -242,9 +243,12 @@ impl BlockSolver<'_> {
         ctx: &Context,
         blocks: impl Iterator<Item = &'b Block>,
     ) -> Result<(Array<Vertex>, u32)> {
-        let (mut orders, mut number, mut width) = (Array::new(ctx), Array::new(ctx), 0);
+        let mut orders = Array::new(ctx);
+        let mut number = Array::new(ctx);
+        let mut width = 0;
         for block in blocks {
-            let (vertices, sufficient) = (self.blocks.vertices(block), self.sufficient.max(width));
+            let vertices = self.blocks.vertices(block);
+            let sufficient = self.sufficient.max(width);
             let last = vertices.len() as u32 - 1;
             if last <= sufficient {
                 orders.extend_from_slice(vertices)?;

@@ -151,7 +151,8 @@ impl Reducer {
             if degrees.is_empty() && !self.known.is_settled {
                 degrees = unexamined..=MOST_NEIGHBOURS;
             }
-            let (safe_before, left_before) = (self.safe_degree(), self.graph.remaining());
+            let safe_before = self.safe_degree();
+            let left_before = self.graph.remaining();
             // The last vertices in breadth-first order are the likeliest leaves.
             for vertex in (0..self.free).rev() {
                 if degrees.contains(&self.graph.degree(vertex)) && !self.is_known_to_stay(vertex) {
@@ -288,7 +289,8 @@ impl Reducer {
         let all = (1_u64 << degree) - 1;
         // The neighbours that are an end of every missing edge seen so far.
         let mut suspects = all;
-        let (mut hubs, mut lacking) = (0_u64, 0_u64);
+        let mut hubs = 0_u64;
+        let mut lacking = 0_u64;
         let mut note = |index: usize, missing: u64| {
             if missing != 0 {
                 suspects &= 1 << index | if missing.is_power_of_two() { missing } else { 0 };

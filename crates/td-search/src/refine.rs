@@ -43,7 +43,8 @@ impl Refiner<'_> {
             self.work_left /= 2;
             return Ok(None);
         };
-        let (torso, before) = (self.region.torso(self.graph)?, self.region.cost(&self.tree));
+        let torso = self.region.torso(self.graph)?;
+        let before = self.region.cost(&self.tree);
         self.work_left = left.saturating_sub(torso.edge_count());
         let entrants = [(); 2].map(|()| Entrant {
             heuristic: HEURISTICS[self.rng.usize(1..HEURISTICS.len() - 1)],
@@ -62,7 +63,8 @@ impl Refiner<'_> {
     fn clear(&mut self, size: usize) -> Result<bool> {
         let is_widest = |tree: &BagTree, bag: BagId| tree.bag(bag).len() == size;
         let all = self.tree.free_bags().filter(|&bag| is_widest(&self.tree, bag));
-        let (mut widest, mut failures) = (Array::collect(self.ctx, all)?, 0);
+        let mut widest = Array::collect(self.ctx, all)?;
+        let mut failures = 0;
         while let Some(bag) = widest.pop() {
             if !is_widest(&self.tree, bag) {
                 continue;
@@ -107,8 +109,8 @@ pub(crate) fn refine(
     let _phase = ctx.phase("refine");
     let mut narrower = || -> Result<()> {
         let tree = BagTree::of_prefix(ctx, graph, &solution.order)?;
-        let (region, rng) =
-            (Region::new(ctx, graph.vertex_count())?, fastrand::Rng::with_seed(seed));
+        let region = Region::new(ctx, graph.vertex_count())?;
+        let rng = fastrand::Rng::with_seed(seed);
         let mut refiner = Refiner { ctx, graph, tree, region, rng, work_left };
         let mut size = largest_bag;
         while size - 1 > sufficient_width && refiner.clear(size as usize)? {

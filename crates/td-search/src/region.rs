@@ -73,7 +73,8 @@ impl Region {
         // Equal adhesions are passed in turn, so that the region grows to all sides.
         let mut open = std::collections::BinaryHeap::new();
         let mut open_paid = self.bags.context().reserve(0)?;
-        let (mut next, mut best) = ((centre, None), (u32::MAX, 0));
+        let mut next = (centre, None);
+        let mut best = (u32::MAX, 0);
         loop {
             let (bag, entered_by) = next;
             self.bags.push(bag)?;

@@ -50,7 +50,9 @@ impl Blocks {
         let mut blocks =
             Self { vertices: Array::with_capacity(ctx, len + 1)?, list: Array::new(ctx) };
         let mut visit_time = Array::filled(ctx, len, UNVISITED)?;
-        let (mut path, mut unplaced, mut clock) = (Array::new(ctx), Array::new(ctx), UNVISITED);
+        let mut path = Array::new(ctx);
+        let mut unplaced = Array::new(ctx);
+        let mut clock = UNVISITED;
         for root in (free..graph.vertex_count()).chain(0..free) {
             let mut next = Some(root).filter(|&root| visit_time[root as usize] == UNVISITED);
             loop {

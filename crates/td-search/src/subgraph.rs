@@ -45,8 +45,10 @@ pub(crate) fn ball(ctx: &Context, graph: &Graph, centre: Vertex, edges: u64) -> 
     const HUB_DEGREE: u32 = 64;
     let mut number = Array::filled(ctx, graph.vertex_count() as usize, NO_VERTEX)?;
     let mut queue = Array::filled(ctx, 1, centre)?;
-    let (mut hubs, mut found) = (Array::new(ctx), Array::new(ctx));
-    let (mut next, mut len) = (0, 1);
+    let mut hubs = Array::new(ctx);
+    let mut found = Array::new(ctx);
+    let mut next = 0;
+    let mut len = 1;
     number[queue[0] as usize] = 0;
     while (found.len() as u64) < 2 * edges
         && let Some(vertex) = queue.get(next).copied().inspect(|_| next += 1).or_else(|| hubs.pop())

@@ -127,8 +127,8 @@ fn grow(
 /// The postorder in which a subtree waits for its parent as briefly as it can.
 fn largest_subtree_first(ctx: &Context, tree: &EliminationTree<'_>) -> Result<Array<Vertex>> {
     let len = tree.postorder().len();
-    let (mut size, mut largest) =
-        (Array::filled(ctx, len, 1)?, Array::filled(ctx, len, NO_VERTEX)?);
+    let mut size = Array::filled(ctx, len, 1)?;
+    let mut largest = Array::filled(ctx, len, NO_VERTEX)?;
     for &vertex in tree.postorder() {
         if let Some(parent) = tree.parent(vertex).map(|parent| parent as usize) {
             size[parent] += size[vertex as usize];
@@ -138,11 +138,13 @@ fn largest_subtree_first(ctx: &Context, tree: &EliminationTree<'_>) -> Result<Ar
         }
     }
     // The positions that each vertex has not yet given to its children.
-    let (mut free, mut for_roots) = (Array::filled(ctx, len, 0..0)?, 0..len);
+    let mut free = Array::filled(ctx, len, 0..0)?;
+    let mut for_roots = 0..len;
     let mut order = Array::filled(ctx, len, 0)?;
     for &vertex in tree.postorder().iter().rev() {
         let parent = tree.parent(vertex).map(|parent| parent as usize);
-        let (room, size) = (parent.map_or(&mut for_roots, |p| &mut free[p]), size[vertex as usize]);
+        let room = parent.map_or(&mut for_roots, |p| &mut free[p]);
+        let size = size[vertex as usize];
         let start = if parent.is_some_and(|parent| largest[parent] == vertex) {
             room.start
         } else {

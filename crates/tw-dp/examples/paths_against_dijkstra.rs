@@ -37,7 +37,8 @@ fn dijkstra(ctx: &Context, graph: &EdgeList) -> Result<(u64, u64)> {
     }
 
     // Looking at a vertex only when it leaves the queue saves the accesses of decrease-key.
-    let (before, mut sum) = (ctx.io(), 0);
+    let before = ctx.io();
+    let mut sum = 0;
     queue.push(Entry { key: 0, value: 0 })?;
     while let Some(Entry { key: distance, value: vertex }) = queue.pop()? {
         let [first, end, UNREACHED] = vertices.get(vertex.into())? else { continue };

@@ -64,7 +64,8 @@ pub(crate) fn duplicate<C: Record>(
     position: usize,
     row_len: usize,
 ) -> em_io::Result<()> {
-    let (len, block) = (table.len(), row_len << position);
+    let len = table.len();
+    let block = row_len << position;
     table.reserve_exact(len)?;
     table.resize(2 * len, C::zeroed())?;
     if block == 1 {
@@ -101,8 +102,10 @@ impl<P: BinaryProblem, C: Cost> Program for Dense<'_, P, C> {
 
     fn forget(&self, tables: &mut Tables<C>, forget: Forget<'_>) -> em_io::Result<()> {
         let Tables { top, spare, trace, .. } = tables;
-        let (bits, position) = (forget.size - 1, forget.position);
-        let (low_bits, mut cut_edges) = (bits.min(CHUNK_BITS), 0_u64);
+        let bits = forget.size - 1;
+        let position = forget.position;
+        let low_bits = bits.min(CHUNK_BITS);
+        let mut cut_edges = 0_u64;
         // By the neighbour's position in the result, this vertex's label and the neighbour's.
         let mut edge_costs = [[[C::of(0); 2]; 2]; 32];
         for (other, &weight) in positions(forget.neighbours()).zip(forget.edge_weights) {
@@ -154,7 +157,8 @@ impl<P: BinaryProblem, C: Cost> Program for Dense<'_, P, C> {
             for (((result, takes_one), &zero), &one) in
                 top[start..].iter_mut().zip(&mut takes_one).zip(zeros).zip(ones)
             {
-                (*result, *takes_one) = (zero.min(one).min(C::FORBIDDEN), u8::from(one < zero));
+                *result = zero.min(one).min(C::FORBIDDEN);
+                *takes_one = u8::from(one < zero);
             }
             trace.extend(takes_one.as_chunks::<32>().0[..chunk.div_ceil(32)].iter().map(pack))?;
         }

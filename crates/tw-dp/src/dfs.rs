@@ -39,10 +39,11 @@ const FOUND: u32 = u32::MAX;
 /// The vertices, block by block.
 fn blocking(ctx: &Context, instance: &Instance) -> em_io::Result<Stream<Vertex>> {
     let block = (ctx.stripe_size() / size_of::<Node>()).max(1) as u64;
-    let (mut bags, mut order) =
-        (Ascent::new(ctx, &instance.decomposition)?, StreamWriter::new(ctx)?);
+    let mut bags = Ascent::new(ctx, &instance.decomposition)?;
+    let mut order = StreamWriter::new(ctx)?;
     // The vertices without a block, and how many of them each finished subtree has.
-    let (mut loose, mut counts) = (Stack::new(ctx)?, Stack::<u64>::new(ctx)?);
+    let mut loose = Stack::new(ctx)?;
+    let mut counts = Stack::<u64>::new(ctx)?;
     let mut cut = |loose: &mut Stack<Vertex>, count: u64| {
         (0..count)
             .try_for_each(|_| loose.pop()?.map_or(Ok(()), |vertex| order.push(vertex)))
@@ -71,7 +72,8 @@ pub fn depth_first_search(
 ) -> Result<Stream<Discovery>> {
     instance.check_vertex(source)?;
     let _phase = ctx.phase("depth-first search");
-    let (count, order) = (instance.graph.vertex_count(), blocking(ctx, instance)?);
+    let count = instance.graph.vertex_count();
+    let order = blocking(ctx, instance)?;
     let places = invert(ctx, order.reader()?, count)?;
     let mut sorted = Sorter::new(ctx, ctx.share(2))?;
     instance.graph.clone().join_ends(ctx, ctx.share(1), &places, |_, [from, to]| {
@@ -83,16 +85,18 @@ pub fn depth_first_search(
     let total = sorted.len();
     let mut arcs =
         sorted.finish_within(ctx.memory() / 4)?.filter(|arc| !arc.is_loop()).dedup().lookahead()?;
-    let (mut path, mut found) =
-        (Stack::with_share(ctx, ctx.share(16))?, StreamWriter::with_share(ctx, ctx.share(16))?);
+    let mut path = Stack::with_share(ctx, ctx.share(16))?;
+    let mut found = StreamWriter::with_share(ctx, ctx.share(16))?;
     let mut heads = CachedArray::<u32>::new(ctx, total, ctx.share(3))?;
     let mut nodes = CachedArray::<Node>::new(ctx, count.into(), ctx.share(1))?;
-    let (mut next_arc, mut start) = (0, 0);
+    let mut next_arc = 0;
+    let mut start = 0;
     numbered(order.into_reader()?).for_each(|entry| {
         let mut node = Node { next_arc, arcs: 0, vertex: entry.value };
         while let Some(arc) = arcs.pull_if(|arc| arc.from == entry.key)? {
             heads.set(next_arc, arc.to)?;
-            (next_arc, node.arcs) = (next_arc + 1, node.arcs + 1);
+            next_arc = next_arc + 1;
+            node.arcs = node.arcs + 1;
         }
         start = if node.vertex == source { entry.key } else { start };
         nodes.set(entry.key.into(), node)

@@ -90,8 +90,8 @@ impl Instance {
 
     /// The edges, and then the vertices whose weight is not 1.
     pub(crate) fn items(&self, ctx: &Context) -> Result<Stream<Item>> {
-        let (mut items, mut weights) =
-            (StreamWriter::new(ctx)?, weights_or_ones(self.edge_weights.as_ref())?);
+        let mut items = StreamWriter::new(ctx)?;
+        let mut weights = weights_or_ones(self.edge_weights.as_ref())?;
         self.graph
             .edges()
             .reader()?

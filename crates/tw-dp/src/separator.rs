@@ -16,7 +16,8 @@ pub fn separator(ctx: &Context, instance: &Instance, epsilon: f64) -> Result<Str
     }
     let _phase = ctx.phase("separator");
     let decomposition = &instance.decomposition;
-    let (mut total, mut placed) = (u128::from(instance.graph.vertex_count()), None);
+    let mut total = u128::from(instance.graph.vertex_count());
+    let mut placed = None;
     if let Some(weights) = &instance.vertex_weights {
         total = 0;
         weights.reader()?.for_each(|weight| {
@@ -32,8 +33,10 @@ pub fn separator(ctx: &Context, instance: &Instance, epsilon: f64) -> Result<Str
     }
     let limit = (epsilon * total as f64) as u128;
 
-    let (mut bags, mut uncut) = (Ascent::new(ctx, decomposition)?, Stack::<u128>::new(ctx)?);
-    let (mut chosen, mut number) = (Sorter::<Vertex>::new(ctx, ctx.share(2))?, 0);
+    let mut bags = Ascent::new(ctx, decomposition)?;
+    let mut uncut = Stack::<u128>::new(ctx)?;
+    let mut chosen = Sorter::<Vertex>::new(ctx, ctx.share(2))?;
+    let mut number = 0;
     while let Some(bag) = bags.pull()? {
         let mut weight = if placed.is_none() { bag.own.len() as u128 } else { 0 };
         while let Some(weights) = &mut placed

@@ -114,7 +114,8 @@ impl Front {
     }
 
     fn save(&mut self, record: &mut Array<Path>) -> em_io::Result<()> {
-        let (len, kept) = (self.vertices.len(), self.adhesion);
+        let len = self.vertices.len();
+        let kept = self.adhesion;
         record.clear();
         record.extend(self.vertices[..kept].iter().copied().map(Path::word))?;
         (0..kept)
@@ -161,9 +162,12 @@ fn eliminate(ctx: &Context, instance: &Instance, source: Vertex) -> Result<VarSt
     let arcs =
         decomposition.place(ctx, instance.without_vertex_weights().items(ctx)?, Item::ends)?;
     let mut arcs = Lookup::new(arcs.map_err(|violation| invalid(violation.to_string()))?)?;
-    let (mut waiting, mut log) = (VarStack::new(ctx)?, VarWriter::new(ctx)?);
+    let mut waiting = VarStack::new(ctx)?;
+    let mut log = VarWriter::new(ctx)?;
     let mut front = Front { vertices: Array::new(ctx), adhesion: 0, paths: Array::new(ctx) };
-    let (mut record, mut indices, mut words) = (Array::new(ctx), Array::new(ctx), Array::new(ctx));
+    let mut record = Array::new(ctx);
+    let mut indices = Array::new(ctx);
+    let mut words = Array::new(ctx);
     while let Some(bag) = bags.pull()? {
         front.load(bag)?;
         for _ in 0..bag.children {
@@ -174,7 +178,8 @@ fn eliminate(ctx: &Context, instance: &Instance, source: Vertex) -> Result<VarSt
             let length = (Length::from(weight) << 32) + 1;
             for arc in [edge, edge.reversed()].into_iter().take(2 - usize::from(instance.directed))
             {
-                let (tail, head) = (front.index(arc.from)?, front.index(arc.to)?);
+                let tail = front.index(arc.from)?;
+                let head = front.index(arc.to)?;
                 front.at(tail, head).relax(Path { length, via: arc.from });
             }
         }
@@ -210,8 +215,8 @@ pub fn shortest_paths(
     source: Vertex,
 ) -> Result<Stream<Reached>> {
     instance.check_vertex(source)?;
-    let (width, size) =
-        (instance.decomposition.width(), f64::from(instance.decomposition.largest_bag()));
+    let width = instance.decomposition.width();
+    let size = f64::from(instance.decomposition.largest_bag());
     let needed = 4.0 * size * size * size_of::<Path>() as f64;
     if needed > ctx.share(1) as f64 {
         return Err(Error::TablesTooLarge { width, needed, available: ctx.share(1) });
@@ -220,7 +225,8 @@ pub fn shortest_paths(
     let mut log = eliminate(ctx, instance, source)?.into_reverse_reader()?;
     let mut distances = Inheritance::<Entry<Vertex, Length>>::new(ctx)?;
     let mut reached = Sorter::by_key(ctx, ctx.share(2), |reached: &Reached| reached.vertex)?;
-    let (mut bag, mut columns) = (Array::new(ctx), Array::new(ctx));
+    let mut bag = Array::new(ctx);
+    let mut columns = Array::new(ctx);
     while let Some(record) = log.pull()? {
         let (adhesion, mut rest) = record[3..].split_at(record[1] as usize);
         let parent = distances.next_parent()?;
@@ -236,7 +242,8 @@ pub fn shortest_paths(
             rest = &rest[2 + count as usize * LOGGED_WORDS..];
         }
         for &start in columns.iter().rev() {
-            let (vertex, mut best) = (record[start], NONE);
+            let vertex = record[start];
+            let mut best = NONE;
             for &words in
                 &record[start + 2..].as_chunks::<LOGGED_WORDS>().0[..record[start + 1] as usize]
             {

@@ -62,7 +62,8 @@ pub(super) fn against_highs(bench: &Bench<'_>) -> Result<()> {
             let ours = bench.fastest(|| {
                 Ok(bench.bagpipe.run(&format!("solve {problem}"), &[graph], output)?.outcome)
             })?;
-            let (optimum, mut cells) = (printed(output, "s")?, ["missing".into(), String::new()]);
+            let optimum = printed(output, "s")?;
+            let mut cells = ["missing".into(), String::new()];
             if has_highs {
                 let mut highs = Command::new("python3");
                 highs
@@ -113,7 +114,8 @@ pub(super) fn wide(bench: &Bench<'_>) -> Result<()> {
 /// Goes up by width, and stops once fewer than half of the instances of a width are solved.
 pub(super) fn steiner(bench: &Bench<'_>) -> Result<()> {
     const LIMIT: Duration = Duration::from_secs(30);
-    let (folder, output) = (bench.arguments.data.join("steiner"), &bench.bagpipe.file("output"));
+    let folder = bench.arguments.data.join("steiner");
+    let output = &bench.bagpipe.file("output");
     table::header(
         "Steiner trees of PACE 2018, track 2, in 30 s each",
         &["Width", "Solved", "Slowest solved"],
@@ -122,7 +124,8 @@ pub(super) fn steiner(bench: &Bench<'_>) -> Result<()> {
         println!("| the instances are missing |");
         return Ok(());
     }
-    let (optima, mut by_width) = (read_answers(&folder.join("optimum.tsv"))?, Vec::new());
+    let optima = read_answers(&folder.join("optimum.tsv"))?;
+    let mut by_width = Vec::new();
     for file in files_in(&folder, ".xz")? {
         by_width.push((bench.bagpipe.run("order", &[&file], output)?.figure("width")?, file));
     }

@@ -34,11 +34,14 @@ fn run_peer(bench: &Bench<'_>, command: &mut Command, output: &Path) -> Result<O
 pub(super) fn run(bench: &Bench<'_>) -> Result<()> {
     let has_goatd = process::works(Command::new("goatd").arg("--help"));
     let amd = bench.compile("amd_order.cpp", &["-lamd"]);
-    let (bagpipe, output) = (&bench.bagpipe, &bench.bagpipe.file("output"));
+    let bagpipe = &bench.bagpipe;
+    let output = &bench.bagpipe.file("output");
     let columns =
         ["Graph", "Bagpipe", "goatd min-fill", "AMD, order only", "goatd's time", "goatd's memory"];
     table::header("Quick pass: width, time and memory of the whole process", &columns);
-    let (mut times, mut finished_times, mut memories) = (Vec::new(), Vec::new(), Vec::new());
+    let mut times = Vec::new();
+    let mut finished_times = Vec::new();
+    let mut memories = Vec::new();
     for input in INPUTS {
         let Some(graph) = &bench.prepare(input)? else { continue };
         let ours = bench.fastest(|| Ok(bagpipe.run("decompose", &[graph], output)?.outcome))?;
@@ -51,8 +54,8 @@ pub(super) fn run(bench: &Bench<'_>) -> Result<()> {
                 Command::new("goatd").arg(graph).args(["--order", "minfill"]),
                 output,
             )?;
-            let (time, memory) =
-                (goatd.seconds / ours.seconds, goatd.peak_bytes as f64 / ours.peak_bytes as f64);
+            let time = goatd.seconds / ours.seconds;
+            let memory = goatd.peak_bytes as f64 / ours.peak_bytes as f64;
             times.push(time);
             goatd_cells = if goatd.code == Some(0) {
                 finished_times.push(time);

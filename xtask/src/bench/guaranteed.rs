@@ -45,8 +45,9 @@ pub(super) fn narrowing(bench: &Bench<'_>) -> Result<()> {
         "Bodlaender-Kloks on 10^6 vertices in 32M",
         &["Graph", "From", "To", "Time", "Peak memory", "I/Os"],
     );
-    let (bagpipe, narrow, wide) =
-        (&bench.bagpipe, &bench.bagpipe.file("narrow.td"), &bench.bagpipe.file("wide.td"));
+    let bagpipe = &bench.bagpipe;
+    let narrow = &bench.bagpipe.file("narrow.td");
+    let wide = &bench.bagpipe.file("wide.td");
     for family in ["partial-k-tree", "strip"] {
         let Some(graph) = &bench.prepare(Input::Generated(&format!("{family} -k 2 -n 1000000")))?
         else {

@@ -131,8 +131,8 @@ impl Bench<'_> {
 
     /// Compiles a driver in `benches/peers`; `None` if the compiler or the peer is missing.
     fn compile(&self, source: &str, flags: &[&str]) -> Option<PathBuf> {
-        let (program, mut compiler) =
-            (self.bagpipe.file(&format!("{source}.out")), Command::new("c++"));
+        let program = self.bagpipe.file(&format!("{source}.out"));
+        let mut compiler = Command::new("c++");
         compiler.args(["-O3", "-DNDEBUG", "-o"]).arg(&program);
         compiler.arg(root().join("benches/peers").join(source)).args(flags);
         process::works(&mut compiler).then_some(program)

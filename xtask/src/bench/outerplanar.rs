@@ -16,7 +16,8 @@ const FAMILIES: [&str; 3] = ["polygon", "outerplanar", "strip -k 2"];
 pub(super) fn within_budget(bench: &Bench<'_>) -> Result<()> {
     let columns = ["Graph", "Peak memory", "Time", "In memory", "Ratio", "I/Os"];
     table::header("Outerplanarity of 10^7 shuffled vertices in 32M", &columns);
-    let (bagpipe, proof) = (&bench.bagpipe, &bench.bagpipe.file("proof"));
+    let bagpipe = &bench.bagpipe;
+    let proof = &bench.bagpipe.file("proof");
     for family in FAMILIES {
         let Some(graph) = &bench.prepare(Input::Generated(&format!("{family} -n 10000000")))?
         else {
@@ -25,7 +26,8 @@ pub(super) fn within_budget(bench: &Bench<'_>) -> Result<()> {
         let inside = bagpipe.run("outerplanar test", &[graph], proof)?.outcome;
         let run = bagpipe.run("outerplanar test --memory 32M", &[graph], proof)?;
         bagpipe.run("outerplanar check", &[graph, proof], &bagpipe.file("verdict"))?;
-        let (time, ratio) = (run.outcome.seconds, run.outcome.seconds / inside.seconds);
+        let time = run.outcome.seconds;
+        let ratio = run.outcome.seconds / inside.seconds;
         let memory = mebibytes(run.outcome.peak_bytes);
         row!(
             family,
@@ -41,7 +43,8 @@ pub(super) fn within_budget(bench: &Bench<'_>) -> Result<()> {
 
 /// A `.gr` as the adjacency lists that `planarity` reads.
 fn adjacency_lists(graph: &Path) -> Result<String> {
-    let (text, mut lists) = (fs::read_to_string(graph)?, Vec::new());
+    let text = fs::read_to_string(graph)?;
+    let mut lists = Vec::new();
     for line in text.lines() {
         match line.split(' ').collect::<Vec<_>>()[..] {
             ["p", _, count, _] => {
@@ -63,7 +66,8 @@ pub(super) fn against_planarity(bench: &Bench<'_>) -> Result<()> {
         &["Graph", "Bagpipe", "planarity -o", "Ratio"],
     );
     let has_peer = process::works(Command::new("planarity").arg("-h"));
-    let (lists, output) = (&bench.bagpipe.file("lists.txt"), &bench.bagpipe.file("output"));
+    let lists = &bench.bagpipe.file("lists.txt");
+    let output = &bench.bagpipe.file("output");
     for family in FAMILIES {
         let Some(graph) = &bench.prepare(Input::Generated(&format!("{family} -n 1000000")))? else {
             continue;

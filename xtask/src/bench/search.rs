@@ -46,10 +46,12 @@ pub(super) fn heuristic(bench: &Bench<'_>) -> Result<()> {
         &["Graph", "Width", "goatd", "Lower bound", "Time"],
     );
     let has_goatd = process::works(Command::new("goatd").arg("--help"));
-    let (ours, theirs, mut ratios) =
-        (&bench.bagpipe.file("ours.td"), &bench.bagpipe.file("theirs.td"), Vec::new());
+    let ours = &bench.bagpipe.file("ours.td");
+    let theirs = &bench.bagpipe.file("theirs.td");
+    let mut ratios = Vec::new();
     for file in instances(bench, "heuristic") {
-        let (graph, mut goatd) = (&bench.unpack(&file)?, Command::new("goatd"));
+        let graph = &bench.unpack(&file)?;
+        let mut goatd = Command::new("goatd");
         goatd
             .arg(graph)
             .args(["--budget", "5000"])
@@ -60,7 +62,8 @@ pub(super) fn heuristic(bench: &Bench<'_>) -> Result<()> {
                 scope.spawn(|| has_goatd.then(|| process::measure(&mut goatd, Some(PEER_LIMIT))));
             (bench.bagpipe.run("decompose --time 10 --threads 1", &[graph], ours), peer.join())
         });
-        let (run, peer) = (run?, peer.expect("no panic").transpose()?);
+        let run = run?;
+        let peer = peer.expect("no panic").transpose()?;
         let width = run.figure("width")?;
         ensure!(
             ours.metadata()?.len() > CHECKED_BYTES || bench.bagpipe.validate(graph, ours)? == width
@@ -88,11 +91,13 @@ pub(super) fn exact(bench: &Bench<'_>) -> Result<()> {
         "PACE 2017 exact track: those not proved in 10 s",
         &["Graph", "Lower bound", "Width", "Treewidth"],
     );
-    let (output, mut times) = (&bench.bagpipe.file("output"), Vec::new());
+    let output = &bench.bagpipe.file("output");
+    let mut times = Vec::new();
     for file in instances(bench, "exact") {
         let truth = read_answers(&file.with_file_name("treewidth.tsv"))?[&stem(&file)];
         let run = bench.bagpipe.try_run("decompose --exact --time 10", &[&file], output)?;
-        let (bound, width) = (run.figure("lower_bound")?, bench.bagpipe.validate(&file, output)?);
+        let bound = run.figure("lower_bound")?;
+        let width = bench.bagpipe.validate(&file, output)?;
         ensure!((bound..=width).contains(&truth), "{}: a bound is wrong", stem(&file));
         if run.outcome.code == Some(0) && bound == width {
             times.push(run.outcome.seconds);
@@ -115,8 +120,9 @@ pub(super) fn families(bench: &Bench<'_>) -> Result<()> {
         "Generated graphs",
         &["Graph", "Search", "Made with", "Width", "Lower bound", "Time"],
     );
-    let (bagpipe, graph, output) =
-        (&bench.bagpipe, &bench.bagpipe.file("graph"), &bench.bagpipe.file("output"));
+    let bagpipe = &bench.bagpipe;
+    let graph = &bench.bagpipe.file("graph");
+    let output = &bench.bagpipe.file("output");
     let large = ["strip", "ring", "partial-k-tree", "thin-partial-k-tree"].into_iter();
     let large = large
         .flat_map(|family| [4, 8].map(|k| (format!("{family} -n 1000000 -k {k}"), "--time 10")));

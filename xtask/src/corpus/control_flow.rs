@@ -10,7 +10,8 @@ use super::Corpus;
 
 /// Breadth-first search over sorted arcs.
 fn distances(count: u32, arcs: &[Edge], source: Vertex) -> Vec<Option<i64>> {
-    let (mut distances, mut queue) = (vec![None; count as usize], vec![(source, 0)]);
+    let mut distances = vec![None; count as usize];
+    let mut queue = vec![(source, 0)];
     distances[source as usize] = Some(0);
     let mut next = 0;
     while let Some(&(vertex, distance)) = queue.get(next) {
@@ -31,7 +32,8 @@ pub(super) fn reachability(corpus: &mut Corpus<'_>) -> Result<()> {
     let ctx = em_io::Config::new().build()?;
     corpus.each("cfg", ".dot", |_, file| {
         let graph = read_graph(&ctx, Input::open(file)?, &Default::default())?.graph;
-        let (count, mut arcs) = (graph.vertex_count(), graph.edges().reader()?.into_vec()?);
+        let count = graph.vertex_count();
+        let mut arcs = graph.edges().reader()?.into_vec()?;
         arcs.sort_unstable();
         let digraph = Digraph::new(graph);
         let oracles = [Oracle::new(&ctx, &digraph)?, Oracle::with_distances(&ctx, &digraph)?];
@@ -54,8 +56,8 @@ pub(super) fn treewidths(corpus: &mut Corpus<'_>) -> Result<()> {
     let published = super::read_answers(&corpus.data.join("cfg/width.tsv"))?;
     corpus.each("cfg", ".dot", |_, file| {
         let graph = read_graph(&ctx, Input::open(file)?, &Default::default())?.graph;
-        let (name, width) =
-            (file.file_stem().unwrap_or_default(), super::exact_width(&ctx, &graph)?);
+        let name = file.file_stem().unwrap_or_default();
+        let width = super::exact_width(&ctx, &graph)?;
         ensure!(published.get(&*name.to_string_lossy()).is_some_and(|&most| width <= most));
         Ok(())
     })

@@ -73,8 +73,8 @@ fn steiner(corpus: &mut Corpus<'_>) -> Result<()> {
         let output = bagpipe.file("output");
         if bagpipe.run("order", &[graph], &output)?.figure("width")? <= most_width {
             bagpipe.run("solve steiner-tree", &[graph], &output)?;
-            let (optimum, found) =
-                (optima.get(&stem(graph)).context("no answer")?, fs::read_to_string(output)?);
+            let optimum = optima.get(&stem(graph)).context("no answer")?;
+            let found = fs::read_to_string(output)?;
             ensure!(found.starts_with(&format!("s {optimum}\n")), "the optimum is {optimum}");
         }
         Ok(())
@@ -144,8 +144,8 @@ fn bounds(bagpipe: &Bagpipe, graph: &Path) -> Result<std::ops::RangeInclusive<u6
 fn pace_exact(corpus: &mut Corpus<'_>) -> Result<()> {
     let treewidths = read_answers(&corpus.data.join("pace2017/exact/treewidth.tsv"))?;
     corpus.each("pace2017/exact", ".xz", |bagpipe, graph| {
-        let (truth, found) =
-            (treewidths.get(&stem(graph)).context("no answer")?, bounds(bagpipe, graph)?);
+        let truth = treewidths.get(&stem(graph)).context("no answer")?;
+        let found = bounds(bagpipe, graph)?;
         ensure!(found.contains(truth), "the treewidth is {truth}, not in {found:?}");
         Ok(())
     })

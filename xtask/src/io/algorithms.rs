@@ -15,7 +15,8 @@ use super::{Algorithm, Bound, Cost, count};
 
 pub(super) const ALGORITHMS: &[Algorithm] = &[
     scan("stack and queue", |ctx, n| {
-        let (mut stack, mut queue) = (Stack::new(ctx)?, Queue::new(ctx)?);
+        let mut stack = Stack::new(ctx)?;
+        let mut queue = Queue::new(ctx)?;
         count(ctx, 8 * u64::from(n), || {
             from_iter(0..u64::from(n)).for_each(|number| stack.push(number))?;
             from_fn(|| stack.pop()).for_each(|number| queue.push(number))?;
@@ -41,7 +42,8 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
         })
     }),
     scan("evaluate a tree", |ctx, n| {
-        let (tree, sum) = (tree(ctx, n)?, Fold::new(|_: &u32| 1_u32, |sum, input| *sum += input));
+        let tree = tree(ctx, n)?;
+        let sum = Fold::new(|_: &u32| 1_u32, |sum, input| *sum += input);
         let flow = |label: &u32| if label.is_multiple_of(2) { Flow::Up } else { Flow::Down };
         count(ctx, 8 * u64::from(n), || em_tfp::evaluate_mixed(ctx, &tree, flow, sum))
     }),
@@ -101,11 +103,11 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
         with_instance(ctx, n, |instance| tw_dp::problems::vertex_cover(ctx, instance))
     }),
     sort("Bodlaender-Kloks", |ctx, n| {
-        let (tree, roomy) =
-            (graph(ctx, Family::Tree, n)?, em_io::Config::new().threads(1).build()?);
+        let tree = graph(ctx, Family::Tree, n)?;
+        let roomy = em_io::Config::new().threads(1).build()?;
         let narrow = decompose(&roomy, &tree, Method::Sliding)?;
-        let (mut bags, mut wide) =
-            (narrow.preorder()?, td_core::DecompositionWriter::preorder(ctx, n)?);
+        let mut bags = narrow.preorder()?;
+        let mut wide = td_core::DecompositionWriter::preorder(ctx, n)?;
         while let Some(bag) = bags.pull()? {
             wide.push(bag.children, &[bag.vertices, &[0]].concat())?;
         }

@@ -134,8 +134,8 @@ fn compare_with_system() -> Result<()> {
     };
     let numbers = em_io::from_iter((0..1_u64 << 22).map(u64::reverse_bits));
     em_io::Source::count(em_sort::sort(&ctx, ctx.memory(), numbers)?)?;
-    let (moved, counted) =
-        (system().unwrap_or(0) - before, ctx.io().blocks() * ctx.block_size() as u64);
+    let moved = system().unwrap_or(0) - before;
+    let counted = ctx.io().blocks() * ctx.block_size() as u64;
     println!("\nA sort on a real disk counted {counted} bytes, and the system {moved}.");
     ensure!(moved.abs_diff(counted) * 100 < counted, "the counters disagree with the system");
     Ok(())
@@ -155,7 +155,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         &columns,
     );
 
-    let (threads, mut panels) = (Config::new().build()?, Vec::new());
+    let threads = Config::new().build()?;
+    let mut panels = Vec::new();
     for algorithm in ALGORITHMS.iter().filter(|algorithm| algorithm.name.contains(&arguments.only))
     {
         let line = |machine: &Machine| {

@@ -47,8 +47,8 @@ fn chart(panel: &Panel, sizes: &[f64]) -> String {
 }
 
 pub(super) fn svg(panels: &[Panel], machines: &[String], sizes: &[f64]) -> String {
-    let (width, height) =
-        (COLUMNS as f64 * WIDTH, panels.len().div_ceil(COLUMNS) as f64 * HEIGHT + 50.0);
+    let width = COLUMNS as f64 * WIDTH;
+    let height = panels.len().div_ceil(COLUMNS) as f64 * HEIGHT + 50.0;
     let mut svg = format!(
         "<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='{height}' font-family='sans-serif' \
          font-size='12'>\n<rect width='100%' height='100%' fill='white'/>\n"
@@ -63,7 +63,8 @@ pub(super) fn svg(panels: &[Panel], machines: &[String], sizes: &[f64]) -> Strin
         svg += &text(MARGIN + index as f64 * WIDTH, 38.0, &format!("fill='{colour}'"), machine);
     }
     for (index, panel) in panels.iter().enumerate() {
-        let (x, y) = ((index % COLUMNS) as f64 * WIDTH, (index / COLUMNS) as f64 * HEIGHT + 50.0);
+        let x = (index % COLUMNS) as f64 * WIDTH;
+        let y = (index / COLUMNS) as f64 * HEIGHT + 50.0;
         svg += &format!("<g transform='translate({x} {y})'>\n{}</g>\n", chart(panel, sizes));
     }
     svg + "</svg>\n"

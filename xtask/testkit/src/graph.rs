@@ -20,7 +20,8 @@ pub struct TestGraph<const MOST: u32> {
 
 /// The edges of a k-tree, each vertex attached to one of the latest `reach` bags.
 pub fn k_tree(rng: &mut Rng, vertex_count: u32, k: u32, reach: usize) -> Vec<Edge> {
-    let (mut bags, mut edges) = (vec![Vec::new()], Vec::new());
+    let mut bags = vec![Vec::new()];
+    let mut edges = Vec::new();
     for vertex in 0..vertex_count {
         let reach = if vertex <= k + 1 { 1 } else { reach.min(bags.len() - k as usize - 1) };
         let mut bag: Vec<Vertex> = bags[bags.len() - 1 - rng.usize(..reach)].clone();
@@ -70,7 +71,8 @@ impl<const MOST: u32> TestGraph<MOST> {
 
     /// The decomposition of a random order, which is wide and bushy.
     pub fn any_decomposition(&self, rng: &mut Rng) -> Decomposition {
-        let (graph, order) = (self.graph(), rng.permutation(self.vertex_count as usize));
+        let graph = self.graph();
+        let order = rng.permutation(self.vertex_count as usize);
         let tree = EliminationTree::new(&roomy(), &graph, &order).expect("a permutation");
         tree.decomposition().expect("enough memory")
     }

@@ -15,7 +15,8 @@ pub struct Listing {
 impl Listing {
     /// The bags in preorder.
     pub fn of(decomposition: &Decomposition) -> Self {
-        let (mut listing, mut open) = (Self { bags: Vec::new(), tree: Vec::new() }, Vec::new());
+        let mut listing = Self { bags: Vec::new(), tree: Vec::new() };
+        let mut open = Vec::new();
         let mut bags = decomposition.preorder().expect("a reader");
         while let Some(bag) = bags.pull().expect("a bag") {
             let number = listing.bags.len() as u32;

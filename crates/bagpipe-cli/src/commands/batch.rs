@@ -46,7 +46,8 @@ pub(crate) struct Batch {
 
 /// The files below `paths`, each folder's in order, without hidden ones or links to folders.
 fn files(paths: &[PathBuf]) -> Vec<PathBuf> {
-    let (mut open, mut found) = (Vec::from_iter(paths.iter().rev().cloned()), Vec::new());
+    let mut open = Vec::from_iter(paths.iter().rev().cloned());
+    let mut found = Vec::new();
     while let Some(path) = open.pop() {
         let Ok(entries) = fs::read_dir(&path) else {
             found.push(path);
@@ -98,8 +99,9 @@ impl Batch {
             options.effort = Effort::Exact;
         }
         let found = td_approx::decompose(ctx, &file.graph, &options)?;
-        let (vertices, edges, width) =
-            (file.graph.vertex_count(), file.graph.edge_count(), found.decomposition.width());
+        let vertices = file.graph.vertex_count();
+        let edges = file.graph.edge_count();
+        let width = found.decomposition.width();
         let row = format!(
             "{vertices}\t{edges}\t{}\t{width}\t{:.6}",
             found.lower_bound,
@@ -139,19 +141,23 @@ impl Rows<'_, '_> {
         let lanes =
             self.ctx.threads().min(self.ctx.available() / LEAST_MEMORY).min(tasks.len()).max(1);
         let all = self.ctx.part(self.ctx.available(), lanes)?;
-        let (share, threads) = (all.memory() / lanes, self.ctx.threads() / lanes);
+        let share = all.memory() / lanes;
+        let threads = self.ctx.threads() / lanes;
         Ok(all.map_parallel(tasks, |task| work(&all.part(share, threads)?, task)))
     }
 
     fn add_lines(&mut self, path: &Path, input: graph_formats::Result<Input>) -> Result<()> {
-        let (batch, seed, name) = (self.batch, self.seed, path.to_string_lossy());
+        let batch = self.batch;
+        let seed = self.seed;
+        let name = path.to_string_lossy();
         let mut reader =
             match input.and_then(|input| GraphReader::new(&self.ctx, input, &self.options)) {
                 Ok(reader) => reader,
                 Err(error) => return self.write(&name, Err(error.into())),
             };
         loop {
-            let (mut names, mut files) = (Vec::new(), Vec::new());
+            let mut names = Vec::new();
+            let mut files = Vec::new();
             while files.len() < CHUNK
                 && (files.is_empty() || self.ctx.available() > self.ctx.memory() / 4 * 3)
                 && let Some(file) = reader.next()
@@ -176,7 +182,9 @@ impl Rows<'_, '_> {
 
     /// Pipes, and files of many graphs, are left for `add_lines`.
     fn add_files(&mut self, paths: &[PathBuf]) -> Result<()> {
-        let (batch, seed, options) = (self.batch, self.seed, &self.options);
+        let batch = self.batch;
+        let seed = self.seed;
+        let options = &self.options;
         let all = self.each(paths.iter().collect(), |ctx, path| {
             let start = Instant::now();
             let reader = path
@@ -204,8 +212,9 @@ impl Rows<'_, '_> {
 
 impl Batch {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
-        let (files, options, seed) =
-            (files(&self.paths), run.options.for_reading(), run.options.seed);
+        let files = files(&self.paths);
+        let options = run.options.for_reading();
+        let seed = run.options.seed;
         let mut counts = [0; 2];
         let mut notes = Vec::new();
         run.write(|ctx, target| {

@@ -153,7 +153,8 @@ impl Decompose {
         }
         let stop = options.stop.clone();
         let found = run.find_decomposition(&file, options)?;
-        let (width, bound) = (found.decomposition.width(), found.lower_bound);
+        let width = found.decomposition.width();
+        let bound = found.lower_bound;
         run.note_width(width, Some(bound));
         let unsettled = || {
             let help =

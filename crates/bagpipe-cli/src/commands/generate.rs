@@ -53,7 +53,8 @@ impl Generate {
         let generator =
             self.hub_share.into_iter().fold(generator.hubs(self.hubs), Generator::hub_share);
         let graph = generator.generate(&run.ctx)?;
-        let (edges, bound) = (graph.edge_count(), generator.width_bound());
+        let edges = graph.edge_count();
+        let bound = generator.width_bound();
         run.report.figure("vertices", self.n);
         run.report.figure("edges", edges);
         run.report.figure("width", bound);

@@ -32,7 +32,8 @@ pub(crate) struct Greedy {
 impl Greedy {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         let file = run.read_simple_graph(&self.graph.path)?;
-        let (ctx, names) = (&run.ctx.clone(), &file.names);
+        let ctx = &run.ctx.clone();
+        let names = &file.names;
         match self.problem {
             Problem::Matching => {
                 let edges = greedy::matching(ctx, &file.graph)?;
@@ -47,7 +48,8 @@ impl Greedy {
                 run.write_each(names, vertices.into_reader()?, |row, vertex| row.vertex(vertex))?;
             }
             Problem::Coloring => {
-                let (colours, mut count) = (greedy::colouring(ctx, &file.graph)?.into_reader()?, 0);
+                let colours = greedy::colouring(ctx, &file.graph)?.into_reader()?;
+                let mut count = 0;
                 run.write_each(names, numbered(colours), |row, entry| {
                     let colour = u64::from(entry.value) + 1;
                     count = count.max(colour);

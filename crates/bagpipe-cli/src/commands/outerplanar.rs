@@ -55,7 +55,8 @@ enum Action {
 
 /// Reads and checks a proof of either kind. The inner error is its flaw.
 fn read_proof(run: &mut Run, file: &GraphFile, path: &Path) -> Result<Result<Verdict, String>> {
-    let (input, ctx) = (run.open(path)?, &run.ctx);
+    let input = run.open(path)?;
+    let ctx = &run.ctx;
     let titles = [(EMBEDDING, 1), ("K4", 2), ("K2,3", 2)];
     let (title, vertices) = read_titled_rows(ctx, input, &file.names, &titles)?;
     let checked: Result<Verdict, Flaw> = match [None, Some(Minor::K4), Some(Minor::K23)][title] {
@@ -164,7 +165,8 @@ fn separate(run: &mut Run, arguments: &Separator, proof: Option<&Path>) -> Resul
     let weights =
         input.map(|input| read_vertex_weights(&run.ctx, input, &file.names)).transpose()?;
     weights.iter().for_each(|weights| run.note_rounding(weights));
-    let (embedding, ctx) = (embedding(run, &file, proof, "separator")?, &run.ctx);
+    let embedding = embedding(run, &file, proof, "separator")?;
+    let ctx = &run.ctx;
     let vertices =
         embedding.separator(ctx, arguments.epsilon, weights.as_ref().map(|w| &w.units))?;
     run.report.count("separator_vertices", vertices.len());

@@ -134,10 +134,11 @@ impl<'a> Index<'a> {
     ) -> Result<()> {
         const BATCH: usize = 4096;
         let input = run.open(pairs)?;
-        let (mut pairs, mut count) = (PairReader::new(&run.ctx, input)?, 0);
+        let mut pairs = PairReader::new(&run.ctx, input)?;
+        let mut count = 0;
         run.write(|ctx, target| {
-            let (mut rows, mut batch) =
-                (RowWriter::new(ctx, &Names::numbered(0), target)?, Vec::new());
+            let mut rows = RowWriter::new(ctx, &Names::numbered(0), target)?;
+            let mut batch = Vec::new();
             let outcome = loop {
                 let pair = pairs.pull(|name| self.ask(|oracle| oracle.find(name)));
                 if let Ok(Some([from, to])) = pair {
@@ -189,7 +190,8 @@ impl<'a> Index<'a> {
         let unknown = || Failure::BadInput(format!("the graph has no vertex {source:?}"));
         let source = self.ask(|oracle| oracle.find(source))?.ok_or_else(unknown)?;
         let _paid = run.ctx.reserve(self.oracle.vertex_count() as usize / 8)?;
-        let (mut set, mut count) = (self.oracle.empty_set(), 0);
+        let mut set = self.oracle.empty_set();
+        let mut count = 0;
         self.ask(|oracle| oracle.reachable_from(source, &mut set))?;
         run.write(|ctx, target| {
             let mut rows = RowWriter::new(ctx, &Names::numbered(0), target)?;

@@ -123,8 +123,9 @@ impl Solve {
 
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         self.check_options()?;
-        let (file, problem, ctx) =
-            (run.read_graph(&self.graph.path)?, self.problem, &run.ctx.clone());
+        let file = run.read_graph(&self.graph.path)?;
+        let problem = self.problem;
+        let ctx = &run.ctx.clone();
         let terminals =
             (problem == Problem::SteinerTree).then(|| self.terminals(run, &file)).transpose()?;
         if problem == Problem::KClosure {

@@ -39,7 +39,8 @@ impl Run {
         let input = self.open(path)?;
         let file = read_graph(&self.ctx, input, &self.options.for_reading())?;
         self.unused.set_graph(&file);
-        let (vertices, edges) = (file.graph.vertex_count(), file.graph.edge_count());
+        let vertices = file.graph.vertex_count();
+        let edges = file.graph.edge_count();
         self.report.figure("format", file.format.name());
         self.report.figure("vertices", vertices);
         self.report.figure("edges", edges);

@@ -64,7 +64,8 @@ fn on_disk<T: Record>(mut table: Stream<T>) -> Result<Stream<T>> {
 
 pub(super) fn ears(ctx: &Context, mut graph: EdgeList) -> Result<Ears> {
     graph.spill()?;
-    let (len, nodes) = (graph.vertex_count(), on_disk(spanning_forest(ctx, &graph)?)?);
+    let len = graph.vertex_count();
+    let nodes = on_disk(spanning_forest(ctx, &graph)?)?;
     let names = on_disk(nodes.reader()?.map(|node| node.node).store(ctx)?)?;
     let positions = invert(ctx, names.reader()?, len)?;
     let parents = compose(ctx, nodes.reader()?.map(|node| node.parent).store(ctx)?, &positions, 0)?;
@@ -108,8 +109,8 @@ impl Forest<'_> {
             if is_tree_edge { Ok(()) } else { ends.push(edge) }
         })?;
         drop(parents);
-        let (ends, depths) =
-            (ends.finish()?, self.nodes.reader()?.map(|node| node.depth).store(ctx)?);
+        let ends = ends.finish()?;
+        let depths = self.nodes.reader()?.map(|node| node.depth).store(ctx)?;
         let spans = ends.reader()?.map(|ends| Span { first: ends.from + 1, last: ends.to });
         let later = range_minima(ctx, &depths, spans)?;
         let apexes = compose(ctx, later.clone(), &self.parents, 0)?;
@@ -128,7 +129,8 @@ impl Forest<'_> {
 
     /// For each vertex from the last to the first, the least value of a link that ends below it.
     fn subtree_minima(&self, links: impl Source<Item = (Edge, u64)>) -> Result<Stream<u64>> {
-        let (ctx, lower) = (self.ctx, |least: &mut u64, value: u64| *least = value.min(*least));
+        let ctx = self.ctx;
+        let lower = |least: &mut u64, value: u64| *least = value.min(*least);
         let mut own = Scatter::new(ctx, ctx.share(1), self.len, u64::MAX, lower)?;
         links.for_each(|(ends, value)| {
             own.push(ends.from, value).and_then(|()| own.push(ends.to, value))
@@ -225,7 +227,8 @@ impl Forest<'_> {
         let mut children = 0..;
         tree.for_each(|((parent, block), (apex, link))| {
             let down = Edge::new(parent, children.next().unwrap_or(parent));
-            let (ear, earlier_end) = ((link >> 32) as u32, link as u32);
+            let ear = (link >> 32) as u32;
+            let earlier_end = link as u32;
             match down.to {
                 root if root == parent => Ok(()),
                 child if apex >= child.into() => push(block, 0, down, 0),

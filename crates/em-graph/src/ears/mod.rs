@@ -49,7 +49,9 @@ impl Ears {
             return external::ears(ctx, graph.clone().into_simple(ctx)?);
         }
         let walk = EarWalk::new(ctx, &Graph::load(ctx, graph)?)?;
-        let (mut sorter, mut ear, names) = (Sorter::new(ctx, ctx.share(2))?, 0, walk.vertices());
+        let mut sorter = Sorter::new(ctx, ctx.share(2))?;
+        let mut ear = 0;
+        let names = walk.vertices();
         walk.for_each(|block, path| {
             ear += 1;
             path.windows(2).try_for_each(|ends| {
@@ -63,7 +65,9 @@ impl Ears {
 
     /// Numbers the blocks and ears of sorted edges from 0.
     fn renumbered(ctx: &Context, edges: impl Source<Item = EarEdge>) -> Result<Self> {
-        let (mut block_count, mut ear_count, mut last) = (0, 0, None::<EarEdge>);
+        let mut block_count = 0;
+        let mut ear_count = 0;
+        let mut last = None::<EarEdge>;
         let renumber = |next: EarEdge| {
             let is_new_block = last.is_none_or(|last| last.block != next.block);
             block_count += u32::from(is_new_block);

@@ -20,17 +20,20 @@ pub(super) fn range_minima(
     spans: impl Source<Item = Span>,
 ) -> Result<Stream<u32>> {
     let mut queries = numbered(spans).store(ctx)?;
-    let (count, mut answers) = (queries.len() as u32, StreamWriter::new(ctx)?);
+    let count = queries.len() as u32;
+    let mut answers = StreamWriter::new(ctx)?;
     let with_position =
         |entry: Entry<u32, u32>| u64::from(entry.value) << 32 | u64::from(!entry.key);
     let mut values = numbered(values.reader()?).map(with_position).store(ctx)?;
     while !queries.is_empty() {
         let chunk = (ctx.share(8) / size_of::<Entry<u32, u64>>()).clamp(4, 1 << 24) as u32;
         let mut rising = Array::<Entry<u32, u64>>::with_capacity(ctx, chunk as usize)?;
-        let (mut coarse, mut minima) = (StreamWriter::new(ctx)?, StreamWriter::new(ctx)?);
+        let mut coarse = StreamWriter::new(ctx)?;
+        let mut minima = StreamWriter::new(ctx)?;
         let mut inside = Sorter::new(ctx, ctx.share(2))?;
         queries.into_reader()?.for_each(|Entry { key: query, value: Span { first, last } }| {
-            let (left, right) = (first / chunk, last / chunk);
+            let left = first / chunk;
+            let right = last / chunk;
             if left < right {
                 inside.push(Entry { key: (left + 1) * chunk - 1, value: [first, query] })?;
             }
@@ -56,7 +59,8 @@ pub(super) fn range_minima(
             }
             Ok(())
         })?;
-        (queries, values) = (coarse.finish()?, minima.finish()?);
+        queries = coarse.finish()?;
+        values = minima.finish()?;
     }
     let answers = answers.finish()?.into_reader()?;
     let lower = |least: &mut u64, value: u64| *least = value.min(*least);

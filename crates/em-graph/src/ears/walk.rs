@@ -96,7 +96,8 @@ impl EarWalk {
         let ctx = self.nodes.context();
         // Of the edge to each vertex's parent.
         let mut block_of = Array::filled(ctx, self.nodes.len(), NONE)?;
-        let (mut path, mut blocks) = (Array::new(ctx), 0..);
+        let mut path = Array::new(ctx);
+        let mut blocks = 0..;
         for (top, node) in (0..).zip(&self.nodes) {
             if node.parent != top && block_of[top as usize] == NONE {
                 visit(blocks.next().unwrap_or(NONE), &[node.parent, top])?;

@@ -54,7 +54,8 @@ pub fn matching(ctx: &Context, graph: &EdgeList) -> Result<Stream<Edge>> {
         turns.push(Edge::new(edge.from, turn))?;
         turns.push(Edge::new(edge.to, turn))
     })?;
-    let (mut successors, mut previous) = (EdgeListWriter::new(ctx, count)?, None::<Edge>);
+    let mut successors = EdgeListWriter::new(ctx, count)?;
+    let mut previous = None::<Edge>;
     turns.finish()?.for_each(|arc| match previous.replace(arc) {
         Some(before) if before.from == arc.from => successors.push(Edge::new(before.to, arc.to)),
         _ => Ok(()),

@@ -98,10 +98,12 @@ pub(crate) fn read(ctx: &Context, lines: &mut Lines) -> Result<EdgeList> {
     let (problem, line) = read_problem(lines, &PROBLEMS)?;
     let header = if problem == "ocr" { read_two_layers(lines)? } else { Header::read_all(line)? };
     let Header { vertices, edges } = header;
-    let (mut graph, mut missing) = (EdgeListWriter::new(ctx, vertices)?, edges);
+    let mut graph = EdgeListWriter::new(ctx, vertices)?;
+    let mut missing = edges;
     loop {
         lines.take_number_rows(*b" \t", |[from, to]| {
-            let (from, to) = (from.wrapping_sub(1), to.wrapping_sub(1));
+            let from = from.wrapping_sub(1);
+            let to = to.wrapping_sub(1);
             let fits = from.max(to) < vertices.into() && missing > 0;
             if fits {
                 graph.push(Edge::new(from as u32, to as u32))?;

@@ -80,7 +80,8 @@ impl<'a> Encoded<'a> {
     }
 
     fn sparse_edges(&self) -> impl Iterator<Item = Edge> {
-        let (mut bits, mut current) = (bits(self.letters), 0);
+        let mut bits = bits(self.letters);
+        let mut current = 0;
         let width = u64::BITS - self.count.saturating_sub(1).leading_zeros();
         std::iter::from_fn(move || {
             loop {

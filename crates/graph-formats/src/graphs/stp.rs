@@ -85,7 +85,9 @@ fn read_graph(ctx: &Context, lines: &mut Lines) -> Result<GraphFile> {
 }
 
 fn read_terminals(ctx: &Context, lines: &mut Lines, vertices: u32) -> Result<Stream<Vertex>> {
-    let (mut terminals, mut declared, mut listed) = (StreamWriter::new(ctx)?, None, 0);
+    let mut terminals = StreamWriter::new(ctx)?;
+    let mut declared = None;
+    let mut listed = 0;
     let notes = lines.notes().clone();
     section(lines, |whole| {
         let mut line = whole;

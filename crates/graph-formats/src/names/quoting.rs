@@ -12,7 +12,8 @@ pub(crate) fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
 
 /// Whether reading a bare field would take something off its ends.
 pub(crate) fn has_blank_end(name: &[u8]) -> bool {
-    let (text, is_blank) = (decode_text(name), |letter| letter == ' ' || is_invisible(letter));
+    let text = decode_text(name);
+    let is_blank = |letter| letter == ' ' || is_invisible(letter);
     text.starts_with(is_blank) || text.ends_with(is_blank)
 }
 
@@ -60,7 +61,8 @@ pub(crate) fn take_name<'a>(line: &mut Line<'a>) -> Result<Cow<'a, str>> {
             word => Ok(decode_text(word)),
         };
     };
-    let (mut name, mut rest) = (Vec::new(), inside);
+    let mut name = Vec::new();
+    let mut rest = inside;
     loop {
         let (letter, len) = match *rest {
             [] => return Err(line.error("a quotation mark is not closed")),

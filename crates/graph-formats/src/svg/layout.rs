@@ -11,7 +11,8 @@ pub(super) struct Point {
 }
 
 pub(super) fn on_circle(order: &[Vertex], spacing: f64) -> Vec<Point> {
-    let (len, mut points) = (order.len() as f64, vec![Point::default(); order.len()]);
+    let len = order.len() as f64;
+    let mut points = vec![Point::default(); order.len()];
     let radius = (spacing * len / TAU).max(1.5 * spacing);
     for (turn, &vertex) in (0..).zip(order) {
         let (sine, cosine) = (TAU * f64::from(turn) / len).sin_cos();
@@ -24,8 +25,9 @@ pub(super) fn on_circle(order: &[Vertex], spacing: f64) -> Vec<Point> {
 
 /// The number of edges to each vertex; for other components, one more than to the farthest.
 fn distances(graph: &Graph, source: Vertex) -> Vec<f64> {
-    let (mut found, mut queue, mut next) =
-        (vec![None; graph.vertices().len()], vec![(source, 0.0)], 0);
+    let mut found = vec![None; graph.vertices().len()];
+    let mut queue = vec![(source, 0.0)];
+    let mut next = 0;
     found[source as usize] = Some(0.0);
     while let Some(&(vertex, distance)) = queue.get(next) {
         for &neighbour in graph.neighbours(vertex) {
@@ -57,11 +59,13 @@ pub(super) fn by_distances(graph: &Graph, spacing: f64) -> Vec<Point> {
     };
     let mut points = Vec::from_iter((0..all.len()).map(start));
     for vertex in (0..ROUNDS).flat_map(|_| 0..all.len()).filter(|_| all.len() > 1) {
-        let (own, mut sum, mut total) = (points[vertex], Point::default(), 0.0);
+        let own = points[vertex];
+        let mut sum = Point::default();
+        let mut total = 0.0;
         for (other, point) in points.iter().enumerate().filter(|&(other, _)| other != vertex) {
             let wanted = all[vertex][other].max(all[other][vertex]);
-            let (weight, stretch) =
-                (wanted.powi(-2), wanted / (own.x - point.x).hypot(own.y - point.y).max(1e-6));
+            let weight = wanted.powi(-2);
+            let stretch = wanted / (own.x - point.x).hypot(own.y - point.y).max(1e-6);
             sum.x += weight * (point.x + stretch * (own.x - point.x));
             sum.y += weight * (point.y + stretch * (own.y - point.y));
             total += weight;

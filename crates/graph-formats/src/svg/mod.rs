@@ -53,7 +53,8 @@ impl Canvas {
     }
 
     fn rectangle(&mut self, corner: Point, size: Point, radius: f64, style: &str) {
-        let (Point { x, y }, Point { x: width, y: height }) = (corner, size);
+        let Point { x, y } = corner;
+        let Point { x: width, y: height } = size;
         _ = writeln!(
             self.shapes,
             r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="{radius}" {style}/>"#
@@ -79,8 +80,8 @@ impl Canvas {
     }
 
     fn finish(self, title: &str) -> String {
-        let (width, height) =
-            (self.size.x.max(LETTER * title.len() as f64 + MARGIN) + MARGIN, self.size.y + MARGIN);
+        let width = self.size.x.max(LETTER * title.len() as f64 + MARGIN) + MARGIN;
+        let height = self.size.y + MARGIN;
         format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0}" height="{height:.0}" font-family="monospace" font-size="12">
 <rect width="100%" height="100%" fill="white"/>
@@ -125,7 +126,8 @@ fn draw_bags(
     labels: &[(String, usize)],
 ) -> Result<()> {
     const STEP: Point = Point { x: 18.0, y: 28.0 };
-    let (mut bags, mut open) = (decomposition.preorder()?, Vec::<(Point, bool)>::new());
+    let mut bags = decomposition.preorder()?;
+    let mut open = Vec::<(Point, bool)>::new();
     let mut at = Point { x: canvas.size.x + 2.0 * MARGIN, y: 2.0 * MARGIN };
     while let Some(bag) = bags.pull()? {
         if let Some((parent, is_last)) = open.pop() {
@@ -153,15 +155,19 @@ fn draw_bags(
 /// The largest and the mean size in each stretch of the preorder.
 fn draw_profile(canvas: &mut Canvas, decomposition: &Decomposition) -> Result<()> {
     const SIZE: Point = Point { x: 800.0, y: 300.0 };
-    let (count, largest) = (decomposition.bag_count(), decomposition.largest_bag().max(1));
-    let (columns, mut bags) = (count.min(400), decomposition.preorder()?);
+    let count = decomposition.bag_count();
+    let largest = decomposition.largest_bag().max(1);
+    let columns = count.min(400);
+    let mut bags = decomposition.preorder()?;
     let origin = Point { x: 2.5 * MARGIN, y: 2.0 * MARGIN + SIZE.y };
     for column in 0..columns {
-        let (len, mut most, mut sum) =
-            (count * (column + 1) / columns - count * column / columns, 0, 0);
+        let len = count * (column + 1) / columns - count * column / columns;
+        let mut most = 0;
+        let mut sum = 0;
         for _ in 0..len {
             let size = bags.pull()?.map_or(0, |bag| bag.vertices.len());
-            (most, sum) = (most.max(size), sum + size);
+            most = most.max(size);
+            sum = sum + size;
         }
         for (size, fill) in [(most as f64, "#93c5fd"), (sum as f64 / len as f64, "#1d4ed8")] {
             let bar = Point { x: SIZE.x / columns as f64, y: SIZE.y * size / f64::from(largest) };
@@ -194,7 +200,8 @@ pub fn write_svg(
     circle: Option<&Stream<Vertex>>,
     mut target: impl Write,
 ) -> Result<()> {
-    let (mut canvas, count) = (Canvas::default(), graph.vertex_count());
+    let mut canvas = Canvas::default();
+    let count = graph.vertex_count();
     if names.count() != count || decomposition.vertex_count() != count {
         return Err(
             em_io::Error::InvalidInput("the names or bags are of another graph".into()).into()

@@ -17,7 +17,8 @@ use crate::{
 
 /// Only a quotation mark can be escaped in DOT, so a backslash before one, or at the end, is doubled.
 fn for_dot(name: &[u8]) -> Cow<'_, [u8]> {
-    let (mut quoted, mut is_escaping) = (vec![b'"'], false);
+    let mut quoted = vec![b'"'];
+    let mut is_escaping = false;
     for &byte in name {
         if is_escaping && b"\"\n\r".contains(&byte) {
             quoted.push(b'\\');
@@ -98,8 +99,9 @@ pub fn write_graph(
     format: Format,
     mut target: impl Write,
 ) -> Result<()> {
-    let (count, edges, has_weights) =
-        (file.graph.vertex_count(), file.graph.edge_count(), file.edge_weights.is_some());
+    let count = file.graph.vertex_count();
+    let edges = file.graph.edge_count();
+    let has_weights = file.edge_weights.is_some();
     let numbered = &Names::numbered(count);
     if format == Format::Dimacs {
         let mut printer = Printer::new(&mut target);
@@ -127,10 +129,8 @@ pub fn write_graph(
             write_edges(&mut rows, file, [Some("e"), None], |_| None)?;
         }
         Format::MatrixMarket => {
-            let (field, symmetry) = (
-                if has_weights { "real" } else { "pattern" },
-                if file.directed { "general" } else { "symmetric" },
-            );
+            let field = if has_weights { "real" } else { "pattern" };
+            let symmetry = if file.directed { "general" } else { "symmetric" };
             rows.text(&format!(
                 "%%MatrixMarket matrix coordinate {field} {symmetry}\n{count} {count} {edges}"
             ))?

@@ -29,9 +29,11 @@ fn short_lists(arcs: impl Source<Item = Edge>) -> Result<impl Source<Item = List
     let mut arcs = arcs.lookahead()?;
     Ok(from_fn(move || {
         while let Some(&Edge { from: owner, .. }) = arcs.peek() {
-            let (mut around, mut degree) = ([NO_VERTEX; LOW], 0);
+            let mut around = [NO_VERTEX; LOW];
+            let mut degree = 0;
             while let Some(arc) = arcs.pull_if(|arc| arc.from == owner)? {
-                (around[degree.min(LOW - 1)], degree) = (arc.to, degree + 1);
+                around[degree.min(LOW - 1)] = arc.to;
+                degree = degree + 1;
             }
             if degree <= LOW {
                 return Ok(Some(List { owner, around }));
@@ -50,8 +52,9 @@ pub(super) fn short<S: Source<Item = Edge>>(
     let mut sent = Sorter::new(ctx, ctx.share(1))?;
     short_lists(arcs()?)?
         .for_each(|value| value.neighbours().try_for_each(|key| sent.push(Entry { key, value })))?;
-    let (mut sent, mut known, mut detours) =
-        (Lookup::new(sent.finish()?)?, Vec::<List>::new(), Vec::new());
+    let mut sent = Lookup::new(sent.finish()?)?;
+    let mut known = Vec::<List>::new();
+    let mut detours = Vec::new();
     short_lists(arcs()?)?.for_each(|own| {
         known.clear();
         while let Some(entry) = sent.take(own.owner)? {
@@ -86,7 +89,8 @@ pub(super) fn short<S: Source<Item = Edge>>(
 
 /// Replaces the tails of sorted arcs by their ranks.
 fn numbering_tails(arcs: impl Source<Item = Edge>) -> impl Source<Item = Edge> {
-    let (mut count, mut last) = (0, NO_VERTEX);
+    let mut count = 0;
+    let mut last = NO_VERTEX;
     arcs.map(move |arc| {
         count += u32::from(std::mem::replace(&mut last, arc.from) != arc.from);
         Edge::new(count - 1, arc.to)

@@ -40,13 +40,15 @@ impl Cycles {
         *(if previous == *top { first } else { &mut self.nodes[previous as usize].next }) = next;
         if next != *top {
             let node = &mut self.nodes[next as usize];
-            (node.previous, node.block) = (previous, block);
+            node.previous = previous;
+            node.block = block;
         }
     }
 
     /// False if the ear's ends are not neighbours on the cycle.
     fn add(&mut self, block: u32, ear: &[u32]) -> em_io::Result<bool> {
-        let (start, end) = (ear[0], ear[ear.len() - 1]);
+        let start = ear[0];
+        let end = ear[ear.len() - 1];
         let Node { previous, next, .. } = self.nodes[end as usize];
         let is_first = block as usize == self.blocks.len();
         if is_first {
@@ -69,12 +71,14 @@ impl Cycles {
     /// Each vertex's position: after a vertex come the blocks that hang from it.
     fn positions(&self, ctx: &Context) -> em_io::Result<Array<u32>> {
         let mut positions = Array::filled(ctx, self.nodes.len(), NONE)?;
-        let (mut waiting, mut placed) = (Array::new(ctx), 0);
+        let mut waiting = Array::new(ctx);
+        let mut placed = 0;
         for root in (0..self.nodes.len()).filter(|&root| self.nodes[root].block == NONE) {
             waiting.push(root as u32)?;
             while let Some(vertex) = waiting.pop() {
                 let Node { next, block, mut hanging, .. } = self.nodes[vertex as usize];
-                (positions[vertex as usize], placed) = (placed, placed + 1);
+                positions[vertex as usize] = placed;
+                placed = placed + 1;
                 if self.blocks.get(block as usize).is_some_and(|block| block.top != next) {
                     waiting.push(next)?;
                 }
@@ -89,7 +93,8 @@ impl Cycles {
 }
 
 pub(super) fn embed(ctx: &Context, list: &EdgeList) -> Result<Option<Embedding>> {
-    let (graph, len) = (Graph::load(ctx, list)?, list.vertex_count() as usize);
+    let graph = Graph::load(ctx, list)?;
+    let len = list.vertex_count() as usize;
     if graph.edge_count() > 2 * len as u64 {
         return Ok(None);
     }

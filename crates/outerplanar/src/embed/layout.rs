@@ -83,7 +83,8 @@ impl Stretches {
 /// The vertices in order. From the last stretch to the first, each tells its parts where they lie.
 pub(super) fn order(ctx: &Context, log: Stream<Stretch>, len: u32) -> Result<Stream<Vertex>> {
     let _phase = ctx.phase("lay out");
-    let (mut log, mut free) = (log.into_reverse_reader()?, 0);
+    let mut log = log.into_reverse_reader()?;
+    let mut free = 0;
     // By the complement of a stretch's number: its lowest position, and its direction.
     let mut places = PriorityQueue::<Entry<u32, u32>>::new(ctx, ctx.share(2))?;
     let mut order = Scatter::new(ctx, ctx.share(1), len, 0, |slot, vertex| *slot = vertex)?;
@@ -93,7 +94,9 @@ pub(super) fn order(ctx: &Context, log: Stream<Stretch>, len: u32) -> Result<Str
             free += whole.size();
             free - whole.size()
         });
-        let (direction, mut start, mut left) = (place & REVERSED, place & !REVERSED, whole.size());
+        let direction = place & REVERSED;
+        let mut start = place & !REVERSED;
+        let mut left = whole.size();
         while left > 0
             && let Some(part) = log.pull()?
         {

@@ -95,7 +95,8 @@ impl<S: Source<Item = Arc>> Pass<'_, S> {
     #[inline(always)]
     fn next_bundle(&mut self, vertex: Vertex) -> Result<Option<Bundle>> {
         while let Some(ends) = self.peek().filter(|e| e.from == vertex && e.to != NO_VERTEX) {
-            let (mut sides, mut fate) = ([Stretch::default(); 2], 0);
+            let mut sides = [Stretch::default(); 2];
+            let mut fate = 0;
             while let Some(stretch) = self.take(ends)? {
                 if stretch.size() > 0 {
                     self.has_third_side |= sides[1].size() > 0;
@@ -193,7 +194,8 @@ fn pass(
         stretches,
         has_third_side: false,
     };
-    let (mut every, mut vertices) = (0..all_below, 0);
+    let mut every = 0..all_below;
+    let mut vertices = 0;
     while let Some(vertex) = every.next().or_else(|| pass.peek().map(|ends| ends.from)) {
         vertices += u64::from(pass.visit(vertex, may_remove)?);
         if pass.has_third_side {
@@ -238,7 +240,8 @@ impl Remainder {
         } else if !chords::all(ctx, plain, |chord| found.push(chord))? {
             return Ok(None);
         }
-        let (found, mut changes) = (found.finish()?, Sorter::new(ctx, ctx.share(2))?);
+        let found = found.finish()?;
+        let mut changes = Sorter::new(ctx, ctx.share(2))?;
         found.into_reader()?.for_each(|chord| {
             changes.push(Arc { ends: chord, stretch: CHORD })?;
             changes.push(Arc { ends: chord.reversed(), stretch: CHORD })
@@ -250,11 +253,13 @@ impl Remainder {
 /// The log of stretches, in which each vertex is once; or `None` if the graph is not outerplanar.
 pub(super) fn peel(ctx: &Context, graph: &EdgeList) -> Result<Option<Stream<Stretch>>> {
     let _phase = ctx.phase("peel");
-    let (mut stretches, len) = (Stretches::new(ctx)?, graph.vertex_count());
+    let mut stretches = Stretches::new(ctx)?;
+    let len = graph.vertex_count();
     let plain = |ends| Arc { ends, stretch: Stretch::default() };
     let arcs = graph.clone().into_arcs(ctx, ctx.share(1))?.store(ctx)?.into_reader()?.map(plain);
     let mut left = pass(ctx, arcs, &mut stretches, len, true)?;
-    let (mut before, mut patience) = (u64::from(len), 2 * graph.edge_count() / PATIENCE);
+    let mut before = u64::from(len);
+    let mut patience = 2 * graph.edge_count() / PATIENCE;
     let mut at_last_stall = u64::MAX;
     while let Some(remainder) = left.take() {
         if remainder.vertices == 0 {

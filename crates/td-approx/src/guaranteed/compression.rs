@@ -34,8 +34,8 @@ impl Start {
         let decomposition =
             td_balance::balance(ctx, &EliminationTree::new(ctx, graph, &order)?.decomposition()?)?
                 .decomposition;
-        let (mut ranks, mut bags) =
-            (Array::filled(ctx, order.len(), NO_VERTEX)?, Descent::new(ctx, &decomposition)?);
+        let mut ranks = Array::filled(ctx, order.len(), NO_VERTEX)?;
+        let mut bags = Descent::new(ctx, &decomposition)?;
         let mut next = 0..;
         while let Some(visit) = bags.pull()? {
             visit
@@ -129,8 +129,8 @@ impl Recursion<'_> {
 
     /// Decomposes each component of the vertices that have no place yet.
     fn run(&mut self, ctx: &Context, graph: &Graph, start: &Start) -> Result<bool> {
-        let (mut walker, mut seen) =
-            (Walker::new(ctx, graph)?, Array::filled(ctx, graph.vertices().len(), false)?);
+        let mut walker = Walker::new(ctx, graph)?;
+        let mut seen = Array::filled(ctx, graph.vertices().len(), false)?;
         for vertex in graph.vertices() {
             if seen[vertex as usize] || self.placed.has(vertex) {
                 continue;
@@ -160,10 +160,13 @@ pub(super) fn order(
     options: &Options,
 ) -> Result<Option<Array<Vertex>>> {
     const LEAST_FOR_TABLES: u32 = 256;
-    let (start, mut placed) = (Start::of(ctx, graph, options)?, Placed::new(ctx, graph)?);
-    let (_phase, len) = (ctx.phase("compression"), graph.vertex_count());
+    let start = Start::of(ctx, graph, options)?;
+    let mut placed = Placed::new(ctx, graph)?;
+    let _phase = ctx.phase("compression");
+    let len = graph.vertex_count();
     let mut run = |queries: &mut dyn Queries, rule, least_size| {
-        let (calls, waiting) = (Array::new(ctx), Array::new(ctx));
+        let calls = Array::new(ctx);
+        let waiting = Array::new(ctx);
         Recursion { queries, placed: &mut placed, rule, least_size, calls, waiting }
             .run(ctx, graph, &start)
     };

@@ -75,7 +75,8 @@ impl Search<'_> {
     fn augment(&mut self, side: u8) -> em_io::Result<Option<bool>> {
         for &vertex in self.touched.iter().chain(&self.queue) {
             let node = &mut self.nodes[vertex as usize];
-            (node.entry, node.exit) = (NO_VERTEX, NO_VERTEX);
+            node.entry = NO_VERTEX;
+            node.exit = NO_VERTEX;
         }
         self.touched.clear();
         self.queue.clear();
@@ -173,7 +174,8 @@ impl Search<'_> {
     }
 
     fn deal(&mut self, terminals: &[Vertex], balance: Balance, budget: usize) -> Result<bool> {
-        let (loads, left) = ([0, 1, 2].map(|side| self.count(Role::Side(side))), terminals.len());
+        let loads = [0, 1, 2].map(|side| self.count(Role::Side(side)));
+        let left = terminals.len();
         let (sides, fits) = match balance {
             Balance::TwoThirds => {
                 (2, loads[0] <= 2 * (loads[1] + left) && loads[1] <= 2 * (loads[0] + left))
@@ -213,7 +215,9 @@ pub(super) fn balanced_cut(
 ) -> Result<Option<Vec<Vertex>>> {
     let free = Node { role: Role::Free, link: NO_VERTEX, entry: NO_VERTEX, exit: NO_VERTEX };
     let nodes = Array::filled(ctx, graph.vertices().len(), free)?;
-    let (touched, queue, linked) = (Array::new(ctx), Array::new(ctx), Array::new(ctx));
+    let touched = Array::new(ctx);
+    let queue = Array::new(ctx);
+    let linked = Array::new(ctx);
     let mut search = Search { graph, nodes, dealt: Vec::new(), touched, queue, linked, flows: 0 };
     let is_found = search.deal(terminals, balance, budget as usize)?;
     Ok(is_found.then(|| {

@@ -48,7 +48,8 @@ impl<'a> Direct<'a> {
     fn find_pins(&mut self) -> em_io::Result<Array<Pin>> {
         self.walk(self.pin, Mark::Boundary as u8)?;
         let ctx = &self.marks.context().clone();
-        let (active, mut pins) = (Array::from_slice(ctx, &self.walker.inside)?, Array::new(ctx));
+        let active = Array::from_slice(ctx, &self.walker.inside)?;
+        let mut pins = Array::new(ctx);
         for &vertex in &active {
             if self.marks[vertex as usize] & (SEEN | Mark::Separator as u8) == 0 {
                 self.walk(vertex, Mark::Boundary as u8 | Mark::Separator as u8)?;
@@ -87,7 +88,8 @@ impl Queries for Direct<'_> {
     }
 
     fn set_pin(&mut self, pin: Vertex) {
-        (self.pin, self.pins) = (pin, None);
+        self.pin = pin;
+        self.pins = None;
     }
 
     fn neighbourhood(&mut self) -> Result<Vec<Vertex>> {

@@ -55,8 +55,9 @@ impl Separators {
             ranges: Array::filled(ctx, order.len(), 0..0)?,
             parents,
         };
-        let (mut is_gone, mut open, mut around) =
-            (Array::filled(ctx, order.len(), false)?, Array::new(ctx), Array::new(ctx));
+        let mut is_gone = Array::filled(ctx, order.len(), false)?;
+        let mut open = Array::new(ctx);
+        let mut around = Array::new(ctx);
         for &vertex in &*order {
             is_gone[vertex as usize] = true;
             around.clear();
@@ -103,8 +104,8 @@ fn exchange(
     root: &[Vertex],
     cut: &mut Vec<Vertex>,
 ) -> em_io::Result<bool> {
-    let (mut walker, mut part) =
-        (Walker::new(ctx, graph)?, Array::filled(ctx, graph.vertices().len(), NO_VERTEX)?);
+    let mut walker = Walker::new(ctx, graph)?;
+    let mut part = Array::filled(ctx, graph.vertices().len(), NO_VERTEX)?;
     for start in graph.vertices().filter(|vertex| !cut.contains(vertex)) {
         if part[start as usize] == NO_VERTEX {
             walker.walk(start, |vertex| cut.contains(&vertex))?;
@@ -117,7 +118,8 @@ fn exchange(
     )?;
     passed.sort_unstable();
     for gained in passed.chunk_by(|a, b| a.from == b.from) {
-        let (vertex, own) = (gained[0].from, part[gained[0].from as usize]);
+        let vertex = gained[0].from;
+        let own = part[gained[0].from as usize];
         let lost = Vec::from_iter(
             tree.bag(vertex).filter(|&other| ![own, NO_VERTEX].contains(&part[other as usize])),
         );
@@ -185,7 +187,8 @@ fn solve_piece(
     let local = |vertices: &[Vertex]| {
         Vec::from_iter(vertices.iter().map(|&vertex| number[vertex as usize]))
     };
-    let (mut torso, last) = (TorsoBuilder::new(ctx), local(above));
+    let mut torso = TorsoBuilder::new(ctx);
+    let last = local(above);
     torso.add_clique(&last)?;
     piece.cut_off.iter().try_for_each(|&child| torso.add_clique(&local(tree.of(child))))?;
     for (from, &vertex) in (0..).zip(piece.own) {
@@ -194,8 +197,8 @@ fn solve_piece(
             .into_iter()
             .try_for_each(|&other| torso.add_edge(Edge::new(from, number[other as usize])))?;
     }
-    let (torso, mut order) =
-        (torso.build(names.len() as u32)?, Array::collect(ctx, 0..names.len() as u32)?);
+    let torso = torso.build(names.len() as u32)?;
+    let mut order = Array::collect(ctx, 0..names.len() as u32)?;
     let limits = match piece.plan {
         Plan::Divide if names.len() > 4 * FIRST_PIECE => Limits { splits: 1, stubborn: 1 },
         _ => Limits { splits: usize::MAX, stubborn: 2 + piece.cut_off.len().min(16) },
@@ -221,10 +224,11 @@ fn pass(
     plan: Plan,
     k: u32,
 ) -> Result<Array<Vertex>> {
-    let (tree, mut done) =
-        (Separators::new(ctx, graph, order)?, Array::with_capacity(ctx, order.len())?);
+    let tree = Separators::new(ctx, graph, order)?;
+    let mut done = Array::with_capacity(ctx, order.len())?;
     let mut number = Array::filled(ctx, order.len(), NO_VERTEX)?;
-    let (mut own, mut cut_off) = (Array::new(ctx), Array::new(ctx));
+    let mut own = Array::new(ctx);
+    let mut cut_off = Array::new(ctx);
     // For each subtree that awaits its parent: its top, and where it starts in the two lists.
     let mut open = Array::<(Vertex, [usize; 2])>::new(ctx);
     for &vertex in &*order {
@@ -236,7 +240,8 @@ fn pass(
             open.pop();
         }
         own.push(vertex)?;
-        let (len, adhesion) = (own.len() - starts[0], tree.of(vertex).len() as u32);
+        let len = own.len() - starts[0];
+        let adhesion = tree.of(vertex).len() as u32;
         let is_piece = match plan {
             Plan::Divide => len >= FIRST_PIECE && adhesion <= k + 1,
             Plan::Finish(size) => len >= size && adhesion <= k + 1 + (len / size) as u32,
@@ -273,11 +278,13 @@ pub(super) fn narrow(
         let sizes = EliminationTree::new(ctx, graph, order)?.bag_sizes()?;
         Ok(sizes.iter().filter(|&&size| size > 2 * k + 2).map(|&size| u64::from(size)).sum())
     };
-    let (mut size, mut left) = (FIRST_PIECE, excess(&order)?);
+    let mut size = FIRST_PIECE;
+    let mut left = excess(&order)?;
     for _ in 0..3 * order.len().max(1).ilog2() {
         let divided = pass(ctx, graph, &mut order, Plan::Divide, k)?;
         let is_stuck = *divided == *order;
-        (left, order) = (excess(&divided)?, divided);
+        left = excess(&divided)?;
+        order = divided;
         if is_stuck || left == 0 {
             break;
         }

@@ -38,7 +38,8 @@ fn is_too_rigid(
     removable: u64,
     k: u64,
 ) -> Result<bool> {
-    let (count, share) = (graph.vertex_count(), 4 * k * k + 12 * k + 16);
+    let count = graph.vertex_count();
+    let share = 4 * k * k + 12 * k + 16;
     if 2 * share * removable >= count.into() {
         return Ok(false);
     }
@@ -57,7 +58,8 @@ fn is_too_rigid(
 /// The next level, or `None` if this one shows the treewidth above k. Where the paper goes by a
 /// threshold, this takes the step that removes more vertices.
 fn shrink(ctx: &Context, graph: EdgeList, k: u32) -> Result<Option<(EdgeList, Step)>> {
-    let (count, wide) = (u64::from(graph.vertex_count()), u64::from(k));
+    let count = u64::from(graph.vertex_count());
+    let wide = u64::from(k);
     if graph.edge_count() > wide * count - wide * (wide + 1) / 2 {
         return Ok(None);
     }
@@ -91,7 +93,8 @@ pub(super) fn decompose(
     k: u32,
     options: &Options,
 ) -> Result<Option<Decomposition>> {
-    let (mut graph, mut steps) = (input.clone().into_simple(ctx)?, Vec::new());
+    let mut graph = input.clone().into_simple(ctx)?;
+    let mut steps = Vec::new();
     while graph.vertex_count() > k + 1 {
         let Some((smaller, step)) = shrink(ctx, graph, k)? else { return Ok(None) };
         graph = smaller;

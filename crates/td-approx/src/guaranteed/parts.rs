@@ -30,7 +30,8 @@ impl<'a> Walker<'a> {
             .for_each(|&vertex| self.index[vertex as usize] = NO_VERTEX);
         self.inside.clear();
         self.border.clear();
-        let (mut around, mut next) = (&[start][..], 0);
+        let mut around = &[start][..];
+        let mut next = 0;
         loop {
             for &vertex in around {
                 if self.index[vertex as usize] == NO_VERTEX {
@@ -42,13 +43,15 @@ impl<'a> Walker<'a> {
             let Some(&vertex) = self.inside.get(next) else {
                 return self.inside.context().check_cancelled();
             };
-            (around, next) = (self.graph.neighbours(vertex), next + 1);
+            around = self.graph.neighbours(vertex);
+            next = next + 1;
         }
     }
 
     /// The subgraph on the component and then on `boundary`, which contains the border.
     pub(super) fn subgraph(&self, boundary: &[Vertex]) -> Result<Graph> {
-        let (ctx, len) = (self.inside.context(), self.inside.len() as u32);
+        let ctx = self.inside.context();
+        let len = self.inside.len() as u32;
         let number = |vertex: Vertex| match self.index[vertex as usize] {
             index if self.inside.get(index as usize) == Some(&vertex) => index,
             _ => len + boundary.iter().position(|&other| other == vertex).unwrap_or(0) as u32,

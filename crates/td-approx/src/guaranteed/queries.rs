@@ -55,7 +55,8 @@ mod tests {
     /// The components of the subgraph on `left`.
     fn parts(adjacency: &[BTreeSet<u32>], mut left: BTreeSet<u32>) -> Vec<Vec<u32>> {
         let grow = || {
-            let (mut part, mut next) = (vec![left.pop_first()?], 0);
+            let mut part = vec![left.pop_first()?];
+            let mut next = 0;
             while let Some(&vertex) = part.get(next) {
                 part.extend(adjacency[vertex as usize].iter().filter(|other| left.remove(other)));
                 next += 1;
@@ -68,16 +69,21 @@ mod tests {
     #[test]
     fn the_tables_agree_with_the_direct_answers_after_random_updates() {
         check_cases(60, |mut rng: Rng, (): ()| -> Result<()> {
-            let (ctx, count, k, width) = (roomy(), rng.u32(3..50), rng.u32(0..3), rng.u32(1..3));
+            let ctx = roomy();
+            let count = rng.u32(3..50);
+            let k = rng.u32(0..3);
+            let width = rng.u32(1..3);
             let edges = k_tree(&mut rng, count, width, 5);
             let input = TestGraph::<50>::shuffled(&mut rng, count, edges, 0.9);
-            let (graph, adjacency) = (input.graph(), input.adjacency());
+            let graph = input.graph();
+            let adjacency = input.adjacency();
             let start = Start::of(&ctx, &graph, &Default::default())?;
-            let (mut tables, mut direct) =
-                (Tables::new(&ctx, &graph, &start, k)?, Direct::new(&ctx, &graph, &start, k)?);
+            let mut tables = Tables::new(&ctx, &graph, &start, k)?;
+            let mut direct = Direct::new(&ctx, &graph, &start, k)?;
             let mut sets = [const { BTreeSet::new() }; 3];
             for _ in 0..12 {
-                let (vertex, which) = (rng.u32(..count), [0, 0, 1, 2][rng.usize(..4)]);
+                let vertex = rng.u32(..count);
+                let which = [0, 0, 1, 2][rng.usize(..4)];
                 let is_on = !sets[which].remove(&vertex)
                     && sets[which].len() < 2 * k as usize + 3
                     && sets[which].insert(vertex);

@@ -19,12 +19,14 @@ pub(super) fn order(
     seed: u64,
 ) -> Result<Option<Array<Vertex>>> {
     let _phase = ctx.phase("robertson-seymour");
-    let (mut walker, mut placed) = (Walker::new(ctx, graph)?, Placed::new(ctx, graph)?);
+    let mut walker = Walker::new(ctx, graph)?;
+    let mut placed = Placed::new(ctx, graph)?;
     let mut rng = fastrand::Rng::with_seed(seed);
     for start in graph.vertices() {
         while !placed.has(start) {
             walker.walk(start, |vertex| placed.has(vertex))?;
-            let (len, border) = (walker.inside.len() as u32, &walker.border[..]);
+            let len = walker.inside.len() as u32;
+            let border = &walker.border[..];
             let missing = 3 * k + 3 - border.len() as u32;
             if len <= missing {
                 placed.extend(walker.inside.iter().copied())?;

@@ -100,7 +100,8 @@ impl Assembly {
     /// `names[v]`. Takes O(sort(N)) I/Os.
     pub fn append(&mut self, rest: Decomposition, names: &Stream<Vertex>) -> Result<()> {
         let ctx = &self.ctx.clone();
-        let (mut bags, mut members) = (Ascent::new(ctx, &rest)?, StreamWriter::new(ctx)?);
+        let mut bags = Ascent::new(ctx, &rest)?;
+        let mut members = StreamWriter::new(ctx)?;
         drop(rest);
         // A member's key is twice its bag's number, plus one if it is in the adhesion.
         let mut count = 0_u64;
@@ -111,8 +112,8 @@ impl Assembly {
             count += 1;
         }
         drop(bags);
-        let (members, mut named) =
-            (members.finish()?.into_reader()?, Sorter::new(ctx, ctx.share(2))?);
+        let members = members.finish()?.into_reader()?;
+        let mut named = Sorter::new(ctx, ctx.share(2))?;
         gather(
             ctx,
             ctx.share(1),
@@ -121,7 +122,8 @@ impl Assembly {
             |member| member.value,
             |member, value| named.push(Entry { key: member.key, value }),
         )?;
-        let (mut named, mut vertices) = (Lookup::new(named.finish()?)?, Array::new(ctx));
+        let mut named = Lookup::new(named.finish()?)?;
+        let mut vertices = Array::new(ctx);
         for number in 0..count {
             let value = self.runs.len() as RunNumber;
             vertices.clear();

@@ -175,7 +175,8 @@ impl Automaton {
                 .filter_map(|token| if let Token::Gap(gap) = token { Some(*gap) } else { None });
             buffer.iter_mut().zip(gaps).map(|(slot, gap)| *slot = gap).count()
         };
-        let (mut worse, mut better) = ([Separator::default(); 64], [Separator::default(); 64]);
+        let mut worse = [Separator::default(); 64];
+        let mut better = [Separator::default(); 64];
         stems(first).zip(stems(second)).all(|(own, other)| {
             own == other || {
                 let lens = (values(own, &mut worse), values(other, &mut better));
@@ -205,7 +206,8 @@ impl Automaton {
             return Ok(known);
         }
         let ctx = &self.trunk_of.context().clone();
-        let (mut made, mut by_trunk) = (Interner::new(ctx)?, Array::new(ctx));
+        let mut made = Interner::new(ctx)?;
+        let mut by_trunk = Array::new(ctx);
         let mut trunks = Interner::new(ctx)?;
         for inputs in self.combinations(letter, states) {
             ctx.check_cancelled()?;
@@ -224,7 +226,8 @@ impl Automaton {
             }
         }
         by_trunk.sort_unstable();
-        let (mut set, mut kept) = (Array::new(ctx), Array::<u32>::new(ctx));
+        let mut set = Array::new(ctx);
+        let mut kept = Array::<u32>::new(ctx);
         for group in by_trunk.chunk_by(|a, b| a.0 == b.0) {
             kept.clear();
             for &(_, new) in group {
@@ -252,8 +255,8 @@ impl Automaton {
         if let Some(known) = self.origins.get(key(letter, states, output)) {
             return Ok(known);
         }
-        let (wanted, trunk) =
-            (self.characteristics.get(output), |choice: Choice| self.trunk_of[choice as usize]);
+        let wanted = self.characteristics.get(output);
+        let trunk = |choice: Choice| self.trunk_of[choice as usize];
         // Forgetting undoes an introduction's change to the trunk, and a join changes none.
         let undone = self.decode(output, || ()).forget(letter.introduced, (), self.width);
         let only = undone.and_then(|(before, ())| {

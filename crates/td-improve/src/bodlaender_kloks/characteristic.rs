@@ -49,7 +49,8 @@ impl<R: Run> Characteristic<R> {
                 Kind::Leaf(own) => (at, own),
                 Kind::Inner(own) => subtrees.pop().map(|(start, below)| (start, below | own))?,
                 Kind::Fork => {
-                    let ((middle, second), (start, first)) = (subtrees.pop()?, subtrees.pop()?);
+                    let (middle, second) = subtrees.pop()?;
+                    let (start, first) = subtrees.pop()?;
                     if [(first, second), (second, first)]
                         .iter()
                         .any(|(a, b)| a & vertex != 0 && b & neighbours != 0)
@@ -84,7 +85,8 @@ impl<R: Run> Characteristic<R> {
     /// The vertex goes into a gap, or branches off at one, or goes below a leaf.
     pub(super) fn introduce(&self, vertex: Slots, neighbours: Slots, width: u32) -> Vec<Self> {
         let is_path = self.0.first().is_some_and(|first| first.kind == PATH_END);
-        let (leaf, mut all) = (Node::bare(Kind::Leaf(vertex)), Vec::new());
+        let leaf = Node::bare(Kind::Leaf(vertex));
+        let mut all = Vec::new();
         let mut replace = |at: std::ops::Range<usize>, nodes: &[Node<R>]| {
             all.extend(
                 Self([&self.0[..at.start], nodes, &self.0[at.end..]].concat())
@@ -102,10 +104,8 @@ impl<R: Run> Characteristic<R> {
                 );
             }
             for gap in 0..node.stem.len() {
-                let (lower, mut stem) = (
-                    Node { kind: node.kind, stem: node.stem[..=gap].to_vec() },
-                    node.stem[gap..].to_vec(),
-                );
+                let lower = Node { kind: node.kind, stem: node.stem[..=gap].to_vec() };
+                let mut stem = node.stem[gap..].to_vec();
                 stem[0].run = R::default();
                 if !is_path {
                     replace(

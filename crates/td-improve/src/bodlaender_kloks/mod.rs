@@ -84,8 +84,10 @@ fn test(
     automaton: &mut Automaton,
     word: Stream<Symbol>,
 ) -> Result<Option<(Stream<Logged>, State)>> {
-    let (total, mut word) = (word.len(), word.into_reverse_reader()?);
-    let (mut log, mut states) = (StreamWriter::with_share(ctx, 0)?, Stack::with_share(ctx, 0)?);
+    let total = word.len();
+    let mut word = word.into_reverse_reader()?;
+    let mut log = StreamWriter::with_share(ctx, 0)?;
+    let mut states = Stack::with_share(ctx, 0)?;
     while let Some(symbol) = word.pull()? {
         let mut inputs = [0; 2];
         for input in inputs[..symbol.letter.inputs.into()].iter_mut().rev() {
@@ -110,7 +112,8 @@ fn choose(
     states: Stream<Logged>,
     root: State,
 ) -> Result<Stream<Logged>> {
-    let (mut states, mut log) = (states.into_reverse_reader()?, StreamWriter::with_share(ctx, 0)?);
+    let mut states = states.into_reverse_reader()?;
+    let mut log = StreamWriter::with_share(ctx, 0)?;
     let mut wanted = Stack::with_share(ctx, 0)?;
     wanted.push(automaton.members(root)[0])?;
     while let Some(Logged { symbol, inputs, .. }) = states.pull()? {
@@ -129,15 +132,18 @@ fn construct(
     choices: Stream<Logged>,
     vertex_count: u32,
 ) -> Result<EdgeList> {
-    let (mut choices, mut dag) =
-        (choices.into_reverse_reader()?, FlippableDag::new(ctx, vertex_count)?);
+    let mut choices = choices.into_reverse_reader()?;
+    let mut dag = FlippableDag::new(ctx, vertex_count)?;
     let mut append = |first: Part, second: Part| match (first.is_empty(), second.is_empty()) {
         (true, _) => Ok(second),
         (_, true) => Ok(first),
         _ => dag.series(first, second),
     };
-    let (mut waiting, mut whole) = (VarStack::with_share(ctx, 0)?, Part::EMPTY);
-    let (mut runs, mut second, mut made) = (Array::new(ctx), Array::new(ctx), Array::new(ctx));
+    let mut waiting = VarStack::with_share(ctx, 0)?;
+    let mut whole = Part::EMPTY;
+    let mut runs = Array::new(ctx);
+    let mut second = Array::new(ctx);
+    let mut made = Array::new(ctx);
     while let Some(Logged { symbol, inputs, output }) = choices.pull()? {
         second.clear();
         for input in [&mut runs, &mut second].into_iter().take(symbol.letter.inputs.into()).rev() {
@@ -168,8 +174,8 @@ fn path_of(
     order: Stream<Vertex>,
     turns: &Stream<u32>,
 ) -> em_io::Result<Decomposition> {
-    let (len, earlier) =
-        (graph.vertex_count(), |first: &mut u32, turn: u32| *first = turn.min(*first));
+    let len = graph.vertex_count();
+    let earlier = |first: &mut u32, turn: u32| *first = turn.min(*first);
     let mut first = Scatter::new(ctx, ctx.share(2), len, u32::MAX, earlier)?;
     numbered(turns.reader()?).for_each(|own| first.push(own.key, own.value))?;
     graph.clone().join_ends(ctx, ctx.share(1), turns, |edge, [from, to]| {
@@ -178,7 +184,8 @@ fn path_of(
     let arrivals = numbered(first.finish()?.into_reader()?)
         .map(|entry| Entry { key: entry.value, value: entry.key });
     let mut arrivals = Lookup::new(sort(ctx, ctx.share(2), arrivals)?)?;
-    let (mut bags, mut bag) = (DecompositionWriter::postorder(ctx, len)?, Array::new(ctx));
+    let mut bags = DecompositionWriter::postorder(ctx, len)?;
+    let mut bag = Array::new(ctx);
     numbered(order.into_reader()?).for_each(|Entry { key: turn, value: vertex }| {
         while let Some(arrival) = arrivals.take(turn)? {
             bag.push(arrival.value)?;

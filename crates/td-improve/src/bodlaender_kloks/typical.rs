@@ -53,7 +53,8 @@ pub(super) struct Gap<R> {
 /// there. The first `fixed` gaps are left alone.
 pub(super) fn push<R: Run>(stem: &mut Vec<Gap<R>>, fixed: usize, mut gap: Gap<R>) {
     loop {
-        let (free, new) = (&mut stem[fixed..], gap.separator);
+        let free = &mut stem[fixed..];
+        let new = gap.separator;
         if let Some(last) = free.last_mut().filter(|last| last.separator == new) {
             return last.run.append(gap.run);
         }
@@ -82,7 +83,8 @@ pub(super) fn dominates(first: &[Separator], second: &[Separator], fixed: usize)
     // The gaps of `second` that the last gap of `first` can stand beside.
     let mut beside = 0_u64;
     for (row, own) in first.iter().enumerate() {
-        let (before, mut is_open) = (std::mem::take(&mut beside), row == 0);
+        let before = std::mem::take(&mut beside);
+        let mut is_open = row == 0;
         for (column, &other) in second.iter().enumerate() {
             let is_reached = is_open || (before | before << 1) >> column & 1 == 1;
             is_open = is_reached && own.is_at_most(other) && (row < fixed || column >= fixed);
@@ -110,7 +112,8 @@ pub(super) fn interleavings<R: Run>(
         .flat_map(|row| (0..stems[1].len()).map(move |column| (row, column)))
         .skip(1)
     {
-        let (separator, above) = (sum(row, column), std::mem::take(&mut ways[column]));
+        let separator = sum(row, column);
+        let above = std::mem::take(&mut ways[column]);
         let left = if column > 0 { ways[column - 1].clone() } else { Vec::new() };
         let steps = above
             .into_iter()

@@ -56,12 +56,13 @@ pub(super) fn backwards(
     }
     drop(steps);
 
-    let (mut word, mut waiting, mut bag) =
-        (StreamWriter::new(ctx)?, Stack::new(ctx)?, Bag::default());
+    let mut word = StreamWriter::new(ctx)?;
+    let mut waiting = Stack::new(ctx)?;
+    let mut bag = Bag::default();
     recorded.finish()?.into_reverse_reader()?.for_each(
         |Recorded { kind, positions, vertex }| {
-            let ([at, other], mut letter) =
-                (positions.map(usize::from), Letter { inputs: 1, ..Letter::zeroed() });
+            let [at, other] = positions.map(usize::from);
+            let mut letter = Letter { inputs: 1, ..Letter::zeroed() };
             let taken = bag.0.iter().fold(0, |all, [slot, _]| all | slot);
             match kind {
                 START => (letter.inputs, bag) = (0, waiting.pop()?.unwrap_or_default()),

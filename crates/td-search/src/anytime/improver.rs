@@ -48,12 +48,14 @@ impl Improver {
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Option<Solution>> {
-        let (graph, mut best) = (round.graph, None::<Solution>);
+        let graph = round.graph;
+        let mut best = None::<Solution>;
         while meter.now() < end {
-            let (least, start) = (f64::from(self.best_start()), meter.now());
+            let least = f64::from(self.best_start());
+            let start = meter.now();
             // A run may take its time from the polishing, but not all of it.
-            let (estimate, most) =
-                (20_000 + 400 * graph.edge_count(), (end - start).saturating_mul(3));
+            let estimate = 20_000 + 400 * graph.edge_count();
+            let most = (end - start).saturating_mul(3);
             let lag = |record: &Record| {
                 if record.runs < 3 { 1.0 } else { f64::from(record.width) / least }
             };
@@ -112,9 +114,10 @@ impl Improver {
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Option<Solution>> {
-        let (graph, record) = (round.graph, self.best_start());
-        let (is_small, sufficient) =
-            (graph.vertex_count() <= SMALL, round.sufficient.max(round.lower_bound));
+        let graph = round.graph;
+        let record = self.best_start();
+        let is_small = graph.vertex_count() <= SMALL;
+        let sufficient = round.sufficient.max(round.lower_bound);
         let mut best =
             Solution { order: Array::from_slice(ctx, &round.best.order)?, cost: round.best.cost };
         // Where the width is reached in many places, no fresh start avoids them all.

@@ -86,7 +86,8 @@ impl Lane {
         proof_share: f64,
         is_proved: &AtomicBool,
     ) -> Result<Findings> {
-        let (mut findings, end) = (Findings::default(), meter.after(work));
+        let mut findings = Findings::default();
+        let end = meter.after(work);
         if let Some(prover) = &mut self.prover {
             findings = prover.run(round, meter, meter.part_way(end, proof_share))?;
         }
@@ -122,7 +123,8 @@ pub(crate) fn search(
     let Options { effort, sufficient_width: sufficient, ref stop, .. } = *options;
     let wants_proof = matches!(effort, Effort::Exact | Effort::Decide);
     let spare = ctx.available().saturating_sub(4 * size_of_val(&best.order[..]));
-    let (threads, mut lanes) = (ctx.threads(), Vec::new());
+    let threads = ctx.threads();
+    let mut lanes = Vec::new();
     let for_proof = if wants_proof { spare / 4 * 3 } else { spare / 4 };
     for number in 0..threads {
         let mut rng = fastrand::Rng::with_seed(options.seed.wrapping_add((number as u64) << 32));
@@ -149,10 +151,10 @@ pub(crate) fn search(
         let active = if work < PARALLEL_WORK { 1 } else { threads };
         let proof_share = (active as f64 * if wants_proof { 0.7 } else { 0.1 }).min(1.0);
         let is_proved = Arc::new(AtomicBool::new(false));
-        let (proved, run) =
-            (em_io::Stop::default().on(is_proved.clone()), |lane: &mut Lane, ctx: &Context| {
-                lane.run(round, &mut Meter::new(ctx, stop), length, proof_share, &is_proved)
-            });
+        let proved = em_io::Stop::default().on(is_proved.clone());
+        let run = |lane: &mut Lane, ctx: &Context| {
+            lane.run(round, &mut Meter::new(ctx, stop), length, proof_share, &is_proved)
+        };
         let all =
             ctx.until(&proved, |ctx| ctx.map_parallel(&mut lanes[..active], |lane| run(lane, ctx)));
         ctx.check_cancelled()?;

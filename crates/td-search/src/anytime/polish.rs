@@ -141,7 +141,8 @@ impl Polisher {
             meter.spend(10 * region.work());
             return Ok(false);
         }
-        let (torso, before) = (region.torso(graph)?, region.cost(tree));
+        let torso = region.torso(graph)?;
+        let before = region.cost(tree);
         let found = if_possible(
             match self.rng.u32(..2 * before.width()) < EXACT_WIDTH && self.rng.u8(..4) > 0 {
                 true => {
@@ -177,7 +178,8 @@ impl Polisher {
             return Err(em_io::Error::out_of_memory(*size * *size, 0));
         }
         region.grow(tree, centre, ((*size as f64 * scale.exp2()) as usize).min(most))?;
-        let (torso, before) = (region.matrix(graph)?, region.cost(tree));
+        let torso = region.matrix(graph)?;
+        let before = region.cost(tree);
         meter.spend(region.work() + 30 * torso.work());
         // Where the width is reached in many places, a little room in each is enough.
         let enough =
@@ -208,7 +210,8 @@ impl Polisher {
             return Ok(());
         }
         // One long run on all of a small graph gets further than many short ones.
-        let (len, width) = (u64::from(graph.vertex_count()), u64::from(solution.cost.width()));
+        let len = u64::from(graph.vertex_count());
+        let width = u64::from(solution.cost.width());
         if len <= MOST_WHOLE && meter.after(4 * len * width * (len / 64 + 10)) < end {
             let share = meter.part_way(end, 0.8);
             let order = anneal(
@@ -221,10 +224,8 @@ impl Polisher {
             )?;
             *solution = Solution::evaluate(ctx, graph, order)?;
         }
-        let (tree, region) = (
-            BagTree::of_prefix(ctx, graph, &solution.order)?,
-            Region::new(ctx, graph.vertex_count())?,
-        );
+        let tree = BagTree::of_prefix(ctx, graph, &solution.order)?;
+        let region = Region::new(ctx, graph.vertex_count())?;
         let mut shop = Workshop { graph, tree, region, widest: Array::new(ctx), size: 0 };
         meter.spend(20_000 + 100 * graph.edge_count());
         let mut outcome = Ok(());
@@ -239,8 +240,8 @@ impl Polisher {
             shop.region.focus = (0..4)
                 .map(pair)
                 .find(|pair| !pair.is_loop() && !graph.has_edge(pair.from, pair.to));
-            let (start, by_heuristic) =
-                (meter.now(), self.spent[1] / shop.heuristic_share() < self.spent[0] / 2);
+            let start = meter.now();
+            let by_heuristic = self.spent[1] / shop.heuristic_share() < self.spent[0] / 2;
             let is_gain = match by_heuristic {
                 true => self.rebuild(&mut shop, centre, meter, end),
                 false => self.attempt(&mut shop, centre, sufficient, meter, end),

@@ -42,7 +42,8 @@ impl Prover {
     /// The best order, rooted at one of its widest bags.
     fn rooted_order(&mut self, round: Round<'_>) -> Result<Array<Vertex>> {
         let tree = EliminationTree::new(&self.ctx, round.graph, &round.best.order)?;
-        let (mut widest, mut count) = (Array::new(&self.ctx), 0);
+        let mut widest = Array::new(&self.ctx);
+        let mut count = 0;
         tree.for_each_bag(|_, bag| {
             if bag.len() as u32 == round.best.cost.largest_bag {
                 count += 1;
@@ -70,14 +71,13 @@ impl Prover {
     }
 
     fn surroundings(&mut self, round: Round<'_>, meter: &mut Meter<'_>) -> Result<Matrix> {
-        let (ctx, graph) = (&self.ctx, round.graph);
+        let ctx = &self.ctx;
+        let graph = round.graph;
         if graph.vertex_count() as usize <= 2 * LOCAL_VERTICES {
             return Matrix::of(ctx, graph);
         }
-        let (tree, mut region) = (
-            BagTree::of_prefix(ctx, graph, &round.best.order)?,
-            Region::new(ctx, graph.vertex_count())?,
-        );
+        let tree = BagTree::of_prefix(ctx, graph, &round.best.order)?;
+        let mut region = Region::new(ctx, graph.vertex_count())?;
         let widest = tree
             .free_bags()
             .filter(|&bag| tree.bag(bag).len() as u32 == round.best.cost.largest_bag);
@@ -171,7 +171,8 @@ impl Prover {
         end: u64,
     ) -> Result<Findings> {
         let mut findings = Findings { solution: None, lower_bound: round.lower_bound };
-        let (width, len) = (round.best.cost.width() - 1, u64::from(round.graph.vertex_count()));
+        let width = round.best.cost.width() - 1;
+        let len = u64::from(round.graph.vertex_count());
         let width = if round.effort == Effort::Decide { round.sufficient.max(1) } else { width };
         let can_ask = len <= MOST_VERTICES.into() && self.failed_width != Some(width);
         let posing = len * len * (len / 64 + 8);
@@ -189,7 +190,8 @@ impl Prover {
             let outcome = if_possible(self.ask(round, width, &mut findings, meter, end))?;
             findings.offer(best);
             if outcome.is_none() {
-                (self.question, self.failed_width) = (None, Some(width));
+                self.question = None;
+                self.failed_width = Some(width);
                 break;
             }
         }

@@ -50,7 +50,8 @@ impl Annealer<'_> {
         let Node { vertex: rising, parent: upper, width, first_child, next_sibling } =
             *self.node(lower);
         let Some(&above) = self.forest.nodes.get(upper as usize) else { return false };
-        let (forest, sinking) = (&self.forest, above.vertex);
+        let forest = &self.forest;
+        let sinking = above.vertex;
         self.work += 6;
         let is_inside_chain = next_sibling == NONE
             && above.first_child == lower
@@ -63,7 +64,8 @@ impl Annealer<'_> {
             separator.add(rising);
         } else {
             self.work += 30 + 2 * self.separator.len() as u64;
-            let (sets, separator) = (&forest.separators, &mut self.separator[..]);
+            let sets = &forest.separators;
+            let separator = &mut self.separator[..];
             let candidates = self.graph.row(sinking).iter().zip(sets.row(upper));
             separator
                 .iter_mut()
@@ -90,7 +92,8 @@ impl Annealer<'_> {
             self.width = self.width.max(new);
             self.regroup(lower, upper, sinking);
         }
-        (self.node(upper).vertex, self.node(lower).vertex) = (rising, sinking);
+        self.node(upper).vertex = rising;
+        self.node(lower).vertex = sinking;
         true
     }
 
@@ -112,8 +115,8 @@ impl Annealer<'_> {
     #[inline(always)]
     fn slide(&mut self) {
         let mut at = self.rng.u32(..self.graph.len());
-        let (is_rising, allowance) =
-            (self.rng.bool(), self.allowances[usize::from(self.rng.u8(..))]);
+        let is_rising = self.rng.bool();
+        let allowance = self.allowances[usize::from(self.rng.u8(..))];
         let mut lowest = 0.0_f32;
         self.climbed = 0.0;
         while self.rotate(at, lowest + allowance + self.barrier) {
@@ -142,7 +145,8 @@ impl Annealer<'_> {
 
     /// The energy grows by `slope` at `target`, and that falls by a factor e for each `reach` below.
     fn set_energies(&mut self, target: u32, slope: f64, reach: f64) {
-        let (mut total, mut step) = (0.0, slope * (-f64::from(target) / reach).exp());
+        let mut total = 0.0;
+        let mut step = slope * (-f64::from(target) / reach).exp();
         let factor = reach.recip().exp();
         for energy in self.energies.iter_mut() {
             step = (step * factor).min(100.0);
@@ -162,13 +166,16 @@ pub(crate) fn anneal(
     meter: &mut Meter<'_>,
     end: u64,
 ) -> Result<Array<Vertex>> {
-    let (ctx, forest) = (graph.context(), Forest::new(graph, order)?);
+    let ctx = graph.context();
+    let forest = Forest::new(graph, order)?;
     let mut counts = Array::filled(ctx, order.len() + 1, 0)?;
     forest.nodes.iter().for_each(|node| counts[node.width as usize] += 1);
-    let (mut best, mut best_cost) = (Array::from_slice(ctx, order)?, forest.cost());
+    let mut best = Array::from_slice(ctx, order)?;
+    let mut best_cost = forest.cost();
     // Graphs differ in what suits them, so each run draws its own.
     let reach = 1.0 + (0.01 + 0.04 * rng.f64()) * f64::from(best_cost.width());
-    let (hot, barrier) = (HOT * (0.7 + rng.f64()), if rng.bool() { 2.0 } else { 0.0 });
+    let hot = HOT * (0.7 + rng.f64());
+    let barrier = if rng.bool() { 2.0 } else { 0.0 };
     let mut annealer = Annealer {
         graph,
         forest,

@@ -37,7 +37,8 @@ impl Forest {
         let mut forest = Self { nodes, separators: Matrix::new(ctx, graph.len())? };
         let mut turn = Array::filled(ctx, order.len(), 0)?;
         (0..).zip(order).for_each(|(at, &vertex)| turn[vertex as usize] = at);
-        let (mut gone, mut separator) = (graph.nobody(), graph.nobody());
+        let mut gone = graph.nobody();
+        let mut separator = graph.nobody();
         for (at, &vertex) in (0..).zip(order) {
             gone.add(vertex);
             separator.copy_from_slice(graph.row(vertex));
@@ -60,7 +61,8 @@ impl Forest {
     pub(super) fn adopt(&mut self, parent: u32, child: u32) {
         let sibling = std::mem::replace(&mut self.nodes[parent as usize].first_child, child);
         let node = &mut self.nodes[child as usize];
-        (node.parent, node.next_sibling) = (parent, sibling);
+        node.parent = parent;
+        node.next_sibling = sibling;
     }
 
     #[inline(always)]

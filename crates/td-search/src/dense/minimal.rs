@@ -13,7 +13,8 @@ pub(crate) fn minimal_order(
     order: &[Vertex],
     meter: &mut Meter<'_>,
 ) -> Result<Array<Vertex>> {
-    let (ctx, mut filled) = (graph.context(), graph.copy()?);
+    let ctx = graph.context();
+    let mut filled = graph.copy()?;
     for &vertex in order {
         let mut rest = filled.everybody();
         rest.subtract(filled.row(vertex));
@@ -27,8 +28,8 @@ pub(crate) fn minimal_order(
         }
     }
     // Maximum cardinality search, with ties to the given order's last.
-    let (mut left, mut counts) =
-        (Array::from_slice(ctx, order)?, Array::filled(ctx, order.len(), 0_u32)?);
+    let mut left = Array::from_slice(ctx, order)?;
+    let mut counts = Array::filled(ctx, order.len(), 0_u32)?;
     for end in (0..left.len()).rev() {
         let at = (0..=end).max_by_key(|&at| counts[left[at] as usize]).unwrap_or(end);
         left[at..=end].rotate_left(1);

@@ -175,14 +175,16 @@ impl Matrix {
 
     /// Takes the component of the lowest vertex out of `rest`, which it is a component of.
     pub(crate) fn take_component(&self, rest: &mut [u64]) -> Option<Component> {
-        let (mut inside, mut border) = (self.nobody(), self.nobody());
+        let mut inside = self.nobody();
+        let mut border = self.nobody();
         border.add(rest.members().next()?);
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
             for at in 0..self.words {
                 while let fresh @ 1.. = border[at] & rest[at] {
-                    (rest[at], inside[at], has_grown) =
-                        (rest[at] ^ fresh, inside[at] | fresh, true);
+                    rest[at] = rest[at] ^ fresh;
+                    inside[at] = inside[at] | fresh;
+                    has_grown = true;
                     bits(fresh).for_each(|bit| border.unite(self.row((64 * at + bit) as Vertex)));
                 }
             }

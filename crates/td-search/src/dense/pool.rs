@@ -55,7 +55,8 @@ impl Block {
 
 impl Pool {
     pub(crate) fn new(ctx: &Context) -> Self {
-        let (known, members) = (Array::new(ctx), Array::new(ctx));
+        let known = Array::new(ctx);
+        let members = Array::new(ctx);
         Self { known, members, blocks: Array::new(ctx), choices: Array::new(ctx) }
     }
 
@@ -70,7 +71,8 @@ impl Pool {
         order: &[Vertex],
         meter: &mut Meter<'_>,
     ) -> Result<()> {
-        let (forest, whole) = (Forest::new(graph, order)?, block_of(&graph.everybody()));
+        let forest = Forest::new(graph, order)?;
+        let whole = block_of(&graph.everybody());
         let before = self.known.len();
         for bag in forest.maximal_nodes().map(|node| forest.bag(node)) {
             let hash = block_of(&bag).hash;
@@ -91,11 +93,12 @@ impl Pool {
         let split = |Component { inside, border }| (block_of(&inside), border);
         let mut parts = Vec::from_iter(graph.components(bag).map(split));
         parts.sort_unstable_by(|a, b| a.1.cmp(&b.1));
-        let (nobody, mut borders) =
-            (graph.nobody(), Vec::from_iter(parts.iter().map(|part| &part.1)));
+        let nobody = graph.nobody();
+        let mut borders = Vec::from_iter(parts.iter().map(|part| &part.1));
         borders.dedup();
         for border in borders.into_iter().chain([&nobody]).filter(|&border| border != bag) {
-            let (first, mut block) = (self.blocks.len(), whole.without(block_of(border)));
+            let first = self.blocks.len();
+            let mut block = whole.without(block_of(border));
             for (part, other) in &parts {
                 if other.is_within(border) {
                     block = block.without(*part);
@@ -143,7 +146,8 @@ impl Pool {
                 None => table.push(found)?,
             }
         }
-        let (mut order, mut placed) = (Array::new(ctx), graph.nobody());
+        let mut order = Array::new(ctx);
+        let mut placed = graph.nobody();
         let mut open = Array::collect(ctx, table.last().copied())?;
         while let Some(best) = open.pop() {
             let Choice { bag, below, .. } = &self.choices[best.choice];

@@ -15,7 +15,9 @@ pub(crate) fn local_minor(ctx: &Context, graph: &Graph, vertices: &[Vertex]) -> 
     let mut minor = Matrix::new(ctx, vertices.len() as u32)?;
     let mut branch = Array::filled(ctx, graph.vertices().len(), NO_VERTEX)?;
     (0..).zip(vertices).for_each(|(number, &vertex)| branch[vertex as usize] = number);
-    let (mut queue, mut next, mut arcs) = (Array::from_slice(ctx, vertices)?, 0, 0);
+    let mut queue = Array::from_slice(ctx, vertices)?;
+    let mut next = 0;
+    let mut arcs = 0;
     while let Some(&vertex) =
         queue.get(next).filter(|_| next < vertices.len() || arcs < ARCS_FOR_EACH * vertices.len())
     {
@@ -30,7 +32,8 @@ pub(crate) fn local_minor(ctx: &Context, graph: &Graph, vertices: &[Vertex]) -> 
                 _ => {}
             }
         }
-        (next, arcs) = (next + 1, arcs + graph.neighbours(vertex).len());
+        next = next + 1;
+        arcs = arcs + graph.neighbours(vertex).len();
     }
     Ok(minor)
 }
@@ -91,7 +94,8 @@ impl Minor {
             let at = (0..self.left.len())
                 .min_by_key(|&at| self.degrees[self.left[at] as usize])
                 .unwrap_or(0);
-            let (vertex, last) = (self.left[at], self.left.len() - 1);
+            let vertex = self.left[at];
+            let last = self.left.len() - 1;
             if self.degrees[vertex as usize] > self.width {
                 return false;
             }

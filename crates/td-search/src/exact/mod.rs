@@ -49,7 +49,8 @@ impl Question {
     pub(crate) fn new(mut graph: Matrix, width: u32) -> Result<Self> {
         graph.connect();
         let ctx = graph.context();
-        let (names, prefix) = (Array::collect(ctx, 0..graph.len())?, Array::new(ctx));
+        let names = Array::collect(ctx, 0..graph.len())?;
+        let prefix = Array::new(ctx);
         Ok(Self { core: graph, names, prefix, width, programme: None })
     }
 
@@ -93,8 +94,10 @@ impl Question {
         let mut failures = 0;
         while failures < patience && self.core.len() > self.width + 1 && meter.now() < u64::MAX {
             let is_improved = safe::improve(&mut self.core, self.width, meter);
-            let (graph, best_width) = (&self.core.to_graph()?, &u32::MAX.into());
-            let (free, seed) = (graph.vertex_count(), Some(rng.u64(..)));
+            let graph = &self.core.to_graph()?;
+            let best_width = &u32::MAX.into();
+            let free = graph.vertex_count();
+            let seed = Some(rng.u64(..));
             let task = Task { graph, free, wanted: free, seed, best_width };
             let order =
                 HEURISTICS[rng.usize(3..7)].order(self.core.context(), task)?.expect("no bound");
@@ -110,7 +113,8 @@ impl Question {
         let mut by_degree = Array::collect(self.core.context(), 0..self.core.len())?;
         by_degree.sort_by_key(|&vertex| Reverse(self.core.row(vertex).size()));
         self.keep(&by_degree)?;
-        let (graph, width) = (&self.core, self.width);
+        let graph = &self.core;
+        let width = self.width;
         Ok(match graph.words() {
             1 => Box::new(Programme::<1>::new(graph, width)?),
             2 => Box::new(Programme::<2>::new(graph, width)?),
@@ -153,7 +157,8 @@ pub(crate) fn narrow_briefly(
     work: u64,
 ) -> Result<(Option<Array<Vertex>>, u32)> {
     let never = em_io::Stop::default();
-    let (mut meter, mut best) = (Meter::new(graph.context(), &never), None);
+    let mut meter = Meter::new(graph.context(), &never);
+    let mut best = None;
     for width in (sufficient.max(1)..width).rev() {
         match Question::new(graph.copy()?, width)?.resume(&mut meter, work)? {
             Outcome::Yes(order) => best = Some(order),
@@ -175,8 +180,11 @@ mod tests {
     #[test]
     fn each_part_agrees_with_the_subset_programme() {
         check_cases(400, |input: TestGraph<15>, mut rng: Rng| -> Result<()> {
-            let (ctx, never, truth) = (roomy(), Stop::default(), treewidth(&input.adjacency()));
-            let (graph, meter) = (Matrix::of(&ctx, &input.graph())?, &mut Meter::new(&ctx, &never));
+            let ctx = roomy();
+            let never = Stop::default();
+            let truth = treewidth(&input.adjacency());
+            let graph = Matrix::of(&ctx, &input.graph())?;
+            let meter = &mut Meter::new(&ctx, &never);
             for (width, patience) in (1..truth + 2).flat_map(|width| [(width, 0), (width, 2)]) {
                 let mut question = Question::new(graph.copy()?, width)?;
                 question.simplify(patience, &mut rng, meter)?;

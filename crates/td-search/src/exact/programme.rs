@@ -82,7 +82,8 @@ impl<const W: usize> Programme<W> {
     /// The component of `start` in `rest`.
     #[inline(always)]
     fn component(&self, start: Vertex, rest: Set<W>) -> Block<W> {
-        let (mut inside, mut reached) = (Set::EMPTY, Set::EMPTY.with(start));
+        let mut inside = Set::EMPTY;
+        let mut reached = Set::EMPTY.with(start);
         loop {
             let fresh = (reached & rest) - inside;
             if fresh.is_empty() {
@@ -168,7 +169,8 @@ impl<const W: usize> Programme<W> {
     /// Solves the side of a bag that faces away from its outbound part, or has it wait for one of
     /// its other parts. `parts` are the bag's.
     fn try_bag(&mut self, number: u32) -> Result<()> {
-        let (bag, mut outlet) = (self.candidates.sets[number as usize], Set::EMPTY);
+        let bag = self.candidates.sets[number as usize];
+        let mut outlet = Set::EMPTY;
         for (at, part) in self.parts.iter().enumerate() {
             // The borders of the outbound parts are nested.
             let is_outbound = !part.border.is_within(outlet)
@@ -224,10 +226,11 @@ impl<const W: usize> Programme<W> {
 
     fn order(&mut self, root: u32) -> Result<Array<Vertex>> {
         let ctx = &self.needs.context().clone();
-        let (mut order, mut open) = (Array::new(ctx), Array::filled(ctx, 1, root as usize)?);
+        let mut order = Array::new(ctx);
+        let mut open = Array::filled(ctx, 1, root as usize)?;
         while let Some(need) = open.pop() {
-            let (inside, bag) =
-                (self.needed.sets[need], self.candidates.sets[self.needs[need].bag as usize]);
+            let inside = self.needed.sets[need];
+            let bag = self.candidates.sets[self.needs[need].bag as usize];
             order.extend((inside & bag).members())?;
             self.split(inside - bag)?;
             for at in 0..self.parts.len() {

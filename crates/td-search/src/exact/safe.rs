@@ -38,8 +38,8 @@ fn contracts_to_clique(
     let ends = Vec::from_iter(border.members());
     let lacking = |&end: &Vertex| ends.len() as u32 - 1 - graph.row(end).common(border);
     let lacks = Vec::from_iter(ends.iter().map(lacking));
-    let (missing, worst) =
-        (lacks.iter().sum::<u32>() / 2, lacks.iter().copied().max().unwrap_or(0));
+    let missing = lacks.iter().sum::<u32>() / 2;
+    let worst = lacks.iter().copied().max().unwrap_or(0);
     meter.spend((ends.len() * (graph.words() + 4)) as u64);
     // An almost-clique: all goes to the one vertex.
     if missing == worst {
@@ -87,7 +87,8 @@ impl<'a> Branches<'a> {
         if self.near[taker].common(&self.members[other]) > 0 {
             return true;
         }
-        let (mut unseen, mut queue) = (self.free.clone(), Vec::<(Vertex, usize)>::new());
+        let mut unseen = self.free.clone();
+        let mut queue = Vec::<(Vertex, usize)>::new();
         let mut around = &self.near[taker][..];
         for next in 0.. {
             let fresh = Vec::from_iter(around.iter().zip(&unseen).map(|(a, b)| a & b));
@@ -119,10 +120,11 @@ pub(crate) fn safe_prefix(
     rng: &mut fastrand::Rng,
     meter: &mut Meter<'_>,
 ) -> Result<Array<Vertex>> {
-    let (ctx, forest) = (&graph.context().clone(), Forest::new(graph, order)?);
+    let ctx = &graph.context().clone();
+    let forest = Forest::new(graph, order)?;
     // For each node, what is left of its subtree.
-    let (mut below, mut is_wide) =
-        (Matrix::new(ctx, graph.len())?, Array::filled(ctx, order.len(), false)?);
+    let mut below = Matrix::new(ctx, graph.len())?;
+    let mut is_wide = Array::filled(ctx, order.len(), false)?;
     let mut gone = graph.nobody();
     for (at, node) in (0..).zip(&forest.nodes) {
         let mut free = graph.nobody();

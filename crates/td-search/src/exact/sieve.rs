@@ -108,7 +108,8 @@ impl<const W: usize> Sieve<W> {
     /// Appends the union of the borders for each block that contains `query`, if that fits a bag.
     /// Returns the number of nodes and blocks looked at.
     pub(super) fn unions(&mut self, query: Block<W>, found: &mut Array<Set<W>>) -> Result<u64> {
-        let (mut looked_at, own_room) = (0, self.largest_bag - query.border.len());
+        let mut looked_at = 0;
+        let own_room = self.largest_bag - query.border.len();
         for size in 0..self.largest_bag {
             let room = self.largest_bag - size;
             self.open.push(size)?;

@@ -46,7 +46,8 @@ impl Side {
             is_terminal: false,
         };
         let mut views = Array::filled(ctx, graph.vertices().len(), unseen)?;
-        let (mut queue, mut next) = (Array::filled(ctx, 1, start)?, 0);
+        let mut queue = Array::filled(ctx, 1, start)?;
+        let mut next = 0;
         views[start as usize].distance = 0;
         while let Some(&vertex) = queue.get(next) {
             for &neighbour in graph.neighbours(vertex) {
@@ -75,7 +76,9 @@ impl Side {
 
     fn pierce(&mut self, vertex: Vertex) -> Result<()> {
         let view = &mut self.views[vertex as usize];
-        (view.is_terminal, view.near, view.far) = (true, vertex, vertex);
+        view.is_terminal = true;
+        view.near = vertex;
+        view.far = vertex;
         self.terminals += 1;
         self.sources.push(vertex)?;
         self.queue.push(vertex)
@@ -97,7 +100,8 @@ impl Side {
     fn restart(&mut self, graph: &Graph) -> Result<()> {
         for view in self.touched.iter().map(|&vertex| vertex as usize) {
             if !self.views[view].is_terminal {
-                (self.views[view].near, self.views[view].far) = (NO_VERTEX, NO_VERTEX);
+                self.views[view].near = NO_VERTEX;
+                self.views[view].far = NO_VERTEX;
             }
         }
         self.touched.clear();
@@ -114,8 +118,8 @@ impl Side {
     fn enter(&mut self, vertex: Vertex, from: Vertex) -> Result<()> {
         let view = &mut self.views[vertex as usize];
         view.near = from;
-        let (onward, is_new) =
-            (if view.link == NO_VERTEX { vertex } else { view.link }, view.far == NO_VERTEX);
+        let onward = if view.link == NO_VERTEX { vertex } else { view.link };
+        let is_new = view.far == NO_VERTEX;
         if is_new {
             self.touched.push(vertex)?;
         }
@@ -180,10 +184,13 @@ pub(super) fn best_cut(
     if ends[0] == ends[1] || graph.has_edge(ends[0], ends[1]) {
         return Ok(None);
     }
-    let (mut first, mut second) =
-        (Side::new(ctx, graph, ends[0])?, Side::new(ctx, graph, ends[1])?);
-    let (mut side, mut other, len) = (&mut first, &mut second, graph.vertices().len());
-    let (mut flow, mut best) = (0, None);
+    let mut first = Side::new(ctx, graph, ends[0])?;
+    let mut second = Side::new(ctx, graph, ends[1])?;
+    let mut side = &mut first;
+    let mut other = &mut second;
+    let len = graph.vertices().len();
+    let mut flow = 0;
+    let mut best = None;
     loop {
         let before = flow;
         while side.search(graph, other)? {
@@ -205,14 +212,13 @@ pub(super) fn best_cut(
         let smaller = side.size().min(len - side.size() - side.touched.len());
         let expansion = side.touched.len() as f64 / smaller as f64;
         if smaller >= least && expansion < bound {
-            (bound, best) = (
-                expansion,
-                Some(Cut { vertices: Array::from_slice(ctx, &side.touched)?, expansion }),
-            );
+            bound = expansion;
+            best = Some(Cut { vertices: Array::from_slice(ctx, &side.touched)?, expansion });
         }
         // Best is a vertex that adds no flow, and then one far from the other side.
         let merit = |&&vertex: &&Vertex| {
-            let (own, opposite) = (side.views[vertex as usize], other.views[vertex as usize]);
+            let own = side.views[vertex as usize];
+            let opposite = other.views[vertex as usize];
             let is_apart = opposite.near == NO_VERTEX;
             (is_apart, i64::from(opposite.distance) - i64::from(own.distance))
         };

@@ -41,11 +41,13 @@ impl Dissector<'_> {
         self.separators.extend(cut.iter().map(|&vertex| names[vertex as usize]))?;
         let mut end = range.start;
         for root in part.vertices() {
-            let (start, mut around) = (end, &[root][..]);
+            let start = end;
+            let mut around = &[root][..];
             for next in start.. {
                 for &vertex in around {
                     if !std::mem::replace(&mut seen[vertex as usize], true) {
-                        (self.vertices[end], end) = (vertex, end + 1);
+                        self.vertices[end] = vertex;
+                        end = end + 1;
                     }
                 }
                 if next == end {
@@ -70,9 +72,11 @@ impl Dissector<'_> {
         let whole = self.part(0..self.vertices.len())?;
         self.open_components(0..self.vertices.len(), &whole, &[])?;
         drop(whole);
-        let (tries, balance) = (self.rng.u32(1..=2), 0.1 + 0.25 * self.rng.f64());
+        let tries = self.rng.u32(1..=2);
+        let balance = 0.1 + 0.25 * self.rng.f64();
         while let Some(range) = self.open.pop() {
-            let (part, mut best) = (self.part(range.clone())?, None::<Cut>);
+            let part = self.part(range.clone())?;
+            let mut best = None::<Cut>;
             let least = (balance * range.len() as f64) as usize + 1;
             let widest = self.task.best_width.load(std::sync::atomic::Ordering::Relaxed);
             for _ in 0..tries {
@@ -100,7 +104,8 @@ fn rearranged(
     rng: &mut fastrand::Rng,
 ) -> Result<Array<Vertex>> {
     const WORK_PER_EDGE: u64 = 1_000;
-    let (first, mut torso) = (leaves.len() as u32, Matrix::new(ctx, order.len() as u32)?);
+    let first = leaves.len() as u32;
+    let mut torso = Matrix::new(ctx, order.len() as u32)?;
     graph
         .edges()
         .filter(|edge| edge.from >= first)
@@ -129,7 +134,8 @@ fn rearranged(
 impl Heuristic for Dissection {
     fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
         const LEAST_LEAF: usize = 12;
-        let (graph, mut rng) = (task.graph, fastrand::Rng::with_seed(task.seed.unwrap_or(0)));
+        let graph = task.graph;
+        let mut rng = fastrand::Rng::with_seed(task.seed.unwrap_or(0));
         let mut dissector = Dissector {
             ctx,
             task,

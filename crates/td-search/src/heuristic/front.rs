@@ -52,7 +52,8 @@ impl Heuristic for Front {
     }
 
     fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
-        let (graph, len) = (task.graph, task.graph.vertex_count());
+        let graph = task.graph;
+        let len = task.graph.vertex_count();
         let mut search = Search {
             task,
             state: Array::filled(ctx, len as usize, State::Ahead)?,

@@ -51,11 +51,13 @@ struct Quotient {
 
 impl Quotient {
     fn new(ctx: &Context, task: Task<'_>, is_hub: impl Fn(Vertex) -> bool) -> Result<Self> {
-        let (graph, len) = (task.graph, task.graph.vertex_count());
+        let graph = task.graph;
+        let len = task.graph.vertex_count();
         let mut nodes = Array::with_capacity(ctx, len as usize)?;
         let mut lists = Array::with_capacity(ctx, 2 * graph.edge_count() as usize)?;
         for vertex in graph.vertices() {
-            let (start, weight) = (lists.len(), u32::from(!is_hub(vertex)));
+            let start = lists.len();
+            let weight = u32::from(!is_hub(vertex));
             if weight > 0 {
                 lists.extend(graph.neighbours(vertex).iter().copied().filter(|&v| !is_hub(v)))?;
             }
@@ -123,7 +125,8 @@ impl Quotient {
         if self.members.len() > self.collect_at {
             self.drop_absorbed_cliques();
         }
-        let (start, mut size) = (self.members.len(), 0);
+        let start = self.members.len();
+        let mut size = 0;
         let mut admit = |this: &mut Self, vertex: Vertex| {
             let node = &mut this.nodes[vertex as usize];
             if node.weight == 0 || std::mem::replace(&mut node.mark, pivot) == pivot {
@@ -140,7 +143,8 @@ impl Quotient {
                 self.range(entry).try_for_each(|member| admit(self, self.members[member]))?;
             }
         }
-        let (len, node) = ((self.members.len() - start) as u32, &mut self.nodes[pivot as usize]);
+        let len = (self.members.len() - start) as u32;
+        let node = &mut self.nodes[pivot as usize];
         *node = Node { start, len, size, ..*node };
         self.stored.push(pivot)
     }
@@ -153,7 +157,8 @@ impl Quotient {
                 let node = &mut self.nodes[clique as usize];
                 if node.size > 0 && clique != pivot {
                     let before = if node.mark == pivot { node.outside } else { node.size };
-                    (node.mark, node.outside) = (pivot, before - weight);
+                    node.mark = pivot;
+                    node.outside = before - weight;
                 }
             }
         }
@@ -162,11 +167,16 @@ impl Quotient {
     /// Drops what the pivot's clique covers from a member's list and adds that clique. Returns a
     /// bound on the member's degree outside the clique, and a hash of the list.
     fn prune(&mut self, member: Vertex, pivot: Vertex) -> (u32, u32) {
-        let (range, old_cliques) = (self.range(member), self.nodes[member as usize].cliques);
+        let range = self.range(member);
+        let old_cliques = self.nodes[member as usize].cliques;
         let list = &mut self.lists[range];
-        let (mut kept, mut cliques, mut degree, mut hash) = (0, 0, 0_u32, 0_u32);
+        let mut kept = 0;
+        let mut cliques = 0;
+        let mut degree = 0_u32;
+        let mut hash = 0_u32;
         for index in 0..list.len() {
-            let (entry, is_clique) = (list[index], index < old_cliques as usize);
+            let entry = list[index];
+            let is_clique = index < old_cliques as usize;
             let node = &mut self.nodes[entry as usize];
             let adds = match is_clique {
                 true if node.size > 0 => node.outside,
@@ -177,7 +187,8 @@ impl Quotient {
                 list[kept] = entry;
                 kept += 1;
                 cliques += usize::from(is_clique);
-                (degree, hash) = (degree.saturating_add(adds), hash.wrapping_add(entry));
+                degree = degree.saturating_add(adds);
+                hash = hash.wrapping_add(entry);
             } else if is_clique {
                 node.size = 0;
             }
@@ -186,13 +197,15 @@ impl Quotient {
         list[kept] = list[cliques];
         list[cliques] = pivot;
         let node = &mut self.nodes[member as usize];
-        (node.len, node.cliques) = (kept as u32 + 1, cliques as u32 + 1);
+        node.len = kept as u32 + 1;
+        node.cliques = cliques as u32 + 1;
         (degree, hash)
     }
 
     fn have_same_lists(&mut self, first: Vertex, second: Vertex) -> bool {
         let [a, b] = [first, second].map(|vertex| {
-            let (range, cliques) = (self.range(vertex), self.nodes[vertex as usize].cliques);
+            let range = self.range(vertex);
+            let cliques = self.nodes[vertex as usize].cliques;
             let (cliques, plain) = self.lists[range.clone()].split_at_mut(cliques as usize);
             cliques.sort_unstable();
             plain.sort_unstable();
@@ -205,7 +218,8 @@ impl Quotient {
         self.hashed.sort_unstable();
         let mut keeper = 0;
         for index in 1..self.hashed.len() {
-            let ((kept_hash, kept), (hash, twin)) = (self.hashed[keeper], self.hashed[index]);
+            let (kept_hash, kept) = self.hashed[keeper];
+            let (hash, twin) = self.hashed[index];
             if hash != kept_hash || !self.have_same_lists(kept, twin) {
                 keeper = index;
                 continue;

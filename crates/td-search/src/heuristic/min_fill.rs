@@ -103,9 +103,11 @@ fn count_triangles(ctx: &Context, graph: &Graph, work: u64) -> Result<Option<Arr
     let rank = |vertex: Vertex| (graph.degree(vertex).max(16), vertex);
     let mut starts = Array::with_capacity(ctx, len + 1)?;
     let mut higher = Array::filled(ctx, graph.edge_count() as usize + 1, 0)?;
-    let (mut end, mut cost) = (0, 0);
+    let mut end = 0;
+    let mut cost = 0;
     for vertex in graph.vertices() {
-        let (start, own) = (end, rank(vertex));
+        let start = end;
+        let own = rank(vertex);
         starts.push(start)?;
         for &neighbour in graph.neighbours(vertex) {
             higher[end] = neighbour;
@@ -118,7 +120,8 @@ fn count_triangles(ctx: &Context, graph: &Graph, work: u64) -> Result<Option<Arr
         return Ok(None);
     }
     let higher = |vertex: Vertex| &higher[starts[vertex as usize]..starts[vertex as usize + 1]];
-    let (mut triangles, mut marks) = (Array::filled(ctx, len, 0)?, Array::filled(ctx, len, FAR)?);
+    let mut triangles = Array::filled(ctx, len, 0)?;
+    let mut marks = Array::filled(ctx, len, FAR)?;
     for first in graph.vertices() {
         higher(first).iter().for_each(|&third| marks[third as usize] = first);
         for &second in higher(first) {
@@ -146,7 +149,8 @@ impl Search {
         if vertex >= self.free {
             return Ok(());
         }
-        let (fill, degree) = (self.fill(vertex), u64::from(self.graph.degree(vertex)));
+        let fill = self.fill(vertex);
+        let degree = u64::from(self.graph.degree(vertex));
         let score = match self.score {
             Score::Fill => 4 * fill + (degree / 3).min(3),
             Score::RelativeFill => 16 * fill / degree.max(1),
@@ -183,7 +187,8 @@ impl Search {
         self.connect_hubs::<W>()?;
 
         // From here on, a neighbour's mask holds the neighbours that it lacks.
-        let (mut everyone, mut lacking) = ([0; W], [0; W]);
+        let mut everyone = [0; W];
+        let mut lacking = [0; W];
         (0..degree).for_each(|index| toggle(&mut everyone, index));
         let (missing, outer) = self.masks.as_chunks_mut::<W>().0.split_at_mut(degree);
         for (index, mask) in missing.iter_mut().enumerate() {
@@ -194,7 +199,8 @@ impl Search {
         for (index, lacks) in missing.iter().enumerate() {
             let mut adjacent = std::array::from_fn(|word| everyone[word] ^ lacks[word]);
             toggle(&mut adjacent, index);
-            let (adjacent, mut ends) = (Mask(adjacent), 0);
+            let adjacent = Mask(adjacent);
+            let mut ends = 0;
             adjacent
                 .and(Mask(lacking))
                 .for_each(|end| ends += adjacent.and(Mask(missing[end])).len());
@@ -203,8 +209,8 @@ impl Search {
         }
         self.scratch.clear();
         for (mask, &vertex) in outer.iter_mut().zip(&self.nearby[degree..nearby]) {
-            let (adjacent, mut ends) =
-                (Mask(std::mem::replace(mask, [0; W])).and(Mask(lacking)), 0);
+            let adjacent = Mask(std::mem::replace(mask, [0; W])).and(Mask(lacking));
+            let mut ends = 0;
             if adjacent.len() < 2 {
                 continue;
             }
@@ -234,7 +240,8 @@ impl Search {
     /// Fills `hubs`, `nearby`, `slot` and `masks`, and returns the number of nearby vertices. The
     /// masks of the outer ones lack the hubs.
     fn scan_neighbours<const W: usize>(&mut self) -> Result<usize> {
-        let (degree, mut entries) = (self.around.len(), 0);
+        let degree = self.around.len();
+        let mut entries = 0;
         self.hubs.clear();
         for (index, &neighbour) in self.around.iter().enumerate() {
             self.slot[neighbour as usize] = index as u32;
@@ -250,15 +257,18 @@ impl Search {
         self.masks.resize((room * W).max(self.masks.len()), 0)?;
         self.nearby[..degree].copy_from_slice(&self.around);
 
-        let (masks, mut count) = (self.masks.as_chunks_mut::<W>().0, degree as u32);
-        let (slots, nearby) = (&mut self.slot[..], &mut self.nearby[..]);
+        let masks = self.masks.as_chunks_mut::<W>().0;
+        let mut count = degree as u32;
+        let slots = &mut self.slot[..];
+        let nearby = &mut self.nearby[..];
         for (index, &neighbour) in self.around.iter().enumerate() {
             if self.graph.is_hub_among(neighbour, 4 * degree) {
                 continue;
             }
             for &vertex in self.graph.listed(neighbour) {
                 let slot = slots[vertex as usize].min(count);
-                (slots[vertex as usize], nearby[count as usize]) = (slot, vertex);
+                slots[vertex as usize] = slot;
+                nearby[count as usize] = vertex;
                 count += u32::from(slot == count);
                 toggle(&mut masks[slot as usize], index);
             }

@@ -61,9 +61,11 @@ impl Task<'_> {
         };
         let mut seen = Array::filled(ctx, len as usize, false)?;
         let mut queue = Array::filled(ctx, len as usize + 1, 0)?;
-        let (mut next, mut end) = (0, 0);
+        let mut next = 0;
+        let mut end = 0;
         for source in sources {
-            (seen[source as usize], queue[end]) = (true, source);
+            seen[source as usize] = true;
+            queue[end] = source;
             end += 1;
         }
         while next < end {
@@ -104,7 +106,8 @@ mod tests {
     #[test]
     fn each_heuristic_orders_exactly_the_free_vertices() {
         check(|input: TestGraph<400>, mut rng: Rng| -> Result<()> {
-            let (graph, best_width) = (&input.graph(), &u32::MAX.into());
+            let graph = &input.graph();
+            let best_width = &u32::MAX.into();
             let free = input.vertex_count - rng.u32(..=input.vertex_count / 4);
             let task = Task {
                 graph,
@@ -125,7 +128,8 @@ mod tests {
     #[test]
     fn min_fill_always_takes_a_vertex_of_least_fill() {
         check(|input: TestGraph<200>, _: ()| -> Result<()> {
-            let (graph, best_width) = (&input.graph(), &u32::MAX.into());
+            let graph = &input.graph();
+            let best_width = &u32::MAX.into();
             let task =
                 Task { graph, free: input.vertex_count, wanted: u32::MAX, seed: None, best_width };
             let min_fill = MinFill { score: Score::Fill, ties: Ties::Oldest };

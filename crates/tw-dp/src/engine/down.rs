@@ -66,14 +66,18 @@ pub(crate) fn recover(
     (row, value): (RowId, i64),
 ) -> Result<Solution> {
     let _phase = ctx.phase("solution");
-    let (mut log, mut edges) = (log.into_reverse_reader()?, StreamWriter::new(ctx)?);
-    let (mut waiting, mut words) = (VarStack::new(ctx)?, Array::new(ctx));
+    let mut log = log.into_reverse_reader()?;
+    let mut edges = StreamWriter::new(ctx)?;
+    let mut waiting = VarStack::new(ctx)?;
+    let mut words = Array::new(ctx);
     let mut labels =
         Scatter::new(ctx, ctx.share(3), vertex_count, 0, |slot, label: u32| *slot = label)?;
     let mut frame = Frame { row, vertices: Array::new(ctx), labels: Array::new(ctx) };
     while let Some(record) = log.pull()? {
-        let ([kind, size, position, high], trace) = (record[0].to_le_bytes(), &record[HEAD..]);
-        let (size, position) = (usize::from(size), usize::from(position));
+        let [kind, size, position, high] = record[0].to_le_bytes();
+        let trace = &record[HEAD..];
+        let size = usize::from(size);
+        let position = usize::from(position);
         if kind == Kind::Start as u8 {
             if waiting.pop_into(&mut words)? {
                 frame.restore(&words)?;
@@ -86,8 +90,8 @@ pub(crate) fn recover(
                 list.retain(|_| at.next().is_some_and(|at| new >> at & 1 == 0));
             }
         } else if kind == Kind::Forget as u8 {
-            let (vertex, undone) =
-                (record[1], program.undo_forget(position, trace, frame.row, &frame.labels));
+            let vertex = record[1];
+            let undone = program.undo_forget(position, trace, frame.row, &frame.labels);
             frame.row = undone.row;
             for (list, entry) in [(&mut frame.vertices, vertex), (&mut frame.labels, undone.label)]
             {

@@ -66,7 +66,9 @@ impl Batch {
     }
 
     fn push(&mut self, kind: Kind, size: usize) -> Result<&mut Operation> {
-        let (size, details, last) = (size as u8, self.details.len(), self.operations.len());
+        let size = size as u8;
+        let details = self.details.len();
+        let last = self.operations.len();
         let blank = Operation {
             kind,
             size,
@@ -189,11 +191,14 @@ impl Operations {
     #[inline]
     fn forget(&mut self, batch: &mut Batch, vertex: Vertex, position: usize) -> Result<()> {
         let operation = batch.push(Kind::Forget, self.steps.bag().len() + 1)?;
-        (operation.vertex, operation.position) = (vertex, position as u8);
+        operation.vertex = vertex;
+        operation.position = position as u8;
         let Some(&Arcs { weight, heads, tails, .. }) = self.arcs.get(position) else {
             return Ok(());
         };
-        (operation.weight, operation.heads, operation.tails) = (weight, heads, tails);
+        operation.weight = weight;
+        operation.heads = heads;
+        operation.tails = tails;
         batch.details.extend(
             positions(heads | tails).map(|other| self.edge_weights[self.cell(position, other)]),
         )?;

@@ -56,7 +56,8 @@ impl<C: em_io::Record> Solved<C> {
         }
         self.next += 1;
         if self.next == lane.subtrees.len() {
-            (_, self.next) = (self.lanes.pop_front(), 0);
+            _ = self.lanes.pop_front();
+            self.next = 0;
         }
         Ok(Some(operations.end))
     }
@@ -69,7 +70,8 @@ fn find_subtrees(
     work: &[f64],
     most: f64,
 ) -> Result<Array<Range<usize>>> {
-    let (mut starts, mut found) = (Array::new(ctx), Array::<Range<usize>>::new(ctx));
+    let mut starts = Array::new(ctx);
+    let mut found = Array::<Range<usize>>::new(ctx);
     for (index, operation) in batch.operations.iter().enumerate() {
         match operation.kind {
             Kind::Start => starts.push(index)?,
@@ -95,7 +97,8 @@ fn run_lane<P: Program>(
         Lane { subtrees: Array::new(ctx), tables: Array::new(ctx), log: Array::new(ctx) };
     let mut machine = Machine::new(ctx, program)?;
     for operations in subtrees {
-        let (table, log) = (lane.tables.len(), lane.log.len());
+        let table = lane.tables.len();
+        let log = lane.log.len();
         for operation in &batch.operations[operations.clone()] {
             let head = machine.run(batch, operation)?;
             lane.log.push((head.len() + machine.tables.trace.len()) as u32)?;
@@ -104,7 +107,8 @@ fn run_lane<P: Program>(
         }
         lane.tables.extend_from_slice(&machine.tables.top)?;
         machine.has_top = false;
-        let (table, log) = (table..lane.tables.len(), log..lane.log.len());
+        let table = table..lane.tables.len();
+        let log = log..lane.log.len();
         lane.subtrees.push(Subtree { operations: operations.clone(), table, log })?;
     }
     Ok(lane)
@@ -127,7 +131,8 @@ pub(super) fn solve_subtrees<P: Program>(
     let threads = ctx.threads() as f64;
     let subtrees = find_subtrees(ctx, batch, &work, work[work.len() - 1] / threads / 2.0)?;
     let work_of = |subtree: &Range<usize>| work[subtree.end] - work[subtree.start];
-    let (each, mut done) = (subtrees.iter().map(work_of).sum::<f64>() / threads, 0.0);
+    let each = subtrees.iter().map(work_of).sum::<f64>() / threads;
+    let mut done = 0.0;
     let mut lanes: Vec<&[Range<usize>]> = Vec::new();
     let mut first = 0;
     for (index, subtree) in subtrees.iter().enumerate() {

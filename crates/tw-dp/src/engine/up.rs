@@ -69,7 +69,8 @@ pub(crate) struct Evaluated<C> {
 
 /// Fails unless the tables of the largest bag fit.
 fn check_width<P: Program>(ctx: &Context, instance: &Instance, program: &P) -> Result<()> {
-    let (width, size) = (instance.decomposition.width(), instance.decomposition.largest_bag());
+    let width = instance.decomposition.width();
+    let size = instance.decomposition.largest_bag();
     // Handing out the edges keeps a quarter.
     let needed = program.table_bytes(size as usize) * program.tables_needed() * 4.0 / 3.0;
     if needed > ctx.share(1) as f64 {
@@ -90,11 +91,13 @@ pub(crate) fn evaluate<P: Program>(
     check_width(ctx, instance, program)?;
     let _phase = ctx.phase("tables");
     let mut operations = Operations::new(ctx, instance)?;
-    let (mut log, mut machine) = (VarWriter::new(ctx)?, Machine::new(ctx, program)?);
+    let mut log = VarWriter::new(ctx)?;
+    let mut machine = Machine::new(ctx, program)?;
     let sizes = 0..=instance.decomposition.largest_bag() as usize;
     let table_bytes: Vec<f64> = sizes.map(|size| program.table_bytes(size)).collect();
     let most_operations = (ctx.share(8) / 128).clamp(1, MOST_OPERATIONS);
-    let (mut batch, mut has_more) = (Batch::new(ctx), true);
+    let mut batch = Batch::new(ctx);
+    let mut has_more = true;
     while has_more {
         // What the threads make of a batch waits in memory, so its tables must not be too many.
         let mut room = ctx.share(2) as f64;

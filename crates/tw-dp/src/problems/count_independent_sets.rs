@@ -46,7 +46,8 @@ impl Program for Counting {
 
     fn forget(&self, tables: &mut Tables<u32>, forget: Forget<'_>) -> em_io::Result<()> {
         let Tables { top, spare, .. } = tables;
-        let (digits, rows) = (top.len() >> forget.size, 1 << (forget.size - 1));
+        let digits = top.len() >> forget.size;
+        let rows = 1 << (forget.size - 1);
         spare.clear();
         spare.resize(rows * (digits + 1), 0)?;
         for (row, sum) in (0..).zip(spare.chunks_mut(digits + 1)) {

@@ -58,7 +58,8 @@ impl Problem for FeedbackVertexSet {
     /// With as many blocks, a completion that connects one state without a cycle leaves none in any
     /// other that it connects.
     fn connectivity(&self, state: &State) -> Option<Connectivity> {
-        let (kept, blocks) = (self.join_key(state), state.iter().copied().fold(ROOTED, u8::max));
+        let kept = self.join_key(state);
+        let blocks = state.iter().copied().fold(ROOTED, u8::max);
         Some(Connectivity::new(u64::from(blocks) << 32 | kept, kept).with_root(ROOTED))
     }
 }

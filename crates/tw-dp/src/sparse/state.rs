@@ -46,7 +46,8 @@ impl State {
     /// appearance, so that equal partitions are equal states.
     #[inline]
     pub fn rename_blocks(&mut self, first_block: u8) {
-        let (mut names, mut next) = ([0; 2 * NAMES], first_block);
+        let mut names = [0; 2 * NAMES];
+        let mut next = first_block;
         for label in self.iter_mut().filter(|label| **label >= first_block) {
             let name = &mut names[usize::from(*label) % (2 * NAMES)];
             if *name == 0 {
@@ -70,7 +71,8 @@ impl State {
             }
             name
         };
-        let (mut joined, mut cycles) = (*self, 0);
+        let mut joined = *self;
+        let mut cycles = 0;
         for (label, &theirs) in
             joined.iter_mut().zip(other.iter()).filter(|&(_, &l)| l >= first_block)
         {
@@ -78,7 +80,8 @@ impl State {
                 *label = theirs + NAMES as u8;
                 continue;
             }
-            let (a, b) = (find(&parent, *label), find(&parent, theirs + NAMES as u8));
+            let a = find(&parent, *label);
+            let b = find(&parent, theirs + NAMES as u8);
             cycles += u32::from(a == b);
             parent[usize::from(a.max(b)) % (2 * NAMES)] = a.min(b);
         }

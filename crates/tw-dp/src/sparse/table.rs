@@ -177,18 +177,21 @@ impl<P: Problem> Program for Sparse<'_, P> {
 
     fn join(&self, tables: &mut Tables<Row>, _: usize) -> Result<()> {
         let Tables { top, other, spare, index, .. } = tables;
-        let (own_keys, other_keys) = (self.by_key(top)?, self.by_key(other)?);
+        let own_keys = self.by_key(top)?;
+        let other_keys = self.by_key(other)?;
         let mut result = Collector::new(spare, index, top.len().max(other.len()))?;
         for group in own_keys.chunk_by(|a, b| a.0 == b.0) {
             top.context().check_cancelled()?;
-            let (key, mut candidates) = (group[0].0, &other_keys[..]);
+            let key = group[0].0;
+            let mut candidates = &other_keys[..];
             if P::JOINS_EQUAL_KEYS {
                 candidates = &candidates[candidates.partition_point(|entry| entry.0 < key)..];
                 candidates = &candidates[..candidates.partition_point(|entry| entry.0 == key)];
             }
             for &(_, choice) in candidates.iter().filter(|entry| self.0.keys_fit(key, entry.0)) {
                 for &(_, origin) in group {
-                    let (first, second) = (&top[origin as usize], &other[choice as usize]);
+                    let first = &top[origin as usize];
+                    let second = &other[choice as usize];
                     if let Some(state) = self.0.join(&first.state, &second.state) {
                         result.offer(
                             self.0,

@@ -102,7 +102,9 @@ impl Parser<'_> {
 
     /// Ends joined by edges, a single end, or `name = value`.
     fn statement(&mut self, scope: Scope) -> Result<()> {
-        let (first, overflows, mut is_whole) = (self.starts.len(), self.overflows, true);
+        let first = self.starts.len();
+        let overflows = self.overflows;
+        let mut is_whole = true;
         loop {
             self.starts.push(self.members.len())?;
             if self.tokens.token == Token::Id {

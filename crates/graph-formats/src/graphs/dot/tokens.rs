@@ -192,7 +192,8 @@ impl<'a> Tokens<'a> {
     }
 
     fn html(&mut self) -> Result<()> {
-        let (start, mut depth) = (self.lines.number(), 1_u64);
+        let start = self.lines.number();
+        let mut depth = 1_u64;
         (self.token, self.at) = (Token::Id, self.at + 1);
         loop {
             let Some(bracket) = memchr::memchr2(b'<', b'>', self.rest()) else {

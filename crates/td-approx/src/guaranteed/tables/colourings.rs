@@ -69,7 +69,8 @@ struct Deals {
 impl Deals {
     /// Combines each colouring with each of `more` that agrees with it; those colour `dealt`.
     fn join(&mut self, more: &mut [Colouring], dealt: Mask) -> em_io::Result<()> {
-        let (common, mut joined) = (self.dealt & dealt, Array::new(self.all.context()));
+        let common = self.dealt & dealt;
+        let mut joined = Array::new(self.all.context());
         let shared = |colouring: &Colouring| colouring.sides.map(|side| side & common);
         more.sort_unstable_by_key(|colouring| (shared(colouring), colouring.cut_len));
         self.dealt |= dealt;
@@ -83,8 +84,8 @@ impl Deals {
                     sides: [0, 1, 2].map(|at| first.sides[at] | second.sides[at]),
                     ..*first
                 };
-                let ([a, b, c], near) =
-                    (both.sides, |side: Mask| self.neighbours[usize::from(side)]);
+                let [a, b, c] = both.sides;
+                let near = |side: Mask| self.neighbours[usize::from(side)];
                 if near(a) & (b | c) == 0
                     && near(b) & c == 0
                     && u32::from(second.cut_len) + both.cut_in(self.dealt).count_ones() <= room
@@ -152,9 +153,11 @@ impl Tables<'_> {
     }
 
     fn colour(&mut self, node: u32, active: Mask, goal: Goal) -> Result<Array<Colouring>> {
-        let (ctx, adjacency) = (&self.paid.context().clone(), self.adjacency(node));
+        let ctx = &self.paid.context().clone();
+        let adjacency = self.adjacency(node);
         let weighty = if goal == Goal::Boundary { self.key(node, active).marks[0] } else { active };
-        let (present, mut neighbours) = (active | weighty, vec![0]);
+        let present = active | weighty;
+        let mut neighbours = vec![0];
         adjacency.iter().for_each(|own| {
             (0..neighbours.len()).for_each(|set| neighbours.push(neighbours[set] | own))
         });

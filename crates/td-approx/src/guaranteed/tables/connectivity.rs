@@ -31,11 +31,13 @@ impl Tables<'_> {
             if let Table::Links(links) = table { Some(links.clone()) } else { None }
         };
         self.entry(node, key, find, |tables| {
-            let (free, adjacency) = (!key.marks[0], tables.adjacency(node));
+            let free = !key.marks[0];
+            let adjacency = tables.adjacency(node);
             let stars = (0..adjacency.len())
                 .filter(|at| free >> at & 1 == 1)
                 .map(|at| (adjacency[at] | 1 << at) & free);
-            let (mut sets, mut links) = (Vec::from_iter(stars), Vec::<Mask>::new());
+            let mut sets = Vec::from_iter(stars);
+            let mut links = Vec::<Mask>::new();
             for child in tables.children(node) {
                 sets.extend(tables.links(child)?.iter().map(|&set| tables.carry(set, child, node)));
             }
@@ -90,8 +92,9 @@ impl Tables<'_> {
             if let Table::Parts(parts) = table { Some(parts.clone()) } else { None }
         };
         self.entry(node, Key { active, marks }, find, |tables| {
-            let (free, own, adjacency) =
-                (active & !marks[1], tables.node(node).own, tables.adjacency(node));
+            let free = active & !marks[1];
+            let own = tables.node(node).own;
+            let adjacency = tables.adjacency(node);
             let star = |at: usize| Part {
                 in_bag: (adjacency[at] | 1 << at) & free,
                 below: if own >> at & 1 == 1 {
@@ -101,7 +104,8 @@ impl Tables<'_> {
                 },
                 is_finished: marks[2] >> at & 1 == 1,
             };
-            let (mut pieces, mut closed) = (Vec::from_iter(positions(free).map(star)), Vec::new());
+            let mut pieces = Vec::from_iter(positions(free).map(star));
+            let mut closed = Vec::new();
             for child in tables.children(node) {
                 let Some(active) = tables.descend(active, node, child)? else { continue };
                 let below = tables.parts(child, active)?;

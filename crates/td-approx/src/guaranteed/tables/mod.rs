@@ -77,13 +77,15 @@ pub(super) struct Tables<'a> {
 
 impl<'a> Tables<'a> {
     pub(super) fn new(ctx: &Context, graph: &'a Graph, start: &'a Start, k: u32) -> Result<Self> {
-        let (mut nodes, mut members) = (Array::<Node>::new(ctx), Array::new(ctx));
-        let (mut home, mut open) =
-            (Array::filled(ctx, graph.vertices().len(), 0)?, Array::new(ctx));
+        let mut nodes = Array::<Node>::new(ctx);
+        let mut members = Array::new(ctx);
+        let mut home = Array::filled(ctx, graph.vertices().len(), 0)?;
+        let mut open = Array::new(ctx);
         let mut bags = Descent::new(ctx, &start.decomposition)?;
         while let Some(visit) = bags.pull()? {
-            let (number, parent, bag) =
-                (nodes.len() as u32, open.pop().unwrap_or(NONE), visit.bag.vertices);
+            let number = nodes.len() as u32;
+            let parent = open.pop().unwrap_or(NONE);
+            let bag = visit.bag.vertices;
             if let Some(above) = nodes.get_mut(parent as usize) {
                 above.children = [number, above.children[0]];
             }
@@ -91,7 +93,8 @@ impl<'a> Tables<'a> {
             visit.own_vertices().for_each(|vertex| home[vertex as usize] = number);
             let own =
                 (0..bag.len()).map(|at| Mask::from(!visit.parent.contains(&bag[at])) << at).sum();
-            let (bag, entries) = (members.len()..members.len() + bag.len(), Vec::new());
+            let bag = members.len()..members.len() + bag.len();
+            let entries = Vec::new();
             members.extend_from_slice(visit.bag.vertices)?;
             nodes.push(Node {
                 bag,
@@ -198,7 +201,8 @@ impl<'a> Tables<'a> {
 
     /// The active vertices of a child's bag; `None` if there is none in or below it.
     fn descend(&mut self, active: Mask, node: u32, child: u32) -> Result<Option<Mask>> {
-        let (inherited, pinned) = (self.carry(active, node, child), self.node(child).pinned);
+        let inherited = self.carry(active, node, child);
+        let pinned = self.node(child).pinned;
         if inherited == 0 && pinned.is_none() {
             return Ok(None);
         }
@@ -214,7 +218,8 @@ impl<'a> Tables<'a> {
                 |(mask, child)| self.carry(mask, child, node),
             );
             let mask = self.close(node, seeds)?;
-            (self.nodes[node as usize].pinned, below) = (Some(mask), Some((mask, node)));
+            self.nodes[node as usize].pinned = Some(mask);
+            below = Some((mask, node));
         }
         Ok(below.map_or(0, |(mask, _)| mask))
     }
@@ -251,7 +256,8 @@ impl Queries for Tables<'_> {
         if self.node(0).boundary_below <= self.k + 1 {
             return self.boundary().map(Some);
         }
-        let (active, most) = (self.locate()?, self.node(0).boundary_below / 2);
+        let active = self.locate()?;
+        let most = self.node(0).boundary_below / 2;
         let all = self.colourings(0, active, Goal::Boundary)?;
         let balanced = all.iter().filter(|colouring| colouring.heaviest() <= most);
         Ok(balanced.map(Colouring::cut).min_by_key(Vec::len))
@@ -274,7 +280,8 @@ impl Queries for Tables<'_> {
 
 impl Tables<'_> {
     fn boundary(&self) -> Result<Vec<Vertex>> {
-        let (mut open, mut found) = (vec![0], Vec::new());
+        let mut open = vec![0];
+        let mut found = Vec::new();
         while let Some(node) = open.pop() {
             found.extend(
                 positions(self.marked(node, Mark::Boundary) & self.node(node).own)

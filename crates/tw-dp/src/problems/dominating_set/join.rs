@@ -41,7 +41,8 @@ fn dominable(table: &[i64], size: usize) -> u64 {
 
 /// The splits that the two sides are able to serve, of the lower and the upper half of the positions.
 fn splits(scratch: &mut Array<u32>, size: usize, able: [u64; 2]) -> Result<[&[Split]; 2]> {
-    let (places, both) = ([0..size.div_ceil(2), size.div_ceil(2)..size], able[0] & able[1]);
+    let places = [0..size.div_ceil(2), size.div_ceil(2)..size];
+    let both = able[0] & able[1];
     let ways = |position: usize| {
         let served = [[DOMINATED, DOMINATED, FREE], [DOMINATED, FREE, DOMINATED]];
         let served = served.into_iter().zip(able).filter(move |way| way.1 >> position & 1 == 1);
@@ -127,16 +128,17 @@ fn try_splits<C: Copy>(
     pack: impl Fn(u32) -> C,
 ) {
     for high in high {
-        let (top, other) = (&top[high.top as usize..], &other[high.other as usize..]);
-        let (results, choices) =
-            (&mut results[high.result as usize..], &mut choices[high.result as usize..]);
+        let top = &top[high.top as usize..];
+        let other = &other[high.other as usize..];
+        let results = &mut results[high.result as usize..];
+        let choices = &mut choices[high.result as usize..];
         // A block's first row chooses all of the low positions, so it is impossible only if all are.
         if top[0].max(other[0]) >= IMPOSSIBLE {
             continue;
         }
         for low in low {
-            let (cost, row) =
-                (settle(top[low.top as usize] + other[low.other as usize]), low.result as usize);
+            let cost = settle(top[low.top as usize] + other[low.other as usize]);
+            let row = low.result as usize;
             choices[row] = std::hint::select_unpredictable(
                 cost < results[row],
                 pack(high.choice | low.choice),
@@ -157,15 +159,16 @@ fn cover_product(
     result: &mut [i64],
     size: usize,
 ) -> Result<()> {
-    let (mut rows, mut counts) = (Array::new(ctx), [Array::<u32>::new(ctx), Array::new(ctx)]);
+    let mut rows = Array::new(ctx);
+    let mut counts = [Array::<u32>::new(ctx), Array::new(ctx)];
     for unchosen in 0..1_u64 << size {
         rows.clear();
         rows.push(positions(unchosen).map(power).sum::<usize>())?;
         for position in positions(unchosen) {
             (0..rows.len()).try_for_each(|index| rows.push(rows[index] + power(position)))?;
         }
-        let (terms, least) =
-            (unchosen.count_ones() as usize + 1, inputs.map(|table| table[rows[0]]));
+        let terms = unchosen.count_ones() as usize + 1;
+        let least = inputs.map(|table| table[rows[0]]);
         for ((counts, table), least) in counts.iter_mut().zip(inputs).zip(least) {
             counts.clear();
             counts.resize(rows.len() * terms, 0)?;

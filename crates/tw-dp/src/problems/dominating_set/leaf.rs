@@ -81,7 +81,8 @@ pub(super) fn absorb(
     scratch: &mut Array<u32>,
     trace: &mut Array<u32>,
 ) -> Result<()> {
-    let ([low, high], start) = (origins(scratch, 0..size, size, neighbours)?, trace.len());
+    let [low, high] = origins(scratch, 0..size, size, neighbours)?;
+    let start = trace.len();
     trace.resize(start + words_for(table.len()), 0)?;
     // A row looks only at itself and a lower one.
     for &high in high.iter().rev() {
@@ -93,7 +94,8 @@ pub(super) fn absorb(
                 let cell = &mut table[origin.if_not as usize];
                 let without =
                     std::hint::select_unpredictable(origin.is_dominated(), *cell, IMPOSSIBLE);
-                (*cell, choices) = (with.min(without), 2 * choices + u32::from(with < without));
+                *cell = with.min(without);
+                choices = 2 * choices + u32::from(with < without);
             }
             record(&mut trace[start..], part[0].plus(high).if_not as usize, choices);
         }

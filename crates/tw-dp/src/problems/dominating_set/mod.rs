@@ -25,7 +25,8 @@ const IMPOSSIBLE: i64 = 1 << 60;
 #[inline(always)]
 fn power(position: usize) -> usize {
     const POWERS: [u64; 32] = {
-        let (mut powers, mut exponent) = ([1; 32], 1);
+        let mut powers = [1; 32];
+        let mut exponent = 1;
         while exponent < powers.len() {
             powers[exponent] = 3 * powers[exponent - 1];
             exponent += 1;
@@ -94,7 +95,8 @@ impl Program for DominatingSet {
 
     fn forget(&self, tables: &mut Tables<i64>, forget: Forget<'_>) -> em_io::Result<()> {
         let Tables { top, spare, trace, index, .. } = tables;
-        let (neighbours, stride) = (forget.neighbours(), power(forget.position));
+        let neighbours = forget.neighbours();
+        let stride = power(forget.position);
         trace.push(neighbours as u32)?;
         if Leaf::of(top).is_some_and(|leaf| leaf.weight.is_none()) && forget.weight >= 0 {
             let neighbours = remove_bit(neighbours, forget.position);
@@ -105,7 +107,9 @@ impl Program for DominatingSet {
         let [low, high] = origins(index, others, forget.size - 1, neighbours)?;
         spare.resize(top.len() / 3, 0)?;
         trace.resize(1 + words_for(spare.len()), 0)?;
-        let (costs, results, mut row) = (&top[..], &mut spare[..], 0);
+        let costs = &top[..];
+        let results = &mut spare[..];
+        let mut row = 0;
         for &high in high {
             for part in low.chunks(32) {
                 let mut choices = 0;
@@ -134,7 +138,8 @@ impl Undo for DominatingSet {
     }
 
     fn undo_forget(&self, position: usize, trace: &[u32], row: RowId, labels: &[u32]) -> Undone {
-        let (row, neighbours) = (row as usize, u64::from(trace[0]));
+        let row = row as usize;
+        let neighbours = u64::from(trace[0]);
         let is_chosen = match &trace[1..] {
             [] => Leaf::is_chosen(remove_bit(neighbours, position), row),
             bits => recorded(bits, row),
@@ -184,8 +189,8 @@ mod tests {
         check(|input: TestGraph<11>, mut rng: Rng| -> Result<()> {
             let ctx = roomy();
             let instance = Instance::new(input.edge_list(&ctx), input.any_decomposition(&mut rng))?;
-            let (fast, plain) =
-                (super::solve(&ctx, &instance, 0)?, super::solve(&ctx, &instance, u32::MAX)?);
+            let fast = super::solve(&ctx, &instance, 0)?;
+            let plain = super::solve(&ctx, &instance, u32::MAX)?;
             let chosen = fast.vertices()?.into_vec()?;
             assert_eq!([fast.value, chosen.len() as i64], [plain.value; 2]);
             for (vertex, around) in (0..).zip(input.adjacency()) {

@@ -18,7 +18,8 @@ impl Origin {
     /// With one more position, which has this digit.
     #[inline]
     pub(super) fn and(self, position: usize, digit: usize, neighbours: u64) -> Self {
-        let (unit, is_neighbour) = (power(position), neighbours >> position & 1 == 1);
+        let unit = power(position);
+        let is_neighbour = neighbours >> position & 1 == 1;
         self.plus(Self {
             if_chosen: (unit * if is_neighbour { digit.min(FREE) } else { digit }) as u32,
             if_not: (unit * digit) as u32,
