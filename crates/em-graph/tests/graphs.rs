@@ -16,7 +16,7 @@ fn every_form_holds_the_same_simple_graph() {
         let graph = Graph::load(&roomy(), &list)?;
         assert_eq!(Vec::from_iter(graph.edges()), expected);
         assert!(expected.iter().all(|edge| graph.has_edge(edge.to, edge.from)));
-        let copy = EdgeList::from_petgraph(&ctx, &graph.to_petgraph())?;
+        let (copy, _) = EdgeList::from_petgraph_nodes(&ctx, &graph.to_petgraph())?;
         assert_eq!(copy.vertex_count(), input.vertex_count);
         assert_eq!(copy.edges().reader()?.into_vec()?, expected);
 
@@ -126,4 +126,16 @@ fn edges_out_of_range_are_refused() {
     let edges = [Edge::new(0, 2)];
     assert!(Graph::from_edges(&roomy(), 2, &edges).is_err());
     assert!(EdgeList::from_source(&roomy(), 2, from_iter(edges)).is_err());
+}
+
+#[test]
+fn the_removed_nodes_of_a_stable_graph_are_no_vertices() -> Result<()> {
+    let mut path =
+        petgraph::stable_graph::StableUnGraph::<(), ()>::from_edges([(0, 1), (1, 2), (2, 3)]);
+    path.remove_node(0.into());
+    let (list, nodes) = EdgeList::from_petgraph_nodes(&roomy(), &path)?;
+    assert_eq!(nodes, [1.into(), 2.into(), 3.into()]);
+    assert_eq!(list.vertex_count(), 3);
+    assert_eq!(list.edges().reader()?.into_vec()?, [Edge::new(0, 1), Edge::new(1, 2)]);
+    Ok(())
 }
