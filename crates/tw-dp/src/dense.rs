@@ -2,19 +2,21 @@
 
 use std::{marker::PhantomData, ops::Add};
 
-use em_io::{Array, Context, Record};
+use em_io::{Array, Context, Record, Source, Stream};
 
 use crate::{
-    Instance, Result, Solution,
+    Error, Instance, Result, Solution,
     engine::{
         self, Forget, Program, RowId, Tables, Undo, Undone, Widen, insert_bit, positions,
         remove_bit,
     },
+    error::invalid,
+    instance::MOST_TOTAL,
 };
 
 /// A problem that gives each vertex the label 0 or 1, at the least total cost.
 ///
-/// No cost may be larger in magnitude than the weight that it is made from.
+/// The magnitudes of all costs have to add up to less than 2^55.
 pub trait BinaryProblem: Sync {
     /// The cost of a vertex under each label.
     fn vertex_cost(&self, weight: i64) -> [i64; 2];
@@ -219,15 +221,51 @@ fn solve_with<C: Cost>(
         .map(Some)
 }
 
+/// The sum of `largest` over `count` weights, which are 1 if there are none.
+fn sum_over(
+    weights: Option<&Stream<i64>>,
+    count: u64,
+    largest: impl Fn(i64) -> Result<u64>,
+) -> Result<u64> {
+    let Some(weights) = weights else { return Ok(largest(1)?.saturating_mul(count)) };
+    let mut total = 0_u64;
+    weights.reader()?.try_for_each(|weight| -> Result<()> {
+        total = total.saturating_add(largest(weight)?);
+        Ok(())
+    })?;
+    Ok(total)
+}
+
+/// Bounds the magnitude of every cost in a table. The weights do not, since costs are the problem's.
+fn total_cost(instance: &Instance, problem: &impl BinaryProblem) -> Result<u64> {
+    let of_vertex = |weight: i64| {
+        let [zero, one] = problem.vertex_cost(weight).map(i64::unsigned_abs);
+        Ok(zero.max(one))
+    };
+    let of_edge = |weight: i64| {
+        let labels = [[false, false], [true, true], [false, true], [true, false]];
+        let costs = labels.map(|labels| problem.edge_cost(labels, weight));
+        if costs[2] != costs[3] {
+            return Err(invalid("an edge's cost must not depend on the order of its ends"));
+        }
+        Ok(costs.into_iter().flatten().map(i64::unsigned_abs).max().unwrap_or(0))
+    };
+    let graph = &instance.graph;
+    let vertices =
+        sum_over(instance.vertex_weights.as_ref(), graph.vertex_count().into(), of_vertex)?;
+    let edges = sum_over(instance.edge_weights.as_ref(), graph.edge_count(), of_edge)?;
+    Ok(vertices.saturating_add(edges))
+}
+
 /// The cheapest labelling, or `None` if all are forbidden. Takes O(2^k n) time at width k.
 pub fn solve_binary(
     ctx: &Context,
     instance: &Instance,
     problem: &impl BinaryProblem,
 ) -> Result<Option<Solution>> {
-    if instance.total_weight()? < i64::from(i32::FORBIDDEN) / 2 {
-        solve_with::<i32>(ctx, instance, problem)
-    } else {
-        solve_with::<i64>(ctx, instance, problem)
+    match total_cost(instance, problem)? {
+        total if total < i32::FORBIDDEN as u64 / 2 => solve_with::<i32>(ctx, instance, problem),
+        total if total < MOST_TOTAL => solve_with::<i64>(ctx, instance, problem),
+        _ => Err(Error::Overflow),
     }
 }

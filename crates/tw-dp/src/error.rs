@@ -25,7 +25,7 @@ pub enum Error {
         /// The largest width that works.
         limit: u32,
     },
-    /// A distance does not fit 64 bits, or a problem's weights add up to 2^55 or more.
+    /// A distance does not fit 64 bits, or a problem's weights or costs add up to 2^55 or more.
     #[error("the weights are too large: the sums overflow")]
     Overflow,
     /// The source reaches a cycle of negative length.

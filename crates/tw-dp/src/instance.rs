@@ -6,6 +6,9 @@ use td_core::Decomposition;
 
 use crate::{Error, Result, error::invalid};
 
+/// Weights and costs add up to less than this, which leaves tables room for "impossible".
+pub(crate) const MOST_TOTAL: u64 = 1 << 55;
+
 /// A graph with a decomposition, and whatever weights it has. A missing weight is 1.
 ///
 /// Repeated edges count once, with the least weight. Loops matter only to shortest paths.
@@ -119,6 +122,6 @@ impl Instance {
                 Ok(())
             })?;
         }
-        if total < 1 << 55 { Ok(total as i64) } else { Err(Error::Overflow) }
+        if total < MOST_TOTAL { Ok(total as i64) } else { Err(Error::Overflow) }
     }
 }

@@ -4,7 +4,12 @@ use em_graph::{Edge, Vertex};
 use em_io::{Array, Context, Source, Stream, StreamWriter, VarStack, VarStream};
 use em_sort::{Scatter, numbered};
 
-use super::{RowId, Undo, Widen, operations::Kind, positions, up::HEAD};
+use super::{
+    machine::HEAD,
+    operations::Kind,
+    positions::positions,
+    program::{RowId, Undo, Widen},
+};
 use crate::Result;
 
 /// An optimal solution.

@@ -4,7 +4,10 @@ use em_graph::{Edge, Vertex};
 use em_io::{Array, Context, Result};
 use td_nice::{Step, Steps};
 
-use super::{Forget, Positions, Widen, insert_bit, positions, remove_bit};
+use super::{
+    positions::{Positions, insert_bit, positions, remove_bit},
+    program::{Forget, Widen},
+};
 use crate::instance::{Instance, Item};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -5,9 +5,9 @@ use std::{collections::VecDeque, ops::Range};
 use em_io::{Array, Context, Error, Result, VarWriter};
 
 use super::{
-    Program,
+    machine::Machine,
     operations::{Batch, Kind},
-    up::Machine,
+    program::Program,
 };
 
 /// Fewer bytes of tables than this in a batch do not pay for starting threads.

@@ -5,7 +5,7 @@
 
 use em_io::{Array, Result};
 
-use super::{Connectivity, Problem, State, table::Row};
+use super::{Connectivity, Problem, State, row::Row};
 use crate::engine::positions;
 
 /// A basis for more cuts than this would be larger than the table.

@@ -1,24 +1,19 @@
 //! A [`Problem`]'s steps, applied to every row of a table.
 
-use bytemuck::{Pod, Zeroable};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use bytemuck::Zeroable;
 use em_graph::Vertex;
 use em_io::{Array, Result};
 
-use super::{BagEdge, Forgotten, Problem, State, rank};
+use super::{BagEdge, Forgotten, Problem, State, rank, row::Row};
 use crate::engine::{Forget, Program, RowId, Tables, Undo, Undone, Widen, positions};
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Row {
-    pub(super) state: State,
-    pub(super) cost: i64,
-    /// The row of the operation's input that this was made from.
-    origin: u32,
-    /// A join's row of the other input; or a forget's edges, under its note in the top byte.
-    choice: u32,
+pub(super) struct Sparse<'a, P> {
+    problem: &'a P,
+    /// A problem's costs may be any numbers, whatever the weights are.
+    has_overflowed: AtomicBool,
 }
-
-pub(super) struct Sparse<'a, P>(pub(super) &'a P);
 
 /// Keeps the cheapest row of each state, through an open-addressing index.
 struct Collector<'a> {
@@ -76,7 +71,23 @@ impl<'a> Collector<'a> {
     }
 }
 
-impl<P: Problem> Sparse<'_, P> {
+impl<'a, P: Problem> Sparse<'a, P> {
+    pub(super) fn new(problem: &'a P) -> Self {
+        Self { problem, has_overflowed: AtomicBool::new(false) }
+    }
+
+    pub(super) fn has_overflowed(&self) -> bool {
+        self.has_overflowed.load(Relaxed)
+    }
+
+    #[inline(always)]
+    fn sum(&self, first: i64, second: i64) -> i64 {
+        first.checked_add(second).unwrap_or_else(|| {
+            self.has_overflowed.store(true, Relaxed);
+            first.saturating_add(second)
+        })
+    }
+
     /// Replaces each row of the top table by what `next` makes of it.
     #[inline(always)]
     fn transform<I: Iterator<Item = Row>>(
@@ -89,7 +100,7 @@ impl<P: Problem> Sparse<'_, P> {
             .top
             .iter()
             .flat_map(|&row| next(row))
-            .try_for_each(|row| result.offer(self.0, row))?;
+            .try_for_each(|row| result.offer(self.problem, row))?;
         std::mem::swap(&mut tables.top, &mut tables.spare);
         Ok(())
     }
@@ -97,14 +108,14 @@ impl<P: Problem> Sparse<'_, P> {
     /// Each row's join key and number, in order.
     fn by_key(&self, rows: &Array<Row>) -> Result<Array<(u64, u32)>> {
         let keys =
-            rows.iter().enumerate().map(|(id, row)| (self.0.join_key(&row.state), id as u32));
+            rows.iter().enumerate().map(|(id, row)| (self.problem.join_key(&row.state), id as u32));
         let mut keys = Array::collect(rows.context(), keys)?;
         keys.sort_unstable();
         Ok(keys)
     }
 
     fn prune_and_trace(&self, tables: &mut Tables<Row>) -> Result<()> {
-        rank::prune(self.0, &mut tables.top)?;
+        rank::prune(self.problem, &mut tables.top)?;
         tables.trace.reserve(2 * tables.top.len())?;
         tables.trace.extend(tables.top.iter().flat_map(|row| [row.origin, row.choice]))
     }
@@ -120,7 +131,7 @@ impl<P: Problem> Program for Sparse<'_, P> {
     const LARGEST_BAG: u32 = State::CAPACITY as u32;
 
     fn table_bytes(&self, size: usize) -> f64 {
-        self.0.state_count(size) * size_of::<Row>() as f64
+        self.problem.state_count(size) * size_of::<Row>() as f64
     }
 
     fn tables_needed(&self) -> f64 {
@@ -137,9 +148,9 @@ impl<P: Problem> Program for Sparse<'_, P> {
             // Different states stay different, so nothing needs looking up.
             tables.spare.clear();
             for row in &tables.top {
-                for label in self.0.introduce(&row.state, vertex as Vertex) {
+                for label in self.problem.introduce(&row.state, vertex as Vertex) {
                     let mut state = row.state.insert(position, label);
-                    self.0.normalize(&mut state);
+                    self.problem.normalize(&mut state);
                     tables.spare.push(Row { state, ..*row })?;
                 }
             }
@@ -155,22 +166,24 @@ impl<P: Problem> Program for Sparse<'_, P> {
             let arcs = [heads, tails].map(|set| set >> other & 1 == 1);
             let edge = BagEdge { positions: [position, other], weight, arcs };
             self.transform(tables, |row| {
-                self.0.edge(row.state, edge).into_iter().map(move |next| {
+                self.problem.edge(row.state, edge).into_iter().map(move |next| {
                     let choice = row.choice | u32::from(next.note != 0) << other;
-                    Row { state: next.state, cost: row.cost + next.cost, choice, ..row }
+                    Row { state: next.state, cost: self.sum(row.cost, next.cost), choice, ..row }
                 })
             })?;
         }
         self.transform(tables, |row| {
-            self.0.forget(row.state, Forgotten { position, weight }).into_iter().map(move |next| {
-                let choice = row.choice | u32::from(next.note) << 24;
-                Row {
-                    state: next.state.remove(position),
-                    cost: row.cost + next.cost,
-                    choice,
-                    ..row
-                }
-            })
+            self.problem.forget(row.state, Forgotten { position, weight }).into_iter().map(
+                move |next| {
+                    let choice = row.choice | u32::from(next.note) << 24;
+                    Row {
+                        state: next.state.remove(position),
+                        cost: self.sum(row.cost, next.cost),
+                        choice,
+                        ..row
+                    }
+                },
+            )
         })?;
         self.prune_and_trace(tables)
     }
@@ -188,14 +201,16 @@ impl<P: Problem> Program for Sparse<'_, P> {
                 candidates = &candidates[candidates.partition_point(|entry| entry.0 < key)..];
                 candidates = &candidates[..candidates.partition_point(|entry| entry.0 == key)];
             }
-            for &(_, choice) in candidates.iter().filter(|entry| self.0.keys_fit(key, entry.0)) {
+            for &(_, choice) in
+                candidates.iter().filter(|entry| self.problem.keys_fit(key, entry.0))
+            {
                 for &(_, origin) in group {
                     let first = &top[origin as usize];
                     let second = &other[choice as usize];
-                    if let Some(state) = self.0.join(&first.state, &second.state) {
+                    if let Some(state) = self.problem.join(&first.state, &second.state) {
                         result.offer(
-                            self.0,
-                            Row { state, cost: first.cost + second.cost, origin, choice },
+                            self.problem,
+                            Row { state, cost: self.sum(first.cost, second.cost), origin, choice },
                         )?;
                     }
                 }
@@ -213,7 +228,7 @@ impl<P: Problem> Undo for Sparse<'_, P> {
 
     fn undo_forget(&self, _: usize, trace: &[u32], row: RowId, labels: &[u32]) -> Undone {
         let [origin, choice] = trace.as_chunks().0[row as usize];
-        let label = self.0.label((choice >> 24) as u8, labels);
+        let label = self.problem.label((choice >> 24) as u8, labels);
         Undone { row: origin.into(), label, edges: (choice & 0xff_ffff).into() }
     }
 

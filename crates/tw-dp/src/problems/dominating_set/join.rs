@@ -4,10 +4,9 @@ use bytemuck::{Pod, Zeroable};
 use em_io::{Array, Context, Result};
 
 use super::{
-    DOMINATED, FREE, IMPOSSIBLE, digit,
+    digits::{DOMINATED, FREE, IMPOSSIBLE, digit, power, settle},
     leaf::{Leaf, absorb, undo_absorb},
     origin::recorded,
-    power, settle,
 };
 use crate::engine::{Tables, positions};
 

@@ -4,9 +4,8 @@
 use em_io::{Array, Result};
 
 use super::{
-    CHOSEN, DOMINATED, FREE, IMPOSSIBLE, digit,
+    digits::{CHOSEN, DOMINATED, FREE, IMPOSSIBLE, digit, power, settle},
     origin::{Origin, origins, record, words_for},
-    power, settle,
 };
 use crate::engine::positions;
 

@@ -1,9 +1,11 @@
 //! A dense table in base 3. A vertex is chosen, or free, or has to be dominated from below.
 
+mod digits;
 mod join;
 mod leaf;
 mod origin;
 
+use digits::{DOMINATED, FREE, IMPOSSIBLE, digit, power, settle};
 use em_io::Context;
 use leaf::Leaf;
 use origin::{Origin, origins, record, recorded, words_for};
@@ -15,36 +17,6 @@ use crate::{
         remove_bit,
     },
 };
-
-const CHOSEN: usize = 0;
-const FREE: usize = 1;
-const DOMINATED: usize = 2;
-/// Above any real cost, and two of them still add up.
-const IMPOSSIBLE: i64 = 1 << 60;
-
-#[inline(always)]
-fn power(position: usize) -> usize {
-    const POWERS: [u64; 32] = {
-        let mut powers = [1; 32];
-        let mut exponent = 1;
-        while exponent < powers.len() {
-            powers[exponent] = 3 * powers[exponent - 1];
-            exponent += 1;
-        }
-        powers
-    };
-    POWERS[position] as usize
-}
-
-fn digit(row: usize, position: usize) -> usize {
-    row / power(position) % 3
-}
-
-/// Keeps `IMPOSSIBLE` recognisable when negative weights are added to it.
-#[inline(always)]
-fn settle(cost: i64) -> i64 {
-    if cost > IMPOSSIBLE / 2 { IMPOSSIBLE } else { cost }
-}
 
 struct DominatingSet {
     /// From this many positions that both tables can dominate, joins use the fast transform.

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use em_io::{Array, Result};
 
-use super::{CHOSEN, FREE, power};
+use super::digits::{CHOSEN, FREE, power};
 
 /// The rows that some of a result's digits call for.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]

@@ -1,0 +1,97 @@
+//! What a kind of table has to offer the engine.
+
+use em_io::{Array, Context, Record, Result};
+
+use super::positions::Positions;
+
+/// A row of a table.
+pub(crate) type RowId = u64;
+
+/// Introducing several vertices at once.
+#[derive(Clone, Copy)]
+pub(crate) struct Widen<'a> {
+    /// The bag's size afterwards.
+    pub(crate) size: usize,
+    pub(crate) new: Positions,
+    /// The new vertices in ascending order; none on the way down.
+    pub(crate) vertices: &'a [i64],
+}
+
+/// Forgetting a vertex, together with its edges to the rest of the bag.
+#[derive(Clone, Copy)]
+pub(crate) struct Forget<'a> {
+    /// The bag's size before. All positions are of that bag.
+    pub(crate) size: usize,
+    pub(crate) position: usize,
+
+    pub(crate) weight: i64,
+    pub(crate) heads: Positions,
+    pub(crate) tails: Positions,
+    /// One for each neighbour, in ascending order.
+    pub(crate) edge_weights: &'a [i64],
+}
+
+impl Forget<'_> {
+    pub(crate) fn neighbours(&self) -> Positions {
+        self.heads | self.tails
+    }
+}
+
+/// What a forget did on the way to a row.
+pub(crate) struct Undone {
+    pub(crate) row: RowId,
+    pub(crate) label: u32,
+    /// The neighbours whose edges are in the solution.
+    pub(crate) edges: Positions,
+}
+
+/// The tables that an operation works on.
+pub(crate) struct Tables<C> {
+    /// Its input, and then its result.
+    pub(crate) top: Array<C>,
+    /// A join's earlier input, and otherwise scratch space.
+    pub(crate) other: Array<C>,
+    pub(crate) spare: Array<C>,
+    pub(crate) index: Array<u32>,
+    /// Empty before; what undoing the operation will need.
+    pub(crate) trace: Array<u32>,
+}
+
+impl<C> Tables<C> {
+    pub(crate) fn new(ctx: &Context) -> Self {
+        let [top, other, spare] = [(); 3].map(|()| Array::new(ctx));
+        Self { top, other, spare, index: Array::new(ctx), trace: Array::new(ctx) }
+    }
+}
+
+/// The operations of a dynamic programme on whole tables.
+pub(crate) trait Program: Sync {
+    type Cell: Record;
+
+    const LARGEST_BAG: u32;
+
+    /// The bytes of the largest table for a bag of this size.
+    fn table_bytes(&self, size: usize) -> f64;
+
+    /// How many tables' worth of memory one operation may need.
+    fn tables_needed(&self) -> f64;
+
+    fn start(&self, tables: &mut Tables<Self::Cell>) -> Result<()>;
+
+    fn widen(&self, tables: &mut Tables<Self::Cell>, widen: Widen<'_>) -> Result<()>;
+
+    fn forget(&self, tables: &mut Tables<Self::Cell>, forget: Forget<'_>) -> Result<()>;
+
+    fn join(&self, tables: &mut Tables<Self::Cell>, size: usize) -> Result<()>;
+}
+
+/// The way back from a row to the rows that it was made of.
+pub(crate) trait Undo {
+    fn undo_widen(&self, widen: Widen<'_>, trace: &[u32], row: RowId) -> RowId;
+
+    /// `labels` are those of the bag's other vertices.
+    fn undo_forget(&self, position: usize, trace: &[u32], row: RowId, labels: &[u32]) -> Undone;
+
+    /// The rows of the top and of the other table.
+    fn undo_join(&self, size: usize, trace: &[u32], row: RowId) -> [RowId; 2];
+}
