@@ -1,5 +1,8 @@
 //! A decomposition as a binary tree with at most one vertex at each node, so that some edge always
 //! splits the vertices evenly.
+//!
+//! It is built from the stream and not from a [`td_core::Tree`], which would be a second copy of all
+//! bags: here their vertices are renamed, and each adhesion comes first.
 
 use em_graph::{NO_VERTEX, Vertex};
 use em_io::{Array, Context};

@@ -62,6 +62,8 @@ impl Oracle {
             + petgraph::visit::NodeIndexable
             + petgraph::visit::GraphProp,
     {
+        // A removed node is an isolated vertex here, which changes no answer about the others.
+        #[allow(deprecated)]
         let arcs = Digraph::new(EdgeList::from_petgraph(ctx, graph)?);
         Self::new(ctx, &arcs.directed(graph.is_directed()))
     }

@@ -2,14 +2,13 @@
 
 use em_graph::Vertex;
 use em_io::{Array, Context, Error, Result};
-use td_core::Decomposition;
+use td_core::{BagId, Decomposition, Tree};
 
 /// Nodes are in preorder. A bag with c children is repeated in c - 1 nodes.
 pub(crate) struct BinaryTree {
+    tree: Tree,
     pub(crate) children: Array<u32>,
-    /// Where each node's bag lies in `members`.
-    bags: Array<std::ops::Range<usize>>,
-    members: Array<Vertex>,
+    bags: Array<BagId>,
 }
 
 impl BinaryTree {
@@ -17,29 +16,25 @@ impl BinaryTree {
         if decomposition.bag_count() >= 1 << 31 {
             return Err(Error::InvalidInput("there are 2^31 bags or more".into()));
         }
-        let members = Array::with_capacity(ctx, decomposition.total_size() as usize)?;
-        let mut tree = Self { children: Array::new(ctx), bags: Array::new(ctx), members };
-        // The nodes that await a child, and how many more their bags do.
-        let mut open = Array::<(usize, u32)>::new(ctx);
-        let mut bags = decomposition.preorder()?;
-        while let Some(bag) = bags.pull()? {
-            if let Some((parent, awaited)) = open.pop() {
-                let is_first = parent + 1 == tree.children.len();
-                if !is_first && awaited > 1 {
-                    tree.children.push(2)?;
-                    tree.bags.push(tree.bags[parent].clone())?;
-                }
-                open.extend((awaited > 1).then_some((parent, awaited - 1)))?;
+        let tree = Tree::load(ctx, decomposition)?;
+        let mut children = Array::with_capacity(ctx, tree.bag_count())?;
+        let mut bags = Array::with_capacity(ctx, tree.bag_count())?;
+        for id in tree.ids() {
+            // Each child but the first and the last hangs from a copy of its parent.
+            if let Some(parent) = tree.parent(id)
+                && parent.index() + 1 != id.index()
+                && tree.next_sibling(id).is_some()
+            {
+                children.push(2)?;
+                bags.push(parent)?;
             }
-            open.extend((bag.children > 0).then_some((tree.children.len(), bag.children)))?;
-            tree.children.push(bag.children.min(2))?;
-            tree.bags.push(tree.members.len()..tree.members.len() + bag.vertices.len())?;
-            tree.members.extend_from_slice(bag.vertices)?;
+            children.push(tree.children(id).take(2).count() as u32)?;
+            bags.push(id)?;
         }
-        Ok(tree)
+        Ok(Self { tree, children, bags })
     }
 
     pub(crate) fn bag(&self, node: u32) -> &[Vertex] {
-        &self.members[self.bags[node as usize].clone()]
+        self.tree.bag(self.bags[node as usize])
     }
 }

@@ -1,5 +1,8 @@
 use em_graph::Vertex;
-use em_io::{Context, Result, Stream, StreamWriter, VarReader, VarReverseReader, VarStream};
+use em_io::{
+    Context, Error, Result, Results, Source, Stream, StreamWriter, VarReader, VarReverseReader,
+    VarStream,
+};
 
 use crate::Descent;
 
@@ -90,7 +93,7 @@ impl Decomposition {
         while let Some(visit) = descent.pull()? {
             visit.own_vertices().try_for_each(|vertex| reversed.push(vertex))?;
         }
-        em_io::Source::store(reversed.finish()?.into_reverse_reader()?, ctx)
+        reversed.finish()?.into_reverse_reader()?.store(ctx)
     }
 }
 
@@ -114,6 +117,17 @@ impl Bags {
         Ok(parts.map(|(&children, vertices)| Bag { children, vertices }))
     }
 
+    /// Hands every bag to `visit`, until that fails with an error of the caller's. It copies none.
+    pub fn try_for_each<E: From<Error>>(
+        mut self,
+        mut visit: impl FnMut(Bag<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        while let Some(bag) = self.pull()? {
+            visit(bag)?;
+        }
+        Ok(())
+    }
+
     /// The vertices of the bag that was pulled last; none before the first.
     #[inline]
     pub fn current_vertices(&self) -> &[Vertex] {
@@ -122,5 +136,47 @@ impl Bags {
             Reader::Reverse(reader) => reader.current(),
         };
         record.get(1..).unwrap_or_default()
+    }
+}
+
+/// A copy of a [`Bag`], outside the budget.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OwnedBag {
+    /// The number of children.
+    pub children: u32,
+    /// The vertices, in ascending order.
+    pub vertices: Vec<Vertex>,
+}
+
+/// What a `for` loop over [`Bags`] or a [`Decomposition`] reads from.
+pub struct OwnedBags(Bags);
+
+impl Source for OwnedBags {
+    type Item = OwnedBag;
+
+    fn pull(&mut self) -> Result<Option<OwnedBag>> {
+        let copy =
+            |bag: Bag<'_>| OwnedBag { children: bag.children, vertices: bag.vertices.into() };
+        Ok(self.0.pull()?.map(copy))
+    }
+}
+
+impl IntoIterator for Bags {
+    type Item = Result<OwnedBag>;
+    type IntoIter = Results<OwnedBags>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        OwnedBags(self).into_results()
+    }
+}
+
+/// The bags in preorder.
+impl IntoIterator for &Decomposition {
+    type Item = Result<OwnedBag>;
+    type IntoIter = Results<OwnedBags>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        Results::new(self.preorder().map(OwnedBags))
     }
 }

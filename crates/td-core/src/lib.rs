@@ -27,6 +27,7 @@
 //! | An order of a graph of any size | A decomposition | [`Decomposition::from_order`] |
 //! | Eliminations in one part of a graph after another | A decomposition | [`Assembly`] |
 //! | A decomposition | Each bag with its parent, or with its adhesion | [`Descent`], [`Ascent`] |
+//! | A decomposition that fits in memory | Parents, children and separators, from any root | [`Tree`] |
 //! | A decomposition | An order | [`Decomposition::elimination_order`] |
 //! | A decomposition and a graph | A verdict | [`Decomposition::find_violation`] |
 
@@ -40,6 +41,7 @@ mod external_order;
 mod maximal_bags;
 mod parallel_bags;
 mod torso;
+mod tree;
 mod unrooted;
 mod validate;
 mod vertex_set;
@@ -49,11 +51,12 @@ pub use ascent::{Ascent, SplitBag};
 pub use assembly::Assembly;
 #[doc(hidden)]
 pub use assembly::PartBags;
-pub use decomposition::{Bag, Bags, Decomposition};
+pub use decomposition::{Bag, Bags, Decomposition, OwnedBag, OwnedBags};
 pub use descent::{Descent, Visit};
 pub use elimination_tree::EliminationTree;
 pub use maximal_bags::TreeBag;
 pub use torso::TorsoBuilder;
+pub use tree::{BagId, Tree};
 pub use unrooted::UnrootedDecomposition;
 pub use validate::Violation;
 pub use writer::DecompositionWriter;
