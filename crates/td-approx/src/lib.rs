@@ -17,18 +17,16 @@
 //! A graph that fits in memory goes to `td-search`. A larger one takes one of two [`Method`]s.
 //! Neither bounds the width; the slower algorithms that do are the [`Guarantee`]s.
 
-mod driver;
+mod decomposed;
 mod error;
 mod guaranteed;
-mod levels;
-mod multilevel;
-mod narrowing;
 mod options;
-mod removable;
-mod stars;
+mod practical;
+mod shrinking;
 
-pub use driver::{Decomposed, decompose};
+pub use decomposed::Decomposed;
 pub use error::{Error, Result};
 pub use guaranteed::Guarantee;
 pub use options::{Method, Options};
-pub use td_search::Effort;
+pub use practical::decompose;
+pub use td_search::{Effort, Portfolio};

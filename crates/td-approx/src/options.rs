@@ -1,5 +1,5 @@
 use em_io::Stop;
-use td_search::Effort;
+use td_search::{Effort, Portfolio};
 
 /// How to decompose.
 #[derive(Clone, Debug, Default)]
@@ -15,6 +15,8 @@ pub struct Options {
     pub effort: Effort,
     /// Ends the search with the best result so far. Before there is any, that is a single bag.
     pub stop: Stop,
+    /// The heuristics, in memory and in each window.
+    pub portfolio: Portfolio,
 }
 
 /// An algorithm for graphs that do not fit in memory.
@@ -35,6 +37,7 @@ impl Options {
     pub(crate) fn for_search(&self, sufficient_width: u32) -> td_search::Options {
         let mut options = td_search::Options::default();
         options.seed = self.seed;
+        options.portfolio = self.portfolio.clone();
         options.sufficient_width = sufficient_width.max(self.sufficient_width);
         options
     }

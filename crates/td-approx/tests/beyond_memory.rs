@@ -1,9 +1,15 @@
 //! Both methods on machines where a window holds about a hundred vertices.
 
+use std::sync::{
+    Arc,
+    atomic::{AtomicU32, Ordering::Relaxed},
+};
+
 use em_graph::{Edge, EdgeList};
-use em_io::{Config, from_iter};
+use em_io::{Array, Config, Context, from_iter};
 use graph_gen::{Family, Generator};
-use td_approx::{Error, Method, Options, Result, decompose};
+use td_approx::{Error, Method, Options, Portfolio, Result, decompose};
+use td_search::heuristic::{Heuristic, Task};
 use testkit::{Listing, Machine, Rng, TestGraph, check_cases, fail_each_io_on, roomy};
 
 const METHODS: [Method; 2] = [Method::Sliding, Method::Multilevel];
@@ -69,4 +75,32 @@ fn disk_failures_are_reported() {
             decompose(ctx, &Generator::new(Family::Strip, 300).generate(ctx)?, &using(method))
         });
     }
+}
+
+/// Takes the vertices as they are numbered, border and all, and counts the windows that it sees.
+struct Ascending(Arc<AtomicU32>);
+
+impl Heuristic for Ascending {
+    fn name(&self) -> &str {
+        "ascending"
+    }
+
+    fn order(&self, ctx: &Context, task: Task<'_>) -> em_io::Result<Option<Array<u32>>> {
+        self.0.fetch_add(u32::from(task.free() < task.graph().vertex_count()), Relaxed);
+        Array::collect(ctx, task.graph().vertices()).map(Some)
+    }
+}
+
+#[test]
+fn a_heuristic_of_the_callers_own_orders_the_windows() -> Result<()> {
+    let ctx =
+        Config::new().memory(1 << 20).block_size(2048).simulated_disks(1).threads(2).build()?;
+    let graph = Generator::new(Family::Strip, 30_000).k(5).generate(&ctx)?;
+    let windows = Arc::new(AtomicU32::new(0));
+    let mut options = Options::default();
+    options.portfolio = Portfolio::only(Ascending(windows.clone()));
+    let found = decompose(&ctx, &graph, &options)?;
+    assert_eq!(found.decomposition.find_violation(&ctx, &graph)?, None);
+    assert!(windows.load(Relaxed) > 5);
+    Ok(())
 }

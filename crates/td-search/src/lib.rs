@@ -27,39 +27,56 @@
 //! assert_eq!(td_search::decompose(&ctx, &grid, &options)?.lower_bound, 7);
 //! # Ok::<(), em_io::Error>(())
 //! ```
+//!
+//! # Parts for a heuristic of your own
+//!
+//! - [`heuristic`] has the trait, and the built-in ones by name.
+//! - A [`Portfolio`] races yours beside them, or alone.
+//! - [`EliminationGraph`] and [`BucketQueue`] are what a greedy order is made of.
+//! - [`reduce()`] applies the safe reductions, and [`bounds`] has the lower bounds.
+//!
+//! # Where things are
+//!
+//! | Folder | What it holds |
+//! |---|---|
+//! | `quick` | The quick pass, from the reductions to the finished order |
+//! | `reduce`, `bounds` | Safe reductions; lower bounds |
+//! | `heuristic`, `portfolio` | The orders; choosing among them and racing them |
+//! | `region` | Cutting a part out of a decomposition, to solve it again |
+//! | `anytime` | The search that follows the quick pass |
+//! | `dense`, `exact` | Annealing and recombination on bit matrices; the exact solver |
+//! | `window` | The search on one window onto a graph beyond memory |
+//! | `graph`, `measure` | Data structures; the cost of an order, and the meter of work |
 
 mod anytime;
-mod bag_tree;
-mod bucket_queue;
-mod cost;
+pub mod bounds;
 mod decompose;
 mod dense;
-mod elimination_graph;
 mod exact;
-mod exhaust;
-mod heuristic;
-mod hubs;
-mod interior;
-mod lower_bound;
-mod meter;
+mod graph;
+pub mod heuristic;
+mod measure;
 mod options;
-mod pieces;
-mod piecewise;
 mod portfolio;
 mod quick;
 mod reduce;
-mod refine;
 mod region;
-mod split;
-mod subgraph;
-mod travel;
+mod window;
 
 pub use decompose::{Decomposed, decompose};
-pub use exhaust::{Aim, Torso};
-#[doc(hidden)]
-pub use hubs::ordinary_degree;
-pub use interior::{InteriorSearch, Kernel};
+pub use graph::{
+    elimination::EliminationGraph,
+    queue::{BucketQueue, Ties},
+};
 pub use options::{Effort, Options};
-pub use portfolio::memory_needed;
+pub use portfolio::{Portfolio, memory_needed};
+#[doc(hidden)]
+pub use quick::hubs::ordinary_degree;
 pub use quick::{Ordered, find_order, improve_order};
-pub use travel::{Route, route, travel_order};
+pub use reduce::{Reduced, reduce};
+#[doc(hidden)]
+pub use window::{
+    exhaust::{Aim, Torso},
+    interior::{InteriorSearch, Kernel},
+    travel::{Route, route, travel_order},
+};

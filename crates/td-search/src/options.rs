@@ -1,5 +1,7 @@
 use em_io::Stop;
 
+use crate::Portfolio;
+
 /// How to search.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -13,6 +15,40 @@ pub struct Options {
     /// Ends the search with the best result so far, or with `Cancelled` before there is any. With
     /// a deadline, the result depends on timing.
     pub stop: Stop,
+    /// The heuristics to use.
+    pub portfolio: Portfolio,
+}
+
+/// What every step of the quick pass is told.
+#[derive(Clone, Copy)]
+pub(crate) struct Brief<'a> {
+    pub(crate) portfolio: &'a Portfolio,
+    /// No work is spent on getting below this width.
+    pub(crate) sufficient: u32,
+    pub(crate) seed: u64,
+}
+
+impl Options {
+    pub(crate) fn brief(&self, sufficient: u32) -> Brief<'_> {
+        Brief { portfolio: &self.portfolio, sufficient, seed: self.seed }
+    }
+}
+
+impl Brief<'_> {
+    /// The same, given that the result is at least this wide anyway.
+    pub(crate) fn content_with(self, width: u32) -> Self {
+        Self { sufficient: self.sufficient.max(width), ..self }
+    }
+
+    /// For a whole quick pass on another graph.
+    pub(crate) fn options(self) -> Options {
+        Options {
+            seed: self.seed,
+            sufficient_width: self.sufficient,
+            portfolio: self.portfolio.clone(),
+            ..Options::default()
+        }
+    }
 }
 
 /// How long a search goes on. Each also ends when the bounds meet, or the width is sufficient.

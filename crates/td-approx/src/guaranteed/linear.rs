@@ -8,8 +8,10 @@ use td_improve::{Target, bodlaender_kloks};
 
 use crate::{
     Options, Result,
-    levels::{self, Step},
-    removable::{self, Limits},
+    shrinking::{
+        levels::{self, Step},
+        removable::{self, Limits},
+    },
 };
 
 /// Step 15. Where the tables give out, a known lower bound may still answer.

@@ -4,6 +4,7 @@ mod compression;
 mod cuts;
 mod direct;
 mod korhonen;
+mod limits;
 mod linear;
 mod parts;
 mod queries;
@@ -12,13 +13,11 @@ mod tables;
 
 use em_graph::{EdgeList, Subgraph};
 use em_io::Context;
+use limits::MOST_K;
 use td_core::{Decomposition, EliminationTree};
 use td_improve::Target;
 
 use crate::{Error, Options, Result};
-
-/// The searches are exponential in k, and no longer end in minutes beyond this.
-const MOST_K: u32 = 6;
 
 /// An algorithm that is given k, and either keeps a bound on the width or proves k too small.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,9 +5,9 @@ use em_io::{Array, Context, Result};
 
 use super::{Round, if_possible, polish::Polisher};
 use crate::{
-    cost::Solution,
+    Portfolio,
     dense::{Matrix, Pool, minimal_order},
-    meter::Meter,
+    measure::{cost::Solution, meter::Meter},
     portfolio::{Entrant, Part, RESTARTS, race},
 };
 
@@ -20,19 +20,20 @@ pub(super) struct Improver {
     polisher: Polisher,
     pool: Pool,
     /// For each heuristic, the least width that it has reached and the work spent on it.
-    records: [Record; RESTARTS.len()],
+    records: Vec<Record>,
 }
 
-#[derive(Clone, Copy)]
 struct Record {
+    entrant: Entrant,
     width: u32,
     work: u64,
     runs: u64,
 }
 
 impl Improver {
-    pub(super) fn new(ctx: &Context, mut rng: fastrand::Rng) -> Self {
-        let records = [Record { width: u32::MAX, work: 0, runs: 0 }; RESTARTS.len()];
+    pub(super) fn new(ctx: &Context, portfolio: &Portfolio, mut rng: fastrand::Rng) -> Self {
+        let blank = |entrant| Record { entrant, width: u32::MAX, work: 0, runs: 0 };
+        let records = portfolio.cast(RESTARTS).into_iter().map(blank).collect();
         Self { polisher: Polisher::new(rng.fork()), rng, pool: Pool::new(ctx), records }
     }
 
@@ -60,7 +61,7 @@ impl Improver {
                 if record.runs < 3 { 1.0 } else { f64::from(record.width) / least }
             };
             let due = |record: &Record| record.work as f64 * lag(record).min(1.3).powi(8);
-            let turns = (0..RESTARTS.len()).filter(|&turn| {
+            let turns = (0..self.records.len()).filter(|&turn| {
                 self.records[turn].work.checked_div(self.records[turn].runs).unwrap_or(estimate)
                     <= most
             });
@@ -70,15 +71,15 @@ impl Improver {
                 break;
             };
             let record = &mut self.records[turn];
-            let entrant = [Entrant { heuristic: RESTARTS[turn], seed: Some(self.rng.u64(..)) }];
+            let entrant = [record.entrant.clone().seeded(&mut self.rng)];
             let bound =
                 best.as_ref().map_or(round.best.cost.width() * 3 / 2 + 2, |best| best.cost.width());
             let found = if_possible(ctx.until(&meter.stop_within(most), |ctx| {
                 race(ctx, Part::whole(graph), &entrant, bound)
             }))?;
             meter.spend(estimate);
-            (record.work, record.runs) =
-                (record.work.saturating_add(meter.now() - start).min(1 << 50), record.runs + 1);
+            record.work = record.work.saturating_add(meter.now() - start).min(1 << 50);
+            record.runs += 1;
             if let Some(found) = found.flatten() {
                 record.width = record.width.min(found.cost.width());
                 best = best.filter(|best| best.cost <= found.cost).or(Some(found));

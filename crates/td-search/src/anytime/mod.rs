@@ -20,7 +20,10 @@ use em_io::{Context, Error, Result};
 use improver::Improver;
 use prover::Prover;
 
-use crate::{Effort, Options, cost::Solution, meter::Meter};
+use crate::{
+    Effort, Options,
+    measure::{cost::Solution, meter::Meter},
+};
 
 /// What a round starts from.
 #[derive(Clone, Copy)]
@@ -133,7 +136,7 @@ pub(crate) fn search(
             .transpose()?
             .map(|ctx| Prover::new(ctx, rng.fork()));
         let ctx = ctx.part((spare - for_proof) / threads, 1)?;
-        lanes.push(Lane { improver: Improver::new(&ctx, rng), ctx, prover });
+        lanes.push(Lane { improver: Improver::new(&ctx, &options.portfolio, rng), ctx, prover });
     }
     let mut work = LEAST_WORK + WORK_PER_EDGE * graph.edge_count();
     for number in 0.. {

@@ -5,15 +5,19 @@ use em_io::{Array, Context, Result};
 
 use super::if_possible;
 use crate::{
-    bag_tree::{BagId, BagTree},
-    cost::{Cost, Solution},
     dense::{Forest, Matrix, anneal},
     exact::{Decision, Outcome, Question},
-    heuristic::Dissection,
-    meter::Meter,
+    heuristic::DISSECTION,
+    measure::{
+        cost::{Cost, Solution},
+        meter::Meter,
+    },
     portfolio::{Entrant, Part, RESTARTS, race},
-    reduce::{Known, Reduced, reduce},
-    region::Region,
+    reduce::{Known, Reduced, reduce_part},
+    region::{
+        Region,
+        bag_tree::{BagId, BagTree},
+    },
 };
 
 /// A larger region's matrices take too long to make and to search.
@@ -77,9 +81,8 @@ impl Polisher {
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Option<Solution>> {
-        let heuristic =
-            if self.rng.bool() { &Dissection } else { RESTARTS[self.rng.usize(..RESTARTS.len())] };
-        let entrant = [Entrant { heuristic, seed: Some(self.rng.u64(..)) }];
+        let role = if self.rng.bool() { &[DISSECTION] } else { RESTARTS };
+        let entrant = [Entrant::drawn(role, &mut self.rng)];
         ctx.until(&meter.stop_within(end.saturating_sub(meter.now())), |ctx| {
             race(ctx, Part::whole(torso), &entrant, width)
         })
@@ -95,7 +98,8 @@ impl Polisher {
         end: u64,
     ) -> Result<Option<Solution>> {
         let known = Known { lower_bound: width, is_settled: true };
-        let Reduced { mut order, kernel, .. } = reduce(ctx, torso, torso.vertex_count(), known)?;
+        let Reduced { mut order, kernel, .. } =
+            reduce_part(ctx, torso, torso.vertex_count(), known)?;
         if kernel.graph.vertex_count() > MOST_EXACT {
             return Ok(None);
         }

@@ -7,12 +7,10 @@ use td_core::EliminationTree;
 use super::{Findings, Round, if_possible};
 use crate::{
     Effort,
-    bag_tree::BagTree,
-    cost::Solution,
     dense::Matrix,
     exact::{Decision, MOST_VERTICES, Minor, Outcome, Question, local_minor},
-    meter::Meter,
-    region::Region,
+    measure::{cost::Solution, meter::Meter},
+    region::{Region, bag_tree::BagTree},
 };
 
 /// Of a graph that is too large for the exact solver, minors start from this many vertices.

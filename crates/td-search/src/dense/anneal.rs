@@ -11,7 +11,7 @@ use super::{
     Bits, Forest, Matrix,
     forest::{NONE, Node},
 };
-use crate::meter::Meter;
+use crate::measure::meter::Meter;
 
 const STAGES: u32 = 32;
 /// The energy that a widest bag gains for each vertex, times the reach, at the start and the end.

@@ -2,7 +2,7 @@ use em_graph::Vertex;
 use em_io::{Array, Result};
 
 use super::{Bits, Matrix};
-use crate::cost::Cost;
+use crate::measure::cost::Cost;
 
 pub(crate) const NONE: u32 = u32::MAX;
 

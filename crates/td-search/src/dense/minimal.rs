@@ -4,7 +4,7 @@ use em_graph::Vertex;
 use em_io::{Array, Result};
 
 use super::{Bits, Matrix};
-use crate::meter::Meter;
+use crate::measure::meter::Meter;
 
 /// An order whose fill is a minimal part of that of `order`, so that its bags are potential maximal
 /// cliques. It ends with `order`'s last vertex, and takes a pass over the matrix for each vertex.

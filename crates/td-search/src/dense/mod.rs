@@ -12,7 +12,7 @@ pub(crate) use forest::Forest;
 pub(crate) use minimal::minimal_order;
 pub(crate) use pool::Pool;
 
-use crate::reduce::bits;
+use crate::graph::bits;
 
 /// A set of vertices, as the words of a row.
 pub(crate) trait Bits {

@@ -10,7 +10,7 @@ use em_graph::Vertex;
 use em_io::{Array, Context, Result};
 
 use super::{Bits, Component, Forest, Matrix};
-use crate::meter::Meter;
+use crate::measure::meter::Meter;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Block {

@@ -6,7 +6,7 @@ use em_io::{Array, Context, Result};
 use super::safe::improve;
 use crate::{
     dense::{Bits, Matrix},
-    meter::Meter,
+    measure::meter::Meter,
 };
 
 /// The minor whose vertex `i` is `vertices[i]`, with what lies nearest to it around them.
@@ -32,8 +32,8 @@ pub(crate) fn local_minor(ctx: &Context, graph: &Graph, vertices: &[Vertex]) -> 
                 _ => {}
             }
         }
-        next = next + 1;
-        arcs = arcs + graph.neighbours(vertex).len();
+        next += 1;
+        arcs += graph.neighbours(vertex).len();
     }
     Ok(minor)
 }

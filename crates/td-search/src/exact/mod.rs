@@ -16,8 +16,8 @@ use programme::Programme;
 use crate::{
     dense::{Bits, Matrix, minimal_order},
     heuristic::Task,
-    meter::Meter,
-    portfolio::HEURISTICS,
+    measure::meter::Meter,
+    portfolio::GREEDY,
 };
 
 /// The most vertices that the exact solver takes.
@@ -95,12 +95,9 @@ impl Question {
         while failures < patience && self.core.len() > self.width + 1 && meter.now() < u64::MAX {
             let is_improved = safe::improve(&mut self.core, self.width, meter);
             let graph = &self.core.to_graph()?;
-            let best_width = &u32::MAX.into();
-            let free = graph.vertex_count();
-            let seed = Some(rng.u64(..));
-            let task = Task { graph, free, wanted: free, seed, best_width };
-            let order =
-                HEURISTICS[rng.usize(3..7)].order(self.core.context(), task)?.expect("no bound");
+            let task = Task { seed: Some(rng.u64(..)), ..Task::new(graph).limited() };
+            let greedy = GREEDY[rng.usize(..GREEDY.len())];
+            let order = greedy.order(self.core.context(), task)?.expect("it has no rival");
             meter.spend(300 * graph.edge_count());
             let has_split = self.split_along(&order, self.width, rng, meter)?;
             failures = if is_improved || has_split { 0 } else { failures + 1 };

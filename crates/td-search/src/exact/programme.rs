@@ -14,7 +14,7 @@ use super::{
     set::{Set, SetTable},
     sieve::{Block, Sieve},
 };
-use crate::{dense::Matrix, meter::Meter, reduce::bits};
+use crate::{dense::Matrix, graph::bits, measure::meter::Meter};
 
 const NONE: u32 = u32::MAX;
 

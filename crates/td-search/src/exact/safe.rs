@@ -5,7 +5,7 @@ use em_io::{Array, Result};
 
 use crate::{
     dense::{Bits, Forest, Matrix},
-    meter::Meter,
+    measure::meter::Meter,
 };
 
 /// Joins any two vertices with more than `width` common neighbours, which have to share a bag.

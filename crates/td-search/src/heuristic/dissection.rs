@@ -7,14 +7,13 @@ use em_io::{Array, Context, Result, Stop};
 use td_core::EliminationTree;
 
 use super::{
-    Heuristic, MinFill, Score, Task,
+    Heuristic, RELATIVE_FILL, Task,
     cutter::{Cut, best_cut},
 };
 use crate::{
-    bucket_queue::Ties,
     dense::{Bits, Matrix, anneal},
-    meter::Meter,
-    subgraph::induced,
+    graph::subgraph::induced,
+    measure::meter::Meter,
 };
 
 pub(crate) struct Dissection;
@@ -47,7 +46,7 @@ impl Dissector<'_> {
                 for &vertex in around {
                     if !std::mem::replace(&mut seen[vertex as usize], true) {
                         self.vertices[end] = vertex;
-                        end = end + 1;
+                        end += 1;
                     }
                 }
                 if next == end {
@@ -132,6 +131,10 @@ fn rearranged(
 }
 
 impl Heuristic for Dissection {
+    fn name(&self) -> &str {
+        "dissection"
+    }
+
     fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
         const LEAST_LEAF: usize = 12;
         let graph = task.graph;
@@ -162,8 +165,9 @@ impl Heuristic for Dissection {
             graph.vertex_count(),
             &Array::collect(ctx, graph.edges().map(renamed))?,
         )?;
-        let greedy = MinFill { score: Score::RelativeFill, ties: Ties::Newest };
-        let Some(mut order) = greedy.order(ctx, Task { graph, free, wanted: free, ..task })? else {
+        let Some(mut order) =
+            RELATIVE_FILL.order(ctx, Task { graph, free, wanted: free, ..task })?
+        else {
             return Ok(None);
         };
         let mut top = Array::collect(ctx, (0..separators.len() as u32).rev())?;

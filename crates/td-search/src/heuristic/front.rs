@@ -5,7 +5,7 @@ use em_graph::Vertex;
 use em_io::{Array, Context, Result};
 
 use super::{Heuristic, Task};
-use crate::bucket_queue::{BucketQueue, Ties};
+use crate::graph::queue::{BucketQueue, Ties};
 
 pub(crate) struct Front {
     pub(crate) ties: Ties,
@@ -47,6 +47,10 @@ impl Search<'_> {
 }
 
 impl Heuristic for Front {
+    fn name(&self) -> &str {
+        "front"
+    }
+
     fn is_sweep(&self) -> bool {
         true
     }

@@ -9,7 +9,7 @@ use em_graph::{NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 
 use super::{Heuristic, Task};
-use crate::bucket_queue::{BucketQueue, Ties};
+use crate::graph::queue::{BucketQueue, Ties};
 
 pub(crate) struct MinDegree;
 
@@ -268,6 +268,10 @@ impl Quotient {
 }
 
 impl Heuristic for MinDegree {
+    fn name(&self) -> &str {
+        "min-degree"
+    }
+
     fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
         // Every pivot next to a hub would scan the hub's list, so hubs are left out and come last.
         let graph = task.graph;

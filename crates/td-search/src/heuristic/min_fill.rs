@@ -8,16 +8,13 @@ use em_graph::{Graph, Vertex};
 use em_io::{Array, Context, Result, count_ones};
 
 use super::{Heuristic, MinDegree, Task};
-use crate::{
-    bucket_queue::{BucketQueue, Ties},
-    elimination_graph::EliminationGraph,
-    reduce::bits,
+use crate::graph::{
+    bits,
+    elimination::EliminationGraph,
+    queue::{BucketQueue, Ties},
 };
 
 const MOST_NEIGHBOURS: u32 = 512;
-/// The work allowed, in list entries scanned: this much for each edge, and some for any graph.
-const WORK_PER_EDGE: u64 = 400;
-const WORK_AT_LEAST: u64 = 40_000_000;
 
 /// What is minimised.
 #[derive(Clone, Copy, Debug)]
@@ -319,14 +316,23 @@ impl Search {
 }
 
 impl Heuristic for MinFill {
+    fn name(&self) -> &str {
+        match self.score {
+            Score::Fill => "min-fill",
+            Score::RelativeFill => "relative-fill",
+            Score::Growth => "growth",
+            Score::Degree => "degree-fill",
+        }
+    }
+
     fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
         let len = task.graph.vertex_count();
-        let allowed = WORK_AT_LEAST + WORK_PER_EDGE * task.graph.edge_count();
+        let allowed = task.work;
         let Some(triangles) = count_triangles(ctx, task.graph, allowed / 2)? else {
             return MinDegree.order(ctx, task);
         };
         let mut search = Search {
-            graph: EliminationGraph::new(ctx, task.graph, 2)?,
+            graph: EliminationGraph::new(ctx, task.graph)?,
             triangles,
             queue: BucketQueue::new(ctx, len, self.ties)?,
             score: self.score,

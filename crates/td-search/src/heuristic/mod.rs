@@ -1,4 +1,18 @@
 //! The heuristics: each is one file behind one trait.
+//!
+//! ```
+//! use em_graph::{Edge, Graph};
+//! use td_search::heuristic::{self, Task};
+//!
+//! let ctx = em_io::Config::new().build()?;
+//! let path = Graph::from_edges(&ctx, 3, &[Edge::new(0, 1), Edge::new(1, 2)])?;
+//! let min_fill = heuristic::by_name("min-fill").expect("built in");
+//! let order = min_fill.order(&ctx, Task::new(&path))?.expect("it has no rival");
+//! assert_ne!(order[0], 1);
+//! # Ok::<(), em_io::Error>(())
+//! ```
+//!
+//! A [`Portfolio`](crate::Portfolio) runs one with the reductions, and beyond memory.
 
 mod cutter;
 mod dissection;
@@ -6,88 +20,81 @@ mod front;
 mod min_degree;
 mod min_fill;
 mod sweep;
+mod task;
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-
-use em_graph::{Graph, Vertex};
+use dissection::Dissection;
+use em_graph::Vertex;
 use em_io::{Array, Context, Result};
+use front::Front;
+use min_degree::MinDegree;
+use min_fill::{MinFill, Score};
+use sweep::Sweep;
+pub use task::Task;
 
-pub(crate) use dissection::Dissection;
-pub(crate) use front::Front;
-pub(crate) use min_degree::MinDegree;
-pub(crate) use min_fill::{MinFill, Score};
-pub(crate) use sweep::Sweep;
-
-/// A graph to be ordered.
-#[derive(Clone, Copy)]
-pub(crate) struct Task<'a> {
-    pub(crate) graph: &'a Graph,
-    /// Only the vertices below this number are eliminated.
-    pub(crate) free: u32,
-    /// A heuristic may stop after eliminating this many.
-    pub(crate) wanted: u32,
-    /// With a seed, ties are broken at random.
-    pub(crate) seed: Option<u64>,
-    /// The narrowest order so far, which other threads may lower.
-    pub(crate) best_width: &'a AtomicU32,
-}
-
-impl Task<'_> {
-    /// Whether an order that reaches `width` cannot win any more.
-    #[inline]
-    fn is_beaten(&self, width: u32) -> bool {
-        width > self.best_width.load(Relaxed)
-    }
-
-    /// The free vertices in the order in which ties are to be broken.
-    fn tie_order(&self, ctx: &Context) -> Result<Array<Vertex>> {
-        let mut vertices = Array::collect(ctx, 0..self.free)?;
-        if let Some(seed) = self.seed {
-            fastrand::Rng::with_seed(seed).shuffle(&mut vertices);
-        }
-        Ok(vertices)
-    }
-
-    /// A free vertex at an end of the graph: the last that a breadth-first search reaches from the
-    /// vertices that are not free, or else from any one.
-    fn far_end(&self, ctx: &Context) -> Result<Option<Vertex>> {
-        let len = self.graph.vertex_count();
-        let sources = match self.seed {
-            _ if self.free < len => self.free..len,
-            Some(seed) if len > 0 => {
-                (seed % u64::from(len)) as u32..(seed % u64::from(len)) as u32 + 1
-            }
-            _ => 0..len.min(1),
-        };
-        let mut seen = Array::filled(ctx, len as usize, false)?;
-        let mut queue = Array::filled(ctx, len as usize + 1, 0)?;
-        let mut next = 0;
-        let mut end = 0;
-        for source in sources {
-            seen[source as usize] = true;
-            queue[end] = source;
-            end += 1;
-        }
-        while next < end {
-            for &neighbour in self.graph.neighbours(queue[next]) {
-                queue[end] = neighbour;
-                end += usize::from(!std::mem::replace(&mut seen[neighbour as usize], true));
-            }
-            next += 1;
-        }
-        Ok(queue[..end].last().copied().filter(|&last| last < self.free))
-    }
-}
+use crate::Ties;
 
 /// A way to find an elimination order.
-pub(crate) trait Heuristic: Sync {
-    /// An order of the free vertices, or `None` once it is clear that its width would be beaten.
+pub trait Heuristic: Send + Sync {
+    /// What tables and error messages call it.
+    fn name(&self) -> &str;
+
+    /// An order of the free vertices, or `None` once [`Task::is_beaten`] says that it cannot win.
+    ///
+    /// Memory should come from `ctx`, as that of an [`Array`] does, so that the budget holds. A long
+    /// run should call [`Context::check_cancelled`] now and then.
     fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>>;
 
-    /// Whether it takes only a few scans of the graph.
+    /// Whether it moves along the graph behind one front, in a few scans.
     fn is_sweep(&self) -> bool {
         false
     }
+}
+
+/// A heuristic of this crate.
+pub type BuiltIn = &'static dyn Heuristic;
+
+impl Heuristic for BuiltIn {
+    fn name(&self) -> &str {
+        (**self).name()
+    }
+
+    fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
+        (**self).order(ctx, task)
+    }
+
+    fn is_sweep(&self) -> bool {
+        (**self).is_sweep()
+    }
+}
+
+/// `min-degree`: approximate minimum degree on a quotient graph. It copes with any width.
+pub const MIN_DEGREE: BuiltIn = &MinDegree;
+/// `min-fill`: next is a vertex whose neighbours lack the fewest edges.
+pub const MIN_FILL: BuiltIn = &MinFill { score: Score::Fill, ties: Ties::Oldest };
+/// `relative-fill`: the same, for each neighbour.
+pub const RELATIVE_FILL: BuiltIn = &MinFill { score: Score::RelativeFill, ties: Ties::Newest };
+/// `growth`: next is a vertex whose elimination adds the fewest edges, less those that it removes.
+pub const GROWTH: BuiltIn = &MinFill { score: Score::Growth, ties: Ties::Newest };
+/// `degree-fill`: exact minimum degree, with ties broken by the fill.
+pub const DEGREE_FILL: BuiltIn = &MinFill { score: Score::Degree, ties: Ties::Newest };
+/// `sweep`: maximum cardinality search from one end. It is optimal on chordal graphs.
+pub const SWEEP: BuiltIn = &Sweep { ties: Ties::Newest, is_wary: false };
+/// `wary-sweep`: a sweep that gathers its front at each junction.
+pub const WARY_SWEEP: BuiltIn = &Sweep { ties: Ties::Oldest, is_wary: true };
+/// `front`: eliminates from one end, behind the shortest front.
+pub const FRONT: BuiltIn = &Front { ties: Ties::Oldest };
+/// `dissection`: nested dissection by flows, with a greedy order of the small parts.
+pub const DISSECTION: BuiltIn = &Dissection;
+
+/// All built-in heuristics.
+pub fn built_in() -> impl Iterator<Item = BuiltIn> {
+    [MIN_DEGREE, MIN_FILL, RELATIVE_FILL, GROWTH, DEGREE_FILL, SWEEP, WARY_SWEEP, FRONT, DISSECTION]
+        .into_iter()
+}
+
+/// The built-in heuristic with this name.
+pub fn by_name(name: &str) -> Option<BuiltIn> {
+    built_in().find(|heuristic| heuristic.name() == name)
 }
 
 #[cfg(test)]
@@ -97,26 +104,16 @@ mod tests {
     use em_io::Result;
     use testkit::{Rng, TestGraph, check, eliminate, roomy};
 
-    use super::{Heuristic, MinFill, Score, Task};
-    use crate::{
-        bucket_queue::Ties,
-        portfolio::{HEURISTICS, RESTARTS},
-    };
+    use super::{MIN_FILL, Task, built_in};
 
     #[test]
     fn each_heuristic_orders_exactly_the_free_vertices() {
         check(|input: TestGraph<400>, mut rng: Rng| -> Result<()> {
             let graph = &input.graph();
-            let best_width = &u32::MAX.into();
             let free = input.vertex_count - rng.u32(..=input.vertex_count / 4);
-            let task = Task {
-                graph,
-                free,
-                wanted: free,
-                seed: rng.bool().then(|| rng.u64(..)),
-                best_width,
-            };
-            for heuristic in RESTARTS.into_iter().chain(HEURISTICS) {
+            let seed = rng.bool().then(|| rng.u64(..));
+            let task = Task { free, wanted: free, seed, ..Task::new(graph) };
+            for heuristic in built_in() {
                 let mut order = heuristic.order(&roomy(), task)?.expect("unbounded");
                 order.sort_unstable();
                 assert!(order.iter().copied().eq(0..free));
@@ -129,11 +126,7 @@ mod tests {
     fn min_fill_always_takes_a_vertex_of_least_fill() {
         check(|input: TestGraph<200>, _: ()| -> Result<()> {
             let graph = &input.graph();
-            let best_width = &u32::MAX.into();
-            let task =
-                Task { graph, free: input.vertex_count, wanted: u32::MAX, seed: None, best_width };
-            let min_fill = MinFill { score: Score::Fill, ties: Ties::Oldest };
-            let order = min_fill.order(&roomy(), task)?.expect("unbounded");
+            let order = MIN_FILL.order(&roomy(), Task::new(graph))?.expect("unbounded");
             let mut lists = input.adjacency();
             for (done, later) in eliminate(lists.clone(), &order).into_iter().enumerate() {
                 let fill = |&vertex: &u32| {

@@ -12,7 +12,7 @@ use em_graph::{Graph, Vertex};
 use em_io::{Array, Context, Result};
 
 use super::{Heuristic, Task};
-use crate::bucket_queue::{BucketQueue, Ties};
+use crate::graph::queue::{BucketQueue, Ties};
 
 pub(crate) struct Sweep {
     pub(crate) ties: Ties,
@@ -81,6 +81,10 @@ impl Growth<'_> {
 }
 
 impl Heuristic for Sweep {
+    fn name(&self) -> &str {
+        if self.is_wary { "wary-sweep" } else { "sweep" }
+    }
+
     fn is_sweep(&self) -> bool {
         true
     }

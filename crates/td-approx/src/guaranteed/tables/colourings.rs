@@ -6,7 +6,7 @@ use em_graph::{NO_VERTEX, Vertex};
 use em_io::Array;
 
 use super::{Mask, Table, Tables, positions};
-use crate::{Result, guaranteed::MOST_K};
+use crate::{Result, guaranteed::limits::MOST_K};
 
 /// A larger table would cost more than looking at the whole component.
 const MOST_ENTRIES: usize = 1 << 19;

@@ -8,10 +8,12 @@ use td_improve::{fits, width_limit};
 
 use crate::{
     Decomposed, Options, Result,
-    driver::too_wide,
-    levels::{self, Step},
-    removable::{self, Limits},
-    stars,
+    error::too_wide,
+    shrinking::{
+        levels::{self, Step},
+        removable::{self, Limits},
+        stars,
+    },
 };
 
 /// A step has to take at least this share of the vertices to be worth a level.

@@ -3,9 +3,9 @@
 use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 
-use crate::{
-    bucket_queue::{BucketQueue, Ties},
-    elimination_graph::EliminationGraph,
+use crate::graph::{
+    elimination::EliminationGraph,
+    queue::{BucketQueue, Ties},
 };
 
 /// The bound grows so slowly with size that a sample of this many arcs gives nearly all of it.
@@ -45,10 +45,22 @@ pub(crate) fn of_sample(ctx: &Context, graph: &mut EliminationGraph) -> Result<u
     contraction_degeneracy(ctx, &Graph::from_edges(ctx, ball.len() as u32, &edges)?)
 }
 
-/// Contracts a vertex of least degree into the neighbour with which it shares the fewest
+/// A lower bound on the treewidth: the largest minimum degree of a sequence of minors.
+///
+/// It contracts a vertex of least degree into the neighbour with which it shares the fewest
 /// neighbours, again and again (Bodlaender, Koster and Wolle's MMD+ with "least-c").
-pub(crate) fn contraction_degeneracy(ctx: &Context, graph: &Graph) -> Result<u32> {
-    let mut minor = EliminationGraph::new(ctx, graph, 2)?;
+///
+/// ```
+/// use em_graph::Graph;
+/// use graph_gen::{Family, Generator};
+///
+/// let ctx = em_io::Config::new().build()?;
+/// let wheel = Graph::load(&ctx, &Generator::new(Family::Wheel, 50).generate(&ctx)?)?;
+/// assert_eq!(td_search::bounds::contraction_degeneracy(&ctx, &wheel)?, 3);
+/// # Ok::<(), em_io::Error>(())
+/// ```
+pub fn contraction_degeneracy(ctx: &Context, graph: &Graph) -> Result<u32> {
+    let mut minor = EliminationGraph::new(ctx, graph)?;
     let mut queue = BucketQueue::new(ctx, graph.vertex_count(), Ties::Oldest)?;
     graph.vertices().try_for_each(|vertex| queue.set(vertex, graph.degree(vertex).into()))?;
     let mut marks = Array::filled(ctx, graph.vertex_count() as usize, NO_VERTEX)?;

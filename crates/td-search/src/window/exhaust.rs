@@ -8,12 +8,13 @@ use em_io::{Array, Context, Error, Result};
 use td_core::EliminationTree;
 
 use crate::{
-    Options,
-    cost::Solution,
-    find_order,
-    hubs::detached,
-    portfolio::{Entrant, HEURISTICS, Part, WARY_SWEEP, race},
-    refine::refine,
+    Options, find_order,
+    heuristic::WARY_SWEEP,
+    measure::cost::Solution,
+    options::Brief,
+    portfolio::{Entrant, Part, QUICK, race},
+    quick::hubs::detached,
+    region::refine::refine,
 };
 
 /// A graph whose border is a clique in the graph that it was cut from.
@@ -40,7 +41,7 @@ pub struct Aim {
 }
 
 /// How an order was found.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Recipe {
     entrant: Entrant,
     ignores_passengers: bool,
@@ -64,7 +65,8 @@ impl Attempts<'_> {
         let simpler = self.without_passengers.as_ref().filter(|_| recipe.ignores_passengers);
         let part = Part { free, ..Part::whole(simpler.unwrap_or(graph)) };
         let bound = self.width().saturating_sub(1);
-        let Some(mut found) = race(self.ctx, part, &[recipe.entrant], bound)? else {
+        let Some(mut found) = race(self.ctx, part, std::slice::from_ref(&recipe.entrant), bound)?
+        else {
             return Ok(false);
         };
         if simpler.is_some() {
@@ -78,9 +80,9 @@ impl Attempts<'_> {
         Ok(is_best)
     }
 
-    fn refine(&mut self, sufficient: u32, seed: u64) -> Result<()> {
+    fn refine(&mut self, brief: Brief<'_>) -> Result<()> {
         let Some((best, _)) = &mut self.best else { return Ok(()) };
-        refine(self.ctx, self.torso.graph, best, sufficient, seed)
+        refine(self.ctx, self.torso.graph, best, brief)
     }
 }
 
@@ -90,35 +92,37 @@ pub(crate) fn exhaust(
     torso: Torso<'_>,
     last: &mut Option<Recipe>,
     Aim { sufficient, is_thorough }: Aim,
-    seed: u64,
+    options: &Options,
 ) -> Result<Solution> {
+    let brief = options.brief(sufficient);
     let has_passengers = torso.first_passenger < torso.graph.vertex_count();
     let simpler = || detached(ctx, torso.graph, |vertex| vertex >= torso.first_passenger);
     let without_passengers = has_passengers.then(simpler).transpose()?;
     let mut attempts = Attempts { ctx, torso, without_passengers, best: None };
-    if let Some(recipe) = *last {
+    if let Some(recipe) = last.clone() {
         attempts.attempt(recipe)?;
         // From all of the border, this gets past junctions and the cliques of earlier torsos.
-        if attempts.width() > sufficient {
-            let entrant = Entrant::unseeded(WARY_SWEEP);
+        if attempts.width() > sufficient && !brief.portfolio.is_exclusive() {
+            let entrant = Entrant::built_in(WARY_SWEEP);
             attempts.attempt(Recipe { entrant, ignores_passengers: false })?;
         }
         if let Some((first, _)) = attempts.best.take_if(|_| !is_thorough) {
             return Ok(first);
         }
-        attempts.refine(sufficient, seed)?;
+        attempts.refine(brief)?;
     }
     let mut is_unrefined = false;
     let variants: &[bool] = if has_passengers { &[true, false] } else { &[true] };
-    for entrant in HEURISTICS.map(Entrant::unseeded) {
+    for entrant in brief.portfolio.cast(QUICK) {
         for &ignores_passengers in variants {
             if attempts.width() > sufficient {
-                is_unrefined |= attempts.attempt(Recipe { entrant, ignores_passengers })?;
+                let recipe = Recipe { entrant: entrant.clone(), ignores_passengers };
+                is_unrefined |= attempts.attempt(recipe)?;
             }
         }
     }
     if is_unrefined {
-        attempts.refine(sufficient, seed)?;
+        attempts.refine(brief)?;
     }
     let (best, recipe) = attempts.best.ok_or(Error::out_of_memory(0, ctx.available()))?;
     drop(attempts.without_passengers);
@@ -126,7 +130,7 @@ pub(crate) fn exhaust(
     if best.cost.width() <= sufficient {
         return Ok(best);
     }
-    match from_any_root(ctx, torso, sufficient, seed) {
+    match from_any_root(ctx, torso, brief) {
         Ok(other) if other.cost.width() < best.cost.width() => Ok(other),
         Ok(_) | Err(Error::OutOfMemory { .. }) => Ok(best),
         Err(error) => Err(error),
@@ -134,10 +138,9 @@ pub(crate) fn exhaust(
 }
 
 /// The whole quick pass, which picks its own direction. Its tree is then rooted at the border.
-fn from_any_root(ctx: &Context, torso: Torso<'_>, sufficient: u32, seed: u64) -> Result<Solution> {
+fn from_any_root(ctx: &Context, torso: Torso<'_>, brief: Brief<'_>) -> Result<Solution> {
     let Torso { graph, free, .. } = torso;
-    let options = Options { seed, sufficient_width: sufficient, ..Options::default() };
-    let order = find_order(ctx, graph, &options)?.order;
+    let order = find_order(ctx, graph, &brief.options())?.order;
     let border = Array::collect(ctx, free..graph.vertex_count())?;
     let mut order = EliminationTree::new(ctx, graph, &order)?.order_ending_with(&border)?;
     order.retain(|&vertex| vertex < free);

@@ -8,15 +8,14 @@ use em_graph::{Graph, Subgraph, Vertex};
 use em_io::{Array, Context, Error, Result};
 
 use crate::{
-    Effort, Options, Ordered,
-    cost::Solution,
-    exhaust::{Aim, Recipe, Torso, exhaust},
-    find_order,
-    portfolio::{Entrant, HEURISTICS, Part, THINNING, race},
+    Effort, Options, Ordered, find_order,
+    graph::subgraph::without,
+    measure::cost::Solution,
+    portfolio::{Entrant, Part, QUICK, THINNING, race},
     quick::order_blocks,
-    reduce::{Known, Reduced, reduce},
-    refine::refine,
-    subgraph::without,
+    reduce::{Known, Reduced, reduce_part},
+    region::refine::refine,
+    window::exhaust::{Aim, Recipe, Torso, exhaust},
 };
 
 /// The widest bags of a graph with a range of scales are all in its last window, which is a small
@@ -40,7 +39,7 @@ pub struct InteriorSearch {
     /// The graph is unlikely to get a narrower decomposition than this.
     expected_width: u32,
     windows: u64,
-    /// For part of an interior, as an index of `THINNING`.
+    /// For part of an interior, as an index among those that are cast for it.
     favourite: usize,
     /// For all of an interior.
     recipe: Option<Recipe>,
@@ -125,7 +124,7 @@ impl InteriorSearch {
         self.windows += 1;
         self.favourite = clone.favourite;
         self.is_reducible = clone.is_reducible;
-        self.recipe = clone.recipe.or(self.recipe);
+        self.recipe = clone.recipe.clone().or(self.recipe.take());
     }
 
     /// The start of an order of a window whose vertex `v` is the graph's `names[v]`. It takes only
@@ -162,11 +161,12 @@ impl InteriorSearch {
         // Searching for a better bound costs more than reducing, so it gets rarer.
         let is_settled = !(self.is_minor && self.windows.is_power_of_two());
         let known = Known { lower_bound: self.lower_bound, is_settled };
-        let Reduced { mut order, lower_bound, mut kernel, .. } = reduce(ctx, graph, free, known)?;
+        let Reduced { mut order, lower_bound, mut kernel, .. } =
+            reduce_part(ctx, graph, free, known)?;
         self.learn_lower_bound(lower_bound);
         let part = Part { free: free - order.len() as u32, ..Part::whole(&kernel.graph) };
         let Ordered { order: blocks, width, lower_bound } =
-            order_blocks(ctx, part, self.width, self.options.seed)?;
+            order_blocks(ctx, part, self.options.brief(self.width))?;
         self.learn_lower_bound(lower_bound);
         self.width = self.width.max(width);
         order.extend(blocks.iter().map(|&vertex| kernel.original[vertex as usize]))?;
@@ -214,7 +214,7 @@ impl InteriorSearch {
     /// The width so far stays as it is, since the order may not be used.
     #[doc(hidden)]
     pub fn exhaust(&mut self, ctx: &Context, torso: Torso<'_>, aim: Aim) -> Result<Ordered> {
-        let found = exhaust(ctx, torso, &mut self.recipe, aim, self.options.seed)?;
+        let found = exhaust(ctx, torso, &mut self.recipe, aim, &self.options)?;
         Ok(Ordered { width: found.cost.width(), order: found.order, lower_bound: 0 })
     }
 
@@ -231,19 +231,19 @@ impl InteriorSearch {
             Effort::Exact if self.is_minor => {
                 Options { sufficient_width: self.lower_bound, ..self.options.clone() }
             }
+            _ if self.options.portfolio.is_exclusive() => self.options.brief(self.width).options(),
             _ => Options {
-                seed: self.options.seed,
-                sufficient_width: self.width,
                 effort: Effort::Rounds(LAST_WINDOW_ROUNDS),
-                ..Options::default()
+                ..self.options.brief(self.width).options()
             },
         };
         let found = find_order(ctx, graph, &options)?;
         self.learn_lower_bound(found.lower_bound);
         // A sample of a wide strip does not show that it is long, but the earlier windows have.
-        if found.width > self.width && self.recipe.is_some() {
-            let sweeps = HEURISTICS.into_iter().filter(|heuristic| heuristic.is_sweep());
-            let sweeps: Vec<_> = sweeps.map(Entrant::unseeded).collect();
+        let may_sweep = self.recipe.is_some() && !self.options.portfolio.is_exclusive();
+        if found.width > self.width && may_sweep {
+            let sweeps = QUICK.iter().copied().filter(|heuristic| heuristic.is_sweep());
+            let sweeps: Vec<_> = sweeps.map(Entrant::built_in).collect();
             if let Some(swept) = race(ctx, Part::whole(graph), &sweeps, found.width - 1)? {
                 self.width = self.width.max(swept.cost.width());
                 return Ok(swept.order);
@@ -262,15 +262,16 @@ impl InteriorSearch {
     ) -> Result<Solution> {
         let mut best: Option<Solution> = None;
         let favourite = self.favourite;
-        let others = (0..THINNING.len()).filter(|&other| other != favourite);
+        let entrants = self.options.portfolio.cast(THINNING);
+        let others = (0..entrants.len()).filter(|&other| other != favourite);
         for index in [favourite].into_iter().chain(others) {
             let width = best.as_ref().map_or(u32::MAX, |best| best.cost.width());
             if best.is_some() && width <= sufficient {
                 break;
             }
-            let entrant = Entrant::unseeded(THINNING[index]);
-            if let Some(mut found) = race(ctx, part, &[entrant], width - 1)? {
-                refine(ctx, part.graph, &mut found, sufficient, self.options.seed)?;
+            let bound = if best.is_some() { width - 1 } else { u32::MAX };
+            if let Some(mut found) = race(ctx, part, &entrants[index..=index], bound)? {
+                refine(ctx, part.graph, &mut found, self.options.brief(sufficient))?;
                 self.favourite = index;
                 best = Some(found);
             }

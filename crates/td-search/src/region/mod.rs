@@ -1,13 +1,16 @@
 //! A connected part of a decomposition, cut out at small separators, and its torso.
 
+pub(crate) mod bag_tree;
+pub(crate) mod refine;
+
 use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 use td_core::TorsoBuilder;
 
 use crate::{
-    bag_tree::{BagId, BagTree, LinkId},
-    cost::Cost,
     dense::{Bits, Forest, Matrix},
+    measure::cost::Cost,
+    region::bag_tree::{BagId, BagTree, LinkId},
 };
 
 /// A tree edge that leaves the region.

@@ -1,4 +1,4 @@
-//! The safe reductions of a large graph, [piece](crate::pieces) by piece on all threads.
+//! The safe reductions of a large graph, [piece](super::pieces) by piece on all threads.
 //!
 //! A piece is a subgraph, so its lower bounds hold for the whole. It has all neighbours of its inner
 //! vertices, and lacks only the fill that other pieces put on the border. More edges there leave a
@@ -11,9 +11,11 @@ use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 
 use crate::{
-    elimination_graph::EliminationGraph,
-    pieces::{BORDER, Pieces},
-    reduce::{Known, Reduced, Reducer},
+    graph::elimination::EliminationGraph,
+    reduce::{
+        Known, Reduced, Reducer,
+        pieces::{BORDER, Pieces},
+    },
 };
 
 /// Enough pieces to keep 16 threads evenly busy. More would only have more border.

@@ -1,4 +1,6 @@
 //! A decomposition in memory whose parts can be replaced.
+//!
+//! A [`td_core::Tree`] cannot do that: this one has no root, so that a new part needs no turning.
 
 use std::ops::Range;
 

@@ -9,7 +9,7 @@ use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 use td_core::EliminationTree;
 
-use crate::{Options, Ordered, find_order, hubs::ordinary_degree};
+use crate::{Options, Ordered, find_order, quick::hubs::ordinary_degree};
 
 /// A way through a graph.
 #[doc(hidden)]

@@ -1,3 +1,5 @@
+//! A bucket queue of vertices, for greedy orders.
+
 use em_graph::{NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 
@@ -7,7 +9,8 @@ const ABSENT: u32 = u32::MAX;
 
 /// Which of the vertices with the least score comes out first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ties {
+#[non_exhaustive]
+pub enum Ties {
     /// Work spreads evenly over the graph.
     Oldest,
     /// Work stays where it is.
@@ -21,8 +24,9 @@ struct Node {
     bucket: u32,
 }
 
-/// Vertices by score, with every operation in constant time. Large scores are rounded.
-pub(crate) struct BucketQueue {
+/// Vertices by score, with every operation in constant time. Scores below 256 are exact, and
+/// larger ones are rounded down by less than 1%.
+pub struct BucketQueue {
     /// The vertices, and then the head of each bucket's circular list.
     nodes: Array<Node>,
     vertex_count: u32,
@@ -38,7 +42,8 @@ fn bucket_of(score: u64) -> u32 {
 }
 
 impl BucketQueue {
-    pub(crate) fn new(ctx: &Context, vertex_count: u32, ties: Ties) -> Result<Self> {
+    /// An empty queue for the vertices below `vertex_count`.
+    pub fn new(ctx: &Context, vertex_count: u32, ties: Ties) -> Result<Self> {
         let mut nodes = Array::with_capacity(ctx, vertex_count as usize + 32)?;
         let absent = Node { previous: NO_VERTEX, next: NO_VERTEX, bucket: ABSENT };
         nodes.resize(vertex_count as usize, absent)?;
@@ -51,14 +56,15 @@ impl BucketQueue {
         score >> shift << shift
     }
 
+    /// Whether the vertex is waiting.
     #[inline(always)]
-    pub(crate) fn contains(&self, vertex: Vertex) -> bool {
+    pub fn contains(&self, vertex: Vertex) -> bool {
         self.nodes[vertex as usize].bucket != ABSENT
     }
 
     /// Inserts a vertex or changes its score.
     #[inline(always)]
-    pub(crate) fn set(&mut self, vertex: Vertex, score: u64) -> Result<()> {
+    pub fn set(&mut self, vertex: Vertex, score: u64) -> Result<()> {
         let bucket = bucket_of(score);
         let head = self.vertex_count + bucket;
         if head as usize >= self.nodes.len() {
@@ -88,8 +94,9 @@ impl BucketQueue {
         }))
     }
 
+    /// Takes a vertex out, if it is waiting.
     #[inline(always)]
-    pub(crate) fn remove(&mut self, vertex: Vertex) {
+    pub fn remove(&mut self, vertex: Vertex) {
         let Node { previous, next, bucket } = self.nodes[vertex as usize];
         if bucket != ABSENT {
             self.nodes[previous as usize].next = next;
@@ -100,7 +107,7 @@ impl BucketQueue {
 
     /// Removes a vertex with the least score.
     #[inline]
-    pub(crate) fn pop(&mut self) -> Option<Vertex> {
+    pub fn pop(&mut self) -> Option<Vertex> {
         loop {
             let first = self.nodes.get((self.vertex_count + self.lowest) as usize)?.next;
             if first < self.vertex_count {

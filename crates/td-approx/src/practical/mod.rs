@@ -1,27 +1,19 @@
-//! Choosing the path from the budget.
+//! The practical path: the search in memory if the graph fits, and otherwise windows onto it. It
+//! bounds no width.
+
+mod multilevel;
+mod narrowing;
 
 use std::time::Instant;
 
 use em_graph::{Contraction, EdgeList, NO_VERTEX};
 use em_io::{Array, Context, Source};
 use em_sort::numbered;
-use td_core::{Decomposition, DecompositionWriter};
-use td_improve::{Slid, SlidingWindow, fits, width_limit};
+use td_core::DecompositionWriter;
+use td_improve::{Slid, SlidingWindow, fits};
 use td_search::memory_needed;
 
-use crate::{Error, Method, Options, Result, multilevel, narrowing::narrow};
-
-/// A decomposition, and how far from the best it can be.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Decomposed {
-    /// A valid decomposition of the graph.
-    pub decomposition: Decomposition,
-    /// The treewidth is at least this.
-    pub lower_bound: u32,
-    /// The number of edges without loops and repeats; with them, if the search stopped too soon.
-    pub simple_edges: u64,
-}
+use crate::{Decomposed, Error, Method, Options, Result, error::too_wide};
 
 /// Decomposes a graph of any size. For a bounded width this takes O(sort(N)) I/Os.
 ///
@@ -67,11 +59,7 @@ fn search(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decompos
         }
         other => other,
     })?;
-    narrow(ctx, graph, &mut found, options).map(|()| found)
-}
-
-pub(crate) fn too_wide(ctx: &Context, lower_bound: u32) -> Error {
-    Error::TooWide { lower_bound, width_limit: width_limit(ctx), memory_needed: 0 }
+    narrowing::narrow(ctx, graph, &mut found, options).map(|()| found)
 }
 
 fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {

@@ -4,7 +4,7 @@ use em_graph::{Contraction, Edge, EdgeList, EdgeListWriter, NO_VERTEX, Vertex};
 use em_io::{Context, Result, Source, Stream, StreamWriter};
 use em_sort::{Lookup, Scatter, compose, invert, numbered};
 
-use crate::{removable::Removal, stars};
+use super::{removable::Removal, stars};
 
 /// How a level was made from the one above.
 pub(crate) enum Step {

@@ -7,10 +7,13 @@ use em_graph::Graph;
 use em_io::{Array, Context, Error, Result};
 
 use crate::{
-    bag_tree::{BagId, BagTree},
-    cost::{Cost, Solution},
-    portfolio::{Entrant, HEURISTICS, Part, race},
-    region::Region,
+    measure::cost::{Cost, Solution},
+    options::Brief,
+    portfolio::{Entrant, Part, REFINING, race},
+    region::{
+        Region,
+        bag_tree::{BagId, BagTree},
+    },
 };
 
 /// A region has between 2^1.5 and 2^6 times as many vertices as its centre.
@@ -46,10 +49,7 @@ impl Refiner<'_> {
         let torso = self.region.torso(self.graph)?;
         let before = self.region.cost(&self.tree);
         self.work_left = left.saturating_sub(torso.edge_count());
-        let entrants = [(); 2].map(|()| Entrant {
-            heuristic: HEURISTICS[self.rng.usize(1..HEURISTICS.len() - 1)],
-            seed: Some(self.rng.u64(..)),
-        });
+        let entrants = [(); 2].map(|()| Entrant::drawn(REFINING, &mut self.rng));
         match race(self.ctx, Part::whole(&torso), &entrants, before.width())? {
             Some(found) if found.cost <= before => {
                 let added = self.region.replace(&mut self.tree, &torso, &found.order)?;
@@ -91,17 +91,18 @@ fn least_work(count: f64, size: usize) -> u64 {
     ((count + 1.0) * (size * size) as f64) as u64
 }
 
-/// Improves `solution` in place, until it is `sufficient_width` wide or no longer gains.
+/// Improves `solution` in place, until it is narrow enough or no longer gains.
 pub(crate) fn refine(
     ctx: &Context,
     graph: &Graph,
     solution: &mut Solution,
-    sufficient_width: u32,
-    seed: u64,
+    brief: Brief<'_>,
 ) -> Result<()> {
+    let Brief { portfolio, sufficient, seed } = brief;
     let Cost { largest_bag, crowding } = solution.cost;
     let work_left = work_allowed(graph);
-    if solution.cost.width() <= sufficient_width
+    if solution.cost.width() <= sufficient
+        || portfolio.is_exclusive()
         || least_work(crowding / 4.0, largest_bag as usize) > work_left
     {
         return Ok(());
@@ -113,7 +114,7 @@ pub(crate) fn refine(
         let rng = fastrand::Rng::with_seed(seed);
         let mut refiner = Refiner { ctx, graph, tree, region, rng, work_left };
         let mut size = largest_bag;
-        while size - 1 > sufficient_width && refiner.clear(size as usize)? {
+        while size - 1 > sufficient && refiner.clear(size as usize)? {
             size -= 1;
         }
         if size < largest_bag {

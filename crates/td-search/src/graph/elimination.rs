@@ -20,7 +20,21 @@ struct List {
     degree: u32,
 }
 
-pub(crate) struct EliminationGraph {
+/// A graph from which vertices are eliminated one by one. Its memory is paid from the budget.
+///
+/// ```
+/// use em_graph::{Edge, Graph};
+/// use td_search::EliminationGraph;
+///
+/// let ctx = em_io::Config::new().build()?;
+/// let path = Graph::from_edges(&ctx, 3, &[Edge::new(0, 1), Edge::new(1, 2)])?;
+/// let mut graph = EliminationGraph::new(&ctx, &path)?;
+/// assert_eq!(graph.fill(1)?, 1);
+/// graph.eliminate(1)?;
+/// assert_eq!(graph.neighbours(0), [2]);
+/// # Ok::<(), em_io::Error>(())
+/// ```
+pub struct EliminationGraph {
     lists: Array<List>,
     entries: Array<Vertex>,
     remaining: u32,
@@ -32,6 +46,13 @@ pub(crate) struct EliminationGraph {
 
 fn edge_key(a: Vertex, b: Vertex) -> u64 {
     u64::from(a.min(b)) << 32 | u64::from(a.max(b))
+}
+
+fn pairs(vertices: &[Vertex]) -> impl Iterator<Item = (Vertex, Vertex)> {
+    let with_earlier = |(index, &first): (usize, &Vertex)| {
+        vertices[..index].iter().map(move |&second| (first, second))
+    };
+    vertices.iter().enumerate().flat_map(with_earlier)
 }
 
 fn offset(position: usize) -> Result<u32> {
@@ -47,8 +68,15 @@ fn blank_entries(ctx: &Context, total: usize) -> Result<Array<Vertex>> {
 }
 
 impl EliminationGraph {
+    /// A copy of `graph`.
+    pub fn new(ctx: &Context, graph: &Graph) -> Result<Self> {
+        /// With room for so many more neighbours, most lists of a sparse graph never move.
+        const SLACK: u32 = 2;
+        Self::with_slack(ctx, graph, SLACK)
+    }
+
     /// A copy of `graph`, with room for `slack` more neighbours of each vertex.
-    pub(crate) fn new(ctx: &Context, graph: &Graph, slack: u32) -> Result<Self> {
+    pub(crate) fn with_slack(ctx: &Context, graph: &Graph, slack: u32) -> Result<Self> {
         /// The lists of this many vertices fill a huge page.
         const TASK: usize = 1 << 17;
         let len = graph.vertex_count() as usize;
@@ -109,22 +137,24 @@ impl EliminationGraph {
     }
 
     /// The number of vertices, removed or not.
-    pub(crate) fn vertex_count(&self) -> u32 {
+    pub fn vertex_count(&self) -> u32 {
         self.lists.len() as u32
     }
 
-    pub(crate) fn remaining(&self) -> u32 {
+    /// The number of vertices that are left.
+    pub fn remaining(&self) -> u32 {
         self.remaining
     }
 
-    /// `u32::MAX` for a removed vertex.
+    /// The number of neighbours; `u32::MAX` for a removed vertex.
     #[inline(always)]
-    pub(crate) fn degree(&self, vertex: Vertex) -> u32 {
+    pub fn degree(&self, vertex: Vertex) -> u32 {
         self.lists[vertex as usize].degree
     }
 
+    /// Whether the vertex is still there.
     #[inline(always)]
-    pub(crate) fn contains(&self, vertex: Vertex) -> bool {
+    pub fn contains(&self, vertex: Vertex) -> bool {
         self.degree(vertex) != REMOVED
     }
 
@@ -141,8 +171,9 @@ impl EliminationGraph {
         &self.entries[start as usize..][..len as usize]
     }
 
+    /// The neighbours of a vertex that is still there, in no particular order.
     #[inline(always)]
-    pub(crate) fn neighbours(&mut self, vertex: Vertex) -> &[Vertex] {
+    pub fn neighbours(&mut self, vertex: Vertex) -> &[Vertex] {
         if self.lists[vertex as usize].len != self.degree(vertex) {
             self.compact(vertex);
         }
@@ -172,8 +203,9 @@ impl EliminationGraph {
         self.lists[vertex as usize].len = kept as u32;
     }
 
+    /// Whether two vertices that are still there are adjacent, in constant expected time.
     #[inline]
-    pub(crate) fn has_edge(&mut self, a: Vertex, b: Vertex) -> Result<bool> {
+    pub fn has_edge(&mut self, a: Vertex, b: Vertex) -> Result<bool> {
         let (shorter, other) = if self.degree(a) <= self.degree(b) { (a, b) } else { (b, a) };
         if self.degree(shorter) <= SHORT {
             return Ok(self.listed(shorter).contains(&other));
@@ -250,6 +282,43 @@ impl EliminationGraph {
         Ok(())
     }
 
+    /// The edges that eliminating a vertex would add, in time quadratic in its degree.
+    pub fn fill(&mut self, vertex: Vertex) -> Result<u64> {
+        let around = self.owned_neighbours(vertex)?;
+        let mut missing = 0;
+        for (first, second) in pairs(&around) {
+            missing += u64::from(!self.has_edge(first, second)?);
+        }
+        Ok(missing)
+    }
+
+    /// Removes a vertex and makes a clique of its neighbours, which it returns.
+    pub fn eliminate(&mut self, vertex: Vertex) -> Result<Array<Vertex>> {
+        let around = self.owned_neighbours(vertex)?;
+        self.remove(vertex, &around);
+        self.add_clique(&around)?;
+        Ok(around)
+    }
+
+    fn owned_neighbours(&mut self, vertex: Vertex) -> Result<Array<Vertex>> {
+        if vertex >= self.vertex_count() || !self.contains(vertex) {
+            return Err(Error::InvalidInput(format!("vertex {vertex} is not in the graph")));
+        }
+        let mut around = Array::new(self.lists.context());
+        self.copy_neighbours(vertex, &mut around)?;
+        Ok(around)
+    }
+
+    /// Adds the edges that these vertices lack.
+    pub(crate) fn add_clique(&mut self, vertices: &[Vertex]) -> Result<()> {
+        for (first, second) in pairs(vertices) {
+            if !self.has_edge(first, second)? {
+                self.add_edge(first, second)?;
+            }
+        }
+        Ok(())
+    }
+
     /// Removes a vertex, whose neighbours are `around`.
     #[inline]
     pub(crate) fn remove(&mut self, vertex: Vertex, around: &[Vertex]) {
@@ -271,7 +340,7 @@ impl EliminationGraph {
     }
 
     /// What is left, with the vertices in their old order.
-    pub(crate) fn into_subgraph(self) -> Result<Subgraph> {
+    pub fn into_subgraph(self) -> Result<Subgraph> {
         let ctx = &self.lists.context().clone();
         let mut original = Array::with_capacity(ctx, self.remaining as usize)?;
         original.extend((0..self.vertex_count()).filter(|&vertex| self.contains(vertex)))?;

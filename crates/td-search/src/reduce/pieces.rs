@@ -10,7 +10,7 @@ use std::ops::Range;
 use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, HashIndex, Result, Station};
 
-use crate::{elimination_graph::EliminationGraph, portfolio::memory_needed};
+use crate::{graph::elimination::EliminationGraph, portfolio::memory_needed};
 
 /// Stands for a border vertex among the inner ones' numbers.
 pub(crate) const BORDER: u32 = NO_VERTEX;

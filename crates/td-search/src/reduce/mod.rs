@@ -4,21 +4,29 @@
 //! contracts an edge, so the rest is a minor, and it loses nothing if its degree is at most a lower
 //! bound. The islet, twig, series, triangle and simplicial rules are all cases of this.
 
+mod pieces;
+mod piecewise;
+
 use em_graph::{Graph, Subgraph, Vertex};
 use em_io::{Array, Context, Error, Result};
 
-use crate::{elimination_graph::EliminationGraph, lower_bound, piecewise};
+use crate::{bounds, graph::bits, graph::elimination::EliminationGraph};
 
 /// A neighbourhood is examined as one word for each neighbour. Larger ones are left alone.
 const MOST_NEIGHBOURS: u32 = 63;
 
 /// The start of an optimal order, and the graph that it leaves.
-pub(crate) struct Reduced {
-    pub(crate) order: Array<Vertex>,
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Reduced {
+    /// The vertices that have been eliminated, the first first.
+    pub order: Array<Vertex>,
     /// The width of `order`.
-    pub(crate) width: u32,
-    pub(crate) lower_bound: u32,
-    pub(crate) kernel: Subgraph,
+    pub width: u32,
+    /// The graph's treewidth is at least this.
+    pub lower_bound: u32,
+    /// The other vertices, with the fill. The treewidth is the larger of its and `lower_bound`.
+    pub kernel: Subgraph,
 }
 
 enum Shape {
@@ -59,8 +67,29 @@ pub(crate) struct Known {
     pub(crate) is_settled: bool,
 }
 
+/// Eliminates the vertices that some optimal order starts with, by the rules of Bodlaender, Koster
+/// and van den Eijkhof. It takes near-linear time, and leaves nothing of a graph of treewidth 2.
+///
+/// ```
+/// use em_graph::{Edge, Graph};
+///
+/// let ctx = em_io::Config::new().build()?;
+/// let cycle = Vec::from_iter((0..9).map(|vertex| Edge::new(vertex, (vertex + 1) % 9)));
+/// let reduced = td_search::reduce(&ctx, &Graph::from_edges(&ctx, 9, &cycle)?)?;
+/// assert_eq!((reduced.kernel.graph.vertex_count(), reduced.lower_bound), (0, 2));
+/// # Ok::<(), em_io::Error>(())
+/// ```
+pub fn reduce(ctx: &Context, graph: &Graph) -> Result<Reduced> {
+    reduce_part(ctx, graph, graph.vertex_count(), Known::default())
+}
+
 /// Reduces the vertices below `free`.
-pub(crate) fn reduce(ctx: &Context, graph: &Graph, free: u32, known: Known) -> Result<Reduced> {
+pub(crate) fn reduce_part(
+    ctx: &Context,
+    graph: &Graph,
+    free: u32,
+    known: Known,
+) -> Result<Reduced> {
     let _phase = ctx.phase("reduce");
     if free == graph.vertex_count()
         && let Some(len) = piecewise::piece_len(graph)
@@ -71,7 +100,7 @@ pub(crate) fn reduce(ctx: &Context, graph: &Graph, free: u32, known: Known) -> R
             Err(error) => return Err(error),
         }
     }
-    let mut reducer = Reducer::new(ctx, EliminationGraph::new(ctx, graph, 0)?, free, known)?;
+    let mut reducer = Reducer::new(ctx, EliminationGraph::with_slack(ctx, graph, 0)?, free, known)?;
     reducer.run(ctx, true)?;
     reducer.finish()
 }
@@ -143,8 +172,7 @@ impl Reducer {
             let mut degrees = unexamined..=self.safe_degree();
             if degrees.is_empty() && self.graph.remaining() <= sampled_at / 2 {
                 sampled_at = self.graph.remaining();
-                self.lower_bound =
-                    self.lower_bound.max(lower_bound::of_sample(ctx, &mut self.graph)?);
+                self.lower_bound = self.lower_bound.max(bounds::of_sample(ctx, &mut self.graph)?);
                 degrees = unexamined..=self.safe_degree();
             }
             // In the end, higher degrees are searched for a clique that raises the bound.
@@ -206,13 +234,7 @@ impl Reducer {
             if twins.len() < shared.len() || shared.len() as u32 > self.safe_degree() {
                 continue;
             }
-            for (index, &first) in shared.iter().enumerate() {
-                for &second in &shared[..index] {
-                    if !self.graph.has_edge(first, second)? {
-                        self.graph.add_edge(first, second)?;
-                    }
-                }
-            }
+            self.graph.add_clique(&shared)?;
             self.width = self.width.max(shared.len() as u32);
             for &twin in &twins {
                 self.order.push(twin)?;
@@ -323,14 +345,4 @@ impl Reducer {
             _ => Shape::AlmostSimplicial { odd, missing: lacking & !(1 << odd) },
         })
     }
-}
-
-/// The indices of a word's set bits.
-#[inline(always)]
-pub(crate) fn bits(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let index = (word != 0).then(|| word.trailing_zeros() as usize);
-        word &= word.wrapping_sub(1);
-        index
-    })
 }

@@ -1,0 +1,2 @@
+/// The searches are exponential in k, and no longer end in minutes beyond this.
+pub(super) const MOST_K: u32 = 6;

@@ -1,0 +1,123 @@
+//! Choosing among the heuristics. A small graph gets them all. On a large one, each is tried on a
+//! ball of a few thousand edges, and only those that do well there get the whole graph.
+
+use em_io::{Context, Error, Result};
+
+use super::{Entrant, Part, QUICK, race::Best};
+use crate::{
+    graph::subgraph,
+    heuristic::{BuiltIn, MIN_DEGREE, WARY_SWEEP},
+    measure::cost::Solution,
+    options::Brief,
+};
+
+/// A graph with more edges than four samples is tried on a sample first.
+const SAMPLE_EDGES: u64 = 8_000;
+
+/// How a heuristic did on the sample.
+#[derive(Clone, Copy)]
+struct Trial {
+    heuristic: BuiltIn,
+    largest_bag: u32,
+}
+
+impl Trial {
+    fn entrant(self) -> Entrant {
+        Entrant::built_in(self.heuristic)
+    }
+}
+
+/// A good order.
+pub(crate) fn solve(ctx: &Context, part: Part<'_>, brief: Brief<'_>) -> Result<Solution> {
+    let _phase = ctx.phase("heuristics");
+    let mut best = Best::new(ctx, part, u32::MAX);
+    let is_large = part.graph.edge_count() > 4 * SAMPLE_EDGES;
+    let entrants = if is_large && !brief.portfolio.is_exclusive() {
+        follow_sample(ctx, &mut best, trials(ctx, part)?, brief.sufficient)?;
+        brief.portfolio.chosen().collect()
+    } else {
+        brief.portfolio.cast(QUICK)
+    };
+    for heat in entrants.chunks(ctx.threads()) {
+        if best.winner.is_none() || best.bound > brief.sufficient {
+            best.challenge(heat)?;
+        }
+    }
+    best.finish()
+}
+
+/// The quick pass's heuristics on a sample, the best first.
+fn trials(ctx: &Context, part: Part<'_>) -> Result<Vec<Trial>> {
+    /// Worse than any bag, and safe to double.
+    const FAILED: u32 = u32::MAX / 2;
+    let sample = subgraph::ball(ctx, part.graph, part.free / 2, SAMPLE_EDGES)?;
+    let share = ctx.available() / ctx.threads();
+    let trials = ctx.map_parallel(QUICK, |&heuristic| {
+        let lane = ctx.part(share, 1)?;
+        match Entrant::built_in(heuristic).run(&lane, Part::whole(&sample), &u32::MAX.into()) {
+            Ok(Some(found)) => Ok(Trial { heuristic, largest_bag: found.cost.largest_bag }),
+            Ok(None) | Err(Error::OutOfMemory { .. }) => {
+                Ok(Trial { heuristic, largest_bag: FAILED })
+            }
+            Err(error) => Err(error),
+        }
+    });
+    let mut trials = trials.into_iter().collect::<Result<Vec<_>>>()?;
+    trials.sort_by_key(|trial| trial.largest_bag);
+    Ok(trials)
+}
+
+/// Runs the heuristics that the trials speak for.
+fn follow_sample(
+    ctx: &Context,
+    best: &mut Best<'_>,
+    trials: Vec<Trial>,
+    sufficient: u32,
+) -> Result<()> {
+    let (sweeps, greedy): (Vec<_>, Vec<_>) =
+        trials.into_iter().partition(|trial| trial.heuristic.is_sweep());
+    let (wary, plain): (Vec<_>, Vec<_>) =
+        sweeps.into_iter().partition(|trial| trial.heuristic.name() == WARY_SWEEP.name());
+    let wary = wary[0];
+    let swept = plain[0].largest_bag;
+    let greedy_bag = greedy[0].largest_bag;
+    // The sample's ragged border costs a sweep more than it costs the others.
+    if swept <= greedy_bag + greedy_bag / 2 {
+        best.challenge(&[plain[0].entrant()])?;
+    }
+    // A sweep that leads on the sample has only a few wide places, which refining mends, or else the
+    // graph is a ring, and twice as wide for every heuristic.
+    let sweep_leads = swept <= greedy_bag && best.bound < 2 * swept;
+    // The graph may have junctions that the sample lacked.
+    let wary_leads = wary.largest_bag <= swept.min(greedy_bag);
+    let wary_is_first = wary_leads && (wary.largest_bag < greedy_bag || sweep_leads);
+    if wary_is_first {
+        challenge_closely(best, wary, sufficient)?;
+    }
+    // No heuristic does better on the graph than on its sample.
+    let sweep_wins = sweep_leads || best.bound < greedy_bag;
+    if !sweep_wins && best.bound > sufficient {
+        let heat: Vec<_> = greedy.iter().take(ctx.threads()).map(|trial| trial.entrant()).collect();
+        best.challenge(&heat)?;
+    }
+    if wary_leads && !wary_is_first {
+        challenge_closely(best, wary, sufficient)?;
+    }
+    if best.winner.is_none() {
+        best.challenge(&[Entrant::built_in(MIN_DEGREE)])?;
+    }
+    Ok(())
+}
+
+/// A sweep that is far from the largest bag of its sample is wide all over, which no refining
+/// mends. So it counts only if it comes close.
+fn challenge_closely(best: &mut Best<'_>, sweep: Trial, sufficient: u32) -> Result<()> {
+    let bound = best.bound;
+    if bound < sweep.largest_bag || bound <= sufficient {
+        return Ok(());
+    }
+    best.bound = bound.min(sweep.largest_bag + sweep.largest_bag / 4);
+    best.challenge(&[sweep.entrant()])?;
+    best.bound = best.winner.as_ref().map_or(bound, |winner| winner.cost.width());
+    Ok(())
+}

@@ -1,0 +1,159 @@
+//! Ordering a graph block by block. Each gets the portfolio, then refining, and if it is small the
+//! exact solver. No work is spent on a block that is already as narrow as an earlier one.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use em_graph::{Graph, NO_VERTEX, Vertex};
+use em_io::{Array, Context, Error, Result};
+use td_core::EliminationTree;
+
+use super::{
+    Ordered,
+    blocks::{Block, Blocks},
+};
+use crate::{
+    dense::Matrix,
+    exact::narrow_briefly,
+    graph::subgraph::induced,
+    measure::cost::Solution,
+    options::Brief,
+    portfolio::{self, Part},
+    region::refine::refine,
+};
+
+/// An order of the vertices that a cut vertex or nothing separates from the part's border, which
+/// in a whole graph are all.
+pub(crate) fn order_blocks(ctx: &Context, part: Part<'_>, brief: Brief<'_>) -> Result<Ordered> {
+    let mut blocks = Blocks::of(ctx, part.graph, part.free)?;
+    let lower_bound = AtomicU32::new(0);
+    let width = arrange_blocks(ctx, part.graph, &mut blocks, brief, &lower_bound)?;
+    let mut order = Array::new(ctx);
+    for block in &blocks.list {
+        order
+            .extend_from_slice(&blocks.vertices(block)[..block.len() - usize::from(block.hangs)])?;
+    }
+    Ok(Ordered { order, width, lower_bound: lower_bound.into_inner() })
+}
+
+/// Rearranges each block's vertices into an elimination order, and returns the largest width.
+///
+/// Large blocks come first and one at a time, because their width makes most small ones easy.
+fn arrange_blocks(
+    ctx: &Context,
+    graph: &Graph,
+    blocks: &mut Blocks,
+    brief: Brief<'_>,
+    lower_bound: &AtomicU32,
+) -> Result<u32> {
+    /// Fewer vertices than this in all small blocks together do not pay for starting threads.
+    const PARALLEL_VERTICES: usize = 2_000;
+    let mut list = Array::from_slice(ctx, &blocks.list)?;
+    list.sort_by_key(|block| std::cmp::Reverse(block.len()));
+    let is_large = |block: &Block| block.len() * 8 * ctx.threads() >= graph.vertex_count() as usize;
+    let (large, small) = list.split_at(list.partition_point(is_large).max(list.len().min(1)));
+    let mut width = 0;
+    for block in large {
+        let solver = BlockSolver { graph, blocks, brief: brief.content_with(width), lower_bound };
+        let (order, found) = solver.solve_all(ctx, [block].into_iter())?;
+        blocks.vertices_mut(block).copy_from_slice(&order);
+        width = width.max(found);
+    }
+
+    let is_worth_threads = small.iter().map(Block::len).sum::<usize>() >= PARALLEL_VERTICES;
+    let lanes = if is_worth_threads { ctx.threads() } else { 1 };
+    let lane = |number: usize| small.iter().skip(number).step_by(lanes);
+    let share = ctx.available() / lanes;
+    let solver = BlockSolver { graph, blocks, brief: brief.content_with(width), lower_bound };
+    let solved =
+        ctx.map_parallel(0..lanes, |number| solver.solve_all(&ctx.part(share, 1)?, lane(number)));
+    for (number, solved) in solved.into_iter().enumerate() {
+        let (orders, found) = solved?;
+        let mut orders = &orders[..];
+        for block in lane(number) {
+            let order = orders.split_off(..block.len()).unwrap_or_default();
+            blocks.vertices_mut(block).copy_from_slice(order);
+        }
+        width = width.max(found);
+    }
+    Ok(width)
+}
+
+struct BlockSolver<'a> {
+    graph: &'a Graph,
+    blocks: &'a Blocks,
+    brief: Brief<'a>,
+    lower_bound: &'a AtomicU32,
+}
+
+impl BlockSolver<'_> {
+    /// Gives a small block to the exact solver, for about as long as the heuristics took.
+    fn narrow_exactly(
+        &self,
+        ctx: &Context,
+        graph: &Graph,
+        solution: &mut Solution,
+        sufficient: u32,
+    ) -> Result<()> {
+        const MOST_VERTICES: u32 = 128;
+        const WORK_PER_EDGE: u64 = 4_000;
+        if graph.vertex_count() > MOST_VERTICES || solution.cost.width() <= sufficient {
+            return Ok(());
+        }
+        let width = solution.cost.width();
+        let work = WORK_PER_EDGE * graph.edge_count();
+        match Matrix::of(ctx, graph)
+            .and_then(|matrix| narrow_briefly(&matrix, width, sufficient, work))
+        {
+            Ok((order, lower_bound)) => {
+                self.lower_bound.fetch_max(lower_bound, Relaxed);
+                order.map_or(Ok(()), |order| {
+                    Solution::evaluate(ctx, graph, order).map(|found| *solution = found)
+                })
+            }
+            Err(Error::OutOfMemory { .. }) => Ok(()),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// The blocks' orders back to back, and their largest width.
+    fn solve_all<'b>(
+        &self,
+        ctx: &Context,
+        blocks: impl Iterator<Item = &'b Block>,
+    ) -> Result<(Array<Vertex>, u32)> {
+        let mut orders = Array::new(ctx);
+        let mut number = Array::new(ctx);
+        let mut width = 0;
+        for block in blocks {
+            let vertices = self.blocks.vertices(block);
+            let brief = self.brief.content_with(width);
+            let last = vertices.len() as u32 - 1;
+            if last <= brief.sufficient {
+                orders.extend_from_slice(vertices)?;
+                width = width.max(last);
+                continue;
+            }
+            // A block that is the whole graph has all vertices in their order.
+            let copy;
+            let graph = if !block.hangs && vertices.len() == self.graph.vertex_count() as usize {
+                self.graph
+            } else {
+                number.resize(self.graph.vertex_count() as usize, NO_VERTEX)?;
+                copy = induced(ctx, self.graph, vertices, &mut number)?;
+                &copy
+            };
+            let mut solution = portfolio::solve(ctx, Part::whole(graph), brief)?;
+            refine(ctx, graph, &mut solution, brief)?;
+            if !brief.portfolio.is_exclusive() {
+                self.narrow_exactly(ctx, graph, &mut solution, brief.sufficient)?;
+            }
+            if block.hangs {
+                let tree = EliminationTree::new(ctx, graph, &solution.order)?;
+                solution.order = tree.order_ending_with(&[last])?;
+            }
+            orders.extend(solution.order.iter().map(|&vertex| vertices[vertex as usize]))?;
+            width = width.max(solution.cost.width());
+        }
+        Ok((orders, width))
+    }
+}
