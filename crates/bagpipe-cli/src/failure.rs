@@ -1,6 +1,6 @@
 use std::{io, process::ExitCode};
 
-use crate::size;
+use crate::{message, size};
 
 pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
 
@@ -22,7 +22,7 @@ impl Answer {
             Self::No => ExitCode::from(1),
             Self::SomeFailed => ExitCode::from(2),
             Self::Unsettled(message) => {
-                crate::output::tell(format!("bagpipe: {message}"));
+                message::tell(format!("bagpipe: {message}"));
                 ExitCode::from(3)
             }
         }
@@ -150,6 +150,25 @@ impl From<outerplanar::Error> for Failure {
             outerplanar::Error::Machine(error) => error.into(),
             outerplanar::Error::NegativeCycle => Self::No(error.to_string()),
             _ => Self::BadInput(error.to_string()),
+        }
+    }
+}
+
+impl From<bagpipe::Error> for Failure {
+    fn from(error: bagpipe::Error) -> Self {
+        use bagpipe::{Error, ErrorKind};
+        match error {
+            Error::Machine(error) => error.into(),
+            Error::Decompose(error) => error.into(),
+            Error::File(error) => error.into(),
+            Error::Solve(error) => error.into(),
+            Error::Reach(error) => error.into(),
+            Error::Outerplanar(error) => error.into(),
+            _ => match error.kind() {
+                ErrorKind::NoAnswer => Self::No(error.to_string()),
+                ErrorKind::BadInput => Self::BadInput(error.to_string()),
+                _ => Self::Exhausted(error.to_string()),
+            },
         }
     }
 }

@@ -1,10 +1,11 @@
-//! The `bagpipe` command: arguments, progress and output. The algorithms are in the other crates.
+//! The `bagpipe` command: arguments, progress and output. What to compute, and how, is
+//! decided in `bagpipe-td`.
 
 mod commands;
 #[cfg(test)]
 mod failing_disk_tests;
 mod failure;
-mod instance;
+mod message;
 mod options;
 mod output;
 mod progress;
@@ -63,7 +64,7 @@ fn main() -> ExitCode {
         Ok(answer) => answer.exit_code(),
         Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
         Err(failure) => {
-            output::tell(format!("bagpipe: {failure}"));
+            message::tell(format!("bagpipe: {failure}"));
             failure.exit_code()
         }
     }

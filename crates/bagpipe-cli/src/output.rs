@@ -9,12 +9,6 @@ use graph_formats::{Compression, Compressor};
 
 use crate::failure::{Failure, Result};
 
-/// Puts a line on standard error in one write, so that a pipeline's messages do not mix.
-pub(crate) fn tell(line: String) {
-    // There is nowhere left to report a broken standard error.
-    let _ = io::stderr().write_all((line + "\n").as_bytes());
-}
-
 /// Where a result goes. It is opened before the work, so that a bad path costs no time.
 pub(crate) struct Output {
     name: String,

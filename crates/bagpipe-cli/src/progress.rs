@@ -8,7 +8,7 @@ use std::{
 use em_io::Observer;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::output;
+use crate::message;
 
 /// Shows the current phase on standard error, with a bar once the phase knows its length.
 /// If that is not a terminal, it gets only the warnings.
@@ -66,6 +66,6 @@ impl Observer for Progress {
              budget; give --tmp a directory on a real disk",
             directory.display()
         );
-        self.bar.suspend(|| output::tell(warning));
+        self.bar.suspend(|| message::tell(warning));
     }
 }

@@ -1,12 +1,11 @@
 use std::io::Write;
 
 use em_graph::Vertex;
-use em_io::{Array, Context, Source, StreamWriter, VarWriter};
-use em_sort::{Entry, VarSorter, sort};
+use em_io::{Context, StreamWriter, VarWriter};
 
 use crate::{
     Names, Result, Scale,
-    names::{no_such_vertex, with_quotes},
+    names::{Gap, NameTable, fill_gaps, no_such_vertex, with_quotes},
     text::Printer,
 };
 
@@ -27,7 +26,7 @@ pub(crate) type Quoting = fn(&[u8]) -> std::borrow::Cow<'_, [u8]>;
 
 enum Naming {
     Consecutive { first: u32 },
-    Loaded { starts: Array<usize>, text: Array<u8> },
+    Loaded(NameTable),
     Deferred(Box<Deferred>),
 }
 
@@ -37,7 +36,7 @@ struct Deferred {
     names: Names,
     /// Each starts with one of the bytes below.
     fields: VarWriter<u8>,
-    gaps: StreamWriter<Entry<Vertex, u64>>,
+    gaps: StreamWriter<Gap>,
 }
 
 const TEXT: u8 = 0;
@@ -49,23 +48,15 @@ impl Naming {
         if let Some(first) = names.first_of_consecutive() {
             return Ok(Self::Consecutive { first });
         }
-        if names.text_bytes() + 8 * u64::from(names.count()) > ctx.share(2) as u64 {
-            return Ok(Self::Deferred(Box::new(Deferred {
-                ctx: ctx.clone(),
-                names: names.clone(),
-                fields: VarWriter::new(ctx)?,
-                gaps: StreamWriter::new(ctx)?,
-            })));
+        if let Some(table) = NameTable::load(ctx, names)? {
+            return Ok(Self::Loaded(table));
         }
-        let mut starts = Array::with_capacity(ctx, names.count() as usize + 1)?;
-        let mut text = Array::with_capacity(ctx, names.text_bytes() as usize)?;
-        let mut names = names.reader()?;
-        starts.push(0)?;
-        while let Some(name) = names.pull()? {
-            text.extend_from_slice(name)?;
-            starts.push(text.len())?;
-        }
-        Ok(Self::Loaded { starts, text })
+        Ok(Self::Deferred(Box::new(Deferred {
+            ctx: ctx.clone(),
+            names: names.clone(),
+            fields: VarWriter::new(ctx)?,
+            gaps: StreamWriter::new(ctx)?,
+        })))
     }
 }
 
@@ -91,14 +82,11 @@ impl<W: Write> RowWriter<W> {
     #[inline]
     pub fn vertex(&mut self, vertex: Vertex) -> Result<&mut Self> {
         match &mut self.naming {
-            _ if vertex >= self.count => return Err(no_such_vertex(vertex, self.count)),
+            _ if vertex >= self.count => return Err(no_such_vertex(vertex, self.count).into()),
             Naming::Consecutive { first } => _ = self.printer.number((*first + vertex).into())?,
-            Naming::Loaded { starts, text } => {
-                let name = &text[starts[vertex as usize]..starts[vertex as usize + 1]];
-                self.printer.word((self.quoting)(name))?;
-            }
+            Naming::Loaded(table) => _ = self.printer.word((self.quoting)(table.get(vertex)))?,
             Naming::Deferred(rows) => {
-                rows.gaps.push(Entry { key: vertex, value: rows.gaps.len() })?;
+                rows.gaps.push(Gap { key: vertex, value: rows.gaps.len() })?;
                 rows.fields.push(&[GAP])?;
             }
         }
@@ -165,32 +153,21 @@ impl<W: Write> RowWriter<W> {
 
 impl Deferred {
     fn print(self, printer: &mut Printer<impl Write>, quoting: Quoting) -> Result<()> {
-        let ctx = &self.ctx;
         let fields = self.fields.finish()?;
-        let mut gaps = sort(ctx, ctx.share(3), self.gaps.finish()?.into_reader()?)?;
-        let mut filled = VarSorter::new(ctx, ctx.share(2), |a: &[u8], b| a[..8].cmp(&b[..8]))?;
-        let mut names = self.names.reader()?;
-        let mut seen = 0;
-        let mut record = Array::filled(ctx, 8, 0)?;
-        while let Some(Entry { key: vertex, value: gap }) = gaps.pull()? {
-            if seen <= vertex {
-                record.truncate(8);
-                record.extend_from_slice(names.nth(vertex - seen)?)?;
-                seen = vertex + 1;
+        fill_gaps(&self.ctx, &self.names, self.gaps.finish()?, |next_name| {
+            let mut fields = fields.into_reader()?;
+            let mut name = Vec::new();
+            while let Some(field) = fields.pull()? {
+                match field[0] {
+                    TEXT => _ = printer.word(&field[1..])?,
+                    GAP => {
+                        next_name(&mut name)?;
+                        printer.word(quoting(&name))?;
+                    }
+                    _ => printer.end_line(),
+                }
             }
-            record[..8].copy_from_slice(&gap.to_be_bytes());
-            filled.push(&record)?;
-        }
-        drop((gaps, names));
-        let mut filled = filled.finish()?;
-        let mut fields = fields.into_reader()?;
-        while let Some(field) = fields.pull()? {
-            match field[0] {
-                TEXT => _ = printer.word(&field[1..])?,
-                GAP => _ = printer.word(quoting(&filled.pull()?.expect("a name")[8..]))?,
-                _ => printer.end_line(),
-            }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 }

@@ -1,7 +1,7 @@
 use clap::{Args, ValueEnum};
 use td_balance::RankTree;
 
-use super::improve::GraphAndDecomposition;
+use super::arguments::GraphAndDecomposition;
 use crate::{
     failure::{Answer, Result},
     run::Run,
@@ -29,6 +29,7 @@ pub(crate) struct Balance {
 impl Balance {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         let (file, given) = self.files.read(run)?;
+        let given = given.into_decomposition();
         let (balanced, height) = match self.method {
             Method::Contraction => {
                 let found = td_balance::balance(&run.ctx, &given)?;

@@ -5,12 +5,12 @@ use std::{
     time::{Duration, Instant},
 };
 
+use bagpipe::{Loader, Search};
 use clap::Args;
-use em_io::Context;
+use em_io::{Context, Stop};
 use graph_formats::{GraphFile, GraphReader, Input, ReadOptions, table_field};
-use td_approx::Effort;
 
-use super::decompose::parse_seconds;
+use super::arguments::{Heuristics, parse_seconds};
 use crate::{
     failure::{Answer, Failure, Result},
     run::{Extra, Run},
@@ -42,6 +42,8 @@ pub(crate) struct Batch {
     /// Search until each width is proved optimal
     #[arg(long)]
     exact: bool,
+    #[command(flatten)]
+    heuristics: Heuristics,
 }
 
 /// The files below `paths`, each folder's in order, without hidden ones or links to folders.
@@ -90,21 +92,21 @@ impl Batch {
         seed: u64,
         start: Instant,
     ) -> Result<Figures> {
-        let mut options = td_approx::Options::default();
-        options.seed = seed;
+        let mut search = Search::new().seed(seed).heuristics(self.heuristics.portfolio());
         if let Some(time) = self.time {
-            (options.effort, options.stop) = (Effort::Anytime, options.stop.at(start + time));
+            search = search.stop(Stop::default().at(start + time));
         }
         if self.exact {
-            options.effort = Effort::Exact;
+            search = search.exact();
         }
-        let found = td_approx::decompose(ctx, &file.graph, &options)?;
+        let found =
+            Loader::new().context(ctx).edge_list(file.graph.clone())?.decompose_with(&search)?;
         let vertices = file.graph.vertex_count();
         let edges = file.graph.edge_count();
-        let width = found.decomposition.width();
+        let width = found.width();
         let row = format!(
             "{vertices}\t{edges}\t{}\t{width}\t{:.6}",
-            found.lower_bound,
+            found.lower_bound(),
             start.elapsed().as_secs_f64()
         );
         Ok(Figures { row, notes: Extra::notes_of(file).collect() })

@@ -2,7 +2,7 @@ use clap::Args;
 use em_io::Source;
 use em_sort::numbered;
 
-use super::GraphArgument;
+use super::arguments::GraphArgument;
 use crate::{
     failure::{Answer, Result},
     run::Run,

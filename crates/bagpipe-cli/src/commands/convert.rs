@@ -1,7 +1,7 @@
 use clap::Args;
 use graph_formats::{Format, write_graph};
 
-use super::GraphArgument;
+use super::arguments::GraphArgument;
 use crate::{
     failure::{Answer, Failure, Result},
     options::parse_format,

@@ -3,36 +3,27 @@ use std::{
     time::Duration,
 };
 
+use bagpipe::{Guarantee, Search};
 use clap::{Args, ValueEnum};
 use em_io::Stop;
-use graph_formats::Names;
 use signal_hook::{
     consts::{SIGINT, SIGTERM},
     flag,
 };
-use td_approx::{Effort, Guarantee};
-use td_core::Decomposition;
 
-use super::GraphArgument;
+use super::arguments::{GraphArgument, Heuristics, parse_seconds};
 use crate::{
     failure::{Answer, Failure, Result},
     run::Run,
 };
-
-pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    const A_CENTURY: f64 = 3.2e9;
-    let seconds = text.parse().ok().filter(|seconds: &f64| *seconds >= 0.0);
-    seconds
-        .map(|s| Duration::from_secs_f64(s.min(A_CENTURY)))
-        .ok_or("expected seconds, such as 10 or 0.5")
-}
 
 /// Find a narrow tree decomposition, and write it as a PACE .td
 #[derive(Args)]
 #[command(after_help = "Examples:
   bagpipe decompose roads.gr.xz -o roads.td
   bagpipe decompose roads.gr.xz --time 60 -o roads.td
-  bagpipe decompose small.gr --exact")]
+  bagpipe decompose small.gr --exact
+  bagpipe decompose roads.gr.xz --heuristic min-fill --no-reductions")]
 pub(crate) struct Decompose {
     #[command(flatten)]
     graph: GraphArgument,
@@ -48,6 +39,8 @@ pub(crate) struct Decompose {
     /// The algorithm
     #[arg(long, default_value = "sliding")]
     method: Method,
+    #[command(flatten)]
+    heuristics: Heuristics,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -84,24 +77,6 @@ impl Method {
     }
 }
 
-impl Run {
-    /// Writes what was found for `-k`, or says that the `measure` is above that.
-    pub(super) fn answer_for(
-        &mut self,
-        found: Option<Decomposition>,
-        names: &Names,
-        measure: &str,
-        k: u32,
-    ) -> Result<Answer> {
-        let Some(found) = found else {
-            self.report.remark(format!("the {measure} is above {k}"));
-            return Ok(Answer::No);
-        };
-        self.note_width(found.width(), None);
-        self.write_td(&found, names).map(|()| Answer::Yes)
-    }
-}
-
 /// A second interrupt ends the process at once.
 fn stop_on_signals() -> std::io::Result<Stop> {
     let is_asked = Arc::new(AtomicBool::new(false));
@@ -112,21 +87,24 @@ fn stop_on_signals() -> std::io::Result<Stop> {
 }
 
 impl Decompose {
-    fn options(&self) -> Result<td_approx::Options> {
-        let mut options = td_approx::Options::default();
+    fn search(&self, run: &Run) -> Search {
+        let mut search = run.search().heuristics(self.heuristics.portfolio());
         if let Method::Multilevel = self.method {
-            options.method = td_approx::Method::Multilevel;
+            search = search.method(bagpipe::Method::Multilevel);
         }
-        options.sufficient_width = self.k.unwrap_or(0);
-        options.effort = match self {
-            Self { k: Some(_), .. } => Effort::Decide,
-            Self { exact: true, .. } => Effort::Exact,
-            Self { time: Some(_), .. } => Effort::Anytime,
-            _ => return Ok(options),
-        };
-        let failure = |cause| Failure::Exhausted(format!("cannot handle signals: {cause}"));
-        options.stop = stop_on_signals().map_err(failure)?;
-        Ok(options)
+        if self.exact {
+            search = search.exact();
+        }
+        self.k.into_iter().fold(search, Search::at_most)
+    }
+
+    /// The quick pass is simply killed by a signal.
+    fn stop(&self) -> Result<Stop> {
+        if self.k.is_none() && self.time.is_none() && !self.exact {
+            return Ok(Stop::default());
+        }
+        stop_on_signals()
+            .map_err(|cause| Failure::Exhausted(format!("cannot handle signals: {cause}")))
     }
 
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
@@ -138,24 +116,27 @@ impl Decompose {
         if self.method.guarantee().is_some() && self.k.is_none() {
             return Err(Failure::BadInput("this --method needs -k K".into()));
         }
-        let mut options = self.options()?;
+        if self.method.guarantee().is_some() && !self.heuristics.is_default() {
+            return Err(Failure::BadInput("this --method takes no choice of heuristics".into()));
+        }
+        let mut stop = self.stop()?;
         let file = run.read_graph(&self.graph.path)?;
+        let graph = run.graph(&file)?;
         if let Some(time) = self.time {
             // Writing takes about as long as reading did.
-            options.stop = options.stop.at(run.start + time - run.start.elapsed().min(time / 10));
+            stop = stop.at(run.start + time - run.start.elapsed().min(time / 10));
         }
+        let search = self.search(run).stop(stop.clone());
         if let Some((guarantee, k)) = self.method.guarantee().zip(self.k) {
-            options.seed = run.options.seed;
             run.count_dropped(&file)?;
-            let found = guarantee.decompose(&run.ctx, &file.graph, k, &options)?;
+            let found = graph.decompose_within(guarantee, k, &search)?;
             let measure = if guarantee == Guarantee::Pathwidth { "pathwidth" } else { "treewidth" };
             return run.answer_for(found, &file.names, measure, k);
         }
-        let stop = options.stop.clone();
-        let found = run.find_decomposition(&file, options)?;
-        let width = found.decomposition.width();
-        let bound = found.lower_bound;
-        run.note_width(width, Some(bound));
+        let found = graph.decompose_with(&search)?;
+        run.note_basis(&file, found.basis());
+        let width = found.width();
+        let bound = found.lower_bound();
         let unsettled = || {
             let help =
                 if stop.is_due() { "give it more --time" } else { "a proof needs more --memory" };
@@ -165,7 +146,7 @@ impl Decompose {
             Some(k) if bound > k => run.answer_for(None, &file.names, "treewidth", k),
             Some(k) if width > k => Ok(unsettled()),
             _ => {
-                run.write_td(&found.decomposition, &file.names)?;
+                run.write_td(found.decomposition(), &file.names)?;
                 Ok(if self.exact && bound < width { unsettled() } else { Answer::Yes })
             }
         }

@@ -1,7 +1,7 @@
 use clap::Args;
 use graph_formats::write_svg;
 
-use super::GraphArgument;
+use super::arguments::GraphArgument;
 use crate::{
     failure::{Answer, Result},
     run::Run,

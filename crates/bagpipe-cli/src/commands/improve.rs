@@ -1,7 +1,6 @@
-use std::path::PathBuf;
-
 use clap::Args;
 
+use super::arguments::GraphAndDecomposition;
 use crate::{
     failure::{Answer, Result},
     run::Run,
@@ -18,52 +17,15 @@ pub(crate) struct Improve {
     k: Option<u32>,
 }
 
-/// The arguments of the commands that turn one decomposition into another.
-#[derive(Args)]
-pub(super) struct GraphAndDecomposition {
-    #[command(flatten)]
-    graph: super::GraphArgument,
-    /// The decomposition, as a PACE .td [default: that of --td, or else a computed one]
-    #[arg(value_name = "TD", conflicts_with = "td")]
-    decomposition: Option<PathBuf>,
-}
-
-impl GraphAndDecomposition {
-    pub(super) fn read(
-        self,
-        run: &mut Run,
-    ) -> Result<(graph_formats::GraphFile, td_core::Decomposition)> {
-        run.options.td = self.decomposition.or(run.options.td.take());
-        let file = run.read_simple_graph(&self.graph.path)?;
-        let decomposition = run.decomposition(&file)?;
-        Ok((file, decomposition))
-    }
-}
-
 impl Improve {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         let (file, given) = self.files.read(run)?;
         if let Some(k) = self.k {
-            let found = td_improve::bodlaender_kloks(
-                &run.ctx,
-                &file.graph,
-                &given,
-                k,
-                td_improve::Target::Tree,
-            );
-            return run.answer_for(
-                found.map_err(td_approx::Error::from)?,
-                &file.names,
-                "treewidth",
-                k,
-            );
+            return run.answer_for(given.narrow_to(k)?, &file.names, "treewidth", k);
         }
-        let mut options = td_improve::Options::default();
-        options.seed = run.options.seed;
-        let found = td_improve::improve(&run.ctx, &file.graph, given, &options)?;
-
-        run.note_width(found.decomposition.width(), Some(found.lower_bound));
-        run.write_td(&found.decomposition, &file.names)?;
+        let found = given.improve(&run.search())?;
+        run.note_width(found.width(), Some(found.lower_bound()));
+        run.write_td(found.decomposition(), &file.names)?;
         Ok(Answer::Yes)
     }
 }

@@ -1,7 +1,7 @@
 use clap::Args;
 use em_graph::Statistics;
 
-use super::GraphArgument;
+use super::arguments::GraphArgument;
 use crate::{
     failure::{Answer, Result},
     run::{Extra, Run},

@@ -1,5 +1,6 @@
 //! One file for each command: its arguments, and what it reads, calls and writes.
 
+mod arguments;
 mod balance;
 mod batch;
 mod completions;
@@ -20,23 +21,12 @@ mod separator;
 mod solve;
 mod validate;
 
-use std::path::PathBuf;
-
-use clap::{Args, Subcommand};
+use clap::Subcommand;
 
 use crate::{
     failure::{Answer, Result},
-    instance::Weighted,
     run::Run,
 };
-
-/// The argument of most commands.
-#[derive(Args)]
-pub(crate) struct GraphArgument {
-    /// The graph, plain or compressed; - is standard input
-    #[arg(value_name = "GRAPH", default_value = "-")]
-    path: PathBuf,
-}
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -82,8 +72,8 @@ impl Command {
             Self::Nice(command) => command.execute(run),
             Self::Separator(command) => command.execute(run),
             Self::Solve(command) => command.execute(run),
-            Self::Sssp(command) => command.shortest_paths(run, Weighted::ByEdges),
-            Self::Bfs(command) => command.shortest_paths(run, Weighted::Not),
+            Self::Sssp(command) => command.shortest_paths(run),
+            Self::Bfs(command) => command.breadth_first(run),
             Self::Dfs(command) => command.depth_first(run),
             Self::Balance(command) => command.execute(run),
             Self::Reach(command) => command.execute(run),

@@ -1,6 +1,6 @@
 use clap::Args;
 
-use super::improve::GraphAndDecomposition;
+use super::arguments::GraphAndDecomposition;
 use crate::{
     failure::{Answer, Result},
     run::Run,
@@ -17,7 +17,7 @@ pub(crate) struct Nice {
 impl Nice {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         let (file, given) = self.files.read(run)?;
-        let nice = td_nice::nice_decomposition(&run.ctx, &given)?;
+        let nice = td_nice::nice_decomposition(&run.ctx, given.decomposition())?;
         run.report.count("bags", nice.bag_count());
         run.write_td(&nice, &file.names)?;
         Ok(Answer::Yes)

@@ -1,6 +1,6 @@
 use clap::Args;
 
-use super::GraphArgument;
+use super::arguments::GraphArgument;
 use crate::{
     failure::{Answer, Result},
     run::Run,

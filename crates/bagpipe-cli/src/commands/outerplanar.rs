@@ -1,12 +1,13 @@
 use std::path::{Path, PathBuf};
 
+use bagpipe::{Graph, Loader, Vertex};
 use clap::{Args, Subcommand};
 use em_graph::Edge;
 use em_io::Source;
-use graph_formats::{GraphFile, Scale, read_titled_rows, read_vertex_weights, write_gr};
-use outerplanar::{Embedding, Flaw, Minor, Network, Obstruction, Verdict};
+use graph_formats::{GraphFile, read_titled_rows, write_gr};
+use outerplanar::{Embedding, Flaw, Minor, Obstruction, Verdict};
 
-use super::{GraphArgument, search::Search, separator::Separator};
+use super::{arguments::GraphArgument, search::Search, separator::Separator};
 use crate::{
     failure::{Answer, Failure, Result},
     run::{Extra, Run},
@@ -130,48 +131,31 @@ fn test(run: &mut Run, file: &GraphFile, proof: Option<&Path>) -> Result<Answer>
     Ok(if is_outerplanar { Answer::Yes } else { Answer::No })
 }
 
-fn shortest_paths(run: &mut Run, search: &Search, proof: Option<&Path>, name: &str) -> Result<()> {
-    let (file, source) = search.read(run)?;
-    let embedding = embedding(run, &file, proof, name)?;
-    let weights = file.edge_weights.as_ref().filter(|_| name == "sssp");
-    if let Some(weights) = weights {
-        run.unused.used(Extra::EdgeWeights);
-        run.note_rounding(weights);
-    }
-    let ctx = &run.ctx;
-    let network = Network::new(ctx, &embedding, file.directed, weights.map(|w| &w.units))?;
-    let reached = network.shortest_paths(ctx, source)?.into_reader()?;
-    let sorted = em_sort::sort_by_key(ctx, ctx.share(2), reached, |found| found.vertex)?;
-    let rows = sorted.map(|found| (Edge::new(found.parent, found.vertex), Some(found.distance)));
-    run.write_tree(&file.names, rows, weights.map_or(Scale::default(), |weights| weights.scale))
+/// Without `--td`, which an embedding has no use for.
+fn graph(run: &Run, file: &GraphFile) -> Result<Graph<Vertex>> {
+    Ok(Loader::new().context(&run.ctx).file(file)?.numbered())
 }
 
-fn depth_first(run: &mut Run, search: &Search, proof: Option<&Path>) -> Result<()> {
+fn search(run: &mut Run, search: &Search, proof: Option<&Path>, name: &str) -> Result<()> {
     let (file, source) = search.read(run)?;
-    let embedding = embedding(run, &file, proof, "dfs")?;
-    if file.directed {
-        let instance =
-            tw_dp::Instance::new(file.graph.clone(), embedding.decomposition(&run.ctx)?)?;
-        return super::search::depth_first(run, &file, &instance.directed(true), source);
-    }
-    let found = embedding.depth_first_search(&run.ctx, source)?.into_reader()?;
-    let rows = found.map(|found| (Edge::new(found.parent, found.vertex), None));
-    run.write_tree(&file.names, rows, Scale::default())
+    let embedded = graph(run, &file)?.embedded(embedding(run, &file, proof, name)?);
+    let tree = match name {
+        "sssp" => {
+            run.uses(&file, Extra::EdgeWeights);
+            embedded.shortest_paths(&source)?
+        }
+        "bfs" => embedded.breadth_first(&source)?,
+        _ => embedded.depth_first(&source)?,
+    };
+    run.write_tree(&file, &tree)
 }
 
 fn separate(run: &mut Run, arguments: &Separator, proof: Option<&Path>) -> Result<()> {
     let file = run.read_simple_graph(&arguments.graph.path)?;
-    let input = arguments.weights.as_ref().map(|path| run.open(path)).transpose()?;
-    let weights =
-        input.map(|input| read_vertex_weights(&run.ctx, input, &file.names)).transpose()?;
-    weights.iter().for_each(|weights| run.note_rounding(weights));
-    let embedding = embedding(run, &file, proof, "separator")?;
-    let ctx = &run.ctx;
-    let vertices =
-        embedding.separator(ctx, arguments.epsilon, weights.as_ref().map(|w| &w.units))?;
-    run.report.count("separator_vertices", vertices.len());
-    let sorted = em_sort::sort(ctx, ctx.share(2), vertices.into_reader()?)?;
-    run.write_each(&file.names, sorted, |row, vertex| row.vertex(vertex))
+    let weights = run.listed_weights(&file, arguments.weights.as_deref())?;
+    let graph = graph(run, &file)?.with_listed_weights(weights.as_ref());
+    let embedded = graph.embedded(embedding(run, &file, proof, "separator")?);
+    run.write_separator(&file, &embedded.separator(arguments.epsilon)?)
 }
 
 impl Outerplanar {
@@ -198,9 +182,9 @@ impl Outerplanar {
                 run.note_width(bags.width(), None);
                 run.write_td(&bags, &file.names)?;
             }
-            Action::Sssp(search) => shortest_paths(run, search, given, "sssp")?,
-            Action::Bfs(search) => shortest_paths(run, search, given, "bfs")?,
-            Action::Dfs(search) => depth_first(run, search, given)?,
+            Action::Sssp(from) => search(run, from, given, "sssp")?,
+            Action::Bfs(from) => search(run, from, given, "bfs")?,
+            Action::Dfs(from) => search(run, from, given, "dfs")?,
             Action::Separator(arguments) => separate(run, arguments, given)?,
         }
         Ok(Answer::Yes)

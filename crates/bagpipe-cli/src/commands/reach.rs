@@ -3,9 +3,9 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Subcommand};
 use em_graph::Edge;
 use graph_formats::{Names, PairReader, RowWriter, Scale};
-use reach_oracle::{Digraph, Oracle};
+use reach_oracle::Oracle;
 
-use super::GraphArgument;
+use super::arguments::GraphArgument;
 use crate::{
     failure::{Answer, Failure, Result},
     run::{Extra, Rows, Run},
@@ -73,23 +73,14 @@ fn build(run: &mut Run, graph: &Path, distances: bool) -> Result<()> {
     run.require_plain_output("an index")?;
     let file = run.read_graph(graph)?;
     run.unused.used(Extra::Directions);
-    let mut digraph = Digraph::new(file.graph.clone()).directed(file.directed);
+    if distances {
+        run.uses(&file, Extra::EdgeWeights);
+    }
+    let graph = run.named_graph(&file)?;
     if run.options.td.is_some() {
-        digraph = digraph.with_decomposition(run.decomposition(&file)?);
+        run.note_basis(&file, graph.decompose()?.basis());
     }
-    let mut oracle = match &file.edge_weights {
-        _ if !distances => Oracle::new(&run.ctx, &digraph)?,
-        None => Oracle::with_distances(&run.ctx, &digraph)?,
-        Some(weights) => {
-            run.unused.used(Extra::EdgeWeights);
-            run.note_rounding(weights);
-            let digraph = digraph.with_weights(weights.units.clone())?;
-            Oracle::with_distances(&run.ctx, &digraph)?.with_decimals(weights.scale.decimals())
-        }
-    };
-    if !file.names.are_numbered() {
-        oracle = oracle.with_names(&run.ctx, file.names.all()?)?;
-    }
+    let oracle = graph.oracle(distances)?;
     run.report.count("index_bytes", oracle.bytes());
     run.write(|_, target| Ok(oracle.write(target)?))
 }

@@ -2,10 +2,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::GraphArgument;
+use super::arguments::GraphArgument;
 use crate::{
     failure::{Answer, Result},
-    instance::Weighted,
     run::Run,
 };
 
@@ -33,10 +32,9 @@ pub(crate) struct Separator {
 impl Separator {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         let file = run.read_graph(&self.graph.path)?;
-        let (instance, _) = run.instance(&file, Weighted::ByVertices(self.weights.as_deref()))?;
-        let vertices = tw_dp::separator(&run.ctx, &instance, self.epsilon)?;
-        run.report.count("separator_vertices", vertices.len());
-        run.write_each(&file.names, vertices.into_reader()?, |row, vertex| row.vertex(vertex))?;
+        let weights = run.listed_weights(&file, self.weights.as_deref())?;
+        let graph = run.graph(&file)?.with_listed_weights(weights.as_ref());
+        run.write_separator(&file, &graph.separator(self.epsilon)?)?;
         Ok(Answer::Yes)
     }
 }

@@ -1,17 +1,13 @@
 use std::path::PathBuf;
 
+use bagpipe::{Graph, Shape, Solution, Vertex, Weighted};
 use clap::{Args, ValueEnum};
-use em_graph::Vertex;
-use em_io::{Source, Stream};
-use em_sort::numbered;
 use graph_formats::{GraphFile, read_vertices};
-use tw_dp::{Solution, problems};
 
-use super::GraphArgument;
+use super::arguments::GraphArgument;
 use crate::{
     failure::{Answer, Failure, Result},
-    instance::Weighted,
-    run::{Extra, Rows, Run},
+    run::{Extra, Rows, Run, put_number},
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -63,41 +59,36 @@ pub(crate) struct Solve {
     terminals: Option<PathBuf>,
 }
 
-impl Problem {
-    fn weighs_vertices(self) -> bool {
-        use Problem::*;
-        matches!(self, VertexCover | IndependentSet | DominatingSet | FeedbackVertexSet | KClosure)
-    }
-
-    fn weighs_edges(self) -> bool {
-        matches!(self, Self::MaxCut | Self::BipartiteSubgraph | Self::Tsp | Self::SteinerTree)
-    }
-
-    fn write_solution(self, rows: &mut Rows<'_>, solution: Solution) -> graph_formats::Result<()> {
-        if self.weighs_vertices() || self == Self::MaxCut {
-            let mut vertices = solution.vertices()?;
-            while let Some(vertex) = vertices.pull()? {
-                rows.vertex(vertex)?.end_row()?;
-            }
-        } else if self == Self::Coloring {
-            let mut colours = numbered(solution.labels.into_reader()?);
-            while let Some(entry) = colours.pull()? {
-                rows.vertex(entry.key)?.number(u64::from(entry.value) + 1)?.end_row()?;
-            }
-        } else {
-            let mut edges = solution.edges.into_reader()?;
-            while let Some(edge) = edges.pull()? {
-                rows.vertex(edge.from)?.vertex(edge.to)?.end_row()?;
-            }
-        }
-        Ok(())
+fn write_solution(rows: &mut Rows<'_>, shape: Shape, solution: &Solution<Vertex>) -> Result<()> {
+    put_number(rows.text("s")?, solution.value())?;
+    rows.end_row()?;
+    match shape {
+        Shape::Labels => solution.iter_labels().try_for_each(|entry| {
+            let (vertex, colour) = entry?;
+            Ok(rows.vertex(vertex)?.number(u64::from(colour) + 1)?.end_row()?)
+        }),
+        Shape::Edges => solution.iter_edges().try_for_each(|edge| {
+            let (from, to) = edge?;
+            Ok(rows.vertex(from)?.vertex(to)?.end_row()?)
+        }),
+        _ => solution.iter_nodes().try_for_each(|vertex| Ok(rows.vertex(vertex?)?.end_row()?)),
     }
 }
 
 impl Solve {
+    /// `None` for the count, which has no solution to write.
+    fn problem(&self) -> Option<bagpipe::Problem> {
+        let name = self.problem.to_possible_value()?;
+        bagpipe::Problem::by_name(name.get_name(), self.k.unwrap_or(0))
+    }
+
+    fn weighted(&self) -> Weighted {
+        self.problem().map_or(Weighted::Not, bagpipe::Problem::weighted)
+    }
+
     fn check_options(&self) -> Result<()> {
         let misplaced = [
-            ("--weights", self.weights.is_some() && !self.problem.weighs_vertices()),
+            ("--weights", self.weights.is_some() && self.weighted() != Weighted::ByNodes),
             ("-k", self.k.is_some() && self.problem != Problem::KClosure),
             ("--terminals", self.terminals.is_some() && self.problem != Problem::SteinerTree),
         ];
@@ -109,67 +100,53 @@ impl Solve {
         }
     }
 
-    fn terminals(&self, run: &mut Run, file: &GraphFile) -> Result<Stream<Vertex>> {
-        let Some(path) = &self.terminals else {
-            let none = || {
-                Failure::BadInput("the graph has no terminals; list them with --terminals".into())
-            };
-            run.unused.used(Extra::Terminals);
-            return file.terminals.clone().ok_or_else(none);
-        };
-        let input = run.open(path)?;
-        Ok(read_vertices(&run.ctx, input, &file.names)?)
+    /// The graph with the weights and terminals that the problem looks at.
+    fn graph(&self, run: &mut Run, file: &GraphFile) -> Result<Graph<Vertex>> {
+        let input = self.terminals.as_ref().map(|path| run.open(path)).transpose()?;
+        let terminals =
+            input.map(|input| read_vertices(&run.ctx, input, &file.names)).transpose()?;
+        if self.problem == Problem::SteinerTree && terminals.is_none() {
+            if file.terminals.is_none() {
+                return Err(Failure::BadInput(
+                    "the graph has no terminals; list them with --terminals".into(),
+                ));
+            }
+            run.uses(file, Extra::Terminals);
+        }
+        if self.problem == Problem::KClosure {
+            run.uses(file, Extra::Directions);
+        }
+        let weights = run.listed_weights(file, self.weights.as_deref())?;
+        match self.weighted() {
+            Weighted::ByEdges => run.uses(file, Extra::EdgeWeights),
+            Weighted::ByNodes if weights.is_none() => run.uses(file, Extra::VertexWeights),
+            _ => {}
+        }
+        let graph =
+            run.graph(file)?.with_listed_weights(weights.as_ref().or(file.vertex_weights.as_ref()));
+        Ok(terminals.into_iter().fold(graph, Graph::with_listed_terminals))
     }
 
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         self.check_options()?;
         let file = run.read_graph(&self.graph.path)?;
-        let problem = self.problem;
-        let ctx = &run.ctx.clone();
-        let terminals =
-            (problem == Problem::SteinerTree).then(|| self.terminals(run, &file)).transpose()?;
-        if problem == Problem::KClosure {
-            run.unused.used(Extra::Directions);
-        }
-        let weighted = if problem.weighs_edges() {
-            Weighted::ByEdges
-        } else if problem.weighs_vertices() && self.weights.is_none() {
-            Weighted::ByOwnVertices
-        } else {
-            Weighted::ByVertices(self.weights.as_deref())
+        let graph = self.graph(run, &file)?;
+        let Some(problem) = self.problem() else {
+            let count = graph.count_independent_sets()?;
+            run.note_basis(&file, count.basis());
+            return run.write_text(&format!("s {count}\n")).map(|()| Answer::Yes);
         };
-        let (instance, scale) = run.instance(&file, weighted)?;
-        let solution = match problem {
-            Problem::VertexCover => Some(problems::vertex_cover(ctx, &instance)?),
-            Problem::IndependentSet => Some(problems::independent_set(ctx, &instance)?),
-            Problem::DominatingSet => Some(problems::dominating_set(ctx, &instance)?),
-            Problem::FeedbackVertexSet => Some(problems::feedback_vertex_set(ctx, &instance)?),
-            Problem::KClosure => problems::k_closure(ctx, &instance, self.k.unwrap_or(0))?,
-            Problem::Coloring => Some(problems::coloring(ctx, &instance)?),
-            Problem::MaxCut => Some(problems::max_cut(ctx, &instance)?),
-            Problem::BipartiteSubgraph => Some(problems::bipartite_subgraph(ctx, &instance)?),
-            Problem::HamiltonianCycle => problems::hamiltonian_cycle(ctx, &instance)?,
-            Problem::Tsp => problems::tsp(ctx, &instance)?,
-            Problem::SteinerTree => {
-                problems::steiner_tree(ctx, &instance, &terminals.expect("read above"))?
+        let solution = match graph.solve(problem) {
+            Err(bagpipe::Error::NoSolution { basis, .. }) => {
+                run.note_basis(&file, basis);
+                run.report.remark("there is no solution");
+                return Ok(Answer::No);
             }
-            Problem::CountIndependentSets => {
-                run.write_text(&format!(
-                    "s {}\n",
-                    problems::count_independent_sets(ctx, &instance)?
-                ))?;
-                return Ok(Answer::Yes);
-            }
+            outcome => outcome?,
         };
-        let Some(solution) = solution else {
-            run.report.remark("there is no solution");
-            return Ok(Answer::No);
-        };
-        run.report.remark(format!("value {}", scale.show(solution.value)));
-        run.write_rows(&file.names, |rows| {
-            rows.text("s")?.weight(solution.value, scale)?.end_row()?;
-            problem.write_solution(rows, solution)
-        })?;
+        run.note_basis(&file, solution.basis());
+        run.report.remark(format!("value {}", solution.value()));
+        run.write_rows(&file.names, |rows| write_solution(rows, problem.shape(), &solution))?;
         Ok(Answer::Yes)
     }
 }

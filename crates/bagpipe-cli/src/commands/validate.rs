@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::GraphArgument;
+use super::arguments::GraphArgument;
 use crate::{
     failure::{Answer, Result},
     run::Run,

@@ -2,16 +2,17 @@
 
 use std::{io, path::Path};
 
-use graph_formats::{GraphFile, Input, Names, read_graph, read_td};
+use bagpipe::{Basis, Decomposed, Graph, Loader, Origin, Search, Vertex};
+use graph_formats::{GraphFile, Input, Names, Weights, read_graph, read_td, read_vertex_weights};
 use td_core::{Decomposition, Violation};
 
-use super::Run;
+use super::{Extra, Run};
 use crate::failure::{Failure, Result};
 
 /// What `describe` says when it calls vertices by their names.
 pub(crate) fn with_names(
     names: &Names,
-    describe: impl FnOnce(&mut dyn FnMut(em_graph::Vertex) -> String) -> String,
+    describe: impl FnOnce(&mut dyn FnMut(Vertex) -> String) -> String,
 ) -> Result<String> {
     let mut unnamed = Ok(());
     let words = describe(&mut |vertex| {
@@ -59,7 +60,7 @@ impl Run {
 
     /// This takes a sort, and only the summary shows it.
     pub(crate) fn count_dropped(&mut self, file: &GraphFile) -> Result<()> {
-        if !self.options.quiet {
+        if !self.options.quiet && !self.has_counted_dropped {
             let simple = {
                 let _phase = self.ctx.phase("count repeats");
                 file.graph.clone().into_simple(&self.ctx)?
@@ -70,6 +71,10 @@ impl Run {
     }
 
     fn note_dropped(&mut self, file: &GraphFile, simple_edges: u64) {
+        if self.has_counted_dropped {
+            return;
+        }
+        self.has_counted_dropped = true;
         match file.graph.edge_count() - simple_edges {
             0 => {}
             1 => self.report.remark("1 loop or repeated edge dropped"),
@@ -101,36 +106,73 @@ impl Run {
         })
     }
 
-    /// The decomposition that `--td` names, or else the narrower of a computed one and the file's.
-    pub(crate) fn decomposition(&mut self, file: &GraphFile) -> Result<Decomposition> {
-        if let Some(path) = self.options.td.clone() {
-            self.count_dropped(file)?;
-            let decomposition = self.read_valid_td(file, &path)?;
-            self.note_width(decomposition.width(), None);
-            return Ok(decomposition);
-        }
-        let found = self.find_decomposition(file, td_approx::Options::default())?;
-        let mut best = found.decomposition;
-        if let Some(Ok(carried)) = &file.decomposition
-            && carried.width() < best.width()
-            && carried.find_violation(&self.ctx, &file.graph)?.is_none()
-        {
-            self.report.remark("the file's own decomposition is narrower");
-            best = carried.clone();
-        }
-        self.note_width(best.width(), Some(found.lower_bound));
-        Ok(best)
+    /// The quick pass, with the run's seed.
+    pub(crate) fn search(&self) -> Search {
+        Search::new().seed(self.options.seed)
     }
 
-    pub(crate) fn find_decomposition(
+    /// The file's graph, with the decomposition that `--td` names.
+    pub(crate) fn named_graph(&mut self, file: &GraphFile) -> Result<Graph<String>> {
+        let graph = Loader::new().context(&self.ctx).file(file)?.with_search(self.search());
+        let Some(path) = self.options.td.clone() else { return Ok(graph) };
+        self.count_dropped(file)?;
+        Ok(graph.with_checked_decomposition(self.read_valid_td(file, &path)?))
+    }
+
+    /// The same by the numbers of its vertices, which get their names when a result is written.
+    pub(crate) fn graph(&mut self, file: &GraphFile) -> Result<Graph<Vertex>> {
+        Ok(self.named_graph(file)?.numbered())
+    }
+
+    /// The decomposition that `--td` names, or else a computed one.
+    pub(crate) fn decomposed(&mut self, file: &GraphFile) -> Result<Decomposed<Vertex>> {
+        let found = self.graph(file)?.decompose()?;
+        self.note_basis(file, found.basis());
+        Ok(found)
+    }
+
+    /// The same as a stream of bags.
+    pub(crate) fn decomposition(&mut self, file: &GraphFile) -> Result<Decomposition> {
+        self.decomposed(file).map(Decomposed::into_decomposition)
+    }
+
+    /// The weights of a `--weights` file, if there is one.
+    pub(crate) fn listed_weights(
         &mut self,
         file: &GraphFile,
-        mut options: td_approx::Options,
-    ) -> Result<td_approx::Decomposed> {
-        options.seed = self.options.seed;
-        let found = td_approx::decompose(&self.ctx, &file.graph, &options)?;
-        self.note_dropped(file, found.simple_edges);
-        Ok(found)
+        path: Option<&Path>,
+    ) -> Result<Option<Weights>> {
+        let Some(path) = path else { return Ok(None) };
+        let input = self.open(path)?;
+        let weights = read_vertex_weights(&self.ctx, input, &file.names)?;
+        self.note_rounding(Some(&weights));
+        Ok(Some(weights))
+    }
+
+    /// Takes note that the command looks at this part of the graph's file.
+    pub(crate) fn uses(&mut self, file: &GraphFile, extra: Extra) {
+        self.unused.used(extra);
+        match extra {
+            Extra::EdgeWeights => self.note_rounding(file.edge_weights.as_ref()),
+            Extra::VertexWeights => self.note_rounding(file.vertex_weights.as_ref()),
+            Extra::Directions | Extra::Terminals => {}
+        }
+    }
+
+    fn note_rounding(&mut self, weights: Option<&Weights>) {
+        if let Some(weights) = weights.filter(|weights| weights.is_rounded) {
+            self.report.remark(format!("weights rounded to {} decimals", weights.scale.decimals()));
+        }
+    }
+
+    pub(crate) fn note_basis(&mut self, file: &GraphFile, basis: Basis) {
+        if let Some(simple_edges) = basis.simple_edges {
+            self.note_dropped(file, simple_edges);
+        }
+        if basis.origin == Origin::File {
+            self.report.remark("the file's own decomposition is narrower");
+        }
+        self.note_width(basis.width, basis.lower_bound);
     }
 
     pub(crate) fn note_width(&mut self, width: u32, lower_bound: Option<u32>) {

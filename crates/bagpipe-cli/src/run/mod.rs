@@ -6,13 +6,14 @@ use std::{sync::Arc, time::Instant};
 
 use em_io::{Config, Context};
 pub(crate) use inputs::with_names;
-pub(crate) use results::Rows;
+pub(crate) use results::{Rows, put_number};
 pub(crate) use unused::Extra;
 
 use crate::{
     failure::{Answer, Failure, Result},
+    message,
     options::CommonOptions,
-    output::{self, Output},
+    output::Output,
     progress::Progress,
     report::Report,
 };
@@ -28,6 +29,7 @@ pub(crate) struct Run {
     progress: Option<Arc<Progress>>,
     lower_bound: Option<u32>,
     stdin_is_used: bool,
+    has_counted_dropped: bool,
     pub(crate) start: Instant,
 }
 
@@ -69,6 +71,7 @@ impl Run {
             progress,
             lower_bound: None,
             stdin_is_used: false,
+            has_counted_dropped: false,
             start,
         })
     }
@@ -89,7 +92,7 @@ impl Run {
             file.write(|target| writeln!(target, "{json:#}").map_err(Failure::Write))?;
         }
         if !self.options.quiet {
-            output::tell(self.report.summary(&self.ctx, time));
+            message::tell(self.report.summary(&self.ctx, time));
         }
         Ok(answer)
     }

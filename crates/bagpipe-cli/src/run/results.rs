@@ -2,14 +2,22 @@
 
 use std::io::{self, IsTerminal, Write};
 
+use bagpipe::{Decomposed, Number, SearchTree, Separator, Vertex};
 use em_io::{Context, Source};
-use graph_formats::{Compression, Names, RowWriter, write_td};
+use graph_formats::{Compression, GraphFile, Names, RowWriter, Scale, write_td};
 use td_core::Decomposition;
 
 use super::Run;
-use crate::failure::{Failure, Result};
+use crate::failure::{Answer, Failure, Result};
 
 pub(crate) type Rows<'a> = RowWriter<&'a mut dyn Write>;
+
+/// Adds a weight to the row.
+pub(crate) fn put_number(rows: &mut Rows<'_>, number: Number) -> Result<()> {
+    let (units, decimals) = number.to_parts();
+    rows.weight(units, Scale::new(decimals)?)?;
+    Ok(())
+}
 
 impl Run {
     /// For a binary result that is mapped later: it can neither be shown nor compressed.
@@ -48,7 +56,7 @@ impl Run {
     pub(crate) fn write_rows(
         &mut self,
         names: &Names,
-        write: impl FnOnce(&mut Rows<'_>) -> graph_formats::Result<()>,
+        write: impl FnOnce(&mut Rows<'_>) -> Result<()>,
     ) -> Result<()> {
         self.write(|ctx, target| {
             let mut rows = RowWriter::new(ctx, names, target)?;
@@ -72,6 +80,55 @@ impl Run {
                 fields(rows, record)?.end_row()?;
             }
             Ok(())
+        })
+    }
+
+    /// Writes what was found for `-k`, or says that the `measure` is above that.
+    pub(crate) fn answer_for(
+        &mut self,
+        found: Option<Decomposed<Vertex>>,
+        names: &Names,
+        measure: &str,
+        k: u32,
+    ) -> Result<Answer> {
+        let Some(found) = found else {
+            self.report.remark(format!("the {measure} is above {k}"));
+            return Ok(Answer::No);
+        };
+        self.note_width(found.width(), None);
+        self.write_td(found.decomposition(), names).map(|()| Answer::Yes)
+    }
+
+    /// Writes each vertex, its distance if it has one, and its parent or a dash.
+    pub(crate) fn write_tree(&mut self, file: &GraphFile, tree: &SearchTree<Vertex>) -> Result<()> {
+        tree.basis().into_iter().for_each(|basis| self.note_basis(file, basis));
+        let mut count = 0;
+        self.write_rows(&file.names, |rows| {
+            for visit in tree.iter_visits() {
+                let visit = visit?;
+                count += 1;
+                rows.vertex(visit.node)?;
+                visit.distance.map(|distance| put_number(rows, distance)).transpose()?;
+                match visit.parent {
+                    Some(parent) => rows.vertex(parent)?.end_row()?,
+                    None => rows.text("-")?.end_row()?,
+                }
+            }
+            Ok(())
+        })?;
+        self.report.count("reached", count);
+        Ok(())
+    }
+
+    pub(crate) fn write_separator(
+        &mut self,
+        file: &GraphFile,
+        separator: &Separator<Vertex>,
+    ) -> Result<()> {
+        separator.basis().into_iter().for_each(|basis| self.note_basis(file, basis));
+        self.report.count("separator_vertices", separator.size());
+        self.write_rows(&file.names, |rows| {
+            separator.iter_nodes().try_for_each(|vertex| Ok(rows.vertex(vertex?)?.end_row()?))
         })
     }
 }

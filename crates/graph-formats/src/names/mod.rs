@@ -4,6 +4,7 @@ mod edges;
 mod integers;
 mod interner;
 mod list_writer;
+mod lookup;
 mod pattern;
 mod quoting;
 mod resolver;
@@ -16,6 +17,7 @@ pub(crate) use edges::{NamedEdges, renamed};
 use em_graph::Vertex;
 use em_io::{Source, Stream, StreamReader, VarReader, VarStream, from_fn};
 pub(crate) use interner::Interner;
+pub(crate) use lookup::{Gap, NameTable, fill_gaps};
 pub(crate) use pattern::plain_integer;
 pub(crate) use quoting::{decode_text, for_edge_list, has_blank_end, take_name, with_quotes};
 pub(crate) use resolver::{Resolver, WeightsByName};
@@ -140,7 +142,7 @@ impl Names {
     /// One vertex's name, in up to one scan. To write many, use a [`RowWriter`](crate::RowWriter).
     pub fn name(&self, vertex: Vertex) -> Result<String> {
         if vertex >= self.count {
-            return Err(no_such_vertex(vertex, self.count));
+            return Err(no_such_vertex(vertex, self.count).into());
         }
         if let Some(first) = self.first_of_consecutive() {
             return Ok((first + vertex).to_string());
@@ -167,6 +169,6 @@ impl Names {
     }
 }
 
-pub(crate) fn no_such_vertex(vertex: Vertex, count: u32) -> crate::Error {
-    em_io::Error::InvalidInput(format!("vertex {vertex} is not below {count}")).into()
+pub(crate) fn no_such_vertex(vertex: Vertex, count: u32) -> em_io::Error {
+    em_io::Error::InvalidInput(format!("vertex {vertex} is not below {count}"))
 }

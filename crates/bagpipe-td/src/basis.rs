@@ -1,0 +1,34 @@
+//! What an answer says about the decomposition behind it.
+
+/// The decomposition that an answer was computed on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Basis {
+    /// Its width.
+    pub width: u32,
+    /// A lower bound on the treewidth, if there was a search.
+    pub lower_bound: Option<u32>,
+    /// The graph's edges without loops and repeats, if they were counted on the way.
+    pub simple_edges: Option<u64>,
+    /// Where it came from.
+    pub origin: Origin,
+}
+
+/// Where a decomposition came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// A search found it.
+    Search,
+    /// The caller gave it.
+    Given,
+    /// The graph's file had it, and the search found none as narrow.
+    File,
+}
+
+impl Basis {
+    /// With nothing known but the width.
+    pub(crate) fn bare(width: u32, origin: Origin) -> Self {
+        Self { width, lower_bound: None, simple_edges: None, origin }
+    }
+}

@@ -1,0 +1,131 @@
+//! The one error type.
+
+use td_core::Violation;
+
+/// The result of anything in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why there is no result. [`kind`](Self::kind) sorts the causes by what can be done about them.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The budget or the scratch space gave out, or an argument is wrong.
+    #[error(transparent)]
+    Machine(#[from] em_io::Error),
+    /// No decomposition was found.
+    #[error(transparent)]
+    Decompose(td_approx::Error),
+    /// A decomposition that was given is not one of the graph.
+    #[error("not a valid decomposition: {description}")]
+    #[non_exhaustive]
+    InvalidDecomposition {
+        /// The first rule that it breaks.
+        violation: Violation,
+        /// The same in words.
+        description: String,
+    },
+    /// A node that was named is not in the graph.
+    #[error("the graph has no such node")]
+    NoSuchNode,
+    /// The problem has no solution on this graph.
+    #[error("there is no solution")]
+    #[non_exhaustive]
+    NoSolution {
+        /// The decomposition on which that was proved.
+        basis: crate::Basis,
+    },
+    /// A file could not be read or written.
+    #[cfg(feature = "files")]
+    #[error(transparent)]
+    File(graph_formats::Error),
+    /// A pass over a decomposition failed.
+    #[cfg(feature = "solve")]
+    #[error(transparent)]
+    Solve(tw_dp::Error),
+    /// A reachability index could not be built or asked.
+    #[cfg(feature = "reach")]
+    #[error(transparent)]
+    Reach(reach_oracle::Error),
+    /// A pass over an outerplanar embedding failed.
+    #[cfg(feature = "outerplanar")]
+    #[error(transparent)]
+    Outerplanar(outerplanar::Error),
+}
+
+/// What an [`Error`] means for the caller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// There is definitely no answer.
+    NoAnswer,
+    /// An input or an argument is wrong.
+    BadInput,
+    /// More memory, disk or time, or a narrower decomposition, would be needed.
+    Exhausted,
+}
+
+impl Error {
+    pub(crate) fn invalid(cause: impl Into<String>) -> Self {
+        em_io::Error::InvalidInput(cause.into()).into()
+    }
+
+    /// What it means for the caller.
+    pub fn kind(&self) -> ErrorKind {
+        use ErrorKind::{BadInput, Exhausted, NoAnswer};
+        match self {
+            Self::Machine(em_io::Error::InvalidConfig(_) | em_io::Error::InvalidInput(_)) => {
+                BadInput
+            }
+            Self::Machine(_) | Self::Decompose(_) => Exhausted,
+            Self::InvalidDecomposition { .. } | Self::NoSuchNode => BadInput,
+            Self::NoSolution { .. } => NoAnswer,
+            #[cfg(feature = "files")]
+            Self::File(error) => match error {
+                graph_formats::Error::LongLine { .. } | graph_formats::Error::Write(_) => Exhausted,
+                _ => BadInput,
+            },
+            #[cfg(feature = "solve")]
+            Self::Solve(error) => match error {
+                tw_dp::Error::NegativeCycle => NoAnswer,
+                tw_dp::Error::Overflow => BadInput,
+                _ => Exhausted,
+            },
+            #[cfg(feature = "reach")]
+            Self::Reach(error) => match error {
+                reach_oracle::Error::NegativeCycle => NoAnswer,
+                reach_oracle::Error::TooLarge { .. } => Exhausted,
+                _ => BadInput,
+            },
+            #[cfg(feature = "outerplanar")]
+            Self::Outerplanar(error) => match error {
+                outerplanar::Error::NegativeCycle => NoAnswer,
+                _ => BadInput,
+            },
+        }
+    }
+}
+
+/// Each crate's error wraps the machine's, which is unwrapped so that it has one spelling here.
+macro_rules! from_lower_crate {
+    ($name:ident, $variant:ident) => {
+        impl From<$name::Error> for Error {
+            fn from(error: $name::Error) -> Self {
+                match error {
+                    $name::Error::Machine(error) => Self::Machine(error),
+                    other => Self::$variant(other.into()),
+                }
+            }
+        }
+    };
+}
+
+from_lower_crate!(td_approx, Decompose);
+from_lower_crate!(td_improve, Decompose);
+#[cfg(feature = "files")]
+from_lower_crate!(graph_formats, File);
+#[cfg(feature = "solve")]
+from_lower_crate!(tw_dp, Solve);
+#[cfg(feature = "reach")]
+from_lower_crate!(reach_oracle, Reach);
+#[cfg(feature = "outerplanar")]
+from_lower_crate!(outerplanar, Outerplanar);

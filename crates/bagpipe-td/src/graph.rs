@@ -1,0 +1,225 @@
+//! The graph that every job starts from.
+
+use std::{fmt, hash::Hash};
+
+use em_graph::{EdgeList, Vertex};
+use em_io::{Context, StreamWriter};
+use td_core::Decomposition;
+
+use crate::{
+    Error, Loader, Result, Search, Weight,
+    network::Network,
+    nodes::{NodeIter, Nodes},
+    number::Weights,
+};
+
+/// A graph whose nodes are of the caller's type `N`, and in which all results are given.
+///
+/// It may have loops and repeated edges. A missing weight is 1. A clone is cheap, and shares the
+/// edges and the budget.
+///
+/// ```
+/// use bagpipe::Graph;
+///
+/// let towns = Graph::from_edges([("Ayr", "Oban"), ("Oban", "Wick")])?;
+/// assert_eq!(towns.decompose()?.bags()?.concat().len(), 4);
+/// # Ok::<(), bagpipe::Error>(())
+/// ```
+pub struct Graph<N> {
+    pub(crate) network: Network,
+    pub(crate) nodes: Nodes<N>,
+    pub(crate) notes: Vec<String>,
+}
+
+impl<N> Clone for Graph<N> {
+    fn clone(&self) -> Self {
+        Self { network: self.network.clone(), nodes: self.nodes.clone(), notes: self.notes.clone() }
+    }
+}
+
+impl<N> fmt::Debug for Graph<N> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Graph")
+            .field("nodes", &self.node_count())
+            .field("edges", &self.edge_count())
+            .finish_non_exhaustive()
+    }
+}
+
+#[cfg(feature = "files")]
+impl Graph<String> {
+    /// The graph of a file in any format; see [`Loader::open`].
+    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self> {
+        Loader::new().open(path)
+    }
+}
+
+impl<N> Graph<N> {
+    /// The undirected graph with these edges.
+    pub fn from_edges(edges: impl IntoIterator<Item = (N, N)>) -> Result<Self>
+    where
+        N: Clone + Eq + Hash,
+    {
+        Loader::new().edges(edges)
+    }
+
+    /// A copy of any petgraph graph, whose nodes are its node ids.
+    ///
+    /// ```
+    /// let square = petgraph::graph::UnGraph::<(), ()>::from_edges([(0, 1), (1, 2), (2, 3), (3, 0)]);
+    /// assert_eq!(bagpipe::Graph::from_petgraph(&square)?.decompose()?.width(), 2);
+    /// # Ok::<(), bagpipe::Error>(())
+    /// ```
+    #[cfg(feature = "petgraph")]
+    pub fn from_petgraph<G>(graph: G) -> Result<Self>
+    where
+        G: petgraph::visit::IntoEdgeReferences<NodeId = N>
+            + petgraph::visit::IntoNodeIdentifiers
+            + petgraph::visit::NodeIndexable
+            + petgraph::visit::GraphProp,
+    {
+        Loader::new().petgraph(graph)
+    }
+
+    /// The number of nodes.
+    pub fn node_count(&self) -> u32 {
+        self.network.edges.vertex_count()
+    }
+
+    /// The number of edges, with loops and repeats.
+    pub fn edge_count(&self) -> u64 {
+        self.network.edges.edge_count()
+    }
+
+    /// Whether the edges are arcs.
+    pub fn is_directed(&self) -> bool {
+        self.network.directed
+    }
+
+    /// What the graph's file has that was not read, in words for its owner.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The machine, for the lower crates, and for its counters and cancellation.
+    pub fn context(&self) -> &Context {
+        &self.network.ctx
+    }
+
+    /// The edges, for the lower crates. Vertex `i` is item `i` of [`iter_nodes`](Self::iter_nodes).
+    pub fn edge_list(&self) -> &EdgeList {
+        &self.network.edges
+    }
+
+    /// The same graph, with the numbers of its vertices for nodes.
+    pub fn numbered(&self) -> Graph<Vertex> {
+        self.with_nodes(Nodes::numbers(self.node_count()))
+    }
+
+    fn with_nodes<M>(&self, nodes: Nodes<M>) -> Graph<M> {
+        Graph { network: self.network.clone(), nodes, notes: self.notes.clone() }
+    }
+
+    /// The number of a node's vertex, in up to one scan of the nodes.
+    pub fn vertex_of(&self, node: &N) -> Result<Vertex>
+    where
+        N: PartialEq,
+    {
+        self.nodes.find(node)
+    }
+
+    /// Sets the search for whenever a decomposition is needed.
+    #[must_use]
+    pub fn with_search(mut self, search: Search) -> Self {
+        self.network.search = search;
+        self
+    }
+
+    /// Checks a decomposition, which is then used in place of a search.
+    pub fn with_decomposition(self, decomposition: Decomposition) -> Result<Self> {
+        match decomposition.find_violation(self.context(), self.edge_list())? {
+            None => Ok(self.with_checked_decomposition(decomposition)),
+            Some(violation) => {
+                let description = violation.describe(|vertex| vertex);
+                Err(Error::InvalidDecomposition { violation, description })
+            }
+        }
+    }
+
+    /// The same, for a caller that has done the check.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_checked_decomposition(mut self, decomposition: Decomposition) -> Self {
+        self.network.given = Some(decomposition);
+        self
+    }
+
+    /// Sets one weight for each edge, in the order in which the edges were given.
+    pub fn with_edge_weights<W: Weight>(
+        mut self,
+        weights: impl IntoIterator<Item = W>,
+    ) -> Result<Self> {
+        let mut weights = weights.into_iter().map(|weight| Ok(weight.given()));
+        let weights = Weights::collect(self.context(), &mut weights)?;
+        if weights.units.len() != self.edge_count() {
+            let cause = format!("{} weights for {} edges", weights.units.len(), self.edge_count());
+            return Err(Error::invalid(cause));
+        }
+        self.network.edge_weights = Some(weights);
+        Ok(self)
+    }
+
+    /// Sets the nodes' weights as [`graph_formats::read_vertex_weights`] gives them, or none.
+    #[cfg(feature = "files")]
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_listed_weights(mut self, weights: Option<&graph_formats::Weights>) -> Self {
+        self.network.vertex_weights = weights.map(Into::into);
+        self
+    }
+
+    /// Sets the terminals by the numbers of their vertices.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_listed_terminals(mut self, terminals: em_io::Stream<Vertex>) -> Self {
+        self.network.terminals = Some(terminals);
+        self
+    }
+
+    pub(crate) fn nodes_of(&self, vertices: crate::nodes::Items<Vertex>) -> NodeIter<N> {
+        self.nodes.of_each(self.context(), vertices)
+    }
+}
+
+impl<N: Clone> Graph<N> {
+    /// The nodes, in the order of their numbers.
+    pub fn iter_nodes(&self) -> impl Iterator<Item = Result<N>> + use<N> {
+        self.nodes.all(self.node_count())
+    }
+
+    /// The same graph with other nodes, such as the weights of a petgraph graph's nodes.
+    pub fn map_nodes<M>(&self, mut map: impl FnMut(N) -> M) -> Result<Graph<M>> {
+        let nodes = self.iter_nodes().map(|node| node.map(&mut map)).collect::<Result<_>>()?;
+        Ok(self.with_nodes(Nodes::Listed(nodes)))
+    }
+
+    /// Sets the weight of each node.
+    pub fn with_node_weights<W: Weight>(mut self, mut weigh: impl FnMut(&N) -> W) -> Result<Self> {
+        let mut weights = self.iter_nodes().map(|node| Ok(weigh(&node?).given()));
+        self.network.vertex_weights = Some(Weights::collect(self.context(), &mut weights)?);
+        Ok(self)
+    }
+
+    /// Sets the nodes that a Steiner tree has to hold.
+    pub fn with_terminals(mut self, mut is_terminal: impl FnMut(&N) -> bool) -> Result<Self> {
+        let mut terminals = StreamWriter::new(self.context())?;
+        for (vertex, node) in (0..).zip(self.iter_nodes()) {
+            if is_terminal(&node?) {
+                terminals.push(vertex)?;
+            }
+        }
+        self.network.terminals = Some(terminals.finish()?);
+        Ok(self)
+    }
+}

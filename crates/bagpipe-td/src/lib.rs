@@ -1,0 +1,85 @@
+//! Treewidth, tree decompositions and what they solve, in your own node type, for graphs of any size.
+//!
+//! ```
+//! let graph = bagpipe::Graph::from_edges([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")])?;
+//! let found = graph.decompose()?;
+//! assert_eq!((found.width(), found.bags()?.len()), (2, 2));
+//! # Ok::<(), bagpipe::Error>(())
+//! ```
+//!
+//! | To | Use | Feature |
+//! |---|---|---|
+//! | Make a graph from edges | [`Graph::from_edges`] | |
+//! | ... from petgraph | [`Graph::from_petgraph`] | `petgraph` |
+//! | ... from a file | [`Graph::open`] | `files` |
+//! | ... within a memory budget | [`Loader`] | |
+//! | Decompose it | [`Graph::decompose`]; with more time or a proof, [`Search`] | |
+//! | Walk the tree | [`Decomposed::tree`] | |
+//! | Solve an NP-hard problem | [`Graph::solve`] | `solve` |
+//! | Search it | [`Graph::shortest_paths`], [`Graph::depth_first`] | `solve` |
+//! | Ask what reaches what | [`Graph::reachability`] | `reach` |
+//! | Test outerplanarity | [`Graph::outerplanarity`] | `outerplanar` |
+//! | Race a heuristic of your own | [`heuristic`], [`compare`] | |
+//!
+//! All features are on by default. Everything stays within the graph's memory budget, except for
+//! the caller's own nodes and the `Vec`s that are returned. Beside each method that returns a `Vec`,
+//! an `iter_` method streams the same items.
+//!
+//! This crate holds the *plans*: the choices that span the crates below it, made once for Rust and
+//! for the `bagpipe` command. Those crates are re-exported here under their own names.
+
+mod basis;
+#[cfg(feature = "files")]
+pub mod compare;
+mod decomposed;
+mod error;
+mod graph;
+pub mod heuristic;
+mod loader;
+mod network;
+mod nodes;
+mod number;
+#[cfg(feature = "outerplanar")]
+mod planar;
+#[cfg(feature = "reach")]
+mod reach;
+mod search;
+#[cfg(feature = "solve")]
+mod solve;
+#[cfg(feature = "solve")]
+mod traverse;
+mod tree;
+
+pub use basis::{Basis, Origin};
+pub use decomposed::Decomposed;
+pub use em_graph::{self, Vertex};
+pub use em_io;
+pub use em_sort;
+pub use error::{Error, ErrorKind, Result};
+pub use graph::Graph;
+#[cfg(feature = "files")]
+pub use graph_formats;
+pub use loader::Loader;
+pub use number::{Number, Weight};
+#[cfg(feature = "outerplanar")]
+pub use outerplanar;
+#[cfg(feature = "petgraph")]
+pub use petgraph;
+#[cfg(feature = "outerplanar")]
+pub use planar::{Embedded, Obstructed, Outerplanarity};
+#[cfg(feature = "reach")]
+pub use reach::Reachability;
+#[cfg(feature = "reach")]
+pub use reach_oracle;
+pub use search::Search;
+#[cfg(feature = "solve")]
+pub use solve::{Count, Problem, Separator, Shape, Solution, Weighted};
+pub use td_approx::{self, Guarantee, Method};
+pub use td_core::{self, BagId};
+pub use td_improve;
+pub use td_search;
+#[cfg(feature = "solve")]
+pub use traverse::{SearchTree, Visit};
+pub use tree::JunctionTree;
+#[cfg(feature = "solve")]
+pub use tw_dp;

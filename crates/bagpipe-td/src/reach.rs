@@ -1,0 +1,103 @@
+//! The reachability index, in the caller's nodes.
+
+use std::{borrow::Borrow, collections::HashMap, hash::Hash};
+
+use em_graph::Vertex;
+use reach_oracle::{Digraph, Oracle};
+
+use crate::{Error, Graph, Number, Result, network::Network};
+
+/// Answers which nodes reach which, in constant time for a small width. It is built in memory.
+///
+/// ```
+/// let flow = bagpipe::Loader::new().directed(true).edges([("entry", "loop"), ("loop", "exit")])?;
+/// let index = flow.reachability()?;
+/// assert!(index.reaches("entry", "exit")? && !index.reaches("exit", "entry")?);
+/// # Ok::<(), bagpipe::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Reachability<N> {
+    oracle: Oracle,
+    nodes: Vec<N>,
+    vertices: HashMap<N, Vertex>,
+}
+
+impl Network {
+    fn oracle(&self, with_distances: bool) -> Result<Oracle> {
+        let mut digraph = Digraph::new(self.edges.clone()).directed(self.directed);
+        if let Some(given) = &self.given {
+            digraph = digraph.with_decomposition(given.clone());
+        }
+        Ok(match &self.edge_weights {
+            _ if !with_distances => Oracle::new(&self.ctx, &digraph)?,
+            None => Oracle::with_distances(&self.ctx, &digraph)?,
+            Some(weights) => {
+                let digraph = digraph.with_weights(weights.units.clone())?;
+                Oracle::with_distances(&self.ctx, &digraph)?.with_decimals(weights.decimals)
+            }
+        })
+    }
+}
+
+impl<N> Graph<N> {
+    /// The index by the numbers of the vertices, in the form that can be stored and mapped again.
+    /// It has the names of a graph from a file.
+    pub fn oracle(&self, with_distances: bool) -> Result<Oracle> {
+        let oracle = self.network.oracle(with_distances)?;
+        match &self.nodes {
+            #[cfg(feature = "files")]
+            crate::nodes::Nodes::Named { names, .. } if !names.are_numbered() => {
+                Ok(oracle.with_names(self.context(), names.all()?)?)
+            }
+            _ => Ok(oracle),
+        }
+    }
+}
+
+impl<N: Clone + Eq + Hash> Graph<N> {
+    /// An index of which nodes reach which. Edges without a direction go both ways.
+    pub fn reachability(&self) -> Result<Reachability<N>> {
+        self.index(false)
+    }
+
+    /// The same with distances, which makes it many times as large.
+    pub fn reachability_with_distances(&self) -> Result<Reachability<N>> {
+        self.index(true)
+    }
+
+    fn index(&self, with_distances: bool) -> Result<Reachability<N>> {
+        let nodes: Vec<N> = self.iter_nodes().collect::<Result<_>>()?;
+        let vertices = nodes.iter().cloned().zip(0..).collect();
+        Ok(Reachability { oracle: self.network.oracle(with_distances)?, nodes, vertices })
+    }
+}
+
+impl<N: Eq + Hash> Reachability<N> {
+    fn vertex(&self, node: &N) -> Result<Vertex> {
+        self.vertices.get(node).copied().ok_or(Error::NoSuchNode)
+    }
+
+    /// Whether there is a path. Every node reaches itself.
+    pub fn reaches(&self, from: impl Borrow<N>, to: impl Borrow<N>) -> Result<bool> {
+        Ok(self.oracle.reaches(self.vertex(from.borrow())?, self.vertex(to.borrow())?)?)
+    }
+
+    /// The length of a shortest path, if there is one.
+    pub fn distance(&self, from: impl Borrow<N>, to: impl Borrow<N>) -> Result<Option<Number>> {
+        let units = self.oracle.distance(self.vertex(from.borrow())?, self.vertex(to.borrow())?)?;
+        Ok(units.map(|units| Number::new(units, self.oracle.decimals())))
+    }
+
+    /// All nodes that `source` reaches.
+    pub fn reachable_from(&self, source: impl Borrow<N>) -> Result<Vec<&N>> {
+        let mut set = self.oracle.empty_set();
+        self.oracle.reachable_from(self.vertex(source.borrow())?, &mut set)?;
+        let mut reached = Vec::new();
+        for (vertex, node) in (0..).zip(&self.nodes) {
+            if set[self.oracle.slot(vertex)?] {
+                reached.push(node);
+            }
+        }
+        Ok(reached)
+    }
+}

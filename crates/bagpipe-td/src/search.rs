@@ -1,0 +1,90 @@
+//! How hard to look for a decomposition.
+
+use std::time::{Duration, Instant};
+
+use em_io::Stop;
+use td_approx::{Effort, Method, Portfolio};
+
+/// How to look for a decomposition. By default that is one quick pass, in near-linear time.
+///
+/// ```
+/// use bagpipe::{Graph, Search};
+///
+/// let right = (0..25).filter(|v| v % 5 < 4).map(|v| (v, v + 1));
+/// let grid = Graph::from_edges(right.chain((0..20).map(|v| (v, v + 5))))?;
+/// let found = grid.decompose_with(&Search::new().exact())?;
+/// assert_eq!((found.width(), found.is_optimal()), (5, true));
+/// # Ok::<(), bagpipe::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Search {
+    seed: u64,
+    method: Method,
+    portfolio: Portfolio,
+    time: Option<Duration>,
+    stop: Stop,
+    is_exact: bool,
+    at_most: Option<u32>,
+}
+
+impl Search {
+    /// The quick pass.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Searches on for this long, unless the width is proved optimal sooner.
+    pub fn time(self, time: Duration) -> Self {
+        Self { time: Some(time), ..self }
+    }
+
+    /// Searches until the width is proved optimal, the time is up, or the proof outgrows the budget.
+    pub fn exact(self) -> Self {
+        Self { is_exact: true, ..self }
+    }
+
+    /// Searches until the width is at most `width`, or the lower bound is above it.
+    pub fn at_most(self, width: u32) -> Self {
+        Self { at_most: Some(width), ..self }
+    }
+
+    /// Ends the search with the best result so far. A deadline acts as [`time`](Self::time) does.
+    pub fn stop(self, stop: Stop) -> Self {
+        Self { stop, ..self }
+    }
+
+    /// The seed of all random choices.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The heuristics to use.
+    pub fn heuristics(self, portfolio: Portfolio) -> Self {
+        Self { portfolio, ..self }
+    }
+
+    /// The algorithm for a graph that does not fit in memory.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// For a search that starts now.
+    pub(crate) fn options(&self) -> td_approx::Options {
+        let time_up = self.time.and_then(|time| Instant::now().checked_add(time));
+        let deadline = time_up.into_iter().chain(self.stop.deadline()).min();
+        let mut options = td_approx::Options::default();
+        options.seed = self.seed;
+        options.method = self.method;
+        options.portfolio = self.portfolio.clone();
+        options.sufficient_width = self.at_most.unwrap_or(0);
+        options.stop = deadline.into_iter().fold(self.stop.clone(), Stop::at);
+        options.effort = match self {
+            Self { at_most: Some(_), .. } => Effort::Decide,
+            Self { is_exact: true, .. } => Effort::Exact,
+            _ if self.time.is_some() || deadline.is_some() => Effort::Anytime,
+            _ => Effort::Quick,
+        };
+        options
+    }
+}

@@ -1,0 +1,156 @@
+//! NP-hard problems and separators, in the caller's nodes.
+
+mod plan;
+mod problem;
+
+use std::fmt;
+
+use em_graph::Vertex;
+use em_io::Stream;
+pub use problem::{Problem, Shape, Weighted};
+
+use crate::{
+    Basis, Graph, Number, Result,
+    nodes::{ends, items},
+};
+
+/// An optimal solution. [`Problem::shape`] says which of its parts is meant.
+#[derive(Clone, Debug)]
+pub struct Solution<N> {
+    graph: Graph<N>,
+    solved: plan::Solved,
+    value: Number,
+}
+
+/// An exact count, of any size. It displays in decimal.
+#[derive(Clone, Debug)]
+pub struct Count {
+    digits: String,
+    basis: Basis,
+}
+
+/// Nodes without which a graph has only light components.
+#[derive(Clone, Debug)]
+pub struct Separator<N> {
+    pub(crate) graph: Graph<N>,
+    /// In ascending order.
+    pub(crate) vertices: Stream<Vertex>,
+    pub(crate) basis: Option<Basis>,
+}
+
+impl<N> Graph<N> {
+    /// Solves a problem exactly, in time exponential only in the width. If there is no solution,
+    /// the error is [`NoSolution`](crate::Error::NoSolution).
+    ///
+    /// ```
+    /// use bagpipe::{Graph, Problem};
+    ///
+    /// let star = Graph::from_edges([("hub", "a"), ("hub", "b"), ("hub", "c")])?;
+    /// assert_eq!(star.solve(Problem::VertexCover)?.nodes()?, ["hub"]);
+    /// # Ok::<(), bagpipe::Error>(())
+    /// ```
+    pub fn solve(&self, problem: Problem) -> Result<Solution<N>> {
+        let solved = self.network.solve(problem)?;
+        let value = Number::new(solved.solution.value, self.network.decimals(problem.weighted()));
+        Ok(Solution { graph: self.clone(), solved, value })
+    }
+
+    /// The number of independent sets, the empty one included.
+    pub fn count_independent_sets(&self) -> Result<Count> {
+        let found = self.network.decomposition()?;
+        let instance = self.network.instance(found.decomposition, Weighted::Not)?;
+        let digits = tw_dp::problems::count_independent_sets(self.context(), &instance)?;
+        Ok(Count { digits, basis: found.basis })
+    }
+
+    /// At most (width + 1) / `share` nodes, without which no component has more than that share of
+    /// the nodes' weight.
+    pub fn separator(&self, share: f64) -> Result<Separator<N>> {
+        let found = self.network.decomposition()?;
+        let instance = self.network.instance(found.decomposition, Weighted::ByNodes)?;
+        let vertices = tw_dp::separator(self.context(), &instance, share)?;
+        Ok(Separator { graph: self.clone(), vertices, basis: Some(found.basis) })
+    }
+}
+
+impl<N> Solution<N> {
+    /// Its weight; for a colouring, the number of colours.
+    pub fn value(&self) -> Number {
+        self.value
+    }
+
+    /// The decomposition that it was found on.
+    pub fn basis(&self) -> Basis {
+        self.solved.basis
+    }
+}
+
+impl<N: Clone> Solution<N> {
+    /// The chosen nodes.
+    pub fn nodes(&self) -> Result<Vec<N>> {
+        self.iter_nodes().collect()
+    }
+
+    /// The same, one at a time.
+    pub fn iter_nodes(&self) -> impl Iterator<Item = Result<N>> + use<N> {
+        let labels = (0..).zip(items(self.solved.solution.labels.reader()));
+        let chosen = labels.filter(|(_, label)| !matches!(label, Ok(0)));
+        self.graph.nodes_of(Box::new(chosen.map(|(vertex, label)| label.map(|_| vertex))))
+    }
+
+    /// Each node with its label: its colour from 0 on, its side, or 1 if it is chosen.
+    pub fn labels(&self) -> Result<Vec<(N, u32)>> {
+        self.iter_labels().collect()
+    }
+
+    /// The same, one at a time.
+    pub fn iter_labels(&self) -> impl Iterator<Item = Result<(N, u32)>> + use<N> {
+        let labels = items(self.solved.solution.labels.reader());
+        self.graph.iter_nodes().zip(labels).map(|(node, label)| Ok((node?, label?)))
+    }
+
+    /// The chosen edges.
+    pub fn edges(&self) -> Result<Vec<(N, N)>> {
+        self.iter_edges().collect()
+    }
+
+    /// The same, one at a time.
+    pub fn iter_edges(&self) -> impl Iterator<Item = Result<(N, N)>> + use<N> {
+        self.graph.nodes_of(ends(items(self.solved.solution.edges.reader()))).pairs()
+    }
+}
+
+impl Count {
+    /// The decomposition that it was found on.
+    pub fn basis(&self) -> Basis {
+        self.basis
+    }
+}
+
+impl fmt::Display for Count {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&self.digits)
+    }
+}
+
+impl<N: Clone> Separator<N> {
+    /// The number of nodes.
+    pub fn size(&self) -> u64 {
+        self.vertices.len()
+    }
+
+    /// The decomposition that it was found on, if one was needed.
+    pub fn basis(&self) -> Option<Basis> {
+        self.basis
+    }
+
+    /// The nodes.
+    pub fn nodes(&self) -> Result<Vec<N>> {
+        self.iter_nodes().collect()
+    }
+
+    /// The same, one at a time.
+    pub fn iter_nodes(&self) -> impl Iterator<Item = Result<N>> + use<N> {
+        self.graph.nodes_of(items(self.vertices.reader()))
+    }
+}

@@ -1,0 +1,117 @@
+//! The problems, and what each reads and gives.
+
+use std::fmt;
+
+/// An NP-hard problem that [`Graph::solve`](crate::Graph::solve) solves exactly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Problem {
+    /// The lightest nodes that touch every edge.
+    VertexCover,
+    /// The heaviest nodes without an edge between them.
+    IndependentSet,
+    /// The lightest nodes that every other one has a neighbour in.
+    DominatingSet,
+    /// The lightest nodes that meet every cycle.
+    FeedbackVertexSet,
+    /// The heaviest set of so many nodes that no arc enters from outside.
+    KClosure(u32),
+    /// The fewest colours such that neighbours differ.
+    Coloring,
+    /// The nodes on one side of the heaviest cut.
+    MaxCut,
+    /// The heaviest edges without an odd cycle.
+    BipartiteSubgraph,
+    /// A cycle through every node.
+    HamiltonianCycle,
+    /// The lightest cycle through every node.
+    Tsp,
+    /// The lightest tree that holds the graph's terminals.
+    SteinerTree,
+}
+
+/// Which weights a problem looks at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Weighted {
+    /// None.
+    Not,
+    /// Those of the nodes.
+    ByNodes,
+    /// Those of the edges.
+    ByEdges,
+}
+
+/// What a solution consists of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shape {
+    /// [`Solution::nodes`](crate::Solution::nodes).
+    Nodes,
+    /// [`Solution::labels`](crate::Solution::labels).
+    Labels,
+    /// [`Solution::edges`](crate::Solution::edges).
+    Edges,
+}
+
+impl Problem {
+    /// The weights that it looks at.
+    pub fn weighted(self) -> Weighted {
+        use Problem::*;
+        match self {
+            VertexCover | IndependentSet | DominatingSet | FeedbackVertexSet | KClosure(_) => {
+                Weighted::ByNodes
+            }
+            MaxCut | BipartiteSubgraph | Tsp | SteinerTree => Weighted::ByEdges,
+            Coloring | HamiltonianCycle => Weighted::Not,
+        }
+    }
+
+    /// What its solution consists of.
+    pub fn shape(self) -> Shape {
+        match self {
+            Self::Coloring => Shape::Labels,
+            Self::MaxCut => Shape::Nodes,
+            _ if self.weighted() == Weighted::ByNodes => Shape::Nodes,
+            _ => Shape::Edges,
+        }
+    }
+
+    /// The problem that the command calls so. A `k-closure` has `k` nodes.
+    pub fn by_name(name: &str, k: u32) -> Option<Self> {
+        use Problem::*;
+        let all = [
+            VertexCover,
+            IndependentSet,
+            DominatingSet,
+            FeedbackVertexSet,
+            KClosure(k),
+            Coloring,
+            MaxCut,
+            BipartiteSubgraph,
+            HamiltonianCycle,
+            Tsp,
+            SteinerTree,
+        ];
+        let name = if name == "colouring" { "coloring" } else { name };
+        all.into_iter().find(|problem| problem.to_string() == name)
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::VertexCover => "vertex-cover",
+            Self::IndependentSet => "independent-set",
+            Self::DominatingSet => "dominating-set",
+            Self::FeedbackVertexSet => "feedback-vertex-set",
+            Self::KClosure(_) => "k-closure",
+            Self::Coloring => "coloring",
+            Self::MaxCut => "max-cut",
+            Self::BipartiteSubgraph => "bipartite-subgraph",
+            Self::HamiltonianCycle => "hamiltonian-cycle",
+            Self::Tsp => "tsp",
+            Self::SteinerTree => "steiner-tree",
+        })
+    }
+}
