@@ -9,7 +9,7 @@ use crate::{
 };
 
 /// A crate may depend only on those before it, except in its tests.
-const LAYERS: [&str; 17] = [
+const LAYERS: &[&str] = &[
     "em-io",
     "em-sort",
     "em-tfp",
@@ -26,6 +26,7 @@ const LAYERS: [&str; 17] = [
     "tw-dp",
     "reach-oracle",
     "outerplanar",
+    "bagpipe-td",
     "bagpipe-cli",
 ];
 
@@ -61,6 +62,7 @@ pub(crate) fn all() -> Result<()> {
     let everything = ["--workspace", "--all-features", "--locked"];
     run(cargo().arg("clippy").args(everything).args(["--all-targets", "--", "-D", "warnings"]))?;
     run(cargo().args(["check", "--locked"]))?;
+    run(cargo().args(["check", "--locked", "--package", "bagpipe-td", "--no-default-features"]))?;
     run(cargo().args(["doc", "--no-deps"]).args(everything).env("RUSTDOCFLAGS", "-D warnings"))
 }
 

@@ -91,11 +91,21 @@ pub(crate) fn rehearse() -> Result<()> {
     ]))?;
     decomposes(home, "packaged")?;
 
-    fs::create_dir_all(home.join("user/src"))?;
-    let manifest = format!(
-        "[package]\nname = \"user\"\nedition = \"2024\"\n\n[dependencies]\nem-io = {{ git = {url:?} }}\n"
-    );
-    fs::write(home.join("user/Cargo.toml"), manifest)?;
-    fs::write(home.join("user/src/main.rs"), front_page_example("em-io")?)?;
-    process::run(outside().args(["run", "--manifest-path", "user/Cargo.toml"]))
+    let project = |name: &str, dependencies: &str, program: String| {
+        let folder = home.join(name);
+        fs::create_dir_all(folder.join("src"))?;
+        let manifest = format!(
+            "[package]\nname = {name:?}\nedition = \"2024\"\n\n[dependencies]\n{dependencies}\n"
+        );
+        fs::write(folder.join("Cargo.toml"), manifest)?;
+        fs::write(folder.join("src/main.rs"), program)?;
+        process::run(outside().args(["run", "--manifest-path"]).arg(folder.join("Cargo.toml")))
+    };
+    let example =
+        |name: &str| fs::read_to_string(root().join("crates/bagpipe-td/examples").join(name));
+    project("one-crate", &format!("em-io = {{ git = {url:?} }}"), front_page_example("em-io")?)?;
+    let whole = format!("bagpipe-td = {{ git = {url:?} }}\npetgraph = \"0.8\"");
+    project("tour", &whole, example("tour.rs")?)?;
+    let lean = format!("bagpipe-td = {{ git = {url:?}, default-features = false }}");
+    project("own-heuristic", &lean, example("own_heuristic.rs")?)
 }

@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod compat;
 mod corpus;
 mod install;
 mod io;
@@ -25,6 +26,18 @@ enum Task {
     },
     /// Run rustfmt, clippy, cargo check, rustdoc and the layering rule
     Check,
+    /// Check that the programs, tests and stored files of each release still work
+    Compat,
+    /// Run heuristics on a folder of graphs, for a table and a performance profile
+    Compare {
+        /// The folder
+        folder: PathBuf,
+        /// Built-in heuristics, or `default` for the whole quick pass [default: all]
+        names: Vec<String>,
+        /// Give the heuristics each graph as it is, without the safe reductions
+        #[arg(long)]
+        no_reductions: bool,
+    },
     /// Compare with the known answers of a data folder; see docs/development.md
     Corpus {
         /// The data folder
@@ -36,7 +49,7 @@ enum Task {
         #[arg(long)]
         quick: bool,
     },
-    /// Install the command from git and from packaged crates, and build a project on one crate
+    /// Install the command from git and from packaged crates, and build projects on the crates
     Install,
     /// Count the I/Os of every external algorithm, and compare them with their bounds
     Io(io::Arguments),
@@ -51,6 +64,16 @@ fn main() -> anyhow::Result<()> {
         }
         Task::Io(arguments) => io::run(&arguments),
         Task::Check => check::all(),
+        Task::Compat => compat::check(),
+        Task::Compare { folder, names, no_reductions } => {
+            let program = workspace::build(&["--package", "bagpipe-td", "--example", "compare"])?;
+            let picture = workspace::root().join("target/profile.svg");
+            let mut compare = std::process::Command::new(program);
+            compare.arg(folder).arg(&picture).args(names);
+            process::run(compare.args(no_reductions.then_some("--unreduced")))?;
+            println!("\nThe profile is in {}", picture.display());
+            Ok(())
+        }
         Task::Install => install::rehearse(),
         Task::Corpus { data, only, quick } => corpus::run(&data, &only, quick),
         Task::Bench(arguments) => bench::run(&arguments),

@@ -7,11 +7,14 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
-use cargo_metadata::Message;
+use cargo_metadata::{Artifact, Message};
 use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::process::{self, Outcome};
+
+/// The commits that have been released, the latest last.
+pub(crate) const RELEASES: [&str; 1] = ["ee18769"];
 
 pub(crate) fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is in the workspace")
@@ -30,17 +33,43 @@ pub(crate) fn build(selection: &[&str]) -> Result<PathBuf> {
         .context("nothing was built")
 }
 
-fn programs(command: &mut Command) -> Result<Vec<PathBuf>> {
+fn artifacts(command: &mut Command) -> Result<Vec<Artifact>> {
     let output = command
         .arg("--message-format=json-render-diagnostics")
         .stderr(Stdio::inherit())
         .output()?;
     ensure!(output.status.success(), "the build failed");
-    let programs = Message::parse_stream(&output.stdout[..]).filter_map(|message| match message {
-        Ok(Message::CompilerArtifact(artifact)) => artifact.executable,
+    let artifacts = Message::parse_stream(&output.stdout[..]).filter_map(|message| match message {
+        Ok(Message::CompilerArtifact(artifact)) => Some(artifact),
         _ => None,
     });
+    Ok(artifacts.collect())
+}
+
+fn programs(command: &mut Command) -> Result<Vec<PathBuf>> {
+    let programs = artifacts(command)?.into_iter().filter_map(|artifact| artifact.executable);
     Ok(programs.map(PathBuf::from).collect())
+}
+
+/// All that `cargo xtask test` builds.
+pub(crate) fn artifacts_of_tests() -> Result<Vec<Artifact>> {
+    artifacts(cargo().args(["test", "--quiet", "--workspace", "--no-run"]))
+}
+
+/// The sources of an earlier commit, which stay in `target`.
+pub(crate) fn sources_of(commit: &str) -> Result<PathBuf> {
+    let sources = root().join("target").join(commit);
+    if !sources.join("Cargo.toml").exists() {
+        fs::create_dir_all(&sources)?;
+        let archive = sources.join("sources.tar");
+        let mut git = Command::new("git");
+        process::run(git.current_dir(root()).args(["archive", commit, "-o"]).arg(&archive))
+            .with_context(|| {
+                format!("git lacks {commit}; a shallow clone needs `git fetch --unshallow`")
+            })?;
+        process::run(Command::new("tar").current_dir(&sources).arg("-xf").arg(&archive))?;
+    }
+    Ok(sources)
 }
 
 /// The files of a folder whose names end in `suffix`, in order.
@@ -96,14 +125,7 @@ impl Bagpipe {
 
     /// The one of an earlier commit. Its sources and build stay in `target`.
     pub(crate) fn of_commit(commit: &str) -> Result<Self> {
-        let sources = root().join("target").join(commit);
-        if !sources.join("Cargo.toml").exists() {
-            fs::create_dir_all(&sources)?;
-            let archive = sources.join("sources.tar");
-            let mut git = Command::new("git");
-            process::run(git.current_dir(root()).args(["archive", commit, "-o"]).arg(&archive))?;
-            process::run(Command::new("tar").current_dir(&sources).arg("-xf").arg(&archive))?;
-        }
+        let sources = sources_of(commit)?;
         let mut build = cargo();
         build.current_dir(&sources).env_remove("CARGO_TARGET_DIR");
         let built = programs(build.args(["build", "--release", "--package", "bagpipe-cli"]))?.pop();
@@ -112,8 +134,8 @@ impl Bagpipe {
 
     /// The one that `cargo xtask test` builds: slower, and with all assertions.
     pub(crate) fn of_tests() -> Result<Self> {
-        let all = programs(cargo().args(["test", "--quiet", "--workspace", "--no-run"]))?;
-        let program = all.into_iter().find(|program| stem(program) == "bagpipe");
+        let all = artifacts_of_tests()?.into_iter().filter_map(|artifact| artifact.executable);
+        let program = all.map(PathBuf::from).find(|program| stem(program) == "bagpipe");
         Ok(Self {
             program: program.context("bagpipe was not built")?,
             scratch: tempfile::tempdir()?,

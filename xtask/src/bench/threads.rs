@@ -10,7 +10,7 @@ use crate::{
     workspace::{Bagpipe, Run},
 };
 
-pub(super) const RELEASE: &str = "ee18769";
+pub(super) const RELEASE: &str = crate::workspace::RELEASES[0];
 
 const ROWS: [(Input<'static>, &str); 8] = [
     (Input::Generated("partial-k-tree -k 4 -n 10000000"), "64M"),

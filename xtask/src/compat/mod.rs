@@ -1,0 +1,157 @@
+//! Holds today's crates to the promises of each release: what was written or stored then still works.
+//!
+//! A release's sources come from git, and are compiled against the libraries of the tests' build.
+//! The compiler is called directly, because cargo would build those libraries a second time.
+
+mod items;
+mod toolchain;
+
+use std::{
+    fmt::Write,
+    fs,
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+use anyhow::{Result, ensure};
+use toolchain::Toolchain;
+
+use crate::{
+    process::run,
+    workspace::{RELEASES, files_in, sources_of, stem},
+};
+
+const COMMAND: &str = "bagpipe-cli";
+
+struct Release<'a> {
+    sources: PathBuf,
+    /// The folders of its libraries.
+    libraries: Vec<PathBuf>,
+    today: &'a Toolchain,
+    /// For what is compiled here.
+    scratch: &'a Path,
+}
+
+pub(crate) fn check() -> Result<()> {
+    let today = &Toolchain::of_tests()?;
+    for commit in RELEASES {
+        let scratch = tempfile::tempdir()?;
+        let sources = sources_of(commit)?;
+        let mut libraries = files_in(&sources.join("crates"), "")?;
+        libraries.retain(|folder| folder.join("src/lib.rs").exists());
+        let release = Release { sources, libraries, today, scratch: scratch.path() };
+        release.public_items()?;
+        release.callers()?;
+        release.stored_indexes()?;
+        release.tests()?;
+        release.doc_examples()?;
+        println!("What was written or stored with {commit} still works");
+    }
+    Ok(())
+}
+
+/// The Rust files of a folder that need not exist.
+fn rust_files(folder: &Path) -> Vec<PathBuf> {
+    files_in(folder, ".rs").unwrap_or_default()
+}
+
+/// What a library is called in Rust.
+fn crate_name(folder: &Path) -> Result<String> {
+    let manifest = fs::read_to_string(folder.join("Cargo.toml"))?;
+    let renamed =
+        manifest.split_once("[lib]\nname = \"").and_then(|(_, rest)| rest.split_once('"'));
+    Ok(renamed.map_or_else(|| stem(folder).replace('-', "_"), |(name, _)| name.into()))
+}
+
+impl Release<'_> {
+    /// Rustdoc resolves a link to each item, field and variant, hidden or not.
+    fn public_items(&self) -> Result<()> {
+        let mut links = String::new();
+        for library in &self.libraries {
+            for path in items::public_paths(&library.join("src"), &crate_name(library)?)? {
+                writeln!(links, "//! [{path}]")?;
+            }
+        }
+        let file = self.scratch.join("items.rs");
+        fs::write(&file, &links)?;
+        let mut rustdoc = self.today.rustdoc(&file);
+        run(rustdoc.args(["-D", "rustdoc::broken_intra_doc_links", "-o"]).arg(self.scratch))?;
+        println!("{} public items are there", links.lines().count());
+        Ok(())
+    }
+
+    /// Each of its crates is a program written against those below it, plumbing and all. Its
+    /// examples and benchmarks are too.
+    fn callers(&self) -> Result<()> {
+        let command = self.sources.join("crates").join(COMMAND);
+        let mut files = vec![command.join("src/main.rs")];
+        for library in &self.libraries {
+            files.push(library.join("src/lib.rs"));
+            files.extend(
+                ["examples", "benches"].iter().flat_map(|kind| rust_files(&library.join(kind))),
+            );
+        }
+        for file in &files {
+            let mut rustc = self.today.rustc(file);
+            run(rustc
+                .args(["--crate-type=lib", "--emit=metadata", "--out-dir"])
+                .arg(self.scratch))?;
+        }
+        println!("{} crates, examples and benchmarks compile", files.len());
+        Ok(())
+    }
+
+    /// Each opens, and says that its last vertex reaches itself. The tests check all other answers.
+    fn stored_indexes(&self) -> Result<()> {
+        let ctx = em_io::Config::new().build()?;
+        for file in files_in(&self.sources.join("fixtures"), ".reach")? {
+            let oracle = reach_oracle::Oracle::open(&ctx, &file)?;
+            let last = oracle.vertex_count() - 1;
+            ensure!(oracle.reaches(last, last)?, "{} gives a wrong answer", file.display());
+        }
+        Ok(())
+    }
+
+    /// The libraries' tests and examples are one program, so that generic code is compiled once.
+    fn tests(&self) -> Result<()> {
+        let kit = self.scratch.join("libtestkit.rlib");
+        let mut rustc = self.today.rustc(&self.sources.join("xtask/testkit/src/lib.rs"));
+        run(rustc.args(["--crate-type=lib", "--crate-name=testkit", "-o"]).arg(&kit))?;
+
+        let mut modules = String::new();
+        for library in &self.libraries {
+            for file in
+                ["tests", "examples"].iter().flat_map(|kind| rust_files(&library.join(kind)))
+            {
+                writeln!(
+                    modules,
+                    "#[path = {file:?}] mod {}_{};",
+                    crate_name(library)?,
+                    stem(&file)
+                )?;
+            }
+        }
+        let all = self.scratch.join("libraries.rs");
+        fs::write(&all, modules)?;
+        let command = self.sources.join("crates").join(COMMAND);
+        for file in [all, command.join("tests/cli/main.rs")] {
+            let program = self.scratch.join("tests");
+            let mut rustc = self.today.rustc(&file);
+            rustc.arg("--test").arg(format!("--extern=testkit={}", kit.display()));
+            // Tests use this only to find the fixtures, which are as far from every crate.
+            run(rustc.env("CARGO_MANIFEST_DIR", &command).arg("-o").arg(&program))?;
+            run(Command::new(&program).arg("--quiet"))?;
+        }
+        Ok(())
+    }
+
+    fn doc_examples(&self) -> Result<()> {
+        for library in &self.libraries {
+            let mut rustdoc = self.today.rustdoc(&library.join("src/lib.rs"));
+            run(rustdoc
+                .args(["--test", "--test-args=--quiet", "--crate-name"])
+                .arg(crate_name(library)?))?;
+        }
+        Ok(())
+    }
+}
