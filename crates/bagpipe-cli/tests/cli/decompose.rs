@@ -86,3 +86,18 @@ fn each_method_with_a_guarantee_answers_or_names_its_limit() {
     sandbox.ok("bagpipe improve ladder.gr -k 2 | bagpipe validate ladder.gr -");
     sandbox.fails("bagpipe improve ladder.gr -k 1", 1, "above 1");
 }
+
+#[test]
+fn a_named_heuristic_runs_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("bagpipe generate grid -n 900 -o g.gr");
+    let width = |flags: &str| {
+        let report = sandbox.report(&format!("bagpipe decompose g.gr {flags} -o g.td"));
+        sandbox.ok("bagpipe validate g.gr g.td");
+        report["width"].as_u64().unwrap()
+    };
+    assert_eq!(width(""), 30);
+    assert!(width("--heuristic min-fill --no-reductions") > 35);
+    assert!(width("--heuristic min-fill --heuristic front") < 35);
+    sandbox.fails("bagpipe decompose g.gr --heuristic best", 2, "min-degree");
+}
