@@ -1,4 +1,10 @@
-//! Flippable DAGs (TW §3): series-parallel graphs whose parts are turned around in constant time.
+//! Flippable DAGs: series-parallel graphs whose parts are turned around in constant time.
+//!
+//! Each vertex has two colours, and each edge is noted between one colour of each end. Flipping a
+//! part only swaps the colours at its source and sink. At the end, one computation of connected
+//! components, in O(sort(N)) I/Os, tells which colours belong together, and so each edge's
+//! direction. The structure is from Maheshwari and Zeh, *I/O-Efficient Algorithms for Graphs of
+//! Bounded Treewidth*, §3.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{Components, Edge, EdgeList, EdgeListWriter, Vertex};
@@ -56,6 +62,7 @@ pub struct FlippableDag {
     vertex_count: u32,
     /// If an edge's tail has the colour that is noted with it, so has its head, and it is an arc.
     edges: StreamWriter<Edge>,
+    /// Whether any edge was noted at a second colour. If not, all are arcs as they stand.
     has_flips: bool,
 }
 
@@ -100,7 +107,8 @@ impl FlippableDag {
         }
         let mut both = EdgeListWriter::new(ctx, 2 * self.vertex_count)?;
         edges.reader()?.for_each(|edge| {
-            both.push(edge).and_then(|()| both.push(Edge::new(edge.from ^ 1, edge.to ^ 1)))
+            both.push(edge)?;
+            both.push(Edge::new(edge.from ^ 1, edge.to ^ 1))
         })?;
         let component_of = Components::of(ctx, &both.finish()?)?.component_of;
         let forwards = compose(ctx, Stream::from_slice(ctx, &[whole.source])?, &component_of, 0)?
@@ -114,11 +122,8 @@ impl FlippableDag {
             &component_of,
             |edge| edge.from,
             |edge, component| {
-                arcs.push(if Some(component) == forwards {
-                    plain(edge)
-                } else {
-                    plain(edge).reversed()
-                })
+                let is_forwards = Some(component) == forwards;
+                arcs.push(if is_forwards { plain(edge) } else { plain(edge).reversed() })
             },
         )?;
         arcs.finish()

@@ -1,6 +1,7 @@
 //! Narrow decompositions of graphs larger than memory: one window at a time, or exactly.
 //!
-//! A window is a part of the graph that fits in memory, and goes to `td-search`.
+//! A window is a part of the graph that fits in memory, and goes to `td-search`. Costs are in the
+//! external-memory model: scan(N) and sort(N) are the I/Os of reading and of sorting N records.
 //!
 //! | Given | Function |
 //! |---|---|

@@ -1,4 +1,4 @@
-//! What the budget holds.
+//! How large a graph and how wide a bag the memory budget holds.
 
 use em_io::Context;
 use td_search::memory_needed;
@@ -11,5 +11,6 @@ pub fn fits(ctx: &Context, vertices: u32, edges: u64) -> bool {
 /// The largest width whose bags fit in a window as cliques, a few at a time.
 pub fn width_limit(ctx: &Context) -> u32 {
     let per_edge = memory_needed(0, 1) - memory_needed(0, 0);
+    // A clique on w vertices has about w² / 2 edges, so this leaves room for four.
     (ctx.memory() as u64 / per_edge / 2).isqrt() as u32
 }

@@ -1,3 +1,5 @@
+//! Dense local numbers for the vertices of a window, by a hash table that the budget pays for.
+
 use em_graph::Vertex;
 use em_io::{Array, Context, Reservation, Result};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -8,7 +10,9 @@ const BYTES_PER_SLOT: usize = 11;
 /// Gives the vertices of a window numbers from 0, in the order in which they turn up.
 pub(crate) struct Numbering {
     numbers: FxHashMap<Vertex, Vertex>,
+    /// Stands for the hash table, which allocates outside the budget.
     numbers_paid: Reservation,
+    /// The inverse of `numbers`.
     pub(crate) names: Array<Vertex>,
 }
 

@@ -1,4 +1,10 @@
 //! The bags that await their piece, and the solving of one piece.
+//!
+//! A piece is a connected part of the decomposition's tree. Its *torso* is its subgraph with a
+//! clique on each separator that leaves it, so any decomposition of the torso fits in the piece's
+//! place. The vertices and edges wait on an external stack. When a piece is cut off, they are
+//! popped, the torso is searched in memory, and the clique on its upper separator is pushed in
+//! their place.
 
 use em_graph::{Edge, Graph, Vertex};
 use em_io::{Array, Context, Error, Result, StreamWriter, VarStack};
@@ -7,10 +13,17 @@ use td_search::{Options, improve_order};
 
 use crate::numbering::Numbering;
 
-/// The first word of a record on the stack.
+/// The first word of a record on the stack, which says what the others are.
 const OWN: u32 = 0;
 const EDGES: u32 = 1;
 const CLIQUE: u32 = 2;
+
+/// A bag weighs its size to this power. A tuning choice: the higher, the more only the widest
+/// count.
+const WEIGHT_EXPONENT: i32 = 6;
+/// A piece whose order is replaced counts as at most this share of its old weight, since it may
+/// have got narrower without getting lighter. A tuning choice: a lower share leads to more passes.
+const REPLACED_WEIGHT: f64 = 0.9;
 
 /// Some sibling subtrees, less the pieces that have been cut from them.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
@@ -40,7 +53,7 @@ impl Pending {
 /// What a pass has achieved.
 #[derive(Default)]
 pub(crate) struct Tally {
-    /// The sum of |bag|^6 over the solved pieces, before and after.
+    /// The weight of the solved pieces' bags, before and after.
     pub(crate) before: f64,
     pub(crate) after: f64,
     /// Holds for the graph only if it was all one piece.
@@ -51,8 +64,10 @@ pub(crate) struct Tally {
 pub(crate) struct Pieces {
     ctx: Context,
     records: VarStack<u32>,
+    /// A buffer for the record that is being pushed or popped.
     record: Array<u32>,
     options: Options,
+    /// The new elimination order, of the solved pieces' own vertices.
     pub(crate) order: StreamWriter<Vertex>,
     pub(crate) tally: Tally,
 }
@@ -63,7 +78,7 @@ fn bytes_for(vertices: usize, edges: usize) -> u64 {
 
 fn weight(ctx: &Context, torso: &Graph, order: &[Vertex]) -> Result<f64> {
     let sizes = EliminationTree::new(ctx, torso, order)?.bag_sizes()?;
-    Ok(sizes.iter().map(|&size| f64::from(size).powi(6)).sum())
+    Ok(sizes.iter().map(|&size| f64::from(size).powi(WEIGHT_EXPONENT)).sum())
 }
 
 impl Pieces {
@@ -125,10 +140,8 @@ impl Pieces {
         self.tally.pieces += 1;
         if pending.largest_bag > self.options.sufficient_width + 1 {
             torso.add_clique(&order[own_count..])?;
-            match torso
-                .build(names.len() as u32)
-                .and_then(|torso| self.narrow(&torso, &mut order, own_count))
-            {
+            let torso = torso.build(names.len() as u32);
+            match torso.and_then(|torso| self.narrow(&torso, &mut order, own_count)) {
                 // The piece's old order stands.
                 Ok(()) | Err(Error::OutOfMemory { .. }) => {}
                 Err(error) => return Err(error),
@@ -154,7 +167,7 @@ impl Pieces {
         self.tally.before += before;
         if found.width < old_width || after < before {
             order.copy_from_slice(&new);
-            self.tally.after += after.min(before * 0.9);
+            self.tally.after += after.min(before * REPLACED_WEIGHT);
         } else {
             self.tally.after += before;
         }

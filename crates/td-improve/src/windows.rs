@@ -1,4 +1,9 @@
 //! Cutting a decomposition into pieces that fit in memory, at small separators.
+//!
+//! One pass up the tree collects subtrees until they fill a window, and has each such
+//! [piece](crate::piece) solved again in memory. The new orders together are an elimination order
+//! that is no wider than the given decomposition. A cut separator stays as it is, so further passes
+//! cut elsewhere. Each takes O(sort(N)) I/Os.
 
 use em_graph::{Edge, EdgeList, Vertex};
 use em_io::{Array, Context, Error, Result, Stack, Stream};
@@ -11,9 +16,11 @@ use crate::{
     piece::{Pending, Pieces, Tally},
 };
 
-/// Each pass aims at this share of the largest piece, so that its cuts fall elsewhere.
+/// Each pass aims at this share of the largest piece, so that its cuts fall elsewhere. A tuning
+/// choice: no two are in a simple ratio, and none is so small that the search sees little.
 const PIECE_SIZES: [f64; 4] = [1.0, 0.71, 0.87, 0.59];
-/// A pass that neither narrows nor takes this share off the bags' weight is the last.
+/// A pass that neither narrows nor takes this share off the bags' weight is the last. A tuning
+/// choice, between the cost of a pass and the chance that it narrows.
 const LEAST_GAIN: f64 = 0.2;
 
 /// Narrows a valid decomposition of `graph`, in up to four passes of O(sort(N)) I/Os each.
@@ -52,6 +59,7 @@ pub(crate) fn invalid() -> Error {
     Error::InvalidInput("the decomposition to be improved is not valid".into())
 }
 
+/// A new elimination order, from pieces of `size` times the largest that fits.
 fn pass(
     ctx: &Context,
     graph: &EdgeList,
@@ -59,6 +67,8 @@ fn pass(
     size: f64,
     options: &Options,
 ) -> Result<(Stream<Vertex>, Tally)> {
+    // Edges share a record of the stack. A tuning choice: more need fewer heads, and a larger
+    // buffer.
     const EDGE_BATCH: usize = 32;
     let mut bags = Ascent::new(ctx, &decomposition)?;
     let placed = decomposition.place(ctx, graph.edges().clone(), |&edge| edge)?;

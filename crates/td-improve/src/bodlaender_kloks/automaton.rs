@@ -1,4 +1,13 @@
-//! AP §6's tree automaton, built as it is needed. Its states are full sets of characteristics.
+//! The Bodlaender-Kloks programme as a tree automaton, whose states are full sets of
+//! characteristics.
+//!
+//! A node's full set depends only on the kind of node and on its children's sets, not on the names
+//! of vertices. So each transition is computed once, when it is first needed, and is a hash lookup
+//! from then on. Computing one tries each characteristic of the input, or in a join each pair with
+//! the same trunk, and keeps the results that no other dominates.
+//!
+//! The view as an automaton is from Bodlaender, Drange, Dregi, Fomin, Lokshtanov and Pilipczuk, *A
+//! c^k n 5-Approximation Algorithm for Treewidth*, §6.
 
 use bytemuck::{Pod, Zeroable};
 use em_io::{Array, Context};
@@ -17,6 +26,10 @@ pub(super) type State = u32;
 /// The number of a characteristic.
 pub(super) type Choice = u32;
 
+/// The longest characteristic. [`dominates`] keeps a bit of a `u64` for each gap of a stem.
+const MOST_TOKENS: usize = u64::BITS as usize;
+/// Where the search is given up. A tuning choice: more answers more inputs, and fails later on the
+/// rest.
 const MOST_CHARACTERISTICS: u32 = 1 << 20;
 /// In a recipe, these stand beside the indices of the inputs' gaps.
 pub(super) const THE_VERTEX: u8 = 254;
@@ -28,20 +41,25 @@ pub(super) const END_OF_RUN: u8 = 255;
 pub(super) struct Letter {
     /// The number of children.
     pub(super) inputs: u8,
+    /// The vertex that an introduce node adds; 0 at other nodes.
     pub(super) introduced: Slots,
+    /// That vertex's neighbours in the bag.
     pub(super) neighbours: Slots,
+    /// The vertex that a forget node removes; 0 at other nodes.
     pub(super) forgotten: Slots,
 }
 
+/// A characteristic is interned as a flat list: each node of the trunk, and then its stem's gaps.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Token {
     Node(Kind),
     Gap(Separator),
 }
 
-/// A function of a letter and three numbers.
+/// A memo table for one of the automaton's functions, by the arguments that [`key`] packs.
 struct Memo<V> {
     keys: Interner<u32>,
+    /// Indexed by the key's number.
     values: Array<V>,
 }
 
@@ -55,25 +73,34 @@ impl<V: Copy> Memo<V> {
     }
 
     fn insert(&mut self, key: [u32; 4], value: V) -> Result<V> {
-        self.keys.intern(&key)?;
-        Ok(self.values.push(value).map(|()| value)?)
+        let number = self.keys.intern(&key)?;
+        debug_assert_eq!(number as usize, self.values.len(), "only a miss is inserted");
+        self.values.push(value)?;
+        Ok(value)
     }
 }
 
+/// A letter, its children's states or characteristics, and the wanted result, or 0 if there is
+/// none.
 fn key(letter: Letter, [first, second]: [u32; 2], output: u32) -> [u32; 4] {
     [bytemuck::cast(letter), first, second, output]
 }
 
 pub(super) struct Automaton {
+    /// The width that is asked for.
     width: u32,
     target: Target,
     characteristics: Interner<Token>,
     trunks: Interner<Kind>,
+    /// For each characteristic, the number of its trunk.
     trunk_of: Array<u32>,
-    /// Each is sorted by trunks.
+    /// The full sets. Each is sorted by trunks, so that a join finds partners by binary search.
     sets: Interner<Choice>,
+    /// The results of [`Self::step`].
     transitions: Memo<State>,
+    /// The results of [`Self::origin`].
     origins: Memo<[Choice; 2]>,
+    /// The results of [`Self::recipe`], as numbers in `recipes`.
     recipe_of: Memo<u32>,
     recipes: Interner<u8>,
 }
@@ -165,26 +192,25 @@ impl Automaton {
         })
     }
 
+    /// Whether `second` is at least as good as `first` on every stem. Both have the same trunk.
     fn is_dominated(first: &[Token], second: &[Token]) -> bool {
         fn stems(tokens: &[Token]) -> impl Iterator<Item = &[Token]> {
             tokens.chunk_by(|_, next| matches!(next, Token::Gap(_)))
         }
-        let values = |stem: &[Token], buffer: &mut [Separator; 64]| {
+        let values = |stem: &[Token], buffer: &mut [Separator; MOST_TOKENS]| {
             let gaps = stem
                 .iter()
                 .filter_map(|token| if let Token::Gap(gap) = token { Some(*gap) } else { None });
             buffer.iter_mut().zip(gaps).map(|(slot, gap)| *slot = gap).count()
         };
-        let mut worse = [Separator::default(); 64];
-        let mut better = [Separator::default(); 64];
+        let mut worse = [Separator::default(); MOST_TOKENS];
+        let mut better = [Separator::default(); MOST_TOKENS];
         stems(first).zip(stems(second)).all(|(own, other)| {
             own == other || {
-                let lens = (values(own, &mut worse), values(other, &mut better));
-                dominates(
-                    &better[..lens.1],
-                    &worse[..lens.0],
-                    usize::from(own[0] == Token::Node(Kind::Fork)),
-                )
+                let worse_len = values(own, &mut worse);
+                let better_len = values(other, &mut better);
+                let fixed = usize::from(own[0] == Token::Node(Kind::Fork));
+                dominates(&better[..better_len], &worse[..worse_len], fixed)
             }
         })
     }
@@ -213,13 +239,14 @@ impl Automaton {
             ctx.check_cancelled()?;
             for (characteristic, ()) in self.apply(letter, inputs, (), || ()) {
                 let tokens = tokens(&characteristic);
-                if made.len() == made.intern(&tokens)? {
-                    let trunk = trunks
-                        .intern(&Vec::from_iter(characteristic.0.iter().map(|node| node.kind)))?;
-                    by_trunk.push((trunk, made.len() - 1))?;
+                let next = made.len();
+                let number = made.intern(&tokens)?;
+                if number == next {
+                    let kinds = Vec::from_iter(characteristic.0.iter().map(|node| node.kind));
+                    by_trunk.push((trunks.intern(&kinds)?, number))?;
                 }
                 if made.len() + self.characteristics.len() > MOST_CHARACTERISTICS
-                    || tokens.len() > 64
+                    || tokens.len() > MOST_TOKENS
                 {
                     return Err(Error::TooManyCharacteristics { limit: MOST_CHARACTERISTICS });
                 }
@@ -236,9 +263,9 @@ impl Automaton {
                     kept.push(new)?;
                 }
             }
-            kept.iter().try_for_each(|&number| {
-                Ok::<_, Error>(set.push(self.intern(made.get(number))?)?)
-            })?;
+            for &number in &kept {
+                set.push(self.intern(made.get(number))?)?;
+            }
         }
         set.sort_unstable_by_key(|&choice| (self.trunk_of[choice as usize], choice));
         let state = self.sets.intern(&set)?;
@@ -277,7 +304,8 @@ impl Automaton {
         self.origins.insert(key(letter, states, output), inputs)
     }
 
-    /// The runs of the output's gaps, and then the run that leaves the trunk.
+    /// How to put the output's runs together from the inputs': one list for each of its gaps, and
+    /// then one for the run that leaves the trunk. Each list ends with [`END_OF_RUN`].
     pub(super) fn recipe(
         &mut self,
         letter: Letter,

@@ -1,11 +1,18 @@
-//! Characteristics (TW §6.1), of elimination trees in place of decompositions.
+//! The characteristics of the Bodlaender-Kloks programme, and what introduce, forget and join nodes
+//! do to them.
 //!
-//! The trunk is what lies above a bag's vertices: a rooted binary tree of those and of forks. Each
-//! of its nodes has a stem, the typical sequence of the separators up to the next node. A separator
-//! has at most k vertices. Right above a fork it may have one more, since the next vertex is in it.
+//! They follow Maheshwari and Zeh, *I/O-Efficient Algorithms for Graphs of Bounded Treewidth*,
+//! §6.1, but describe elimination trees in place of decompositions. The *trunk* is what lies above
+//! a bag's vertices: a rooted binary tree of those and of forks. Each of its nodes has a *stem*,
+//! the typical sequence of the separators up to the next node. A separator has at most k vertices.
+//! Right above a fork it may have one more, since the next vertex is in it.
+//!
+//! A characteristic's size depends only on the bag's size and on k. A join can have exponentially
+//! many results, as it combines the interleavings of all stems.
 
 use super::typical::{Gap, Run, Separator, Slots, interleavings, push};
 
+/// A node of the trunk: a bag vertex with no child or one, or a place where two branches meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
     Leaf(Slots),
@@ -23,6 +30,7 @@ impl Kind {
 #[derive(Clone, Debug)]
 pub(super) struct Node<R> {
     pub(super) kind: Kind,
+    /// From the node upwards. Never empty.
     pub(super) stem: Vec<Gap<R>>,
 }
 
@@ -30,6 +38,7 @@ pub(super) struct Node<R> {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Characteristic<R>(pub(super) Vec<Node<R>>);
 
+/// The leaf without a vertex, with which a path decomposition starts.
 pub(super) const PATH_END: Kind = Kind::Leaf(0);
 
 impl<R: Run> Node<R> {
@@ -51,12 +60,11 @@ impl<R: Run> Characteristic<R> {
                 Kind::Fork => {
                     let (middle, second) = subtrees.pop()?;
                     let (start, first) = subtrees.pop()?;
-                    if [(first, second), (second, first)]
-                        .iter()
-                        .any(|(a, b)| a & vertex != 0 && b & neighbours != 0)
-                    {
+                    let has_edge = |a: Slots, b: Slots| a & vertex != 0 && b & neighbours != 0;
+                    if has_edge(first, second) || has_edge(second, first) {
                         return None;
                     }
+                    // Equal trunks have to be equal lists, so branches are sorted.
                     if second < first {
                         self.0[start..at].rotate_left(middle - start);
                     }
@@ -70,7 +78,8 @@ impl<R: Run> Characteristic<R> {
                 _ => neighbours & !below,
             };
             let Node { kind, stem } = &mut self.0[at];
-            for (index, mut gap) in std::mem::take(stem).into_iter().enumerate() {
+            let old_stem = std::mem::take(stem);
+            for (index, mut gap) in old_stem.into_iter().enumerate() {
                 gap.separator.in_bag |= added;
                 let is_fixed = index < kind.fixed();
                 if gap.separator.size() > width + u32::from(is_fixed) {
@@ -88,10 +97,8 @@ impl<R: Run> Characteristic<R> {
         let leaf = Node::bare(Kind::Leaf(vertex));
         let mut all = Vec::new();
         let mut replace = |at: std::ops::Range<usize>, nodes: &[Node<R>]| {
-            all.extend(
-                Self([&self.0[..at.start], nodes, &self.0[at.end..]].concat())
-                    .settled(vertex, neighbours, width),
-            );
+            let spliced = Self([&self.0[..at.start], nodes, &self.0[at.end..]].concat());
+            all.extend(spliced.settled(vertex, neighbours, width));
         };
         if self.0.is_empty() {
             replace(0..0, std::slice::from_ref(&leaf));
@@ -164,8 +171,9 @@ impl<R: Run> Characteristic<R> {
         Some((Self(nodes).settled(0, 0, width)?, run))
     }
 
-    /// Both have the same trunk.
+    /// Each combination of an interleaving for each stem. Both have the same trunk.
     pub(super) fn join(&self, other: &Self, width: u32) -> Vec<Self> {
+        debug_assert_eq!(self.0.len(), other.0.len(), "only equal trunks are joined");
         let mut all = vec![Self(Vec::new())];
         for (first, second) in self.0.iter().zip(&other.0) {
             let stems = interleavings([&first.stem, &second.stem], first.kind.fixed(), width);

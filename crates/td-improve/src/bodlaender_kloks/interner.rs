@@ -1,3 +1,5 @@
+//! Hash consing of slices, so that the automaton compares and stores numbers in their place.
+
 use std::hash::{BuildHasher, Hash};
 
 use em_io::{Array, Context, HashIndex, Result};
@@ -6,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 /// Numbers distinct slices in order of arrival.
 pub(super) struct Interner<T> {
     items: Array<T>,
+    /// Slice `i` is `items[ends[i]..ends[i + 1]]`, so this starts with 0.
     ends: Array<u32>,
     index: HashIndex,
 }
@@ -24,7 +27,9 @@ impl<T: Copy + Eq + Hash> Interner<T> {
     }
 
     pub(super) fn get(&self, number: u32) -> &[T] {
-        &self.items[self.ends[number as usize] as usize..self.ends[number as usize + 1] as usize]
+        let start = self.ends[number as usize] as usize;
+        let end = self.ends[number as usize + 1] as usize;
+        &self.items[start..end]
     }
 
     pub(super) fn find(&self, slice: &[T]) -> Option<u32> {

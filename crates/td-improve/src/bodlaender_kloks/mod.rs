@@ -1,7 +1,15 @@
-//! Bodlaender and Kloks's algorithm in external memory (TW §6).
+//! Deciding treewidth or pathwidth exactly, given a decomposition of small width, in external
+//! memory.
 //!
-//! One pass up finds each node's full set, a pass down picks a characteristic from each, and a pass
-//! up links the runs of vertices that those stand for into an elimination order.
+//! This is the dynamic programme of Bodlaender and Kloks, *Efficient and Constructive Algorithms
+//! for the Pathwidth and Treewidth of Graphs*, in the form of Maheshwari and Zeh, *I/O-Efficient
+//! Algorithms for Graphs of Bounded Treewidth*, §6. A *characteristic* sums up a partial solution
+//! below a node of a nice decomposition, and the node's *full set* has the characteristics that are
+//! worth extending. One pass up finds each node's full set, a pass down picks a characteristic from
+//! each, and a pass up links the runs of vertices that those stand for into an elimination order.
+//!
+//! It takes O(sort(N)) I/Os. The number of characteristics is exponential in the widths, and they
+//! are kept in memory.
 
 mod automaton;
 mod characteristic;
@@ -22,6 +30,11 @@ use crate::{Error, FlippableDag, Part};
 
 type Result<T> = std::result::Result<T, Error>;
 
+/// A larger wanted width is lowered to this, so that two separators' sizes add up within a byte.
+const MOST_WANTED_WIDTH: u32 = 100;
+/// Progress is reported once for this many symbols. It only has to make the reports cheap.
+const SYMBOLS_PER_REPORT: u64 = 1024;
+/// Each vertex of a given bag needs a bit of [`typical::Slots`].
 const MOST_WIDTH: u32 = typical::Slots::BITS - 1;
 
 /// The shape of the decomposition that is wanted.
@@ -46,6 +59,28 @@ struct Logged {
 /// A decomposition of at most `width`, or `None` if there is none, from any valid one of width up
 /// to 7. Takes O(sort(N)) I/Os. The automaton has to fit in memory; its size depends on the two
 /// widths, steeply, and not on the graph's size.
+///
+/// The algorithm is that of Bodlaender and Kloks, *Efficient and Constructive Algorithms for the
+/// Pathwidth and Treewidth of Graphs*.
+///
+/// ```
+/// use em_graph::{Edge, EdgeList};
+/// use em_io::{Config, Source, from_iter};
+/// use td_core::Decomposition;
+/// use td_improve::{Target, bodlaender_kloks};
+///
+/// let ctx = Config::new().build()?;
+/// let edges = [(0, 1), (1, 2), (2, 3), (3, 0)].map(Edge::from);
+/// let square = EdgeList::from_source(&ctx, 4, from_iter(edges))?;
+/// let order = from_iter(0..4).store(&ctx)?;
+/// let given = Decomposition::from_order(&ctx, &square, order, 3)?.expect("any order fits");
+///
+/// // A cycle's treewidth is above 1, and its pathwidth is 2.
+/// assert!(bodlaender_kloks(&ctx, &square, &given, 1, Target::Tree)?.is_none());
+/// let path = bodlaender_kloks(&ctx, &square, &given, 2, Target::Path)?;
+/// assert_eq!(path.map(|path| path.width()), Some(2));
+/// # Ok::<(), td_improve::Error>(())
+/// ```
 pub fn bodlaender_kloks(
     ctx: &Context,
     graph: &EdgeList,
@@ -59,7 +94,7 @@ pub fn bodlaender_kloks(
     let _phase = ctx.phase("bodlaender-kloks");
     let mut word = word::backwards(ctx, graph, given)?;
     word.spill()?;
-    let mut automaton = Automaton::new(ctx, width.min(100), target)?;
+    let mut automaton = Automaton::new(ctx, width.min(MOST_WANTED_WIDTH), target)?;
     let Some((states, root)) = test(ctx, &mut automaton, word)? else { return Ok(None) };
     let choices = choose(ctx, &mut automaton, states, root)?;
     let path = construct(ctx, automaton, choices, graph.vertex_count())?;
@@ -99,13 +134,14 @@ fn test(
         }
         states.push(output)?;
         log.push(Logged { symbol, inputs, output })?;
-        if log.len() % 1024 == 0 {
+        if log.len() % SYMBOLS_PER_REPORT == 0 {
             ctx.progress(log.len(), total);
         }
     }
     Ok(Some((log.finish()?, states.pop()?.unwrap_or(0))))
 }
 
+/// Picks a characteristic of the root, and at each node those of its children that it came from.
 fn choose(
     ctx: &Context,
     automaton: &mut Automaton,
@@ -125,7 +161,7 @@ fn choose(
     Ok(log.finish()?)
 }
 
-/// The order as a directed path.
+/// The elimination order as a directed path, by following each node's recipe.
 fn construct(
     ctx: &Context,
     mut automaton: Automaton,
@@ -154,7 +190,10 @@ fn construct(
         let mut run = Part::EMPTY;
         for &item in automaton.recipe(symbol.letter, inputs, output)? {
             match item {
-                END_OF_RUN => made.push(std::mem::replace(&mut run, Part::EMPTY))?,
+                END_OF_RUN => {
+                    made.push(run)?;
+                    run = Part::EMPTY;
+                }
                 THE_VERTEX => run = append(run, Part::vertex(symbol.vertex))?,
                 index => run = append(run, runs[usize::from(index)])?,
             }
@@ -167,7 +206,8 @@ fn construct(
     Ok(dag.untangle(whole)?)
 }
 
-/// A vertex is in the bags from the turn of its first neighbour to its own.
+/// The path decomposition of an order: a vertex is in the bags from the turn of its first neighbour
+/// to its own.
 fn path_of(
     ctx: &Context,
     graph: &EdgeList,
@@ -179,7 +219,8 @@ fn path_of(
     let mut first = Scatter::new(ctx, ctx.share(2), len, u32::MAX, earlier)?;
     numbered(turns.reader()?).for_each(|own| first.push(own.key, own.value))?;
     graph.clone().join_ends(ctx, ctx.share(1), turns, |edge, [from, to]| {
-        first.push(edge.from, to).and_then(|()| first.push(edge.to, from))
+        first.push(edge.from, to)?;
+        first.push(edge.to, from)
     })?;
     let arrivals = numbered(first.finish()?.into_reader()?)
         .map(|entry| Entry { key: entry.value, value: entry.key });

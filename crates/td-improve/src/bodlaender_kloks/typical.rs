@@ -1,4 +1,10 @@
-//! Typical sequences (TW §2.3), of the separators along a stem of an elimination tree.
+//! Typical sequences, of the separators along a stem of an elimination tree.
+//!
+//! A sequence is made typical by dropping repeats, and stretches whose values lie between those at
+//! their two ends. That loses nothing for later insertions, and for numbers up to k it leaves O(k)
+//! of them, which is why there are finitely many characteristics. See Maheshwari and Zeh,
+//! *I/O-Efficient Algorithms for Graphs of Bounded Treewidth*, §2.3. Here the values are
+//! separators, and only partly ordered.
 
 /// Bag vertices, by slot.
 pub(super) type Slots = u8;
@@ -6,7 +12,9 @@ pub(super) type Slots = u8;
 /// The separator at a place between two vertices: those above it with a neighbour below it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Separator {
+    /// Its vertices that are still in the bag.
     pub(super) in_bag: Slots,
+    /// How many others it has. They get no more edges, so their names do not matter.
     pub(super) forgotten: u8,
 }
 
@@ -21,6 +29,7 @@ impl Separator {
             <= other.forgotten.into()
     }
 
+    /// The separator at a join, whose two sides share no forgotten vertex.
     pub(super) fn plus(self, other: Self) -> Self {
         Self { in_bag: self.in_bag | other.in_bag, forgotten: self.forgotten + other.forgotten }
     }
@@ -71,7 +80,8 @@ pub(super) fn push<R: Run>(stem: &mut Vec<Gap<R>>, fixed: usize, mut gap: Gap<R>
         };
         let Some(count) = (1..=2).find(is_between) else { return stem.push(gap) };
         for _ in 0..count {
-            let later = std::mem::replace(&mut gap.run, stem.pop().unwrap_or_default().run);
+            let earlier = stem.pop().unwrap_or_default().run;
+            let later = std::mem::replace(&mut gap.run, earlier);
             gap.run.append(later);
         }
     }
@@ -79,7 +89,9 @@ pub(super) fn push<R: Run>(stem: &mut Vec<Gap<R>>, fixed: usize, mut gap: Gap<R>
 
 /// Whether both can be stretched to one length so that `first` is nowhere larger. The first `fixed`
 /// gaps of `second` are not stretched.
+/// Takes time for the product of their lengths.
 pub(super) fn dominates(first: &[Separator], second: &[Separator], fixed: usize) -> bool {
+    debug_assert!((1..=u64::BITS as usize).contains(&second.len()), "a bit for each gap");
     // The gaps of `second` that the last gap of `first` can stand beside.
     let mut beside = 0_u64;
     for (row, own) in first.iter().enumerate() {
@@ -108,10 +120,9 @@ pub(super) fn interleavings<R: Run>(
     if sum(0, 0).size() <= width + fixed as u32 {
         ways[0].push(vec![Gap { separator: sum(0, 0), run }]);
     }
-    for (row, column) in (0..stems[0].len())
-        .flat_map(|row| (0..stems[1].len()).map(move |column| (row, column)))
-        .skip(1)
-    {
+    let columns = stems[1].len();
+    let grid = (0..stems[0].len()).flat_map(|row| (0..columns).map(move |column| (row, column)));
+    for (row, column) in grid.skip(1) {
         let separator = sum(row, column);
         let above = std::mem::take(&mut ways[column]);
         let left = if column > 0 { ways[column - 1].clone() } else { Vec::new() };

@@ -1,4 +1,9 @@
-//! A nice decomposition as a word for the automaton.
+//! A nice decomposition as a word for the tree automaton.
+//!
+//! The automaton must not see the names of vertices, or no two nodes would be alike. So each vertex
+//! gets a *slot*, one bit that no other vertex of its bags has. Slots are dealt on the way down,
+//! where a forget node is the first to show a vertex. Placing the edges takes O(sort(N)) I/Os, and
+//! the rest is two scans.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{EdgeList, NO_VERTEX, Vertex};
@@ -8,6 +13,7 @@ use td_nice::{Step, Steps};
 
 use super::{automaton::Letter, typical::Slots};
 
+/// A node of the nice decomposition.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Symbol {
@@ -16,9 +22,11 @@ pub(super) struct Symbol {
     pub(super) vertex: Vertex,
 }
 
+/// A [`Step`] as a plain record, so that the steps can be read backwards.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Recorded {
+    /// One of the five constants below.
     kind: u16,
     positions: [u8; 2],
     vertex: Vertex,
@@ -65,8 +73,14 @@ pub(super) fn backwards(
             let mut letter = Letter { inputs: 1, ..Letter::zeroed() };
             let taken = bag.0.iter().fold(0, |all, [slot, _]| all | slot);
             match kind {
-                START => (letter.inputs, bag) = (0, waiting.pop()?.unwrap_or_default()),
-                JOIN => letter.inputs = waiting.push(bag).map(|()| 2)?,
+                START => {
+                    letter.inputs = 0;
+                    bag = waiting.pop()?.unwrap_or_default();
+                }
+                JOIN => {
+                    letter.inputs = 2;
+                    waiting.push(bag)?;
+                }
                 INTRODUCE => {
                     [letter.introduced, letter.neighbours] = std::mem::take(&mut bag.0[at]);
                     bag.0[at..].rotate_left(1);
@@ -77,6 +91,7 @@ pub(super) fn backwards(
                     bag.0[at..].rotate_right(1);
                     bag.0[at] = [letter.forgotten, 0];
                 }
+                // An edge is no symbol: it is told when the later of its ends is introduced.
                 _ if at == other => return Ok(()),
                 _ => {
                     bag.0[at][1] |= bag.0[other][0];

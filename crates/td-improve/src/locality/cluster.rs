@@ -1,4 +1,5 @@
-//! One round of contraction, in one pass over the [ranges](super::ranges).
+//! One round of graph coarsening: connected clusters and the minor that they form, in one pass over
+//! the [ranges](super::ranges), which costs about one sort of the edges.
 //!
 //! Each vertex joins the cluster of a neighbour with a lower number, or else starts one. That
 //! neighbour has its cluster already, so no pointers have to be jumped, and the same message that
@@ -20,8 +21,11 @@ use super::{
     ranges::{Ranges, Share, mail_share},
 };
 
-/// Where numbers follow the graph, a cluster would run along all of it. This keeps it round.
-const DEEPEST: u8 = 7;
+/// What a byte has left beside a [`Class`].
+const DEPTH_BITS: u32 = 3;
+/// Where numbers follow the graph, a cluster would run along all of it. This keeps it round. It is
+/// the most that a [`Standing`] holds, and the mask of its depth.
+const DEEPEST: u8 = (1 << DEPTH_BITS) - 1;
 /// Vertices whose degrees differ by a factor of about two are no hubs to each other.
 const LIKE_CLASSES: Class = 2;
 
@@ -32,6 +36,7 @@ pub(super) struct Round {
     pub(super) cluster_count: u32,
     /// From the later cluster to the earlier one.
     pub(super) bundles: Stream<Bundle>,
+    /// Of the round's own vertices, if the rules keep them.
     pub(super) degrees: Option<Stream<u32>>,
     /// A graph of treewidth k has fewer than k edges for each vertex; 0 if edges may be repeated.
     pub(super) lower_bound: u32,
@@ -52,11 +57,12 @@ struct Standing(u8);
 
 impl Standing {
     fn new(class: Class, depth: u8) -> Self {
-        Self(class << 3 | depth)
+        debug_assert!(class <= HIGHEST_CLASS && depth <= DEEPEST, "both have to fit in a byte");
+        Self(class << DEPTH_BITS | depth)
     }
 
     fn class(self) -> Class {
-        self.0 >> 3
+        self.0 >> DEPTH_BITS
     }
 
     fn depth(self) -> u8 {
@@ -89,14 +95,21 @@ struct Hook(u64);
 impl Hook {
     const NONE: Self = Self(u64::MAX);
     const IS_VERTEX: u64 = 1 << 40;
+    /// Above any class, so that taking off a strength's class leaves a score positive.
+    const BASE_SCORE: u8 = HIGHEST_CLASS + 1;
+    /// Above any other score, so that a hub is the last choice.
+    const HUB_PENALTY: u8 = 2 * Self::BASE_SCORE;
+    /// 2^64 over the golden ratio, for multiplicative hashing.
+    const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
 
     #[inline(always)]
     fn new(rules: Rules, offer: Offer) -> Self {
         let class = offer.standing.class();
-        let penalty = if class > rules.ordinary { 64 } else { 0 };
-        let score = penalty + 32 + class - class_of(offer.strength.into());
+        let penalty = if class > rules.ordinary { Self::HUB_PENALTY } else { 0 };
+        let score = penalty + Self::BASE_SCORE + class - class_of(offer.strength.into());
         let pair = u64::from(offer.to) << 32 | u64::from(offer.cluster);
-        let tie = (pair ^ rules.seed).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 49;
+        // The 15 bits between the score and `IS_VERTEX`.
+        let tie = (pair ^ rules.seed).wrapping_mul(Self::MIXER) >> 49;
         let target = u64::from(offer.standing.0) << 32 | u64::from(offer.cluster);
         Self(u64::from(score) << 56 | tie << 41 | target)
     }
@@ -114,6 +127,7 @@ impl Hook {
     }
 }
 
+/// What the threads share about one vertex of the batch.
 #[derive(Default)]
 struct Slot {
     /// The best offer, and later the vertex's own cluster and standing.
@@ -163,6 +177,7 @@ enum Links<L> {
     Merged(Records<Bundle>),
 }
 
+/// Loads the records, if they take at most three quarters of the lane's free memory.
 fn brought_near<T: Record>(lane: &Context, records: Stream<T>) -> Result<Records<T>> {
     if records.len() * size_of::<T>() as u64 > lane.share(4) as u64 * 3 {
         return Ok(Records::Stored(records));
@@ -310,6 +325,8 @@ impl Table<'_> {
     }
 }
 
+/// Clusters the vertices batch by batch. Only the choice of clusters is sequential, so that their
+/// numbers do not depend on timing.
 pub(super) fn contract<L: Link>(
     ctx: &Context,
     mut ranges: Ranges<L>,
@@ -339,8 +356,9 @@ pub(super) fn contract<L: Link>(
                 Some(joined) => joined,
                 None if degree == 0 => (NO_VERTEX, 0),
                 None => {
+                    let new_cluster = cluster_count;
                     cluster_count += 1;
-                    (cluster_count - 1, 0)
+                    (new_cluster, 0)
                 }
             };
             slot.hook.store(Hook::chosen(cluster, Standing::new(class, depth)).0, Relaxed);

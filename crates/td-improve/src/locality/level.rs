@@ -1,7 +1,11 @@
-//! Handing an order of clusters down to their members.
+//! Uncoarsening: handing an order of clusters down to their members.
 //!
 //! A cluster's *turn* is the position of the first of the input's vertices that it stands for, and
 //! its members share the positions from there on.
+//!
+//! That takes one scan if a table of the clusters fits in memory, and a few sorts otherwise. Where
+//! the order within a cluster matters, it comes from some rounds of averaging over neighbours, each
+//! of which joins the edges with their ends.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{NO_VERTEX, Vertex};
@@ -10,7 +14,7 @@ use em_sort::{Entry, Keyed, Lookup, Scatter, Sorter, compose, gather_pairs, numb
 
 use super::link::{Bundle, Class, class_of};
 
-/// Enough to cross most clusters.
+/// A tuning choice: enough to cross most clusters, at a join of the edges for each round.
 const SMOOTHING_ROUNDS: u32 = 4;
 /// The height of a neighbour in a later cluster. One in an earlier cluster has its negative.
 const TOP: i32 = 1 << 16;
@@ -25,6 +29,7 @@ pub(super) struct Level {
     pub(super) sizes: Option<Stream<u32>>,
     /// The edges, if the order within a cluster matters.
     pub(super) bundles: Option<Stream<Bundle>>,
+    /// A vertex up to this class is no hub.
     pub(super) ordinary: Class,
 }
 
@@ -32,6 +37,7 @@ pub(super) struct Level {
 #[repr(C)]
 struct Member {
     cluster: Vertex,
+    /// Orders the members of one cluster.
     rank: u32,
     vertex: Vertex,
     size: u32,
@@ -46,6 +52,7 @@ impl Keyed for Member {
     }
 }
 
+/// Where a vertex lies: its cluster's turn, and within that a height from `-TOP` to `TOP`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Place {
@@ -53,6 +60,7 @@ struct Place {
     height: i32,
 }
 
+/// A weighted sum of the heights that a vertex sees around it.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Mean {
@@ -60,11 +68,12 @@ struct Mean {
     weight: i64,
 }
 
-/// Takes `size` positions.
+/// Takes `size` positions, and returns the first.
 #[inline(always)]
 pub(super) fn advance(next_turn: &mut u32, size: u32) -> u32 {
+    let turn = *next_turn;
     *next_turn += size;
-    *next_turn - size
+    turn
 }
 
 /// A table's entries, and after them or in its place `otherwise` for ever.
@@ -111,6 +120,7 @@ impl Level {
         table: &mut [u32],
         mut visit: impl FnMut(Option<&mut u32>, u32) -> Result<()>,
     ) -> Result<()> {
+        // A tuning choice: far enough to hide a miss, and near enough to stay in the cache.
         const FETCH_AHEAD: usize = 24;
         let batch = ctx.stripe_size().div_ceil(size_of::<u32>());
         let mut clusters = Array::zeroed(ctx, batch)?;
@@ -130,6 +140,7 @@ impl Level {
         Ok(())
     }
 
+    /// How many of the input's vertices each cluster stands for, by its number in the next graph.
     pub(super) fn cluster_sizes(&self, ctx: &Context) -> Result<Stream<u32>> {
         if self.table_fits(ctx) {
             let mut sizes = Array::zeroed(ctx, self.cluster_count as usize)?;
@@ -186,8 +197,9 @@ impl Level {
             if cluster != present.key {
                 present = cluster_turns.find(cluster)?.unwrap_or(present);
             }
+            let turn = present.value;
             present.value += size;
-            turns.push(vertex, present.value - size)
+            turns.push(vertex, turn)
         })?;
         turns.finish()
     }
@@ -227,6 +239,7 @@ impl Level {
                 if a.height == IS_HUB || b.height == IS_HUB {
                     return Ok(());
                 }
+                // A vertex keeps a third of its own height, which damps oscillation.
                 let seen_from =
                     |own: Place, other: Place| match other.cluster_turn.cmp(&own.cluster_turn) {
                         std::cmp::Ordering::Equal => (own.height + 2 * other.height) / 3,

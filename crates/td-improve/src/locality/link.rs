@@ -1,4 +1,4 @@
-//! The edges of a contracted graph.
+//! The edges of a contracted graph: parallel edges become one *bundle*, which knows their number.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{Edge, Vertex};
@@ -11,6 +11,7 @@ use super::mail::Addressed;
 pub(super) type Class = u8;
 pub(super) const HIGHEST_CLASS: Class = 31;
 
+/// The floor of 2 log₂ `degree`, up to the highest class.
 #[inline(always)]
 pub(crate) fn class_of(degree: u32) -> Class {
     u64::from(degree.max(1)).pow(2).ilog2().min(HIGHEST_CLASS.into()) as Class

@@ -1,4 +1,5 @@
-//! Records dealt to ranges of vertices, by many threads at once, while earlier ranges are read.
+//! An external bucket queue: records are dealt to ranges of vertices, by many threads at once,
+//! while earlier ranges are read.
 //!
 //! If memory has a writer for each range, a record is written once. Otherwise far ranges share a
 //! writer, and their records are dealt again when their time comes, as in a radix heap. A range's
@@ -9,7 +10,8 @@ use std::sync::{Mutex, PoisonError};
 use em_graph::Vertex;
 use em_io::{Array, Context, Record, Result, STREAM_STRIPES, Source, Stream, StreamWriter};
 
-/// So many records make the lock of their writer cheap.
+/// So many records make the lock of their writer cheap. A tuning choice: each thread holds a parcel
+/// for each writer.
 const PARCEL: usize = 256;
 
 /// A record that is meant for one vertex.
@@ -21,6 +23,7 @@ pub(crate) trait Addressed: Record {
 struct Tier<T> {
     start: u64,
     span: u64,
+    /// `None` once its stretch has been taken, or dealt to a finer tier.
     writers: Vec<Mutex<Option<StreamWriter<T>>>>,
 }
 
@@ -33,6 +36,7 @@ impl<T> Tier<T> {
 /// How ranges share writers.
 #[derive(Clone, Copy)]
 struct Shape {
+    /// The number of tiers, and so the most times that a record is written.
     depth: u32,
     /// Of each tier but the first.
     fan_out: u64,
@@ -59,9 +63,11 @@ impl Shape {
     }
 }
 
+/// One mailbox for each range of vertices. They are emptied in ascending order.
 pub(crate) struct Mailboxes<T> {
     ctx: Context,
     vertex_count: u64,
+    /// The vertices in a range.
     width: u64,
     fan_out: u64,
     most_writers: usize,
@@ -97,6 +103,7 @@ impl<T: Addressed> Mailboxes<T> {
     }
 
     fn open_tier(&mut self, span: u64, end: u64) -> Result<()> {
+        debug_assert!(span.is_multiple_of(self.width), "a writer serves whole ranges");
         let count = (end.min(self.vertex_count) - self.position).div_ceil(span);
         let writer = |_| Ok(Some(StreamWriter::with_share(&self.ctx, 0)?).into());
         let writers = (0..count).map(writer).collect::<Result<_>>()?;
@@ -158,8 +165,10 @@ impl<T: Addressed> Mailboxes<T> {
 /// Collects a parcel for each writer.
 pub(crate) struct Outbox<'a, T> {
     boxes: &'a Mailboxes<T>,
+    /// The records in a full parcel. If memory allows none, each record is delivered at once.
     parcel: usize,
     parcels: Array<T>,
+    /// How full each parcel is, for the writers of the finest tier first.
     lens: Array<u16>,
 }
 

@@ -1,8 +1,9 @@
 //! An order in which neighbours are close, for a graph of any size and any numbering.
 //!
-//! The graph is contracted, a few times smaller in each round, until it fits in memory. An order of
-//! that minor is then handed down to the members of each cluster. The rounds shrink geometrically,
-//! so this takes O(sort(N)) I/Os if the width is bounded.
+//! This is a multilevel heuristic for a linear layout. The graph is contracted, a few times smaller
+//! in each round, until it fits in memory. An order of that minor is then handed down to the
+//! members of each cluster. The rounds shrink geometrically, so this takes O(sort(N)) I/Os if the
+//! width is bounded.
 
 mod cluster;
 mod level;
@@ -23,7 +24,13 @@ use link::{Bundle, Class, HIGHEST_CLASS, Link};
 use outline::route;
 use ranges::Ranges;
 
-/// The order inside a cluster matters once a cell holds fewer than this many.
+/// After this many rounds in a row that take less than an eighth, hubs may be joined too. One such
+/// round may only have turned the numbers round.
+const MOST_STALLS: u32 = 2;
+/// An odd number with scattered bits, so that close seeds break ties differently.
+const SEED_MIXER: u64 = 0xd6e8_feb8_6659_fd93;
+/// The order inside a cluster matters once a cell holds fewer than this many. A tuning choice: more
+/// gives smoother fronts, and keeps and joins the edges of more levels.
 const CLUSTERS_IN_CELL: u64 = 48;
 
 /// All that a pass of windows needs to know of a graph.
@@ -41,6 +48,7 @@ pub(crate) struct Itinerary {
 pub(crate) struct Outline {
     /// It is a minor, so this holds for the graph too.
     pub(crate) lower_bound: u32,
+    /// The width that the order has on the contracted graph, or the lower bound if that is more.
     pub(crate) width: u32,
     /// Whether the order runs along the graph behind a short front.
     pub(crate) is_long: bool,
@@ -65,7 +73,7 @@ pub(crate) fn itinerary(
     let input = are_large(present / 4).then(|| graph.edges().clone());
     let mut rules = Rules {
         ordinary: ordinary_class(present, graph.edge_count()),
-        seed: options.seed.wrapping_mul(0xd6e8_feb8_6659_fd93),
+        seed: options.seed.wrapping_mul(SEED_MIXER),
         keeps_degrees: true,
     };
     let edges = Ranges::deal(ctx, graph.vertex_count(), graph.into_edges(), 1, Edge::ascending)?;
@@ -80,7 +88,6 @@ pub(crate) fn itinerary(
     let coarsest = loop {
         lower_bound = lower_bound.max(round.lower_bound);
         let Round { cluster_of, cluster_count, bundles, .. } = round;
-        // One round may only have turned the numbers round.
         let has_shrunk = u64::from(cluster_count) * 8 <= cluster_of.len() * 7;
         stalls = if has_shrunk { 0 } else { stalls + 1 };
         let mut kept = finer.take().filter(|_| are_large(cluster_count));
@@ -103,8 +110,11 @@ pub(crate) fn itinerary(
             finer = Some(bundles.reader()?.map(backwards).store(ctx)?);
             finer.iter_mut().try_for_each(Stream::spill)?;
         }
-        let ordinary =
-            if stalls < 2 { ordinary_class(cluster_count, bundles.len()) } else { HIGHEST_CLASS };
+        let ordinary = if stalls < MOST_STALLS {
+            ordinary_class(cluster_count, bundles.len())
+        } else {
+            HIGHEST_CLASS
+        };
         rules = Rules { ordinary, keeps_degrees: false, ..rules };
         round = contract(ctx, Ranges::deal(ctx, cluster_count, bundles, 2, backwards)?, rules)?;
     };
@@ -117,6 +127,7 @@ pub(crate) fn itinerary(
     let mut table = Array::with_capacity(ctx, count as usize)?;
     (0..count).try_for_each(|_| table.push(next_size()?))?;
     let mut next_free = 0;
+    // Each cluster's size is replaced by its turn.
     for &cluster in &travel.order {
         table[cluster as usize] = advance(&mut next_free, table[cluster as usize]);
     }

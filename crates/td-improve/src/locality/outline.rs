@@ -1,7 +1,8 @@
 //! A way through the smallest contracted graph that does not follow a stray long edge.
 //!
 //! A search that took such a shortcut would go round the cycle that it closes from both sides, with
-//! a front of twice the size.
+//! a front of twice the size. So bundles that are much weaker than those around them, or that leave
+//! a mesh of short cycles, are marked for [`td_search::route`]. All of this is in memory.
 
 use em_graph::{Edge, Graph, Vertex};
 use em_io::{Array, Context, Result, Source, Stream};
@@ -11,10 +12,11 @@ use td_search::{Options, Route};
 use super::link::{Bundle, merged};
 
 /// A bundle of at most this many edges is weak if both its ends have one that is `CONTRAST` times
-/// as strong.
+/// as strong. Both are tuning choices: a laxer test finds more stray edges, and more false ones.
 const WEAK_EDGES: u8 = 2;
 const CONTRAST: u8 = 3;
-/// Short cycles are not looked for at a vertex of a higher degree.
+/// Short cycles are not looked for at a vertex of a higher degree. A tuning choice: the test of an
+/// edge costs up to its square.
 const MOST_DEGREE: u32 = 16;
 
 /// Whether it is on a cycle of three or four vertices.
@@ -32,6 +34,7 @@ fn is_on_short_cycle(graph: &Graph, Edge { from, to }: Edge) -> bool {
         .any(|near| others(to).filter(is_light).any(|far| near == far || graph.has_edge(near, far)))
 }
 
+/// An order of the `count` clusters of the smallest graph.
 pub(super) fn route(
     ctx: &Context,
     count: u32,

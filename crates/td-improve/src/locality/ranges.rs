@@ -18,9 +18,10 @@ use super::mail::{Addressed, Mailboxes};
 /// What a pass holds for each vertex of a range, and for each message to it.
 const TABLE_BYTES: u64 = 17;
 const MESSAGE_BYTES: u64 = 10;
-/// A table of more vertices than this misses the second-level cache.
+/// A table of more vertices than this, about a megabyte, misses the second-level cache.
 const CACHED_VERTICES: u64 = 1 << 16;
-/// A lane sorts, reads and writes at once.
+/// A lane, which is one thread's part of the memory, sorts, reads and writes at once. A tuning
+/// choice: fewer stripes allow more threads, each with more passes of merging.
 const LEAST_LANE_STRIPES: usize = 20;
 
 impl Addressed for Edge {
@@ -30,12 +31,16 @@ impl Addressed for Edge {
     }
 }
 
+/// The edges by range. A pass uses them up, so a second pass needs a clone.
 pub(crate) struct Ranges<L> {
     pub(crate) vertex_count: u32,
+    /// The vertices in each range but the last.
     pub(crate) width: u32,
     /// How many ranges are taken at a time.
     lanes: usize,
+    /// One stream for each range that has not been taken.
     edges: std::vec::IntoIter<Stream<L>>,
+    /// The first vertex of the next batch.
     next_vertex: Vertex,
 }
 
@@ -85,7 +90,8 @@ impl<L: Addressed> Ranges<L> {
         let source = Mutex::new(|chunk: &mut [L]| {
             let len = left.min(chunk.len() as u64) as usize;
             left -= len as u64;
-            reader.pull_exact(&mut chunk[..len]).map(|()| len)
+            reader.pull_exact(&mut chunk[..len])?;
+            Ok::<_, em_io::Error>(len)
         });
         let dealers = parts(ctx, lanes, ctx.available() / 2)?;
         let dealt = ctx.map_parallel(dealers, |lane| {

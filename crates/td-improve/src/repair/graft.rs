@@ -3,6 +3,8 @@
 //! A torso's tree has to be rooted at the clique that it hangs from. Only the path from that clique
 //! up to the present root changes its direction. The bags off it are eliminated as before, and then
 //! those on it, from the top down.
+//!
+//! Rerooting is one pass up the tree, and merging the two orders takes O(sort(N)) I/Os.
 
 use em_graph::Vertex;
 use em_io::{Array, Context, Result, Source, Stack, Stream, StreamWriter, VarStack};

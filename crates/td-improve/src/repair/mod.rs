@@ -20,9 +20,14 @@ use crate::{
 };
 use regions::Regions;
 
-/// Regions with more than this share of the vertices save nothing over the whole graph.
+/// Each kind of retry steps the seed by its own power of two, so that they do not repeat each
+/// other.
+const AFRESH_SEED_STEP: u64 = 1 << 16;
+/// Regions with more than this share of the vertices save nothing over the whole graph. Any share
+/// below 1 makes the recursion shrink geometrically; the value is a tuning choice.
 const MOST_SHARE: f64 = 0.75;
 
+/// How an attempt at a repair has ended.
 pub(crate) enum Repair {
     Narrower(Decomposition),
     NoNarrower,
@@ -39,7 +44,7 @@ pub(crate) fn afresh(
 ) -> Result<Option<Decomposition>> {
     let mut options = options.clone();
     options.effort = Effort::Quick;
-    options.seed = options.seed.wrapping_add(1 << 16);
+    options.seed = options.seed.wrapping_add(AFRESH_SEED_STEP);
     let found = match fits(ctx, graph.vertex_count(), graph.edge_count()) {
         true => Some(td_search::decompose(ctx, graph, &options)?.decomposition),
         false => match slide_and_mend(ctx, graph, 1, &options)? {

@@ -1,4 +1,8 @@
 //! Finding the regions around wide bags, and writing their torsos out as one graph.
+//!
+//! A bag is in a region if its distance in the tree to a wide bag is within a *collar*. One scan up
+//! and one down give those distances. A further scan down numbers each region's vertices afresh, so
+//! that the torsos are disjoint. Placing the edges in their bags takes O(sort(N)) I/Os.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{Edge, EdgeList, EdgeListWriter, Vertex};
@@ -11,6 +15,7 @@ use crate::windows::invalid;
 
 /// A region reaches this many bags beyond a wide one, for each vertex of the target. That renews
 /// a bag a few times over, so the cliques on its border do not force the wide bags back.
+/// A tuning choice: a longer collar gives the search more freedom, and more to do.
 const COLLAR_FOR_EACH: u32 = 4;
 
 /// A bag's position in postorder.
@@ -103,11 +108,12 @@ impl Regions {
             parents.bequeath(&[Distance { to_wide_bag }], visit.bag.children)?;
             is_inside.push(u8::from(to_wide_bag <= collar))?;
             if to_wide_bag <= collar {
-                own_count = own_count
-                    .checked_add(visit.own_vertices().count() as u32)
-                    .ok_or_else(invalid)?;
-                shared_count +=
-                    if of_parent > collar { visit.adhesion().count() as u64 } else { 0 };
+                let own = visit.own_vertices().count() as u32;
+                own_count = own_count.checked_add(own).ok_or_else(invalid)?;
+                let is_region_root = of_parent > collar;
+                if is_region_root {
+                    shared_count += visit.adhesion().count() as u64;
+                }
             }
         }
         Ok(Self { is_inside: is_inside.finish()?, own_count, shared_count })
@@ -174,9 +180,10 @@ impl Regions {
                     let in_torso = if let Some(inherited) = in_torso(parent, vertex) {
                         inherited
                     } else if visit.parent.binary_search(&vertex).is_ok() {
-                        clique.push(next_shared)?;
+                        let shared = next_shared;
                         next_shared += 1;
-                        next_shared - 1
+                        clique.push(shared)?;
+                        shared
                     } else {
                         origins.push(origin)?;
                         self.own_count - origins.len() as Vertex

@@ -2,6 +2,9 @@
 //!
 //! An edge arrives with its earlier end. A hub would then bring all of its edges at once, far from
 //! their other ends, so it yields them to those.
+//!
+//! One pass over the ranges tells each edge the turns of its ends. Vertices and edges are then
+//! sorted by turn, in O(sort(N)) I/Os, and read side by side.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -35,6 +38,7 @@ struct Claim {
     turn: u32,
 }
 
+/// Takes the claim of an edge's lower end to its higher end.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
 struct Notice {
@@ -55,7 +59,8 @@ type Arrival = u64;
 #[inline(always)]
 fn arrival(edge: Edge, tail: Claim, head: Claim) -> Arrival {
     let is_tails = (tail.reluctance, tail.turn) < (head.reluctance, head.turn);
-    let (turn, other) = if is_tails { (tail.turn, edge.to) } else { (head.turn, edge.from) };
+    let turn = if is_tails { tail.turn } else { head.turn };
+    let other = if is_tails { edge.to } else { edge.from };
     u64::from(turn) << 32 | u64::from(other)
 }
 
@@ -71,7 +76,9 @@ pub(super) struct Arrivals {
     homes: Lookahead<Sorted<Entry<u32, Home>>>,
     edges: Lookahead<Sorted<Arrival>>,
     hub_degree: u32,
+    /// The last edge that was read. Its repeats come right after it.
     previous: Option<Arrival>,
+    /// The number of all edges, and of those that are in cells already.
     pub(super) total: u64,
     pub(super) done: u64,
     /// How many of the edges so far were loops or repeats.

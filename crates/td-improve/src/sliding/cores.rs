@@ -6,6 +6,8 @@
 //!
 //! A window whose predecessors are still being worked on also has an *inlet*. It is cut off in the
 //! same way, and made a clique, as it will be once all that lies before it has been eliminated.
+//!
+//! All of this is in memory: two minimum vertex cuts, and one heuristic search for each core.
 
 use std::ops::Range;
 
@@ -15,22 +17,28 @@ use td_search::{Aim, InteriorSearch, Torso, ordinary_degree};
 
 use super::margin::{self, Gate, Margin, Reach};
 
-/// A component of less than this share of the window may be a gap in the border, and no core.
+/// A component with less than one in this many of the window's vertices may be a gap in the border,
+/// and no core. A tuning choice: taking a gap costs width, and leaving a core costs time.
 const LEAST_SHARE: usize = 8;
-/// A border vertex has fill from earlier cells, so up to this degree it is no hub.
+/// A border vertex has fill from earlier cells, so up to this degree it is no hub. A tuning choice.
 const LEAST_HUB_DEGREE: u32 = 32;
 
+/// A window is too short if one side of its border has more than one in this many of its vertices.
+/// A tuning choice: beyond it, little would be left for a core.
+const MOST_BORDER_SHARE: usize = 4;
+/// A margin stops growing at one in this many vertices, so that a third is left between the two.
+const MOST_MARGIN_SHARE: usize = 3;
+
+/// What becomes of a window's vertex. A *port* is the part of a separator that cuts off one
+/// connected part of the margin.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
     /// To be eliminated.
     Inside,
     /// To be eliminated, and in a clique with the others of its port.
-    Inlet {
-        port: u32,
-    },
-    Outlet {
-        port: u32,
-    },
+    Inlet { port: u32 },
+    /// Stays, in the separator that cuts off the open vertices.
+    Outlet { port: u32 },
     /// An open vertex with neighbours everywhere.
     Hub,
     /// Cut off with the border, so that it is no neighbour of a core.
@@ -55,6 +63,7 @@ pub(super) struct Core {
     pub(super) extent: Extent,
 }
 
+/// The cores of one window. Each has a range of `order` and one of `neighbours`.
 pub(super) struct Cores {
     pub(super) list: Array<Core>,
     pub(super) order: Array<Vertex>,
@@ -103,10 +112,10 @@ pub(super) fn roles(
     for (side, role) in [(open, outlet), (border.first_inlet..border.first_open, inlet)] {
         let is_present = |vertex: Vertex| roles[vertex as usize] == Role::Inside;
         let sources = Array::collect(ctx, side.filter(|&vertex| is_present(vertex)))?;
-        if sources.len() > len / 4 {
+        if sources.len() > len / MOST_BORDER_SHARE {
             return Ok(None);
         }
-        let vertices = (cut.depth * sources.len()).min(len / 3);
+        let vertices = (cut.depth * sources.len()).min(len / MOST_MARGIN_SHARE);
         let passed_over = if cut.is_far { vertices / 2 } else { 0 };
         let reach = Reach { vertices, sources: passed_over, most_gates: 2 * len.isqrt() };
         let Some(Margin { stub, gates }) = margin::around(ctx, graph, is_present, sources, reach)?
@@ -155,11 +164,13 @@ struct Walk<'a> {
     ctx: &'a Context,
     graph: &'a Graph,
     roles: &'a [Role],
+    /// Sorted by port.
     inlets: Array<Gate>,
     /// The present component, in breadth-first order.
     members: Array<Vertex>,
     /// Its neighbours: the largest port, and then the others.
     neighbours: Array<Vertex>,
+    /// How many of `neighbours` are in the largest port.
     main_port_len: usize,
     /// The position among members and neighbours. Earlier components' members keep theirs.
     index: Array<Vertex>,
@@ -177,12 +188,15 @@ impl Walk<'_> {
         }
     }
 
+    /// Where `inlets` has the vertex's port; empty unless it is an inlet vertex.
     fn port_mates(&self, vertex: Vertex) -> Range<usize> {
         let Role::Inlet { port } = self.roles[vertex as usize] else { return 0..0 };
-        self.inlets.partition_point(|gate| gate.port < port)
-            ..self.inlets.partition_point(|gate| gate.port <= port)
+        let start = self.inlets.partition_point(|gate| gate.port < port);
+        let end = self.inlets.partition_point(|gate| gate.port <= port);
+        start..end
     }
 
+    /// Makes the component of `start` the present one. An inlet's port counts as connected.
     fn explore(&mut self, start: Vertex) -> Result<Extent> {
         self.neighbours.iter().for_each(|&vertex| self.index[vertex as usize] = NO_VERTEX);
         self.neighbours.clear();

@@ -1,4 +1,7 @@
 //! How many cells are worked on at a time, and how large they are.
+//!
+//! Each thread has a *lane*, its own part of the memory. The sizes here are tuning choices: more
+//! lanes keep more threads busy, and larger cells lose less at their borders.
 
 use em_io::Context;
 
@@ -27,7 +30,9 @@ impl Layout {
             (bytes / least.max(LEAST_LANE_STRIPES * ctx.stripe_size())).clamp(1, ctx.threads());
         // What is carried is stored without a graph's arrays, in a sixth of a lane.
         let lane_bytes = if is_long { bytes / (6 * lanes + 1) * 6 } else { bytes / lanes };
-        let cell_bytes = lane_bytes as u64 * if is_long { 2 } else { 4 } / 5;
+        debug_assert!(lanes * lane_bytes <= bytes, "the lanes fit in what they divide");
+        let cell_fifths = if is_long { 2 } else { 4 };
+        let cell_bytes = lane_bytes as u64 * cell_fifths / 5;
         Self { lanes, lane_bytes, cell_bytes: cell_bytes.min(MOST_CELL_BYTES) }
     }
 

@@ -1,9 +1,13 @@
-//! A smallest separator between some vertices of a window's border and its depths.
+//! A minimum vertex cut between some vertices of a window's border and its depths.
 //!
 //! A border follows clusters and not the graph, so it is ragged, and wider than the graph needs. A
 //! smallest separator a little further in has as many disjoint paths to either side (Menger).
-//! Contracting those shows that little or nothing is lost by making it a clique, as in Bellenbaum and
-//! Diestel's proof that lean decompositions exist. It is found by augmenting paths within a ball.
+//! Contracting those shows that little or nothing is lost by making it a clique, as in the proof
+//! that lean decompositions exist in Bellenbaum and Diestel, *Two Short Proofs Concerning
+//! Tree-Decompositions*.
+//!
+//! It is found by augmenting paths within a breadth-first ball around the border: one search of the
+//! ball for each vertex of the cut, and one more.
 
 use em_graph::{Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
@@ -40,16 +44,19 @@ type Node = u32;
 const UNREACHED: Node = u32::MAX;
 const START: Node = u32::MAX - 1;
 
+/// Vertex-disjoint paths from the sources out of the ball, as a flow with unit capacities.
 struct Flow<'a> {
     graph: &'a Graph,
     /// The sources first.
     ball: Array<Vertex>,
+    /// For each vertex of the graph, its position in `ball`, or `NO_VERTEX`.
     index: Array<u32>,
     sources: u32,
     /// Whether it has a neighbour beyond the ball.
     is_exit: Array<bool>,
     /// Where the path through each vertex comes from.
     predecessor: Array<u32>,
+    /// The tree of the last search of the residual graph.
     reached_from: Array<Node>,
     stack: Array<Node>,
 }
@@ -97,6 +104,7 @@ impl Flow<'_> {
         Ok(false)
     }
 
+    /// Augments along the search's path from a source to `node`.
     fn reroute(&mut self, mut node: Node) {
         while node != START {
             let from = self.reached_from[node as usize];

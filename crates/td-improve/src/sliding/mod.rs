@@ -8,6 +8,8 @@
 //!   next pass, so no separator is chosen before both of its sides are known.
 //! - In a long graph, the cell's [cores](cores) are eliminated whole, and [stitched](stitch) to those
 //!   of the cell before.
+//!
+//! A pass takes O(sort(N)) I/Os. It is a heuristic, and bounds no width.
 
 mod arrivals;
 mod cores;
@@ -41,7 +43,12 @@ use stitch::Stitcher;
 use store::{Store, Yield};
 use window::Window;
 
+/// The finished bags get one part in this many of the memory. A tuning choice: the cells get less
+/// by it.
+const ASSEMBLY_SHARE: usize = 16;
 /// Outside long graphs, a vertex with more edge ends than this yields its edges to its neighbours.
+/// A tuning choice: a vertex that yields stays open for longer, and one that does not crowds its
+/// cell.
 const HUB_DEGREE: u32 = 64;
 
 /// What a pass leaves of a graph.
@@ -56,10 +63,13 @@ pub struct Leftover {
 }
 
 /// Decomposes a graph in passes that each eliminate most of it, until the rest fits in memory.
+///
+/// This is the engine of `td_approx::decompose`, which also finds the order that a pass needs.
 pub struct SlidingWindow {
     ctx: Context,
     assembly: Assembly,
     search: InteriorSearch,
+    /// After the first pass, a vertex without edges has been eliminated, and is not isolated.
     has_started: bool,
     /// For each width, how many vertices were in cores of that width.
     cores_by_width: Array<u64>,
@@ -70,7 +80,7 @@ impl SlidingWindow {
     pub fn new(ctx: &Context, vertex_count: u32, options: &Options) -> Result<Self> {
         Ok(Self {
             ctx: ctx.clone(),
-            assembly: Assembly::new(ctx, vertex_count, ctx.share(16))?,
+            assembly: Assembly::new(ctx, vertex_count, ctx.share(ASSEMBLY_SHARE))?,
             search: InteriorSearch::new(ctx, options),
             has_started: false,
             cores_by_width: Array::new(ctx),
@@ -104,6 +114,7 @@ impl SlidingWindow {
     /// vertices, the rest waits for the next pass, which sees more of its surroundings.
     ///
     /// `None` as soon as the width is above `max_width`; there is no going on after that.
+    #[doc(hidden)]
     pub fn pass(
         &mut self,
         graph: EdgeList,
@@ -126,6 +137,8 @@ impl SlidingWindow {
         self.travel(Journey { edges, degrees, turns, is_long: true, safe_share }, max_width)
     }
 
+    /// One pass. Cells are planned and turned into bags in parallel, but stitched and stored in
+    /// order.
     fn travel(&mut self, journey: Journey, max_width: u32) -> Result<Option<Leftover>> {
         let Journey { edges, degrees, turns, is_long, safe_share } = journey;
         let ctx = &self.ctx.clone();
@@ -136,13 +149,14 @@ impl SlidingWindow {
             Layout::expected(ctx).cell_bytes / (memory_needed(0, 1) - memory_needed(0, 0));
         let hub_degree = if is_long { HUB_DEGREE.max((cell_edges / 4) as u32) } else { HUB_DEGREE };
         let policy = Policy { is_long, safe_share };
-        let is_first = !std::mem::replace(&mut self.has_started, true);
+        let is_first = !self.has_started;
+        self.has_started = true;
         let table = Timetable { degrees, turns, hub_degree, has_all_vertices: is_first };
         let mut arrivals = Arrivals::sort(ctx, edges, table)?;
         let leftover = EdgeListWriter::with_share(ctx, vertex_count, 0)?;
 
         // The assembly may still fill its share.
-        let bytes = ctx.available().saturating_sub(ctx.memory() / 16);
+        let bytes = ctx.available().saturating_sub(ctx.memory() / ASSEMBLY_SHARE);
         let layout = Layout::new(ctx, bytes, is_long);
         let lanes = parts(ctx, layout.lanes, layout.lanes * layout.lane_bytes)?;
         let carrier = ctx.part(bytes - layout.lanes * layout.lane_bytes, 1)?;
@@ -187,7 +201,8 @@ impl SlidingWindow {
         Ok(Some(Leftover { graph: leftover.finish()?, dropped_edges: arrivals.dropped }))
     }
 
-    /// Eliminates all that is left, which has to fit in memory.
+    /// Eliminates all that is left, which has to fit in memory. Returns the decomposition of the
+    /// whole graph, and a lower bound on its treewidth.
     pub fn finish_in_memory(mut self, leftover: EdgeList) -> Result<(Decomposition, u32)> {
         let ctx = &self.ctx.clone();
         let mut numbering = Numbering::new(ctx)?;

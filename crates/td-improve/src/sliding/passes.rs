@@ -1,4 +1,9 @@
 //! Passes of windows, each over what the last one left, until that fits in memory.
+//!
+//! Each pass finds a new order of what is left and slides along it, in O(sort(N)) I/Os. Passes go
+//! on only while the graph shrinks geometrically, so all of them cost as much. If a few places end
+//! up much wider than the rest, they are [repaired](crate::repair). The thresholds below are tuning
+//! choices, which trade passes over the data against width.
 
 use em_graph::{EdgeList, Vertex};
 use em_io::{Context, Error, Result};
@@ -26,6 +31,11 @@ const USUAL_SHARE: u64 = 8;
 
 /// A repair can have the same bad luck, such as contracting a stray long edge.
 const MOST_REPAIRS: u32 = 3;
+
+/// Each kind of retry steps the seed by its own power of two, so that they do not repeat each
+/// other.
+const REPAIR_SEED_STEP: u64 = 1 << 24;
+const PASS_SEED_STEP: u64 = 1 << 32;
 
 /// How sliding has ended.
 pub enum Slid {
@@ -90,7 +100,7 @@ fn mend(
             break;
         }
         given.spill()?;
-        options.seed = options.seed.wrapping_add(1 << 24);
+        options.seed = options.seed.wrapping_add(REPAIR_SEED_STEP);
         match repair(ctx, graph, &given, target, &options) {
             Ok(Repair::Narrower(found)) => given = found,
             Ok(Repair::NoNarrower) => {}
@@ -127,7 +137,7 @@ pub(crate) fn slide_and_mend(
         // What a long graph leaves is long too, though it may be too small to show it.
         outline.is_long |= window.tolerable_width(graph.vertex_count()).is_some() && !is_forced;
         // The next pass has to put its borders elsewhere.
-        options.seed = options.seed.wrapping_add(1 << 32);
+        options.seed = options.seed.wrapping_add(PASS_SEED_STEP);
         window.learn_lower_bound(outline.lower_bound);
         window.search.learn_width_of_minor(outline.width);
         // Undoing even one contraction about doubles the width of a graph that is this wide.

@@ -1,4 +1,8 @@
 //! What a thread does with a cell before it knows anything of the cells before it.
+//!
+//! It applies the safe reduction rules to the cell's interior. If they take too little, then in a
+//! long graph it orders the cores as a *forecast*, which the stitching checks later, and in any
+//! other graph a heuristic thins the interior out. All of this is in the memory of one lane.
 
 use em_graph::{Edge, Subgraph, Vertex};
 use em_io::{Array, Context, Error, Result};
@@ -8,6 +12,10 @@ use super::{
     cores::{self, Border, Cores, Cut, Extent, Role},
     window::{Remnant, Window},
 };
+
+/// No heuristic is run if the reductions leave at most one in this many of the interior's vertices.
+/// A tuning choice: so few cost the next pass little, and it sees more of their surroundings.
+const SMALL_KERNEL_SHARE: u32 = 8;
 
 /// How a pass treats its cells.
 #[derive(Clone, Copy)]
@@ -78,7 +86,7 @@ impl Plan {
         let is_enough =
             order.len() as f64 >= policy.safe_share * f64::from(window.graph.vertex_count());
         if is_enough || !policy.is_long {
-            if !is_enough && free > window.first_inlet / 8 {
+            if !is_enough && free > window.first_inlet / SMALL_KERNEL_SHARE {
                 let more = search.thin_out(ctx, &rest.graph, free)?;
                 order.extend(more.iter().map(|&vertex| rest.original[vertex as usize]))?;
             }

@@ -60,6 +60,7 @@ impl Yield {
 pub(super) struct Store<'a> {
     pub(super) window: &'a mut SlidingWindow,
     pub(super) leftover: EdgeListWriter,
+    /// Of the widest bag of this pass so far.
     pub(super) width: u32,
 }
 

@@ -1,4 +1,7 @@
 //! A part of the graph in memory, and which of its vertices have all of their edges there.
+//!
+//! Only such a *closed* vertex may be eliminated. To tell, it is enough to count the edge ends that
+//! have arrived and compare them with the degree.
 
 use em_graph::{Edge, Graph, NO_VERTEX, Subgraph, Vertex};
 use em_io::{Array, Context, Result};
@@ -28,6 +31,7 @@ impl Tally {
         !self.is_closed() && self.degree <= hub_degree
     }
 
+    /// Adds up two cells' tallies of one vertex. The degree is known if either knows it.
     pub(super) fn plus(self, other: Self) -> Self {
         Self {
             arrived: self.arrived.saturating_add(other.arrived),
@@ -40,6 +44,8 @@ impl Tally {
 /// earlier cells, and then those that are *open*, and may have more edges in later ones.
 pub(super) struct Window {
     pub(super) graph: Graph,
+    /// Each vertex's number in the whole graph. Stitching appends carried vertices to this and to
+    /// `tallies`, so both may be longer than `graph`.
     pub(super) names: Array<Vertex>,
     pub(super) tallies: Array<Tally>,
     pub(super) first_inlet: Vertex,

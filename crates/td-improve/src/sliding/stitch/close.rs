@@ -2,6 +2,8 @@
 //!
 //! One smallest separator may be an unlucky one, so several are tried. The width is raised only when
 //! nothing more can be carried.
+//!
+//! Each try costs a minimum cut and a heuristic search, in memory, while later cells wait.
 
 use em_graph::{Graph, Vertex};
 use em_io::{Array, Context, Result};
@@ -14,7 +16,8 @@ use crate::sliding::{
     window::{Remnant, Window, renumbered},
 };
 
-/// The separators that a second look at a window tries.
+/// The separators that a second look at a window tries. A tuning choice: more of them miss fewer
+/// narrow places, and each costs a search.
 const CUTS: [Cut; 6] = [
     Cut::USUAL,
     Cut { depth: 5, is_far: false },
@@ -24,8 +27,11 @@ const CUTS: [Cut; 6] = [
     Cut { depth: 512, is_far: false },
 ];
 
-/// A second look has to take one in this many vertices, and one that raises the width one in four.
+/// A second look has to take one in this many vertices. A tuning choice: it weighs the cost of
+/// another look against that of carrying them.
 const LEAST_GAIN: usize = 16;
+/// The same for one that raises the width, which cannot be taken back.
+const LEAST_GAIN_IF_WIDER: usize = 4;
 
 impl Stitcher {
     /// Takes second looks at a remnant of more than half a cell, for as long as they gain.
@@ -109,17 +115,19 @@ impl Stitcher {
                 let is_wanted = |extent: Extent| extent.is_core(graph) && has_chance(extent);
                 let aim = Aim { sufficient, is_thorough };
                 let cores = Cores::order(lane, graph, roles, is_wanted, aim, &mut self.search)?;
-                let least_gain = if cores.width() <= sufficient { LEAST_GAIN } else { 4 };
+                let least_gain =
+                    if cores.width() <= sufficient { LEAST_GAIN } else { LEAST_GAIN_IF_WIDER };
                 let is_worth_it = cores.order.len() >= free as usize / least_gain;
                 let width = cores.median_width().filter(|_| is_worth_it);
                 Ok(width.map(|width| Choice { cut, cores, width }))
             };
         for cut in CUTS {
             let Some(mut roles) = cores::roles(lane, graph, border, cut)? else { continue };
-            if tried.contains(&fingerprint(&roles)) {
+            let outlet = fingerprint(&roles);
+            if tried.contains(&outlet) {
                 continue;
             }
-            tried.push(fingerprint(&roles))?;
+            tried.push(outlet)?;
             match choose(cut, &mut roles, false)? {
                 Some(choice) if choice.width <= sufficient => return Ok(Some(choice)),
                 Some(choice) if best.as_ref().is_none_or(|best| choice.width < best.width) => {
@@ -143,7 +151,7 @@ struct Choice {
     width: u32,
 }
 
-/// Tells one outlet from another.
+/// A hash of the outlet's vertices. A collision only skips one try.
 fn fingerprint(roles: &[Role]) -> u64 {
     let outlet = (0..).zip(roles).filter(|(_, role)| matches!(role, Role::Outlet { .. }));
     outlet.fold(0_u64, |hash, (vertex, _)| hash.wrapping_mul(1_000_003) ^ vertex)

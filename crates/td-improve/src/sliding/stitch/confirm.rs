@@ -1,4 +1,8 @@
 //! Checking a cell's forecast against what earlier cells have really left.
+//!
+//! The cores are not ordered again. Each is contracted to one vertex, so the check works on a small
+//! graph of the margins and what was carried. It eliminates the seam there, and counts the
+//! *passengers*: vertices that are still adjacent to an inlet, and so join each bag of its core.
 
 use em_graph::{Edge, Subgraph, Vertex};
 use em_io::{Array, Context, Result};
@@ -46,9 +50,8 @@ impl Stitcher {
         let real_len = stubs.vertices.len() as Vertex;
         stubs.vertices.extend(first_core..first_core + cores.list.len() as Vertex)?;
         roles.resize(stubs.vertices.len(), Role::Outside)?;
-        stubs
-            .edges
-            .extend(inlets.iter().map(|inlet| Edge::new(inlet.from, first_core + inlet.to)))?;
+        let to_core = |inlet: &Edge| Edge::new(inlet.from, first_core + inlet.to);
+        stubs.edges.extend(inlets.iter().map(to_core))?;
         for (from, core) in (first_core..).zip(&cores.list) {
             let neighbours = &cores.neighbours[core.neighbours.clone()];
             stubs.edges.extend(neighbours.iter().map(|&to| Edge { from, to }))?;

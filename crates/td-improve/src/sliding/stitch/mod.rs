@@ -4,6 +4,9 @@
 //! them. Here the *seam* is eliminated: the little that lies between the last outlet and this inlet.
 //! If neither it nor the cores then raise the width, the guess stands. Otherwise the cell is ordered
 //! again together with what was carried over, so a bad guess costs time and never width.
+//!
+//! Cells are stitched one at a time, so this is kept small: it only chooses an order, and forms no
+//! bags.
 
 mod close;
 mod confirm;
@@ -129,8 +132,11 @@ impl Stitcher {
             more_edges = carried.edges;
         }
         let may_stay = !must_wait && !is_last && bytes(&step.rest) <= 2 * self.cell_bytes;
-        if may_stay && if_affordable(self.carry(lane, window, &step.rest).map(Some))?.is_some() {
-            step.rest = Remnant::new(lane);
+        if may_stay {
+            let kept = if_affordable(self.carry(lane, window, &step.rest).map(Some))?;
+            if kept.is_some() {
+                step.rest = Remnant::new(lane);
+            }
         }
         Ok(Stitch { more_edges, leftover: step.rest.into_leftover(&window.names)? })
     }
@@ -165,6 +171,7 @@ impl Stitcher {
         Ok(new)
     }
 
+    /// Keeps `rest` for the next cell. If memory runs out, nothing is kept.
     fn carry(&mut self, lane: &Context, window: &Window, rest: &Remnant) -> Result<()> {
         let ctx = &self.ctx;
         let mut number = Array::filled(lane, window.names.len(), 0)?;

@@ -12,7 +12,8 @@ pub(super) struct Step {
     pub(super) rest: Remnant,
 }
 
-/// The graph that an order leaves, on the same vertices.
+/// The graph that eliminating `order` leaves, on the same vertices: each component of the
+/// eliminated ones becomes a clique on its neighbours.
 pub(super) fn after(ctx: &Context, graph: &Graph, order: &[Vertex]) -> Result<Graph> {
     let forest = EliminationTree::of_prefix(ctx, graph, order)?;
     let mut rest = TorsoBuilder::new(ctx);
