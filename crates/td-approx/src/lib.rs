@@ -16,6 +16,8 @@
 //!
 //! A graph that fits in memory goes to `td-search`. A larger one takes one of two [`Method`]s.
 //! Neither bounds the width; the slower algorithms that do are the [`Guarantee`]s.
+//!
+//! Costs are in the external-memory model: sort(N) is the number of I/Os of sorting N records.
 
 mod decomposed;
 mod error;

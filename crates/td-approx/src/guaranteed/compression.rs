@@ -1,4 +1,15 @@
-//! FindTD and FindPartialTD (AP Algorithms 3 and 5), and the compression around them.
+//! The 3- and 5-approximations of treewidth: FindTD and FindPartialTD, and the compression around
+//! them.
+//!
+//! They are Algorithms 3 and 5 of Bodlaender, Drange, Dregi, Fomin, Lokshtanov and Pilipczuk, *A
+//! c^k n 5-Approximation Algorithm for Treewidth*. Both build a decomposition from the root down. A
+//! call is given a component and its *boundary*, the neighbours that are placed already. It places
+//! a separator of at most k + 1 vertices that balances the boundary, and recurses into the parts. A
+//! component is never listed, but named by one vertex, its *pin*. A rough decomposition of
+//! logarithmic height guides the [`Queries`] that find separators and pins.
+//!
+//! There are O(n) queries, each exponential in k. The [`Tables`] answer one along paths of that
+//! decomposition, and [`Direct`] by looking at the whole component.
 
 use em_graph::{Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context};
@@ -11,6 +22,12 @@ use super::{
     tables::{MOST_BAG, Tables},
 };
 use crate::{Error, Options, Result};
+
+/// The tables serve only components of this many vertices. A tuning choice: in a small component,
+/// looking at all of it costs less than an entry does.
+const LEAST_FOR_TABLES: u32 = 256;
+/// Nor do they serve one with less than one in this many of all vertices. A tuning choice too.
+const LEAST_SHARE_FOR_TABLES: u32 = 16;
 
 /// How separators are chosen.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,10 +55,9 @@ impl Start {
         let mut bags = Descent::new(ctx, &decomposition)?;
         let mut next = 0..;
         while let Some(visit) = bags.pull()? {
-            visit
-                .own_vertices()
-                .zip(&mut next)
-                .for_each(|(vertex, rank)| ranks[vertex as usize] = rank);
+            for (vertex, rank) in visit.own_vertices().zip(&mut next) {
+                ranks[vertex as usize] = rank;
+            }
         }
         Ok(Self { decomposition, ranks })
     }
@@ -51,14 +67,8 @@ impl Start {
     }
 
     pub(super) fn pin_of(&self, part: &[Vertex]) -> Pin {
-        Pin {
-            size: part.len() as u32,
-            vertex: part
-                .iter()
-                .copied()
-                .min_by_key(|&vertex| self.rank(vertex))
-                .unwrap_or(NO_VERTEX),
-        }
+        let highest = part.iter().copied().min_by_key(|&vertex| self.rank(vertex));
+        Pin { size: part.len() as u32, vertex: highest.unwrap_or(NO_VERTEX) }
     }
 }
 
@@ -66,6 +76,7 @@ impl Start {
 struct Call {
     pin: Vertex,
     boundary: usize,
+    /// Whether its separator is to balance the boundary, or else the component.
     separates_boundary: bool,
 }
 
@@ -76,6 +87,7 @@ struct Recursion<'a> {
     /// Smaller components are left.
     least_size: u32,
     calls: Array<Call>,
+    /// The boundaries of `calls`, one after the other.
     waiting: Array<Vertex>,
 }
 
@@ -94,10 +106,11 @@ impl Recursion<'_> {
         self.calls.push(Call { pin, boundary: boundary.len(), separates_boundary })
     }
 
-    /// False if the treewidth is above k.
+    /// Places one separator, and pushes a call for each part. False if the treewidth is above k.
     fn step(&mut self, call: Call) -> Result<bool> {
-        let boundary = self.waiting[self.waiting.len() - call.boundary..].to_vec();
-        self.waiting.truncate(self.waiting.len() - call.boundary);
+        let start = self.waiting.len() - call.boundary;
+        let boundary = self.waiting[start..].to_vec();
+        self.waiting.truncate(start);
         self.mark(&boundary, Mark::Boundary, true);
         self.queries.set_pin(call.pin);
         let found = if call.separates_boundary {
@@ -159,7 +172,6 @@ pub(super) fn order(
     rules: &[Rule],
     options: &Options,
 ) -> Result<Option<Array<Vertex>>> {
-    const LEAST_FOR_TABLES: u32 = 256;
     let start = Start::of(ctx, graph, options)?;
     let mut placed = Placed::new(ctx, graph)?;
     let _phase = ctx.phase("compression");
@@ -172,9 +184,8 @@ pub(super) fn order(
     };
     if len >= LEAST_FOR_TABLES && start.decomposition.largest_bag() <= MOST_BAG {
         let tables = Tables::new(&ctx.part(ctx.share(2), 1)?, graph, &start, k);
-        match tables
-            .and_then(|mut tables| run(&mut tables, rules[0], LEAST_FOR_TABLES.max(len / 16)))
-        {
+        let least_size = LEAST_FOR_TABLES.max(len / LEAST_SHARE_FOR_TABLES);
+        match tables.and_then(|mut tables| run(&mut tables, rules[0], least_size)) {
             Ok(false) => return Ok(None),
             Ok(true) | Err(Error::Machine(em_io::Error::OutOfMemory { .. })) => {}
             Err(error) => return Err(error),
@@ -182,7 +193,8 @@ pub(super) fn order(
     }
     let mut direct = Direct::new(ctx, graph, &start, k)?;
     for &rule in rules {
-        if !run(&mut direct, rule, if rule == Rule::Pinned { 1 } else { len.max(2).ilog2() })? {
+        let least_size = if rule == Rule::Pinned { 1 } else { len.max(2).ilog2() };
+        if !run(&mut direct, rule, least_size)? {
             return Ok(None);
         }
     }

@@ -1,14 +1,21 @@
-//! Balanced separators of a few terminals, by flows (AP Lemma 2.2).
+//! Balanced vertex separators of a few terminals, by branching and maximum flows.
 //!
 //! The terminals are dealt to sides or to the separator one by one, and a deal is dropped as soon
-//! as a flow shows that its sides cannot be cut apart.
+//! as a flow shows that its sides cannot be cut apart. Two sides need one minimum cut; three are a
+//! multiway cut, found by branching on important separators. Compare Lemma 2.2 of Bodlaender,
+//! Drange, Dregi, Fomin, Lokshtanov and Pilipczuk, *A c^k n 5-Approximation Algorithm for
+//! Treewidth*.
+//!
+//! The number of flows is exponential in the number of terminals and in the budget. Each takes at
+//! most one search of the graph more than the budget has vertices.
 
 use em_graph::{Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context};
 
 use crate::{Error, Result};
 
-/// The most flows in one search.
+/// The most flows in one search. A tuning choice: more answers more inputs, and fails later on the
+/// rest.
 const MOST_FLOWS: u64 = 1 << 24;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,13 +46,25 @@ struct Node {
     exit: Vertex,
 }
 
+/// How the search for one more path has ended.
+enum Augmented {
+    Path,
+    /// The flow is a maximum one.
+    NoPath,
+    /// An edge joins the sides, so no vertices can cut them apart.
+    Adjacent,
+}
+
 struct Search<'a> {
     graph: &'a Graph,
     nodes: Array<Node>,
     /// The vertices with a role, the terminals first.
     dealt: Vec<Vertex>,
+    /// The vertices whose entries the last search reached.
     touched: Array<Vertex>,
+    /// Those whose exits it reached, in breadth-first order.
     queue: Array<Vertex>,
+    /// All that may have a `link`, so that clearing a flow costs no more than finding it.
     linked: Array<Vertex>,
     flows: u64,
 }
@@ -59,6 +78,7 @@ impl Search<'_> {
         self.dealt.iter().filter(|&&vertex| self.role(vertex) == role).count()
     }
 
+    /// Reaches a vertex's entry, and goes on to its exit, or back along its flow if it has one.
     fn enter(&mut self, vertex: Vertex, from: Vertex) -> em_io::Result<()> {
         let node = &mut self.nodes[vertex as usize];
         node.entry = from;
@@ -71,8 +91,8 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Adds a path from the other sides to `side`. `None` if they are adjacent.
-    fn augment(&mut self, side: u8) -> em_io::Result<Option<bool>> {
+    /// Adds a path from the other sides to `side`.
+    fn augment(&mut self, side: u8) -> em_io::Result<Augmented> {
         for &vertex in self.touched.iter().chain(&self.queue) {
             let node = &mut self.nodes[vertex as usize];
             node.entry = NO_VERTEX;
@@ -92,11 +112,11 @@ impl Search<'_> {
             {
                 let Node { role, entry, .. } = self.nodes[neighbour as usize];
                 if role == Role::Side(side) {
-                    return if is_free {
-                        self.trace(vertex).map(|()| Some(true))
-                    } else {
-                        Ok(None)
-                    };
+                    if !is_free {
+                        return Ok(Augmented::Adjacent);
+                    }
+                    self.trace(vertex)?;
+                    return Ok(Augmented::Path);
                 }
                 if role == Role::Free && entry == NO_VERTEX {
                     self.enter(neighbour, vertex)?;
@@ -104,9 +124,10 @@ impl Search<'_> {
             }
             next += 1;
         }
-        Ok(Some(false))
+        Ok(Augmented::NoPath)
     }
 
+    /// Augments along the search's path, back from the exit of `from`.
     fn trace(&mut self, mut from: Vertex) -> em_io::Result<()> {
         while self.role(from) == Role::Free {
             let to = self.nodes[from as usize].exit;
@@ -126,19 +147,16 @@ impl Search<'_> {
         self.nodes.context().check_cancelled()?;
         self.linked.iter().for_each(|&vertex| self.nodes[vertex as usize].link = NO_VERTEX);
         self.linked.clear();
-        for _ in 0..=budget {
+        for paths in 0..=budget {
             match self.augment(side)? {
-                Some(true) => {}
-                Some(false) => {
-                    return Ok(Some(
-                        self.touched
-                            .iter()
-                            .copied()
-                            .filter(|&v| self.nodes[v as usize].exit == NO_VERTEX)
-                            .collect(),
-                    ));
+                Augmented::Path => {}
+                Augmented::NoPath => {
+                    let is_cut = |&vertex: &Vertex| self.nodes[vertex as usize].exit == NO_VERTEX;
+                    let cut = Vec::from_iter(self.touched.iter().copied().filter(is_cut));
+                    debug_assert_eq!(cut.len(), paths, "a minimum cut meets each path once");
+                    return Ok(Some(cut));
                 }
-                None => break,
+                Augmented::Adjacent => break,
             }
         }
         Ok(None)
@@ -173,14 +191,20 @@ impl Search<'_> {
         cut.into_iter().try_fold(true, |_, vertex| self.with_role(vertex, Role::Cut, |_| Ok(true)))
     }
 
+    /// Gives the remaining terminals roles, and then separates the sides. On success the roles
+    /// stay.
     fn deal(&mut self, terminals: &[Vertex], balance: Balance, budget: usize) -> Result<bool> {
         let loads = [0, 1, 2].map(|side| self.count(Role::Side(side)));
         let left = terminals.len();
-        let (sides, fits) = match balance {
+        let sides = match balance {
+            Balance::TwoThirds => 2,
+            Balance::AtMost(_) => 3,
+        };
+        let fits = match balance {
             Balance::TwoThirds => {
-                (2, loads[0] <= 2 * (loads[1] + left) && loads[1] <= 2 * (loads[0] + left))
+                loads[0] <= 2 * (loads[1] + left) && loads[1] <= 2 * (loads[0] + left)
             }
-            Balance::AtMost(most) => (3, loads.iter().all(|&load| load <= most)),
+            Balance::AtMost(most) => loads.iter().all(|&load| load <= most),
         };
         let used = loads.iter().filter(|&&load| load > 0).count() as u8;
         if !fits {
@@ -192,10 +216,10 @@ impl Search<'_> {
             }
         }
         let Some((&terminal, rest)) = terminals.split_first() else { return self.separate(budget) };
+        // Empty sides are alike, so only the first of them is tried.
         for side in 0..(used + 1).min(sides) {
-            if self.with_role(terminal, Role::Side(side), |search| {
-                search.deal(rest, balance, budget)
-            })? {
+            let deal_rest = |search: &mut Self| search.deal(rest, balance, budget);
+            if self.with_role(terminal, Role::Side(side), deal_rest)? {
                 return Ok(true);
             }
         }

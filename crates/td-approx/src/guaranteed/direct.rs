@@ -1,4 +1,8 @@
-//! The queries answered by looking at the whole active component.
+//! The [`Queries`] answered by looking at the whole active component.
+//!
+//! Parts and neighbourhoods take a breadth-first search of it, and the boundary's separator takes
+//! flows in it. Nothing has to be kept up to date, so this suits small components, and graphs whose
+//! bags are too large for the tables.
 
 use std::cmp::Reverse;
 
@@ -17,14 +21,16 @@ pub(super) struct Direct<'a> {
     walker: Walker<'a>,
     start: &'a Start,
     k: u32,
+    /// For each vertex, its [`Mark`]s as bits. [`SEEN`] is clear between queries.
     marks: Array<u8>,
+    /// The vertices with the mark [`Mark::Boundary`].
     boundary: Vec<Vertex>,
     pin: Vertex,
     /// The unfinished parts, the largest last; `None` when they have to be found again.
     pins: Option<Array<Pin>>,
 }
 
-/// Marks the vertices that a search for parts has seen.
+/// Marks the vertices that a search for parts has seen. It is the first bit that no [`Mark`] has.
 const SEEN: u8 = 8;
 
 impl<'a> Direct<'a> {
@@ -55,10 +61,9 @@ impl<'a> Direct<'a> {
                 self.walk(vertex, Mark::Boundary as u8 | Mark::Separator as u8)?;
                 let part = &self.walker.inside;
                 part.iter().for_each(|&member| self.marks[member as usize] |= SEEN);
-                if part
-                    .iter()
-                    .all(|&member| self.marks[member as usize] & Mark::Finished as u8 == 0)
-                {
+                let is_open =
+                    |&member: &Vertex| self.marks[member as usize] & Mark::Finished as u8 == 0;
+                if part.iter().all(is_open) {
                     pins.push(self.start.pin_of(part))?;
                 }
             }
@@ -88,6 +93,7 @@ impl Queries for Direct<'_> {
     }
 
     fn set_pin(&mut self, pin: Vertex) {
+        debug_assert_eq!(self.marks[pin as usize] & Mark::Boundary as u8, 0, "a pin is inside");
         self.pin = pin;
         self.pins = None;
     }

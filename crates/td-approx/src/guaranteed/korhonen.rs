@@ -1,9 +1,14 @@
-//! Korhonen's 2-approximation (2021): split the widest bag until none has over 2k + 2 vertices.
+//! A 2-approximation of treewidth: split the widest bag until none has over 2k + 2 vertices. It
+//! follows Korhonen, *A Single-Exponential Time 2-Approximation Algorithm for Treewidth*.
 //!
 //! The tree is rooted at that bag, and a separator of the bag is moved to the end of the order. The
 //! paper finds a separator that enlarges no bag by a programme over the tree, and edits the tree
 //! locally. Here flows find one and exchanges repair it, within pieces of the tree: first in those
 //! between narrow separators, which each split divides further, and then in growing ones.
+//!
+//! A split takes time exponential in k and grows with its piece, so the paper's linear bound does
+//! not carry over. The sizes of pieces decide only the time: a last round on the whole graph gives
+//! the answer.
 
 use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context};
@@ -15,7 +20,16 @@ use super::{
 };
 use crate::Result;
 
+/// The vertices in the smallest pieces. A tuning choice: a split costs as much as its piece, but
+/// the cliques around a small piece leave more bags without one.
 const FIRST_PIECE: usize = 48;
+/// A larger piece gets one split and is divided again. A tuning choice, between passes and splits.
+const LARGE_PIECE: usize = 4 * FIRST_PIECE;
+/// A piece may have two bags without a split, and one more for each piece below it, up to
+/// this many. A tuning choice: each such bag costs a whole search.
+const MOST_STUBBORN_BELOW: usize = 16;
+/// Even splits would need log₂ n dividing passes. This factor is a tuning choice, for uneven ones.
+const DIVISIONS_PER_HALVING: u32 = 3;
 
 /// What a pass does with the tree.
 #[derive(Clone, Copy)]
@@ -37,7 +51,9 @@ struct Limits {
 /// Each vertex's later neighbours when it is eliminated, and the earliest of them.
 struct Separators {
     members: Array<Vertex>,
+    /// For each vertex, its part of `members`, which is in ascending order.
     ranges: Array<std::ops::Range<usize>>,
+    /// In the elimination tree; `NO_VERTEX` for a root.
     parents: Array<Vertex>,
 }
 
@@ -119,7 +135,7 @@ fn exchange(
     passed.sort_unstable();
     for gained in passed.chunk_by(|a, b| a.from == b.from) {
         let vertex = gained[0].from;
-        let own = part[gained[0].from as usize];
+        let own = part[vertex as usize];
         let lost = Vec::from_iter(
             tree.bag(vertex).filter(|&other| ![own, NO_VERTEX].contains(&part[other as usize])),
         );
@@ -132,7 +148,7 @@ fn exchange(
     Ok(false)
 }
 
-/// False if some bag is still too wide.
+/// Splits the widest bag again and again, within the limits. False if some bag is still too wide.
 fn split_all(
     ctx: &Context,
     graph: &Graph,
@@ -192,28 +208,41 @@ fn solve_piece(
     torso.add_clique(&last)?;
     piece.cut_off.iter().try_for_each(|&child| torso.add_clique(&local(tree.of(child))))?;
     for (from, &vertex) in (0..).zip(piece.own) {
-        let later = tree.of(vertex).iter().filter(|&&other| graph.has_edge(vertex, other));
-        later
-            .into_iter()
-            .try_for_each(|&other| torso.add_edge(Edge::new(from, number[other as usize])))?;
+        for &other in tree.of(vertex).iter().filter(|&&other| graph.has_edge(vertex, other)) {
+            torso.add_edge(Edge::new(from, number[other as usize]))?;
+        }
     }
     let torso = torso.build(names.len() as u32)?;
     let mut order = Array::collect(ctx, 0..names.len() as u32)?;
     let limits = match piece.plan {
-        Plan::Divide if names.len() > 4 * FIRST_PIECE => Limits { splits: 1, stubborn: 1 },
-        _ => Limits { splits: usize::MAX, stubborn: 2 + piece.cut_off.len().min(16) },
+        Plan::Divide if names.len() > LARGE_PIECE => Limits { splits: 1, stubborn: 1 },
+        _ => Limits {
+            splits: usize::MAX,
+            stubborn: 2 + piece.cut_off.len().min(MOST_STUBBORN_BELOW),
+        },
     };
     split_all(ctx, &torso, &mut order, k, limits)?;
     let order = EliminationTree::new(ctx, &torso, &order)?.order_ending_with(&last)?;
     Ok(done.extend(order[..piece.own.len()].iter().map(|&vertex| names[vertex as usize]))?)
 }
 
+/// A connected part of the elimination tree.
 struct Piece<'a> {
     /// In postorder.
     own: &'a [Vertex],
     /// The tops of the pieces below it.
     cut_off: &'a [Vertex],
     plan: Plan,
+}
+
+/// A subtree that awaits its parent.
+#[derive(Clone, Copy)]
+struct Subtree {
+    top: Vertex,
+    /// Where it starts in the list of vertices that are in no piece yet.
+    first_own: usize,
+    /// Where it starts in the list of the tops of finished pieces.
+    first_cut_off: usize,
 }
 
 /// One pass over the pieces of the tree.
@@ -229,39 +258,34 @@ fn pass(
     let mut number = Array::filled(ctx, order.len(), NO_VERTEX)?;
     let mut own = Array::new(ctx);
     let mut cut_off = Array::new(ctx);
-    // For each subtree that awaits its parent: its top, and where it starts in the two lists.
-    let mut open = Array::<(Vertex, [usize; 2])>::new(ctx);
+    let mut open = Array::<Subtree>::new(ctx);
     for &vertex in &*order {
-        let mut starts = [own.len(), cut_off.len()];
-        while let Some(&(_, first)) =
-            open.last().filter(|(child, _)| tree.parents[*child as usize] == vertex)
+        let mut subtree =
+            Subtree { top: vertex, first_own: own.len(), first_cut_off: cut_off.len() };
+        while let Some(&child) =
+            open.last().filter(|child| tree.parents[child.top as usize] == vertex)
         {
-            starts = first;
+            subtree = Subtree { top: vertex, ..child };
             open.pop();
         }
+        let Subtree { first_own, first_cut_off, .. } = subtree;
         own.push(vertex)?;
-        let len = own.len() - starts[0];
+        let len = own.len() - first_own;
         let adhesion = tree.of(vertex).len() as u32;
         let is_piece = match plan {
             Plan::Divide => len >= FIRST_PIECE && adhesion <= k + 1,
             Plan::Finish(size) => len >= size && adhesion <= k + 1 + (len / size) as u32,
         };
         if adhesion == 0 || is_piece {
-            solve_piece(
-                ctx,
-                graph,
-                &tree,
-                &Piece { own: &own[starts[0]..], cut_off: &cut_off[starts[1]..], plan },
-                &mut number,
-                k,
-                &mut done,
-            )?;
-            own.truncate(starts[0]);
-            cut_off.truncate(starts[1]);
+            let piece = Piece { own: &own[first_own..], cut_off: &cut_off[first_cut_off..], plan };
+            solve_piece(ctx, graph, &tree, &piece, &mut number, k, &mut done)?;
+            own.truncate(first_own);
+            cut_off.truncate(first_cut_off);
             cut_off.push(vertex)?;
         }
-        open.push((vertex, starts))?;
+        open.push(subtree)?;
     }
+    debug_assert_eq!(done.len(), order.len(), "each root ends a piece");
     Ok(done)
 }
 
@@ -280,7 +304,7 @@ pub(super) fn narrow(
     };
     let mut size = FIRST_PIECE;
     let mut left = excess(&order)?;
-    for _ in 0..3 * order.len().max(1).ilog2() {
+    for _ in 0..DIVISIONS_PER_HALVING * order.len().max(1).ilog2() {
         let divided = pass(ctx, graph, &mut order, Plan::Divide, k)?;
         let is_stuck = *divided == *order;
         left = excess(&divided)?;
@@ -292,7 +316,8 @@ pub(super) fn narrow(
     while size < order.len() && left > 0 {
         order = pass(ctx, graph, &mut order, Plan::Finish(size), k)?;
         // A split costs as much as its piece, so pieces grow only as fast as the wide bags get few.
-        let before = std::mem::replace(&mut left, excess(&order)?);
+        let before = left;
+        left = excess(&order)?;
         size += if left < before - before / 8 { size / 8 } else { size };
     }
     let limits = Limits { splits: usize::MAX, stubborn: 0 };

@@ -1,4 +1,13 @@
-//! TW's Algorithm 4 as it stands: Bodlaender's linear-time algorithm in external memory.
+//! Treewidth exactly, by Bodlaender's linear-time algorithm in external memory.
+//!
+//! The graph is shrunk by a constant share again and again, by contracting a maximal matching or by
+//! removing simplicial vertices of the improved graph. On the way back, undoing a contraction gives
+//! a width of at most 2k + 1, and Bodlaender-Kloks brings that down to k. For a fixed k this takes
+//! O(sort(N)) I/Os.
+//!
+//! The algorithm is from Bodlaender, *A Linear-Time Algorithm for Finding Tree-Decompositions of
+//! Small Treewidth*. Steps are numbered as in Algorithm 4 of Maheshwari and Zeh, *I/O-Efficient
+//! Algorithms for Graphs of Bounded Treewidth*.
 
 use em_graph::EdgeList;
 use em_io::{Context, Source, Stream};
@@ -41,10 +50,12 @@ fn is_too_rigid(
     k: u64,
 ) -> Result<bool> {
     let count = graph.vertex_count();
+    // At treewidth k, one in this many vertices is friendly, or one in twice as many is removable.
     let share = 4 * k * k + 12 * k + 16;
     if 2 * share * removable >= count.into() {
         return Ok(false);
     }
+    // A vertex is friendly if it and one of its neighbours have at most this degree.
     let low = (k * k + 4 * k + 4).max(2 * k * k * k * (k + 1) * share);
     let mut is_friendly = Scatter::new(ctx, ctx.share(2), count, 0_u8, |flag, (): ()| *flag = 1)?;
     graph.clone().join_ends(ctx, ctx.share(1), degrees, |edge, both| {
@@ -53,8 +64,8 @@ fn is_too_rigid(
             .filter(|_| both.iter().all(|&degree| u64::from(degree) <= low));
         ends.try_for_each(|end| is_friendly.push(end, ()))
     })?;
-    Ok(share * is_friendly.finish()?.into_reader()?.filter(|&flag| flag == 1).count()?
-        < count.into())
+    let friendly = is_friendly.finish()?.into_reader()?.filter(|&flag| flag == 1).count()?;
+    Ok(share * friendly < count.into())
 }
 
 /// The next level, or `None` if this one shows the treewidth above k. Where the paper goes by a
@@ -62,16 +73,13 @@ fn is_too_rigid(
 fn shrink(ctx: &Context, graph: EdgeList, k: u32) -> Result<Option<(EdgeList, Step)>> {
     let count = u64::from(graph.vertex_count());
     let wide = u64::from(k);
+    // No graph of treewidth k has more edges than a k-tree.
     if graph.edge_count() > wide * count - wide * (wide + 1) / 2 {
         return Ok(None);
     }
     let degrees = graph.degrees(ctx)?;
-    let removal = removable::find(
-        ctx,
-        &graph,
-        &degrees,
-        Limits { safe_degree: 0, low_degree: k + 1, assumed_width: k },
-    )?;
+    let limits = Limits { safe_degree: 0, low_degree: k + 1, assumed_width: k };
+    let removal = removable::find(ctx, &graph, &degrees, limits)?;
     let has_large_clique = compose(ctx, removal.vertices.clone(), &degrees, 0)?
         .into_reader()?
         .filter(|&degree| degree > k)
@@ -89,6 +97,7 @@ fn shrink(ctx: &Context, graph: EdgeList, k: u32) -> Result<Option<(EdgeList, St
     }))
 }
 
+/// A decomposition of width at most k, or `None` if there is none.
 pub(super) fn decompose(
     ctx: &Context,
     input: &EdgeList,

@@ -1,4 +1,9 @@
-//! The algorithms whose width has a proven bound.
+//! The algorithms whose width has a proven bound: exact, and constant-factor approximations.
+//!
+//! Each is given k, and either finds a decomposition within its bound or proves that the treewidth
+//! is above k. All take time exponential in k. The exact ones work in external memory. The
+//! approximations load the graph, and find an elimination order by splitting at balanced
+//! separators.
 
 mod compression;
 mod cuts;
@@ -23,37 +28,59 @@ use crate::{Error, Options, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Guarantee {
-    /// Width k, at any size: TW's Algorithm 4, with Bodlaender-Kloks at each level.
+    /// Width k, at any size: Bodlaender's linear-time algorithm, with Bodlaender-Kloks at each
+    /// level. It is Algorithm 4 of Maheshwari and Zeh, *I/O-Efficient Algorithms for Graphs of
+    /// Bounded Treewidth*.
     BodlaenderKloks,
     /// A path of width k, at any size, by Bodlaender-Kloks. A no is about the pathwidth.
     Pathwidth,
-    /// Width 2k + 1, by Korhonen's splitting of the widest bag.
+    /// Width 2k + 1, by splitting the widest bag, after Korhonen, *A Single-Exponential Time
+    /// 2-Approximation Algorithm for Treewidth*.
     Approx2,
-    /// Width 3k + 4, by FindTD (AP §4).
+    /// Width 3k + 4, by FindTD in §4 of Bodlaender, Drange, Dregi, Fomin, Lokshtanov and Pilipczuk,
+    /// *A c^k n 5-Approximation Algorithm for Treewidth*.
     Approx3,
-    /// Width 4k + 3, by Robertson and Seymour's flows (AP §2.1).
+    /// Width 4k + 3, by Robertson and Seymour's flows, as in §2.1 of the paper of
+    /// [`Approx3`](Self::Approx3).
     Approx4,
-    /// Width 5k + 4, by FindPartialTD (AP §5).
+    /// Width 5k + 4, by FindPartialTD in §5 of the paper of [`Approx3`](Self::Approx3).
     Approx5,
 }
 
 impl Guarantee {
     /// The bound on the width.
     pub fn width(self, k: u32) -> u32 {
-        let (factor, more) = match self {
-            Self::BodlaenderKloks | Self::Pathwidth => (1, 0),
-            Self::Approx2 => (2, 1),
-            Self::Approx3 => (3, 4),
-            Self::Approx4 => (4, 3),
-            Self::Approx5 => (5, 4),
-        };
-        k.saturating_mul(factor).saturating_add(more)
+        let linear = |factor: u32, more: u32| k.saturating_mul(factor).saturating_add(more);
+        match self {
+            Self::BodlaenderKloks | Self::Pathwidth => k,
+            Self::Approx2 => linear(2, 1),
+            Self::Approx3 => linear(3, 4),
+            Self::Approx4 => linear(4, 3),
+            Self::Approx5 => linear(5, 4),
+        }
     }
 
     /// A decomposition within the bound, or `None`, which proves the treewidth above `k`.
     ///
     /// `k` is at most 6. The approximations load the graph. Of `options`, only the seed and the
     /// stop count.
+    ///
+    /// ```
+    /// use em_graph::{Edge, EdgeList};
+    /// use em_io::{Config, from_iter};
+    /// use td_approx::{Guarantee, Options};
+    ///
+    /// let ctx = Config::new().build()?;
+    /// let edges = [(0, 1), (1, 2), (2, 3), (3, 0)].map(Edge::from);
+    /// let square = EdgeList::from_source(&ctx, 4, from_iter(edges))?;
+    /// let options = Options::default();
+    ///
+    /// // A cycle has treewidth 2.
+    /// assert!(Guarantee::BodlaenderKloks.decompose(&ctx, &square, 1, &options)?.is_none());
+    /// let found = Guarantee::Approx2.decompose(&ctx, &square, 2, &options)?;
+    /// assert!(found.is_some_and(|found| found.width() <= Guarantee::Approx2.width(2)));
+    /// # Ok::<(), td_approx::Error>(())
+    /// ```
     pub fn decompose(
         self,
         ctx: &Context,
@@ -95,7 +122,7 @@ impl Guarantee {
             );
         }
         let Subgraph { graph, original } = Subgraph::load_with_locality(ctx, graph)?;
-        // AP Lemma 2.3.
+        // A graph of treewidth k has at most kn edges.
         if graph.edge_count() > u64::from(k) * u64::from(graph.vertex_count()) {
             return Ok(None);
         }

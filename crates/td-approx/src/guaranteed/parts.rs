@@ -6,9 +6,11 @@ use em_io::{Array, Context, Result};
 /// One component at a time, in time for its own edges: a hub beside it costs nothing.
 pub(super) struct Walker<'a> {
     graph: &'a Graph,
+    /// The last walk's component.
     pub(super) inside: Array<Vertex>,
+    /// Its removed neighbours.
     pub(super) border: Array<Vertex>,
-    /// For a vertex of either list, its index there.
+    /// For a vertex of either list, its index there; `NO_VERTEX` for all others.
     index: Array<u32>,
 }
 
@@ -24,10 +26,9 @@ impl<'a> Walker<'a> {
         start: Vertex,
         is_removed: impl Fn(Vertex) -> bool,
     ) -> Result<()> {
-        self.inside
-            .iter()
-            .chain(&self.border)
-            .for_each(|&vertex| self.index[vertex as usize] = NO_VERTEX);
+        for &vertex in self.inside.iter().chain(&self.border) {
+            self.index[vertex as usize] = NO_VERTEX;
+        }
         self.inside.clear();
         self.border.clear();
         let mut around = &[start][..];
@@ -44,7 +45,7 @@ impl<'a> Walker<'a> {
                 return self.inside.context().check_cancelled();
             };
             around = self.graph.neighbours(vertex);
-            next = next + 1;
+            next += 1;
         }
     }
 
@@ -58,13 +59,8 @@ impl<'a> Walker<'a> {
         };
         let mut edges = Array::new(ctx);
         for (from, &vertex) in (0..).zip(&self.inside) {
-            edges.extend(
-                self.graph
-                    .neighbours(vertex)
-                    .iter()
-                    .map(|&to| Edge::new(from, number(to)))
-                    .filter(|e| e.from < e.to),
-            )?;
+            let arcs = self.graph.neighbours(vertex).iter().map(|&to| Edge::new(from, number(to)));
+            edges.extend(arcs.filter(|arc| arc.from < arc.to))?;
         }
         for (to, &second) in (len..).zip(boundary) {
             let earlier =
@@ -102,15 +98,19 @@ impl Placed {
         self.is_placed[vertex as usize]
     }
 
+    /// Places those that have no place yet.
     pub(super) fn extend(&mut self, vertices: impl IntoIterator<Item = Vertex>) -> Result<()> {
-        self.order.extend(
-            vertices
-                .into_iter()
-                .filter(|&vertex| !std::mem::replace(&mut self.is_placed[vertex as usize], true)),
-        )
+        for vertex in vertices {
+            if !self.has(vertex) {
+                self.is_placed[vertex as usize] = true;
+                self.order.push(vertex)?;
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn into_order(mut self) -> Array<Vertex> {
+        debug_assert_eq!(self.order.len(), self.is_placed.len(), "each vertex has a place");
         self.order.reverse();
         self.order
     }

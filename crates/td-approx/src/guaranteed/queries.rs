@@ -1,10 +1,14 @@
-//! The interface of AP's data structure (§4.3).
+//! What the 3- and 5-approximations ask about a graph: separators, neighbourhoods and components.
+//!
+//! This is the interface of the data structure in §4.3 of Bodlaender, Drange, Dregi, Fomin,
+//! Lokshtanov and Pilipczuk, *A c^k n 5-Approximation Algorithm for Treewidth*. It has two
+//! implementations, `Direct` and `Tables`.
 
 use em_graph::Vertex;
 
 use crate::Result;
 
-/// The paper's sets S, X and F.
+/// The paper's sets S, X and F. Each is one bit, since a vertex may be in several.
 #[derive(Clone, Copy)]
 pub(super) enum Mark {
     Boundary = 1,

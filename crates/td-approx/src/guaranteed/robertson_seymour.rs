@@ -1,7 +1,13 @@
-//! Robertson and Seymour's 4k + 3 (AP §2.1).
+//! Robertson and Seymour's 4-approximation of treewidth: width 4k + 3, from the root down.
 //!
-//! A component's neighbours are filled up to 3k + 3 terminals, and separated. The paper fills up
-//! with any vertices; random ones tend to balance the component too, which keeps the depth low.
+//! A component's neighbours are filled up to 3k + 3 terminals. At treewidth k, some k + 1 vertices
+//! separate them with at most two thirds on each side. Terminals and separator make a bag, and each
+//! part again has at most 3k + 3 neighbours. There are up to n such searches, each exponential in k
+//! and linear in its component.
+//!
+//! This follows §2.1 of Bodlaender, Drange, Dregi, Fomin, Lokshtanov and Pilipczuk, *A c^k n
+//! 5-Approximation Algorithm for Treewidth*. The paper fills up with any vertices; random ones tend
+//! to balance the component too, which keeps the depth low.
 
 use em_graph::{Graph, Vertex};
 use em_io::{Array, Context};
@@ -12,6 +18,7 @@ use super::{
 };
 use crate::Result;
 
+/// An elimination order of width at most 4k + 3, or `None` if the treewidth is above k.
 pub(super) fn order(
     ctx: &Context,
     graph: &Graph,
@@ -27,7 +34,9 @@ pub(super) fn order(
             walker.walk(start, |vertex| placed.has(vertex))?;
             let len = walker.inside.len() as u32;
             let border = &walker.border[..];
-            let missing = 3 * k + 3 - border.len() as u32;
+            let terminal_count = 3 * k + 3;
+            debug_assert!(border.len() as u32 <= terminal_count, "the last cut was balanced");
+            let missing = terminal_count - border.len() as u32;
             if len <= missing {
                 placed.extend(walker.inside.iter().copied())?;
                 break;

@@ -1,5 +1,8 @@
-//! The practical path: the search in memory if the graph fits, and otherwise windows onto it. It
-//! bounds no width.
+//! The practical path: the search in memory if the graph fits, and otherwise windows onto it.
+//!
+//! Beyond memory, a sliding window or the [multilevel] scheme gives a first decomposition, in
+//! O(sort(N)) I/Os if the width is bounded. Any further effort goes into [narrowing] it. These are
+//! heuristics, and bound no width.
 
 mod multilevel;
 mod narrowing;
@@ -18,6 +21,21 @@ use crate::{Decomposed, Error, Method, Options, Result, error::too_wide};
 /// Decomposes a graph of any size. For a bounded width this takes O(sort(N)) I/Os.
 ///
 /// Without a deadline, the same graph, options, budget and number of threads give the same result.
+///
+/// ```
+/// use em_graph::{Edge, EdgeList};
+/// use em_io::{Config, from_iter};
+/// use td_approx::{Options, decompose};
+///
+/// let ctx = Config::new().build()?;
+/// let edges = [(0, 1), (1, 2), (2, 3), (3, 0)].map(Edge::from);
+/// let square = EdgeList::from_source(&ctx, 4, from_iter(edges))?;
+///
+/// let found = decompose(&ctx, &square, &Options::default())?;
+/// assert_eq!(found.decomposition.width(), 2);
+/// assert_eq!(found.decomposition.find_violation(&ctx, &square)?, None);
+/// # Ok::<(), td_approx::Error>(())
+/// ```
 pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
     match search(ctx, graph, options) {
         Err(Error::Machine(em_io::Error::Cancelled)) if ctx.check_cancelled().is_ok() => {
@@ -27,6 +45,7 @@ pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<D
     }
 }
 
+/// The decomposition that needs no search, for a stop that comes before any other.
 fn single_bag(ctx: &Context, graph: &EdgeList) -> em_io::Result<Decomposed> {
     let mut bags = DecompositionWriter::preorder(ctx, graph.vertex_count())?;
     bags.push(0, &Array::collect(ctx, 0..graph.vertex_count())?)?;
@@ -53,19 +72,22 @@ fn search(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decompos
     });
     let mut found = found.map_err(|error| match error {
         Error::TooWide { lower_bound, width_limit, .. } => {
+            // A quarter more, since streams take a part of any budget.
             let memory_needed =
                 memory_needed(graph.vertex_count().into(), graph.edge_count()) * 5 / 4;
             Error::TooWide { lower_bound, width_limit, memory_needed }
         }
         other => other,
     })?;
-    narrowing::narrow(ctx, graph, &mut found, options).map(|()| found)
+    narrowing::narrow(ctx, graph, &mut found, options)?;
+    Ok(found)
 }
 
 fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
     // An exact search of the last window has to leave time for assembling the bags.
     let mut search = options.for_full_search();
-    if let Some((now, end)) = options.stop.deadline().map(|end| (Instant::now(), end)) {
+    if let Some(end) = options.stop.deadline() {
+        let now = Instant::now();
         search.stop = search.stop.at(now + end.saturating_duration_since(now) * 3 / 4);
     }
     match td_improve::slide(ctx, graph, &search)? {

@@ -1,5 +1,10 @@
-//! TW's Algorithm 4: shrink the graph level by level, decompose the smallest, and on the way back
-//! narrow each level that contraction has made up to twice as wide.
+//! A multilevel heuristic: shrink the graph level by level, decompose the smallest, and on the way
+//! back narrow each level that contraction has made up to twice as wide.
+//!
+//! It has the outline of Algorithm 4 in Maheshwari and Zeh, *I/O-Efficient Algorithms for Graphs of
+//! Bounded Treewidth*, but narrows by windows in place of Bodlaender-Kloks. So it needs no k, and
+//! bounds no width. Each level takes O(sort(N)) I/Os, and at a bounded width the levels shrink
+//! geometrically.
 
 use em_graph::{EdgeList, greedy};
 use em_io::{Context, Source};
@@ -16,9 +21,11 @@ use crate::{
     },
 };
 
-/// A step has to take at least this share of the vertices to be worth a level.
+/// A step has to take one in this many vertices to be worth a level. A tuning choice: removals and
+/// matchings cost less width than stars, but small ones make many levels.
 const LEAST_SHARE: u64 = 8;
-/// Examining a vertex costs the square of its degree.
+/// The highest degree of a vertex that may be removed. A tuning choice: examining one costs the
+/// square of its degree.
 const MOST_NEIGHBOURS: u32 = 16;
 
 /// What the levels prove about the input.

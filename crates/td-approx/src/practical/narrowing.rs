@@ -1,4 +1,8 @@
 //! What more time does for a graph beyond memory.
+//!
+//! The decomposition is cut into pieces that are solved again, with the aim of one less than its
+//! width. That is repeated until the effort is spent, the stop comes, or the width meets its lower
+//! bound. Each try takes O(sort(N)) I/Os.
 
 use em_graph::EdgeList;
 use em_io::{Context, Error};
@@ -6,7 +10,10 @@ use td_search::Effort;
 
 use crate::{Decomposed, Options, Result};
 
-/// Windows prove no lower bound, so without a deadline the search for one ends here.
+/// Each try steps the seed past those that its own passes have used.
+const SEED_STEP: u64 = 1 << 8;
+/// Windows prove no lower bound, so without a deadline the search for one ends here. A tuning
+/// choice, between time and the chance of a narrower result.
 const MOST_ROUNDS: u32 = 4;
 
 /// Passes of windows over the widest parts, which get more work each time that none narrows.
@@ -31,7 +38,7 @@ pub(crate) fn narrow(
         let width = found.decomposition.width();
         search.sufficient_width = width - 1;
         search.effort = Effort::Rounds(rounds);
-        search.seed = search.seed.wrapping_add(1 << 8);
+        search.seed = search.seed.wrapping_add(SEED_STEP);
         found.decomposition.spill()?;
         let given = found.decomposition.clone();
         match ctx.until(&options.stop, |ctx| td_improve::narrow_pieces(ctx, graph, given, &search))

@@ -1,4 +1,9 @@
-//! The two ways in which TW's Algorithm 4 shrinks a graph, and how an order comes back up.
+//! The two ways to shrink a graph by a level, and how an elimination order comes back up.
+//!
+//! Removed vertices go first in the order above. A contracted cluster's members take its turn,
+//! which for a matching at most doubles each bag. Each step and its undoing take O(sort(N)) I/Os.
+//! They are those of Algorithm 4 in Maheshwari and Zeh, *I/O-Efficient Algorithms for Graphs of
+//! Bounded Treewidth*.
 
 use em_graph::{Contraction, Edge, EdgeList, EdgeListWriter, NO_VERTEX, Vertex};
 use em_io::{Context, Result, Source, Stream, StreamWriter};
@@ -6,9 +11,15 @@ use em_sort::{Lookup, Scatter, compose, invert, numbered};
 
 use super::{removable::Removal, stars};
 
+/// A level stays in memory only if the budget has this many bytes for each of its records. A tuning
+/// choice: it saves tiny files, and all waiting levels together have to stay negligible.
+const BUDGET_PER_KEPT_RECORD: u64 = 4096;
+
 /// How a level was made from the one above.
 pub(crate) enum Step {
+    /// `first` were eliminated, and the level's vertex `v` is `kept[v]` above.
     Removed { first: Stream<Vertex>, kept: Stream<Vertex> },
+    /// `graph` is the level above, whose vertex `v` has become `cluster_of[v]`.
     Contracted { graph: EdgeList, cluster_of: Stream<Vertex> },
 }
 
@@ -55,16 +66,18 @@ pub(crate) fn contract(
 ) -> Result<(EdgeList, Step)> {
     let smaller = contraction.apply(ctx, graph.clone())?;
     set_aside(ctx, graph.edge_count(), || {
-        graph.spill().and_then(|()| contraction.cluster_of.spill())
+        graph.spill()?;
+        contraction.cluster_of.spill()
     })?;
     Ok((smaller, Step::Contracted { graph, cluster_of: contraction.cluster_of }))
 }
 
 /// Levels wait on disk, unless they are too small to matter.
 fn set_aside(ctx: &Context, records: u64, spill: impl FnOnce() -> Result<()>) -> Result<()> {
-    if 4096 * records > ctx.memory() as u64 { spill() } else { Ok(()) }
+    if BUDGET_PER_KEPT_RECORD * records > ctx.memory() as u64 { spill() } else { Ok(()) }
 }
 
+/// Eliminates the removal's vertices, and numbers the others from 0.
 pub(crate) fn remove(ctx: &Context, graph: EdgeList, removal: Removal) -> Result<(EdgeList, Step)> {
     let Removal { vertices: mut first, fill, .. } = removal;
     let count = graph.vertex_count();

@@ -1,8 +1,13 @@
-//! Vertices that can be eliminated at no risk, found by sorting (TW §5, Lemma 8).
+//! Simplicial and almost simplicial vertices, which can be eliminated at no risk, found by sorting.
 //!
 //! The *improved graph* joins any two vertices with more than k common neighbours of low degree;
 //! if the treewidth is at most k, that does not raise it. A vertex is removable if its neighbours
 //! are a clique there (I-simplicial), or all but one of them are (almost simplicial).
+//!
+//! Each vertex of low degree lists the pairs of its neighbours. Sorting those brings equal pairs
+//! together, to be counted and looked up among the edges. For a fixed degree that takes O(sort(N))
+//! I/Os. See Maheshwari and Zeh, *I/O-Efficient Algorithms for Graphs of Bounded Treewidth*, §5 and
+//! Lemma 8.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{Edge, EdgeList, EdgeListWriter, Vertex, greedy};
@@ -31,6 +36,7 @@ impl Keyed for Wedge {
 #[repr(C)]
 struct Gap {
     ends: Edge,
+    /// 1 if the improved graph joins them, and otherwise 0.
     is_improved: u32,
 }
 
@@ -66,9 +72,10 @@ fn wedges(ctx: &Context, graph: &EdgeList, low_degree: u32) -> Result<em_sort::S
                 around.push(arc.to)?;
             }
         }
-        for (index, &to) in
-            around.iter().enumerate().filter(|_| around.len() <= low_degree as usize)
-        {
+        if around.len() > low_degree as usize {
+            continue;
+        }
+        for (index, &to) in around.iter().enumerate() {
             around[..index]
                 .iter()
                 .try_for_each(|&from| wedges.push(Wedge { ends: Edge { from, to }, centre }))?;

@@ -1,10 +1,14 @@
 //! Contracting stars, for a level that a matching cannot shrink, and expanding an order again.
+//!
+//! As in a round of Borůvka's algorithm, each vertex hooks onto its lightest edge, and the hooks
+//! form trees. An edge weighs the logarithms of its ends' degrees. Each cluster has at least two
+//! vertices, so the level is at most half as large. Both directions take O(sort(N)) I/Os.
 
 use em_graph::{Contraction, Edge, EdgeList, Vertex};
 use em_io::{Context, Result, Source, Stream};
 use em_sort::{Entry, Scatter, SortKey, Sorter, numbered};
 
-/// This much of a scrambled edge breaks nearly all ties.
+/// This much of a scrambled edge breaks nearly all ties, and leaves a byte for the two logarithms.
 const SCRAMBLED_BITS: u32 = 24;
 
 /// Joins each vertex to a neighbour, so that clusters keep away from hubs where they can. Vertices
@@ -23,8 +27,8 @@ pub(crate) fn cluster(
         if edge.is_loop() {
             return Ok(());
         }
-        let weight =
-            u32::from(a + b) << SCRAMBLED_BITS | (edge.scrambled() >> (64 - SCRAMBLED_BITS)) as u32;
+        let tie = (edge.scrambled() >> (64 - SCRAMBLED_BITS)) as u32;
+        let weight = u32::from(a + b) << SCRAMBLED_BITS | tie;
         let both: [Edge; 2] = [edge, edge.reversed()];
         both.into_iter().try_for_each(|arc| hooks.push(arc.from, (weight, arc.to).prefix()))
     })?;

@@ -1,4 +1,9 @@
-//! T2 and T4: the ways to deal a bag's vertices to sides or to the cut, with no edge between sides.
+//! Balanced separators by dynamic programming: the tables T2 and T4 of the [paper](super).
+//!
+//! An entry lists the ways to deal a bag's vertices to sides or to the cut, with no edge between
+//! sides, each with the sides' loads and the cut below the bag. Only ways that can be reached are
+//! listed, and a node joins its children's lists by sorting. Their length is exponential in the
+//! bag's size.
 
 use std::rc::Rc;
 
@@ -8,7 +13,8 @@ use em_io::Array;
 use super::{Mask, Table, Tables, positions};
 use crate::{Result, guaranteed::limits::MOST_K};
 
-/// A larger table would cost more than looking at the whole component.
+/// A larger table would cost more than looking at the whole component. A tuning choice: beyond it,
+/// the queries are answered directly.
 const MOST_ENTRIES: usize = 1 << 19;
 
 /// What is to be balanced.
@@ -27,6 +33,7 @@ pub(super) struct Colouring {
     /// These are about the vertices below the bag.
     loads: [u32; 3],
     cut_len: u8,
+    /// The first `cut_len` count. A separator has at most k + 1 vertices.
     cut: [Vertex; MOST_K as usize + 1],
 }
 
@@ -62,6 +69,7 @@ struct Deals {
     dealt: Mask,
     /// For each set of positions, their neighbours.
     neighbours: Vec<Mask>,
+    /// The most vertices in a cut.
     budget: u32,
     goal: Goal,
 }
@@ -86,14 +94,14 @@ impl Deals {
                 };
                 let [a, b, c] = both.sides;
                 let near = |side: Mask| self.neighbours[usize::from(side)];
-                if near(a) & (b | c) == 0
-                    && near(b) & c == 0
+                let are_apart = near(a) & (b | c) == 0 && near(b) & c == 0;
+                if are_apart
                     && u32::from(second.cut_len) + both.cut_in(self.dealt).count_ones() <= room
                 {
                     both.loads = [0, 1, 2].map(|at| first.loads[at] + second.loads[at]);
-                    second.cut[..second.cut_len.into()]
-                        .iter()
-                        .for_each(|&vertex| both.add_to_cut(vertex));
+                    for &vertex in &second.cut[..second.cut_len.into()] {
+                        both.add_to_cut(vertex);
+                    }
                     joined.push(both)?;
                 }
             }
@@ -113,7 +121,10 @@ impl Deals {
             self.all.sort_unstable_by_key(|own| (own.sides, own.loads, own.cut_len));
             let mut last = None;
             return self.all.retain(|own| {
-                last.replace((own.sides, own.loads)) != Some((own.sides, own.loads))
+                let key = Some((own.sides, own.loads));
+                let is_first = last != key;
+                last = key;
+                is_first
             });
         }
         self.all.sort_unstable_by_key(|own| (own.sides, own.cut_len, own.loads));
@@ -158,9 +169,9 @@ impl Tables<'_> {
         let weighty = if goal == Goal::Boundary { self.key(node, active).marks[0] } else { active };
         let present = active | weighty;
         let mut neighbours = vec![0];
-        adjacency.iter().for_each(|own| {
-            (0..neighbours.len()).for_each(|set| neighbours.push(neighbours[set] | own))
-        });
+        for own in &adjacency {
+            (0..neighbours.len()).for_each(|set| neighbours.push(neighbours[set] | own));
+        }
         let mut deals = Deals {
             all: Array::filled(ctx, 1, Colouring::EMPTY)?,
             dealt: 0,
@@ -176,6 +187,7 @@ impl Tables<'_> {
                 .or((goal == Goal::Boundary && has_boundary).then_some(0));
             let Some(below) = below else { continue };
             let mut more = Array::from_slice(ctx, &self.colourings(child, below, goal)?)?;
+            // For each set of the child's positions, the same vertices' positions in this bag.
             let mut carried = vec![0];
             for at in 0..self.bag(child).len() {
                 let own = self.carry(1 << at, child, node);
@@ -189,7 +201,9 @@ impl Tables<'_> {
         for at in positions(present & !deals.dealt) {
             let mut single = [Colouring::EMPTY; 4];
             (0..3).for_each(|side| single[side + 1].sides[side] = 1 << at);
-            deals.join(&mut single[..if goal == Goal::Boundary { 4 } else { 3 }], 1 << at)?;
+            // The cut, and then each side.
+            let choices = if goal == Goal::Boundary { 4 } else { 3 };
+            deals.join(&mut single[..choices], 1 << at)?;
         }
         let own = self.node(node).own & present;
         for colouring in deals.all.iter_mut() {

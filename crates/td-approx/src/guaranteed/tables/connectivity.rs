@@ -1,4 +1,8 @@
-//! The tables that have one reachable state each: C, T1 and T3.
+//! Connectivity by dynamic programming: the tables C, T1 and T3 of the [paper](super).
+//!
+//! They give which vertices of a bag are connected below it, the active component's neighbours, and
+//! its largest unfinished part. Each has one reachable state for a key, so an entry is a merge of
+//! the children's, in time polynomial in the bag's size.
 
 use std::{cmp::Reverse, rc::Rc};
 
@@ -6,6 +10,10 @@ use em_graph::{NO_VERTEX, Vertex};
 
 use super::{Key, Mark, Mask, Pin, Table, Tables, positions};
 use crate::Result;
+
+/// What the budget is charged for an entry of links: the counts of an `Rc`, and about a bag of
+/// masks.
+const LINKS_BYTES: usize = 32;
 
 /// A connected set, and what is known of its vertices below the bag.
 #[derive(Clone, Copy)]
@@ -25,6 +33,7 @@ pub(super) struct Parts {
 }
 
 impl Tables<'_> {
+    /// The bag's vertices outside the boundary, grouped by what is connected in and below the bag.
     fn links(&mut self, node: u32) -> Result<Rc<[Mask]>> {
         let key = self.key(node, Mask::MAX);
         let find = |table: &Table| {
@@ -47,7 +56,7 @@ impl Tables<'_> {
                     .fold(set, |all, other| all | other);
                 links.push(merged);
             }
-            Ok((Table::Links(links.into()), 32))
+            Ok((Table::Links(links.into()), LINKS_BYTES))
         })
     }
 
@@ -56,6 +65,8 @@ impl Tables<'_> {
         Ok(self.links(node)?.iter().filter(|&set| set & seeds != 0).fold(0, |all, set| all | set))
     }
 
+    /// The boundary's vertices that have an active neighbour in or below the bag, in ascending
+    /// order.
     pub(super) fn neighbours(&mut self, node: u32, active: Mask) -> Result<Rc<[Vertex]>> {
         let key = self.key(node, active);
         let find = |table: &Table| {
@@ -85,6 +96,7 @@ impl Tables<'_> {
         std::cmp::min_by_key(first, second, rank)
     }
 
+    /// The parts into which the separator splits the active vertices in and below the bag.
     pub(super) fn parts(&mut self, node: u32, active: Mask) -> Result<Rc<Parts>> {
         let marks =
             [Mark::Boundary, Mark::Separator, Mark::Finished].map(|mark| self.marked(node, mark));
@@ -109,12 +121,9 @@ impl Tables<'_> {
             for child in tables.children(node) {
                 let Some(active) = tables.descend(active, node, child)? else { continue };
                 let below = tables.parts(child, active)?;
-                pieces.extend(
-                    below.open.iter().map(|&part| Part {
-                        in_bag: tables.carry(part.in_bag, child, node),
-                        ..part
-                    }),
-                );
+                let lifted =
+                    |&part: &Part| Part { in_bag: tables.carry(part.in_bag, child, node), ..part };
+                pieces.extend(below.open.iter().map(lifted));
                 closed.extend(below.best);
             }
             let mut open = Vec::<Part>::new();

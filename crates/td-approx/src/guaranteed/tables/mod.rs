@@ -1,7 +1,10 @@
-//! AP §7: the queries as tables over a balanced decomposition.
+//! The [`Queries`] as dynamic programming tables over a balanced decomposition.
 //!
-//! A node's table depends on the marks and active vertices of its bag, and on the marks below it.
-//! Entries are made when a query reaches them, and an update drops those on one path to the root.
+//! This is the data structure in §7 of Bodlaender, Drange, Dregi, Fomin, Lokshtanov and Pilipczuk,
+//! *A c^k n 5-Approximation Algorithm for Treewidth*, whose names for the tables (P, C, T1 to T4)
+//! are kept. A node's table depends on the marks and active vertices of its bag, and on the marks
+//! below it. Entries are made when a query reaches them, and an update drops those on one path to
+//! the root, which has O(log n) nodes. An entry's cost is exponential in the bag's size.
 
 mod colourings;
 mod connectivity;
@@ -20,20 +23,24 @@ use super::{
 };
 use crate::Result;
 
-/// With larger bags, too many colourings are reachable.
+/// With larger bags, too many colourings are reachable. A tuning choice: it is what balancing makes
+/// of bags of three, and has to fit in a [`Mask`].
 pub(super) const MOST_BAG: u32 = 9;
 
 /// Vertices of a bag, by position.
 type Mask = u16;
+/// In place of a parent or a child.
 const NONE: u32 = u32::MAX;
 
 fn positions(mask: Mask) -> impl Iterator<Item = usize> {
     (0..MOST_BAG as usize).filter(move |at| mask >> at & 1 == 1)
 }
 
+/// What an entry depends on within its bag.
 #[derive(Clone, Copy, PartialEq)]
 struct Key {
     active: Mask,
+    /// Boundary, separator and finished vertices; 0 for those that the table ignores.
     marks: [Mask; 3],
 }
 
@@ -41,15 +48,16 @@ struct Key {
 enum Table {
     /// C: the vertices of the bag that are connected below it, without the boundary.
     Links(Rc<[Mask]>),
-    /// T1.
+    /// T1: the active component's neighbours.
     Neighbours(Rc<[Vertex]>),
-    /// T3.
+    /// T3: the parts that the separator leaves.
     Parts(Rc<Parts>),
-    /// T2 and T4.
+    /// T2 and T4: partial separators.
     Colourings(Goal, Rc<[Colouring]>),
 }
 
 struct Node {
+    /// Its part of the tables' `members`.
     bag: Range<usize>,
     parent: u32,
     children: [u32; 2],
@@ -60,6 +68,7 @@ struct Node {
     /// How many vertices of the boundary are its own or a descendant's.
     boundary_below: u32,
     entries: Vec<(Key, Table)>,
+    /// What has been paid for `entries`.
     bytes: usize,
 }
 
@@ -67,11 +76,15 @@ pub(super) struct Tables<'a> {
     graph: &'a Graph,
     start: &'a Start,
     k: u32,
+    /// In preorder, so the root is 0.
     nodes: Array<Node>,
     members: Array<Vertex>,
+    /// For each vertex, the highest node that has it.
     home: Array<u32>,
+    /// For each vertex, its [`Mark`]s as bits.
     marks: Array<u8>,
     pin: Vertex,
+    /// The sum of the nodes' `bytes`, since entries are allocated outside the budget.
     paid: Reservation,
 }
 
@@ -87,6 +100,7 @@ impl<'a> Tables<'a> {
             let parent = open.pop().unwrap_or(NONE);
             let bag = visit.bag.vertices;
             if let Some(above) = nodes.get_mut(parent as usize) {
+                debug_assert_eq!(above.children[1], NONE, "a balanced decomposition is binary");
                 above.children = [number, above.children[0]];
             }
             open.extend((0..visit.bag.children).map(|_| number))?;
@@ -234,11 +248,15 @@ impl Queries for Tables<'_> {
         for node in self.path_up(vertex) {
             let node = &mut self.nodes[node as usize];
             if let Mark::Boundary = mark {
-                node.boundary_below =
-                    if is_on { node.boundary_below + 1 } else { node.boundary_below - 1 };
+                if is_on {
+                    node.boundary_below += 1;
+                } else {
+                    node.boundary_below -= 1;
+                }
             }
             node.entries = Vec::new();
-            self.paid.shrink_to(self.paid.bytes() - std::mem::take(&mut node.bytes));
+            self.paid.shrink_to(self.paid.bytes() - node.bytes);
+            node.bytes = 0;
         }
     }
 
@@ -272,21 +290,21 @@ impl Queries for Tables<'_> {
         let active = self.locate()?;
         let all = self.colourings(0, active, Goal::Component)?;
         let best = all.iter().min_by_key(|colouring| colouring.heaviest());
-        Ok(best
-            .filter(|best| 9 * u64::from(best.heaviest()) <= 8 * u64::from(best.total()))
-            .map(Colouring::cut))
+        // The paper's bound: at treewidth k, some separator leaves no side above 8/9.
+        let is_balanced =
+            |best: &&Colouring| 9 * u64::from(best.heaviest()) <= 8 * u64::from(best.total());
+        Ok(best.filter(is_balanced).map(Colouring::cut))
     }
 }
 
 impl Tables<'_> {
+    /// All of the boundary, from the subtrees that have some of it.
     fn boundary(&self) -> Result<Vec<Vertex>> {
         let mut open = vec![0];
         let mut found = Vec::new();
         while let Some(node) = open.pop() {
-            found.extend(
-                positions(self.marked(node, Mark::Boundary) & self.node(node).own)
-                    .map(|at| self.bag(node)[at]),
-            );
+            let own = self.marked(node, Mark::Boundary) & self.node(node).own;
+            found.extend(positions(own).map(|at| self.bag(node)[at]));
             open.extend(self.children(node).filter(|&child| self.node(child).boundary_below > 0));
         }
         Ok(found)
