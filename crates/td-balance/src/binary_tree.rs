@@ -7,12 +7,15 @@ use td_core::{BagId, Decomposition, Tree};
 /// Nodes are in preorder. A bag with c children is repeated in c - 1 nodes.
 pub(crate) struct BinaryTree {
     tree: Tree,
+    /// For each node, how many children it has: at most 2.
     pub(crate) children: Array<u32>,
+    /// For each node, the bag that it is or repeats.
     bags: Array<BagId>,
 }
 
 impl BinaryTree {
     pub(crate) fn load(ctx: &Context, decomposition: &Decomposition) -> Result<Self> {
+        // Copies at most double the nodes, whose numbers have 32 bits.
         if decomposition.bag_count() >= 1 << 31 {
             return Err(Error::InvalidInput("there are 2^31 bags or more".into()));
         }

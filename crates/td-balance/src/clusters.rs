@@ -1,13 +1,22 @@
 //! Connected parts of a decomposition, and the nodes of the new tree that merging them makes.
+//!
+//! The two merges are those of tree contraction: *compress* joins two clusters along a path, and
+//! *rake* joins two subtrees of one bag. A cluster keeps only the two separators at its ends, so a
+//! merge takes time and memory for a few bags. New nodes are streamed out, and put in preorder at
+//! the end, in O(sort(N)) I/Os.
 
 use em_graph::Vertex;
 use em_io::{Array, Context, Result, Source, StreamWriter, VarStack, VarWriter};
 use td_core::{Decomposition, UnrootedDecomposition};
 
+/// A cluster on the stack starts with its node, its height and the length of `above`.
+const HEAD: usize = 3;
+
 /// A part that meets the rest of the tree above it and in at most one place below.
 pub(crate) struct Cluster {
     /// Its root in the new tree.
     node: u32,
+    /// Of that root's subtree.
     pub(crate) height: u32,
     /// What it shares with the rest, above and below; each in ascending order.
     above: Array<Vertex>,
@@ -17,7 +26,7 @@ pub(crate) struct Cluster {
 impl Cluster {
     pub(crate) fn push_to(&self, stack: &mut VarStack<u32>) -> Result<()> {
         let mut record =
-            Array::with_capacity(self.above.context(), 3 + self.above.len() + self.below.len())?;
+            Array::with_capacity(self.above.context(), HEAD + self.above.len() + self.below.len())?;
         record.extend([self.node, self.height, self.above.len() as u32])?;
         record.extend_from_slice(&self.above)?;
         record.extend_from_slice(&self.below)?;
@@ -28,7 +37,7 @@ impl Cluster {
     pub(crate) fn pop_from(ctx: &Context, stack: &mut VarStack<u32>) -> Result<Self> {
         let mut record = Array::new(ctx);
         stack.pop_into(&mut record)?;
-        let (above, below) = record[3..].split_at(record[2] as usize);
+        let (above, below) = record[HEAD..].split_at(record[2] as usize);
         let above = Array::from_slice(ctx, above)?;
         let below = Array::from_slice(ctx, below)?;
         Ok(Self { node: record[0], height: record[1], above, below })
@@ -43,6 +52,7 @@ impl Cluster {
 pub(crate) struct NewTree {
     ctx: Context,
     bags: VarWriter<Vertex>,
+    /// Each from a child to its parent.
     edges: StreamWriter<[u32; 2]>,
 }
 
@@ -101,6 +111,7 @@ impl NewTree {
         let edges = self.edges.finish()?;
         let last = bags.len() as u32 - 1;
         let mut tree = UnrootedDecomposition::new(&self.ctx, vertex_count, last + 1)?;
+        // Numbers are turned round, so that the root is bag 0.
         let mut bags = bags.into_reverse_reader()?;
         let mut number = 0;
         while let Some(bag) = bags.pull()? {

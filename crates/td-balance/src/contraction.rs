@@ -1,4 +1,7 @@
-//! Tree contraction (Bodlaender and Hagerup), in one pass up the tree.
+//! Balancing a tree decomposition by tree contraction, in one pass up the tree and O(sort(N)) I/Os.
+//!
+//! The bounds, height O(log n) at width 3t + 2, are those of Bodlaender and Hagerup, *Parallel
+//! Algorithms with Optimal Speedup for Bounded Treewidth*.
 //!
 //! Each finished subtree is a *chain* of clusters along one path down from its root, lower ones
 //! higher in the new tree, like the digits of a binary counter. At a bag, the chain with the
@@ -30,17 +33,17 @@ impl Counter {
     fn push(&mut self, tree: &mut NewTree, mut cluster: Cluster, merge: Merge) -> Result<()> {
         loop {
             // Low clusters merge with each other first, so that a high one goes down only once.
-            let tail = match &self.0[..] {
+            let takes_cluster = match &self.0[..] {
                 [.., before, last]
                     if before.height < cluster.height || before.height <= last.height =>
                 {
-                    2
+                    false
                 }
-                [.., last] if last.height <= cluster.height => 1,
+                [.., last] if last.height <= cluster.height => true,
                 _ => return self.0.push(cluster),
             };
             let last = self.0.pop().expect("it was just seen");
-            if tail == 1 {
+            if takes_cluster {
                 cluster = merge(tree, cluster, last)?;
             } else {
                 let before = self.0.pop().expect("it was just seen");
@@ -49,6 +52,7 @@ impl Counter {
         }
     }
 
+    /// Merges all into one, from the lowest up; `None` if there is none.
     fn close(mut self, tree: &mut NewTree, merge: Merge) -> Result<Option<Cluster>> {
         let Some(mut all) = self.0.pop() else { return Ok(None) };
         while let Some(earlier) = self.0.pop() {
@@ -62,7 +66,9 @@ impl Counter {
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 struct Subtree {
+    /// How many records of the stack of clusters are its chain.
     clusters: u64,
+    /// How many of the given bags it has.
     bags: u64,
 }
 
@@ -71,6 +77,21 @@ struct Subtree {
 /// A new bag is either within an old one, or the union of three adhesions. So where adjacent bags
 /// differ, the width is at most 3t - 1, which some graphs need. Takes O(sort(N)) I/Os, and memory
 /// for O(log n) bags.
+///
+/// ```
+/// use em_io::Config;
+/// use td_core::DecompositionWriter;
+///
+/// // A path of 100 bags, each with one edge of a path.
+/// let ctx = Config::new().build()?;
+/// let mut bags = DecompositionWriter::preorder(&ctx, 101)?;
+/// for vertex in 0..100 {
+///     bags.push(u32::from(vertex < 99), &[vertex, vertex + 1])?;
+/// }
+/// let balanced = td_balance::balance(&ctx, &bags.finish()?)?;
+/// assert!(balanced.decomposition.width() <= 2 && balanced.height <= 28);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub fn balance(ctx: &Context, decomposition: &Decomposition) -> Result<Balanced> {
     let _phase = ctx.phase("balance");
     let mut bags = Ascent::new(ctx, decomposition)?;
@@ -100,7 +121,7 @@ pub fn balance(ctx: &Context, decomposition: &Decomposition) -> Result<Balanced>
             total += subtree.bags;
             if subtree.bags > heaviest {
                 heaviest = subtree.bags;
-                other = std::mem::replace(&mut chain, other);
+                std::mem::swap(&mut chain, &mut other);
             }
             if let Some(closed) = other.close(&mut tree, NewTree::compress)? {
                 raked.push(&mut tree, closed, NewTree::rake)?;

@@ -1,5 +1,10 @@
-//! Balance (BR §4): split at a balancing separator and, on every other level, between the places
-//! where a component has been cut, so that it never has more than three neighbours.
+//! Balancing a tree decomposition in memory, by recursive separators of its tree.
+//!
+//! A component of the tree is split at a balancing separator and, on every other level, between the
+//! places where it has been cut, so that it never has more than three neighbours. A new bag is the
+//! union of the separator's bag and those neighbours'. This is the algorithm Balance in §4 of
+//! Chatterjee, Ibsen-Jensen and Pavlogiannis, *Optimal Tree-decomposition Balancing and
+//! Reachability on Low Treewidth Graphs*. Time and space are linear in the number of bags.
 
 use em_graph::Vertex;
 use em_io::{Array, Context, Result};
@@ -8,13 +13,17 @@ use td_core::{Decomposition, DecompositionWriter};
 
 use crate::{SeparatorIndex, binary_tree::BinaryTree};
 
+/// Nodes of the old tree. A separator and three neighbours fit without an allocation.
 type Nodes = SmallVec<[u32; 4]>;
 
+/// A connected part of the old tree: the subtree of `root` without those of `cut_off`.
 struct Component {
     root: u32,
     /// In ascending order.
     cut_off: Nodes,
+    /// Whether it is the turn of a balancing separator, and not of one between its neighbours.
     halves: bool,
+    /// Of its node in the new tree.
     depth: u32,
 }
 
@@ -24,10 +33,34 @@ struct Ranked {
     children: u32,
 }
 
+/// What is still to be put into the new tree.
+enum Pending {
+    Split(Component),
+    /// A node with three parts gets a copy of itself over two of them.
+    Copy(Ranked),
+}
+
 /// A binary decomposition of height O(log n) and width at most 4t + 3, from one of width t.
 ///
 /// Each new bag is the union of at most four old ones, and is only named by them. So after the old
 /// bags are loaded, time and space are linear in their number, whatever their size.
+///
+/// ```
+/// use em_io::Config;
+/// use td_balance::RankTree;
+/// use td_core::DecompositionWriter;
+///
+/// // A path of 100 bags, each with one edge of a path.
+/// let ctx = Config::new().build()?;
+/// let mut bags = DecompositionWriter::preorder(&ctx, 101)?;
+/// for vertex in 0..100 {
+///     bags.push(u32::from(vertex < 99), &[vertex, vertex + 1])?;
+/// }
+/// let tree = RankTree::new(&ctx, &bags.finish()?)?;
+/// assert!(tree.height() <= 28);
+/// assert!(tree.to_decomposition(&ctx)?.width() <= 7);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub struct RankTree {
     old: BinaryTree,
     /// In preorder.
@@ -44,13 +77,13 @@ impl RankTree {
         let index = SeparatorIndex::new(ctx, &old.children)?;
         let mut nodes = Array::with_capacity(ctx, old.children.len())?;
         let mut height = 0;
-        // A node with three parts gets a copy of itself over the last two.
-        let mut pending = Array::<Result<Component, Ranked>>::new(ctx);
-        pending.push(Ok(Component { root: 0, cut_off: Nodes::new(), halves: true, depth: 0 }))?;
+        let mut pending = Array::new(ctx);
+        let whole = Component { root: 0, cut_off: Nodes::new(), halves: true, depth: 0 };
+        pending.push(Pending::Split(whole))?;
         while let Some(next) = pending.pop() {
             let component = match next {
-                Ok(component) => component,
-                Err(copy) => {
+                Pending::Split(component) => component,
+                Pending::Copy(copy) => {
                     nodes.push(copy)?;
                     continue;
                 }
@@ -60,14 +93,15 @@ impl RankTree {
             let above = (component.root > 0).then(|| index.parent(component.root));
             let bags: Nodes =
                 [separator].into_iter().chain(above).chain(component.cut_off).collect();
+            debug_assert!(bags.len() <= 4, "a component has at most three neighbours");
+            debug_assert!(parts.len() <= 3, "the old tree is binary");
             nodes.push(Ranked { bags: bags.clone(), children: parts.len().min(2) as u32 })?;
             if parts.len() == 3 {
-                pending.extend(
-                    parts.drain(1..).map(|part| Ok(Component { depth: part.depth + 1, ..part })),
-                )?;
-                pending.push(Err(Ranked { bags, children: 2 }))?;
+                let deeper = |part: Component| Component { depth: part.depth + 1, ..part };
+                pending.extend(parts.drain(1..).map(deeper).map(Pending::Split))?;
+                pending.push(Pending::Copy(Ranked { bags, children: 2 }))?;
             }
-            pending.extend(parts.into_iter().map(Ok))?;
+            pending.extend(parts.into_iter().map(Pending::Split))?;
         }
         Ok(Self { old, nodes, vertex_count: decomposition.vertex_count(), height })
     }
@@ -119,10 +153,8 @@ fn split(index: &SeparatorIndex, component: &Component) -> (u32, SmallVec<[Compo
     while below.contains(&child) {
         let subtree = index.subtree(child);
         if !cut_off.contains(&child) {
-            parts.push(part(
-                child,
-                cut_off.iter().copied().filter(|cut| subtree.contains(cut)).collect(),
-            ));
+            let inside = cut_off.iter().copied().filter(|cut| subtree.contains(cut)).collect();
+            parts.push(part(child, inside));
         }
         child = subtree.end;
     }

@@ -1,25 +1,48 @@
-//! Balancing separators of components of a fixed binary tree (BR §3).
+//! Balancing separators, or centroids, of components of a fixed tree.
 //!
-//! The paper halves the leaves and then a path, with level ancestors. Here the separator is found
-//! as an ancestor of the component's middle node in preorder, and skew-binary jump pointers give
-//! the search along that one path. It has the same linear preprocessing and a logarithm less in
-//! each query.
+//! The problem is that of §3 in Chatterjee, Ibsen-Jensen and Pavlogiannis, *Optimal
+//! Tree-decomposition Balancing and Reachability on Low Treewidth Graphs*. The paper halves the
+//! leaves and then a path, with level ancestors. Here the separator is found as an ancestor of the
+//! component's middle node in preorder, and skew-binary jump pointers give the search along that
+//! one path. It has the same linear preprocessing and a logarithm less in each query.
 
 use em_io::{Array, Context, Error, Result};
 
 #[derive(Clone, Copy)]
 struct Node {
+    /// The root is its own.
     parent: u32,
     /// An ancestor, chosen so that any other is O(log distance) jumps and steps away.
     jump: u32,
     depth: u32,
+    /// The nodes in its subtree, which are the next ones in preorder.
     size: u32,
+}
+
+/// A node that awaits more children.
+#[derive(Clone, Copy)]
+struct Open {
+    node: u32,
+    /// At least 1.
+    awaited: u32,
 }
 
 /// Finds a node that splits any component of a tree into parts of at most half its size.
 ///
 /// Nodes are numbered in preorder. A component is given by its highest node, and by the nodes just
 /// below it whose subtrees are cut off.
+///
+/// ```
+/// use td_balance::SeparatorIndex;
+///
+/// // The path 0 - 1 - ... - 6.
+/// let ctx = em_io::Config::new().build()?;
+/// let index = SeparatorIndex::new(&ctx, &[1, 1, 1, 1, 1, 1, 0])?;
+/// assert_eq!(index.separator(0, &[]), Some(3));
+/// // Without the subtree of 3, the nodes 0, 1 and 2 are left.
+/// assert_eq!(index.separator(0, &[3]), Some(1));
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub struct SeparatorIndex {
     nodes: Array<Node>,
 }
@@ -30,12 +53,13 @@ impl SeparatorIndex {
         let not_a_tree =
             || Error::InvalidInput("the numbers of children do not describe one tree".into());
         let mut nodes = Array::<Node>::with_capacity(ctx, children.len())?;
-        let mut open = Array::<(u32, u32)>::new(ctx);
+        let mut open = Array::<Open>::new(ctx);
         for (number, &count) in (0..).zip(children) {
             let mut node = Node { parent: 0, jump: 0, depth: 0, size: 1 };
             if number > 0 {
-                let (parent, awaited) = open.pop().ok_or_else(not_a_tree)?;
-                open.extend((awaited > 1).then_some((parent, awaited - 1)))?;
+                let Open { node: parent, awaited } = open.pop().ok_or_else(not_a_tree)?;
+                open.extend((awaited > 1).then_some(Open { node: parent, awaited: awaited - 1 }))?;
+                // Two jumps of equal length in a row, and the step to them, make one longer jump.
                 let first = nodes[parent as usize];
                 let second = nodes[first.jump as usize];
                 let are_equal =
@@ -48,7 +72,7 @@ impl SeparatorIndex {
                 };
             }
             nodes.push(node)?;
-            open.extend((count > 0).then_some((number, count)))?;
+            open.extend((count > 0).then_some(Open { node: number, awaited: count }))?;
         }
         if nodes.is_empty() || !open.is_empty() {
             return Err(not_a_tree());
@@ -57,6 +81,7 @@ impl SeparatorIndex {
             let Node { parent, size, .. } = nodes[number];
             nodes[parent as usize].size += size;
         }
+        debug_assert_eq!(nodes[0].size as usize, nodes.len(), "all nodes are below the root");
         Ok(Self { nodes })
     }
 
@@ -89,7 +114,9 @@ impl SeparatorIndex {
         let whole = self.subtree(root);
         let mut earliest = root + 1;
         for &node in cut_off {
-            (earliest..whole.end).contains(&node).then_some(())?;
+            if !(earliest..whole.end).contains(&node) {
+                return None;
+            }
             earliest = self.subtree(node).end;
         }
         let size = |node: u32| {
