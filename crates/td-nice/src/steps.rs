@@ -1,3 +1,14 @@
+//! A nice tree decomposition as a stream of leaf, introduce, edge, forget and join steps.
+//!
+//! A scan down the given tree writes a *plan* for each bag: how it differs from its parent. Read
+//! backwards, the plans are in postorder. For each, the stream hands out the bag's edges, forgets
+//! what the parent lacks, introduces what only the parent has, and joins the result to that of the
+//! sibling before. Only one bag and one plan are in memory.
+//!
+//! At width k there are O(k) steps for each bag, and one for each edge. Placing the edges takes
+//! O(sort(N)) I/Os, and the rest two scans. Compare Maheshwari and Zeh, *I/O-Efficient Algorithms
+//! for Graphs of Bounded Treewidth*, §7.
+
 use em_graph::{Edge, Vertex};
 use em_io::{Array, Context, Error, Record, Result, Stream, VarReverseReader, VarWriter};
 use em_sort::{Entry, Lookup, Sorted};
@@ -39,30 +50,48 @@ pub enum Step<T> {
 /// Where in a given bag's steps the stream is.
 #[derive(Clone, Copy)]
 enum Stage {
+    /// The next plan has to be read.
     Between,
+    /// A leaf introduces its vertices. Any other bag has them from its children.
     Filling,
+    /// The edges that were placed in this bag are handed out.
     Edges,
+    /// The vertices that the parent lacks are forgotten.
     Forgetting,
+    /// Those that only the parent has are introduced.
     Widening,
 }
 
 /// The steps of a nice decomposition, made on the fly. They end with one empty bag on the stack.
 pub struct Steps<T: Record, F> {
-    /// For each bag: its children, whether it has an elder sibling in postorder, how many of its
-    /// vertices are its own and shared, and then those and what only its parent has.
+    /// For each bag: a head of [`HEAD`] words, and then its own vertices, those that it shares with
+    /// its parent, and those that only its parent has.
     plans: VarReverseReader<u32>,
+    /// Keyed by their bag's position in postorder.
     records: Lookup<Sorted<Entry<u32, T>>>,
     ends: F,
     stage: Stage,
+    /// The top bag, in ascending order.
     bag: Array<Vertex>,
     /// What this stage has still to introduce or forget, the next one last.
     to_do: Array<Vertex>,
+    /// That of the present bag.
     plan: Array<u32>,
+    /// How many of the `total` given bags are finished, which is the present one's position.
     done: u32,
     total: u64,
 }
 
+// The words at the head of a plan.
+const CHILDREN: usize = 0;
+/// 1 if a sibling comes before it in postorder, so that it ends with a join.
+const HAS_ELDER_SIBLING: usize = 1;
+const OWN_LEN: usize = 2;
+const SHARED_LEN: usize = 3;
 const HEAD: usize = 4;
+
+/// Progress is reported at most this often in all. It only has to make the reports cheap.
+const REPORTS: u64 = 1000;
 
 fn invalid(cause: impl std::fmt::Display) -> Error {
     Error::InvalidInput(format!("the decomposition is not valid: {cause}"))
@@ -88,7 +117,7 @@ impl<T: Record, F: Fn(&T) -> Edge> Steps<T, F> {
             plan.extend(visit.own_vertices())?;
             let own = plan.len();
             plan.extend(visit.adhesion())?;
-            let head = [
+            let head: [u32; HEAD] = [
                 visit.bag.children,
                 (!visit.is_last_child).into(),
                 own as u32,
@@ -122,8 +151,8 @@ impl<T: Record, F: Fn(&T) -> Edge> Steps<T, F> {
 
     /// The own vertices, the shared ones, and those that only the parent has.
     fn parts(plan: &[u32]) -> [&[Vertex]; 3] {
-        let (own, rest) = plan[HEAD..].split_at(plan[2] as usize);
-        let (shared, new) = rest.split_at(plan[3] as usize);
+        let (own, rest) = plan[HEAD..].split_at(plan[OWN_LEN] as usize);
+        let (shared, new) = rest.split_at(plan[SHARED_LEN] as usize);
         [own, shared, new]
     }
 
@@ -148,11 +177,12 @@ impl<T: Record, F: Fn(&T) -> Edge> Steps<T, F> {
         loop {
             match self.stage {
                 Stage::Between => {
+                    debug_assert!(self.to_do.is_empty(), "the last bag is finished");
                     let Some(plan) = self.plans.pull()? else { return Ok(None) };
                     self.plan.clear();
                     self.plan.extend_from_slice(plan)?;
                     self.stage = Stage::Filling;
-                    if plan[0] == 0 {
+                    if plan[CHILDREN] == 0 {
                         let [own, shared, _] = Self::parts(plan);
                         self.to_do.extend(own.iter().chain(shared).copied())?;
                         self.to_do.sort_unstable_by_key(|&vertex| !vertex);
@@ -170,7 +200,8 @@ impl<T: Record, F: Fn(&T) -> Edge> Steps<T, F> {
                         let positions = [self.position(from)?, self.position(to)?];
                         return Ok(Some(Step::Edge { record, positions }));
                     }
-                    self.to_do.extend_from_slice(Self::parts(&self.plan)[0])?;
+                    let [own, _, _] = Self::parts(&self.plan);
+                    self.to_do.extend_from_slice(own)?;
                     self.stage = Stage::Forgetting;
                 }
                 Stage::Forgetting => {
@@ -180,18 +211,20 @@ impl<T: Record, F: Fn(&T) -> Edge> Steps<T, F> {
                         self.bag.pop();
                         return Ok(Some(Step::Forget { vertex, position }));
                     }
-                    self.to_do.extend(Self::parts(&self.plan)[2].iter().rev().copied())?;
+                    let [_, _, new] = Self::parts(&self.plan);
+                    self.to_do.extend(new.iter().rev().copied())?;
                     self.stage = Stage::Widening;
                 }
                 Stage::Widening => {
                     if let Some(vertex) = self.to_do.pop() {
                         return self.introduce(vertex);
                     }
-                    (self.stage, self.done) = (Stage::Between, self.done + 1);
-                    if self.done.is_multiple_of(self.total.div_ceil(1000) as u32) {
+                    self.stage = Stage::Between;
+                    self.done += 1;
+                    if self.done.is_multiple_of(self.total.div_ceil(REPORTS) as u32) {
                         self.bag.context().progress(self.done.into(), self.total);
                     }
-                    if self.plan[1] == 1 {
+                    if self.plan[HAS_ELDER_SIBLING] == 1 {
                         return Ok(Some(Step::Join));
                     }
                 }
