@@ -3,6 +3,10 @@
 //!
 //! It is built from the stream and not from a [`td_core::Tree`], which would be a second copy of all
 //! bags: here their vertices are renamed, and each adhesion comes first.
+//!
+//! A bag becomes a chain of nodes, one for each vertex that its parent lacks, and gets further
+//! nodes if it has more than two children. Time and memory are linear in the total size of the
+//! bags.
 
 use em_graph::{NO_VERTEX, Vertex};
 use em_io::{Array, Context};
@@ -15,6 +19,7 @@ struct Node {
     /// Where the adhesion lies in `members`.
     start: usize,
     len: u32,
+    /// `NO_VERTEX` at a node that only joins subtrees, or stands for a bag with nothing new.
     vertex: Vertex,
 }
 
@@ -38,6 +43,7 @@ pub(crate) struct BagTree {
 
 /// A bag that awaits more children.
 struct Open {
+    /// The node from which each child but the first and the last hangs.
     join: Node,
     awaited: u32,
     is_first: bool,
@@ -55,6 +61,8 @@ impl BagTree {
         if 2 * decomposition.bag_count() + u64::from(vertex_count) >= u32::MAX.into() {
             return Err(Error::invalid("the decomposition is too large for an index"));
         }
+        // A node for each vertex, and a guess at those without one. The arrays grow if it is too
+        // low.
         let expected = vertex_count as usize * 9 / 8;
         let mut nodes = Array::with_capacity(ctx, expected)?;
         let mut members = Array::with_capacity(ctx, decomposition.total_size() as usize)?;
@@ -74,9 +82,10 @@ impl BagTree {
         while let Some(bag) = bags.pull()? {
             if let Some(parent) = open.last_mut() {
                 parent.awaited -= 1;
-                if !std::mem::take(&mut parent.is_first) && parent.awaited > 0 {
+                if !parent.is_first && parent.awaited > 0 {
                     add(parent.join, 2)?;
                 }
+                parent.is_first = false;
                 if parent.awaited == 0 {
                     open.pop();
                 }
@@ -84,8 +93,9 @@ impl BagTree {
             let start = members.len();
             own.clear();
             for vertex in bag.vertices.iter().map(|&vertex| rename(vertex)) {
-                if home[vertex as usize] == u32::MAX { &mut own } else { &mut members }
-                    .push(vertex)?;
+                let is_new = home[vertex as usize] == u32::MAX;
+                let list = if is_new { &mut own } else { &mut members };
+                list.push(vertex)?;
             }
             own.sort_unstable();
             own.dedup();
@@ -109,12 +119,13 @@ impl BagTree {
             let mut weight = part[index].weight;
             for _ in 0..part[index].size {
                 let child = part[index + size as usize];
-                size = size + child.size;
-                weight = weight + child.weight;
+                size += child.size;
+                weight += child.weight;
             }
             part[index].size = size;
             part[index].weight = weight;
         }
+        debug_assert_eq!(part[0].size as usize, part.len(), "all nodes are below the root");
         Ok((Self { nodes, members, home }, part))
     }
 

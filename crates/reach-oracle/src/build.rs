@@ -1,4 +1,10 @@
-//! From a graph to the tables.
+//! From a graph to the tables of an [`Oracle`]: a 2-hop labelling over a balanced tree of
+//! separators.
+//!
+//! For reachability, the strong components are contracted, the DAG's decomposition becomes a
+//! [`Hierarchy`], and each vertex gets [`Labels`] of the separator vertices above it. For
+//! distances, nothing is contracted, and each position of a label has a length. All of it is built
+//! in memory, and at width t a label has O(t log n) positions.
 
 use em_graph::EdgeList;
 use em_io::{Array, Context, from_iter};
@@ -16,6 +22,13 @@ use crate::{
     tables::Table,
 };
 
+/// What a build holds beside the search for a decomposition. These are rough, and only go into the
+/// advice of [`Error::TooLarge`].
+const BYTES_PER_VERTEX: u64 = 64;
+const BYTES_PER_ARC: u64 = 16;
+/// For each vertex and each word of its labels after the first.
+const BYTES_PER_WORD: usize = 48;
+
 /// What a build is expected to need, which is told if the budget runs out.
 struct Estimate(u64);
 
@@ -23,11 +36,11 @@ impl Estimate {
     fn of(graph: &Digraph) -> Self {
         let vertices = graph.edges.vertex_count().into();
         let arcs = graph.arc_count();
-        Self(td_search::memory_needed(vertices, arcs) + 64 * vertices + 16 * arcs)
+        let search = td_search::memory_needed(vertices, arcs);
+        Self(search + BYTES_PER_VERTEX * vertices + BYTES_PER_ARC * arcs)
     }
 
     fn add_labels(&mut self, hierarchy: &Hierarchy) {
-        const BYTES_PER_WORD: usize = 48;
         self.0 += (hierarchy.order.len() * (hierarchy.words - 1) * BYTES_PER_WORD) as u64;
     }
 
@@ -42,6 +55,19 @@ impl Estimate {
 impl Oracle {
     /// Builds the index for reachability, in memory. At width t it has O(t log n) bits for each
     /// vertex.
+    ///
+    /// ```
+    /// use em_graph::{Edge, EdgeList};
+    /// use reach_oracle::{Digraph, Oracle};
+    ///
+    /// let ctx = em_io::Config::new().build()?;
+    /// let arcs = [(0, 1), (1, 2)].map(Edge::from);
+    /// let graph = Digraph::new(EdgeList::from_source(&ctx, 3, em_io::from_iter(arcs))?);
+    /// let oracle = Oracle::new(&ctx, &graph)?;
+    /// assert!(oracle.reaches(0, 2)?);
+    /// assert!(!oracle.reaches(2, 0)?);
+    /// # Ok::<(), reach_oracle::Error>(())
+    /// ```
     pub fn new(ctx: &Context, graph: &Digraph) -> Result<Self> {
         let mut estimate = Estimate::of(graph);
         reachability(ctx, graph, &mut estimate).map_err(|error| estimate.explain(ctx, error))
@@ -49,6 +75,21 @@ impl Oracle {
 
     /// Builds an index that also answers [`distance`](Self::distance). Each bit of a label then has
     /// a length of 8 bytes beside it. Fails if the graph has a negative cycle anywhere.
+    ///
+    /// ```
+    /// use em_graph::{Edge, EdgeList};
+    /// use em_io::{Config, Stream, from_iter};
+    /// use reach_oracle::{Digraph, Oracle};
+    ///
+    /// let ctx = Config::new().build()?;
+    /// let arcs = [(0, 1), (1, 2), (0, 2)].map(Edge::from);
+    /// let graph = Digraph::new(EdgeList::from_source(&ctx, 3, from_iter(arcs))?)
+    ///     .with_weights(Stream::from_slice(&ctx, &[5, -2, 4])?)?;
+    /// let oracle = Oracle::with_distances(&ctx, &graph)?;
+    /// assert_eq!(oracle.distance(0, 2)?, Some(3));
+    /// assert_eq!(oracle.distance(2, 0)?, None);
+    /// # Ok::<(), reach_oracle::Error>(())
+    /// ```
     pub fn with_distances(ctx: &Context, graph: &Digraph) -> Result<Self> {
         let mut estimate = Estimate::of(graph);
         with_distances(ctx, graph, &mut estimate).map_err(|error| estimate.explain(ctx, error))
@@ -74,7 +115,7 @@ fn reachability(ctx: &Context, graph: &Digraph, estimate: &mut Estimate) -> Resu
     let tree = match graph.given_decomposition(ctx)? {
         Some(given) => BagTree::load(ctx, given, count, |vertex| component_of[vertex as usize]),
         // One cluster holds them all, so any decomposition will do.
-        None if count <= 64 => {
+        None if count <= u64::BITS => {
             let mut one_bag = DecompositionWriter::preorder(ctx, count)?;
             one_bag.push(0, &Array::collect(ctx, 0..count)?)?;
             BagTree::load(ctx, &one_bag.finish()?, count, |component| component)
@@ -106,6 +147,7 @@ fn with_distances(ctx: &Context, graph: &Digraph, estimate: &mut Estimate) -> Re
     Ok(Oracle { distances: Table::Owned(table), has_distances: true, ..oracle })
 }
 
+/// Packs the labels. With `component_of`, each vertex gets a copy of its strong component's head.
 fn assemble(
     ctx: &Context,
     mut hierarchy: Hierarchy,

@@ -1,4 +1,8 @@
-//! Strong components by Tarjan's algorithm, and the DAG that they form.
+//! Strongly connected components, and the DAG that they form.
+//!
+//! This is the algorithm of Tarjan, *Depth-First Search and Linear Graph Algorithms*, with an
+//! explicit stack, in linear time and in memory. A component is finished after all that it reaches,
+//! so their numbers are a reverse topological order, and its arcs can be written at once.
 
 use em_graph::{Edge, Vertex};
 use em_io::{Array, Context, prefetch};
@@ -17,16 +21,22 @@ pub(crate) struct Condensation {
 struct Entry {
     first_arc: u32,
     /// 0 until it is found; then its height on the stack; then the complement of its component.
+    /// A complement is above any height, so an arc into a finished component lowers no low-link.
     state: u32,
 }
 
+/// A vertex on the path of the depth-first search.
 struct Frame {
+    /// Its arcs from here to `end` have not been followed yet.
     next_arc: u32,
     end: u32,
+    /// Its position on the stack, from 1.
     height: u32,
+    /// The low-link: the least height that an arc from its subtree leads to.
     lowest: u32,
 }
 
+/// Adjacency arrays: an entry for each vertex and one beyond, and the heads of the arcs by tail.
 fn load(ctx: &Context, graph: &Digraph) -> Result<(Array<Entry>, Array<Vertex>)> {
     if graph.arc_count() >= u32::MAX.into() {
         return Err(Error::invalid("an index has fewer than 2^32 arcs"));
@@ -93,6 +103,7 @@ impl Condensation {
                     for &member in members {
                         for &head in &heads[successors(&entries, member)] {
                             let to = !entries[head as usize].state;
+                            debug_assert!(to <= count, "all that a component reaches is finished");
                             if to != count {
                                 arcs.push(Edge { from: count, to })?;
                             }

@@ -1,8 +1,14 @@
+//! The input of an index, and the decomposition that it is built on.
+
 use em_graph::{Edge, EdgeList};
 use em_io::{Context, Source, Stream};
 use td_core::Decomposition;
 
 use crate::{Error, Result};
+
+/// The search for a decomposition stops at this width. A tuning choice: an index grows only
+/// linearly with the width, so the last few units are not worth a search.
+const SUFFICIENT_WIDTH: u32 = 10;
 
 /// What an index is built from: arcs, and optionally their lengths and a decomposition.
 #[derive(Clone, Debug)]
@@ -86,8 +92,7 @@ impl Digraph {
 }
 
 pub(crate) fn decompose(ctx: &Context, graph: &EdgeList) -> Result<Decomposition> {
-    // An index grows only linearly with the width, so the last few units are not worth a search.
     let mut options = td_search::Options::default();
-    options.sufficient_width = 10;
+    options.sufficient_width = SUFFICIENT_WIDTH;
     Ok(td_search::decompose(ctx, graph, &options)?.decomposition)
 }

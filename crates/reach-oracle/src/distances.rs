@@ -1,4 +1,9 @@
-//! Labels of distances: for each position, the shortest path that stays below its vertex.
+//! Distance labels, or hub labels: for each position, the shortest path that stays below its
+//! vertex.
+//!
+//! Such a path from a vertex upwards starts with one of its [`Shortcuts`], and goes on as in the
+//! label of that shortcut's higher end. So the labels are made from the top down, each as a minimum
+//! over earlier ones. That takes time for the number of shortcuts times the length of a label.
 
 use em_graph::{Edge, Graph};
 use em_io::{Array, Context};
@@ -14,8 +19,11 @@ use crate::{
 /// Where a slot's two labels lie in the table.
 #[derive(Clone, Copy)]
 struct Row {
+    /// The label of paths from it starts here, and that of paths to it follows.
     start: usize,
+    /// Of each of the two.
     len: usize,
+    /// The slot's own position in them.
     position: usize,
 }
 
@@ -52,10 +60,11 @@ pub(crate) fn label(
             label[place.position] = 0;
             for shortcut in shortcuts.of(slot) {
                 let Row { start, len, position } = rows[shortcut.higher as usize];
-                let (first, start) = match direction {
-                    Direction::Out => (shortcut.up, start),
-                    Direction::Into => (shortcut.down, start + len),
+                let first = match direction {
+                    Direction::Out => shortcut.up,
+                    Direction::Into => shortcut.down,
                 };
+                let start = start + direction as usize * len;
                 if first != NO_PATH {
                     let pairs = label.iter_mut().zip(&known[start..=start + position]);
                     pairs.for_each(|(best, &rest)| relax(best, first, rest));

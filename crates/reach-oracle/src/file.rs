@@ -1,4 +1,8 @@
 //! The stored index: a header, the tables, and a checksum for each page of those.
+//!
+//! The tables are written as they are in memory, so opening a file maps it and parses nothing but
+//! the header. The header's checksum is the seed of the pages', so that a page of another index is
+//! unlikely to pass.
 
 use std::{
     fs::File,
@@ -19,10 +23,16 @@ use crate::{
 
 const MAGIC: [u8; 8] = *b"\x89BPREACH";
 const VERSION: u32 = 1;
+/// A bit of the header's `flags`.
 const HAS_DISTANCES: u32 = 1;
-/// Each table starts at a multiple of this.
+/// Each table starts at a multiple of this, a cache line, so that no [`Head`] lies in two.
 const ALIGNMENT: u64 = 64;
+/// Of the tables in their order: heads, nodes, tails, sets, distances, and the names' starts, text
+/// and buckets.
 const ITEM_BYTES: [usize; 8] = [size_of::<Head>(), size_of::<Node>(), 8, 8, 8, 8, 1, 4];
+
+/// Pages that are written at a time. A tuning choice, between system calls and the buffer's size.
+const BUFFERED_PAGES: usize = 64;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -57,7 +67,8 @@ impl Header {
 
     fn file_bytes(&self) -> u64 {
         let checked = self.offsets()[8];
-        checked.saturating_add(4 * checked.div_ceil(PAGE as u64))
+        let pages = checked.div_ceil(PAGE as u64);
+        checked.saturating_add(pages * size_of::<u32>() as u64)
     }
 
     fn read(file: &File) -> Result<Self> {
@@ -81,13 +92,13 @@ impl Header {
         if header.lens[0] != header.vertex_count.into() || header.slot_count > header.vertex_count {
             return Err(Error::inconsistent());
         }
-        match (file.metadata()?.len(), header.file_bytes()) {
-            (found, expected) if found == expected => Ok(header),
-            (found, expected) => Err(Error::Damaged(format!(
-                "it has {found} bytes of {expected}{}",
-                if found < expected { ", so it is truncated" } else { "" }
-            ))),
+        let found = file.metadata()?.len();
+        let expected = header.file_bytes();
+        if found != expected {
+            let hint = if found < expected { ", so it is truncated" } else { "" };
+            return Err(Error::Damaged(format!("it has {found} bytes of {expected}{hint}")));
         }
+        Ok(header)
     }
 }
 
@@ -101,6 +112,7 @@ fn expect_little_endian() -> io::Result<()> {
 /// Writes whole pages, and keeps their checksums for the end.
 struct PageWriter<W> {
     target: W,
+    /// The unfinished page: shorter than `PAGE` between calls.
     page: Vec<u8>,
     seed: u32,
     checksums: Vec<u32>,
@@ -171,7 +183,7 @@ impl Oracle {
     pub fn write(&self, target: impl Write) -> Result<()> {
         expect_little_endian()?;
         let header = self.header();
-        let target = BufWriter::with_capacity(64 * PAGE, target);
+        let target = BufWriter::with_capacity(BUFFERED_PAGES * PAGE, target);
         let mut pages =
             PageWriter { target, page: Vec::new(), seed: header.checksum, checksums: Vec::new() };
         pages.write(bytemuck::bytes_of(&header))?;
@@ -192,6 +204,21 @@ impl Oracle {
     /// up to half of the free budget, and lets go of its pages whenever they fill that.
     ///
     /// While it is open, the file may be replaced or removed, but must not be changed in place.
+    ///
+    /// ```
+    /// use em_graph::{Edge, EdgeList};
+    /// use reach_oracle::{Digraph, Oracle};
+    ///
+    /// let ctx = em_io::Config::new().build()?;
+    /// let arcs = [(0, 1), (1, 2)].map(Edge::from);
+    /// let graph = Digraph::new(EdgeList::from_source(&ctx, 3, em_io::from_iter(arcs))?);
+    /// let file = tempfile::NamedTempFile::new()?;
+    /// Oracle::new(&ctx, &graph)?.write(&file)?;
+    ///
+    /// let stored = Oracle::open(&ctx, file.path())?;
+    /// assert!(stored.reaches(0, 2)?);
+    /// # Ok::<(), reach_oracle::Error>(())
+    /// ```
     pub fn open(ctx: &Context, path: impl AsRef<Path>) -> Result<Self> {
         expect_little_endian()?;
         let file = File::open(path)?;

@@ -2,6 +2,10 @@
 //!
 //! Each vertex is owned by one node, and an edge's ends are owned by a node and one of its
 //! ancestors, or by the same. So the highest vertex of a path is above both of its ends.
+//!
+//! It is a nested dissection: the [`BagTree`] is cut at an edge near the middle of its heavy path,
+//! a new node owns that edge's separator, and both halves are cut again. The tree has O(log n)
+//! levels, and a level takes time linear in the bag tree's size, apart from looking at separators.
 
 use em_graph::Vertex;
 use em_io::{Array, Context};
@@ -11,6 +15,13 @@ use crate::{
     bag_tree::{BagTree, Subtree},
     tables::{NONE, Node},
 };
+
+/// The most vertices in a small leaf. A tuning choice: larger leaves save nodes, and lengthen
+/// labels.
+const SMALL_LEAF: u32 = 3;
+/// With less room than this in a label's last word, a cluster takes a word's worth. A tuning
+/// choice: smaller clusters would cost more in nodes than another word does.
+const LEAST_CLUSTER: u32 = 16;
 
 /// Where splitting stops.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,12 +33,13 @@ pub(crate) enum Leaves {
 }
 
 impl Leaves {
+    /// The most vertices of a leaf whose first position in a label is `depth`.
     fn capacity(self, depth: u32) -> u32 {
-        match (self, 64 - depth % 64) {
-            (Self::Small, _) => 3,
-            // Smaller clusters would cost more in nodes than another word does.
-            (Self::Clusters, ..16) => 64,
-            (Self::Clusters, room) => room,
+        let room = u64::BITS - depth % u64::BITS;
+        match self {
+            Self::Small => SMALL_LEAF,
+            Self::Clusters if room < LEAST_CLUSTER => u64::BITS,
+            Self::Clusters => room,
         }
     }
 }
@@ -41,9 +53,11 @@ pub(crate) struct Hierarchy {
     pub(crate) words: usize,
 }
 
+/// A part of the bag tree that awaits its node.
 struct Pending {
     part: std::ops::Range<usize>,
     parent: u32,
+    /// The first position in a label that its ancestors leave free.
     depth: u32,
 }
 
@@ -53,6 +67,7 @@ struct Splitter<'a> {
     order: Array<Vertex>,
     /// Positions in a part, from its root down through the heavier children.
     path: Array<usize>,
+    /// The nodes of the bag tree that have the vertices which the present split has placed.
     homes: Array<u32>,
 }
 
@@ -101,6 +116,7 @@ impl Hierarchy {
             }
             nodes.push(node)?;
         }
+        debug_assert_eq!(splitter.order.len(), tree.home.len(), "each vertex has a slot");
         let words = nodes.iter().map(Node::words).max().unwrap_or(1);
         Ok(Self { nodes, order: splitter.order, words })
     }
@@ -127,8 +143,9 @@ pub(crate) struct Place {
 impl Splitter<'_> {
     /// False if it had a place already.
     fn place(&mut self, vertex: Vertex) -> Result<bool> {
-        let is_new = !std::mem::replace(&mut self.is_placed[vertex as usize], true);
+        let is_new = !self.is_placed[vertex as usize];
         if is_new {
+            self.is_placed[vertex as usize] = true;
             self.order.push(vertex)?;
         }
         Ok(is_new)
@@ -162,6 +179,8 @@ impl Splitter<'_> {
     /// The step of the heavy path, near its middle, that adds the fewest positions to the labels
     /// for what it splits off.
     fn choose(&mut self, part: &[Subtree]) -> Result<usize> {
+        // Steps on each side of the middle. A tuning choice: more find smaller separators, and take
+        // longer.
         const REACH: usize = 8;
         let total = part[0].weight;
         let mut at = 0;

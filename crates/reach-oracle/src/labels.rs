@@ -2,6 +2,10 @@
 //!
 //! A label need only know paths that stay below the vertex in question, since some vertex of every
 //! path is its highest. On a DAG that takes one pass over the arcs for each direction.
+//!
+//! These are 2-hop labels, stored as bit sets. A pass takes one word operation for each arc and
+//! each word of a label. They serve the queries of §7 in Chatterjee, Ibsen-Jensen and Pavlogiannis,
+//! *Optimal Tree-decomposition Balancing and Reachability on Low Treewidth Graphs*.
 
 use em_graph::Edge;
 use em_io::{Array, Context};
@@ -13,11 +17,13 @@ use crate::{
 };
 
 pub(crate) struct Labels {
+    /// Of each label: all are padded to the longest.
     words: usize,
     /// For each vertex its `out` words, and then its `into` words.
     bits: Array<u64>,
 }
 
+/// Which of a vertex's two labels. They are stored in this order, so it is also an index.
 #[derive(Clone, Copy)]
 pub(crate) enum Direction {
     Out,
@@ -47,6 +53,7 @@ impl Labels {
 
     #[inline]
     pub(crate) fn set(&mut self, vertex: usize, direction: Direction, position: usize) {
+        debug_assert!(position < 64 * self.words, "it would land in the next label");
         let word = self.start(vertex, direction) + position / 64;
         self.bits[word] |= 1 << (position % 64);
     }
@@ -68,6 +75,7 @@ impl Labels {
                 labels.bits[heir + word] |= labels.bits[source + word] & below(len, word);
             }
         };
+        // In these two orders, a source's label is complete before it is inherited.
         arcs.iter().for_each(|arc| inherit(arc.from, arc.to, Direction::Out));
         arcs.iter().rev().for_each(|arc| inherit(arc.to, arc.from, Direction::Into));
         Ok(labels)

@@ -1,12 +1,34 @@
+//! Shortest paths between the vertices that share a bag.
+//!
+//! Vertices are ranked by their highest bags, which makes each bag a clique of the filled graph.
+//! The two passes of [`Shortcuts`] then give each edge of that graph its true distances.
+
 use em_graph::{Edge, Graph, Vertex};
 use em_io::{Array, Context};
 
 use crate::{Digraph, Error, Result, shortcuts::Shortcuts, tables::NO_PATH};
 
-/// Reachability and distances between the vertices of each bag (BR §6).
+/// Reachability and distances between the vertices of each bag.
 ///
-/// At width t it takes O(n t²) time and O(n t) memory, however many bags there are.
+/// At width t it takes O(n t²) time and O(n t) memory, however many bags there are. It is §6 of
+/// Chatterjee, Ibsen-Jensen and Pavlogiannis, *Optimal Tree-decomposition Balancing and
+/// Reachability on Low Treewidth Graphs*.
+///
+/// ```
+/// use em_graph::{Edge, EdgeList};
+/// use reach_oracle::{Digraph, LocalPaths};
+///
+/// // The ends of an arc always share a bag.
+/// let ctx = em_io::Config::new().build()?;
+/// let arcs = [(0, 1), (1, 2), (2, 3), (3, 0)].map(Edge::from);
+/// let cycle = Digraph::new(EdgeList::from_source(&ctx, 4, em_io::from_iter(arcs))?);
+/// let paths = LocalPaths::new(&ctx, &cycle)?;
+/// assert_eq!(paths.distance(0, 1)?, Some(1));
+/// assert_eq!(paths.distance(1, 0)?, Some(3));
+/// # Ok::<(), reach_oracle::Error>(())
+/// ```
 pub struct LocalPaths {
+    /// For each vertex, its number in `shortcuts`: when the preorder first has it.
     rank: Array<u32>,
     shortcuts: Shortcuts,
 }
@@ -26,7 +48,7 @@ impl LocalPaths {
             for &vertex in bag.vertices {
                 if rank[vertex as usize] == u32::MAX {
                     rank[vertex as usize] = ranked;
-                    ranked = ranked + 1;
+                    ranked += 1;
                 }
             }
             // Eliminating the bag's lowest vertex joins all the others.
@@ -56,6 +78,7 @@ impl LocalPaths {
         };
         let pair = Edge::new(rank(from)?, rank(to)?);
         let length = if pair.is_loop() { Some(0) } else { self.shortcuts.length(pair) };
-        Ok(Some(length.ok_or(Error::NoCommonBag)?).filter(|&length| length != NO_PATH))
+        let length = length.ok_or(Error::NoCommonBag)?;
+        Ok((length != NO_PATH).then_some(length))
     }
 }

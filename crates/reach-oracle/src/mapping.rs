@@ -1,4 +1,8 @@
 //! A mapped file whose pages are checked when they are first read, and kept within the budget.
+//!
+//! A read tests one bit for each page. Only the first read of a page computes its CRC-32. When the
+//! pages that have been touched may fill the reservation, all are handed back to the system at
+//! once, which needs no record of their use.
 
 use std::{
     fs::File,
@@ -11,6 +15,7 @@ use memmap2::Mmap;
 
 use crate::{Error, Result};
 
+/// The bytes under one checksum. It is part of the file format, whatever the system's pages are.
 pub(crate) const PAGE: usize = 4096;
 /// The system maps up to this much around a page that is touched, and as much around its checksum.
 const FAULT_BYTES: usize = 2 * (64 << 10);
@@ -30,6 +35,7 @@ pub(crate) struct Mapping {
     verified: Array<AtomicU64>,
     /// One bit for each of those that also counts as resident.
     ready: Array<AtomicU64>,
+    /// An estimate of the bytes that have been mapped in since the last release.
     resident: AtomicUsize,
     paid: Reservation,
 }
@@ -76,18 +82,21 @@ impl Mapping {
         em_io::prefetch(&self.map, offset);
     }
 
+    /// Counts a page as resident, and verifies it if that has not been done.
     #[cold]
     fn admit(&self, page: usize) -> Result<()> {
-        if self.paid.bytes() < self.map.len()
-            && self.resident.fetch_add(FAULT_BYTES, Relaxed) >= self.paid.bytes()
-        {
-            self.release();
+        if self.paid.bytes() < self.map.len() {
+            let resident = self.resident.fetch_add(FAULT_BYTES, Relaxed);
+            if resident >= self.paid.bytes() {
+                self.release();
+            }
         }
         let word = page / 64;
         let bit = 1 << (page % 64);
         if self.verified[word].load(Relaxed) & bit == 0 {
             let bytes = &self.map[page * PAGE..self.checked_len.min((page + 1) * PAGE)];
-            let stored = self.map.get(self.checked_len + 4 * page..).and_then(<[u8]>::first_chunk);
+            let stored_at = self.checked_len + size_of::<u32>() * page;
+            let stored = self.map.get(stored_at..).and_then(<[u8]>::first_chunk);
             if stored != Some(&checksum(self.seed, bytes).to_le_bytes()) {
                 let start = page * PAGE;
                 return Err(Error::Damaged(format!("the page at byte {start} fails its checksum")));

@@ -7,6 +7,9 @@ use em_io::{Array, Context, Source};
 
 use crate::{Error, Oracle, Result, tables::Table};
 
+/// 2^64 over the golden ratio, for multiplicative hashing. Stored indexes depend on it.
+const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
+
 /// All empty if the names are 1 to n.
 pub(crate) struct NameTables {
     /// Where each name starts in `text`, and where the last one ends.
@@ -18,7 +21,7 @@ pub(crate) struct NameTables {
 
 /// The buckets in which a name may be, in order.
 fn probes(name: &[u8], buckets: usize) -> impl Iterator<Item = usize> + use<> {
-    let mixed = u64::from(crc32fast::hash(name)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mixed = u64::from(crc32fast::hash(name)).wrapping_mul(MIXER);
     let first = ((u128::from(mixed) * buckets as u128) >> 64) as usize;
     (first..buckets).chain(0..first)
 }
@@ -48,6 +51,7 @@ impl Oracle {
         let count = self.vertex_count as usize;
         let mut starts = Array::with_capacity(ctx, count + 1)?;
         let mut text = Array::new(ctx);
+        // At most two thirds full, and never full, so that a probe soon meets an empty bucket.
         let mut buckets = Array::filled(ctx, count + count / 2 + 1, NO_VERTEX)?;
         starts.push(0)?;
         let miscounted = || Error::invalid("there is not one name for each vertex");

@@ -1,4 +1,9 @@
-//! The queries about pairs.
+//! The queries about pairs: reachability and distance.
+//!
+//! The highest vertex of a path lies above both of its ends, so it has the same position in both of
+//! their labels. A query finds how many positions the two have in common, from the *codes* of their
+//! ways down the hierarchy. It then intersects those bits, or minimises over those lengths. At
+//! width t there are O(t log n) positions.
 
 use std::fmt;
 
@@ -6,26 +11,38 @@ use em_graph::{Edge, Vertex};
 
 use crate::{
     Error, Result,
+    labels::Direction,
     names::NameTables,
     shortcuts::relax,
     tables::{Head, NO_PATH, Node, Table},
 };
 
-/// Answers which vertices reach which, and optionally how far apart they are (BR §7).
+/// Answers which vertices reach which, and optionally how far apart they are.
+///
+/// It follows §7 of Chatterjee, Ibsen-Jensen and Pavlogiannis, *Optimal Tree-decomposition
+/// Balancing and Reachability on Low Treewidth Graphs*.
 ///
 /// Queries take `&self`, so any number of threads may share an oracle, and they allocate nothing.
 /// One that was [opened](Self::open) checks each page of its file when it first reads it, so any
 /// query may find it damaged.
 pub struct Oracle {
     pub(crate) vertex_count: u32,
+    /// The vertices of the hierarchy: the strong components, or with distances the graph's own.
     pub(crate) slot_count: u32,
+    /// Whether any label is longer than one word.
     pub(crate) has_tails: bool,
     pub(crate) has_distances: bool,
     pub(crate) decimals: u32,
+    /// One for each vertex.
     pub(crate) heads: Table<Head>,
+    /// The hierarchy, in preorder.
     pub(crate) nodes: Table<Node>,
+    /// For each node, the words after the first: of its code, and then of each own slot's two
+    /// labels.
     pub(crate) tails: Table<u64>,
+    /// For each slot outside the clusters, those of its node's subtree that it reaches, as bits.
     pub(crate) sets: Table<u64>,
+    /// For each slot, the lengths to the positions of its label, and then those from them.
     pub(crate) distances: Table<i64>,
     pub(crate) names: NameTables,
 }
@@ -108,6 +125,7 @@ impl Oracle {
     /// [`reaches`](Self::reaches) for each pair, fetching ahead: several times as fast on an index
     /// that exceeds the processor's caches. There has to be one answer for each pair.
     pub fn reaches_each(&self, pairs: &[Edge], answers: &mut [bool]) -> Result<()> {
+        // A tuning choice: far enough to hide a miss, and near enough to stay in the cache.
         const AHEAD: usize = 16;
         if pairs.len() != answers.len() {
             return Err(Error::invalid("there is not one answer for each pair"));
@@ -139,17 +157,17 @@ impl Oracle {
             shared = 64 * (equal + 1);
         }
         shared += differences.trailing_zeros() as usize + 1;
-        let label = |head: &Head, half: usize| {
+        let label = |head: &Head, direction: Direction| {
             let node = self.nodes.get(head.node)?;
             let len = node.label_len();
             let start = row_start(node.distances, head, node, 2 * len);
-            self.distances.slice(start.saturating_add((half * len) as u64), len.min(shared))
+            let offset = direction as usize * len;
+            self.distances.slice(start.saturating_add(offset as u64), len.min(shared))
         };
         let mut best = NO_PATH;
-        label(from, 0)?
-            .iter()
-            .zip(label(to, 1)?)
-            .for_each(|(&up, &down)| relax(&mut best, up, down));
+        let ups = label(from, Direction::Out)?;
+        let downs = label(to, Direction::Into)?;
+        ups.iter().zip(downs).for_each(|(&up, &down)| relax(&mut best, up, down));
         Ok((best != NO_PATH).then_some(best))
     }
 }

@@ -1,18 +1,29 @@
-//! The two passes of BR §6, with lengths as in its Remark 1.
+//! Shortest paths along the edges of a chordal completion, in two passes over its triangles.
 //!
 //! Vertices are numbered from the top of a tree down. Each lists its higher neighbours in the graph
-//! that eliminating them from the bottom fills in, which are the paper's forward and backward sets.
+//! that eliminating them from the bottom fills in. The pass up finds the paths through lower
+//! vertices, as the shortcuts of a contraction hierarchy do, and the pass down adds those through
+//! higher ones. With lists of t entries, each takes O(n t²) time.
+//!
+//! This is §6 of Chatterjee, Ibsen-Jensen and Pavlogiannis, *Optimal Tree-decomposition Balancing
+//! and Reachability on Low Treewidth Graphs*, with lengths as in its Remark 1. The lists are the
+//! paper's forward and backward sets.
 
 use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context};
 
 use crate::{Digraph, Error, Result, tables::NO_PATH};
 
+/// Two lengths below this, of either sign, add up within an `i64` and never to `NO_PATH`.
+const LENGTH_LIMIT: u64 = 1 << 62;
+
 /// The best known paths between a vertex and a higher one.
 #[derive(Clone, Copy)]
 pub(crate) struct Shortcut {
     pub(crate) higher: Vertex,
+    /// To the higher one, or `NO_PATH`.
     pub(crate) up: i64,
+    /// From it, or `NO_PATH`.
     pub(crate) down: i64,
 }
 
@@ -26,7 +37,7 @@ pub(crate) struct Shortcuts {
 /// Fails unless a length is small enough to be added to another.
 #[inline]
 pub(crate) fn in_range(length: i64) -> Result<i64> {
-    if length == NO_PATH || length.unsigned_abs() < 1 << 62 {
+    if length == NO_PATH || length.unsigned_abs() < LENGTH_LIMIT {
         Ok(length)
     } else {
         Err(Error::Overflow)
@@ -55,6 +66,7 @@ impl Shortcuts {
         graph.for_each_weighted_arc(|arc, weight| {
             let arc = Edge::new(rank[arc.from as usize], rank[arc.to as usize]);
             let Some(index) = all.find(arc) else {
+                debug_assert!(arc.is_loop(), "the pattern has every other arc");
                 return if weight < 0 { Err(Error::NegativeCycle) } else { Ok(()) };
             };
             let entry = &mut all.entries[index];
@@ -116,8 +128,8 @@ impl Shortcuts {
             all.entries.extend(list.iter().map(unknown))?;
             all.ends[vertex as usize] = all.entries.len();
             if let Some(&parent) = list.last() {
-                next_sibling[vertex as usize] =
-                    std::mem::replace(&mut first_child[parent as usize], vertex);
+                next_sibling[vertex as usize] = first_child[parent as usize];
+                first_child[parent as usize] = vertex;
             }
         }
         Ok(all)
@@ -153,6 +165,10 @@ impl Shortcuts {
                 while self.entries[across].higher < self.entries[top].higher {
                     across += 1;
                 }
+                debug_assert_eq!(
+                    self.entries[across].higher, self.entries[top].higher,
+                    "a list is a clique"
+                );
                 visit(self.entries.get_disjoint_mut([top, middle, across]).expect("a triangle"));
             }
         }

@@ -1,4 +1,10 @@
-//! The query for all that one vertex reaches.
+//! Single-source reachability: the set of all that one vertex reaches.
+//!
+//! Each separator vertex stores the set that it reaches below itself. The answer is the union of
+//! those sets, over the bits of the source's `out` label. A subtree's slots are consecutive, so a
+//! set is a run of words, and the runs shrink geometrically down the hierarchy. At width t that
+//! makes O(t n / 64) word operations. Compare §7 of Chatterjee, Ibsen-Jensen and Pavlogiannis,
+//! *Optimal Tree-decomposition Balancing and Reachability on Low Treewidth Graphs*.
 
 use bitvec::vec::BitVec;
 use em_graph::Vertex;
@@ -62,6 +68,22 @@ impl Oracle {
 
     /// Replaces `set` by the [`slot`](Self::slot)s of all that `source` reaches, in O(t n / 64)
     /// word operations. The set has to be as long as an [`empty_set`](Self::empty_set).
+    ///
+    /// ```
+    /// use em_graph::{Edge, EdgeList};
+    /// use reach_oracle::{Digraph, Oracle};
+    ///
+    /// let ctx = em_io::Config::new().build()?;
+    /// let arcs = [(0, 1), (1, 2)].map(Edge::from);
+    /// let graph = Digraph::new(EdgeList::from_source(&ctx, 3, em_io::from_iter(arcs))?);
+    /// let oracle = Oracle::new(&ctx, &graph)?;
+    ///
+    /// let mut set = oracle.empty_set();
+    /// oracle.reachable_from(1, &mut set)?;
+    /// assert!(set[oracle.slot(2)?]);
+    /// assert!(!set[oracle.slot(0)?]);
+    /// # Ok::<(), reach_oracle::Error>(())
+    /// ```
     pub fn reachable_from(&self, source: Vertex, set: &mut BitVec<u64>) -> Result<()> {
         if set.len() != self.slot_count as usize {
             return Err(Error::invalid("the set does not have one bit for each slot"));

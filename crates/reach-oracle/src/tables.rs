@@ -22,7 +22,9 @@ pub(crate) struct Head {
     pub(crate) into: u64,
     /// Has a bit at the last position of each node from which the way down takes the second child.
     pub(crate) code: u64,
+    /// Its position in the hierarchy's order, which is its bit in a set.
     pub(crate) slot: u32,
+    /// The node that owns that slot.
     pub(crate) node: u32,
 }
 
@@ -32,7 +34,9 @@ pub(crate) struct Head {
 pub(crate) struct Node {
     /// The root is its own.
     pub(crate) parent: u32,
+    /// 1 if it is its parent's second child, and otherwise 0.
     pub(crate) is_second: u32,
+    /// Its subtree's slots are consecutive from here, its own first.
     pub(crate) first_slot: u32,
     /// How many slots are its own, and how many are its subtree's.
     pub(crate) own: u32,
@@ -65,6 +69,8 @@ impl Node {
     }
 }
 
+/// An array in memory or in a mapped file. An index may come from a damaged file, so one that is
+/// out of range is an error and no panic.
 pub(crate) enum Table<T> {
     Owned(Array<T>),
     Mapped { file: Arc<Mapping>, offset: usize, len: usize },
