@@ -1,3 +1,5 @@
+//! From an edge list to a decomposition: load the graph, find an order, and form its bags.
+
 use std::time::Instant;
 
 use em_graph::{EdgeList, Subgraph};
@@ -28,6 +30,18 @@ impl Decomposed {
 /// Loads a graph and decomposes it, in near-linear time if its width is small.
 ///
 /// Without a deadline, the same graph, options, budget and number of threads give the same result.
+///
+/// ```
+/// use graph_gen::{Family, Generator};
+/// use td_search::{Options, decompose};
+///
+/// let ctx = em_io::Config::new().build()?;
+/// let tree = Generator::new(Family::Tree, 100).generate(&ctx)?;
+/// let found = decompose(&ctx, &tree, &Options::default())?;
+/// assert_eq!(found.decomposition.width(), 1);
+/// assert!(found.is_optimal());
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
     let start = Instant::now();
     let Subgraph { graph, original } = {

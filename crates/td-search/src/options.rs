@@ -1,3 +1,5 @@
+//! What a caller asks of a search, and the part of it that is passed down to each step.
+
 use em_io::Stop;
 
 use crate::Portfolio;

@@ -1,4 +1,11 @@
 //! One thread's work on the width: start afresh, polish, and recombine.
+//!
+//! Heuristics are restarted with random ties, and those that have come closest to the best get the
+//! most time. A promising fresh order is polished by local search. On a small graph its bags are
+//! then pooled with the best order's, and the best decomposition of the pool is taken. What is left
+//! of the round goes to polishing the winner.
+//!
+//! The constants are tuning choices. They trade new starts against work on the best order.
 
 use em_graph::Graph;
 use em_io::{Array, Context, Result};
@@ -13,7 +20,21 @@ use crate::{
 
 /// Up to this size a graph is polished from every fresh start, and its bags are pooled.
 const SMALL: u32 = 2048;
+/// A pool of more bags is emptied, since each recombination goes through all of them.
 const MOST_POOLED: usize = 50_000;
+/// A heuristic is judged only after this many runs.
+const TRIAL_RUNS: u64 = 3;
+/// Its work then counts more by its width over the best one, up to this ratio and to this power.
+const MOST_LAG: f64 = 1.3;
+const LAG_POWER: i32 = 8;
+/// Keeps a record finite when the meter jumps to its end.
+const MOST_RECORDED: u64 = 1 << 50;
+/// With more widest bags than about this many, a large graph is polished first.
+const CROWDED: f64 = 16.0;
+/// The shares of what is left of a round: for that, for restarts, and for polishing a fresh order.
+const CROWDED_SHARE: f64 = 0.9;
+const RESTART_SHARE: f64 = 0.2;
+const FRESH_SHARE: f64 = 0.5;
 
 pub(super) struct Improver {
     rng: fastrand::Rng,
@@ -58,13 +79,14 @@ impl Improver {
             let estimate = 20_000 + 400 * graph.edge_count();
             let most = (end - start).saturating_mul(3);
             let lag = |record: &Record| {
-                if record.runs < 3 { 1.0 } else { f64::from(record.width) / least }
+                if record.runs < TRIAL_RUNS { 1.0 } else { f64::from(record.width) / least }
             };
-            let due = |record: &Record| record.work as f64 * lag(record).min(1.3).powi(8);
-            let turns = (0..self.records.len()).filter(|&turn| {
-                self.records[turn].work.checked_div(self.records[turn].runs).unwrap_or(estimate)
-                    <= most
-            });
+            let due =
+                |record: &Record| record.work as f64 * lag(record).min(MOST_LAG).powi(LAG_POWER);
+            let mean_work =
+                |record: &Record| record.work.checked_div(record.runs).unwrap_or(estimate);
+            let turns =
+                (0..self.records.len()).filter(|&turn| mean_work(&self.records[turn]) <= most);
             let Some(turn) =
                 turns.min_by(|&a, &b| due(&self.records[a]).total_cmp(&due(&self.records[b])))
             else {
@@ -78,7 +100,7 @@ impl Improver {
                 race(ctx, Part::whole(graph), &entrant, bound)
             }))?;
             meter.spend(estimate);
-            record.work = record.work.saturating_add(meter.now() - start).min(1 << 50);
+            record.work = record.work.saturating_add(meter.now() - start).min(MOST_RECORDED);
             record.runs += 1;
             if let Some(found) = found.flatten() {
                 record.width = record.width.min(found.cost.width());
@@ -88,6 +110,7 @@ impl Improver {
         Ok(best)
     }
 
+    /// Adds the parents' bags to the pool, and returns the best order that it then has.
     fn recombine(
         &mut self,
         ctx: &Context,
@@ -108,6 +131,7 @@ impl Improver {
         order.map(|order| Solution::evaluate(ctx, graph, order)).transpose()
     }
 
+    /// Works until the meter reads `end`. The result is at most as wide as the round's best.
     pub(super) fn run(
         &mut self,
         ctx: &Context,
@@ -122,29 +146,25 @@ impl Improver {
         let mut best =
             Solution { order: Array::from_slice(ctx, &round.best.order)?, cost: round.best.cost };
         // Where the width is reached in many places, no fresh start avoids them all.
-        if !is_small && best.cost.crowding > 16.0 {
-            if_possible(self.polisher.polish(
-                ctx,
-                graph,
-                &mut best,
-                sufficient,
-                meter,
-                meter.part_way(end, 0.9),
-            ))?;
+        if !is_small && best.cost.crowding > CROWDED {
+            let share = meter.part_way(end, CROWDED_SHARE);
+            if_possible(self.polisher.polish(ctx, graph, &mut best, sufficient, meter, share))?;
         }
-        let fresh = self.start_afresh(ctx, round, meter, meter.part_way(end, 0.2))?;
-        if let Some(mut fresh) = fresh
-            .filter(|fresh| is_small || fresh.cost.width() <= record.min(best.cost.width() * 9 / 8))
-        {
+        let fresh = self.start_afresh(ctx, round, meter, meter.part_way(end, RESTART_SHARE))?;
+        // On a large graph, only a record start within an eighth of the best is worth polishing.
+        let is_promising = |fresh: &Solution| {
+            is_small || fresh.cost.width() <= record.min(best.cost.width() * 9 / 8)
+        };
+        if let Some(mut fresh) = fresh.filter(is_promising) {
             if fresh.cost > best.cost {
-                let share = meter.part_way(end, 0.5);
+                let share = meter.part_way(end, FRESH_SHARE);
                 if_possible(
                     self.polisher.polish(ctx, graph, &mut fresh, sufficient, meter, share),
                 )?;
             }
-            let pooling = 4
-                * u64::from(graph.vertex_count()).pow(2)
-                * (u64::from(graph.vertex_count()) / 64 + 8);
+            // A few passes over the matrix for each vertex.
+            let len = u64::from(graph.vertex_count());
+            let pooling = 4 * len.pow(2) * (len / 64 + 8);
             if is_small && meter.after(4 * pooling) < end {
                 match if_possible(self.recombine(ctx, graph, &[&best, &fresh], meter))? {
                     Some(child) => {

@@ -2,6 +2,10 @@
 //!
 //! In a round, each thread works on its own from the best order so far, and the first also on the
 //! lower bound. Results are compared only between rounds, so timing matters only with a deadline.
+//!
+//! The [`Improver`] lowers the upper bound by restarts and local search, and the [`Prover`] raises
+//! the lower bound by minors and the exact solver. The search ends when they meet. With doubling
+//! rounds, it need not know how much time it has.
 
 mod improver;
 mod polish;
@@ -24,6 +28,19 @@ use crate::{
     Effort, Options,
     measure::{cost::Solution, meter::Meter},
 };
+
+// These are tuning choices. Work is in the meter's nanoseconds.
+/// The first round's length is this, and so much for each edge: about a quick pass.
+const LEAST_WORK: u64 = 200_000;
+const WORK_PER_EDGE: u64 = 400;
+/// A shorter round does not pay for starting threads.
+const PARALLEL_WORK: u64 = 2_000_000;
+/// Rounds stop doubling here, far from an overflow.
+const MOST_WORK: u64 = 1 << 40;
+/// The lower bound's share of all threads' time, if a proof is wanted and if not. It never gets
+/// more than one thread.
+const SHARE_FOR_PROOF: f64 = 0.7;
+const SHARE_FOR_BOUND: f64 = 0.1;
 
 /// What a round starts from.
 #[derive(Clone, Copy)]
@@ -51,11 +68,9 @@ struct Findings {
 
 impl Findings {
     fn offer(&mut self, found: Option<Solution>) {
-        if found
-            .as_ref()
-            .is_some_and(|found| self.solution.as_ref().is_none_or(|old| found.cost < old.cost))
-        {
-            self.solution = found;
+        let Some(found) = found else { return };
+        if self.solution.as_ref().is_none_or(|old| found.cost < old.cost) {
+            self.solution = Some(found);
         }
     }
 }
@@ -119,9 +134,6 @@ pub(crate) fn search(
     mut lower_bound: u32,
     options: &Options,
 ) -> Result<u32> {
-    const LEAST_WORK: u64 = 200_000;
-    const WORK_PER_EDGE: u64 = 400;
-    const PARALLEL_WORK: u64 = 2_000_000;
     let _phase = ctx.phase("search");
     let Options { effort, sufficient_width: sufficient, ref stop, .. } = *options;
     let wants_proof = matches!(effort, Effort::Exact | Effort::Decide);
@@ -150,9 +162,11 @@ pub(crate) fn search(
         let left = stop
             .deadline()
             .map(|end| end.saturating_duration_since(Instant::now()).as_nanos() as u64);
+        // What is left before a deadline makes one round, unless it is enough for two.
         let length = left.filter(|&left| left / 2 < work).unwrap_or(work);
         let active = if work < PARALLEL_WORK { 1 } else { threads };
-        let proof_share = (active as f64 * if wants_proof { 0.7 } else { 0.1 }).min(1.0);
+        let share = if wants_proof { SHARE_FOR_PROOF } else { SHARE_FOR_BOUND };
+        let proof_share = (active as f64 * share).min(1.0);
         let is_proved = Arc::new(AtomicBool::new(false));
         let proved = em_io::Stop::default().on(is_proved.clone());
         let run = |lane: &mut Lane, ctx: &Context| {
@@ -164,6 +178,7 @@ pub(crate) fn search(
         for findings in all {
             let Findings { solution, lower_bound: bound } = findings?;
             lower_bound = lower_bound.max(bound);
+            // A proof cuts the other lanes short, so what they found would depend on timing.
             if let Some(found) =
                 solution.filter(|found| found.cost <= best.cost && !is_proved.load(Relaxed))
             {
@@ -171,7 +186,7 @@ pub(crate) fn search(
                 best.cost = found.cost;
             }
         }
-        work = work.saturating_mul(2).min(1 << 40);
+        work = work.saturating_mul(2).min(MOST_WORK);
     }
     Ok(lower_bound)
 }

@@ -1,4 +1,11 @@
 //! Solving the regions around the widest bags again: by annealing, exactly, or by a heuristic.
+//!
+//! This is a large neighbourhood search. Each step grows a [`Region`] of random size around a
+//! widest bag, orders its torso anew, and keeps the result if it is no worse. Regions and annealing
+//! runs grow while annealing fails, and whichever method gains gets more of the time. It runs until
+//! the meter says so.
+//!
+//! The constants are tuning choices. They trade many cheap steps against a few thorough ones.
 
 use em_graph::{Edge, Graph, Vertex};
 use em_io::{Array, Context, Result};
@@ -22,10 +29,23 @@ use crate::{
 
 /// A larger region's matrices take too long to make and to search.
 const MOST_VERTICES: usize = 12_000;
+/// A graph of up to this many vertices is first annealed as a whole.
 const MOST_WHOLE: u64 = 2_500;
+/// The most vertices that go to the exact solver: sets of 20 words.
 const MOST_EXACT: u32 = 1_280;
 /// Beyond half this width, the exact solver is tried ever less often.
 const EXACT_WIDTH: u32 = 24;
+/// The share of the time for annealing a graph as a whole.
+const WHOLE_SHARE: f64 = 0.8;
+/// What a failure adds to the difficulty and a gain takes away, and where it ends.
+const DIFFICULTY_STEP: f64 = 0.5;
+const MOST_DIFFICULTY: f64 = 24.0;
+/// With more widest bags than this, annealing a region stops at one vertex less.
+const CROWDED: usize = 16;
+/// The pairs of a bag that are drawn in search of a fill edge to focus on.
+const FOCUS_TRIES: u32 = 4;
+/// The work of a step that gains counts one part in this many.
+const GAIN_DISCOUNT: u64 = 4;
 
 pub(super) struct Polisher {
     rng: fastrand::Rng,
@@ -41,14 +61,16 @@ struct Workshop<'a> {
     region: Region,
     /// The bags of the largest size, and some that have been replaced.
     widest: Array<BagId>,
+    /// The size of the largest bags when `widest` was last filled.
     size: usize,
 }
 
 impl Workshop<'_> {
-    /// For each 2 of annealing, which does best on wide bags.
+    /// The parts of the time for heuristics, for each 2 of annealing, which does best on wide bags.
     fn heuristic_share(&self) -> u64 {
         if self.size < EXACT_WIDTH as usize { 6 } else { 1 }
     }
+
     /// One of the widest bags.
     fn centre(&mut self, rng: &mut fastrand::Rng) -> Result<BagId> {
         loop {
@@ -103,9 +125,8 @@ impl Polisher {
         if kernel.graph.vertex_count() > MOST_EXACT {
             return Ok(None);
         }
-        let end = end.min(
-            meter.after((1e5 * self.difficulty.exp2().sqrt()) as u64 + 2_000 * torso.edge_count()),
-        );
+        let work = (1e5 * self.difficulty.exp2().sqrt()) as u64 + 2_000 * torso.edge_count();
+        let end = end.min(meter.after(work));
         let mut question = Question::new(Matrix::of(ctx, &kernel.graph)?, width.max(1))?;
         let Outcome::Yes(rest) = question.resume(meter, end)? else { return Ok(None) };
         order.extend(rest.iter().map(|&vertex| kernel.original[vertex as usize]))?;
@@ -130,7 +151,8 @@ impl Polisher {
         anneal(torso, &order, sufficient, &mut self.rng, meter, end)
     }
 
-    /// Sparse regions can be far larger than matrices allow. True for a gain, as in the next.
+    /// Orders a region exactly or by a heuristic, as a sparse graph, which can be far larger than
+    /// matrices allow. True for a clear gain.
     fn rebuild(
         &mut self,
         shop: &mut Workshop<'_>,
@@ -139,6 +161,7 @@ impl Polisher {
         end: u64,
     ) -> Result<bool> {
         let Workshop { graph, tree, region, widest, size } = shop;
+        // The region has 2^scale times as many vertices as its centre.
         let scale = 2.0 + self.rng.f64() * (3.0 + self.difficulty / 2.0).min(8.0);
         region.grow(tree, centre, (*size as f64 * scale.exp2()) as usize)?;
         if meter.after(200 * region.work()) > end {
@@ -147,16 +170,15 @@ impl Polisher {
         }
         let torso = region.torso(graph)?;
         let before = region.cost(tree);
-        let found = if_possible(
-            match self.rng.u32(..2 * before.width()) < EXACT_WIDTH && self.rng.u8(..4) > 0 {
-                true => {
-                    self.solve_exactly(widest.context(), &torso, before.width() - 1, meter, end)
-                }
-                false => {
-                    self.solve_by_heuristic(widest.context(), &torso, before.width(), meter, end)
-                }
-            },
-        )?;
+        let ctx = widest.context();
+        let is_narrow = self.rng.u32(..2 * before.width()) < EXACT_WIDTH;
+        // Even then, one turn in four goes to a heuristic.
+        let is_exact = is_narrow && self.rng.u8(..4) > 0;
+        let found = if_possible(if is_exact {
+            self.solve_exactly(ctx, &torso, before.width() - 1, meter, end)
+        } else {
+            self.solve_by_heuristic(ctx, &torso, before.width(), meter, end)
+        })?;
         meter.spend(20_000 + 600 * torso.edge_count());
         let Some(found) = found.flatten().filter(|found| found.cost <= before) else {
             return Ok(false);
@@ -166,6 +188,7 @@ impl Polisher {
         Ok(found.cost.is_clearly_below(before))
     }
 
+    /// Anneals a region as a matrix. True for a clear gain.
     fn attempt(
         &mut self,
         shop: &mut Workshop<'_>,
@@ -187,7 +210,7 @@ impl Polisher {
         meter.spend(region.work() + 30 * torso.work());
         // Where the width is reached in many places, a little room in each is enough.
         let enough =
-            if widest.len() > 16 { sufficient.max(before.width() - 1) } else { sufficient };
+            if widest.len() > CROWDED { sufficient.max(before.width() - 1) } else { sufficient };
         let forest = Forest::new(&torso, &self.solve(&torso, before.width(), enough, meter, end)?)?;
         let cost = forest.cost();
 
@@ -196,7 +219,8 @@ impl Polisher {
             widest.extend(added.filter(|&bag| tree.bag(bag).len() == *size))?;
         }
         let is_gain = cost.is_clearly_below(before);
-        self.difficulty = (self.difficulty + if is_gain { -0.5 } else { 0.5 }).clamp(0.0, 24.0);
+        let step = if is_gain { -DIFFICULTY_STEP } else { DIFFICULTY_STEP };
+        self.difficulty = (self.difficulty + step).clamp(0.0, MOST_DIFFICULTY);
         Ok(is_gain)
     }
 
@@ -217,7 +241,7 @@ impl Polisher {
         let len = u64::from(graph.vertex_count());
         let width = u64::from(solution.cost.width());
         if len <= MOST_WHOLE && meter.after(4 * len * width * (len / 64 + 10)) < end {
-            let share = meter.part_way(end, 0.8);
+            let share = meter.part_way(end, WHOLE_SHARE);
             let order = anneal(
                 &Matrix::of(ctx, graph)?,
                 &solution.order,
@@ -241,7 +265,7 @@ impl Polisher {
             let bag = shop.tree.bag(centre);
             let pair =
                 |_| Edge::new(bag[self.rng.usize(..bag.len())], bag[self.rng.usize(..bag.len())]);
-            shop.region.focus = (0..4)
+            shop.region.focus = (0..FOCUS_TRIES)
                 .map(pair)
                 .find(|pair| !pair.is_loop() && !graph.has_edge(pair.from, pair.to));
             let start = meter.now();
@@ -252,7 +276,8 @@ impl Polisher {
             };
             let work = (meter.now().min(end) - start).max(1_000);
             outcome = is_gain.map(|is_gain| {
-                self.spent[usize::from(by_heuristic)] += if is_gain { work / 4 } else { work }
+                self.spent[usize::from(by_heuristic)] +=
+                    if is_gain { work / GAIN_DISCOUNT } else { work }
             });
         }
         // A replacement that ran out of memory may have left the tree in pieces.

@@ -1,4 +1,12 @@
 //! The work on the lower bound: small minors, and the exact solver on the graph itself.
+//!
+//! No minor has a larger treewidth than the graph. So random minors, as large as the exact solver
+//! can take in the time, raise the bound one step after another. If a proof is wanted or near, the
+//! solver is also asked whether the graph itself has a narrower order than the best: a no closes
+//! the gap, and a yes is a better order. That takes exponential time at worst, and goes on from
+//! round to round.
+//!
+//! The constants are tuning choices. They trade many small minors against a few hard questions.
 
 use em_graph::Vertex;
 use em_io::{Array, Context, Result};
@@ -15,14 +23,37 @@ use crate::{
 
 /// Of a graph that is too large for the exact solver, minors start from this many vertices.
 const LOCAL_VERTICES: usize = 1024;
+/// A minor has at least this many more vertices than the width that it is to refute.
+const LEAST_EXCESS: u32 = 6;
+/// The factors on the minors' size, after one that was too narrow and one that was too hard.
+const GROW: f64 = 1.03;
+const SHRINK: f64 = 0.97;
+/// The minors' share of the time, when the graph itself is asked about too.
+const MINORS_SHARE: f64 = 0.3;
+/// A graph of up to this many vertices is asked about even if no proof is wanted.
+const ALWAYS_ASKED: u64 = 128;
+/// The greedy orders in a row without a safe separator that end the search for one. A graph whose
+/// sets are one word gets only one.
+const PATIENCE: u32 = 4;
+/// A round counts as idle only once the meter is beyond this.
+const LONG_ROUND: u64 = 4_000_000_000;
+/// After more idle rounds in a row than this, a proof is given up.
+const MOST_IDLE_ROUNDS: u32 = 2;
+
+/// The question whether the graph itself has an order of this width.
+struct Posed {
+    question: Question,
+    width: u32,
+}
 
 pub(super) struct Prover {
     ctx: Context,
     rng: fastrand::Rng,
-    /// About the graph itself, and its width. It lasts over rounds.
-    question: Option<(Question, u32)>,
+    /// It lasts over rounds.
+    question: Option<Posed>,
     /// The width at which that question outgrew the budget.
     failed_width: Option<u32>,
+    /// The vertices of the next minor.
     minor_size: f64,
     /// Rounds in a row in which neither bound could be worked on to the full.
     idle_rounds: u32,
@@ -34,7 +65,7 @@ impl Prover {
     }
 
     pub(super) fn has_given_up(&self) -> bool {
-        self.idle_rounds > 2
+        self.idle_rounds > MOST_IDLE_ROUNDS
     }
 
     /// The best order, rooted at one of its widest bags.
@@ -59,15 +90,13 @@ impl Prover {
         self.question = None;
         let mut question = Question::new(Matrix::of(&self.ctx, round.graph)?, width)?;
         question.split_along(&self.rooted_order(round)?, u32::MAX, &mut self.rng, meter)?;
-        question.simplify(
-            if round.graph.vertex_count() > 64 { 4 } else { 1 },
-            &mut self.rng,
-            meter,
-        )?;
-        self.question = Some((question, width));
+        let patience = if round.graph.vertex_count() > u64::BITS { PATIENCE } else { 1 };
+        question.simplify(patience, &mut self.rng, meter)?;
+        self.question = Some(Posed { question, width });
         Ok(())
     }
 
+    /// What minors are taken of: the graph, or if it is large a minor around a widest bag.
     fn surroundings(&mut self, round: Round<'_>, meter: &mut Meter<'_>) -> Result<Matrix> {
         let ctx = &self.ctx;
         let graph = round.graph;
@@ -79,13 +108,11 @@ impl Prover {
         let widest = tree
             .free_bags()
             .filter(|&bag| tree.bag(bag).len() as u32 == round.best.cost.largest_bag);
-        region.grow(&tree, widest.max_by_key(|_| self.rng.u32(..)).unwrap_or(0), LOCAL_VERTICES)?;
+        let centre = widest.max_by_key(|_| self.rng.u32(..)).unwrap_or(0);
+        region.grow(&tree, centre, LOCAL_VERTICES)?;
         meter.spend(100 * graph.edge_count());
-        local_minor(
-            ctx,
-            graph,
-            &region.vertices()[..region.vertices().len().min(2 * LOCAL_VERTICES)],
-        )
+        let len = region.vertices().len().min(2 * LOCAL_VERTICES);
+        local_minor(ctx, graph, &region.vertices()[..len])
     }
 
     /// Whether one minor of `graph` shows a treewidth above `width`. Their size follows what the
@@ -97,7 +124,8 @@ impl Prover {
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<bool> {
-        self.minor_size = self.minor_size.max(f64::from(width + 6)).min(graph.len().into());
+        self.minor_size =
+            self.minor_size.max(f64::from(width + LEAST_EXCESS)).min(graph.len().into());
         let mut minor = Minor::new(graph.copy()?, width)?;
         if !minor.shrink(self.minor_size as u32, &mut self.rng, meter) {
             return Ok(true);
@@ -108,9 +136,9 @@ impl Prover {
         }
         let outcome = if_possible(question.resume(meter, end))?.unwrap_or(Outcome::Unfinished);
         self.minor_size *= match outcome {
-            Outcome::Yes(_) => 1.03,
+            Outcome::Yes(_) => GROW,
             Outcome::No => 1.0,
-            Outcome::Unfinished => 0.97,
+            Outcome::Unfinished => SHRINK,
         };
         Ok(matches!(outcome, Outcome::No))
     }
@@ -129,8 +157,8 @@ impl Prover {
             let core = self
                 .question
                 .as_ref()
-                .filter(|&&(_, asked)| asked == width)
-                .map(|(question, _)| question.core().copy());
+                .filter(|posed| posed.width == width)
+                .map(|posed| posed.question.core().copy());
             meter.spend(10_000);
             if self.refutes(core.transpose()?.as_ref().unwrap_or(&whole), width, meter, end)? {
                 *bound = width + 1;
@@ -139,6 +167,7 @@ impl Prover {
         Ok(())
     }
 
+    /// Goes on with the question about the graph itself, which is posed anew for another width.
     fn ask(
         &mut self,
         round: Round<'_>,
@@ -147,10 +176,10 @@ impl Prover {
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<()> {
-        if self.question.as_ref().is_none_or(|&(_, asked)| asked != width) {
+        if self.question.as_ref().is_none_or(|posed| posed.width != width) {
             self.pose(round, width, meter)?;
         }
-        let Some((question, _)) = &mut self.question else { return Ok(()) };
+        let Some(Posed { question, .. }) = &mut self.question else { return Ok(()) };
         match question.resume(meter, end)? {
             Outcome::Yes(order) => {
                 self.question = None;
@@ -174,9 +203,10 @@ impl Prover {
         let width = if round.effort == Effort::Decide { round.sufficient.max(1) } else { width };
         let can_ask = len <= MOST_VERTICES.into() && self.failed_width != Some(width);
         let posing = len * len * (len / 64 + 8);
-        let is_worth_it = (round.wants_proof() || round.lower_bound + 1 >= width || len <= 128)
-            && meter.after(posing) < end;
-        let share = meter.part_way(end, if can_ask && is_worth_it { 0.3 } else { 1.0 });
+        let is_worth_it =
+            (round.wants_proof() || round.lower_bound + 1 >= width || len <= ALWAYS_ASKED)
+                && meter.after(posing) < end;
+        let share = meter.part_way(end, if can_ask && is_worth_it { MINORS_SHARE } else { 1.0 });
         if_possible(self.raise_by_minors(round, &mut findings.lower_bound, meter, share))?;
         let is_open = |findings: &Findings| {
             findings.lower_bound <= width
@@ -193,7 +223,6 @@ impl Prover {
                 break;
             }
         }
-        const LONG_ROUND: u64 = 4_000_000_000;
         let is_idle = !can_ask && findings.lower_bound == round.lower_bound && end > LONG_ROUND;
         self.idle_rounds = if is_idle { self.idle_rounds + 1 } else { 0 };
         Ok(findings)

@@ -1,4 +1,9 @@
 //! Contraction degeneracy: the treewidth is at least the minimum degree of any minor.
+//!
+//! The best such minor is NP-hard to find, so one sequence of edge contractions is chosen greedily.
+//! This is MMD+, or minor-min-width, with the rule "least-c" of Bodlaender, Koster and Wolle,
+//! *Contraction and Treewidth Lower Bounds*. Contracting a vertex of degree d takes O(d²) expected
+//! amortised time, and d is at most the treewidth but for the queue's rounding.
 
 use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
@@ -10,6 +15,8 @@ use crate::graph::{
 
 /// The bound grows so slowly with size that a sample of this many arcs gives nearly all of it.
 const SAMPLE_ARCS: usize = 1 << 15;
+/// A tuning choice: lower degrees count as this one, so a sparse graph is sampled breadth first.
+const LEAST_DEGREE: u32 = 16;
 
 /// The bound of a ball around the vertex of highest degree, in time independent of its surroundings.
 pub(crate) fn of_sample(ctx: &Context, graph: &mut EliminationGraph) -> Result<u32> {
@@ -31,12 +38,13 @@ pub(crate) fn of_sample(ctx: &Context, graph: &mut EliminationGraph) -> Result<u
     {
         number[vertex as usize] = ball.len() as Vertex;
         ball.push(vertex)?;
+        // This compacts the list, so that `listed` has no removed vertices.
         graph.neighbours(vertex);
         for &neighbour in graph.listed(vertex) {
             if number[neighbour as usize] != NO_VERTEX {
                 edges.push(Edge::new(number[vertex as usize], number[neighbour as usize]))?;
             } else if !fringe.contains(neighbour) {
-                let rank = top - graph.degree(neighbour).max(16).ilog2().min(top);
+                let rank = top - graph.degree(neighbour).max(LEAST_DEGREE).ilog2().min(top);
                 fringe.set(neighbour, rank.into())?;
             }
         }
@@ -68,6 +76,7 @@ pub fn contraction_degeneracy(ctx: &Context, graph: &Graph) -> Result<u32> {
     let mut bound = 0;
     while let Some(vertex) = queue.pop().filter(|_| minor.remaining() > bound + 1) {
         minor.copy_neighbours(vertex, &mut around)?;
+        // The queue rounds, so another vertex may have a slightly lower degree than this one.
         bound = bound.max(BucketQueue::least_equivalent(around.len() as u64) as u32);
         minor.remove(vertex, &around);
         around.iter().for_each(|&neighbour| marks[neighbour as usize] = vertex);

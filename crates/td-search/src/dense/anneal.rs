@@ -1,8 +1,12 @@
-//! Simulated annealing on elimination trees.
+//! Simulated annealing on elimination trees: a local search for a narrower elimination order.
 //!
 //! A rotation swaps a vertex with its parent, and changes the size of only one bag. The vertices of
-//! a separator form a long chain, in which rotations change nothing; so a vertex keeps rising or
-//! sinking until the energy is too high, and goes back to the last place where it was low.
+//! a separator form a long chain, in which rotations change nothing; so in one *slide* a vertex
+//! keeps rising or sinking until the energy is too high, and goes back to the last place where it
+//! was low. A bag's energy grows exponentially with its size, so the widest bags dominate.
+//!
+//! A rotation takes constant time inside a chain, and otherwise a pass over one row of the matrix
+//! for each child of the two nodes. All constants here are tuning choices.
 
 use em_graph::Vertex;
 use em_io::{Array, Result};
@@ -13,10 +17,21 @@ use super::{
 };
 use crate::measure::meter::Meter;
 
+/// The steps in which the temperature falls. More are smoother, and each sets all energies anew.
 const STAGES: u32 = 32;
 /// The energy that a widest bag gains for each vertex, times the reach, at the start and the end.
 const HOT: f64 = 0.5;
 const COLD: f64 = 5.0;
+/// The most energy that one vertex adds. It forbids a step in effect, and keeps the sums finite.
+const STEEPEST: f64 = 100.0;
+/// The reach is 1 and a share of the width, drawn from this much on and over this span. A long
+/// reach makes room in the bags below the widest; a short one attends to the widest alone.
+const LEAST_REACH: f64 = 0.01;
+const REACH_SPAN: f64 = 0.04;
+/// A run starts at `HOT` times a factor between this and one more.
+const LEAST_HOT_FACTOR: f64 = 0.7;
+/// The barrier of half of the runs. It lets slides cross ridges, but more of them are undone.
+const BARRIER: f32 = 2.0;
 
 struct Annealer<'a> {
     graph: &'a Matrix,
@@ -24,10 +39,13 @@ struct Annealer<'a> {
     /// By width, the energy of a node and how many nodes have it.
     energies: Array<f32>,
     counts: Array<u32>,
+    /// The largest width of a node, between slides; at least that during one.
     width: u32,
+    /// Scratch space for the lower node's new separator.
     separator: Vec<u64>,
     rng: &'a mut fastrand::Rng,
-    /// Exponentially distributed.
+    /// Quantiles of the exponential distribution. To accept a rise below a random one is the
+    /// Metropolis rule, without a logarithm for each move.
     allowances: [f32; 256],
     /// The present slide's rotations since it was last low enough to end, and its change in energy.
     trail: Vec<u32>,
@@ -43,8 +61,8 @@ impl Annealer<'_> {
         &mut self.forest.nodes[at as usize]
     }
 
-    /// Puts the vertex of `lower` above its parent's, unless the slide would climb above `most`. The upper node
-    /// keeps its subtree and separator.
+    /// Puts the vertex of `lower` above its parent's, unless the slide would climb above `most`.
+    /// The upper node keeps its subtree and separator.
     #[inline(always)]
     fn rotate(&mut self, lower: u32, most: f32) -> bool {
         let Node { vertex: rising, parent: upper, width, first_child, next_sibling } =
@@ -112,6 +130,7 @@ impl Annealer<'_> {
         }
     }
 
+    /// Moves a random vertex up or down, as far as a random allowance of energy lets it.
     #[inline(always)]
     fn slide(&mut self) {
         let mut at = self.rng.u32(..self.graph.len());
@@ -130,11 +149,13 @@ impl Annealer<'_> {
             } else {
                 let mut children = self.forest.children(at);
                 let Some(first) = children.next() else { break };
+                // Reservoir sampling: each child is as likely.
                 let pick =
                     |kept, (count, next)| if self.rng.u32(..count) == 0 { next } else { kept };
                 at = (2..).zip(children).fold(first, pick);
             }
         }
+        // A second rotation at the same node undoes the first.
         while let Some(at) = self.trail.pop() {
             self.rotate(at, f32::INFINITY);
         }
@@ -149,7 +170,7 @@ impl Annealer<'_> {
         let mut step = slope * (-f64::from(target) / reach).exp();
         let factor = reach.recip().exp();
         for energy in self.energies.iter_mut() {
-            step = (step * factor).min(100.0);
+            step = (step * factor).min(STEEPEST);
             *energy = total as f32;
             total += step;
         }
@@ -173,9 +194,9 @@ pub(crate) fn anneal(
     let mut best = Array::from_slice(ctx, order)?;
     let mut best_cost = forest.cost();
     // Graphs differ in what suits them, so each run draws its own.
-    let reach = 1.0 + (0.01 + 0.04 * rng.f64()) * f64::from(best_cost.width());
-    let hot = HOT * (0.7 + rng.f64());
-    let barrier = if rng.bool() { 2.0 } else { 0.0 };
+    let reach = 1.0 + (LEAST_REACH + REACH_SPAN * rng.f64()) * f64::from(best_cost.width());
+    let hot = HOT * (LEAST_HOT_FACTOR + rng.f64());
+    let barrier = if rng.bool() { BARRIER } else { 0.0 };
     let mut annealer = Annealer {
         graph,
         forest,

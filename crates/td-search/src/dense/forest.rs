@@ -1,3 +1,10 @@
+//! The elimination tree of an order, on a bit matrix.
+//!
+//! A vertex's separator is its set of later neighbours in the filled graph, and its parent is the
+//! earliest of them. A separator is the union of the vertex's own neighbours and its children's
+//! separators, less what is eliminated, so the fill is never formed. For n vertices that takes
+//! O(n²/64) word operations, and at most a step for each edge of the filled graph.
+
 use em_graph::Vertex;
 use em_io::{Array, Result};
 
@@ -46,6 +53,7 @@ impl Forest {
             separator.subtract(&gone);
             forest.separators.row_mut(at).copy_from_slice(&separator);
             forest.nodes[at as usize].width = separator.size();
+            // Along a chain the parent is the next vertex, which spares the search.
             let next =
                 order.get(at as usize + 1).filter(|&&next| separator.has(next)).map(|_| at + 1);
             if let Some(parent) =
@@ -80,6 +88,7 @@ impl Forest {
         self.children(node).find(|&child| self.nodes[child as usize].width > width)
     }
 
+    /// The nodes whose bags are the maximal cliques of the filled graph.
     pub(crate) fn maximal_nodes(&self) -> impl Iterator<Item = u32> + Clone {
         (0..self.nodes.len() as u32).filter(|&node| self.covering_child(node).is_none())
     }
@@ -100,6 +109,7 @@ impl Forest {
         order.extend(
             (0..self.nodes.len() as u32).filter(|&at| self.nodes[at as usize].parent == NONE),
         )?;
+        // `order` is also the queue of a breadth-first search: vertices up to `at`, then nodes.
         for at in 0..self.nodes.len() {
             order.extend(self.children(order[at]))?;
             order[at] = self.nodes[order[at] as usize].vertex;

@@ -1,4 +1,9 @@
-//! Minimal triangulation, by Berry's LB-Triang.
+//! Minimal triangulation, by LB-Triang (Berry, *A wide-range efficient algorithm for minimal
+//! triangulation*).
+//!
+//! For each vertex in turn, the minimal separators in its neighbourhood become cliques: they are
+//! the borders of the components that its closed neighbourhood leaves. The result is chordal, and
+//! maximum cardinality search reads a perfect elimination order from it.
 
 use em_graph::Vertex;
 use em_io::{Array, Result};

@@ -1,4 +1,8 @@
 //! Graphs of up to some thousand vertices, as bit matrices.
+//!
+//! A set of vertices is a row of words, so a union or an intersection takes n/64 operations however
+//! dense the graph is. On that rest the elimination [`Forest`], simulated annealing ([`anneal()`]),
+//! minimal triangulation ([`minimal_order`]) and the recombination of decompositions ([`Pool`]).
 
 mod anneal;
 mod forest;
@@ -23,6 +27,7 @@ pub(crate) trait Bits {
     fn members(&self) -> impl Iterator<Item = Vertex>;
     fn unite(&mut self, other: &Self);
     fn subtract(&mut self, other: &Self);
+    /// The size of the intersection.
     fn common(&self, other: &Self) -> u32;
     fn is_within(&self, other: &Self) -> bool;
 }
@@ -79,6 +84,7 @@ impl Bits for [u64] {
 /// A set for each vertex; in a graph, its neighbours. Single sets are too small for the budget.
 pub(crate) struct Matrix {
     len: u32,
+    /// In each row; at least 1. The bits from `len` on are zero.
     words: usize,
     rows: Array<u64>,
 }
@@ -152,10 +158,12 @@ impl Matrix {
         &mut self.rows[vertex as usize * self.words..][..self.words]
     }
 
+    /// The empty set.
     pub(crate) fn nobody(&self) -> Vec<u64> {
         vec![0; self.words]
     }
 
+    /// The set of all vertices.
     pub(crate) fn everybody(&self) -> Vec<u64> {
         let below = |at: u32| !u64::MAX.unbounded_shl(self.len.saturating_sub(64 * at));
         (0..self.words as u32).map(below).collect()
@@ -179,11 +187,12 @@ impl Matrix {
         let mut border = self.nobody();
         border.add(rest.members().next()?);
         let mut has_grown = true;
-        while std::mem::take(&mut has_grown) {
+        while has_grown {
+            has_grown = false;
             for at in 0..self.words {
                 while let fresh @ 1.. = border[at] & rest[at] {
-                    rest[at] = rest[at] ^ fresh;
-                    inside[at] = inside[at] | fresh;
+                    rest[at] ^= fresh;
+                    inside[at] |= fresh;
                     has_grown = true;
                     bits(fresh).for_each(|bit| border.unite(self.row((64 * at + bit) as Vertex)));
                 }

@@ -1,5 +1,11 @@
-//! Recombination: Bouchitté and Todinca's programme over the bags of several decompositions, as
-//! Tamaki uses it (2019, 2022).
+//! Recombination: the best decomposition that can be made of the bags of several others.
+//!
+//! The bags of minimal triangulations are potential maximal cliques. The dynamic programme of
+//! Bouchitté and Todinca (*Treewidth and Minimum Fill-in: Grouping the Minimal Separators*) is
+//! exact on all of those, and here runs on a pool of them, as in Tamaki's *Heuristic Computation of
+//! Exact Treewidth*. Blocks are solved from the smallest up, each by the cheapest bag that can top
+//! it. A new bag takes about a pass over the matrix; the programme takes a sort, and a binary
+//! search for each block below each choice.
 //!
 //! A *block* is a connected set with its neighbours, and is known by a hash of the set. A collision
 //! can cost width but never validity, since only an order comes out.
@@ -12,9 +18,15 @@ use em_io::{Array, Context, Result};
 use super::{Bits, Component, Forest, Matrix};
 use crate::measure::meter::Meter;
 
+/// The cost of a bag of the width to be beaten, where one with a vertex less costs 1/4. A tuning
+/// choice, large enough that getting rid of such a bag comes first.
+const WIDEST_COST: f64 = 1e6;
+
+/// Ordered by size first, so that a block comes after those inside it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Block {
     size: u32,
+    /// The exclusive or of a random key for each member, so a subset's can be taken out.
     hash: u64,
 }
 
@@ -22,11 +34,13 @@ struct Block {
 #[derive(Clone)]
 struct Choice {
     block: Block,
+    /// In `Pool::members`.
     bag: Range<usize>,
+    /// In `Pool::blocks`.
     below: Range<usize>,
 }
 
-/// The bags of the widths that `costs` has, each four times as costly as one with a vertex less.
+/// A block's cheapest choice, and the cost of all bags in it.
 #[derive(Clone, Copy)]
 struct Best {
     block: Block,
@@ -34,6 +48,7 @@ struct Best {
     choice: usize,
 }
 
+/// Bags of one graph, and the ways in which each can top a block.
 pub(crate) struct Pool {
     /// The hashes of the bags, in order.
     known: Array<u64>,
@@ -131,7 +146,7 @@ impl Pool {
         };
         for (choice, Choice { block, bag, below }) in self.choices.iter().enumerate() {
             let own = match bag.len() as i32 - 1 - width as i32 {
-                0 => 1e6,
+                0 => WIDEST_COST,
                 1.. => continue,
                 slack => 4_f64.powi(slack),
             };

@@ -1,4 +1,10 @@
 //! Small minors, whose treewidth is a lower bound and far easier to find.
+//!
+//! Edges are contracted as for the contraction degeneracy in [`crate::bounds`], with random ties.
+//! Now and then, vertices with many common neighbours are joined, which keeps the answer for the
+//! width in question and raises the degrees. If the least degree gets above that width, it is
+//! refuted; otherwise what is left can go to the exact solver. A contraction takes about a pass
+//! over the matrix, and a round of joining one for each vertex.
 
 use em_graph::{Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
@@ -11,8 +17,10 @@ use crate::{
 
 /// The minor whose vertex `i` is `vertices[i]`, with what lies nearest to it around them.
 pub(crate) fn local_minor(ctx: &Context, graph: &Graph, vertices: &[Vertex]) -> Result<Matrix> {
+    /// A tuning choice: larger branch sets give the minor more edges, and take longer to grow.
     const ARCS_FOR_EACH: usize = 400;
     let mut minor = Matrix::new(ctx, vertices.len() as u32)?;
+    // For each vertex reached, the vertex of the minor that it is contracted into.
     let mut branch = Array::filled(ctx, graph.vertices().len(), NO_VERTEX)?;
     (0..).zip(vertices).for_each(|(number, &vertex)| branch[vertex as usize] = number);
     let mut queue = Array::from_slice(ctx, vertices)?;
@@ -41,7 +49,9 @@ pub(crate) fn local_minor(ctx: &Context, graph: &Graph, vertices: &[Vertex]) -> 
 /// A graph that is being contracted, under the assumption that its treewidth is at most `width`.
 pub(crate) struct Minor {
     graph: Matrix,
+    /// Up to date for the vertices that are left.
     degrees: Array<u32>,
+    /// The vertices not yet contracted. The rows of the others are empty.
     left: Array<Vertex>,
     width: u32,
 }
@@ -57,15 +67,17 @@ impl Minor {
         self.graph.induced(&self.left)
     }
 
+    /// Merges `vertex` into a neighbour, or deletes it if it has none.
     fn contract(&mut self, vertex: Vertex, target: Option<Vertex>) {
         let around = self.graph.row(vertex).to_vec();
         self.graph.row_mut(vertex).fill(0);
         for neighbour in around.members() {
             self.graph.row_mut(neighbour).discard(vertex);
-            target
-                .into_iter()
-                .filter(|&target| target != neighbour)
-                .for_each(|target| self.graph.join(target, neighbour));
+            if let Some(target) = target
+                && target != neighbour
+            {
+                self.graph.join(target, neighbour);
+            }
         }
         around
             .members()
@@ -80,11 +92,13 @@ impl Minor {
         rng: &mut fastrand::Rng,
         meter: &mut Meter<'_>,
     ) -> bool {
+        /// A tuning choice: edges are added again each time one vertex in this many has gone.
+        const IMPROVE_EVERY: usize = 16;
         rng.shuffle(&mut self.left);
         let mut improve_at = self.left.len();
         while self.left.len() > len as usize && meter.now() < u64::MAX {
             if self.left.len() <= improve_at {
-                improve_at -= improve_at / 16 + 1;
+                improve_at -= improve_at / IMPROVE_EVERY + 1;
                 if improve(&mut self.graph, self.width, meter) {
                     self.left
                         .iter()
@@ -106,10 +120,9 @@ impl Minor {
                 (around.common(self.graph.row(*other)), self.degrees[*other as usize], rng.u8(..))
             };
             let target = around.members().min_by_key(loss);
-            meter.spend(
-                last as u64
-                    + u64::from(self.degrees[vertex as usize]) * (2 * around.len() as u64 + 20),
-            );
+            let work_per_neighbour = 2 * around.len() as u64 + 20;
+            meter
+                .spend(last as u64 + u64::from(self.degrees[vertex as usize]) * work_per_neighbour);
             self.contract(vertex, target);
         }
         true

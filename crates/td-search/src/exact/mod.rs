@@ -1,4 +1,9 @@
-//! Deciding whether the treewidth is at most k.
+//! Exact treewidth: deciding whether it is at most k, with an elimination order for a yes.
+//!
+//! A [`Question`] first shrinks the graph at safe separators ([`safe`]), and hands what is left to
+//! a dynamic programme over potential maximal cliques ([`programme`]). That takes exponential time
+//! and space in the worst case, so it can be paused and resumed. [`minors`] makes smaller
+//! questions, whose no holds for the graph too.
 
 mod minors;
 mod programme;
@@ -20,7 +25,7 @@ use crate::{
     portfolio::GREEDY,
 };
 
-/// The most vertices that the exact solver takes.
+/// The most vertices that the exact solver takes: its largest sets have 64 words.
 pub(crate) const MOST_VERTICES: u32 = 4096;
 
 pub(crate) enum Outcome {
@@ -30,6 +35,7 @@ pub(crate) enum Outcome {
     Unfinished,
 }
 
+/// A search that can be paused. As a trait object, it hides the size of the programme's sets.
 pub(crate) trait Decision: Send {
     /// Goes on until the meter reads `end`.
     fn resume(&mut self, meter: &mut Meter<'_>, end: u64) -> Result<Outcome>;
@@ -38,9 +44,12 @@ pub(crate) trait Decision: Send {
 /// The question about one graph and one width, with what has been eliminated safely.
 pub(crate) struct Question {
     core: Matrix,
+    /// For each vertex of `core`, the vertex of the graph that it is.
     names: Array<Vertex>,
+    /// The graph's other vertices, in the order in which they were eliminated.
     prefix: Array<Vertex>,
     width: u32,
+    /// Started by the first `resume`, after which `core` must not change.
     programme: Option<Box<dyn Decision>>,
 }
 
@@ -60,6 +69,7 @@ impl Question {
     }
 
     fn keep(&mut self, vertices: &[Vertex]) -> Result<()> {
+        debug_assert!(self.programme.is_none(), "the programme depends on the core's numbering");
         self.core = self.core.induced(vertices)?;
         self.names =
             Array::collect(self.core.context(), vertices.iter().map(|&v| self.names[v as usize]))?;
@@ -131,12 +141,9 @@ impl Decision for Question {
         if self.programme.is_none() && self.core.len() > self.width + 1 {
             self.programme = Some(self.start()?);
         }
-        let rest = match self
-            .programme
-            .as_mut()
-            .map(|programme| programme.resume(meter, end))
-            .transpose()?
-        {
+        let outcome = self.programme.as_mut().map(|programme| programme.resume(meter, end));
+        let rest = match outcome.transpose()? {
+            // The core fits one bag.
             None => Array::collect(ctx, 0..self.core.len())?,
             Some(Outcome::Yes(order)) => order,
             Some(other) => return Ok(other),
@@ -146,24 +153,32 @@ impl Decision for Question {
     }
 }
 
-/// A narrowest order that `work` can find, if it is narrower than `width`, and a lower bound.
+/// What a short exact search has found.
+pub(crate) struct Narrowed {
+    /// The narrowest order, if any was narrower than the one to beat.
+    pub(crate) order: Option<Array<Vertex>>,
+    /// 0 unless a width was refuted.
+    pub(crate) lower_bound: u32,
+}
+
+/// Asks for each width below `width` in turn, down to `sufficient`, until `work` is spent.
 pub(crate) fn narrow_briefly(
     graph: &Matrix,
     width: u32,
     sufficient: u32,
     work: u64,
-) -> Result<(Option<Array<Vertex>>, u32)> {
+) -> Result<Narrowed> {
     let never = em_io::Stop::default();
     let mut meter = Meter::new(graph.context(), &never);
     let mut best = None;
     for width in (sufficient.max(1)..width).rev() {
         match Question::new(graph.copy()?, width)?.resume(&mut meter, work)? {
             Outcome::Yes(order) => best = Some(order),
-            Outcome::No => return Ok((best, width + 1)),
+            Outcome::No => return Ok(Narrowed { order: best, lower_bound: width + 1 }),
             Outcome::Unfinished => break,
         }
     }
-    Ok((best, 0))
+    Ok(Narrowed { order: best, lower_bound: 0 })
 }
 
 #[cfg(test)]

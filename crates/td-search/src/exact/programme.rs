@@ -1,8 +1,21 @@
-//! Tamaki's positive-instance-driven dynamic programming (2017).
+//! Decides whether the treewidth is at most k, by positive-instance driven dynamic programming over
+//! minimal separators and potential maximal cliques.
 //!
-//! A connected set is *solved* if it has a decomposition with its border in a bag. Of the sets with
-//! one border, the one with the lowest vertex is *outbound*, and is never solved. Candidates for
-//! bags come only from the borders of solved sets, so the work follows the number of those.
+//! Some optimal decomposition has only *potential maximal cliques* as bags: maximal cliques of
+//! minimal triangulations. A component of the graph without a set is *full* if all of the set is
+//! its border. A set is a potential maximal clique exactly if it has no full component, and is
+//! *cliquish*: any two of its vertices are adjacent, or on the border of one component.
+//!
+//! A connected set is *solved* (feasible, in the paper) if it has a decomposition of width k with
+//! its border in a bag. Of the sets with one border, the one with the lowest vertex is *outbound*,
+//! and is never solved; that fixes where the root is. A bag solves the side that faces away from
+//! its outbound component once its components on that side are solved. Candidates for bags are
+//! closed neighbourhoods, or are built from the borders of solved sets. So the work follows the
+//! number of solved sets, and not that of all separators, though it is exponential in the worst
+//! case. The answer is yes when the whole graph is solved.
+//!
+//! Sources: Tamaki, *Positive-instance driven dynamic programming for treewidth*; the recurrence is
+//! from Bouchitté and Todinca, *Treewidth and Minimum Fill-in: Grouping the Minimal Separators*.
 
 use std::collections::BinaryHeap;
 
@@ -17,6 +30,8 @@ use super::{
 use crate::{dense::Matrix, graph::bits, measure::meter::Meter};
 
 const NONE: u32 = u32::MAX;
+/// The meter's estimate for one look-up in a table of sets.
+const LOOKUP_WORK: u64 = 40;
 
 /// What is known of a set that a bag needs.
 #[derive(Clone, Copy)]
@@ -27,29 +42,38 @@ struct Need {
     waiting: u32,
 }
 
+/// A link in the list of the bags that wait for one set. `previous` is `NONE` at its end.
 #[derive(Clone, Copy)]
 struct Waiting {
     bag: u32,
     previous: u32,
 }
 
+/// The search on a graph of at most `64 * W` vertices.
 pub(super) struct Programme<const W: usize> {
     neighbours: Array<Set<W>>,
     all: Set<W>,
     largest_bag: u32,
+    /// The sets that have been met as a bag or a border. None is examined twice.
     candidates: SetTable<W>,
     /// For each candidate, whether it is the border of a block in the sieve.
     is_open: Array<bool>,
+    /// The open blocks, whose borders may still grow into bags.
     sieve: Sieve<W>,
+    /// The connected sets that are solved or waited for; `needs` has an entry for each.
     needed: SetTable<W>,
     needs: Array<Need>,
     waiting: Array<Waiting>,
     /// Solved sets that have not been used yet, by size: the largest lead to a yes soonest.
     fresh: BinaryHeap<(u32, u32)>,
     fresh_paid: em_io::Reservation,
+    /// Sets that fit a bag and have yet to be examined, perhaps with repeats.
     unexamined: Array<Set<W>>,
+    /// The components that the last `split` found.
     parts: Array<Block<W>>,
+    /// The whole graph's number in `needed`, once it is solved.
     root: Option<u32>,
+    /// Not yet charged to the meter.
     work: u64,
 }
 
@@ -108,9 +132,10 @@ impl<const W: usize> Programme<W> {
         Ok(())
     }
 
+    /// The set's number among the candidates, and whether it is new.
     #[inline]
     fn candidate(&mut self, set: Set<W>) -> Result<(u32, bool)> {
-        self.work += 40;
+        self.work += LOOKUP_WORK;
         let (number, is_new) = self.candidates.insert(set)?;
         if is_new {
             self.is_open.push(false)?;
@@ -120,6 +145,7 @@ impl<const W: usize> Programme<W> {
 
     /// A set with one full component can take more solved sets, and one with none may be a bag.
     fn examine(&mut self, set: Set<W>) -> Result<()> {
+        debug_assert!(set.len() <= self.largest_bag);
         let (number, true) = self.candidate(set)? else { return Ok(()) };
         self.split(self.all - set)?;
         let mut full = self.parts.iter().filter(|part| part.border == set);
@@ -130,15 +156,17 @@ impl<const W: usize> Programme<W> {
         }
     }
 
+    /// Whether cliques on the borders of `parts`, which are the set's, would make it a clique.
     fn is_cliquish(&self, set: Set<W>) -> bool {
         set.members().all(|vertex| {
             let near = self.parts.iter().filter(|part| part.border.has(vertex));
-            set.is_within(near.fold(self.neighbours[vertex as usize].with(vertex), |seen, part| {
-                seen | part.border
-            }))
+            let closed = self.neighbours[vertex as usize].with(vertex);
+            set.is_within(near.fold(closed, |seen, part| seen | part.border))
         })
     }
 
+    /// Puts a block into the sieve. Its border with one border vertex's neighbours inside may be a
+    /// bag.
     fn open(&mut self, number: u32, block: Block<W>) -> Result<()> {
         self.is_open[number as usize] = true;
         self.work += 200 + 4 * W as u64 * u64::from(block.border.len());
@@ -157,8 +185,9 @@ impl<const W: usize> Programme<W> {
         near.fold(bag - border, |all, part| all | part.inside)
     }
 
+    /// The set's index in `needs`, which gets an entry if it is new.
     fn need(&mut self, set: Set<W>) -> Result<usize> {
-        self.work += 40;
+        self.work += LOOKUP_WORK;
         let (number, is_new) = self.needed.insert(set)?;
         if is_new {
             self.needs.push(Need { bag: NONE, waiting: NONE })?;
@@ -170,6 +199,7 @@ impl<const W: usize> Programme<W> {
     /// its other parts. `parts` are the bag's.
     fn try_bag(&mut self, number: u32) -> Result<()> {
         let bag = self.candidates.sets[number as usize];
+        // The largest border of an outbound part. It stays empty for a bag that can be the root.
         let mut outlet = Set::EMPTY;
         for (at, part) in self.parts.iter().enumerate() {
             // The borders of the outbound parts are nested.
@@ -195,13 +225,18 @@ impl<const W: usize> Programme<W> {
         let need = self.need(solved)?;
         if self.needs[need].bag == NONE {
             self.needs[need].bag = number;
-            self.root = self.root.or(outlet.is_empty().then_some(need as u32));
+            if outlet.is_empty() && self.root.is_none() {
+                self.root = Some(need as u32);
+            }
             self.fresh.push((solved.len(), need as u32));
+            // The heap doubles, and for a moment both copies exist.
             self.fresh_paid.resize(3 * self.fresh.capacity() * size_of::<u64>())?;
         }
         Ok(())
     }
 
+    /// Wakes the bags that wait for a newly solved set, adds its border to those of the open blocks
+    /// around it, and opens the outbound block beyond that border.
     fn use_solved(&mut self, need: u32) -> Result<()> {
         let mut waiting = self.needs[need as usize].waiting;
         while let Some(&Waiting { bag, previous }) = self.waiting.get(waiting as usize) {
@@ -224,6 +259,7 @@ impl<const W: usize> Programme<W> {
         Ok(())
     }
 
+    /// Follows the bags down from the root, and reverses the order in which vertices appear.
     fn order(&mut self, root: u32) -> Result<Array<Vertex>> {
         let ctx = &self.needs.context().clone();
         let mut order = Array::new(ctx);

@@ -1,4 +1,11 @@
 //! Steps that keep the answer to "is the treewidth at most k?".
+//!
+//! Vertices with more than k common neighbours can be joined, which gives the *improved graph*. And
+//! a separator is *safe* if making it a clique does not raise the treewidth, as when one side can
+//! be contracted to a clique on it (Bodlaender and Koster, *Safe separators for treewidth*). The
+//! separators tried are those of a given elimination order, and the contraction is sought greedily,
+//! by a breadth-first search for each missing edge. So a safe one may be missed, but an unsafe one
+//! is never taken.
 
 use em_graph::Vertex;
 use em_io::{Array, Result};
@@ -34,7 +41,10 @@ fn contracts_to_clique(
     rng: &mut fastrand::Rng,
     meter: &mut Meter<'_>,
 ) -> bool {
+    /// A tuning choice: the random orders in which the missing edges are tried.
     const TRIES: u32 = 4;
+    /// A tuning choice: a border that lacks more edges is not worth a search for each.
+    const MOST_MISSING: u32 = 256;
     let ends = Vec::from_iter(border.members());
     let lacking = |&end: &Vertex| ends.len() as u32 - 1 - graph.row(end).common(border);
     let lacks = Vec::from_iter(ends.iter().map(lacking));
@@ -45,7 +55,7 @@ fn contracts_to_clique(
     if missing == worst {
         return true;
     }
-    if missing > (worst * free.size()).min(256) {
+    if missing > (worst * free.size()).min(MOST_MISSING) {
         return false;
     }
     let pairs = (0..ends.len()).flat_map(|first| (0..first).map(move |second| [first, second]));
@@ -57,6 +67,7 @@ fn contracts_to_clique(
         pairs.iter().enumerate().all(|(done, &[first, second])| {
             let left = |end| pairs[done..].iter().filter(|pair| pair.contains(&end)).count();
             meter.spend(u64::from(free.size()) * graph.words() as u64 + 200);
+            // The end that still lacks more edges takes the path, which may serve it again.
             if left(first) >= left(second) {
                 branches.connect(first, second)
             } else {
@@ -69,6 +80,7 @@ fn contracts_to_clique(
 /// What has been contracted into each vertex of a border, and the neighbours of that.
 struct Branches<'a> {
     graph: &'a Matrix,
+    /// The vertices in no branch set yet. The branch sets are connected and disjoint.
     free: Vec<u64>,
     members: Vec<Vec<u64>>,
     near: Vec<Vec<u64>>,
@@ -82,12 +94,13 @@ impl<'a> Branches<'a> {
         Self { graph, free: free.to_vec(), members, near }
     }
 
-    /// Gives `taker` a path to `other`, unless they are adjacent.
+    /// Gives `taker` a path to `other`, unless they are adjacent. False if no free path is left.
     fn connect(&mut self, taker: usize, other: usize) -> bool {
         if self.near[taker].common(&self.members[other]) > 0 {
             return true;
         }
         let mut unseen = self.free.clone();
+        // Each vertex with its predecessor's place in the queue, counted from 1; 0 for none.
         let mut queue = Vec::<(Vertex, usize)>::new();
         let mut around = &self.near[taker][..];
         for next in 0.. {

@@ -1,4 +1,4 @@
-//! Sets of a fixed number of words, and a table that numbers them.
+//! Bit sets of a fixed number of words, and a hash table that numbers them.
 
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
@@ -7,6 +7,7 @@ use em_io::{Array, Context, HashIndex, Result};
 
 use crate::dense::Bits;
 
+/// A set of vertices below `64 * W`. With the length in the type, it needs no allocation.
 #[derive(Clone, Copy)]
 pub(super) struct Set<const W: usize>(pub(super) [u64; W]);
 
@@ -62,6 +63,7 @@ impl<const W: usize> Set<W> {
     #[inline(always)]
     fn hash(&self) -> u64 {
         let mix = |hash: u64, word: &u64| {
+            // The factor is 2^64 divided by the golden ratio.
             let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
             product as u64 ^ (product >> 64) as u64
         };
@@ -129,6 +131,7 @@ impl<const W: usize> SetTable<W> {
             return Ok((number, false));
         }
         self.sets.push(set)?;
-        Ok((self.index.push(hash)?, true))
+        let number = self.index.push(hash)?;
+        Ok((number, true))
     }
 }

@@ -2,13 +2,20 @@
 //!
 //! A tree for each size of separator sorts them by whether it has a vertex. Each node knows what
 //! its separators have in common and together, which bounds their union with a query's.
+//!
+//! A query is a block, and its answers are the stored blocks that contain it and whose border,
+//! together with its own, fits a bag. At worst it looks at all of them. This takes the place of the
+//! block sieve in Tamaki, *Positive-instance driven dynamic programming for treewidth*.
 
 use em_graph::Vertex;
 use em_io::{Array, Context, Result};
 
 use super::set::Set;
 
+/// The blocks in a full leaf. A tuning choice: scanning them against visiting more nodes.
 const LEAF: usize = 16;
+/// The `start` of a leaf that has no room in `blocks` yet.
+const NO_ROOM: u32 = u32::MAX;
 
 /// A connected set, and its neighbours.
 #[derive(Clone, Copy)]
@@ -21,29 +28,26 @@ pub(super) struct Block<const W: usize> {
 struct Node<const W: usize> {
     /// The unions of its blocks' parts.
     any: Block<W>,
+    /// The intersection of its blocks' borders.
     every_border: Set<W>,
     kind: Kind,
 }
 
 #[derive(Clone, Copy)]
 enum Kind {
-    Leaf {
-        start: u32,
-        len: u32,
-    },
+    /// Its blocks are the first `len` from `start * LEAF` on.
+    Leaf { start: u32, len: u32 },
     /// The second child has the blocks with `vertex` in their borders.
-    Fork {
-        vertex: Vertex,
-        first_child: u32,
-    },
+    Fork { vertex: Vertex, first_child: u32 },
 }
 
 pub(super) struct Sieve<const W: usize> {
-    /// The first are the roots.
+    /// Node `i` is the root for the borders of size `i`, for each `i` below `largest_bag`.
     nodes: Array<Node<W>>,
     /// Room for `LEAF` blocks for each leaf.
     blocks: Array<Block<W>>,
     largest_bag: u32,
+    /// The nodes that a query has yet to visit.
     open: Array<u32>,
 }
 
@@ -56,7 +60,7 @@ impl<const W: usize> Node<W> {
 
 impl<const W: usize> Sieve<W> {
     pub(super) fn new(ctx: &Context, largest_bag: u32) -> Result<Self> {
-        let nodes = Array::filled(ctx, largest_bag as usize, Node::leaf(u32::MAX))?;
+        let nodes = Array::filled(ctx, largest_bag as usize, Node::leaf(NO_ROOM))?;
         Ok(Self { nodes, blocks: Array::new(ctx), largest_bag, open: Array::new(ctx) })
     }
 
@@ -82,7 +86,7 @@ impl<const W: usize> Sieve<W> {
                 }
                 Kind::Leaf { start, len } if len as usize == LEAF => self.split(at, start)?,
                 Kind::Leaf { start, len } => {
-                    let start = if start == u32::MAX { self.new_room(block)? } else { start };
+                    let start = if start == NO_ROOM { self.new_room(block)? } else { start };
                     self.blocks[start as usize * LEAF + len as usize] = block;
                     self.nodes[at].kind = Kind::Leaf { start, len: len + 1 };
                     return Ok(());
@@ -91,6 +95,7 @@ impl<const W: usize> Sieve<W> {
         }
     }
 
+    /// Turns a full leaf into a fork, at the vertex that divides its blocks most evenly.
     fn split(&mut self, at: usize, start: u32) -> Result<()> {
         let blocks: [_; LEAF] =
             std::array::from_fn(|index| self.blocks[start as usize * LEAF + index]);
@@ -101,7 +106,7 @@ impl<const W: usize> Sieve<W> {
         let vertex =
             (any.border - every_border).members().min_by_key(imbalance).expect("borders differ");
         self.nodes[at].kind = Kind::Fork { vertex, first_child: self.nodes.len() as u32 };
-        self.nodes.extend([Node::leaf(start), Node::leaf(u32::MAX)])?;
+        self.nodes.extend([Node::leaf(start), Node::leaf(NO_ROOM)])?;
         blocks.into_iter().try_for_each(|block| self.insert_below(at, block))
     }
 

@@ -1,22 +1,28 @@
-//! A graph that loses vertices and gains edges, at a cost that does not grow with a hub's degree.
+//! The elimination game: a graph that loses vertices and gains fill edges, at a cost that does not
+//! grow with a hub's degree.
 //!
 //! Short adjacency lists are scanned. A long one is never scanned on a neighbour's account: its
 //! removed entries stay until it is compacted, and edges between two long lists are in a hash set.
+//! So eliminating a vertex of degree d takes O(d²) expected amortised time.
 
 use em_graph::{Edge, Graph, NO_VERTEX, Subgraph, Vertex};
 use em_io::{Array, Context, Error, Reservation, Result};
 use rustc_hash::FxHashSet;
 
-/// Lists up to this length are scanned to find one entry.
+/// Lists up to this length are scanned to find one entry. A tuning choice: a scan against a look-up
+/// in the hash set.
 const SHORT: u32 = 32;
+/// The degree of a removed vertex.
 const REMOVED: u32 = u32::MAX;
 
+/// A vertex's adjacency list: `len` entries from `start` on, with room for `capacity`.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 struct List {
     start: u32,
     /// With the removed vertices that are still listed.
     len: u32,
     capacity: u32,
+    /// The neighbours that are still there, or `REMOVED`.
     degree: u32,
 }
 
@@ -36,10 +42,12 @@ struct List {
 /// ```
 pub struct EliminationGraph {
     lists: Array<List>,
+    /// All lists. One that outgrows its room moves to the end, and the old room is not reused.
     entries: Array<Vertex>,
     remaining: u32,
     /// One bit for each vertex whose edges to other such vertices are in `hub_edges`.
     hubs: Array<u64>,
+    /// By [`edge_key`]. The edges of removed vertices stay in it.
     hub_edges: FxHashSet<u64>,
     hub_edges_paid: Reservation,
 }
@@ -55,6 +63,7 @@ fn pairs(vertices: &[Vertex]) -> impl Iterator<Item = (Vertex, Vertex)> {
     vertices.iter().enumerate().flat_map(with_earlier)
 }
 
+/// A position in `entries`, which has to fit 32 bits.
 fn offset(position: usize) -> Result<u32> {
     u32::try_from(position).map_err(|_| Error::out_of_memory(position * size_of::<Vertex>(), 0))
 }
@@ -161,7 +170,9 @@ impl EliminationGraph {
     /// Whether scanning this list costs more than asking about `others` vertices one by one.
     #[inline(always)]
     pub(crate) fn is_hub_among(&self, vertex: Vertex, others: usize) -> bool {
-        self.degree(vertex) > SHORT + 6 * others as u32
+        /// A tuning choice: the entries that can be scanned in the time of one `has_edge`.
+        const ENTRIES_PER_QUERY: u32 = 6;
+        self.degree(vertex) > SHORT + ENTRIES_PER_QUERY * others as u32
     }
 
     /// The neighbours, and at most as many removed ones.
@@ -237,8 +248,9 @@ impl EliminationGraph {
 
     fn hash_edge(&mut self, a: Vertex, b: Vertex) -> Result<()> {
         if self.hub_edges.len() == self.hub_edges.capacity() {
-            // The table doubles, and for a moment both exist.
+            /// A key and a control byte, in a table that is at most 7/8 full; rounded up.
             const BYTES_PER_SLOT: usize = 11;
+            // The table doubles, and for a moment both exist.
             self.hub_edges_paid.resize(3 * BYTES_PER_SLOT * self.hub_edges.capacity().max(4))?;
         }
         self.hub_edges.insert(edge_key(a, b));
@@ -322,6 +334,7 @@ impl EliminationGraph {
     /// Removes a vertex, whose neighbours are `around`.
     #[inline]
     pub(crate) fn remove(&mut self, vertex: Vertex, around: &[Vertex]) {
+        debug_assert!(self.contains(vertex), "a vertex is removed once");
         self.lists[vertex as usize].degree = REMOVED;
         self.remaining -= 1;
         for &neighbour in around {

@@ -1,11 +1,17 @@
 //! A bucket queue of vertices, for greedy orders.
+//!
+//! Each bucket is a circular doubly linked list. Scores are rounded like floating-point numbers, so
+//! that a few thousand buckets cover all of `u64`.
 
 use em_graph::{NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 
 /// Scores are exact up to twice this, and keep this many steps in each doubling after that.
 const STEPS: u64 = 128;
+/// The bucket of a vertex that is not waiting.
 const ABSENT: u32 = u32::MAX;
+/// The buckets that are made first; later their number at least doubles.
+const FIRST_BUCKETS: u32 = 32;
 
 /// Which of the vertices with the least score comes out first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +32,18 @@ struct Node {
 
 /// Vertices by score, with every operation in constant time. Scores below 256 are exact, and
 /// larger ones are rounded down by less than 1%.
+///
+/// ```
+/// use td_search::{BucketQueue, Ties};
+///
+/// let ctx = em_io::Config::new().build()?;
+/// let mut queue = BucketQueue::new(&ctx, 3, Ties::Oldest)?;
+/// queue.set(0, 5)?;
+/// queue.set(1, 9)?;
+/// queue.set(1, 2)?;
+/// assert_eq!([queue.pop(), queue.pop(), queue.pop()], [Some(1), Some(0), None]);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub struct BucketQueue {
     /// The vertices, and then the head of each bucket's circular list.
     nodes: Array<Node>,
@@ -44,7 +62,7 @@ fn bucket_of(score: u64) -> u32 {
 impl BucketQueue {
     /// An empty queue for the vertices below `vertex_count`.
     pub fn new(ctx: &Context, vertex_count: u32, ties: Ties) -> Result<Self> {
-        let mut nodes = Array::with_capacity(ctx, vertex_count as usize + 32)?;
+        let mut nodes = Array::with_capacity(ctx, vertex_count as usize + FIRST_BUCKETS as usize)?;
         let absent = Node { previous: NO_VERTEX, next: NO_VERTEX, bucket: ABSENT };
         nodes.resize(vertex_count as usize, absent)?;
         Ok(Self { nodes, vertex_count, lowest: 0, ties })
@@ -82,10 +100,11 @@ impl BucketQueue {
         Ok(())
     }
 
+    /// Adds empty buckets, at least up to the one whose head is the node `last`.
     #[cold]
     fn add_heads(&mut self, last: u32) -> Result<()> {
         let first = self.nodes.len() as u32;
-        let last = last.max(first + (first - self.vertex_count).max(31));
+        let last = last.max(first + (first - self.vertex_count).max(FIRST_BUCKETS - 1));
         self.nodes.reserve_exact((last + 1 - first) as usize)?;
         self.nodes.extend((first..last + 1).map(|head| Node {
             previous: head,

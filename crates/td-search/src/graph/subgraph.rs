@@ -1,4 +1,4 @@
-//! Smaller graphs made from a larger one.
+//! Smaller graphs made from a larger one: induced subgraphs, and a ball to try heuristics on.
 
 use em_graph::{Edge, Graph, NO_VERTEX, Subgraph, Vertex};
 use em_io::{Array, Context, Result};
@@ -15,12 +15,11 @@ pub(crate) fn induced(
 ) -> Result<Graph> {
     (0..).zip(vertices).for_each(|(new, &old)| number[old as usize] = new);
     let mut edges = Array::new(ctx);
-    let collected =
-        (0..).zip(&vertices[..vertices.len().saturating_sub(1)]).try_for_each(|(from, &old)| {
-            let ends = graph.neighbours(old).iter().map(|&neighbour| number[neighbour as usize]);
-            edges
-                .extend(ends.filter(|&to| from < to && to != NO_VERTEX).map(|to| Edge { from, to }))
-        });
+    let scanned = &vertices[..vertices.len().saturating_sub(1)];
+    let collected = (0..).zip(scanned).try_for_each(|(from, &old)| {
+        let ends = graph.neighbours(old).iter().map(|&neighbour| number[neighbour as usize]);
+        edges.extend(ends.filter(|&to| from < to && to != NO_VERTEX).map(|to| Edge { from, to }))
+    });
     vertices.iter().for_each(|&old| number[old as usize] = NO_VERTEX);
     collected?;
     Graph::from_edges(ctx, vertices.len() as u32, &edges)
@@ -42,7 +41,10 @@ pub(crate) fn without(ctx: &Context, whole: Subgraph, removed: &[Vertex]) -> Res
 ///
 /// It grows through vertices of low degree first, so that hubs do not fill it with their stars.
 pub(crate) fn ball(ctx: &Context, graph: &Graph, centre: Vertex, edges: u64) -> Result<Graph> {
+    /// A tuning choice: a vertex of higher degree waits until no other is left.
     const HUB_DEGREE: u32 = 64;
+    /// A tuning choice: one vertex gives at most one in this many of the edges.
+    const LEAST_STARS: usize = 8;
     let mut number = Array::filled(ctx, graph.vertex_count() as usize, NO_VERTEX)?;
     let mut queue = Array::filled(ctx, 1, centre)?;
     let mut hubs = Array::new(ctx);
@@ -51,14 +53,17 @@ pub(crate) fn ball(ctx: &Context, graph: &Graph, centre: Vertex, edges: u64) -> 
     let mut len = 1;
     number[queue[0] as usize] = 0;
     while (found.len() as u64) < 2 * edges
-        && let Some(vertex) = queue.get(next).copied().inspect(|_| next += 1).or_else(|| hubs.pop())
+        && let Some(vertex) = queue.get(next).copied().or_else(|| hubs.pop())
     {
-        for &neighbour in graph.neighbours(vertex).iter().take(edges as usize / 8) {
+        // A hub does not come from the queue.
+        next += usize::from(next < queue.len());
+        for &neighbour in graph.neighbours(vertex).iter().take(edges as usize / LEAST_STARS) {
             if number[neighbour as usize] == NO_VERTEX {
                 number[neighbour as usize] = len;
                 len += 1;
-                if graph.degree(neighbour) > HUB_DEGREE { &mut hubs } else { &mut queue }
-                    .push(neighbour)?;
+                let is_hub = graph.degree(neighbour) > HUB_DEGREE;
+                let waiting = if is_hub { &mut hubs } else { &mut queue };
+                waiting.push(neighbour)?;
             }
             // Most edges are found from both ends.
             found.push(Edge::new(number[vertex as usize], number[neighbour as usize]))?;

@@ -1,7 +1,10 @@
-//! Small balanced vertex cuts, by Hamann and Strasser's FlowCutter.
+//! Small balanced vertex separators, by FlowCutter (Hamann and Strasser, *Graph Bisection with
+//! Pareto Optimization*).
 //!
 //! Two sides grow from two vertices. The smaller one takes all that it reaches beside a maximum
-//! flow, and then a vertex of its cut, so the cuts get ever more balanced and only slowly larger.
+//! flow, and then *pierces* its cut by taking a vertex of that too, so the cuts get ever more
+//! balanced and only slowly larger. The flow is kept throughout. With m edges and a last cut of c
+//! vertices, the searches take O(c m) time.
 
 use em_graph::{Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
@@ -14,6 +17,7 @@ struct View {
     /// The vertices from which the search came to each half; itself for its other half.
     near: Vertex,
     far: Vertex,
+    /// From the side's first vertex. It guides the piercing.
     distance: u32,
     is_terminal: bool,
 }
@@ -67,13 +71,15 @@ impl Side {
             inside: 0,
             queue,
         };
-        side.pierce(start).map(|()| side)
+        side.pierce(start)?;
+        Ok(side)
     }
 
     fn size(&self) -> usize {
         self.terminals + self.inside
     }
 
+    /// Makes a vertex a terminal, from which the search goes on.
     fn pierce(&mut self, vertex: Vertex) -> Result<()> {
         let view = &mut self.views[vertex as usize];
         view.is_terminal = true;
@@ -88,7 +94,8 @@ impl Side {
     fn assimilate(&mut self) -> Result<()> {
         for &vertex in &self.touched {
             let view = &mut self.views[vertex as usize];
-            if view.far != NO_VERTEX && !std::mem::replace(&mut view.is_terminal, true) {
+            if view.far != NO_VERTEX && !view.is_terminal {
+                view.is_terminal = true;
                 self.sources.push(vertex)?;
             }
         }
@@ -97,6 +104,7 @@ impl Side {
         Ok(())
     }
 
+    /// Forgets what was reached, since the flow has changed.
     fn restart(&mut self, graph: &Graph) -> Result<()> {
         for view in self.touched.iter().map(|&vertex| vertex as usize) {
             if !self.views[view].is_terminal {
@@ -159,6 +167,7 @@ impl Side {
         Ok(false)
     }
 
+    /// Sends one unit along the search's path, backwards from its last arc.
     fn augment(&mut self, mut from: Vertex, mut to: Vertex, other: &mut Self) {
         loop {
             let links = if from == to { [NO_VERTEX; 2] } else { [from, to] };
@@ -197,6 +206,7 @@ pub(super) fn best_cut(
             flow += 1;
             side.restart(graph)?;
             ctx.check_cancelled()?;
+            // Not even an even split could get below the bound any more.
             if 2.0 * flow as f64 >= bound * len as f64 {
                 return Ok(best);
             }

@@ -1,4 +1,9 @@
-//! Nested dissection: separators come last. Below a few levels, greedy elimination does better.
+//! Nested dissection: a small balanced separator comes last, after the parts that it leaves.
+//!
+//! The separators come from [FlowCutter](super::cutter). Below a few levels greedy elimination does
+//! better, so the small parts are ordered by relative fill, and the order among the separators is
+//! then annealed. A level takes O(c m) time for m edges and cuts of c vertices. The method is from
+//! George, *Nested Dissection of a Regular Finite Element Mesh*.
 
 use std::ops::Range;
 
@@ -16,6 +21,15 @@ use crate::{
     measure::meter::Meter,
 };
 
+/// A cut's smaller side has a share of its part that is drawn from this much on, over this span.
+/// Tuning choices: an even cut is larger, and an uneven one leaves more to do.
+const LEAST_BALANCE: f64 = 0.1;
+const BALANCE_SPAN: f64 = 0.25;
+/// Parts are cut down to what so many halvings would leave, drawn in the same way. Tuning choices:
+/// the time for cuts against the greedy rule's share of the order.
+const LEAST_HALVINGS: f64 = 2.0;
+const HALVINGS_SPAN: f64 = 6.0;
+
 pub(crate) struct Dissection;
 
 struct Dissector<'a> {
@@ -27,7 +41,9 @@ struct Dissector<'a> {
     open: Array<Range<usize>>,
     /// The outermost first.
     separators: Array<Vertex>,
+    /// Scratch space for [`induced`].
     number: Array<Vertex>,
+    /// A part of at most this size is not cut.
     leaf_size: usize,
 }
 
@@ -44,7 +60,8 @@ impl Dissector<'_> {
             let mut around = &[root][..];
             for next in start.. {
                 for &vertex in around {
-                    if !std::mem::replace(&mut seen[vertex as usize], true) {
+                    if !seen[vertex as usize] {
+                        seen[vertex as usize] = true;
                         self.vertices[end] = vertex;
                         end += 1;
                     }
@@ -72,7 +89,7 @@ impl Dissector<'_> {
         self.open_components(0..self.vertices.len(), &whole, &[])?;
         drop(whole);
         let tries = self.rng.u32(1..=2);
-        let balance = 0.1 + 0.25 * self.rng.f64();
+        let balance = LEAST_BALANCE + BALANCE_SPAN * self.rng.f64();
         while let Some(range) = self.open.pop() {
             let part = self.part(range.clone())?;
             let mut best = None::<Cut>;
@@ -85,12 +102,15 @@ impl Dissector<'_> {
                 let ends = [(); 2].map(|()| self.rng.u32(part.vertices()));
                 best = best_cut(self.ctx, &part, ends, least, bound)?.or(best);
             }
-            best.map_or(Ok(()), |cut| self.open_components(range, &part, &cut.vertices))?;
+            if let Some(cut) = best {
+                self.open_components(range, &part, &cut.vertices)?;
+            }
         }
         Ok(())
     }
 }
 
+/// A tuning choice: the matrix of the separators grows with the square of their size.
 const MOST_ANNEALED: usize = 3_000;
 
 /// The cuts take no account of each other, so the torso that `leaves` leave is annealed. Its vertex
@@ -102,6 +122,7 @@ fn rearranged(
     order: &[Vertex],
     rng: &mut fastrand::Rng,
 ) -> Result<Array<Vertex>> {
+    /// A tuning choice: the time of one run against the quality of its order.
     const WORK_PER_EDGE: u64 = 1_000;
     let first = leaves.len() as u32;
     let mut torso = Matrix::new(ctx, order.len() as u32)?;
@@ -136,14 +157,16 @@ impl Heuristic for Dissection {
     }
 
     fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
+        /// A tuning choice: a smaller part is not worth a flow.
         const LEAST_LEAF: usize = 12;
         let graph = task.graph;
         let mut rng = fastrand::Rng::with_seed(task.seed.unwrap_or(0));
+        let halvings = LEAST_HALVINGS + HALVINGS_SPAN * rng.f64();
+        let leaf_size = (f64::from(task.free) * (-halvings).exp2()) as usize;
         let mut dissector = Dissector {
             ctx,
             task,
-            leaf_size: ((f64::from(task.free) * (-2.0 - 6.0 * rng.f64()).exp2()) as usize)
-                .max(LEAST_LEAF),
+            leaf_size: leaf_size.max(LEAST_LEAF),
             rng,
             vertices: Array::collect(ctx, 0..task.free)?,
             open: Array::new(ctx),
@@ -154,17 +177,16 @@ impl Heuristic for Dissection {
             dissector.dissect()?;
         }
         let Dissector { separators, mut number, mut rng, .. } = dissector;
+        // Renumber so that the leaves' vertices come first, and only they are free.
         separators.iter().for_each(|&vertex| number[vertex as usize] = 0);
         let mut names = Array::collect(ctx, (0..task.free).filter(|&v| number[v as usize] != 0))?;
         let free = names.len() as u32;
         names.extend(separators.iter().copied().chain(task.free..graph.vertex_count()))?;
         (0..).zip(&names).for_each(|(new, &old)| number[old as usize] = new);
         let renamed = |edge: Edge| Edge::new(number[edge.from as usize], number[edge.to as usize]);
-        let graph = &Graph::from_edges(
-            ctx,
-            graph.vertex_count(),
-            &Array::collect(ctx, graph.edges().map(renamed))?,
-        )?;
+        let edges = Array::collect(ctx, graph.edges().map(renamed))?;
+        let graph = &Graph::from_edges(ctx, graph.vertex_count(), &edges)?;
+        drop(edges);
         let Some(mut order) =
             RELATIVE_FILL.order(ctx, Task { graph, free, wanted: free, ..task })?
         else {

@@ -1,5 +1,9 @@
 //! Eliminating from one end of the graph behind a single front, which is kept as short as one step
 //! of look-ahead can (King's and Levy's profile orders).
+//!
+//! The front is the neighbourhood of what has been eliminated, so the bags form a path
+//! decomposition and its size is the vertex separation. Next is the vertex that brings the fewest
+//! new ones into it. No fill is formed, and the time is linear in the size of the graph.
 
 use em_graph::Vertex;
 use em_io::{Array, Context, Result};
@@ -23,7 +27,9 @@ struct Search<'a> {
     state: Array<State>,
     /// How many vertices each one's elimination would bring into the front, itself included.
     cost: Array<u32>,
+    /// The free vertices in or next to the front, by cost.
     candidates: BucketQueue,
+    /// The number of vertices in the front.
     size: u32,
 }
 
@@ -74,6 +80,7 @@ impl Heuristic for Front {
             for &vertex in [pivot].iter().chain(graph.neighbours(pivot)) {
                 search.enter(vertex, pivot)?;
             }
+            debug_assert!(search.state[pivot as usize] == State::InFront);
             search.state[pivot as usize] = State::Eliminated;
             search.size -= 1;
             if task.is_beaten(search.size) {

@@ -1,15 +1,27 @@
-//! Approximate minimum degree on a quotient graph (Amestoy, Davis and Duff), which never forms the
-//! fill and so copes with any width.
+//! Approximate minimum degree (AMD) on a quotient graph, which never forms the fill and so copes
+//! with any width.
 //!
-//! An eliminated vertex becomes a *clique*, kept as a list of members. A vertex lists its cliques
-//! and its remaining plain neighbours. Vertices with the same lists are merged, and weigh as many
-//! as they are.
+//! An eliminated vertex becomes a *clique* (an element, in the paper), kept as a list of members. A
+//! vertex lists its cliques and its remaining plain neighbours. Vertices with the same lists are
+//! merged into a supervariable, and weigh as many as they are. A degree is bounded by adding up
+//! what each clique has outside the pivot's, which spares forming their union.
+//!
+//! The space is linear in the graph's size, and a pivot takes about a scan of its neighbours'
+//! lists. Source: Amestoy, Davis and Duff, *An Approximate Minimum Degree Ordering Algorithm*.
 
 use em_graph::{NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 
 use super::{Heuristic, Task};
 use crate::graph::queue::{BucketQueue, Ties};
+
+// A hub's degree is above all three of these. They are tuning choices: the time of scanning a long
+// list against the width lost by ignoring it.
+/// Times the square root of the number of vertices.
+const HUB_ROOTS: u32 = 4;
+/// Times the average degree.
+const HUB_AVERAGES: u32 = 16;
+const HUB_DEGREE: u32 = 64;
 
 pub(crate) struct MinDegree;
 
@@ -31,12 +43,22 @@ struct Node {
     outside: u32,
 }
 
+/// What is left of a vertex's list beside the pivot's clique.
+struct Pruned {
+    /// Its degree outside that clique is at most this.
+    outside: u32,
+    /// The same for equal lists, in whatever order.
+    hash: u32,
+}
+
 struct Quotient {
     nodes: Array<Node>,
+    /// The vertices' lists. None ever grows, so none moves.
     lists: Array<Vertex>,
     members: Array<Vertex>,
     /// The cliques in the order in which they lie in `members`.
     stored: Array<Vertex>,
+    /// When `members` gets longer than this, the absorbed cliques are dropped from it.
     collect_at: usize,
     /// Merged vertices form a ring.
     next_merged: Array<Vertex>,
@@ -129,9 +151,10 @@ impl Quotient {
         let mut size = 0;
         let mut admit = |this: &mut Self, vertex: Vertex| {
             let node = &mut this.nodes[vertex as usize];
-            if node.weight == 0 || std::mem::replace(&mut node.mark, pivot) == pivot {
+            if node.weight == 0 || node.mark == pivot {
                 return Ok(());
             }
+            node.mark = pivot;
             size += node.weight;
             this.members.push(vertex)
         };
@@ -139,7 +162,8 @@ impl Quotient {
             let entry = self.lists[position];
             if index >= self.nodes[pivot as usize].cliques as usize {
                 admit(self, entry)?;
-            } else if std::mem::take(&mut self.nodes[entry as usize].size) > 0 {
+            } else if self.nodes[entry as usize].size > 0 {
+                self.nodes[entry as usize].size = 0;
                 self.range(entry).try_for_each(|member| admit(self, self.members[member]))?;
             }
         }
@@ -164,9 +188,8 @@ impl Quotient {
         }
     }
 
-    /// Drops what the pivot's clique covers from a member's list and adds that clique. Returns a
-    /// bound on the member's degree outside the clique, and a hash of the list.
-    fn prune(&mut self, member: Vertex, pivot: Vertex) -> (u32, u32) {
+    /// Drops what the pivot's clique covers from a member's list, and adds that clique.
+    fn prune(&mut self, member: Vertex, pivot: Vertex) -> Pruned {
         let range = self.range(member);
         let old_cliques = self.nodes[member as usize].cliques;
         let list = &mut self.lists[range];
@@ -190,6 +213,7 @@ impl Quotient {
                 degree = degree.saturating_add(adds);
                 hash = hash.wrapping_add(entry);
             } else if is_clique {
+                // Aggressive absorption: this clique lies within the pivot's.
                 node.size = 0;
             }
         }
@@ -199,7 +223,7 @@ impl Quotient {
         let node = &mut self.nodes[member as usize];
         node.len = kept as u32 + 1;
         node.cliques = cliques as u32 + 1;
-        (degree, hash)
+        Pruned { outside: degree, hash }
     }
 
     fn have_same_lists(&mut self, first: Vertex, second: Vertex) -> bool {
@@ -214,6 +238,7 @@ impl Quotient {
         self.lists[a] == self.lists[b]
     }
 
+    /// Merges neighbours of the pivot that have become indistinguishable.
     fn merge_twins(&mut self) {
         self.hashed.sort_unstable();
         let mut keeper = 0;
@@ -241,7 +266,7 @@ impl Quotient {
         self.hashed.clear();
         for position in self.range(pivot) {
             let member = self.members[position];
-            let (outside, hash) = self.prune(member, pivot);
+            let Pruned { outside, hash } = self.prune(member, pivot);
             let node = &mut self.nodes[member as usize];
             node.size = node.size.min(outside);
             if member >= self.free {
@@ -250,6 +275,7 @@ impl Quotient {
             if outside > 0 {
                 self.hashed.push((hash, member))?;
             } else {
+                // Mass elimination: all its neighbours are in the clique, so it adds no fill.
                 self.nodes[pivot as usize].size -= self.nodes[member as usize].weight;
                 self.retire(member)?;
             }
@@ -276,7 +302,8 @@ impl Heuristic for MinDegree {
         // Every pivot next to a hub would scan the hub's list, so hubs are left out and come last.
         let graph = task.graph;
         let average = (2 * graph.edge_count() / u64::from(graph.vertex_count().max(1))) as u32;
-        let hub_degree = (4 * graph.vertex_count().isqrt()).max(16 * average).max(64);
+        let hub_degree =
+            (HUB_ROOTS * graph.vertex_count().isqrt()).max(HUB_AVERAGES * average).max(HUB_DEGREE);
         let is_hub = |vertex: Vertex| graph.degree(vertex) > hub_degree;
         let mut quotient = Quotient::new(ctx, task, is_hub)?;
         while let Some(pivot) = quotient.queue.pop() {
@@ -284,7 +311,8 @@ impl Heuristic for MinDegree {
             if quotient.order.len() >= task.wanted as usize {
                 return Ok(Some(quotient.order));
             }
-            if task.is_beaten(quotient.eliminate(pivot)? - 1) {
+            let bag = quotient.eliminate(pivot)?;
+            if task.is_beaten(bag - 1) {
                 return Ok(None);
             }
         }

@@ -1,8 +1,12 @@
-//! Greedy elimination by exact fill: the number of edges that a vertex's neighbours lack.
+//! The minimum fill-in heuristic and its variants: greedy elimination by the number of edges that a
+//! vertex's neighbours lack. Bodlaender and Koster survey such rules in *Treewidth computations I.
+//! Upper bounds*.
 //!
-//! Each vertex's number of triangles is kept up to date. One scan of the pivot's neighbours gives
-//! every vertex nearby a mask of those that it is adjacent to, and all changes are then counted on
-//! masks. When a graph turns out too wide for that, minimum degree finishes the order.
+//! The fill is the pairs of neighbours less the triangles, and each vertex's number of triangles is
+//! kept up to date. One scan of the pivot's neighbours gives every vertex nearby a mask of those
+//! that it is adjacent to, and all changes are then counted on masks. So a pivot takes a few mask
+//! operations for each entry in its neighbours' lists, and for each pair of its neighbours. When a
+//! graph turns out too wide for that, minimum degree finishes the order.
 
 use em_graph::{Graph, Vertex};
 use em_io::{Array, Context, Result, count_ones};
@@ -14,7 +18,25 @@ use crate::graph::{
     queue::{BucketQueue, Ties},
 };
 
+/// The bits of the largest mask, which has eight words.
 const MOST_NEIGHBOURS: u32 = 512;
+/// A tuning choice: a neighbour's list is scanned unless it is long even for this many times the
+/// pivot's degree, since a hub's missing edges are then added one by one.
+const HUB_FACTOR: usize = 4;
+/// The pivots between two looks at whether the search is cancelled.
+const CHECK_EVERY: usize = 1024;
+
+// A score is one integer. These tuning choices trade finer ties against the range in which the
+// queue keeps scores exact.
+/// `Fill` tells this many classes of degrees apart, each this wide but the last.
+const DEGREE_CLASSES: u64 = 4;
+const CLASS_WIDTH: u64 = 3;
+/// `RelativeFill` counts in steps of one over this.
+const RELATIVE_STEPS: u64 = 16;
+/// `Growth` tells losses of up to this many edges apart.
+const MOST_LOSS: u64 = 32;
+/// `Degree` tells this many shares of missing pairs apart.
+const FILL_CLASSES: u64 = 8;
 
 /// What is minimised.
 #[derive(Clone, Copy, Debug)]
@@ -73,10 +95,12 @@ fn contains<const W: usize>(mask: &[u64; W], index: usize) -> bool {
 
 struct Search {
     graph: EliminationGraph,
+    /// For each vertex that is left, the edges among its neighbours.
     triangles: Array<u64>,
     queue: BucketQueue,
     score: Score,
     free: u32,
+    /// The list entries scanned so far, weighted by what each cost.
     work: u64,
     /// The pivot's neighbours.
     around: Array<Vertex>,
@@ -96,8 +120,10 @@ const FAR: u32 = u32::MAX;
 /// The triangles at each vertex, or `None` if counting takes more than `work`. Each is found at
 /// its corner of lowest degree, so hubs cost nothing.
 fn count_triangles(ctx: &Context, graph: &Graph, work: u64) -> Result<Option<Array<u64>>> {
+    /// A tuning choice: lower degrees rank by number alone, which keeps the graph's locality.
+    const LEAST_DEGREE: u32 = 16;
     let len = graph.vertex_count() as usize;
-    let rank = |vertex: Vertex| (graph.degree(vertex).max(16), vertex);
+    let rank = |vertex: Vertex| (graph.degree(vertex).max(LEAST_DEGREE), vertex);
     let mut starts = Array::with_capacity(ctx, len + 1)?;
     let mut higher = Array::filled(ctx, graph.edge_count() as usize + 1, 0)?;
     let mut end = 0;
@@ -110,7 +136,9 @@ fn count_triangles(ctx: &Context, graph: &Graph, work: u64) -> Result<Option<Arr
             higher[end] = neighbour;
             end += usize::from(rank(neighbour) > own);
         }
-        cost += (end - start) as u64 * (u64::from(graph.degree(vertex)) - (end - start) as u64);
+        let above = (end - start) as u64;
+        let below = u64::from(graph.degree(vertex)) - above;
+        cost += above * below;
     }
     starts.push(end)?;
     if cost > work {
@@ -149,10 +177,10 @@ impl Search {
         let fill = self.fill(vertex);
         let degree = u64::from(self.graph.degree(vertex));
         let score = match self.score {
-            Score::Fill => 4 * fill + (degree / 3).min(3),
-            Score::RelativeFill => 16 * fill / degree.max(1),
-            Score::Growth => (fill + 32).saturating_sub(degree),
-            Score::Degree => 8 * degree + 8 * fill / (pairs(degree) + 1),
+            Score::Fill => DEGREE_CLASSES * fill + (degree / CLASS_WIDTH).min(DEGREE_CLASSES - 1),
+            Score::RelativeFill => RELATIVE_STEPS * fill / degree.max(1),
+            Score::Growth => (fill + MOST_LOSS).saturating_sub(degree),
+            Score::Degree => FILL_CLASSES * degree + FILL_CLASSES * fill / (pairs(degree) + 1),
         };
         self.queue.set(vertex, score)
     }
@@ -175,8 +203,10 @@ impl Search {
 
     /// Makes the neighbours of the removed pivot a clique.
     fn fill_in<const W: usize>(&mut self) -> Result<()> {
+        debug_assert!(self.around.len() <= 64 * W, "a mask has a bit for each neighbour");
         let degree = self.around.len();
         let nearby = self.scan_neighbours::<W>()?;
+        // The triangles through the pivot are gone.
         for index in 0..degree {
             let adjacent = Mask(self.masks.as_chunks::<W>().0[index]);
             self.triangles[self.around[index] as usize] -= adjacent.len();
@@ -193,6 +223,7 @@ impl Search {
             toggle(mask, index);
             (0..W).for_each(|word| lacking[word] |= mask[word]);
         }
+        // Each neighbour gains the triangles within the new clique that it did not have.
         for (index, lacks) in missing.iter().enumerate() {
             let mut adjacent = std::array::from_fn(|word| everyone[word] ^ lacks[word]);
             toggle(&mut adjacent, index);
@@ -204,9 +235,11 @@ impl Search {
             self.triangles[self.around[index] as usize] +=
                 ends / 2 + pairs(degree as u64 - 1) - pairs(adjacent.len());
         }
+        // A new edge also closes a triangle with each outer vertex that is next to both ends.
         self.scratch.clear();
         for (mask, &vertex) in outer.iter_mut().zip(&self.nearby[degree..nearby]) {
-            let adjacent = Mask(std::mem::replace(mask, [0; W])).and(Mask(lacking));
+            let adjacent = Mask(*mask).and(Mask(lacking));
+            *mask = [0; W];
             let mut ends = 0;
             if adjacent.len() < 2 {
                 continue;
@@ -222,7 +255,8 @@ impl Search {
             }
         }
         for (first, mask) in missing.iter_mut().enumerate() {
-            for (word, set) in std::mem::replace(mask, [0; W]).into_iter().enumerate() {
+            let lacks = std::mem::replace(mask, [0; W]);
+            for (word, set) in lacks.into_iter().enumerate() {
                 for second in
                     bits(set).map(|bit| 64 * word + bit).take_while(|&second| second < first)
                 {
@@ -242,7 +276,7 @@ impl Search {
         self.hubs.clear();
         for (index, &neighbour) in self.around.iter().enumerate() {
             self.slot[neighbour as usize] = index as u32;
-            if self.graph.is_hub_among(neighbour, 4 * degree) {
+            if self.graph.is_hub_among(neighbour, HUB_FACTOR * degree) {
                 self.hubs.push(index)?;
             } else {
                 entries += self.graph.neighbours(neighbour).len();
@@ -259,10 +293,11 @@ impl Search {
         let slots = &mut self.slot[..];
         let nearby = &mut self.nearby[..];
         for (index, &neighbour) in self.around.iter().enumerate() {
-            if self.graph.is_hub_among(neighbour, 4 * degree) {
+            if self.graph.is_hub_among(neighbour, HUB_FACTOR * degree) {
                 continue;
             }
             for &vertex in self.graph.listed(neighbour) {
+                // `FAR` is above any count, so a new vertex gets the next slot without a branch.
                 let slot = slots[vertex as usize].min(count);
                 slots[vertex as usize] = slot;
                 nearby[count as usize] = vertex;
@@ -356,7 +391,7 @@ impl Heuristic for MinFill {
             if degree > MOST_NEIGHBOURS || search.work > allowed {
                 return finish_by_degree(ctx, task, search.graph, order);
             }
-            if order.len() % 1024 == 0 {
+            if order.len().is_multiple_of(CHECK_EVERY) {
                 ctx.check_cancelled()?;
             }
             search.eliminate(pivot)?;
@@ -366,6 +401,7 @@ impl Heuristic for MinFill {
     }
 }
 
+/// Completes `order` by minimum degree on the graph that it has left.
 fn finish_by_degree(
     ctx: &Context,
     task: Task<'_>,
@@ -373,7 +409,8 @@ fn finish_by_degree(
     mut order: Array<Vertex>,
 ) -> Result<Option<Array<Vertex>>> {
     let rest = graph.into_subgraph()?;
-    let [free, wanted] = [task.free, task.wanted].map(|count| count - order.len() as u32);
+    let free = task.free - order.len() as u32;
+    let wanted = task.wanted - order.len() as u32;
     let task = Task { graph: &rest.graph, free, wanted, ..task };
     let Some(end) = MinDegree.order(ctx, task)? else { return Ok(None) };
     order.extend(end.iter().map(|&vertex| rest.original[vertex as usize]))?;

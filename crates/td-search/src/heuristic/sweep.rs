@@ -7,6 +7,10 @@
 //! A *wary* sweep first takes every step that cannot lengthen its border: to the last outer
 //! neighbour of a vertex inside. So all of a front gathers at a junction before any of it goes on,
 //! and a tree of strips costs no more than one strip.
+//!
+//! The time is linear in the size of the graph. Maximum cardinality search is from Tarjan and
+//! Yannakakis, *Simple Linear-Time Algorithms to Test Chordality of Graphs, Test Acyclicity of
+//! Hypergraphs, and Selectively Reduce Acyclic Hypergraphs*.
 
 use em_graph::{Graph, Vertex};
 use em_io::{Array, Context, Result};
@@ -20,17 +24,19 @@ pub(crate) struct Sweep {
 }
 
 const INSIDE: u32 = u32::MAX;
-/// More neighbours inside than this count the same.
+/// More neighbours inside than this count the same. The queue keeps scores exact up to here.
 const MOST: u32 = 255;
 
 struct Growth<'a> {
     graph: &'a Graph,
-    /// Of each vertex outside.
+    /// Of each vertex outside, up to `MOST`; `INSIDE` for the others.
     inner_neighbours: Array<u32>,
     /// Of each vertex inside; empty unless the sweep is wary.
     outer_neighbours: Array<u32>,
     /// Vertices inside that have come down to one outer neighbour.
     nearly_done: Array<Vertex>,
+    /// The region's neighbours, those with most neighbours inside first. A vertex that a wary step
+    /// has taken stays in it, and is skipped.
     border: BucketQueue,
 }
 
@@ -41,6 +47,7 @@ impl Growth<'_> {
 
     #[inline]
     fn add(&mut self, vertex: Vertex) -> Result<()> {
+        debug_assert!(!self.is_inside(vertex), "a vertex joins the region once");
         self.inner_neighbours[vertex as usize] = INSIDE;
         let mut outer = 0;
         for &neighbour in self.graph.neighbours(vertex) {

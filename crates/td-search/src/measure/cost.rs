@@ -1,6 +1,17 @@
+//! Comparing elimination orders.
+//!
+//! The width alone is flat: most changes to an order leave it as it is. So ties are broken by how
+//! many bags are nearly the widest, which gives a local search a slope to follow.
+
 use em_graph::{Graph, Vertex};
 use em_io::{Array, Context, Result};
 use td_core::EliminationTree;
+
+/// One largest bag, in the fixed point in which bags are added up.
+const UNIT: u64 = 1 << 30;
+/// A tuning choice: a largest bag counts 1, and the smaller ones in its place take some of that
+/// back.
+const CLEAR_GAIN: f64 = 0.7;
 
 /// How good some bags are: first by the largest, and then by how many come close to it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
@@ -13,14 +24,14 @@ pub(crate) struct Cost {
 impl Cost {
     pub(crate) fn of_bags(sizes: impl Iterator<Item = u32> + Clone) -> Self {
         let largest_bag = sizes.clone().max().unwrap_or(0);
-        let units = sizes.map(|size| (1_u64 << 30).unbounded_shr(2 * (largest_bag - size).min(32)));
-        Self { largest_bag, crowding: units.sum::<u64>() as f64 / f64::from(1 << 30) }
+        let units = sizes.map(|size| UNIT.unbounded_shr(2 * (largest_bag - size).min(32)));
+        Self { largest_bag, crowding: units.sum::<u64>() as f64 / UNIT as f64 }
     }
 
     /// Whether it has about one largest bag less than `other`, or none of them.
     pub(crate) fn is_clearly_below(self, other: Self) -> bool {
         self.largest_bag < other.largest_bag
-            || (self < other && self.crowding < other.crowding - 0.7)
+            || (self < other && self.crowding < other.crowding - CLEAR_GAIN)
     }
 
     pub(crate) fn width(self) -> u32 {

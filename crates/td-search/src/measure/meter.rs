@@ -1,3 +1,9 @@
+//! The clock of a search, which keeps one without a deadline reproducible.
+//!
+//! Each step reports its work to [`Meter::spend`]. The factors at those calls, and in the sums that
+//! are compared with readings, are rough guesses at nanoseconds. They decide how effort is shared
+//! out, and never whether a result is valid.
+
 use std::time::{Duration, Instant};
 
 use em_io::{Context, Stop};
@@ -7,6 +13,7 @@ use em_io::{Context, Stop};
 pub(crate) struct Meter<'a> {
     ctx: &'a Context,
     stop: &'a Stop,
+    /// `None` without a deadline.
     start: Option<Instant>,
     now: u64,
     /// Estimated work since the stop was looked at.
@@ -42,8 +49,10 @@ impl<'a> Meter<'a> {
         self.after((end.saturating_sub(self.now) as f64 * share) as u64)
     }
 
+    /// Counts work. The reading moves only once enough has gathered.
     #[inline]
     pub(crate) fn spend(&mut self, estimate: u64) {
+        /// A tuning choice: the cost of reading the clock against how late a stop is noticed.
         const CHECK_EVERY: u64 = 20_000;
         self.unchecked += estimate;
         if self.unchecked >= CHECK_EVERY {

@@ -1,4 +1,7 @@
 //! Which heuristics a search uses, and for what.
+//!
+//! No heuristic is best on all graphs, so several are raced on each, and the narrowest order wins.
+//! The lists here say which built-in ones take which role.
 
 mod race;
 mod selection;

@@ -19,7 +19,12 @@ const PARALLEL_EDGES: u64 = 2_000;
 
 /// About the bytes in which a sparse graph of this size is decomposed at full quality.
 pub fn memory_needed(vertices: u64, edges: u64) -> u64 {
-    8_000 + 120 * vertices + 44 * edges
+    // Estimates, not bounds. Higher ones mean fewer threads and smaller windows; with lower ones,
+    // more heuristics run out of memory.
+    const BYTES_AT_LEAST: u64 = 8_000;
+    const BYTES_PER_VERTEX: u64 = 120;
+    const BYTES_PER_EDGE: u64 = 44;
+    BYTES_AT_LEAST + BYTES_PER_VERTEX * vertices + BYTES_PER_EDGE * edges
 }
 
 #[derive(Clone)]
@@ -166,8 +171,9 @@ impl<'a> Best<'a> {
         let part = self.part;
         let vertices = part.graph.vertex_count();
         let edges = part.graph.edge_count();
-        let affordable =
-            (ctx.available() as u64 / (3 * memory_needed(vertices.into(), edges) / 2)) as usize;
+        // Half as much again leaves a lane room for fill.
+        let lane_bytes = 3 * memory_needed(vertices.into(), edges) / 2;
+        let affordable = (ctx.available() as u64 / lane_bytes) as usize;
         let threads = if edges < PARALLEL_EDGES { 1 } else { ctx.threads() };
         for heat in entrants.chunks(threads.min(affordable).max(1)) {
             // Each order outlives its lane's memory, so room for it is kept back.

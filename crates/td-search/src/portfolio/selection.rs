@@ -1,5 +1,9 @@
 //! Choosing among the heuristics. A small graph gets them all. On a large one, each is tried on a
 //! ball of a few thousand edges, and only those that do well there get the whole graph.
+//!
+//! The trials take about the same time on any graph, and spare most of the full runs. The margins
+//! by which they are compared are tuning choices: a wider one runs more heuristics, and misses the
+//! best less often.
 
 use em_io::{Context, Error, Result};
 
@@ -27,7 +31,7 @@ impl Trial {
     }
 }
 
-/// A good order.
+/// The best order of a part that the portfolio finds. It stops at one that is narrow enough.
 pub(crate) fn solve(ctx: &Context, part: Part<'_>, brief: Brief<'_>) -> Result<Solution> {
     let _phase = ctx.phase("heuristics");
     let mut best = Best::new(ctx, part, u32::MAX);

@@ -1,4 +1,9 @@
 //! Splitting at components and cut vertices: the treewidth is that of the widest block.
+//!
+//! A block is a biconnected component. One depth-first search finds them all in linear time: a
+//! subtree with no edge to above its parent closes a block (Hopcroft and Tarjan, *Efficient
+//! Algorithms for Graph Manipulation*). The search keeps its own stack, since a path may be as long
+//! as the graph.
 
 use std::ops::Range;
 
@@ -7,6 +12,7 @@ use em_io::{Array, Context, Result};
 
 /// The biconnected components, each before the one that it hangs from.
 pub(crate) struct Blocks {
+    /// The blocks back to back. A cut vertex is in each of its blocks.
     vertices: Array<Vertex>,
     pub(crate) list: Array<Block>,
 }
@@ -59,11 +65,9 @@ impl Blocks {
                 if let Some(vertex) = next.take() {
                     clock += 1;
                     visit_time[vertex as usize] = clock;
-                    path.push(Frame {
-                        vertex,
-                        next_neighbour: 0,
-                        low: if vertex < free { clock } else { 0 },
-                    })?;
+                    // As if it had an edge to above the root, so that no block closes around it.
+                    let low = if vertex >= free { 0 } else { clock };
+                    path.push(Frame { vertex, next_neighbour: 0, low })?;
                     unplaced.push(vertex)?;
                 }
                 let Some(frame) = path.last_mut() else { break };

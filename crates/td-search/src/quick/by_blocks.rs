@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     dense::Matrix,
-    exact::narrow_briefly,
+    exact::{Narrowed, narrow_briefly},
     graph::subgraph::induced,
     measure::cost::Solution,
     options::Brief,
@@ -29,8 +29,8 @@ pub(crate) fn order_blocks(ctx: &Context, part: Part<'_>, brief: Brief<'_>) -> R
     let width = arrange_blocks(ctx, part.graph, &mut blocks, brief, &lower_bound)?;
     let mut order = Array::new(ctx);
     for block in &blocks.list {
-        order
-            .extend_from_slice(&blocks.vertices(block)[..block.len() - usize::from(block.hangs)])?;
+        let own = block.len() - usize::from(block.hangs);
+        order.extend_from_slice(&blocks.vertices(block)[..own])?;
     }
     Ok(Ordered { order, width, lower_bound: lower_bound.into_inner() })
 }
@@ -47,9 +47,14 @@ fn arrange_blocks(
 ) -> Result<u32> {
     /// Fewer vertices than this in all small blocks together do not pay for starting threads.
     const PARALLEL_VERTICES: usize = 2_000;
+    /// A tuning choice: a block is small if this many fit one thread's share, so that loads even
+    /// out.
+    const BLOCKS_PER_THREAD: usize = 8;
     let mut list = Array::from_slice(ctx, &blocks.list)?;
     list.sort_by_key(|block| std::cmp::Reverse(block.len()));
-    let is_large = |block: &Block| block.len() * 8 * ctx.threads() >= graph.vertex_count() as usize;
+    let is_large = |block: &Block| {
+        block.len() * BLOCKS_PER_THREAD * ctx.threads() >= graph.vertex_count() as usize
+    };
     let (large, small) = list.split_at(list.partition_point(is_large).max(list.len().min(1)));
     let mut width = 0;
     for block in large {
@@ -94,7 +99,9 @@ impl BlockSolver<'_> {
         solution: &mut Solution,
         sufficient: u32,
     ) -> Result<()> {
+        /// A tuning choice: sets of two words. On a larger block so short a search seldom ends.
         const MOST_VERTICES: u32 = 128;
+        /// A tuning choice: the time of the quick pass against the blocks that it solves optimally.
         const WORK_PER_EDGE: u64 = 4_000;
         if graph.vertex_count() > MOST_VERTICES || solution.cost.width() <= sufficient {
             return Ok(());
@@ -104,11 +111,12 @@ impl BlockSolver<'_> {
         match Matrix::of(ctx, graph)
             .and_then(|matrix| narrow_briefly(&matrix, width, sufficient, work))
         {
-            Ok((order, lower_bound)) => {
+            Ok(Narrowed { order, lower_bound }) => {
                 self.lower_bound.fetch_max(lower_bound, Relaxed);
-                order.map_or(Ok(()), |order| {
-                    Solution::evaluate(ctx, graph, order).map(|found| *solution = found)
-                })
+                if let Some(order) = order {
+                    *solution = Solution::evaluate(ctx, graph, order)?;
+                }
+                Ok(())
             }
             Err(Error::OutOfMemory { .. }) => Ok(()),
             Err(error) => Err(error),
@@ -128,6 +136,7 @@ impl BlockSolver<'_> {
             let vertices = self.blocks.vertices(block);
             let brief = self.brief.content_with(width);
             let last = vertices.len() as u32 - 1;
+            // Even as one bag it is narrow enough.
             if last <= brief.sufficient {
                 orders.extend_from_slice(vertices)?;
                 width = width.max(last);

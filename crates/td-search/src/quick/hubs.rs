@@ -3,6 +3,9 @@
 //! A hub is close to everything, so a sweep that follows its edges loses its way, and the rules
 //! for low degrees apply less often. Yet h vertices add at most h to the width of the rest, if they
 //! are eliminated last. So a graph with hubs is also ordered without them.
+//!
+//! Finding them takes a scan of the degrees and a sort of the high ones. The thresholds are tuning
+//! choices: each hub set aside may add one to the width, and each one missed may mislead.
 
 use std::cmp::Reverse;
 

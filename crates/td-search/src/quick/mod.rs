@@ -1,4 +1,9 @@
 //! The quick pass: reduce, split, order each block, and put the orders together.
+//!
+//! Safe reductions leave a kernel, whose biconnected components are ordered one by one by a
+//! portfolio of heuristics. A kernel with hubs is ordered a second time without them. The result is
+//! an upper bound on the treewidth, in near-linear time if that is small; more [`Effort`] hands it
+//! on to the anytime search.
 
 mod blocks;
 mod by_blocks;
@@ -88,6 +93,7 @@ fn order_kernel(
     sufficient: u32,
     options: &Options,
 ) -> Result<Ordered> {
+    /// A tuning choice: on fewer edges the full pass is too short to need a fallback.
     const LARGE_EDGES: u64 = 2_000;
     let stop = &options.stop;
     let in_full = |ctx: &Context| order_around_hubs(ctx, graph, options.brief(sufficient));
@@ -143,23 +149,33 @@ fn order_around_hubs(ctx: &Context, graph: &Graph, brief: Brief<'_>) -> Result<O
 }
 
 /// An order that is at most as wide as `order`: a fresh one, or that one narrowed.
+///
+/// It is an error unless `order` has each vertex once.
+///
+/// ```
+/// use em_graph::{Edge, Graph};
+///
+/// let ctx = em_io::Config::new().build()?;
+/// let star = Graph::from_edges(&ctx, 4, &[Edge::new(0, 1), Edge::new(0, 2), Edge::new(0, 3)])?;
+/// // With the centre first, the width is 3.
+/// let found = td_search::improve_order(&ctx, &star, &[0, 1, 2, 3], &Default::default())?;
+/// assert_eq!(found.width, 1);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub fn improve_order(
     ctx: &Context,
     graph: &Graph,
     order: &[Vertex],
     options: &Options,
 ) -> Result<Ordered> {
+    // Only to check that the order is complete.
     EliminationTree::new(ctx, graph, order)?;
     let mut given = Solution::evaluate(ctx, graph, Array::from_slice(ctx, order)?)?;
     let fresh = find_order(ctx, graph, &Options { effort: Effort::Quick, ..options.clone() })?;
     let mut lower_bound = fresh.lower_bound;
     if fresh.width >= given.cost.width() {
-        refine(
-            ctx,
-            graph,
-            &mut given,
-            options.brief(options.sufficient_width).content_with(lower_bound),
-        )?;
+        let brief = options.brief(options.sufficient_width).content_with(lower_bound);
+        refine(ctx, graph, &mut given, brief)?;
     }
     let fresh = Solution::evaluate(ctx, graph, fresh.order)?;
     let mut best = if fresh.cost < given.cost { fresh } else { given };

@@ -1,8 +1,14 @@
-//! Safe reductions (Bodlaender, Koster and van den Eijkhof).
+//! Preprocessing by safe reduction rules, which eliminate vertices and keep the treewidth.
 //!
 //! A vertex is *almost simplicial* if all its neighbours but one form a clique. Eliminating it
 //! contracts an edge, so the rest is a minor, and it loses nothing if its degree is at most a lower
-//! bound. The islet, twig, series, triangle and simplicial rules are all cases of this.
+//! bound. The islet, twig, series, triangle and simplicial rules are all cases of this. The bound
+//! rises with the cliques and the least degrees that are met, and each rise makes more degrees
+//! safe.
+//!
+//! A test scans the lists of at most 63 neighbours, hubs excepted, and a vertex is tested again
+//! when it loses a neighbour; so the time is near-linear. The rules are from Bodlaender, Koster and
+//! van den Eijkhof, *Preprocessing Rules for Triangulation of Probabilistic Networks*.
 
 mod pieces;
 mod piecewise;
@@ -14,6 +20,8 @@ use crate::{bounds, graph::bits, graph::elimination::EliminationGraph};
 
 /// A neighbourhood is examined as one word for each neighbour. Larger ones are left alone.
 const MOST_NEIGHBOURS: u32 = 63;
+/// The degree of the triangle rule. Up to it, a settled reducer still follows its own bound.
+const TRIANGLE_DEGREE: u32 = 3;
 
 /// The start of an optimal order, and the graph that it leaves.
 #[derive(Debug)]
@@ -41,6 +49,7 @@ enum Shape {
 
 pub(crate) struct Reducer {
     pub(crate) graph: EliminationGraph,
+    /// Only the vertices below this are eliminated.
     free: u32,
     pub(crate) order: Array<Vertex>,
     pub(crate) width: u32,
@@ -52,6 +61,7 @@ pub(crate) struct Reducer {
     /// Vertices whose neighbourhoods have changed since they were examined.
     pending: Array<Vertex>,
     is_pending: Array<bool>,
+    /// The neighbours of the vertex that is being examined.
     around: Array<Vertex>,
     /// For each vertex in `around` its index there, and for the others `MOST_NEIGHBOURS`.
     slot: Array<u8>,
@@ -108,7 +118,7 @@ pub(crate) fn reduce_part(
 impl Known {
     /// The highest degree that may be eliminated once the reducer has found the bound `own`.
     fn safe_degree(self, own: u32) -> u32 {
-        let own = if self.is_settled { own.min(3) } else { own };
+        let own = if self.is_settled { own.min(TRIANGLE_DEGREE) } else { own };
         own.max(self.lower_bound).min(MOST_NEIGHBOURS)
     }
 }
@@ -162,7 +172,9 @@ impl Reducer {
 
     /// Uses each lower bound to the full before it pays for a better one, from a sample if it may.
     pub(crate) fn run(&mut self, ctx: &Context, may_sample: bool) -> Result<()> {
+        // The least degree that no pass has covered yet.
         let mut unexamined = 0;
+        // The graph's size at the last sample. The next is taken when that has halved.
         let mut sampled_at = if may_sample && !self.known.is_settled { u32::MAX } else { 0 };
         while self.order.len() < self.free as usize {
             ctx.check_cancelled()?;
@@ -192,7 +204,7 @@ impl Reducer {
                 }
             }
             let is_stuck =
-                (safe_before, left_before) == (self.safe_degree(), self.graph.remaining());
+                self.safe_degree() == safe_before && self.graph.remaining() == left_before;
             unexamined = safe_before + 1;
             if is_stuck && (degrees.is_empty() || *degrees.end() == MOST_NEIGHBOURS) {
                 if !self.eliminate_twins(ctx)? {
@@ -211,9 +223,12 @@ impl Reducer {
         let mut candidates = Array::new(ctx);
         for vertex in 0..self.free {
             if self.graph.degree(vertex) <= self.safe_degree() {
+                // This compacts the list, so that `listed` has no removed vertices.
                 self.graph.neighbours(vertex);
                 let around = self.graph.listed(vertex);
                 if around.iter().all(|&neighbour| self.graph.is_hub_among(neighbour, 0)) {
+                    // A sum does not depend on the list's order. The factor is 2^32 divided by the
+                    // golden ratio.
                     let mix = |&v: &Vertex| (v.wrapping_mul(0x9e37_79b9) >> 7).wrapping_pow(2);
                     candidates.push((around.iter().map(mix).fold(0, u32::wrapping_add), vertex))?;
                 }
@@ -275,8 +290,9 @@ impl Reducer {
         for &neighbour in &self.around {
             if self.graph.degree(neighbour) <= safe_degree
                 && neighbour < self.free
-                && !std::mem::replace(&mut self.is_pending[neighbour as usize], true)
+                && !self.is_pending[neighbour as usize]
             {
+                self.is_pending[neighbour as usize] = true;
                 self.pending.push(neighbour)?;
             }
         }
@@ -288,8 +304,8 @@ impl Reducer {
     #[inline]
     fn has_poor_neighbours(&self, vertex: Vertex) -> bool {
         let least = self.graph.degree(vertex) - 1;
-        self.graph.listed(vertex).iter().filter(|&&other| self.graph.degree(other) < least).count()
-            > 1
+        let is_poor = |&&other: &&Vertex| self.graph.degree(other) < least;
+        self.graph.listed(vertex).iter().filter(is_poor).count() > 1
     }
 
     #[inline]
@@ -306,8 +322,10 @@ impl Reducer {
         shape
     }
 
+    /// The shape of `around`, whose indices are in `slot`.
     fn shape_of_marked(&mut self) -> Result<Shape> {
         let degree = self.around.len();
+        debug_assert!(degree <= MOST_NEIGHBOURS as usize, "the top bit is for non-neighbours");
         let all = (1_u64 << degree) - 1;
         // The neighbours that are an end of every missing edge seen so far.
         let mut suspects = all;

@@ -4,6 +4,8 @@
 //! each edge between two ranges, the end of higher degree goes to the *border*, so a hub is on the
 //! border and its neighbours are not. The other vertices are *inner*, and no edge joins the inner
 //! vertices of two pieces. An edge between two border vertices is a *seam*.
+//!
+//! Finding the border and the seams takes two scans of the graph, on all threads.
 
 use std::ops::Range;
 

@@ -24,11 +24,13 @@ const MOST_PIECES: u32 = 64;
 const LEAST_PIECE: u32 = 1 << 15;
 /// A vertex of higher degree serves many inner vertices, so it adds little to a piece's border.
 const SHARED_DEGREE: u32 = 64;
+/// A tuning choice: fewer pieces do not make up for cutting and putting together.
+const FEWEST_PIECES: u32 = 4;
 
 /// The length of the pieces, if the graph is large and its numbering gives them short borders.
 pub(crate) fn piece_len(graph: &Graph) -> Option<u32> {
     let len = graph.vertex_count().div_ceil(MOST_PIECES).max(LEAST_PIECE);
-    if graph.vertex_count() < 4 * len {
+    if graph.vertex_count() < FEWEST_PIECES * len {
         return None;
     }
     let middle = graph.vertex_count() / 2..graph.vertex_count() / 2 + len;

@@ -1,6 +1,9 @@
 //! A decomposition in memory whose parts can be replaced.
 //!
 //! A [`td_core::Tree`] cannot do that: this one has no root, so that a new part needs no turning.
+//!
+//! Bags and links are only ever appended, so a replacement takes time for the new part alone, and
+//! the old part's memory is kept until the tree is dropped.
 
 use std::ops::Range;
 
@@ -16,6 +19,7 @@ pub(crate) type BagId = u32;
 pub(crate) type LinkId = u32;
 const NONE: u32 = u32::MAX;
 
+/// A bag: `len` of the members from `start` on, and the list of the links that start at it.
 #[derive(Clone, Copy)]
 struct Node {
     start: usize,
@@ -26,6 +30,7 @@ struct Node {
 #[derive(Clone, Copy)]
 struct Link {
     to: BagId,
+    /// The next link that starts at the same bag, or `NONE`.
     next: LinkId,
 }
 
@@ -153,6 +158,7 @@ impl BagTree {
 
     /// Empties a bag that is no longer linked to.
     pub(crate) fn discard(&mut self, bag: BagId) {
+        debug_assert!(!self.is_fixed(bag), "a fixed bag is never replaced");
         self.nodes[bag as usize] = Node { start: 0, len: 0, first_link: NONE };
     }
 
@@ -191,7 +197,8 @@ impl BagTree {
         let mut stack = Array::collect(ctx, (0..self.fixed).map(|root| (root, NONE)))?;
         while let Some((bag, parent)) = stack.pop() {
             for &vertex in self.bag(bag) {
-                if !std::mem::replace(&mut seen[vertex as usize], true) {
+                if !seen[vertex as usize] {
+                    seen[vertex as usize] = true;
                     order.push(vertex)?;
                 }
             }

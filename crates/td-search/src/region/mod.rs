@@ -1,7 +1,15 @@
 //! A connected part of a decomposition, cut out at small separators, and its torso.
+//!
+//! An *adhesion* is what the two bags of a tree edge share. The *torso* is the subgraph on the
+//! region's vertices with a clique on each adhesion that leads out. Any decomposition of the torso
+//! has each such clique in a bag, so it can take the region's place, and the rest of the tree hangs
+//! from it as before. Growing, cutting out and replacing take time for the region and its
+//! neighbouring bags, not for the whole graph.
 
 pub(crate) mod bag_tree;
 pub(crate) mod refine;
+
+use std::{cmp::Reverse, collections::BinaryHeap};
 
 use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
@@ -20,6 +28,16 @@ struct Exit {
     /// Where its adhesion lies in `Region::adhesions`.
     start: u32,
     len: u32,
+}
+
+/// A tree edge that the region may still grow through. The greatest is taken first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Opening {
+    /// The size of its adhesion, perhaps with `URGENT`.
+    priority: u32,
+    /// Where that starts. Equal adhesions are passed in turn, so the region grows to all sides.
+    start: Reverse<u32>,
+    link: LinkId,
 }
 
 /// Reused from one region to the next. Inside it, vertices go by their index in `vertices`.
@@ -73,13 +91,13 @@ impl Region {
         self.bags.clear();
         self.exits.clear();
         self.adhesions.clear();
-        // Equal adhesions are passed in turn, so that the region grows to all sides.
-        let mut open = std::collections::BinaryHeap::new();
+        let mut open = BinaryHeap::new();
         let mut open_paid = self.bags.context().reserve(0)?;
-        let mut next = (centre, None);
-        let mut best = (u32::MAX, 0);
+        let mut bag = centre;
+        let mut entered_by = None;
+        let mut best_adhesion = u32::MAX;
+        let mut best_bags = 0;
         loop {
-            let (bag, entered_by) = next;
             self.bags.push(bag)?;
             for &vertex in tree.bag(bag) {
                 if self.index[vertex as usize] == NO_VERTEX {
@@ -100,26 +118,29 @@ impl Region {
                     };
                     let is_urgent =
                         self.focus.is_some_and(|focus| has(focus.from) && has(focus.to));
-                    open.push((if is_urgent { len | URGENT } else { len }, !start, link));
+                    let priority = if is_urgent { len | URGENT } else { len };
+                    open.push(Opening { priority, start: Reverse(start), link });
                 }
             }
-            open_paid.resize(open.capacity() * size_of::<Exit>())?;
-            let largest = open.peek().map_or(0, |&(len, ..)| len);
-            if largest <= best.0 && (self.vertices.len() >= least || open.is_empty()) {
-                best = (largest, self.bags.len());
+            open_paid.resize(open.capacity() * size_of::<Opening>())?;
+            let largest = open.peek().map_or(0, |opening| opening.priority);
+            if largest <= best_adhesion && (self.vertices.len() >= least || open.is_empty()) {
+                best_adhesion = largest;
+                best_bags = self.bags.len();
             }
             if is_done(self) {
                 break;
             }
-            let Some((.., link)) = open.pop() else { break };
-            next = (tree.target(link), Some(link));
+            let Some(Opening { link, .. }) = open.pop() else { break };
+            bag = tree.target(link);
+            entered_by = Some(link);
         }
-        self.exits.extend(open.into_iter().map(|(len, start, link)| Exit {
+        self.exits.extend(open.into_iter().map(|Opening { priority, start, link }| Exit {
             link,
-            start: !start,
-            len: len & !URGENT,
+            start: start.0,
+            len: priority & !URGENT,
         }))?;
-        Ok(best.1)
+        Ok(best_bags)
     }
 
     fn adhesion(&self, exit: Exit) -> &[Vertex] {
@@ -146,10 +167,12 @@ impl Region {
         graph: &Graph,
         mut visit: impl FnMut(Edge) -> Result<()>,
     ) -> Result<()> {
+        /// A tuning choice: the entries that can be scanned in the time of one `has_edge`.
+        const ENTRIES_PER_QUERY: usize = 16;
         let len = self.vertices.len();
         for (from, &vertex) in (0..).zip(&self.vertices) {
             let add = |to: Vertex| visit(Edge { from, to });
-            if graph.degree(vertex) as usize <= 16 * len {
+            if graph.degree(vertex) as usize <= ENTRIES_PER_QUERY * len {
                 let ends = graph.neighbours(vertex).iter().map(|&to| self.index[to as usize]);
                 ends.filter(|&to| from < to && to != NO_VERTEX).try_for_each(add)?;
             } else {

@@ -2,6 +2,10 @@
 //!
 //! A greedy order is wide in a few unlucky places. A region's torso is small, so several
 //! randomised heuristics can be tried on it for a fraction of the first pass.
+//!
+//! A result that is no worse replaces the [`Region`]. The widest bags are cleared one size after
+//! another, until that fails too often or the work, which is linear in the graph's size, is spent.
+//! The constants are tuning choices, which trade the time of the quick pass against its width.
 
 use em_graph::Graph;
 use em_io::{Array, Context, Error, Result};
@@ -23,7 +27,18 @@ const PATIENCE: u32 = 24;
 
 /// The work allowed, in edges of torsos solved.
 fn work_allowed(graph: &Graph) -> u64 {
-    (graph.edge_count() / 2 + 100_000).min(20 * graph.edge_count())
+    /// What a graph gets beyond half of its own edges.
+    const EXTRA_EDGES: u64 = 100_000;
+    /// A small graph is not solved more than about this many times over.
+    const MOST_PASSES: u64 = 20;
+    (graph.edge_count() / 2 + EXTRA_EDGES).min(MOST_PASSES * graph.edge_count())
+}
+
+/// The bags that have taken a region's place.
+struct Replacement {
+    added: std::ops::Range<BagId>,
+    /// If not, they cost the same as the old ones.
+    is_better: bool,
 }
 
 struct Refiner<'a> {
@@ -37,7 +52,7 @@ struct Refiner<'a> {
 
 impl Refiner<'_> {
     /// Tries one region around `centre`, and returns the new bags if they are no worse.
-    fn attempt(&mut self, centre: BagId) -> Result<Option<(std::ops::Range<BagId>, bool)>> {
+    fn attempt(&mut self, centre: BagId) -> Result<Option<Replacement>> {
         let scale =
             REGION_SCALES.start + self.rng.f64() * (REGION_SCALES.end - REGION_SCALES.start);
         let size = self.tree.bag(centre).len() as f64 * scale.exp2();
@@ -53,7 +68,7 @@ impl Refiner<'_> {
         match race(self.ctx, Part::whole(&torso), &entrants, before.width())? {
             Some(found) if found.cost <= before => {
                 let added = self.region.replace(&mut self.tree, &torso, &found.order)?;
-                Ok(Some((added, found.cost < before)))
+                Ok(Some(Replacement { added, is_better: found.cost < before }))
             }
             _ => Ok(None),
         }
@@ -73,7 +88,7 @@ impl Refiner<'_> {
                 return Ok(false);
             }
             failures += 1;
-            let Some((added, is_better)) = self.attempt(bag)? else {
+            let Some(Replacement { added, is_better }) = self.attempt(bag)? else {
                 widest.push(bag)?;
                 continue;
             };

@@ -2,6 +2,9 @@
 //!
 //! The width of a large graph is a maximum over thousands of torsos, so none may do worse than it
 //! has to. Each gets ever costlier attempts until one is narrow enough, which is mostly the first.
+//!
+//! In turn these are the heuristic that won last time, a wary sweep, all heuristics of the quick
+//! pass, and the whole quick pass with a root of its own choice.
 
 use em_graph::{Graph, Vertex};
 use em_io::{Array, Context, Error, Result};
@@ -50,6 +53,7 @@ pub(crate) struct Recipe {
 struct Attempts<'a> {
     ctx: &'a Context,
     torso: Torso<'a>,
+    /// The torso without the passengers' edges, if it has passengers.
     without_passengers: Option<Graph>,
     best: Option<(Solution, Recipe)>,
 }
@@ -106,7 +110,7 @@ pub(crate) fn exhaust(
             let entrant = Entrant::built_in(WARY_SWEEP);
             attempts.attempt(Recipe { entrant, ignores_passengers: false })?;
         }
-        if let Some((first, _)) = attempts.best.take_if(|_| !is_thorough) {
+        if !is_thorough && let Some((first, _)) = attempts.best {
             return Ok(first);
         }
         attempts.refine(brief)?;

@@ -21,6 +21,9 @@ use crate::{
 /// The widest bags of a graph with a range of scales are all in its last window, which is a small
 /// part of it. This much more search there makes up for what earlier windows have fixed.
 const LAST_WINDOW_ROUNDS: u32 = 2;
+/// A tuning choice: if safe steps leave at most one interior vertex in this many, those wait for a
+/// later window, which knows more.
+const FEW_LEFT: u32 = 8;
 
 /// Orders the interiors of one window after another, each holding what the last one left.
 ///
@@ -38,6 +41,7 @@ pub struct InteriorSearch {
     is_reducible: bool,
     /// The graph is unlikely to get a narrower decomposition than this.
     expected_width: u32,
+    /// How many windows have been reduced.
     windows: u64,
     /// For part of an interior, as an index among those that are cast for it.
     favourite: usize,
@@ -146,7 +150,7 @@ impl InteriorSearch {
             ));
         }
         let Kernel { mut order, rest, free: left } = self.kernel(ctx, graph, free)?;
-        if order.len() < enough as usize && left > free / 8 {
+        if order.len() < enough as usize && left > free / FEW_LEFT {
             let more = self.thin_out(ctx, &rest.graph, left)?;
             order.extend(more.iter().map(|&vertex| rest.original[vertex as usize]))?;
         }

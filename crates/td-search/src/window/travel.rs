@@ -4,6 +4,8 @@
 //! connected, so a visited part has two ways out only if a cycle runs through them: the order never
 //! folds a strip, and takes each branch before its junction. Any other graph is travelled part by
 //! part, as a narrow elimination order takes them.
+//!
+//! The cost is that of finding such an order, and of two searches with their elimination trees.
 
 use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
@@ -70,13 +72,18 @@ fn is_long(ctx: &Context, search: &EliminationTree<'_>, width: u32) -> Result<bo
     /// There the longest front is also about three times the width. One of at most twice the width
     /// needs less proof, which a small graph with many branches could not give.
     const LEAST_FRONTS_IF_TIGHT: u64 = 5;
+    /// Tuning choices: what a short front may have beyond three widths at its longest, and beyond
+    /// one width in twice its mean. More takes more graphs for long ones.
+    const LONGEST_SLACK: u32 = 7;
+    const MEAN_SLACK: u32 = 4;
     let fronts = search.bag_sizes()?;
     let longest = fronts.iter().copied().max().unwrap_or(0);
     let total: u64 = fronts.iter().map(|&size| u64::from(size)).sum();
     let way = u64::from(depths(ctx, search)?.iter().copied().max().unwrap_or(0));
     let count = fronts.len() as u64;
     // Where the width itself comes from a crowd of junctions, the rest shows in the mean.
-    let is_short = longest <= 3 * width + 7 || 2 * total <= u64::from(width + 4) * count;
+    let is_short =
+        longest <= 3 * width + LONGEST_SLACK || 2 * total <= u64::from(width + MEAN_SLACK) * count;
     let least_fronts = if longest <= 2 * width { LEAST_FRONTS_IF_TIGHT } else { LEAST_FRONTS };
     Ok(is_short && way * count >= least_fronts * total)
 }
@@ -101,7 +108,8 @@ fn grow(
     while let Some(start) =
         beyond_weak_edges.pop().or_else(|| beyond_hubs.pop()).or_else(|| roots.next())
     {
-        if !std::mem::replace(&mut is_reached[start as usize], true) {
+        if !is_reached[start as usize] {
+            is_reached[start as usize] = true;
             order.push(start)?;
         }
         while let Some(&from) = order.get(next) {
