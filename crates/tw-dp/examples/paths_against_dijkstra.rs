@@ -14,6 +14,7 @@ const VERTICES: u32 = 2_000_000;
 const MEMORY: usize = 16 << 20;
 const UNREACHED: u32 = u32::MAX;
 
+/// From 1 to 1024, by a hash of the edge, so that both algorithms see the same.
 fn weight(edge: em_graph::Edge) -> u32 {
     1 + (edge.scrambled() >> 54) as u32
 }
@@ -21,7 +22,8 @@ fn weight(edge: em_graph::Edge) -> u32 {
 /// The sum of all distances from vertex 0, and the I/Os after the adjacency arrays are built.
 fn dijkstra(ctx: &Context, graph: &EdgeList) -> Result<(u64, u64)> {
     let sorted = graph.clone().into_arcs(ctx, ctx.share(1))?.store(ctx)?;
-    let (mut sorted, total) = (sorted.reader()?.lookahead()?, sorted.len());
+    let total = sorted.len();
+    let mut sorted = sorted.reader()?.lookahead()?;
     let mut queue = PriorityQueue::<Entry<u32, u32>>::new(ctx, ctx.share(8))?;
     // Each vertex has its first arc, its end and its distance; each arc its head and weight.
     let mut arcs = CachedArray::<[u32; 2]>::new(ctx, total, ctx.share(8))?;

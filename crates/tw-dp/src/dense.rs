@@ -1,4 +1,11 @@
-//! Tables with one cost for each subset of the bag, indexed by its bits. All loops vectorise.
+//! Dynamic programming for problems with two labels for each vertex, such as vertex cover and
+//! maximum cut.
+//!
+//! A table has one cost for each subset of the bag, indexed by its bits: the least cost of the
+//! forgotten vertices and their edges, given that this subset has the label 1. Introducing a vertex
+//! doubles the table, a join adds two tables, and forgetting takes the cheaper label and logs one
+//! bit for each row. All loops vectorise, on 32-bit cells if the costs allow. At width k it takes
+//! O(2^k n) time.
 
 use std::{marker::PhantomData, ops::Add};
 
@@ -7,7 +14,7 @@ use em_io::{Array, Context, Record, Source, Stream};
 use crate::{
     Error, Instance, Result, Solution,
     engine::{
-        self, Forget, Program, RowId, Tables, Undo, Undone, Widen, insert_bit, positions,
+        self, Forget, Optimum, Program, RowId, Tables, Undo, Undone, Widen, insert_bit, positions,
         remove_bit,
     },
     error::invalid,
@@ -17,6 +24,30 @@ use crate::{
 /// A problem that gives each vertex the label 0 or 1, at the least total cost.
 ///
 /// The magnitudes of all costs have to add up to less than 2^55.
+///
+/// ```
+/// use graph_gen::{Family, Generator};
+/// use tw_dp::{BinaryProblem, Instance, solve_binary};
+///
+/// struct VertexCover;
+///
+/// impl BinaryProblem for VertexCover {
+///     fn vertex_cost(&self, weight: i64) -> [i64; 2] {
+///         [0, weight]
+///     }
+///
+///     fn edge_cost(&self, [first, second]: [bool; 2], _: i64) -> Option<i64> {
+///         (first || second).then_some(0)
+///     }
+/// }
+///
+/// let ctx = em_io::Config::new().build()?;
+/// let path = Generator::new(Family::Path, 5).generate(&ctx)?;
+/// let bags = td_search::decompose(&ctx, &path, &Default::default())?.decomposition;
+/// let cover = solve_binary(&ctx, &Instance::new(path, bags)?, &VertexCover)?;
+/// assert_eq!(cover.map(|cover| cover.value), Some(2));
+/// # Ok::<(), tw_dp::Error>(())
+/// ```
 pub trait BinaryProblem: Sync {
     /// The cost of a vertex under each label.
     fn vertex_cost(&self, weight: i64) -> [i64; 2];
@@ -31,7 +62,7 @@ pub trait BinaryProblem: Sync {
 }
 
 trait Cost: Record + Ord + Add<Output = Self> + Into<i64> {
-    /// Above any real cost, and 40 of them still add up.
+    /// Above twice any real cost, and 40 of them still add up: a row and the edges of a full bag.
     const FORBIDDEN: Self;
 
     fn of(cost: i64) -> Self;
@@ -57,6 +88,8 @@ impl Cost for i64 {
 const CHUNK_BITS: usize = 8;
 /// A trace starts with the positions of the edges that a cut would take.
 const EDGE_WORDS: usize = 2;
+/// A tuning choice: from this position on, a label's rows lie in runs long enough to copy whole.
+const COPY_FROM: usize = 3;
 
 struct Dense<'a, P, C>(&'a P, PhantomData<C>);
 
@@ -104,6 +137,7 @@ impl<P: BinaryProblem, C: Cost> Program for Dense<'_, P, C> {
 
     fn forget(&self, tables: &mut Tables<C>, forget: Forget<'_>) -> em_io::Result<()> {
         let Tables { top, spare, trace, .. } = tables;
+        debug_assert_eq!(top.len(), 1 << forget.size);
         let bits = forget.size - 1;
         let position = forget.position;
         let low_bits = bits.min(CHUNK_BITS);
@@ -118,6 +152,7 @@ impl<P: BinaryProblem, C: Cost> Program for Dense<'_, P, C> {
         }
         trace.extend([cut_edges as u32, (cut_edges >> 32) as u32])?;
 
+        // The vertex's cost and its edges to the low positions are the same in every chunk.
         let chunk = 1 << low_bits;
         spare.resize(4 * chunk, C::of(0))?;
         let (low_costs, inputs) = spare.split_at_mut(2 * chunk);
@@ -126,10 +161,14 @@ impl<P: BinaryProblem, C: Cost> Program for Dense<'_, P, C> {
             for (bit, edge) in edge_costs[..low_bits].iter().enumerate() {
                 let (without, with) = costs.split_at_mut(1 << bit);
                 for (without, with) in without.iter_mut().zip(with) {
-                    (*without, *with) = (*without + edge[label][0], *without + edge[label][1]);
+                    let before = *without;
+                    *without = before + edge[label][0];
+                    *with = before + edge[label][1];
                 }
             }
         }
+        // The result overwrites the table from the front, behind the rows that are still to be
+        // read.
         let mut takes_one = [0_u8; 1 << CHUNK_BITS];
         for start in (0..1_usize << bits).step_by(chunk) {
             for (label, inputs) in inputs.chunks_mut(chunk).enumerate() {
@@ -138,7 +177,7 @@ impl<P: BinaryProblem, C: Cost> Program for Dense<'_, P, C> {
                 let row = |offset: usize| {
                     insert_bit((start + offset) as u64, position) as usize | label << position
                 };
-                if position >= 3 {
+                if position >= COPY_FROM {
                     let run = chunk.min(1 << position);
                     for (index, part) in inputs.chunks_mut(run).enumerate() {
                         part.copy_from_slice(&top[row(index * run)..][..run]);
@@ -169,6 +208,7 @@ impl<P: BinaryProblem, C: Cost> Program for Dense<'_, P, C> {
     }
 
     fn join(&self, tables: &mut Tables<C>, _: usize) -> em_io::Result<()> {
+        debug_assert_eq!(tables.top.len(), tables.other.len());
         for (cost, &other) in tables.top.iter_mut().zip(&tables.other) {
             *cost = (*cost + other).min(C::FORBIDDEN);
         }
@@ -217,8 +257,8 @@ fn solve_with<C: Cost>(
     if value >= C::FORBIDDEN.into() / 2 {
         return Ok(None);
     }
-    engine::recover(ctx, &program, evaluated.log, instance.graph.vertex_count(), (0, value))
-        .map(Some)
+    let root = Optimum { row: 0, value };
+    engine::recover(ctx, &program, evaluated.log, instance.graph.vertex_count(), root).map(Some)
 }
 
 /// The sum of `largest` over `count` weights, which are 1 if there are none.

@@ -1,9 +1,13 @@
-//! Depth-first search (TW §9.2): the ordinary search, over a graph laid out by its decomposition.
+//! Depth-first search in external memory: the ordinary search, over a graph laid out by its
+//! decomposition.
 //!
 //! The tree is cut into O(N/B) blocks, each of which shares at most a bag with those above it.
 //! Vertices are stored block by block, and each one's arcs in the order of their heads' blocks. The
 //! search enters and leaves a block only through shared vertices, so it takes O(N/B) I/Os for a
-//! bounded width. The paper copies a vertex's mark from bag to bag; here the cache keeps it near.
+//! bounded width, after the sorts that make the layout.
+//!
+//! Source: Maheshwari and Zeh, *I/O-Efficient Algorithms for Graphs of Bounded Treewidth*, §9.2.
+//! The paper copies a vertex's mark from bag to bag; here the cache keeps it near.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{Edge, Vertex};
@@ -28,6 +32,7 @@ pub struct Discovery {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Node {
+    /// The first of them, among the heads of all arcs.
     next_arc: u64,
     arcs: u32,
     vertex: Vertex,
@@ -44,6 +49,7 @@ fn blocking(ctx: &Context, instance: &Instance) -> em_io::Result<Stream<Vertex>>
     // The vertices without a block, and how many of them each finished subtree has.
     let mut loose = Stack::new(ctx)?;
     let mut counts = Stack::<u64>::new(ctx)?;
+    // Makes a block of the last `count` loose vertices, and returns how many of those are left: 0.
     let mut cut = |loose: &mut Stack<Vertex>, count: u64| {
         (0..count)
             .try_for_each(|_| loose.pop()?.map_or(Ok(()), |vertex| order.push(vertex)))
@@ -53,7 +59,9 @@ fn blocking(ctx: &Context, instance: &Instance) -> em_io::Result<Stream<Vertex>>
         let mut count = 0;
         for _ in 0..bag.children {
             count += counts.pop()?.unwrap_or(0);
-            count = if count >= block { cut(&mut loose, count)? } else { count };
+            if count >= block {
+                count = cut(&mut loose, count)?;
+            }
         }
         bag.own.iter().try_for_each(|&vertex| loose.push(vertex))?;
         count += bag.own.len() as u64;
@@ -65,6 +73,21 @@ fn blocking(ctx: &Context, instance: &Instance) -> em_io::Result<Stream<Vertex>>
 }
 
 /// The vertices that `source` reaches, in the order in which a depth-first search finds them.
+///
+/// ```
+/// use em_io::Source;
+/// use graph_gen::{Family, Generator};
+///
+/// let ctx = em_io::Config::new().build()?;
+/// let grid = Generator::new(Family::Grid, 25).generate(&ctx)?;
+/// let bags = td_search::decompose(&ctx, &grid, &Default::default())?.decomposition;
+/// let instance = tw_dp::Instance::new(grid, bags)?;
+/// let found = tw_dp::depth_first_search(&ctx, &instance, 7)?.into_reader()?.into_vec()?;
+/// assert_eq!(found.len(), 25);
+/// assert_eq!(found[0].vertex, 7);
+/// assert_eq!(found[1].parent, 7);
+/// # Ok::<(), tw_dp::Error>(())
+/// ```
 pub fn depth_first_search(
     ctx: &Context,
     instance: &Instance,
@@ -74,6 +97,7 @@ pub fn depth_first_search(
     let _phase = ctx.phase("depth-first search");
     let count = instance.graph.vertex_count();
     let order = blocking(ctx, instance)?;
+    // From here on, arcs name their ends by their places in that order.
     let places = invert(ctx, order.reader()?, count)?;
     let mut sorted = Sorter::new(ctx, ctx.share(2))?;
     instance.graph.clone().join_ends(ctx, ctx.share(1), &places, |_, [from, to]| {
@@ -95,10 +119,12 @@ pub fn depth_first_search(
         let mut node = Node { next_arc, arcs: 0, vertex: entry.value };
         while let Some(arc) = arcs.pull_if(|arc| arc.from == entry.key)? {
             heads.set(next_arc, arc.to)?;
-            next_arc = next_arc + 1;
-            node.arcs = node.arcs + 1;
+            next_arc += 1;
+            node.arcs += 1;
         }
-        start = if node.vertex == source { entry.key } else { start };
+        if node.vertex == source {
+            start = entry.key;
+        }
         nodes.set(entry.key.into(), node)
     })?;
 
@@ -115,6 +141,7 @@ pub fn depth_first_search(
         while path.pop_if(|node: &Node| node.arcs == 0)?.is_some() {}
         let Some(node) = path.top_mut() else { return Ok(found.finish()?) };
         next = Some((heads.get(node.next_arc)?, node.vertex));
-        (node.next_arc, node.arcs) = (node.next_arc + 1, node.arcs - 1);
+        node.next_arc += 1;
+        node.arcs -= 1;
     }
 }

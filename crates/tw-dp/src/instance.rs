@@ -1,3 +1,5 @@
+//! What every algorithm here takes: a graph, a decomposition of it, and weights.
+
 use bytemuck::{Pod, Zeroable};
 use em_graph::{Edge, EdgeList, NO_VERTEX, Vertex};
 use em_io::{Context, Source, Stream, StreamWriter};
@@ -12,6 +14,22 @@ pub(crate) const MOST_TOTAL: u64 = 1 << 55;
 /// A graph with a decomposition, and whatever weights it has. A missing weight is 1.
 ///
 /// Repeated edges count once, with the least weight. Loops matter only to shortest paths.
+///
+/// ```
+/// use em_graph::{Edge, EdgeList};
+/// use em_io::Stream;
+/// use tw_dp::{Instance, problems};
+///
+/// let ctx = em_io::Config::new().build()?;
+/// let edges = [Edge::new(0, 1), Edge::new(1, 2)];
+/// let path = EdgeList::from_source(&ctx, 3, em_io::from_iter(edges.into_iter()))?;
+/// let bags = td_search::decompose(&ctx, &path, &Default::default())?.decomposition;
+/// let weights = Stream::from_slice(&ctx, &[2_i64, 9, 3])?;
+/// let instance = Instance::new(path, bags)?.with_vertex_weights(weights)?;
+/// // The two ends are lighter than the middle.
+/// assert_eq!(problems::vertex_cover(&ctx, &instance)?.value, 5);
+/// # Ok::<(), tw_dp::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Instance {
@@ -35,6 +53,7 @@ impl Item {
         self.edge.to == NO_VERTEX
     }
 
+    /// What a bag must hold to be handed this item; a loop for a vertex.
     pub(crate) fn ends(&self) -> Edge {
         Edge::new(self.edge.from, if self.is_vertex() { self.edge.from } else { self.edge.to })
     }

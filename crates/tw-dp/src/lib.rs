@@ -23,6 +23,16 @@
 //! | Balanced separators | [`separator`] |
 //! | NP-hard problems | [`problems`] |
 //! | A problem of your own | Implement [`Problem`] and call [`solve`]; with two states for each vertex, [`BinaryProblem`] and [`solve_binary`] |
+//!
+//! # Method and sources
+//!
+//! Each algorithm passes up the decomposition, from the leaves to the root, and most then pass down
+//! again. Costs are for n vertices and width k. In external memory, scan(N) and sort(N) are the
+//! I/Os of reading and of sorting N records, of which a block holds B.
+//!
+//! Shortest paths, depth-first search and the scheme for NP-hard problems follow §9 of Maheshwari
+//! and Zeh, *I/O-Efficient Algorithms for Graphs of Bounded Treewidth*. Each module names its other
+//! sources.
 
 mod dense;
 mod dfs;

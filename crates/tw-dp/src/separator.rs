@@ -1,3 +1,10 @@
+//! Balanced vertex separators, from the bags of a decomposition.
+//!
+//! Each bag separates its subtree from the rest of the graph. One pass up adds the weight that
+//! hangs uncut from each bag, and takes the bag when that is more than ε of the total. Each bag
+//! taken cuts off that much, so at most 1/ε are. The cost is a scan of the decomposition and a sort
+//! of the result, and with weights a sort to hand those to their bags.
+
 use em_graph::Vertex;
 use em_io::{Context, Source, Stack, Stream};
 use em_sort::{Entry, Grouping, Lookup, Sorter, numbered};
@@ -10,6 +17,17 @@ use crate::{Instance, Result, error::invalid};
 ///
 /// Going up, a bag is taken whenever what hangs from it uncut has become too heavy. Without
 /// weights that takes O(scan(N)) I/Os.
+///
+/// ```
+/// use graph_gen::{Family, Generator};
+///
+/// let ctx = em_io::Config::new().build()?;
+/// let path = Generator::new(Family::Path, 100).generate(&ctx)?;
+/// let bags = td_search::decompose(&ctx, &path, &Default::default())?.decomposition;
+/// let halving = tw_dp::separator(&ctx, &tw_dp::Instance::new(path, bags)?, 0.5)?;
+/// assert!((1..=4).contains(&halving.len()));
+/// # Ok::<(), tw_dp::Error>(())
+/// ```
 pub fn separator(ctx: &Context, instance: &Instance, epsilon: f64) -> Result<Stream<Vertex>> {
     if !(epsilon > 0.0 && epsilon <= 1.0) {
         return Err(invalid("epsilon must be above 0 and at most 1"));
@@ -34,6 +52,7 @@ pub fn separator(ctx: &Context, instance: &Instance, epsilon: f64) -> Result<Str
     let limit = (epsilon * total as f64) as u128;
 
     let mut bags = Ascent::new(ctx, decomposition)?;
+    // For each finished subtree whose parent is still to come, the weight not yet cut off.
     let mut uncut = Stack::<u128>::new(ctx)?;
     let mut chosen = Sorter::<Vertex>::new(ctx, ctx.share(2))?;
     let mut number = 0;

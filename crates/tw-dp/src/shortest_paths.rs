@@ -1,9 +1,13 @@
-//! Single-source shortest paths (TW §9.1), as Gaussian elimination in the (min, +) algebra.
+//! Single-source shortest paths, as Gaussian elimination in the (min, +) algebra.
 //!
 //! On the way up, a bag's matrix has the shortest paths between its vertices through forgotten
-//! ones, and a last row for the paths from the source. Forgetting a vertex keeps its column. On the
-//! way down, that column and the distances of the bag's other vertices give its distance. The
-//! source's row spares the paper's third phase and its rerooting.
+//! ones, and a last row for the paths from the source. Forgetting a vertex is one round of
+//! Floyd-Warshall, and keeps its column. On the way down, that column and the distances of the
+//! bag's other vertices give its distance. At width k that takes O(k² n) time, and for a bounded
+//! width O(sort(N)) I/Os.
+//!
+//! Source: Maheshwari and Zeh, *I/O-Efficient Algorithms for Graphs of Bounded Treewidth*, §9.1.
+//! The source's row spares the paper's third phase and its rerooting.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{NO_VERTEX, Vertex};
@@ -30,6 +34,7 @@ pub struct Reached {
 /// A path's weight, above 32 bits for its number of edges. Those make a cycle of weight zero
 /// positive, so that parents form a tree.
 type Length = i128;
+const EDGE_BITS: u32 = 32;
 const NO_PATH: Length = Length::MAX;
 /// Through a negative cycle.
 const UNBOUNDED: Length = Length::MIN;
@@ -70,7 +75,9 @@ impl Path {
 
 /// The matrix of one bag, whose adhesion comes first.
 struct Front {
+    /// The adhesion and then the bag's own vertices, each part in ascending order.
     vertices: Array<Vertex>,
+    /// The size of the adhesion.
     adhesion: usize,
     /// By tail, with the source last, and then by head.
     paths: Array<Path>,
@@ -113,6 +120,8 @@ impl Front {
         Ok(())
     }
 
+    /// Makes the record for the parent: the adhesion, and the paths into it from itself and the
+    /// source.
     fn save(&mut self, record: &mut Array<Path>) -> em_io::Result<()> {
         let len = self.vertices.len();
         let kept = self.adhesion;
@@ -126,6 +135,7 @@ impl Front {
     /// Routes paths through the last vertex that is left, and appends the paths into it to `log`:
     /// the vertex, their number, and each with its tail's index.
     fn forget(&mut self, last: usize, log: &mut Array<u32>) -> em_io::Result<()> {
+        debug_assert!(last >= self.adhesion, "the adhesion is forgotten further up");
         let len = self.vertices.len();
         let is_on_negative_cycle = self.at(last, last).length < 0;
         log.extend([self.vertices[last], 0])?;
@@ -135,12 +145,12 @@ impl Front {
             if into.length == NO_PATH {
                 continue;
             }
-            into.length = if is_on_negative_cycle { UNBOUNDED } else { into.length };
+            if is_on_negative_cycle {
+                into.length = UNBOUNDED;
+            }
             log[count] += 1;
-            log.extend_from_slice(&bytemuck::cast::<_, [u32; LOGGED_WORDS]>(Entry {
-                key: tail as u32,
-                value: into,
-            }))?;
+            let entry = Entry { key: tail as u32, value: into };
+            log.extend_from_slice(&bytemuck::cast::<_, [u32; LOGGED_WORDS]>(entry))?;
             for head in 0..last {
                 let onward = *self.at(last, head);
                 if onward.length != NO_PATH {
@@ -153,9 +163,16 @@ impl Front {
     }
 }
 
+/// The words of one path in a logged column, with its tail's index.
 const LOGGED_WORDS: usize = size_of::<Entry<u32, Path>>() / 4;
+/// The bags between two reports of progress.
+const REPORT_EVERY: u64 = 4096;
+/// An estimate of the memory, in matrices of the largest bag: the front, a child's record, the
+/// logged columns, and room to grow.
+const MATRICES_NEEDED: f64 = 4.0;
 
-/// For each bag: its children, the size of its adhesion, that, and its own vertices' columns.
+/// The pass up. A bag's record has its numbers of children, of adhesion vertices and of own ones,
+/// then the adhesion, and then its own vertices' columns.
 fn eliminate(ctx: &Context, instance: &Instance, source: Vertex) -> Result<VarStream<u32>> {
     let decomposition = &instance.decomposition;
     let mut bags = Ascent::new(ctx, decomposition)?;
@@ -175,7 +192,7 @@ fn eliminate(ctx: &Context, instance: &Instance, source: Vertex) -> Result<VarSt
             front.absorb(&record, &mut indices)?;
         }
         while let Some(Entry { value: Item { edge, weight }, .. }) = arcs.take(log.len() as u32)? {
-            let length = (Length::from(weight) << 32) + 1;
+            let length = (Length::from(weight) << EDGE_BITS) + 1;
             for arc in [edge, edge.reversed()].into_iter().take(2 - usize::from(instance.directed))
             {
                 let tail = front.index(arc.from)?;
@@ -197,7 +214,7 @@ fn eliminate(ctx: &Context, instance: &Instance, source: Vertex) -> Result<VarSt
         log.push(&words)?;
         front.save(&mut record)?;
         waiting.push(&record)?;
-        if log.len().is_multiple_of(4096) {
+        if log.len().is_multiple_of(REPORT_EVERY) {
             ctx.progress(log.len(), decomposition.bag_count());
         }
     }
@@ -209,6 +226,22 @@ fn eliminate(ctx: &Context, instance: &Instance, source: Vertex) -> Result<VarSt
 /// Weights may be negative; an undirected negative edge is a negative cycle. Among shortest paths
 /// one with the fewest edges is taken, so without weights this is a breadth-first search. Takes
 /// O(k² n) time at width k.
+///
+/// ```
+/// use em_graph::{Edge, EdgeList};
+/// use em_io::{Source, Stream};
+///
+/// let ctx = em_io::Config::new().build()?;
+/// let edges = [Edge::new(0, 1), Edge::new(1, 2), Edge::new(0, 2)];
+/// let triangle = EdgeList::from_source(&ctx, 3, em_io::from_iter(edges.into_iter()))?;
+/// let bags = td_search::decompose(&ctx, &triangle, &Default::default())?.decomposition;
+/// let weights = Stream::from_slice(&ctx, &[1_i64, 2, 7])?;
+/// let instance = tw_dp::Instance::new(triangle, bags)?.with_edge_weights(weights)?;
+/// let reached = tw_dp::shortest_paths(&ctx, &instance, 0)?.into_reader()?.into_vec()?;
+/// assert_eq!(reached[2].distance, 3);
+/// assert_eq!(reached[2].parent, 1);
+/// # Ok::<(), tw_dp::Error>(())
+/// ```
 pub fn shortest_paths(
     ctx: &Context,
     instance: &Instance,
@@ -217,7 +250,7 @@ pub fn shortest_paths(
     instance.check_vertex(source)?;
     let width = instance.decomposition.width();
     let size = f64::from(instance.decomposition.largest_bag());
-    let needed = 4.0 * size * size * size_of::<Path>() as f64;
+    let needed = MATRICES_NEEDED * size * size * size_of::<Path>() as f64;
     if needed > ctx.share(1) as f64 {
         return Err(Error::TablesTooLarge { width, needed, available: ctx.share(1) });
     }
@@ -228,7 +261,9 @@ pub fn shortest_paths(
     let mut bag = Array::new(ctx);
     let mut columns = Array::new(ctx);
     while let Some(record) = log.pull()? {
-        let (adhesion, mut rest) = record[3..].split_at(record[1] as usize);
+        let children = record[0];
+        let adhesion_len = record[1] as usize;
+        let (adhesion, mut rest) = record[3..].split_at(adhesion_len);
         let parent = distances.next_parent()?;
         bag.clear();
         bag.extend(
@@ -244,10 +279,10 @@ pub fn shortest_paths(
         for &start in columns.iter().rev() {
             let vertex = record[start];
             let mut best = NONE;
-            for &words in
-                &record[start + 2..].as_chunks::<LOGGED_WORDS>().0[..record[start + 1] as usize]
-            {
+            let count = record[start + 1] as usize;
+            for &words in &record[start + 2..].as_chunks::<LOGGED_WORDS>().0[..count] {
                 let Entry { key: tail, value: path }: Entry<u32, Path> = bytemuck::cast(words);
+                // The source's row comes after those of all the bag's vertices.
                 let before = bag.get(tail as usize).map_or(0, |entry| entry.value);
                 if before != NO_PATH {
                     best.relax(Path { length: add(before, path.length), ..path });
@@ -258,13 +293,14 @@ pub fn shortest_paths(
                 NO_PATH => {}
                 UNBOUNDED => return Err(Error::NegativeCycle),
                 length => {
-                    let distance = i64::try_from(length >> 32).map_err(|_| Error::Overflow)?;
+                    let distance =
+                        i64::try_from(length >> EDGE_BITS).map_err(|_| Error::Overflow)?;
                     reached.push(Reached { vertex, parent: best.via, distance })?;
                 }
             }
         }
         bag.sort_unstable_by_key(|entry| entry.key);
-        distances.bequeath(&bag, record[0])?;
+        distances.bequeath(&bag, children)?;
     }
     drop((log, distances));
     Ok(reached.finish()?.store(ctx)?)

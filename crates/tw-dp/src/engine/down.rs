@@ -1,4 +1,7 @@
 //! The pass down: the log is read backwards, following one row of each table.
+//!
+//! Each operation is undone in turn. A forget reveals its vertex's label and chosen edges, a join
+//! leaves a row waiting for its other subtree, and a leaf takes up the last row that waits.
 
 use em_graph::{Edge, Vertex};
 use em_io::{Array, Context, Source, Stream, StreamWriter, VarStack, VarStream};
@@ -36,15 +39,23 @@ impl Solution {
     }
 }
 
+/// The best row of the root's table, and its cost.
+pub(crate) struct Optimum {
+    pub(crate) row: RowId,
+    pub(crate) value: i64,
+}
+
 /// A bag on the way down, with the row that the solution has in its table.
 struct Frame {
     row: RowId,
     vertices: Array<Vertex>,
+    /// One for each of `vertices`.
     labels: Array<u32>,
 }
 
 impl Frame {
     fn save(&self, row: RowId, words: &mut Array<u32>) -> em_io::Result<()> {
+        debug_assert_eq!(self.vertices.len(), self.labels.len());
         words.clear();
         words.extend([row as u32, (row >> 32) as u32])?;
         words.extend_from_slice(&self.vertices)?;
@@ -68,7 +79,7 @@ pub(crate) fn recover(
     program: &impl Undo,
     log: VarStream<u32>,
     vertex_count: u32,
-    (row, value): (RowId, i64),
+    Optimum { row, value }: Optimum,
 ) -> Result<Solution> {
     let _phase = ctx.phase("solution");
     let mut log = log.into_reverse_reader()?;
@@ -109,6 +120,7 @@ pub(crate) fn recover(
             positions(undone.edges)
                 .try_for_each(|at| edges.push(Edge::new(vertex, frame.vertices[at]).ascending()))?;
         } else {
+            debug_assert_eq!(kind, Kind::Join as u8);
             let [top, other] = program.undo_join(size, trace, frame.row);
             frame.save(other, &mut words)?;
             waiting.push(&words)?;

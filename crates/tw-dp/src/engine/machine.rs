@@ -7,7 +7,9 @@ use super::{
     program::{Program, Tables},
 };
 
-/// The words in front of an operation's trace in the log.
+/// The words in front of an operation's trace in the log. The first has a byte each for the kind,
+/// the size and the position, and the second is the vertex. A widening has its new positions in the
+/// second word and in the first one's last byte.
 pub(super) const HEAD: usize = 2;
 
 pub(super) struct Machine<'a, P: Program> {
@@ -15,6 +17,7 @@ pub(super) struct Machine<'a, P: Program> {
     pub(super) tables: Tables<P::Cell>,
     /// Whether `tables.top` is the top of the stack, or the stack is empty.
     pub(super) has_top: bool,
+    /// The tables below the top.
     waiting: VarStack<P::Cell>,
 }
 
@@ -25,9 +28,10 @@ impl<'a, P: Program> Machine<'a, P> {
 
     /// Makes an empty table the top one.
     pub(super) fn push(&mut self) -> em_io::Result<()> {
-        if std::mem::replace(&mut self.has_top, true) {
+        if self.has_top {
             self.waiting.push(&self.tables.top)?;
         }
+        self.has_top = true;
         self.tables.top.clear();
         Ok(())
     }
@@ -46,7 +50,7 @@ impl<'a, P: Program> Machine<'a, P> {
             Kind::Start => self.push().and_then(|()| self.program.start(&mut self.tables))?,
             Kind::Widen => {
                 self.program.widen(&mut self.tables, batch.widen(operation))?;
-                // A bag has at most 40 positions.
+                debug_assert_eq!(heads >> 40, 0, "the head has room for 40 positions");
                 head = [head[0] | ((heads >> 32) as u32) << 24, heads as u32];
             }
             Kind::Forget => self.program.forget(&mut self.tables, batch.forget(operation))?,

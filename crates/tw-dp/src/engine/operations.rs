@@ -1,4 +1,7 @@
 //! Nice steps, gathered into fewer and larger operations: each is one pass over a table.
+//!
+//! A run of introductions becomes one *widening*. Edges get no operations of their own: they are
+//! noted until an end is forgotten, and go with that.
 
 use em_graph::{Edge, Vertex};
 use em_io::{Array, Context, Result};
@@ -28,6 +31,7 @@ pub(super) struct Operation {
     weight: i64,
     /// A widening's new positions, or a forgotten vertex's out-neighbours.
     pub(super) heads: Positions,
+    /// A forgotten vertex's in-neighbours.
     tails: Positions,
     /// Where its new vertices or edge weights start in the batch.
     details: usize,
@@ -103,6 +107,7 @@ pub(super) struct Operations {
     arcs: Array<Arcs>,
     /// By two slots, the lower first.
     edge_weights: Array<i64>,
+    /// The length of a row of `edge_weights`: the size of the largest bag.
     stride: usize,
     /// A step that ended a widening, and has yet to be looked at.
     held: Option<Step<Item>>,
@@ -110,8 +115,8 @@ pub(super) struct Operations {
 
 impl Operations {
     pub(super) fn new(ctx: &Context, instance: &Instance) -> crate::Result<Self> {
-        let (ends, stride): (fn(&Item) -> Edge, _) =
-            (Item::ends, instance.decomposition.largest_bag() as usize);
+        let ends: fn(&Item) -> Edge = Item::ends;
+        let stride = instance.decomposition.largest_bag() as usize;
         Ok(Self {
             steps: Steps::new(ctx, &instance.decomposition, instance.items(ctx)?, ends)?,
             directed: instance.directed,
@@ -163,6 +168,8 @@ impl Operations {
         Ok(())
     }
 
+    /// Keeps an edge or a vertex's weight until it is forgotten. Of repeated edges the lightest
+    /// stays.
     #[inline]
     fn note(&mut self, item: Item, [from, to]: [usize; 2]) -> Result<()> {
         if self.arcs.is_empty() {
@@ -208,8 +215,8 @@ impl Operations {
         self.arcs[position..].rotate_left(1);
         self.arcs.pop();
         for arcs in self.arcs.iter_mut() {
-            (arcs.heads, arcs.tails) =
-                (remove_bit(arcs.heads, position), remove_bit(arcs.tails, position));
+            arcs.heads = remove_bit(arcs.heads, position);
+            arcs.tails = remove_bit(arcs.tails, position);
         }
         // The next edges belong to another bag, whose slots are its own.
         if self.arcs.iter().all(|arcs| arcs.heads | arcs.tails == 0 && arcs.weight == 1) {

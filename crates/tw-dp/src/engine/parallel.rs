@@ -1,4 +1,8 @@
 //! The subtrees that lie wholly in a batch are independent, and are solved on all threads.
+//!
+//! In postorder a subtree is a range of operations. Each thread takes a run of subtrees with about
+//! the same work, measured in bytes of tables. The main machine then splices in their tables and
+//! logs as it comes to them, so the result does not depend on the number of threads.
 
 use std::{collections::VecDeque, ops::Range};
 
@@ -10,7 +14,7 @@ use super::{
     program::Program,
 };
 
-/// Fewer bytes of tables than this in a batch do not pay for starting threads.
+/// A tuning choice: fewer bytes of tables than this in a batch do not pay for starting threads.
 const LEAST_WORK: f64 = 2e6;
 
 /// What one thread has made of its subtrees, back to back.
@@ -21,6 +25,7 @@ struct Lane<C> {
     log: Array<u32>,
 }
 
+/// Its ranges in the batch's operations, and in its lane's tables and log.
 #[derive(Clone)]
 struct Subtree {
     operations: Range<usize>,
@@ -29,7 +34,9 @@ struct Subtree {
 }
 
 pub(super) struct Solved<C> {
+    /// In the order of their operations. Each has a subtree that is not spliced in yet.
     lanes: VecDeque<Lane<C>>,
+    /// The first such subtree of the first lane.
     next: usize,
 }
 
@@ -126,10 +133,15 @@ pub(super) fn solve_subtrees<P: Program>(
     if ctx.threads() == 1 || bytes.clone().sum::<f64>() < LEAST_WORK {
         return Ok(solved);
     }
-    let sums = bytes.scan(0.0, |sum, bytes| Some(std::mem::replace(sum, *sum + bytes) + bytes));
+    let sums = bytes.scan(0.0, |sum, bytes| {
+        *sum += bytes;
+        Some(*sum)
+    });
     let work = Array::collect(ctx, [0.0].into_iter().chain(sums))?;
     let threads = ctx.threads() as f64;
-    let subtrees = find_subtrees(ctx, batch, &work, work[work.len() - 1] / threads / 2.0)?;
+    // With at most half a thread's share in a subtree, the lanes come out about even.
+    let most = work[work.len() - 1] / threads / 2.0;
+    let subtrees = find_subtrees(ctx, batch, &work, most)?;
     let work_of = |subtree: &Range<usize>| work[subtree.end] - work[subtree.start];
     let each = subtrees.iter().map(work_of).sum::<f64>() / threads;
     let mut done = 0.0;
@@ -139,7 +151,8 @@ pub(super) fn solve_subtrees<P: Program>(
         done += work_of(subtree);
         let is_full = lanes.len() + 1 < ctx.threads() && done >= each * (lanes.len() + 1) as f64;
         if is_full || index + 1 == subtrees.len() {
-            lanes.push(&subtrees[std::mem::replace(&mut first, index + 1)..=index]);
+            lanes.push(&subtrees[first..=index]);
+            first = index + 1;
         }
     }
     if lanes.len() < 2 {

@@ -23,8 +23,8 @@ pub(crate) struct Forget<'a> {
     /// The bag's size before. All positions are of that bag.
     pub(crate) size: usize,
     pub(crate) position: usize,
-
     pub(crate) weight: i64,
+    /// The ends of the arcs from it and to it. An undirected edge is in both.
     pub(crate) heads: Positions,
     pub(crate) tails: Positions,
     /// One for each neighbour, in ascending order.
@@ -51,6 +51,7 @@ pub(crate) struct Tables<C> {
     pub(crate) top: Array<C>,
     /// A join's earlier input, and otherwise scratch space.
     pub(crate) other: Array<C>,
+    /// Scratch space, like `index`: an operation may find anything in it.
     pub(crate) spare: Array<C>,
     pub(crate) index: Array<u32>,
     /// Empty before; what undoing the operation will need.
@@ -68,6 +69,7 @@ impl<C> Tables<C> {
 pub(crate) trait Program: Sync {
     type Cell: Record;
 
+    /// The most vertices that its rows can describe. The log has room for 40.
     const LARGEST_BAG: u32;
 
     /// The bytes of the largest table for a bag of this size.
@@ -76,12 +78,14 @@ pub(crate) trait Program: Sync {
     /// How many tables' worth of memory one operation may need.
     fn tables_needed(&self) -> f64;
 
+    /// Makes the table of an empty bag, in a `top` that is empty.
     fn start(&self, tables: &mut Tables<Self::Cell>) -> Result<()>;
 
     fn widen(&self, tables: &mut Tables<Self::Cell>, widen: Widen<'_>) -> Result<()>;
 
     fn forget(&self, tables: &mut Tables<Self::Cell>, forget: Forget<'_>) -> Result<()>;
 
+    /// Combines `top` and `other`, which are tables of the same bag of `size` vertices.
     fn join(&self, tables: &mut Tables<Self::Cell>, size: usize) -> Result<()>;
 }
 

@@ -1,4 +1,7 @@
 //! The pass up: a stack machine whose waiting tables and whose log both spill.
+//!
+//! Operations are read in batches. The threads first solve the subtrees that lie wholly in one, and
+//! the machine runs the rest.
 
 use em_io::{Array, Context, VarStream, VarWriter};
 
@@ -31,12 +34,16 @@ fn check_width<P: Program>(ctx: &Context, instance: &Instance, program: &P) -> R
     Ok(())
 }
 
+/// Runs a dynamic programme from the leaves to the root, whose bag is empty.
 pub(crate) fn evaluate<P: Program>(
     ctx: &Context,
     instance: &Instance,
     program: &P,
 ) -> Result<Evaluated<P::Cell>> {
+    /// A tuning choice: a longer batch has more subtrees for the threads, and takes more memory.
     const MOST_OPERATIONS: usize = 1 << 14;
+    /// An estimate of what an operation takes in a batch, with its edges' weights.
+    const OPERATION_BYTES: usize = 128;
     check_width(ctx, instance, program)?;
     let _phase = ctx.phase("tables");
     let mut operations = Operations::new(ctx, instance)?;
@@ -44,7 +51,7 @@ pub(crate) fn evaluate<P: Program>(
     let mut machine = Machine::new(ctx, program)?;
     let sizes = 0..=instance.decomposition.largest_bag() as usize;
     let table_bytes: Vec<f64> = sizes.map(|size| program.table_bytes(size)).collect();
-    let most_operations = (ctx.share(8) / 128).clamp(1, MOST_OPERATIONS);
+    let most_operations = (ctx.share(8) / OPERATION_BYTES).clamp(1, MOST_OPERATIONS);
     let mut batch = Batch::new(ctx);
     let mut has_more = true;
     while has_more {
@@ -53,10 +60,9 @@ pub(crate) fn evaluate<P: Program>(
         batch.clear();
         while has_more && batch.operations.len() < most_operations && room >= 0.0 {
             has_more = operations.next(&mut batch)?;
-            room -= batch
-                .operations
-                .last()
-                .map_or(0.0, |last| table_bytes[usize::from(last.size)] / 4.0);
+            if let Some(last) = batch.operations.last() {
+                room -= table_bytes[usize::from(last.size)] / 4.0;
+            }
         }
         let mut solved = parallel::solve_subtrees(ctx, program, &batch, &table_bytes)?;
         let mut next = 0;

@@ -1,4 +1,9 @@
-//! A state is the bag's partition into colour classes. Colours are only named on the way down.
+//! The chromatic number, and a proper colouring that attains it.
+//!
+//! Each number of colours is tried in turn; at width k, k + 1 are enough. A state is the bag's
+//! partition into colour classes, so colourings that differ only in the colours' names share a row,
+//! and a table has at most the Bell number of the bag's size. Colours are only named on the way
+//! down: a vertex takes that of a mate in its class, or else the lowest that its bag lacks.
 
 use em_graph::Vertex;
 use em_io::Context;
@@ -33,8 +38,8 @@ impl Problem for Coloring {
 
     /// Notes a vertex of the same colour, counted from 1 among the others.
     fn forget(&self, state: State, vertex: Forgotten) -> impl IntoIterator<Item = Move> {
-        let mate =
-            state.remove(vertex.position).iter().position(|&label| label == state[vertex.position]);
+        let class = state[vertex.position];
+        let mate = state.remove(vertex.position).iter().position(|&label| label == class);
         [Move::to(state).labelled(mate.map_or(0, |mate| mate as u8 + 1))]
     }
 
@@ -46,7 +51,8 @@ impl Problem for Coloring {
         match note.checked_sub(1) {
             Some(mate) => others[usize::from(mate)],
             None => {
-                (!others.iter().fold(0_u32, |used, colour| used | 1 << colour)).trailing_zeros()
+                let used = others.iter().fold(0_u32, |used, colour| used | 1 << colour);
+                (!used).trailing_zeros()
             }
         }
     }

@@ -1,4 +1,10 @@
-//! A dense table of long numbers. All rows have as many 32-bit digits, the lowest first.
+//! Counting independent sets exactly.
+//!
+//! For each subset of the bag, a row counts the independent sets of forgotten vertices that have no
+//! neighbour in it. Forgetting adds two rows, and a join multiplies. At width k that takes O(2^k)
+//! operations on numbers of up to n bits for each step.
+//!
+//! The table is dense. All rows have as many 32-bit digits, the lowest first.
 
 use em_io::{Array, Context};
 use num_bigint::BigUint;
@@ -15,6 +21,7 @@ struct Counting {
 
 /// Drops the top digits that are zero in all rows.
 fn trim(table: &mut Array<u32>, rows: usize) {
+    debug_assert!(table.len().is_multiple_of(rows), "all rows have as many digits");
     let old = table.len() / rows;
     let used = |row: &[u32]| row.iter().rposition(|&digit| digit != 0).map_or(1, |top| top + 1);
     let new = table.chunks(old).map(used).max().unwrap_or(1);
@@ -28,6 +35,7 @@ impl Program for Counting {
     const LARGEST_BAG: u32 = 32;
 
     fn table_bytes(&self, size: usize) -> f64 {
+        // A count has at most a bit for each vertex.
         (size as f64).exp2() * (f64::from(self.vertex_count) / 8.0 + 8.0)
     }
 
@@ -69,7 +77,8 @@ impl Program for Counting {
 
     fn join(&self, tables: &mut Tables<u32>, size: usize) -> em_io::Result<()> {
         let Tables { top, other, spare, .. } = tables;
-        let [own_digits, other_digits] = [top.len() >> size, other.len() >> size];
+        let own_digits = top.len() >> size;
+        let other_digits = other.len() >> size;
         spare.clear();
         spare.resize(top.len() + other.len(), 0)?;
         let factors = top.chunks(own_digits).zip(other.chunks(other_digits));
@@ -91,10 +100,7 @@ impl Program for Counting {
 /// It has up to n bits, so the time is up to quadratic in n.
 pub fn count_independent_sets(ctx: &Context, instance: &Instance) -> Result<String> {
     let instance = instance.without_edge_weights().without_vertex_weights();
-    let evaluated = engine::evaluate(
-        ctx,
-        &instance,
-        &Counting { vertex_count: instance.graph.vertex_count() },
-    )?;
+    let program = Counting { vertex_count: instance.graph.vertex_count() };
+    let evaluated = engine::evaluate(ctx, &instance, &program)?;
     Ok(BigUint::from_slice(&evaluated.root).to_string())
 }

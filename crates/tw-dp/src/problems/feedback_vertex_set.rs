@@ -1,5 +1,10 @@
+//! Minimum weight feedback vertex set, or the heaviest induced forest.
+//!
 //! What is not deleted must be a forest. Each of its trees is joined to one imagined root, so that
 //! it becomes a connectivity problem. A label is 0 for a deleted vertex, and otherwise a component.
+//! The rank-based approach keeps about 3^b b rows for a bag of b (Bodlaender, Cygan, Kratsch and
+//! Nederlof, *Deterministic single exponential time algorithms for connectivity problems
+//! parameterized by treewidth*).
 
 use em_graph::Vertex;
 use em_io::Context;
@@ -10,6 +15,7 @@ use crate::{
 };
 
 const DELETED: u8 = 0;
+/// The component of the imagined root.
 const ROOTED: u8 = 1;
 
 struct FeedbackVertexSet;
@@ -35,6 +41,7 @@ impl Problem for FeedbackVertexSet {
             DELETED => [Some(Move::to(state).costing(vertex.weight).chosen()), None],
             ROOTED => [Some(Move::to(state)), None],
             tree => {
+                // A tree must be joined to the root before its last vertex leaves the bag.
                 let lives_on = state.mask(|label| label == tree).count_ones() > 1;
                 [Some(Move::to(state.merged(tree, ROOTED))), lives_on.then(|| Move::to(state))]
             }

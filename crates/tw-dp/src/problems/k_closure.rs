@@ -1,4 +1,8 @@
-//! A label says whether a vertex is inside, and `extra` counts the forgotten ones that are.
+//! The heaviest closure of a given size: a set of vertices that no arc enters from outside.
+//!
+//! A label says whether a vertex is inside, and `extra` counts the forgotten ones that are. So a
+//! table has a row for each subset of the bag and each count, and a join adds the counts. Weights
+//! are negated, since the engine minimises.
 
 use em_graph::Vertex;
 use em_io::Context;

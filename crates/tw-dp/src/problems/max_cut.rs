@@ -1,3 +1,9 @@
+//! Maximum cut, and the heaviest bipartite subgraph.
+//!
+//! A vertex's label is its side, and an edge between the sides costs its negated weight. The two
+//! problems differ only in negative edges, which a cut has to take. Both are a [`BinaryProblem`],
+//! solved in O(2^k n) time at width k.
+
 use em_io::Context;
 
 use super::always;
@@ -23,8 +29,8 @@ impl BinaryProblem for Cut {
 }
 
 fn cut(ctx: &Context, instance: &Instance, is_subgraph: bool) -> Result<Solution> {
-    Ok(always(solve_binary(ctx, &instance.without_vertex_weights(), &Cut { is_subgraph })?)
-        .negated())
+    let cheapest = solve_binary(ctx, &instance.without_vertex_weights(), &Cut { is_subgraph })?;
+    Ok(always(cheapest).negated())
 }
 
 /// The two sides with the heaviest edges between them. Labels are sides, and edges are the cut.

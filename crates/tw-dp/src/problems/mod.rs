@@ -11,6 +11,22 @@
 //! | [`tsp`], [`hamiltonian_cycle`] | Edges | 3.5^b |
 //! | [`feedback_vertex_set`] | Vertices | 3^b b |
 //! | [`coloring`] | | The partitions of the bag into as many blocks as colours |
+//!
+//! ```
+//! use graph_gen::{Family, Generator};
+//! use tw_dp::{Instance, problems};
+//!
+//! let ctx = em_io::Config::new().build()?;
+//! // A hub, and a rim of nine.
+//! let wheel = Generator::new(Family::Wheel, 10).generate(&ctx)?;
+//! let bags = td_search::decompose(&ctx, &wheel, &Default::default())?.decomposition;
+//! let instance = Instance::new(wheel, bags)?;
+//! assert_eq!(problems::dominating_set(&ctx, &instance)?.value, 1);
+//! assert_eq!(problems::independent_set(&ctx, &instance)?.value, 4);
+//! assert_eq!(problems::coloring(&ctx, &instance)?.value, 4);
+//! assert!(problems::hamiltonian_cycle(&ctx, &instance)?.is_some());
+//! # Ok::<(), tw_dp::Error>(())
+//! ```
 
 mod coloring;
 mod count_independent_sets;
@@ -37,5 +53,5 @@ fn always(found: Option<crate::Solution>) -> crate::Solution {
     found.expect("this problem always has a solution")
 }
 
-/// The label of a block of its own, until blocks are renamed.
+/// The label of a block of its own, until blocks are renamed: the highest that a state allows.
 const NEW_BLOCK: u8 = 63;

@@ -1,5 +1,10 @@
-//! A label is 0 outside the tree, and otherwise names a component. `extra` says that the tree is
-//! finished: its one component has left the bag.
+//! The minimum Steiner tree: the lightest tree that connects given terminals.
+//!
+//! A partial solution is a forest. A label is 0 outside the tree, and otherwise names a component.
+//! `extra` says that the tree is finished: its one component has left the bag. The rank-based
+//! approach keeps about 3^b rows for a bag of b (Bodlaender, Cygan, Kratsch and Nederlof,
+//! *Deterministic single exponential time algorithms for connectivity problems parameterized by
+//! treewidth*).
 
 use em_graph::Vertex;
 use em_io::{Array, Context, Source, Stream};
@@ -45,8 +50,9 @@ impl Problem for SteinerTree {
         }
         let is_last_of_its_block = state.mask(|other| other == label).is_power_of_two();
         state.extra = is_last_of_its_block.into();
-        (!is_last_of_its_block || self.join_key(&state).is_power_of_two())
-            .then(|| Move::to(state).chosen())
+        // A component may leave the bag only if no other is there: nothing could connect them.
+        let may_leave = !is_last_of_its_block || self.join_key(&state).is_power_of_two();
+        may_leave.then(|| Move::to(state).chosen())
     }
 
     fn join_key(&self, state: &State) -> u64 {
@@ -78,12 +84,12 @@ pub fn steiner_tree(
     let count = instance.graph.vertex_count();
     let words = if count as usize / 8 <= ctx.share(8) { count.div_ceil(64) } else { 0 };
     let mut is_terminal = Array::filled(ctx, words as usize, 0)?;
+    // A terminal gets the weight 1, and any other vertex 0.
     let mut marks = Scatter::new(ctx, ctx.share(2), count, 0_i64, |mark, (): ()| *mark = 1)?;
     terminals.reader()?.for_each(|vertex| {
-        is_terminal
-            .get_mut(vertex as usize / 64)
-            .into_iter()
-            .for_each(|bits| *bits |= 1 << (vertex % 64));
+        if let Some(bits) = is_terminal.get_mut(vertex as usize / 64) {
+            *bits |= 1 << (vertex % 64);
+        }
         marks.push(vertex, ())
     })?;
     let mut instance = instance.clone().with_vertex_weights(marks.finish()?)?;

@@ -1,5 +1,10 @@
+//! The travelling salesman problem, and Hamiltonian cycles.
+//!
 //! A partial tour is a set of paths. A label says that a vertex has no edge or two, or names the
-//! path that ends at it. `extra` says that the tour is closed.
+//! path that ends at it, so the paths' ends form a perfect matching. `extra` says that the tour is
+//! closed. The matchings are pruned by the rank-based approach, which leaves a number of rows that
+//! is single exponential in the width (Bodlaender, Cygan, Kratsch and Nederlof, *Deterministic
+//! single exponential time algorithms for connectivity problems parameterized by treewidth*).
 
 use em_graph::Vertex;
 use em_io::Context;
@@ -25,6 +30,7 @@ impl Problem for Tour {
     const JOINS_EQUAL_KEYS: bool = false;
 
     fn state_count(&self, bag_size: usize) -> f64 {
+        // An estimate: a vertex has no edge, two or one, and m ends count for about √2^m matchings.
         (2.0 + 2_f64.sqrt()).powi(bag_size as i32) / 4.0 + 2.0
     }
 
@@ -57,6 +63,7 @@ impl Problem for Tour {
         state.mask(|label| label == PASSED) << 32 | state.mask(|label| label != UNTOUCHED)
     }
 
+    /// A vertex with two edges on one side must have none on the other.
     fn keys_fit(&self, first: u64, second: u64) -> bool {
         ((first >> 32) & second) | ((second >> 32) & first) == 0
     }
@@ -77,10 +84,8 @@ impl Problem for Tour {
     }
 
     fn connectivity(&self, state: &State) -> Option<Connectivity> {
-        Some(
-            Connectivity::new(self.join_key(state), state.mask(|label| label >= FIRST_PATH))
-                .of_pairs(),
-        )
+        let ends = state.mask(|label| label >= FIRST_PATH);
+        Some(Connectivity::new(self.join_key(state), ends).of_pairs())
     }
 
     fn accepts(&self, state: &State) -> bool {

@@ -1,3 +1,8 @@
+//! Minimum weight vertex cover, and maximum weight independent set.
+//!
+//! The label 1 means chosen. A cover forbids an edge with neither end chosen, and an independent
+//! set one with both. Each is a [`BinaryProblem`], solved in O(2^k n) time at width k.
+
 use em_io::Context;
 
 use super::always;

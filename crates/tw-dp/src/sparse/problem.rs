@@ -1,3 +1,5 @@
+//! The trait for a problem of one's own, and what its steps take and give.
+
 use em_graph::Vertex;
 
 use super::State;
@@ -31,6 +33,7 @@ pub struct Forgotten {
 pub struct Move {
     pub(crate) state: State,
     pub(crate) cost: i64,
+    /// At an edge, not 0 if it is chosen. At a forget, what [`Problem::label`] is given.
     pub(crate) note: u8,
 }
 
@@ -66,6 +69,7 @@ pub struct Connectivity {
     pub(crate) class: u64,
     pub(crate) members: u64,
     pub(crate) root: Option<u8>,
+    /// A class of at most 2 to this power states is not pruned.
     pub(crate) rank_bits: u32,
 }
 

@@ -1,7 +1,13 @@
-//! Rank-based pruning (Bodlaender, Cygan, Kratsch and Nederlof).
+//! The rank-based approach: pruning a table of partitions to a representative set, which makes
+//! connectivity problems single exponential in the width.
 //!
 //! Two partitions join to one block exactly if an odd number of cuts split neither. So a partition
-//! whose vector of cuts is a sum, modulo 2, of cheaper ones' is never needed.
+//! whose vector of cuts is a sum, modulo 2, of cheaper ones' is never needed. Gaussian elimination
+//! over GF(2), from the cheapest row on, leaves at most 2^(m-1) partitions of m members, in
+//! O(4^m) bit operations for each row.
+//!
+//! Source: Bodlaender, Cygan, Kratsch and Nederlof, *Deterministic single exponential time
+//! algorithms for connectivity problems parameterized by treewidth*.
 
 use em_io::{Array, Result};
 
@@ -13,16 +19,28 @@ const MOST_CUT_BITS: u32 = 14;
 /// A smaller table is not worth grouping.
 const LEAST_ROWS: usize = 4;
 
+/// A row's place in the order of pruning: class by class, the cheapest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Ranked {
+    class: u64,
+    cost: i64,
+    id: u32,
+}
+
 /// Vectors over GF(2), each under its lowest bit.
 struct Basis {
+    /// In each vector, which has a bit for each cut.
     words: usize,
     vectors: Array<u64>,
+    /// For each cut, where the vector with that lowest bit starts in `vectors`.
     by_lowest_bit: Array<Option<u32>>,
+    /// The cuts of the row that is to be added, as sets of members.
     cuts: Array<u32>,
 }
 
 impl Basis {
     fn reset(&mut self, cut_bits: u32) -> Result<()> {
+        debug_assert!(cut_bits <= MOST_CUT_BITS);
         self.words = (1_usize << cut_bits).div_ceil(64);
         self.vectors.clear();
         self.by_lowest_bit.clear();
@@ -79,9 +97,11 @@ pub(super) fn prune(problem: &impl Problem, rows: &mut Array<Row>) -> Result<()>
         return Ok(());
     }
     let ctx = &rows.context().clone();
-    let class =
-        |(id, row): (u32, &Row)| Some((problem.connectivity(&row.state)?.class, row.cost, id));
-    let mut classes = Array::collect(ctx, (0..).zip(&*rows).filter_map(class))?;
+    let ranked = |(id, row): (u32, &Row)| {
+        let class = problem.connectivity(&row.state)?.class;
+        Some(Ranked { class, cost: row.cost, id })
+    };
+    let mut classes = Array::collect(ctx, (0..).zip(&*rows).filter_map(ranked))?;
     classes.sort_unstable();
     let mut is_needed = Array::filled(ctx, rows.len(), true)?;
     let mut basis = Basis {
@@ -90,8 +110,8 @@ pub(super) fn prune(problem: &impl Problem, rows: &mut Array<Row>) -> Result<()>
         by_lowest_bit: Array::new(ctx),
         cuts: Array::new(ctx),
     };
-    for class in classes.chunk_by(|a, b| a.0 == b.0) {
-        let Some(connectivity) = problem.connectivity(&rows[class[0].2 as usize].state) else {
+    for class in classes.chunk_by(|a, b| a.class == b.class) {
+        let Some(connectivity) = problem.connectivity(&rows[class[0].id as usize].state) else {
             continue;
         };
         let members = connectivity.members.count_ones() + u32::from(connectivity.root.is_some());
@@ -100,7 +120,7 @@ pub(super) fn prune(problem: &impl Problem, rows: &mut Array<Row>) -> Result<()>
             continue;
         }
         basis.reset(members - 1)?;
-        for &(.., id) in class {
+        for &Ranked { id, .. } in class {
             is_needed[id as usize] = basis.rank() < 1 << (members - 1) && {
                 basis.list_cuts(&rows[id as usize].state, connectivity)?;
                 basis.add()?

@@ -1,6 +1,12 @@
+//! A row of a sparse table.
+
 use bytemuck::{Pod, Zeroable};
 
 use super::State;
+
+/// Where a forget's note lies in `Row::choice`. Below it is a bit for each position.
+pub(super) const NOTE_SHIFT: u32 = 24;
+const _: () = assert!(State::CAPACITY <= NOTE_SHIFT as usize);
 
 /// The cheapest partial solution with one state, and how it was made.
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -1,3 +1,6 @@
+//! The state of a partial solution, and the operations on partitions that connectivity problems
+//! need. A state has a fixed size, so a table allocates nothing for a row.
+
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::{Pod, Zeroable};
@@ -7,6 +10,7 @@ use bytemuck::{Pod, Zeroable};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub struct State {
+    /// Zero from `len` on, so that equal states have equal bytes.
     labels: [u8; State::CAPACITY],
     len: u8,
     /// Whatever else the problem must remember. It starts as 0.
@@ -17,7 +21,7 @@ pub struct State {
 const NAMES: usize = 64;
 
 impl State {
-    /// The most positions that a state has.
+    /// The most positions that a state has. With its length and `extra`, it then fills three words.
     pub const CAPACITY: usize = 19;
 
     /// The same state with one label changed.
@@ -46,6 +50,7 @@ impl State {
     /// appearance, so that equal partitions are equal states.
     #[inline]
     pub fn rename_blocks(&mut self, first_block: u8) {
+        // For each old name, one more than the new one; 0 until it appears.
         let mut names = [0; 2 * NAMES];
         let mut next = first_block;
         for label in self.iter_mut().filter(|label| **label >= first_block) {
@@ -63,6 +68,7 @@ impl State {
     /// the same block in both, and keeps its name.
     #[inline]
     pub fn overlay(&self, other: &Self, first_block: u8, root: Option<u8>) -> (Self, u32) {
+        // Union-find over the block names of both partitions.
         let mut parent: [u8; 2 * NAMES] = std::array::from_fn(|name| name as u8);
         root.into_iter().for_each(|root| parent[usize::from(root) + NAMES] = root);
         let find = |parent: &[u8; 2 * NAMES], mut name: u8| {
@@ -110,6 +116,7 @@ impl State {
     #[inline]
     pub(crate) fn fingerprint(&self) -> u64 {
         let [a, b, c]: [u64; 3] = bytemuck::cast(*self);
+        // The constants are digits of pi, which keep a word of zeros from wiping out the product.
         let mix = |x: u64, y: u64| {
             let product =
                 u128::from(x ^ 0x243f_6a88_85a3_08d3) * u128::from(y ^ 0x1319_8a2e_0370_7344);

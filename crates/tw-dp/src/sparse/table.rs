@@ -1,4 +1,7 @@
 //! A [`Problem`]'s steps, applied to every row of a table.
+//!
+//! Each row remembers the input rows and the choices that made it, and those are the operation's
+//! trace. A join sorts both tables by their keys, and tries only the pairs whose keys fit.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -6,7 +9,10 @@ use bytemuck::Zeroable;
 use em_graph::Vertex;
 use em_io::{Array, Result};
 
-use super::{BagEdge, Forgotten, Problem, State, rank, row::Row};
+use super::{
+    BagEdge, Forgotten, Problem, State, rank,
+    row::{NOTE_SHIFT, Row},
+};
 use crate::engine::{Forget, Program, RowId, Tables, Undo, Undone, Widen, positions};
 
 pub(super) struct Sparse<'a, P> {
@@ -18,6 +24,7 @@ pub(super) struct Sparse<'a, P> {
 /// Keeps the cheapest row of each state, through an open-addressing index.
 struct Collector<'a> {
     rows: &'a mut Array<Row>,
+    /// Row numbers or `VACANT`, probed linearly. At most half full, so every probe ends.
     index: &'a mut Array<u32>,
 }
 
@@ -42,6 +49,7 @@ impl<'a> Collector<'a> {
     }
 
     fn rebuild(&mut self, slots: usize) -> Result<()> {
+        debug_assert!(slots.is_power_of_two() && slots >= 2 * self.rows.len());
         self.index.clear();
         self.index.resize(slots, VACANT)?;
         for id in 0..self.rows.len() {
@@ -121,8 +129,12 @@ impl<'a, P: Problem> Sparse<'a, P> {
     }
 }
 
+/// Makes each row its own origin, before an operation of several passes.
 fn begin(rows: &mut [Row]) {
-    (0..).zip(rows).for_each(|(origin, row)| (row.origin, row.choice) = (origin, 0));
+    for (origin, row) in (0..).zip(rows) {
+        row.origin = origin;
+        row.choice = 0;
+    }
 }
 
 impl<P: Problem> Program for Sparse<'_, P> {
@@ -175,7 +187,7 @@ impl<P: Problem> Program for Sparse<'_, P> {
         self.transform(tables, |row| {
             self.problem.forget(row.state, Forgotten { position, weight }).into_iter().map(
                 move |next| {
-                    let choice = row.choice | u32::from(next.note) << 24;
+                    let choice = row.choice | u32::from(next.note) << NOTE_SHIFT;
                     Row {
                         state: next.state.remove(position),
                         cost: self.sum(row.cost, next.cost),
@@ -208,10 +220,8 @@ impl<P: Problem> Program for Sparse<'_, P> {
                     let first = &top[origin as usize];
                     let second = &other[choice as usize];
                     if let Some(state) = self.problem.join(&first.state, &second.state) {
-                        result.offer(
-                            self.problem,
-                            Row { state, cost: self.sum(first.cost, second.cost), origin, choice },
-                        )?;
+                        let cost = self.sum(first.cost, second.cost);
+                        result.offer(self.problem, Row { state, cost, origin, choice })?;
                     }
                 }
             }
@@ -228,8 +238,9 @@ impl<P: Problem> Undo for Sparse<'_, P> {
 
     fn undo_forget(&self, _: usize, trace: &[u32], row: RowId, labels: &[u32]) -> Undone {
         let [origin, choice] = trace.as_chunks().0[row as usize];
-        let label = self.problem.label((choice >> 24) as u8, labels);
-        Undone { row: origin.into(), label, edges: (choice & 0xff_ffff).into() }
+        let label = self.problem.label((choice >> NOTE_SHIFT) as u8, labels);
+        let edges = choice & ((1 << NOTE_SHIFT) - 1);
+        Undone { row: origin.into(), label, edges: edges.into() }
     }
 
     fn undo_join(&self, _: usize, trace: &[u32], row: RowId) -> [RowId; 2] {

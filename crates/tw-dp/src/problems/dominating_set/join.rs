@@ -1,4 +1,9 @@
 //! In a join, each vertex that has to be dominated is left to one side or the other.
+//!
+//! There are three ways to find the best split. A side that is a [`Leaf`] is absorbed in one pass.
+//! Otherwise all splits are tried: at most 3^(b-c) 4^c of them, for a bag of b of which both
+//! sides can dominate c. If c is large and there are no weights, [`cover_product`] takes O(3^b b²)
+//! time.
 
 use bytemuck::{Pod, Zeroable};
 use em_io::{Array, Context, Result};
@@ -10,13 +15,14 @@ use super::{
 };
 use crate::engine::{Tables, positions};
 
-/// A trace's first word says what follows.
+/// A trace's first word says what follows. Here it is both input tables, in which undoing searches.
 const INPUTS: u32 = 0;
 /// What each side can dominate, and for each row the choice among what both can: a byte or a word.
 const BYTES: u32 = 1;
 const WORDS: u32 = 2;
 /// Which side was a leaf, its neighbours, and a bit for each row.
 const LEAF: u32 = 3;
+/// The words before a trace's choices, unless it has the inputs.
 const HEAD: usize = 3;
 
 /// Some digits of a result and of the two rows that it may come from.
@@ -85,22 +91,24 @@ pub(super) fn join(tables: &mut Tables<i64>, size: usize, fast_from: u32) -> Res
             }
             Leaf::spell_out(top, size)?;
             trace.extend([LEAF, side as u32, neighbours as u32])?;
-            return absorb(top, size, (neighbours, weight), index, trace);
+            return absorb(top, size, neighbours, weight, index, trace);
         }
     }
     Leaf::spell_out(top, size)?;
     Leaf::spell_out(other, size)?;
+    debug_assert_eq!(top.len(), other.len());
     let able = [dominable(top, size), dominable(other, size)];
     let ctx = &top.context().clone();
     spare.clear();
     spare.resize(top.len(), IMPOSSIBLE)?;
-    if (able[0] & able[1]).count_ones() >= fast_from {
+    let contested = (able[0] & able[1]).count_ones();
+    if contested >= fast_from {
         trace.push(INPUTS)?;
         trace.extend(top.iter().chain(&*other).map(|&cost| cost.min(u32::MAX.into()) as u32))?;
         cover_product(ctx, [top, other], spare, size)?;
     } else {
         let halves = splits(index, size, able)?;
-        let fits_bytes = (able[0] & able[1]).count_ones() <= u8::BITS;
+        let fits_bytes = contested <= u8::BITS;
         trace.extend([if fits_bytes { BYTES } else { WORDS }, able[0] as u32, able[1] as u32])?;
         trace.resize(HEAD + if fits_bytes { top.len().div_ceil(4) } else { top.len() }, 0)?;
         match &mut trace[HEAD..] {
@@ -172,10 +180,9 @@ fn cover_product(
             counts.clear();
             counts.resize(rows.len() * terms, 0)?;
             for (polynomial, &row) in counts.chunks_mut(terms).zip(&rows) {
-                polynomial
-                    .get_mut((table[row] - least) as usize)
-                    .into_iter()
-                    .for_each(|term| *term = 1);
+                if let Some(term) = polynomial.get_mut((table[row] - least) as usize) {
+                    *term = 1;
+                }
             }
             transform(counts, terms, u32::wrapping_add);
         }
@@ -223,7 +230,8 @@ pub(super) fn undo(size: usize, trace: &[u32], row: usize) -> [usize; 2] {
     let units = |set: u64| positions(set).map(power).sum::<usize>();
     let relaxed = row - units(dominated);
     if trace[0] != INPUTS {
-        let [by_top, by_other] = [trace[1], trace[2]].map(u64::from);
+        let by_top = u64::from(trace[1]);
+        let by_other = u64::from(trace[2]);
         let choice = match trace[0] {
             BYTES => bytemuck::cast_slice::<_, u8>(&trace[HEAD..])[row].into(),
             _ => trace[HEAD + row],

@@ -11,6 +11,7 @@ use crate::engine::positions;
 
 #[derive(Clone, Copy)]
 pub(super) struct Leaf {
+    /// The positions next to the forgotten vertex.
     pub(super) neighbours: u64,
     /// `None` before the vertex is forgotten. It is not negative.
     pub(super) weight: Option<i64>,
@@ -27,6 +28,7 @@ impl Leaf {
     }
 
     pub(super) fn store(self, table: &mut Array<i64>) -> Result<()> {
+        debug_assert!(self.weight.is_none_or(|weight| weight >= 0), "-1 stands for no weight");
         table.clear();
         table.extend([self.neighbours as i64, self.weight.unwrap_or(-1)])
     }
@@ -68,7 +70,8 @@ fn for_each_relaxed(size: usize, mut visit: impl FnMut(usize)) {
     for count in 1..=1_u32 << size {
         visit(row);
         let carries = count.trailing_zeros() as usize;
-        row = row + power(carries) - power(carries) / 2;
+        // Counting in binary on digits of base 3: the 1s that carry add up to half the next power.
+        row += power(carries) - power(carries) / 2;
     }
 }
 
@@ -76,7 +79,8 @@ fn for_each_relaxed(size: usize, mut visit: impl FnMut(usize)) {
 pub(super) fn absorb(
     table: &mut [i64],
     size: usize,
-    (neighbours, weight): (u64, i64),
+    neighbours: u64,
+    weight: i64,
     scratch: &mut Array<u32>,
     trace: &mut Array<u32>,
 ) -> Result<()> {

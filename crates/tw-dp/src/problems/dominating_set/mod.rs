@@ -1,4 +1,11 @@
-//! A dense table in base 3. A vertex is chosen, or free, or has to be dominated from below.
+//! Minimum weight dominating set, on a dense table in base 3.
+//!
+//! A vertex of the bag is chosen, or free, or has to be dominated from below. A free one may or may
+//! not be dominated, so a row's cost only rises with what it asks for, and a join need only say
+//! which side serves each vertex. That takes O(4^k) time at width k, and O(3^k k²) by fast subset
+//! convolution if there are no weights (van Rooij, Bodlaender and Rossmanith, *Dynamic Programming
+//! on Tree Decompositions Using Generalised Fast Subset Convolution*). Forgetting takes O(3^k), and
+//! logs a bit for each row.
 
 mod digits;
 mod join;
@@ -13,7 +20,7 @@ use origin::{Origin, origins, record, recorded, words_for};
 use crate::{
     Instance, Result, Solution,
     engine::{
-        self, Forget, Program, RowId, Tables, Undo, Undone, Widen, insert_bit, positions,
+        self, Forget, Optimum, Program, RowId, Tables, Undo, Undone, Widen, insert_bit, positions,
         remove_bit,
     },
 };
@@ -33,6 +40,7 @@ fn rows(origin: Origin, stride: usize) -> [usize; 2] {
 impl Program for DominatingSet {
     type Cell = i64;
 
+    /// Rows are numbered in 32 bits, and 3^20 is the last power that fits.
     const LARGEST_BAG: u32 = 20;
 
     fn table_bytes(&self, size: usize) -> f64 {
@@ -77,6 +85,7 @@ impl Program for DominatingSet {
         Leaf::spell_out(top, forget.size)?;
         let others = (0..forget.size).filter(|&position| position != forget.position);
         let [low, high] = origins(index, others, forget.size - 1, neighbours)?;
+        debug_assert_eq!(top.len(), power(forget.size));
         spare.resize(top.len() / 3, 0)?;
         trace.resize(1 + words_for(spare.len()), 0)?;
         let costs = &top[..];
@@ -137,14 +146,15 @@ fn solve(ctx: &Context, instance: &Instance, fast_join_from: u32) -> Result<Solu
     Leaf::spell_out(&mut evaluated.root, 0)?;
     let value = evaluated.root[0];
     drop(evaluated.root);
-    engine::recover(ctx, &program, evaluated.log, instance.graph.vertex_count(), (0, value))
+    let root = Optimum { row: 0, value };
+    engine::recover(ctx, &program, evaluated.log, instance.graph.vertex_count(), root)
 }
 
 /// The lightest set of vertices that every other vertex has a neighbour in.
 ///
 /// At width k a join takes O(3^k k²) time without weights, and O(4^k) with them.
 pub fn dominating_set(ctx: &Context, instance: &Instance) -> Result<Solution> {
-    /// Below this, trying every split is faster in spite of its growth.
+    /// A tuning choice: below this, trying every split is faster in spite of its growth.
     const FAST_JOIN_FROM: u32 = 13;
     solve(ctx, instance, FAST_JOIN_FROM)
 }

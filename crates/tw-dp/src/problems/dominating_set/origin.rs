@@ -1,4 +1,7 @@
 //! Which rows a row comes from, when one more vertex is either chosen or has to be dominated.
+//!
+//! An origin is a sum over the digits. So two tables, for the lower and the upper half of the
+//! positions, give that of any row by one addition, and no division by 3 is needed.
 
 use bytemuck::{Pod, Zeroable};
 use em_io::{Array, Result};
@@ -9,8 +12,10 @@ use super::digits::{CHOSEN, FREE, power};
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Origin {
+    /// The row if the vertex is chosen, which frees its neighbours from having to be dominated.
     pub(super) if_chosen: u32,
     pub(super) if_not: u32,
+    /// If there are any, the vertex is dominated from the bag.
     chosen_neighbours: u32,
 }
 
