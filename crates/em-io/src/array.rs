@@ -1,3 +1,5 @@
+//! A vector in memory that the budget pays for.
+
 use std::{
     fmt,
     ops::{Deref, DerefMut},
@@ -5,9 +7,24 @@ use std::{
 
 use crate::{Context, Error, Reservation, Result, machine};
 
+/// The fewest items that an array grows by. A tuning choice: fewer reallocations against slack.
+const LEAST_GROWTH: usize = 8;
+
 /// A `Vec` whose capacity is paid from the budget. It never spills: growing fails instead.
+///
+/// ```
+/// use em_io::{Array, Config};
+///
+/// let ctx = Config::new().memory(1 << 20).build()?;
+/// let mut numbers = Array::collect(&ctx, [3_u64, 1, 2])?;
+/// numbers.sort_unstable();
+/// assert_eq!(numbers[..], [1, 2, 3]);
+/// assert!(numbers.resize(1 << 20, 0).is_err());
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub struct Array<T> {
     items: Vec<T>,
+    /// Covers the capacity of `items`, and is enlarged before that is.
     paid: Reservation,
 }
 
@@ -65,7 +82,7 @@ impl<T> Array<T> {
     #[cold]
     fn grow(&mut self, more: usize) -> Result<()> {
         let affordable = self.context().available() / size_of::<T>().max(1);
-        let step = (self.capacity() / 2).max(8).min(affordable / 2);
+        let step = (self.capacity() / 2).max(LEAST_GROWTH).min(affordable / 2);
         self.set_capacity(self.len().saturating_add(more).max(self.capacity() + step))
     }
 

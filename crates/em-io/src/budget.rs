@@ -1,9 +1,18 @@
+//! The accounting of memory: a counter of free bytes, and reservations that return theirs on drop.
+
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::{Context, Error, Result};
 
+/// The heap is trimmed before a reservation of a quarter of the budget, if that is at least this
+/// much. A tuning choice: trimming takes time, and has little to return in a small process.
+const LEAST_TRIMMING_BYTES: usize = 4 << 20;
+/// A container's first buffer. A tuning choice: fewer reallocations against slack in tiny ones.
+const LEAST_BUFFER_BYTES: usize = 256;
+
 pub(crate) struct Budget {
     limit: usize,
+    /// `limit`, less the bytes of all live reservations.
     available: AtomicUsize,
 }
 
@@ -28,7 +37,8 @@ impl Budget {
     }
 
     fn give_back(&self, bytes: usize) {
-        self.available.fetch_add(bytes, Relaxed);
+        let before = self.available.fetch_add(bytes, Relaxed);
+        debug_assert!(before + bytes <= self.limit, "only what was taken is given back");
     }
 }
 
@@ -44,7 +54,7 @@ impl Reservation {
     pub(crate) fn new(ctx: &Context, bytes: usize) -> Result<Self> {
         ctx.budget().take(bytes)?;
         // A new stage is about to fill memory that the last one's buffers may still occupy.
-        if bytes >= (ctx.memory() / 4).max(4 << 20) {
+        if bytes >= (ctx.memory() / 4).max(LEAST_TRIMMING_BYTES) {
             crate::machine::trim_heap();
         }
         Ok(Self { ctx: ctx.clone(), bytes })
@@ -88,6 +98,7 @@ impl Drop for Reservation {
 /// while the budget has plenty.
 pub(crate) struct Allowance {
     pub(crate) held: Reservation,
+    /// `held` is not extended beyond this, though the stripes that it starts with may exceed it.
     share: usize,
 }
 
@@ -115,7 +126,7 @@ impl Allowance {
     pub(crate) fn grow(&mut self, buffer: &mut Vec<u8>, more: usize) -> bool {
         let needed = buffer.len() + more;
         let most = self.share.max(self.held.bytes());
-        let capacity = (2 * buffer.capacity()).max(256).min(most).max(needed);
+        let capacity = (2 * buffer.capacity()).max(LEAST_BUFFER_BYTES).min(most).max(needed);
         let granted = self.extend_to(capacity);
         if granted {
             buffer.reserve_exact(capacity - buffer.len());

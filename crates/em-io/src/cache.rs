@@ -1,3 +1,9 @@
+//! Random access to an array on disk, through a write-back cache of stripes.
+//!
+//! Eviction follows the clock (second-chance) rule: a hand goes round the frames, clears the mark
+//! of each recently used one, and takes the first without a mark. A hit costs no I/O, and a miss
+//! one read and at most one write.
+
 use std::{collections::HashMap, marker::PhantomData, mem};
 
 use crate::{Array, Context, Error, Record, Reservation, Result, disk::ScratchFile};
@@ -19,9 +25,11 @@ pub struct CachedArray<T> {
     stripe_size: usize,
     frames: Vec<Frame>,
     frame_limit: usize,
+    /// The index in `frames` of each cached stripe.
     frame_of: HashMap<u64, usize>,
     /// The frame that was last found, which is most often the next one too.
     latest: usize,
+    /// The frame that the clock rule looks at next.
     hand: usize,
     /// One bit for each stripe that has been written.
     on_disk: Array<u64>,
@@ -33,6 +41,7 @@ pub struct CachedArray<T> {
 impl<T: Record> CachedArray<T> {
     /// An array of `len` records with a cache of `share` bytes, and at least three stripes.
     pub fn new(ctx: &Context, len: u64, share: usize) -> Result<Self> {
+        /// An estimate of the bytes of a `Frame` and its entry in `frame_of`.
         const BOOKKEEPING: usize = 80;
         let stripe_size = ctx.stripe_size();
         let stripes = len.saturating_mul(size_of::<T>() as u64).div_ceil(stripe_size as u64);
@@ -114,7 +123,8 @@ impl<T: Record> CachedArray<T> {
         }
         let slot = self.vacate()?;
         let mut bytes = mem::take(&mut self.frames[slot].bytes);
-        if self.on_disk[(stripe / 64) as usize] >> (stripe % 64) & 1 == 1 {
+        let is_on_disk = self.on_disk[(stripe / 64) as usize] >> (stripe % 64) & 1 == 1;
+        if is_on_disk {
             self.file.flush()?;
             bytes = self.file.read(stripe, self.stripe_size, bytes)?.wait()?;
         } else {
@@ -132,7 +142,8 @@ impl<T: Record> CachedArray<T> {
             self.frames.push(Frame { stripe: 0, bytes: vec![], dirty: false, recently_used: true });
             return Ok(self.frames.len() - 1);
         }
-        while mem::take(&mut self.frames[self.hand].recently_used) {
+        while self.frames[self.hand].recently_used {
+            self.frames[self.hand].recently_used = false;
             self.hand = (self.hand + 1) % self.frames.len();
         }
         let victim = &mut self.frames[self.hand];

@@ -22,8 +22,11 @@ pub struct ProcessorTime {
 struct Readings {
     /// How many stretches of parallel work are open. They nest.
     depth: u32,
+    /// The processor time when the outermost open stretch began.
     opened_at: Duration,
+    /// The processor time of the outermost stretches that have ended.
     parallel: Duration,
+    /// The time that stretches have spent in steps for one thread at a time.
     serial_within: Duration,
 }
 

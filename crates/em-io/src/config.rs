@@ -1,3 +1,5 @@
+//! Choosing M, B, D and the threads, with defaults from the machine.
+
 use std::{path::PathBuf, sync::Arc, thread};
 
 use crate::{
@@ -8,9 +10,24 @@ use crate::{
 
 /// A pipeline of a few sorters and streams needs about this many stripes to run at all.
 const MIN_STRIPES: usize = 64;
+/// Blocks this small are for tests, which then spill after a few records.
 const MIN_BLOCK: usize = 16;
+/// The default block size lets memory hold this many stripes, within the two limits below. A tuning
+/// choice: more stripes make merges wider, and larger ones make transfers cheaper.
+const DEFAULT_STRIPES: usize = 512;
+/// A page, below which a transfer gets no cheaper.
+const LEAST_DEFAULT_BLOCK: usize = 4 << 10;
+/// A tuning choice: the cost of starting a transfer against the memory of each open stream.
+pub(crate) const MOST_DEFAULT_BLOCK: usize = 256 << 10;
 
 /// Describes the machine that a [`Context`] models.
+///
+/// ```
+/// let ctx = em_io::Config::new().memory(64 << 20).threads(2).build()?;
+/// assert_eq!(ctx.memory(), 64 << 20);
+/// assert_eq!(ctx.block_size(), 128 << 10);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Config {
@@ -102,9 +119,10 @@ impl Config {
             return Err(Error::InvalidConfig("at least one disk and one thread are needed".into()));
         }
         let memory = self.memory.unwrap_or_else(|| machine::total_memory() / 2);
-        let block = self
-            .block_size
-            .unwrap_or_else(|| 1 << (memory / 512 / disks).clamp(4 << 10, 256 << 10).ilog2());
+        let block = self.block_size.unwrap_or_else(|| {
+            let wanted = memory / DEFAULT_STRIPES / disks;
+            1 << wanted.clamp(LEAST_DEFAULT_BLOCK, MOST_DEFAULT_BLOCK).ilog2()
+        });
         let largest_block = memory / MIN_STRIPES / disks;
         if !(MIN_BLOCK..=largest_block).contains(&block) {
             return Err(Error::InvalidConfig(format!(

@@ -1,3 +1,5 @@
+//! The handle through which every algorithm gets memory, disks and threads.
+
 use std::{
     fmt,
     sync::{
@@ -13,6 +15,9 @@ use crate::{
 
 /// Stripes that [`Context::share`] leaves free, for the readers and writers of a pipeline.
 const HEADROOM_STRIPES: usize = 16;
+/// It also leaves free one part in this many of the rest. A tuning choice: small streams beside a
+/// sorter then need not spill, and the sorter's runs are that much shorter.
+const HEADROOM_DIVISOR: usize = 16;
 
 /// The machine that an algorithm runs on: budget, disks, threads, counters, progress and
 /// cancellation. Made by [`Config`](crate::Config); clones are handles to the same machine.
@@ -24,6 +29,7 @@ struct Inner {
     shared: Arc<Shared>,
     budget: Arc<Budget>,
     threads: usize,
+    /// The innermost [`Context::until`] that this context was made in.
     scope: Option<Arc<Scope>>,
     /// What the parent pays for this context's budget, if it is a part of one.
     loan: Option<Arc<Reservation>>,
@@ -54,6 +60,16 @@ impl Context {
     ///
     /// Give one to each concurrent task: whether a task fits then does not depend on timing. It
     /// shares the disks, counters and cancellation, and reports no phases.
+    ///
+    /// ```
+    /// let ctx = em_io::Config::new().memory(1 << 20).build()?;
+    /// let part = ctx.part(1 << 18, 1)?;
+    /// assert_eq!(ctx.available(), 3 << 18);
+    /// assert!(part.reserve(1 << 19).is_err());
+    /// drop(part);
+    /// assert_eq!(ctx.available(), 1 << 20);
+    /// # Ok::<(), em_io::Error>(())
+    /// ```
     pub fn part(&self, bytes: usize, threads: usize) -> Result<Self> {
         Ok(Self(Arc::new(Inner {
             shared: Arc::clone(&self.0.shared),
@@ -72,8 +88,8 @@ impl Context {
             is_open: true.into(),
             outer: self.0.scope.clone(),
         });
-        let outcome =
-            work(&Self(Arc::new(Inner { scope: Some(scope.clone()), ..Inner::clone(&self.0) })));
+        let scoped = Inner { scope: Some(scope.clone()), ..Inner::clone(&self.0) };
+        let outcome = work(&Self(Arc::new(scoped)));
         scope.is_open.store(false, Relaxed);
         outcome
     }
@@ -91,7 +107,7 @@ impl Context {
     /// One of `parts` equal shares of the free memory, after keeping back a sixteenth of it and 16
     /// stripes for the streams that are read and written beside it.
     pub fn share(&self, parts: usize) -> usize {
-        (self.spare() - self.spare() / 16) / parts.max(1)
+        (self.spare() - self.spare() / HEADROOM_DIVISOR) / parts.max(1)
     }
 
     /// The free memory that a container may take to avoid spilling.

@@ -31,6 +31,8 @@ pub struct Ticket<'a> {
 /// State that the items of a [`Context::convey`] use in their order. Each has to visit it once.
 pub struct Station<S> {
     state: Mutex<S>,
+    /// The ticket whose turn it is. It changes only under the conveyor's lock, so that no waiter
+    /// misses its turn.
     next: AtomicU64,
 }
 

@@ -22,6 +22,7 @@ pub(crate) enum Reading {
 
 /// Takes bytes from the front of a spool, or from its back if `REVERSE`.
 pub(crate) struct Cursor<const REVERSE: bool> {
+    /// The stripe that is being read, or all bytes of a spool in memory.
     window: Bytes,
     /// Where the unread part of `window` starts, or ends if `REVERSE`.
     position: usize,
@@ -89,7 +90,8 @@ impl<const REVERSE: bool> Cursor<REVERSE> {
     fn advance(&mut self) -> Result<bool> {
         self.demand_next()?;
         let Some(transfer) = self.read_ahead.take() else { return Ok(false) };
-        let used = std::mem::replace(&mut self.window, transfer.wait()?.into());
+        let arrived = transfer.wait()?;
+        let used = std::mem::replace(&mut self.window, arrived.into());
         self.position = if REVERSE { self.window.len() } else { 0 };
         if self.reading == Reading::Ahead {
             self.request_next(used.into())?;

@@ -1,4 +1,11 @@
+//! A hash table with open addressing and linear probing, for keys that are stored elsewhere.
+
 use crate::{Array, Context, Error, Result};
+
+/// The first table fills one cache line.
+const LEAST_BUCKETS: usize = 8;
+/// A table is at most half full, and a hash of 32 bits reaches 2^32 buckets.
+const MOST_KEYS: u32 = 1 << 31;
 
 #[derive(Clone, Copy, Default)]
 struct Bucket {
@@ -11,6 +18,7 @@ struct Bucket {
 ///
 /// The keys are numbered in order of arrival, and the caller keeps them.
 pub struct HashIndex {
+    /// None, or a power of two of which at most half are full: so every probe ends.
     buckets: Array<Bucket>,
     len: u32,
 }
@@ -60,8 +68,8 @@ impl HashIndex {
 
     #[cold]
     fn grow(&mut self) -> Result<()> {
-        let len = (2 * self.buckets.len()).max(8);
-        if self.len >= 1 << 31 {
+        let len = (2 * self.buckets.len()).max(LEAST_BUCKETS);
+        if self.len >= MOST_KEYS {
             return Err(Error::out_of_memory(len * size_of::<Bucket>(), 0));
         }
         let mut buckets = Array::filled(self.buckets.context(), len, Bucket::default())?;
@@ -74,6 +82,7 @@ impl HashIndex {
 
 #[inline]
 fn place(buckets: &mut [Bucket], bucket: Bucket) {
+    debug_assert!(buckets.len().is_power_of_two());
     let mask = buckets.len() - 1;
     let mut at = bucket.hash as usize & mask;
     while buckets[at].entry != 0 {

@@ -28,6 +28,13 @@
 //! `for` loop, which gets a `Result` for each record. Containers move a *stripe* at a time: one
 //! block on each of the D disks, which is one parallel I/O step. After an error a container may be
 //! dropped, but its content is unspecified.
+//!
+//! # The model
+//!
+//! This is the external-memory model of Vitter and Shriver, *Algorithms for Parallel Memory I:
+//! Two-Level Memories*. Here and in the crates built on this one, costs for N bytes of data are
+//! given in two units: scan(N) = N / DB steps to read them, and sort(N) = (N / DB) log(N / DB)
+//! steps to sort them. Since the disks are striped, the logarithm's base is M / DB.
 
 mod array;
 mod budget;

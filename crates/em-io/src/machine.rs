@@ -80,6 +80,7 @@ pub(crate) fn trim_heap() {
     }
 }
 
+/// The size of a transparent huge page on x86-64.
 pub(crate) const HUGE_PAGE: usize = 2 << 20;
 
 /// Asks for huge pages under a large buffer: they save most page faults and TLB misses.

@@ -1,3 +1,5 @@
+//! Fork-join parallelism on scoped threads, which take tasks from one shared queue.
+
 use std::{
     panic,
     sync::{Mutex, PoisonError},
@@ -23,6 +25,12 @@ impl<I: Iterator, R> Tasks<I, R> {
 impl Context {
     /// Runs `work` on every task, on up to [`threads`](Self::threads) threads including this one,
     /// and returns the results in the order of the tasks.
+    ///
+    /// ```
+    /// let ctx = em_io::Config::new().threads(2).build()?;
+    /// assert_eq!(ctx.map_parallel(1..=4, |number| number * number), [1, 4, 9, 16]);
+    /// # Ok::<(), em_io::Error>(())
+    /// ```
     pub fn map_parallel<T: Send, R: Send>(
         &self,
         tasks: impl IntoIterator<Item = T, IntoIter: Send>,

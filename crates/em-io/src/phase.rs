@@ -1,3 +1,5 @@
+//! Named, nested phases of a computation, with the time and the I/Os of each.
+
 use std::{
     path::Path,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
@@ -70,7 +72,8 @@ impl Phases {
         open.push(name);
         self.announce(open);
         reports.iter().position(|report| report.path == *open).or_else(|| {
-            let (time, io) = Default::default();
+            let time = Duration::ZERO;
+            let io = IoCounts::default();
             reports.push(PhaseReport { path: open.clone(), time, io });
             Some(reports.len() - 1)
         })

@@ -99,6 +99,7 @@ impl Context {
 
                 let unpack =
                     |sent: thread::Result<_>| sent.unwrap_or_else(|p| panic::resume_unwind(p));
+                // The batches that are finished before their turn, by their numbers.
                 let mut early = BTreeMap::new();
                 let mut drained = 0;
                 loop {

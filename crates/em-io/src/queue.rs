@@ -1,3 +1,9 @@
+//! External-memory queues: first in, first out, at an amortised O(1/B) I/Os for each operation.
+//!
+//! Records are appended to one stripe in memory and taken from another. The full stripes between
+//! those two wait in memory while the share allows, and on disk after that, so each is written and
+//! read at most once.
+
 use std::{collections::VecDeque, marker::PhantomData, mem, ops::Range};
 
 use crate::{
@@ -13,10 +19,14 @@ const QUEUE_STRIPES: usize = 4;
 /// A queue of bytes, which are in turn in `head`, `waiting`, `read_ahead`, on disk and in `tail`.
 struct ByteQueue {
     head: Vec<u8>,
+    /// Where the unread part of `head` starts.
     head_position: usize,
+    /// Full stripes. One is added only while nothing is on disk or on its way from there.
     waiting: VecDeque<Vec<u8>>,
     read_ahead: Option<Transfer>,
+    /// The stripes of `file` that have not been asked for yet.
     on_disk: Range<u64>,
+    /// At most one stripe.
     tail: Vec<u8>,
     file: ScratchFile,
     stripe_size: usize,
@@ -89,7 +99,8 @@ impl ByteQueue {
             self.request_next(Vec::new())?;
         }
         if let Some(transfer) = self.read_ahead.take() {
-            let used = mem::replace(&mut self.head, transfer.wait()?);
+            let arrived = transfer.wait()?;
+            let used = mem::replace(&mut self.head, arrived);
             return self.request_next(used);
         }
         self.head.clear();
@@ -110,6 +121,15 @@ impl ByteQueue {
 }
 
 /// A queue of fixed-length records, at O(1/B) I/Os for each operation. Needs four stripes.
+///
+/// ```
+/// let ctx = em_io::Config::new().build()?;
+/// let mut queue = em_io::Queue::new(&ctx)?;
+/// queue.push(1_u32)?;
+/// queue.push(2)?;
+/// assert_eq!(queue.pop()?, Some(1));
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub struct Queue<T> {
     bytes: ByteQueue,
     len: u64,

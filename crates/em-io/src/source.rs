@@ -1,3 +1,5 @@
+//! The interface between the stages of a pipeline, and its adapters.
+
 use crate::{Array, Context, Error, Record, Result, Results, Stream, StreamWriter};
 
 /// Records handed from one stage to the next: an iterator whose steps may do I/O and fail.
@@ -208,6 +210,7 @@ impl<S: Source> Source for Lookahead<S> {
 
     #[inline]
     fn pull(&mut self) -> Result<Option<S::Item>> {
-        Ok(std::mem::replace(&mut self.next, self.rest.pull()?))
+        let following = self.rest.pull()?;
+        Ok(std::mem::replace(&mut self.next, following))
     }
 }

@@ -18,6 +18,7 @@ pub(crate) struct SpoolWriter {
     buffer: Vec<u8>,
     /// How long `buffer` may get before more has to be done.
     room: usize,
+    /// `None` until the writer spills. From then on `room` is one stripe.
     file: Option<ScratchFile>,
     stripes_written: u64,
     allowance: Allowance,
@@ -97,7 +98,8 @@ impl SpoolWriter {
         if let Some(file) = &mut self.file
             && !self.buffer.is_empty()
         {
-            self.buffer = file.write(self.stripes_written, std::mem::take(&mut self.buffer))?;
+            let stripe = std::mem::take(&mut self.buffer);
+            self.buffer = file.write(self.stripes_written, stripe)?;
             self.stripes_written += 1;
         }
         Ok(())

@@ -1,3 +1,8 @@
+//! External-memory stacks: last in, first out, at an amortised O(1/B) I/Os for each operation.
+//!
+//! The top is in memory. When it is full, only its lower half goes to disk, and a stripe comes back
+//! only when it is empty. So pushes and pops that alternate at the border cause no I/O.
+
 use std::marker::PhantomData;
 
 use crate::{
@@ -12,12 +17,14 @@ const TOP_STRIPES: usize = 3;
 
 /// A stack of bytes whose bottom is on disk.
 struct ByteStack {
+    /// The bytes above those on disk.
     top: Vec<u8>,
     file: ScratchFile,
     stripes_on_disk: u64,
     /// The highest stripe on disk, asked for while the stack shrinks.
     read_ahead: Option<Transfer>,
     allowance: Allowance,
+    /// Pays for the one stripe that is being read or written.
     transit: crate::Reservation,
 }
 
@@ -113,8 +120,20 @@ impl ByteStack {
 }
 
 /// A stack of fixed-length records, at O(1/B) I/Os for each operation. Needs four stripes.
+///
+/// ```
+/// let ctx = em_io::Config::new().build()?;
+/// let mut stack = em_io::Stack::new(&ctx)?;
+/// stack.push(1_u32)?;
+/// stack.push(2)?;
+/// assert_eq!(stack.pop()?, Some(2));
+/// assert_eq!(stack.top(), Some(&1));
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub struct Stack<T> {
+    /// All records but the top one, which is kept apart so that it can be borrowed.
     below: ByteStack,
+    /// `None` only if the stack is empty.
     top: Option<T>,
     len: u64,
 }
@@ -146,7 +165,8 @@ impl<T: Record> Stack<T> {
         let popped = self.top.take();
         self.len = self.len.saturating_sub(1);
         if self.len > 0 {
-            self.below.pop(bytemuck::bytes_of_mut(self.top.insert(T::zeroed())))?;
+            let uncovered = self.top.insert(T::zeroed());
+            self.below.pop(bytemuck::bytes_of_mut(uncovered))?;
         }
         Ok(popped)
     }
@@ -182,6 +202,7 @@ impl<T: Record> Stack<T> {
 
 /// A stack of slices of `T`; otherwise like [`Stack`].
 pub struct VarStack<T> {
+    /// Each record's items, with its length on top of them.
     bytes: ByteStack,
     len: u64,
     items: PhantomData<T>,

@@ -1,3 +1,5 @@
+//! Deadlines and interruption, for searches that can end at any time.
+
 use std::{
     sync::{
         Arc,
@@ -40,6 +42,7 @@ impl Stop {
 /// A stop that holds while [`Context::until`](crate::Context::until) runs.
 pub(crate) struct Scope {
     pub(crate) stop: Stop,
+    /// False once `until` has returned, so that what was made in it can still be read.
     pub(crate) is_open: AtomicBool,
     pub(crate) outer: Option<Arc<Scope>>,
 }

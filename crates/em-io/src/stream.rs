@@ -1,3 +1,8 @@
+//! Sequences of fixed-length records that are written once and then scanned in either direction.
+//!
+//! A writer fills one stripe while the last is being written, and a reader fetches the next stripe
+//! while the present one is used. Either pass takes scan(N) I/Os, or none if the stream is small.
+
 use std::{fmt, marker::PhantomData};
 
 use crate::{

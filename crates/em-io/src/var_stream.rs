@@ -72,6 +72,16 @@ impl<T: Record> VarWriter<T> {
 /// A sealed sequence of slices of `T`; otherwise like [`Stream`](crate::Stream).
 ///
 /// A record may be longer than a block. A reader pays for the longest one that it meets.
+///
+/// ```
+/// let ctx = em_io::Config::new().build()?;
+/// let mut writer = em_io::VarWriter::<u32>::new(&ctx)?;
+/// writer.push(&[1, 2, 3])?;
+/// writer.push(&[4, 5])?;
+/// let mut backwards = writer.finish()?.into_reverse_reader()?;
+/// assert_eq!(backwards.pull()?, Some(&[4, 5][..]));
+/// # Ok::<(), em_io::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct VarStream<T> {
     spool: Spool,

@@ -1,3 +1,5 @@
+//! Counting blocks and parallel steps, the two costs of the parallel disk model.
+
 use std::{
     ops::{Add, Sub},
     sync::atomic::{AtomicU64, Ordering::Relaxed},

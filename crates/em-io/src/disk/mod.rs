@@ -82,6 +82,7 @@ struct Extent(u32);
 struct Extents {
     /// The lowest first, so that what is written together lies together.
     freed: BinaryHeap<Reverse<Extent>>,
+    /// Each extent below this is in a file or in `freed`, and none above has been handed out.
     ever_used: u32,
 }
 
@@ -95,7 +96,8 @@ pub(crate) struct Disks {
 
 impl Disks {
     pub(crate) fn new(backend: Backend, block_size: usize, failing_step: Option<u64>) -> Self {
-        let (extents, counters) = Default::default();
+        let extents = Mutex::default();
+        let counters = Counters::default();
         Self { backend, block_size, extents, counters, failing_step }
     }
 
@@ -135,7 +137,9 @@ impl Disks {
     /// Safe while transfers are in flight, because an extent stays on its lane, where the next
     /// owner's writes wait for them.
     fn free(&self, extent: Extent) {
-        self.extents().freed.push(Reverse(extent));
+        let mut extents = self.extents();
+        debug_assert!(extent.0 < extents.ever_used);
+        extents.freed.push(Reverse(extent));
     }
 
     /// Counts a parallel step that moves `bytes`.

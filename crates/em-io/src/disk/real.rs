@@ -16,13 +16,14 @@ use super::{
     block_file::{ALIGNMENT, Caching},
     lane::{Lane, Reply, Server},
 };
-use crate::{Observer, Result};
+use crate::{Observer, Result, config::MOST_DEFAULT_BLOCK};
 
-/// The lanes of all disks together, unless that leaves a disk fewer than two.
+/// The lanes of all disks together, unless that leaves a disk fewer than two. A tuning choice: more
+/// concurrent transfers against more files, threads and buffers.
 const LANES: usize = 8;
 /// The buffers of direct I/O together: a block of the largest default size for each lane. They
 /// come out of the 16 MiB that are allowed beyond the budget.
-const STAGING_BYTES: usize = LANES * (256 << 10);
+const STAGING_BYTES: usize = LANES * MOST_DEFAULT_BLOCK;
 
 /// Where a stripe lies on each disk.
 #[derive(Clone, Copy)]
@@ -38,6 +39,7 @@ pub(crate) struct RealDisks {
     lanes_per_disk: usize,
     /// The lanes of each disk, from the first transfer on.
     open: OnceLock<Vec<Vec<Lane>>>,
+    /// Held while the lanes are opened, which may fail and so cannot be left to the `OnceLock`.
     opening: Mutex<()>,
 }
 

@@ -1,3 +1,5 @@
+//! A container's view of scratch space: its own numbers for stripes, mapped to extents.
+
 use std::collections::VecDeque;
 
 use super::{Cores, Direction, EXTENT_STRIPES, Extent, Transfer};
@@ -11,9 +13,11 @@ const BYTES_PER_WRITER: usize = 512 << 10;
 /// Its table takes 8 bytes for 8 stripes, and is the one thing that the budget does not pay for.
 pub(crate) struct ScratchFile {
     ctx: Context,
+    /// From `first_extent` on; `None` where nothing has been written.
     extents: VecDeque<Option<Extent>>,
     /// How many extents have been freed at the front.
     first_extent: u64,
+    /// The one write that may still be under way.
     write_behind: Option<Transfer>,
 }
 
