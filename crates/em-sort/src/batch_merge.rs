@@ -31,6 +31,7 @@ fn threads_for<T>(records: usize, most: usize) -> usize {
 /// How a merge spends its memory. Sizes are in records.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Layout {
+    /// The length of each run's window.
     window: usize,
     threads: usize,
     scratch_per_thread: usize,
@@ -47,8 +48,8 @@ impl Layout {
         let extra = beyond_readers.min(bytes / SHARE_DIVISOR).min(wanted);
         // Reading ahead is given up only for batches that are at least twice as large.
         let reads_ahead = extra >= stripe_of_each.min(wanted);
-        let records =
-            (extra + if reads_ahead { 0 } else { stripe_of_each }) / size_of::<T>().max(1);
+        let saved = if reads_ahead { 0 } else { stripe_of_each };
+        let records = (extra + saved) / size_of::<T>().max(1);
 
         // Scratch space gets up to a fifth, and the windows and the batch half of the rest each.
         let threads = threads_for::<T>(records * 2 / 5, ctx.threads());

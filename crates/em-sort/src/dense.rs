@@ -1,7 +1,9 @@
-//! Tables with one entry for each number below some bound, such as each vertex.
+//! Tables with one entry for each number below some bound, such as each vertex: gather, scatter and
+//! permutation in external memory.
 //!
-//! These need no full sort. Records are dealt to ranges of the table that fit in memory, and each
-//! range is then used at random.
+//! These need no full sort. As in a distribution sort, records are dealt to ranges of the table,
+//! and dealt again until a range fits in memory. Each range is then used at random. That takes one
+//! scan if the whole table fits, and O(sort(N)) I/Os otherwise.
 
 use em_io::{Array, Context, Error, Record, Result, STREAM_STRIPES, Source, Stream, StreamWriter};
 
@@ -23,6 +25,7 @@ struct Plan {
     len: u64,
     /// A span of this size fits in memory.
     loadable_bits: u32,
+    /// A span of this size fits in the cache, and in memory. No smaller ones are dealt.
     cached_bits: u32,
     /// This many writers fit in memory.
     fan_out: u64,
@@ -67,6 +70,7 @@ impl Plan {
 /// Deals the records of a span to its parts.
 struct Dealer<T> {
     span: Span,
+    /// Each part spans `2^part_bits` indices.
     part_bits: u32,
     parts: Vec<StreamWriter<T>>,
 }
@@ -81,7 +85,8 @@ impl<T: Record> Dealer<T> {
 
     #[inline(always)]
     fn push(&mut self, index: u32, record: T) -> Result<()> {
-        self.parts[((u64::from(index) - self.span.start) >> self.part_bits) as usize].push(record)
+        let part = (u64::from(index) - self.span.start) >> self.part_bits;
+        self.parts[part as usize].push(record)
     }
 
     /// Puts the parts on `pending`, the first on top.
@@ -113,6 +118,20 @@ fn next_loadable<T: Record>(
 ///
 /// Uses `share` bytes, which must stay free meanwhile. Takes one scan if the table fits in them,
 /// and O(sort(N)) I/Os otherwise.
+///
+/// ```
+/// use em_io::{Config, Stream, from_iter};
+///
+/// let ctx = Config::new().build()?;
+/// let weights = Stream::from_slice(&ctx, &[10_u64, 20, 30])?;
+/// let mut total = 0;
+/// em_sort::gather(&ctx, ctx.share(1), from_iter([2_u32, 0, 2]), &weights, |&v| v, |_, weight| {
+///     total += weight;
+///     Ok(())
+/// })?;
+/// assert_eq!(total, 70);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub fn gather<T: Record, V: Record>(
     ctx: &Context,
     share: usize,
@@ -206,6 +225,15 @@ pub fn compose<V: Record>(
 
 /// The table of `len` entries that has `i` at `values[i]`, and `u32::MAX` elsewhere: a
 /// permutation's inverse. Takes O(sort(N)) I/Os.
+///
+/// ```
+/// use em_io::{Config, Source, from_iter};
+///
+/// let ctx = Config::new().build()?;
+/// let positions = em_sort::invert(&ctx, from_iter([2, 0, 1]), 3)?;
+/// assert_eq!(positions.reader()?.into_vec()?, [1, 2, 0]);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub fn invert(ctx: &Context, values: impl Source<Item = u32>, len: u32) -> Result<Stream<u32>> {
     let mut inverse = Scatter::new(ctx, ctx.share(1), len, u32::MAX, |slot, at: u32| *slot = at)?;
     numbered(values).for_each(|entry| inverse.push(entry.value, entry.key))?;
@@ -241,7 +269,9 @@ pub struct Scatter<V, U, F> {
     initial: V,
     apply: F,
     plan: Plan,
+    /// The share, as a budget of its own.
     part: Context,
+    /// Pays for the finished table, which outlasts the share.
     parent: Context,
 }
 

@@ -1,3 +1,5 @@
+//! Grouping, aggregation and removal of duplicates in a sorted source, with no I/O of their own.
+
 use em_io::{Source, from_fn};
 
 /// Operations on the groups of consecutive records with equal keys, in one scan and constant
@@ -11,6 +13,7 @@ pub trait Grouping: Source<Item: Copy> + Sized {
         mut start: impl FnMut(Self::Item) -> A,
         mut add: impl FnMut(&mut A, Self::Item),
     ) -> impl Source<Item = A> {
+        // The record that ended the last group, and so starts the next.
         let mut ahead = None;
         from_fn(move || {
             if ahead.is_none() {
@@ -34,7 +37,10 @@ pub trait Grouping: Source<Item: Copy> + Sized {
         key: impl Fn(&Self::Item) -> K,
     ) -> impl Source<Item = Self::Item> {
         let mut previous = None;
-        self.filter(move |record| previous.replace(key(record)) != previous)
+        self.filter(move |record| {
+            let before = previous.replace(key(record));
+            before != previous
+        })
     }
 
     /// Drops consecutive repeats.

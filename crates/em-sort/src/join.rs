@@ -1,3 +1,5 @@
+//! The sort-merge join: two sorted sequences are matched up in one scan of each.
+
 use em_io::{Lookahead, Result, Source};
 
 use crate::{Keyed, Natural, Order};

@@ -1,3 +1,8 @@
+//! Sort keys, and the orders made of them.
+//!
+//! Each key maps monotonically to a *prefix* of up to 64 bits. The radix sort works on prefixes,
+//! and compares whole keys only where a prefix does not settle the order.
+
 use std::cmp::Reverse;
 
 use bytemuck::{Pod, Zeroable};

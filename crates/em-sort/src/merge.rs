@@ -1,3 +1,10 @@
+//! Multiway merging of k sorted sources by a tournament tree of losers (Knuth, *The Art of Computer
+//! Programming*, volume 3, §5.4.1).
+//!
+//! Each inner node keeps the loser of the match between its subtrees. When the winner is replaced
+//! by the next record of its run, only the matches on that run's path to the root are played again.
+//! Each source is read once, so a merge costs one scan.
+
 use std::{collections::VecDeque, hint::select_unpredictable};
 
 use em_io::{Result, Source};
@@ -26,6 +33,15 @@ struct Run<S: Source> {
 }
 
 /// Merges any number of sorted sources through a tree of losers: log2 k comparisons a record.
+///
+/// ```
+/// use em_io::{Source, from_iter};
+/// use em_sort::{Merge, Natural};
+///
+/// let runs = [[1_u32, 4], [2, 6], [3, 5]].map(from_iter);
+/// assert_eq!(Merge::new(runs, Natural)?.into_vec()?, [1, 2, 3, 4, 5, 6]);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub struct Merge<S: Source, O: Order<S::Item>> {
     /// The runs that are not exhausted.
     runs: Vec<Run<S>>,
@@ -88,8 +104,9 @@ impl<S: Source<Item: Copy>, O: Order<S::Item>> Merge<S, O> {
         for node in (1..count).rev() {
             let left = winners[2 * node];
             let right = winners[2 * node + 1];
-            (winners[node], self.tree[node]) =
-                if right.key < left.key { (right, left) } else { (left, right) };
+            let right_wins = right.key < left.key;
+            winners[node] = if right_wins { right } else { left };
+            self.tree[node] = if right_wins { left } else { right };
         }
         if count > 0 {
             self.tree[0] = winners[1];
@@ -111,6 +128,7 @@ impl<S: Source<Item: Copy>, O: Order<S::Item>> Source for Merge<S, O> {
             return Ok(Some(record));
         };
         winner.head = head;
+        debug_assert_eq!(self.tree.len(), self.runs.len());
         let mut rising = Player { key: self.order.key_of(&head), run };
         let mut node = (self.tree.len() + run as usize) / 2;
         while node > 0 {
@@ -148,6 +166,7 @@ pub(crate) fn reduce_runs<R>(
     kept: usize,
     mut merge: impl FnMut(Vec<R>) -> Result<R>,
 ) -> Result<Vec<R>> {
+    debug_assert!(fan_in >= 2 && kept >= 1);
     let mut runs = VecDeque::from(runs);
     while runs.len() > kept {
         let count = (runs.len() - kept - 1) % (fan_in - 1) + 2;

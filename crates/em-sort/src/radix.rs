@@ -1,4 +1,11 @@
 //! Most-significant-digit radix sort that looks only at the bits in which keys differ.
+//!
+//! Each level finds the bits in which its records' prefixes differ, takes the highest of them as a
+//! digit, and distributes the records by a counting sort. Buckets are sorted recursively, except
+//! for tiny ones, which one insertion sort over the whole level finishes. On several threads, the
+//! first level is split by input and the later ones by bucket. It does no I/O.
+//!
+//! The thresholds below are tuning choices, and affect only speed and the order of ties.
 
 use std::mem;
 
@@ -13,13 +20,27 @@ const TINY: usize = 16;
 const SMALL: usize = 64;
 /// Up to this many bytes stay in the second-level cache together with their copy.
 const CACHED_BYTES: usize = 256 << 10;
+/// In the cache a digit has about a bucket for each record, but its counters must fit there too.
 const CACHED_DIGIT_BITS: u32 = 14;
+/// Beyond the cache, a digit has this many bits more than would make an average bucket fit in it,
+/// so that uneven buckets fit too.
+const SPARE_DIGIT_BITS: u32 = 5;
 /// More write positions than this thrash the cache and the TLB.
 const UNCACHED_DIGIT_BITS: u32 = 10;
 /// Fewer records than this do not pay for starting threads.
 const PARALLEL: usize = 1 << 15;
+/// More batches of buckets even out the threads' loads, and fewer take the queue's lock less often.
+const BATCHES_PER_THREAD: usize = 16;
 
 /// Sorts in memory on all threads, paying for a second copy meanwhile. Not stable.
+///
+/// ```
+/// let ctx = em_io::Config::new().build()?;
+/// let mut numbers = [3_i32, -1, 2];
+/// em_sort::sort_slice(&ctx, &mut numbers, em_sort::Natural)?;
+/// assert_eq!(numbers, [-1, 2, 3]);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub fn sort_slice<T: Record>(ctx: &Context, records: &mut [T], order: impl Order<T>) -> Result<()> {
     let mut scratch = Array::filled(ctx, records.len(), T::zeroed())?;
     sort_with_scratch(ctx, records, &mut scratch, &order);
@@ -36,6 +57,7 @@ struct Digit {
     is_last: bool,
 }
 
+/// Consecutive bits of a prefix.
 #[derive(Clone, Copy, Default)]
 struct Field {
     shift: u32,
@@ -67,7 +89,7 @@ impl Digit {
         let bits = if bytes <= CACHED_BYTES {
             (len.ilog2() + 1).min(CACHED_DIGIT_BITS)
         } else {
-            ((bytes / CACHED_BYTES).ilog2() + 5).min(UNCACHED_DIGIT_BITS)
+            ((bytes / CACHED_BYTES).ilog2() + SPARE_DIGIT_BITS).min(UNCACHED_DIGIT_BITS)
         };
         let high = Field::take(&mut differing, bits);
         let low = Field::take(&mut differing, bits - high.bits);
@@ -107,6 +129,7 @@ pub(crate) fn sort_with_scratch<T: Record>(
     scratch: &mut [T],
     order: &impl Order<T>,
 ) {
+    debug_assert_eq!(records.len(), scratch.len());
     if ctx.threads() == 1 || records.len() < PARALLEL {
         return sort_sequential(records, scratch, Target::Source, order, &mut Vec::new());
     }
@@ -142,7 +165,7 @@ pub(crate) fn sort_with_scratch<T: Record>(
         .map(|bucket| counts.iter().map(|counts| counts[bucket]).sum())
         .map(|len| (split_front(&mut scratch, len), split_front(&mut records, len)))
         .collect();
-    let batch = buckets.len().div_ceil(16 * ctx.threads());
+    let batch = buckets.len().div_ceil(BATCHES_PER_THREAD * ctx.threads());
     ctx.map_parallel(buckets.chunks_mut(batch), |batch| {
         let mut ends = Vec::new();
         for (source, target) in batch {
@@ -194,7 +217,8 @@ fn sort_sequential<T: Record, O: Order<T>>(
         if largest > TINY {
             let mut start = 0;
             for bucket in base..ends.len() {
-                let range = mem::replace(&mut start, ends[bucket])..ends[bucket];
+                let range = start..ends[bucket];
+                start = range.end;
                 if range.len() > TINY {
                     let spare = &mut source[range.clone()];
                     sort_sequential(&mut other[range], spare, Target::Source, order, ends);
@@ -221,9 +245,12 @@ fn distribute<T: Record>(
     let mut total = 0;
     let mut largest = 0;
     for slot in ends.iter_mut() {
-        largest = largest.max(*slot);
-        total += mem::replace(slot, total);
+        let size = *slot;
+        largest = largest.max(size);
+        *slot = total;
+        total += size;
     }
+    debug_assert_eq!(total, source.len());
     for record in source {
         let position = &mut ends[digit.of(prefix(order, record))];
         target[*position] = *record;

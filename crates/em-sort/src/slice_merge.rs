@@ -188,6 +188,7 @@ fn merge_pair<T: Record>(
     mut target: &mut [T],
     order: &impl Order<T>,
 ) {
+    debug_assert_eq!(first.len() + second.len(), target.len());
     // In so many steps, neither end can run off either slice.
     while let steps @ 1.. = first.len().min(second.len()) {
         let (front, rest) = target.split_at_mut(steps);

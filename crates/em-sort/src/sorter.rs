@@ -1,3 +1,10 @@
+//! External merge sort of fixed-length records, in O(sort(N)) I/Os (Aggarwal and Vitter, *The
+//! Input/Output Complexity of Sorting and Related Problems*).
+//!
+//! Records fill half of the share, are radix-sorted with the other half as scratch space, and are
+//! written out as a *run*. Runs are merged, as many at a time as the share has readers for, until
+//! one more merge is enough. That last one is not written: it runs as the result is read.
+
 use std::mem;
 
 use em_io::{
@@ -15,6 +22,8 @@ use crate::{
 
 /// Writing a shorter run than this does not pay for starting a thread.
 const BACKGROUND_BYTES: usize = 1 << 20;
+/// The first buffer, in records. A tuning choice: fewer reallocations against slack in tiny sorts.
+const LEAST_GROWTH: usize = 64;
 
 /// The least share: two readers and a writer.
 pub(crate) fn least_share(ctx: &Context) -> usize {
@@ -27,12 +36,16 @@ pub(crate) fn least_share(ctx: &Context) -> usize {
 /// without I/O, and N records in O(sort(N)) I/Os. The sort is not stable, but it is deterministic
 /// for a given share and number of threads.
 pub struct Sorter<T, O = Natural> {
+    /// The records since the last run was written, unsorted.
     run: Array<T>,
+    /// The radix sort's second buffer. The two change places when a run is written.
     scratch: Array<T>,
+    /// The records of a full run.
     run_limit: usize,
     runs: Vec<Stream<T>>,
     /// Writes the last run out of `scratch` while the next one is pushed.
     writing: Option<Background<Written<T>>>,
+    /// The records in `runs` and in `writing`.
     spilled: u64,
     share: usize,
     /// The part of the share that the two buffers have not taken yet.
@@ -112,7 +125,8 @@ impl<T: Record, O: Order<T>> Sorter<T, O> {
         if self.run.len() >= self.run_limit {
             return self.write_run();
         }
-        let more = (3 * self.run.len()).max(64).min(self.run_limit - self.run.len());
+        // The buffer grows fourfold, so that a small sort never touches its whole share.
+        let more = (3 * self.run.len()).max(LEAST_GROWTH).min(self.run_limit - self.run.len());
         self.spend(more * size_of::<T>());
         self.run.reserve_exact(more)
     }
@@ -185,7 +199,8 @@ impl<T: Record, O: Order<T>> Sorter<T, O> {
         let streams = |bytes: usize| bytes / (STREAM_STRIPES * ctx.stripe_size());
         let fan_in = streams(share) - 1;
         let beside_writer = share - STREAM_STRIPES * ctx.stripe_size();
-        let runs = reduce_runs(runs, fan_in, streams(bytes).clamp(2, fan_in), |runs| {
+        let last_fan_in = streams(bytes).clamp(2, fan_in);
+        let runs = reduce_runs(runs, fan_in, last_fan_in, |runs| {
             let mut writer = StreamWriter::with_share(&ctx, 0)?;
             Content::merging(&ctx, runs, beside_writer, order.clone())?.write_to(&mut writer)?;
             writer.finish()

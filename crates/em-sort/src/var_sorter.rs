@@ -1,3 +1,9 @@
+//! External merge sort of variable-length records, by comparisons, in O(sort(N)) I/Os.
+//!
+//! Records are appended to one buffer until the share refuses more. Each thread then sorts a chunk
+//! of their positions, and the chunks are merged into a run on disk. One binary heap of inputs
+//! serves to merge both chunks and runs.
+
 use std::{cmp::Ordering, ops::Range};
 
 use em_io::{Array, Context, Record, Result, STREAM_STRIPES, VarReader, VarStream, VarWriter};
@@ -7,9 +13,20 @@ use crate::{merge::reduce_runs, sorter::least_share};
 /// The first phase of a sort of slices; otherwise like [`Sorter`](crate::Sorter).
 ///
 /// A record may be longer than a block. Merging needs room for two of the longest.
+///
+/// ```
+/// let ctx = em_io::Config::new().build()?;
+/// let compare = |a: &[u8], b: &[u8]| a.cmp(b);
+/// let mut sorter = em_sort::VarSorter::new(&ctx, ctx.share(2), compare)?;
+/// sorter.push(b"torso")?;
+/// sorter.push(b"bag")?;
+/// assert_eq!(sorter.finish()?.pull()?, Some(&b"bag"[..]));
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub struct VarSorter<T, C> {
     run: Run<T>,
     runs: Vec<VarStream<T>>,
+    /// The bytes of the longest record so far, which a reader of any run may have to hold.
     longest: usize,
     compare: C,
     /// The share, as a budget of its own.
@@ -37,6 +54,7 @@ impl<T: Record> Run<T> {
 
     /// Sorts one chunk on each thread, and returns the chunks as inputs of a merge.
     fn sort(&mut self, compare: &(impl Fn(&[T], &[T]) -> Ordering + Sync)) -> Vec<Input<T>> {
+        /// A tuning choice: fewer records do not pay for starting a thread.
         const LEAST_CHUNK: usize = 1 << 12;
         let ctx = self.items.context();
         let len = self.records.len();
@@ -105,6 +123,7 @@ impl<T: Record, C: Fn(&[T], &[T]) -> Ordering> VarSorted<T, C> {
         longest: usize,
         compare: C,
     ) -> Result<Self> {
+        // A reader's buffer for its record grows by half at a time.
         let per_run = STREAM_STRIPES * ctx.stripe_size() + longest + longest / 2;
         let fan_in = (share / per_run).max(2);
         let open = |runs: Vec<VarStream<T>>| -> Result<Vec<Input<T>>> {
@@ -149,6 +168,7 @@ pub struct VarSorted<T, C> {
     /// A binary heap by current record.
     inputs: Vec<Input<T>>,
     run: Run<T>,
+    /// Whether the record on top of the heap has been handed out.
     started: bool,
     compare: C,
 }
@@ -167,7 +187,9 @@ impl<T: Record, C: Fn(&[T], &[T]) -> Ordering> VarSorted<T, C> {
 
     /// The next record, or `None` at the end.
     pub fn pull(&mut self) -> Result<Option<&[T]>> {
-        if std::mem::replace(&mut self.started, true) && !self.inputs.is_empty() {
+        let top_is_used = self.started;
+        self.started = true;
+        if top_is_used && !self.inputs.is_empty() {
             if !self.inputs[0].advance()? {
                 self.inputs.swap_remove(0);
             }
