@@ -1,3 +1,10 @@
+//! Time-forward processing of a directed acyclic graph, in O(sort(N)) I/Os (Chiang, Goodrich,
+//! Grove, Tamassia, Vengroff and Vitter, *External-Memory Graph Algorithms*).
+//!
+//! Nodes are evaluated in topological order. Each puts its value into a priority queue once for
+//! each successor, under that successor's number. When a node's turn comes, its inputs are the
+//! least records in the queue, so no value is ever looked up at random.
+
 use bytemuck::{Pod, Zeroable};
 use em_io::{Context, Error, Result, Source, from_fn};
 use em_sort::{Entry, Keyed};
@@ -56,6 +63,7 @@ pub fn evaluate_dag<L, R: Rule<L>, N: Source<Item = L>, A: Source<Item = Depende
             let all_used = arcs.peek().is_none() && in_transit.is_empty();
             return if all_used { Ok(None) } else { Err(misplaced()) };
         };
+        debug_assert!(in_transit.peek().is_none_or(|input| input.key >= node));
         let mut value = rule.start(&label);
         while let Some(input) = in_transit.pop_if(|input| input.key == node)? {
             rule.absorb(&mut value, input.value);

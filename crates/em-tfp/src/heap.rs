@@ -1,3 +1,5 @@
+//! A binary min-heap in a budgeted array: the priority queue's buffer for new records.
+
 use em_io::{Array, Record, Result};
 use em_sort::Order;
 

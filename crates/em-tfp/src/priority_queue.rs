@@ -1,4 +1,11 @@
-//! A sequence heap: a small binary heap in front of sorted runs, first in memory and then on disk.
+//! An external-memory priority queue, after the sequence heap of Sanders, *Fast Priority Queues for
+//! Cached Memory*.
+//!
+//! New records go into a small binary heap. A full heap is sorted and becomes a run in memory, and
+//! when memory is full, its runs are merged into one on disk. The least record is the least of
+//! three: the heap's top, and the winners of a merge of the runs in memory and of one of those on
+//! disk. When there are too many runs, those of the lowest levels are merged, so a record is
+//! rewritten about as often as in a merge sort: N operations take O(sort(N)) I/Os.
 
 use em_io::{Array, Context, Record, Result, STREAM_STRIPES, Source, StreamReader, StreamWriter};
 use em_sort::{Keyed, Merge, Natural, Order, sort_slice};
@@ -7,8 +14,12 @@ use crate::heap;
 
 /// The binary heap is kept within the cache.
 const HEAP_BYTES: usize = 128 << 10;
+/// With fewer readers, each merge on disk would have to take in all runs.
 const LEAST_DISK_RUNS: usize = 3;
-/// Beyond this many, runs in memory are merged with each other.
+/// The buffers hold at least this many records, so that a run in memory fits beside the heap.
+const LEAST_BUFFERED: usize = 16;
+/// Beyond this many, runs in memory are merged with each other. A tuning choice: a deeper tree of
+/// losers for each pop against copying records once more.
 const MOST_MEMORY_RUNS: usize = 256;
 
 /// A sorted sequence. Its level is the number of merges that it has come through.
@@ -28,6 +39,7 @@ impl<R: Source> Source for Run<R> {
 
 struct InMemory<T> {
     records: Array<T>,
+    /// How many records the merge has taken. It still holds the last of them, as the run's head.
     next: usize,
 }
 
@@ -44,7 +56,8 @@ impl<T: Record> Source for InMemory<T> {
 /// The level of the next merged run: it takes in all lower ones, and those are at least two.
 fn next_level<R: Source<Item: Copy>, O: Order<R::Item>>(runs: &Merge<Run<R>, O>) -> u32 {
     let mut levels: Vec<u32> = runs.sources().map(|run| run.level).collect();
-    *levels.select_nth_unstable(1).1 + 1
+    let (_, second_lowest, _) = levels.select_nth_unstable(1);
+    *second_lowest + 1
 }
 
 #[derive(Clone, Copy)]
@@ -58,15 +71,30 @@ enum Place {
 ///
 /// It holds its share of the budget until it is dropped, and does no I/O while its records take
 /// under a third of that. Ties come out in no particular, but a deterministic, order.
+///
+/// ```
+/// let ctx = em_io::Config::new().build()?;
+/// let mut queue = em_tfp::PriorityQueue::<u32>::new(&ctx, ctx.share(2))?;
+/// for number in [5, 2, 8] {
+///     queue.push(number)?;
+/// }
+/// assert_eq!(queue.pop()?, Some(2));
+/// assert_eq!(queue.pop_if(|&least| least < 5)?, None);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub struct PriorityQueue<T: Record, O: Order<T> = Natural> {
     heap: Array<T>,
+    /// The records of a full heap.
     heap_limit: usize,
     in_memory: Merge<Run<InMemory<T>>, O>,
+    /// The most records in the arrays of `in_memory`, those that have been popped included.
     memory_limit: usize,
     on_disk: Merge<Run<StreamReader<T>>, O>,
+    /// How many readers the share pays for, beside one writer.
     disk_run_limit: usize,
     len: u64,
     order: O,
+    /// The share, as a budget of its own.
     ctx: Context,
 }
 
@@ -84,7 +112,7 @@ impl<T: Record, O: Order<T>> PriorityQueue<T, O> {
         let record = size_of::<T>().max(1);
         let disk_run_limit = (share / 2 / stream).max(LEAST_DISK_RUNS);
         let streams = (disk_run_limit + 1) * stream;
-        let buffers = share.saturating_sub(streams).max(2 * stream).max(16 * record);
+        let buffers = share.saturating_sub(streams).max(2 * stream).max(LEAST_BUFFERED * record);
         let heap_limit = (buffers / 8).min(HEAP_BYTES).div_ceil(record);
         let ctx = ctx.part(streams + buffers, 1)?;
         Ok(Self {
@@ -115,6 +143,7 @@ impl<T: Record, O: Order<T>> PriorityQueue<T, O> {
     /// Adds a record.
     #[inline]
     pub fn push(&mut self, record: T) -> Result<()> {
+        debug_assert!(self.heap.len() <= self.heap_limit);
         if self.heap.len() == self.heap_limit {
             self.empty_heap()?;
         }

@@ -1,11 +1,32 @@
+//! Rerooting a tree that is stored in preorder, in O(scan(N)) I/Os.
+//!
+//! Only the path from the old root to the new one changes. The nodes before the new root go on a
+//! stack, from which the path comes back upwards. Each node of the path is written with its
+//! subtrees to the left of the path, from that stack, and then with those to the right, which are
+//! next in the input.
+
 use em_io::{Context, Error, Record, Result, Source, Stack, Stream, StreamWriter};
 
 use crate::{TreeNode, tree::missing_children};
 
 /// The same tree, rooted at its node number `root` and again in preorder, in O(scan(N)) I/Os.
 ///
-/// OP §7 rotates an Euler tour. This gets the same without writing the tour: each ancestor of the
-/// new root becomes the last child of its former child.
+/// Maheshwari and Zeh (*I/O-Optimal Algorithms for Outerplanar Graphs*, §7) rotate an Euler tour.
+/// This gets the same without writing the tour: each ancestor of the new root becomes the last
+/// child of its former child.
+///
+/// ```
+/// use em_io::{Config, Source, from_iter};
+/// use em_tfp::{TreeNode, reroot};
+///
+/// // A path of three nodes, rooted in its middle.
+/// let ctx = Config::new().build()?;
+/// let path = [(1, 10_u32), (1, 11), (0, 12)];
+/// let nodes = from_iter(path.map(|(children, label)| TreeNode { children, label }));
+/// let found = reroot(&ctx, nodes, 1)?.reader()?.map(|node| (node.children, node.label));
+/// assert_eq!(found.into_vec()?, [(2, 11), (0, 12), (0, 10)]);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub fn reroot<L: Record>(
     ctx: &Context,
     mut preorder: impl Source<Item = TreeNode<L>>,
@@ -29,14 +50,16 @@ pub fn reroot<L: Record>(
         }
         while children_to_come > 0 {
             let right = next()?;
-            children_to_come = children_to_come + u64::from(right.children) - 1;
+            children_to_come -= 1;
+            children_to_come += u64::from(right.children);
             output.push(right)?;
         }
 
         // Walking backwards, the parent is the first node with more children than have been seen.
         let mut subtrees = 0;
         while let Some(left) = before.pop_if(|left: &TreeNode<L>| left.children <= subtrees)? {
-            subtrees = subtrees - left.children + 1;
+            subtrees -= left.children;
+            subtrees += 1;
             left_of_path.push(left)?;
         }
         let Some(parent) = before.pop()? else { break };

@@ -1,3 +1,5 @@
+//! What time-forward processing computes at each node.
+
 use em_io::Record;
 
 /// How a node's value follows from its label and its inputs. The inputs come one at a time and in

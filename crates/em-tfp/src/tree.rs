@@ -1,4 +1,8 @@
-//! Time-forward processing of forests in a scan (OP §3).
+//! Time-forward processing of forests in O(scan(N)) I/Os (Maheshwari and Zeh, *I/O-Optimal
+//! Algorithms for Outerplanar Graphs*, §3).
+//!
+//! In postorder a node's children are the latest nodes without a parent, and in preorder its parent
+//! is the latest node that awaits a child. Either way a stack does the work of the priority queue.
 //!
 //! The reverse of a preorder is a postorder and the other way round, so a forest that is stored in
 //! either can be evaluated in both directions.
@@ -41,6 +45,7 @@ impl<V: Record> Ancestors<V> {
     #[inline]
     fn parent(&mut self) -> Result<Option<V>> {
         let Some(parent) = self.0.top_mut() else { return Ok(None) };
+        debug_assert!(parent.children > 0, "an ancestor leaves with its last child");
         parent.children -= 1;
         let value = parent.label;
         self.0.pop_if(|parent| parent.children == 0)?;
@@ -54,6 +59,18 @@ impl<V: Record> Ancestors<V> {
 }
 
 /// The value of each node, whose one input is its parent's value, in O(scan(N)) I/Os.
+///
+/// ```
+/// use em_io::{Config, Source, from_iter};
+/// use em_tfp::{Fold, TreeNode, evaluate_down};
+///
+/// // A root with two leaves, in preorder. Each node sums the labels on its path from the root.
+/// let ctx = Config::new().build()?;
+/// let nodes = [(2, 1_u64), (0, 3), (0, 4)].map(|(children, label)| TreeNode { children, label });
+/// let sum = Fold::new(|&label| label, |sum, parent| *sum += parent);
+/// assert_eq!(evaluate_down(&ctx, from_iter(nodes), sum)?.into_vec()?, [1, 4, 5]);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub fn evaluate_down<L: Copy, R: Rule<L>, N: Source<Item = TreeNode<L>>>(
     ctx: &Context,
     mut preorder: N,
