@@ -1,3 +1,11 @@
+//! Euler tours of a forest's trees, which are also the test that a graph is a forest.
+//!
+//! Each edge becomes two opposite steps. A step into a node is linked to the next step out of it,
+//! in a cyclic order of that node's edges, which makes one cycle of steps for each tree. List
+//! ranking then gives each step its position, and a sort puts them in order: O(sort(N)) I/Os in
+//! all. See Chiang, Goodrich, Grove, Tamassia, Vengroff and Vitter, *External-Memory Graph
+//! Algorithms*, for the Euler tour technique in external memory.
+
 use bytemuck::{Pod, Zeroable};
 use em_io::{Context, Error, Result, Source, Stream, StreamWriter};
 use em_sort::{Entry, Keyed, SortKey, Sorter, sort_by_key};
@@ -35,6 +43,17 @@ impl Keyed for Departure {
 ///
 /// A walk starts at its tree's lowest node and takes each edge once in each direction. A node
 /// without edges gets one step from itself to itself. There must be fewer than 2^31 edges.
+///
+/// ```
+/// use em_io::{Config, Source, from_iter};
+/// use em_listrank::euler_tours;
+///
+/// let ctx = Config::new().build()?;
+/// let tour = euler_tours(&ctx, 3, from_iter([[0, 1], [1, 2]]))?.expect("a path is a forest");
+/// assert_eq!(tour.reader()?.map(|step| step.to).into_vec()?, [1, 2, 1, 0]);
+/// assert!(euler_tours(&ctx, 3, from_iter([[0, 1], [1, 2], [2, 0]]))?.is_none());
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub fn euler_tours(
     ctx: &Context,
     node_count: u32,
@@ -55,7 +74,9 @@ pub fn euler_tours(
         for value in [edge, Step { from: edge.to, to: edge.from }] {
             let rank = ranks.pull()?.expect("each step has a rank");
             walks += u64::from(rank.distance == 0);
-            tours.push(Entry { key: (rank.head, rank.distance as u32).prefix(), value })?;
+            debug_assert!((0..i64::from(step_count)).contains(&{ rank.distance }));
+            let key = (rank.head, rank.distance as u32).prefix();
+            tours.push(Entry { key, value })?;
         }
         Ok(())
     })?;

@@ -1,5 +1,10 @@
-//! Nodes are spliced out from the highest to the lowest and put back in the opposite order, both
-//! by time-forward processing. That is deterministic, and needs no rounds of independent sets.
+//! Weighted list ranking: each node's distance from the head of its linked list or cycle.
+//!
+//! Nodes are spliced out from the highest number to the lowest: a node's two links become one, with
+//! the sum of their weights. They are put back in the opposite order, and each gets its rank from
+//! the predecessor that it had when it left. Both passes are time-forward processing, so they take
+//! O(sort(N)) I/Os. That is deterministic, and needs none of the rounds of independent sets of
+//! Chiang, Goodrich, Grove, Tamassia, Vengroff and Vitter, *External-Memory Graph Algorithms*.
 
 use bytemuck::{Pod, Zeroable};
 use em_io::{Context, Error, Result, Source, Stream, StreamWriter};
@@ -32,6 +37,7 @@ pub struct Rank {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Waiting {
+    /// The end whose turn it waits for.
     node: u32,
     other: u32,
     weight: i64,
@@ -43,6 +49,7 @@ impl Keyed for Waiting {
 
     #[inline(always)]
     fn key(&self) -> u32 {
+        // The highest node comes first.
         !self.node
     }
 }
@@ -86,6 +93,19 @@ fn only_link(queue: &mut PriorityQueue<Waiting>, node: u32) -> Result<Option<Wai
 ///
 /// `links` come in any order, and form any number of lists and cycles. A node without links is a
 /// list of its own.
+///
+/// ```
+/// use em_io::{Config, Source, from_iter};
+/// use em_listrank::{Link, rank_lists};
+///
+/// // The list 2, 0, 1.
+/// let ctx = Config::new().build()?;
+/// let links = [Link { from: 0, to: 1, weight: 5 }, Link { from: 2, to: 0, weight: 3 }];
+/// let ranks = rank_lists(&ctx, 3, from_iter(links))?;
+/// let found = ranks.reader()?.map(|rank| (rank.head, rank.distance)).into_vec()?;
+/// assert_eq!(found, [(2, 3), (2, 8), (2, 0)]);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub fn rank_lists(
     ctx: &Context,
     node_count: u32,
@@ -134,6 +154,7 @@ pub fn rank_lists(
     }
     drop(left);
 
+    // The nodes come back from the lowest up, and each sends ranks to those that wait for it.
     let mut deferred = Lookup::with_order(deferred.finish()?, |link: &Link| link.from)?;
     let mut ranked = ranked.finish()?.into_reverse_reader()?.lookahead()?;
     let mut in_transit = PriorityQueue::<Entry<u32, Rank>>::new(ctx, ctx.share(1))?;
@@ -141,7 +162,8 @@ pub fn rank_lists(
     for node in 0..node_count {
         let known = ranked.pull_if(|entry| entry.key == node)?;
         let entry = if known.is_some() { known } else { in_transit.pop()? };
-        let rank = entry.expect("a lower node has sent the rank").value;
+        let Entry { key: receiver, value: rank } = entry.expect("a lower node has sent the rank");
+        debug_assert_eq!(receiver, node);
         while let Some(link) = deferred.take(node)? {
             let value = Rank { head: rank.head, distance: add(rank.distance, link.weight)? };
             in_transit.push(Entry { key: link.to, value })?;

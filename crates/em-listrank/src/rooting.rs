@@ -1,3 +1,9 @@
+//! Rooting a forest by the Euler tour technique: parents, depths, subtree sizes and a preorder.
+//!
+//! A tour is a depth-first walk, so one scan of it with a stack of the present path finishes the
+//! nodes in postorder, whose reverse is a preorder. The tours take O(sort(N)) I/Os, and the rest
+//! O(scan(N)).
+
 use bytemuck::{Pod, Zeroable};
 use em_io::{Context, Result, Source, Stack, Stream, StreamWriter};
 
@@ -32,7 +38,9 @@ pub fn root_forest(
     let mut path = Stack::<RootedNode>::new(ctx)?;
     let mut postorder = StreamWriter::new(ctx)?;
     tours.into_reader()?.for_each(|step| {
-        if path.top().is_none_or(|top| top.node != step.from) {
+        let starts_tree = path.top().is_none_or(|top| top.node != step.from);
+        if starts_tree {
+            debug_assert!(path.len() <= 1, "a tour ends at its root");
             path.pop()?.map_or(Ok(()), |root| postorder.push(root))?;
             path.push(leaf(step.from, step.from, 0))?;
         }
