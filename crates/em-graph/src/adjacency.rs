@@ -4,6 +4,9 @@
 //! would write to the same places. So the arcs are first dealt into buckets of consecutive tails,
 //! each thread dealing a part of the edges, and then each bucket is sorted within a cache. Either
 //! way a vertex's neighbours come in the reverse of the edges' order, with loops and repeats.
+//!
+//! This builds the compressed sparse row (CSR) form in linear time, with at most three scans of a
+//! list on disk. The thresholds below are tuning choices, which do not affect the result.
 
 use em_io::{Array, Context, Error, Result, prefetch};
 
@@ -17,6 +20,8 @@ const LEAST_TASK_EDGES: usize = 1 << 16;
 const UNCACHED_EDGES: u64 = 1 << 21;
 /// Edges are taken in batches, so that the memory that they touch can be fetched ahead.
 const BATCH: usize = 512;
+/// The bytes of a cache line, which is how far ahead of its writes a bucket is fetched.
+const CACHE_LINE: usize = 64;
 
 fn suits_buckets(ctx: &Context, edges: u64) -> bool {
     edges >= if ctx.threads() > 1 { 2 * LEAST_TASK_EDGES as u64 } else { UNCACHED_EDGES }
@@ -140,7 +145,8 @@ fn through_buckets(ctx: &Context, vertex_count: u32, edges: &[Edge]) -> Result<G
     let mut neighbours = Array::zeroed(ctx, arc_count)?;
     let mut tails = Array::zeroed(ctx, arc_count)?;
     let arcs = Arcs { tails: &mut tails, heads: &mut neighbours };
-    let sizes = deal(ctx, vertex_count, edges.chunks(edges.len().div_ceil(threads)), bits, arcs)?;
+    let parts = edges.chunks(edges.len().div_ceil(threads));
+    let sizes = deal(ctx, vertex_count, parts, bits, arcs)?;
 
     // Each thread gets consecutive buckets with about the same number of arcs.
     let mut lanes: Vec<_> = (0..threads).map(|_| Array::new(ctx)).collect();
@@ -170,6 +176,7 @@ fn deal(
     bits: u32,
     mut arcs: Arcs<'_>,
 ) -> Result<Array<usize>> {
+    debug_assert!(bits <= u16::BITS, "a tail is stored in 16 bits");
     let buckets = vertex_count.div_ceil(1 << bits) as usize;
     let counts = parts.clone().map(|_| Array::<usize>::zeroed(ctx, buckets));
     let mut counts = counts.collect::<Result<Vec<_>>>()?;
@@ -205,8 +212,8 @@ fn deal(
             tails[slot] = (arc.from & ((1 << bits) - 1)) as u16;
             heads[slot] = arc.to;
             // There are too many buckets for the processor to follow by itself.
-            prefetch(tails, slot + 32);
-            prefetch(heads, slot + 16);
+            prefetch(tails, slot + CACHE_LINE / size_of::<u16>());
+            prefetch(heads, slot + CACHE_LINE / size_of::<Vertex>());
         }
     });
     Ok(sizes)

@@ -1,4 +1,11 @@
-//! Borůvka's rounds, until a union-find structure for the vertices that are left fits in memory.
+//! Connected components and a spanning forest, by Borůvka's algorithm and union-find.
+//!
+//! In a round, each cluster of vertices hooks along its lightest edge, and the hooked clusters are
+//! contracted. That at least halves the clusters that still have edges. Once a union-find structure
+//! for those that are left fits in memory, one scan of the edges finishes the work (the
+//! semi-external case), and the labels are handed back through the rounds. A round takes a few
+//! sorts and the pointer jumping of [`Contraction::along`]. For contraction in external memory, see
+//! Chiang, Goodrich, Grove, Tamassia, Vengroff and Vitter, *External-Memory Graph Algorithms*.
 
 use bytemuck::{Pod, Zeroable};
 use em_io::{Array, Context, Result, Source, Stream, StreamWriter, from_iter};
@@ -29,6 +36,18 @@ struct Link {
 impl Components {
     /// Finds them in one scan if 4 bytes for each vertex fit in memory. Otherwise each round of
     /// sorting at least halves the vertices, which for a sparse graph makes O(sort(N)) I/Os.
+    ///
+    /// ```
+    /// use em_graph::{Components, Edge, EdgeList};
+    /// use em_io::{Config, Source, from_iter};
+    ///
+    /// let ctx = Config::new().build()?;
+    /// let graph = EdgeList::from_source(&ctx, 4, from_iter([(0, 2), (3, 2)].map(Edge::from)))?;
+    /// let components = Components::of(&ctx, &graph)?;
+    /// assert_eq!(components.count, 2);
+    /// assert_eq!(components.component_of.reader()?.into_vec()?, [0, 1, 0, 0]);
+    /// # Ok::<(), em_io::Error>(())
+    /// ```
     pub fn of(ctx: &Context, graph: &EdgeList) -> Result<Self> {
         let _phase = ctx.phase("components");
         let mut forest = EdgeListWriter::new(ctx, graph.vertex_count())?;
@@ -67,6 +86,7 @@ impl Components {
         let keep_first = |lowest: &mut Vertex, vertex: Vertex| *lowest = vertex.min(*lowest);
         let mut lowest = Scatter::new(ctx, ctx.share(1), label_count, NO_VERTEX, keep_first)?;
         numbered(labels.reader()?).for_each(|entry| lowest.push(entry.value, entry.key))?;
+        // Hooking each vertex to the lowest of its component numbers the components in that order.
         let Contraction { cluster_of, cluster_count } =
             Contraction::along(ctx, compose(ctx, labels, &lowest.finish()?, NO_VERTEX)?)?;
         Ok(Self { count: cluster_count, component_of: cluster_of, forest: forest.finish()? })
@@ -93,6 +113,7 @@ fn hook(
     })?;
     let lightest = lightest.finish()?;
     let chosen = lightest.reader()?.filter(|link| link.clusters.to != NO_VERTEX);
+    // Two clusters may choose the same edge, which the forest must get once.
     sort_by_key(ctx, ctx.share(1), chosen.map(|link| link.original), |edge| edge.scrambled())?
         .dedup_by_key(|edge| edge.ascending())
         .for_each(|edge| forest.push(edge))?;
@@ -137,10 +158,13 @@ fn unite(
             }
             node
         });
+        // The lower root stays, so no parent is above its child.
         parent[first.max(second) as usize] = first.min(second);
         if first == second { Ok(()) } else { forest.push(link.original) }
     })?;
+    // In ascending order, each node's parent already points to the root.
     let roots = (0..count as usize).map(|node| {
+        debug_assert!(parent[node] as usize <= node);
         parent[node] = parent[parent[node] as usize];
         parent[node]
     });

@@ -1,3 +1,9 @@
+//! Graph contraction: merging each vertex with the one that it hooks to.
+//!
+//! The hooks form trees, whose roots are numbered first. The other vertices find their roots by
+//! pointer jumping: in each round, every vertex that does not know its cluster copies the pointer
+//! of its target. A round is a join of O(sort(N)) I/Os, and halves the length of every chain.
+
 use bytemuck::{Pod, Zeroable};
 use em_io::{Context, Error, Result, Source, Stream};
 use em_sort::{Entry, Scatter, compose, gather, numbered};
@@ -19,6 +25,7 @@ pub struct Contraction {
 #[repr(C)]
 struct Pointer {
     target: u32,
+    /// 1 if `target` is a cluster or [`NO_VERTEX`], and 0 if it is a vertex.
     is_cluster: u32,
 }
 
@@ -28,11 +35,24 @@ impl Contraction {
     /// A cluster's root hooks to itself, or it is the lower of two that hook to each other; longer
     /// cycles are an error. A vertex that hooks to [`NO_VERTEX`] is left out. Clusters are numbered
     /// in the order of their roots. Takes O(sort(N) log d) I/Os for chains of at most d hooks.
+    ///
+    /// ```
+    /// use em_graph::Contraction;
+    /// use em_io::{Config, Source, Stream};
+    ///
+    /// // 3 joins 1, which joins 0, and 2 stays alone.
+    /// let ctx = Config::new().build()?;
+    /// let contraction = Contraction::along(&ctx, Stream::from_slice(&ctx, &[0, 0, 2, 1])?)?;
+    /// assert_eq!(contraction.cluster_of.reader()?.into_vec()?, [0, 0, 1, 0]);
+    /// # Ok::<(), em_io::Error>(())
+    /// ```
     pub fn along(ctx: &Context, hooks: Stream<Vertex>) -> Result<Self> {
         let len = hooks.len() as u32;
         let mut cluster_count = 0;
+        // Each vertex's hook is read beside that hook's own hook.
         let mut second = compose(ctx, hooks.clone(), &hooks, NO_VERTEX)?.into_reader()?;
         let mut first = numbered(hooks.into_reader()?);
+        // How many vertices do not know their clusters yet.
         let mut open = 0_u32;
         let mut pointers = em_io::from_fn(|| {
             let Some((Entry { key, value: hook }, above)) = first.pull()?.zip(second.pull()?)

@@ -1,3 +1,5 @@
+//! Vertices and edges as plain records.
+
 use bytemuck::{Pod, Zeroable};
 use em_sort::Keyed;
 
@@ -41,6 +43,7 @@ impl Edge {
     #[inline]
     pub fn scrambled(self) -> u64 {
         let Self { from, to } = self.ascending();
+        // Multiplying by an odd number and folding the high half in are both one-to-one.
         let bits = (u64::from(from) << 32 | u64::from(to)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         (bits ^ bits >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93)
     }

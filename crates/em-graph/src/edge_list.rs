@@ -1,3 +1,5 @@
+//! A graph as a stream of edges, and the operations on it that are one sort or one join.
+
 use em_io::{Context, Error, Result, Source, Stream, StreamWriter};
 use em_sort::{Grouping, Scatter, Sorter, gather_pairs, sort};
 
@@ -10,6 +12,7 @@ use crate::{Edge, NO_VERTEX, Vertex};
 pub struct EdgeList {
     vertex_count: u32,
     edges: Stream<Edge>,
+    /// Whether the edges are known to be as [`into_simple`](Self::into_simple) leaves them.
     is_simple: bool,
 }
 
@@ -52,6 +55,17 @@ impl EdgeList {
 
     /// The undirected simple graph: each edge once, ascending, in sorted order, and no loops.
     /// Takes O(sort(N)) I/Os the first time, and none for a graph that came from here.
+    ///
+    /// ```
+    /// use em_graph::{Edge, EdgeList};
+    /// use em_io::{Config, Source, from_iter};
+    ///
+    /// let ctx = Config::new().build()?;
+    /// let edges = [(1, 0), (0, 1), (1, 1)].map(Edge::from);
+    /// let simple = EdgeList::from_source(&ctx, 2, from_iter(edges))?.into_simple(&ctx)?;
+    /// assert_eq!(simple.edges().reader()?.into_vec()?, [Edge::new(0, 1)]);
+    /// # Ok::<(), em_io::Error>(())
+    /// ```
     pub fn into_simple(self, ctx: &Context) -> Result<Self> {
         if self.is_simple {
             return Ok(self);

@@ -1,3 +1,5 @@
+//! A graph in memory, in compressed sparse row (CSR) form.
+
 use std::ops::Range;
 
 use em_io::{Array, Context, Result, prefetch};
@@ -16,10 +18,32 @@ pub struct Graph {
 
 /// Fewer arcs than this do not pay for handing them to another thread.
 const LEAST_TASK_ARCS: usize = 1 << 16;
+/// A tuning choice: more tasks even out the threads' loads, and each costs a search and a lock.
+const TASKS_PER_THREAD: usize = 4;
+
+// How many vertices ahead `Graph::prefetch` asks for a list's start, the list, and its neighbours'
+// entries. Each needs the one before it to have arrived. They are tuning choices: too near and the
+// line comes late, too far and it is evicted.
+const START_LEAD: usize = 24;
+const LIST_LEAD: usize = 12;
+const ENTRIES_LEAD: usize = 5;
+// How many entries it asks for, for a short list and for any other. These are tuning choices too.
+const FEW_ENTRIES: usize = 4;
+const MANY_ENTRIES: usize = 12;
 
 impl Graph {
     /// The graph with these edges, without loops and repeats. It is an error if an end is not
     /// below `vertex_count`.
+    ///
+    /// ```
+    /// use em_graph::{Edge, Graph};
+    ///
+    /// let ctx = em_io::Config::new().build()?;
+    /// let graph = Graph::from_edges(&ctx, 3, &[(2, 0), (0, 1), (1, 0)].map(Edge::from))?;
+    /// assert_eq!(graph.edge_count(), 2);
+    /// assert_eq!(graph.neighbours(0), [1, 2]);
+    /// # Ok::<(), em_io::Error>(())
+    /// ```
     pub fn from_edges(ctx: &Context, vertex_count: u32, edges: &[Edge]) -> Result<Self> {
         Ok(adjacency::of_edges(ctx, vertex_count, edges)?.tidied(ctx))
     }
@@ -66,7 +90,7 @@ impl Graph {
     ) -> bool {
         let starts = &self.starts[..];
         let mut rest = &mut self.neighbours[..];
-        let task_arcs = (rest.len() / ctx.threads() / 4).max(LEAST_TASK_ARCS);
+        let task_arcs = (rest.len() / ctx.threads() / TASKS_PER_THREAD).max(LEAST_TASK_ARCS);
         let mut tasks = Vec::new();
         let mut first = 0;
         while !rest.is_empty() {
@@ -158,20 +182,20 @@ impl Graph {
     /// that come soon, and the entries of `table` for their neighbours.
     #[inline(always)]
     pub fn prefetch<T>(&self, upcoming: &[Vertex], table: &[T]) {
-        if let Some(&vertex) = upcoming.get(24).or(upcoming.last()) {
+        if let Some(&vertex) = upcoming.get(START_LEAD).or(upcoming.last()) {
             prefetch(&self.starts, vertex as usize);
             prefetch(table, vertex as usize);
         }
-        if let Some(&vertex) = upcoming.get((upcoming.len() / 2).min(12))
+        if let Some(&vertex) = upcoming.get((upcoming.len() / 2).min(LIST_LEAD))
             && let Some(&start) = self.starts.get(vertex as usize)
         {
             prefetch(&self.neighbours, start);
         }
-        if let Some(&vertex) = upcoming.get(5)
+        if let Some(&vertex) = upcoming.get(ENTRIES_LEAD)
             && let Some(&[start, end]) = self.starts.get(vertex as usize..vertex as usize + 2)
         {
             // A fixed number of entries costs no mispredicted branch.
-            let count = if end - start <= 4 { 4 } else { 12 };
+            let count = if end - start <= FEW_ENTRIES { FEW_ENTRIES } else { MANY_ENTRIES };
             let entries = self.neighbours.get(start..start + count).unwrap_or_default();
             entries.iter().for_each(|&neighbour| prefetch(table, neighbour as usize));
         }

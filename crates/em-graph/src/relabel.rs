@@ -6,6 +6,8 @@
 //!
 //! - Small components are searched several at once, and so are numbered in small groups.
 //! - In a long and thin graph, a list's place is guessed, so that it is fetched along with its start.
+//!
+//! It takes linear time. The constants below are tuning choices.
 
 use std::ops::Range;
 
@@ -68,11 +70,13 @@ impl Subgraph {
 
 struct Search<'a> {
     source: &'a Graph,
+    /// Every [`LANDMARK_GAP`]th of the source's starts.
     landmarks: &'a [usize],
     /// Each vertex's new number, or `NO_VERTEX`.
     label: &'a mut [Vertex],
     /// The inverse of `label`. One spare slot lets a vertex be written before it is known to be new.
     queue: &'a mut [Vertex],
+    /// How many vertices have labels, which is the length of the queue.
     labelled: usize,
     /// The new graph, which is filled in the order of the queue.
     starts: &'a mut [usize],
@@ -102,6 +106,7 @@ impl Search<'_> {
                 roots_per_group += roots_per_group.div_ceil(4);
             }
         }
+        debug_assert_eq!(self.starts[self.labelled], self.neighbours.len());
         self.copy_hubs();
     }
 

@@ -1,3 +1,5 @@
+//! Counting a graph's loops, repeats and degrees, in one scan of its sorted arcs.
+
 use em_io::{Context, Result, Source};
 use em_sort::Grouping;
 

@@ -1,8 +1,12 @@
-//! Maon, Schieber and Vishkin's ears, from any spanning forest.
+//! Biconnected components and open ear decompositions in O(sort(N)) I/Os, from any spanning forest
+//! (Maon, Schieber and Vishkin, *Parallel Ear Decomposition Search (EDS) and st-Numbering in
+//! Graphs*).
 //!
 //! Vertices are called by their positions in the forest's preorder, and a tree edge by its lower
-//! end. Every other edge is a *link*, and closes a cycle through its *apex*. Links are ordered from
-//! the top down, and an ear is a link with the tree edges that no earlier link's cycle has.
+//! end. Every other edge is a *link*, and closes a cycle through its *apex*, the lowest common
+//! ancestor of its ends. Links are ordered from the top down, and an ear is a link with the tree
+//! edges that no earlier link's cycle has. Links with the same apex are ordered so that only a
+//! block's first ear is closed. No depth-first search is needed.
 
 use bytemuck::{Pod, Zeroable};
 use em_io::{Context, Error, Record, Result, Source, Stream, StreamWriter, from_fn};
@@ -17,6 +21,10 @@ use super::{
     range_minima::{Span, range_minima},
 };
 use crate::{Components, Edge, EdgeList, EdgeListWriter};
+
+/// The step of an ear's link. The tree edges before it have the steps `child`, and those after it
+/// `2 * LINK_STEP - child`. Positions have 32 bits, so the three kinds cannot mix.
+const LINK_STEP: u64 = 1 << 32;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -39,7 +47,9 @@ struct Placed {
 struct Forest<'a> {
     ctx: &'a Context,
     len: u32,
+    /// In preorder, under the graph's own numbers.
     nodes: Stream<RootedNode>,
+    /// The position of each position's parent; a root is its own.
     parents: Stream<u32>,
 }
 
@@ -153,16 +163,18 @@ impl Forest<'_> {
         let ctx = self.ctx;
         let mut joined = EdgeListWriter::new(ctx, self.len)?;
         links.reader()?.for_each(|link| joined.push(link.branches))?;
-        numbered(
-            zip(self.parents.reader()?, highest.reverse_reader()?)
-                .map(|(parent, apex)| apex < parent.into()),
-        )
-        .for_each(|edge| if edge.value { joined.push(Edge::new(0, edge.key)) } else { Ok(()) })?;
+        let is_covered = zip(self.parents.reader()?, highest.reverse_reader()?)
+            .map(|(parent, apex)| apex < parent.into());
+        numbered(is_covered).for_each(|edge| {
+            if edge.value { joined.push(Edge::new(0, edge.key)) } else { Ok(()) }
+        })?;
         let order = spanning_forest(ctx, &joined.finish()?)?;
         let ranks = invert(ctx, order.reader()?.map(|node| node.node), self.len)?;
         let mut root = 0;
         let roots = order.into_reader()?.map(|node| {
-            root = if node.depth == 0 { node.node } else { root };
+            if node.depth == 0 {
+                root = node.node;
+            }
             root
         });
         let roots = compose(ctx, ranks.clone(), &roots.store(ctx)?, 0)?;
@@ -206,6 +218,7 @@ impl Forest<'_> {
             },
         )?;
         let links = sorter.finish()?.store(ctx)?;
+        // A link's ear above its earlier end, so that the least value tells both of the first link.
         let values = numbered(links.reader()?).map(|link| {
             let ends = { link.value }.ends;
             (ends, u64::from(link.key) << 32 | u64::from(ends.from))
@@ -218,7 +231,7 @@ impl Forest<'_> {
         };
         numbered(links.into_reader()?).for_each(|entry| {
             let Ranked { key: [block, ..], ends } = entry.value;
-            push(block, entry.key, ends, 1 << 32)
+            push(block, entry.key, ends, LINK_STEP)
         })?;
         let tree = zip(
             zip(self.parents.reader()?, blocks.reader()?),
@@ -231,9 +244,10 @@ impl Forest<'_> {
             let earlier_end = link as u32;
             match down.to {
                 root if root == parent => Ok(()),
+                // No link leaves the subtree: a bridge.
                 child if apex >= child.into() => push(block, 0, down, 0),
                 child if child <= earlier_end => push(block, ear, down, child.into()),
-                child => push(block, ear, down.reversed(), (1 << 33) - u64::from(child)),
+                child => push(block, ear, down.reversed(), 2 * LINK_STEP - u64::from(child)),
             }
         })?;
         placed.finish()

@@ -1,4 +1,7 @@
 //! Biconnected components, and an open ear decomposition of each.
+//!
+//! A graph that fits in memory is split by a depth-first search in linear time (`walk`). A larger
+//! one takes O(sort(N)) I/Os, with any spanning forest in place of the search (`external`).
 
 mod external;
 mod range_minima;
@@ -40,6 +43,18 @@ pub struct Ears {
 impl Ears {
     /// Finds them by depth-first search if the graph fits in memory, and otherwise in O(sort(N))
     /// I/Os. The graph must have fewer than 2^32 edges.
+    ///
+    /// ```
+    /// use em_graph::{Ears, Edge, EdgeList};
+    /// use em_io::{Config, from_iter};
+    ///
+    /// // A triangle and a bridge.
+    /// let ctx = Config::new().build()?;
+    /// let edges = [(0, 1), (1, 2), (2, 0), (2, 3)].map(Edge::from);
+    /// let graph = EdgeList::from_source(&ctx, 4, from_iter(edges))?;
+    /// assert_eq!(Ears::of(&ctx, &graph)?.block_count, 2);
+    /// # Ok::<(), em_io::Error>(())
+    /// ```
     pub fn of(ctx: &Context, graph: &EdgeList) -> Result<Self> {
         if graph.edge_count() >= u32::MAX.into() {
             return Err(Error::InvalidInput("ears need fewer than 2^32 edges".into()));

@@ -1,6 +1,17 @@
+//! Batched (offline) range minimum queries in O(sort(N)) I/Os. On the depths of a preorder, they
+//! give lowest common ancestors.
+//!
+//! The values are scanned in chunks, with a stack of those that no later value of the chunk
+//! undercuts. A query is answered at its last position, by a binary search in that stack.
+
 use bytemuck::{Pod, Zeroable};
 use em_io::{Array, Context, Result, Source, Stream, StreamWriter};
 use em_sort::{Entry, Lookup, Scatter, Sorter, numbered};
+
+/// Each round divides the values by the chunk's length, so even a tiny budget must allow a few.
+const LEAST_CHUNK: usize = 4;
+/// Two rounds of this length cover all positions of 32 bits, so more memory would buy little.
+const MOST_CHUNK: usize = 1 << 24;
 
 /// Both ends are included.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -22,16 +33,19 @@ pub(super) fn range_minima(
     let mut queries = numbered(spans).store(ctx)?;
     let count = queries.len() as u32;
     let mut answers = StreamWriter::new(ctx)?;
+    // The position is complemented, so that the last of equal values is the least.
     let with_position =
         |entry: Entry<u32, u32>| u64::from(entry.value) << 32 | u64::from(!entry.key);
     let mut values = numbered(values.reader()?).map(with_position).store(ctx)?;
     while !queries.is_empty() {
-        let chunk = (ctx.share(8) / size_of::<Entry<u32, u64>>()).clamp(4, 1 << 24) as u32;
+        let affordable = ctx.share(8) / size_of::<Entry<u32, u64>>();
+        let chunk = affordable.clamp(LEAST_CHUNK, MOST_CHUNK) as u32;
         let mut rising = Array::<Entry<u32, u64>>::with_capacity(ctx, chunk as usize)?;
         let mut coarse = StreamWriter::new(ctx)?;
         let mut minima = StreamWriter::new(ctx)?;
         let mut inside = Sorter::new(ctx, ctx.share(2))?;
         queries.into_reader()?.for_each(|Entry { key: query, value: Span { first, last } }| {
+            debug_assert!(first <= last);
             let left = first / chunk;
             let right = last / chunk;
             if left < right {

@@ -1,8 +1,20 @@
+//! Ears and blocks in memory, by the chain decomposition of Schmidt, *A Simple Test on 2-Vertex-
+//! and 2-Edge-Connectivity*.
+//!
+//! After a depth-first search, vertices are taken in preorder. Each back edge that ends at one
+//! starts a chain, which goes down that edge and up the tree until it meets an earlier chain. A
+//! chain that returns to its start opens a new block, any other is an ear of the block that it
+//! meets, and a tree edge in no chain is a bridge. This takes linear time and no I/O.
+
 use em_io::{Array, Context, Result, prefetch};
 
 use crate::{EdgeList, Graph, NO_VERTEX, Vertex};
 
 const NONE: u32 = u32::MAX;
+/// An upper bound: 8 bytes in the graph, 12 in the walk, and the rest for the search and the ears.
+const BYTES_PER_VERTEX: u64 = 48;
+/// Two arcs in the graph, and at most one back edge.
+const BYTES_PER_EDGE: u64 = 16;
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -15,6 +27,7 @@ struct Node {
 #[derive(Clone, Copy)]
 struct BackEdge {
     descendant: u32,
+    /// The back edge before it to the same ancestor, or `NONE`.
     previous: u32,
 }
 
@@ -29,7 +42,7 @@ pub struct EarWalk {
 impl EarWalk {
     /// The most bytes that loading a graph and walking it take.
     pub fn memory_needed(graph: &EdgeList) -> u64 {
-        48 * u64::from(graph.vertex_count()) + 16 * graph.edge_count()
+        BYTES_PER_VERTEX * u64::from(graph.vertex_count()) + BYTES_PER_EDGE * graph.edge_count()
     }
 
     /// Runs the search. The graph must have fewer than 2^32 edges.
@@ -69,7 +82,10 @@ impl EarWalk {
                     let rest =
                         &graph.neighbours(walk.vertices[*number as usize])[*tried as usize..];
                     match rest.iter().position(|&other| number_of[other as usize] == NO_VERTEX) {
-                        Some(at) => (next, *tried) = (Some(rest[at]), *tried + at as u32 + 1),
+                        Some(at) => {
+                            next = Some(rest[at]);
+                            *tried += at as u32 + 1;
+                        }
                         None => _ = open.pop(),
                     }
                 }

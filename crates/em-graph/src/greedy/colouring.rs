@@ -1,3 +1,8 @@
+//! Greedy (first-fit) vertex colouring, largest degree first, in O(sort(N)) I/Os.
+//!
+//! The neighbours' colours arrive in ascending order, so the first gap among them is the least free
+//! colour. It is at most the vertex's degree.
+
 use em_io::{Context, Result, Source, Stream};
 
 use super::{Greedy, label, order_by_degree};

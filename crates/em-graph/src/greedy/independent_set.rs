@@ -1,3 +1,6 @@
+//! A maximal independent set in O(sort(N)) I/Os: a vertex is chosen unless an earlier neighbour is
+//! (Maheshwari and Zeh, *I/O-Efficient Algorithms for Graphs of Bounded Treewidth*, §4.1).
+
 use em_io::{Context, Result, Source, Stream};
 use em_sort::numbered;
 

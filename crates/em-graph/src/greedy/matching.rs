@@ -1,5 +1,9 @@
-//! The edges become the vertices to be labelled. Joining each only to the next edge at each of its
-//! ends keeps that graph linear in size (§4.2), and a label says which ends are taken by then.
+//! A maximal matching in O(sort(N)) I/Os: an edge is chosen unless one of its ends is taken
+//! (Maheshwari and Zeh, *I/O-Efficient Algorithms for Graphs of Bounded Treewidth*, §4.2).
+//!
+//! The edges become the vertices to be labelled. The whole line graph could be quadratic, so each
+//! edge is joined only to the next edge at each of its ends, and a label says which ends are taken
+//! by then.
 
 use em_io::{Context, Error, Result, Source, Stream, StreamReader};
 use em_sort::{Entry, SortKey, Sorter, numbered};
@@ -56,9 +60,10 @@ pub fn matching(ctx: &Context, graph: &EdgeList) -> Result<Stream<Edge>> {
     })?;
     let mut successors = EdgeListWriter::new(ctx, count)?;
     let mut previous = None::<Edge>;
-    turns.finish()?.for_each(|arc| match previous.replace(arc) {
-        Some(before) if before.from == arc.from => successors.push(Edge::new(before.to, arc.to)),
-        _ => Ok(()),
+    turns.finish()?.for_each(|arc| {
+        let at_same_vertex = previous.filter(|before| before.from == arc.from);
+        previous = Some(arc);
+        at_same_vertex.map_or(Ok(()), |before| successors.push(Edge::new(before.to, arc.to)))
     })?;
 
     let mut matched = em_io::StreamWriter::new(ctx)?;

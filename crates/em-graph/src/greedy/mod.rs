@@ -59,8 +59,9 @@ pub fn label<G: Greedy>(
         return visit(ctx, graph.clone(), em_io::from_iter(0..count), algorithm);
     };
     let turn = invert(ctx, order.reader()?, count)?;
-    if order.len() != u64::from(count) || turn.reader()?.filter(|&at| at == NO_VERTEX).count()? > 0
-    {
+    let is_permutation = order.len() == u64::from(count)
+        && turn.reader()?.filter(|&at| at == NO_VERTEX).count()? == 0;
+    if !is_permutation {
         return Err(Error::InvalidInput("an order must list each vertex once".into()));
     }
     let labels =
@@ -82,6 +83,7 @@ fn visit<G: Greedy>(
     numbered(order).for_each(|Entry { key: turn, value: vertex }| {
         let mut earlier = em_io::from_fn(|| in_transit.pop_if(|m| m.key == turn)).map(|m| m.value);
         let label = algorithm.label(vertex, &mut earlier)?;
+        // What the algorithm has left unread would block the next vertex's messages.
         earlier.count()?;
         while let Some(edge) = edges.pull_if(|edge| edge.from == turn)? {
             in_transit.push(Entry { key: edge.to, value: label })?;
