@@ -1,3 +1,8 @@
+//! A bottom-up pass over a tree decomposition, as dynamic programming needs it.
+//!
+//! In postorder a bag's parent is still to come. So a pass down first splits each bag into its
+//! adhesion and the vertices that are forgotten there, and that record is then read backwards.
+
 use em_graph::Vertex;
 use em_io::{Array, Context, Result, VarReverseReader, VarWriter};
 
@@ -29,6 +34,8 @@ impl Ascent {
             vertices.extend(visit.own_vertices())?;
             let own = vertices.len() as u32;
             vertices.extend(visit.adhesion())?;
+            // `pull` reads this layout: the number of children, the number of own vertices, and
+            // both parts.
             split.push_parts(&[visit.bag.children, own], &vertices)?;
         }
         drop(descent);

@@ -1,3 +1,10 @@
+//! The bag sizes and the width of an elimination order, without forming the bags.
+//!
+//! They are the column counts of a sparse Cholesky factor, and are found as by Gilbert, Ng and
+//! Peyton, *An Efficient Algorithm to Compute Row and Column Counts for Sparse Cholesky
+//! Factorization*: one pass in postorder, with union-find for lowest common ancestors. That takes
+//! near-linear time in the graph, and no I/O.
+
 use em_graph::{NO_VERTEX, Vertex};
 use em_io::{Array, Result};
 
@@ -14,7 +21,9 @@ impl EliminationTree<'_> {
         let len = self.position.len();
         // Marks do not carry over from one tree to the next.
         let mut tree_start = 0;
+        // A sum of marks may be negative until its subtree is finished, so the arithmetic wraps.
         let mut size = Array::filled(&self.ctx, len, 0_u32)?;
+        // For each vertex, its earlier neighbour that was visited last.
         let mut last_marked = Array::filled(&self.ctx, len, NO_VERTEX)?;
         let mut merged_into = Array::collect(&self.ctx, self.graph.vertices())?;
         for (position, &vertex) in (0..).zip(&self.postorder) {
@@ -25,7 +34,8 @@ impl EliminationTree<'_> {
                 if self.position[later as usize] < position {
                     continue;
                 }
-                match std::mem::replace(&mut last_marked[later as usize], vertex) {
+                let marked_before = std::mem::replace(&mut last_marked[later as usize], vertex);
+                match marked_before {
                     NO_VERTEX => {}
                     previous if self.position[previous as usize] >= first_below => continue,
                     previous if self.position[previous as usize] < tree_start => {}
@@ -36,6 +46,7 @@ impl EliminationTree<'_> {
                 }
                 marks = marks.wrapping_add(1);
             }
+            debug_assert!(marks >= 1, "a bag holds its own vertex");
             size[vertex as usize] = marks;
             if let Some(parent) = self.parent(vertex) {
                 size[parent as usize] = size[parent as usize].wrapping_add(marks - 1);
@@ -48,11 +59,24 @@ impl EliminationTree<'_> {
     }
 
     /// The width of the order.
+    ///
+    /// ```
+    /// use em_graph::{Edge, Graph};
+    /// use td_core::EliminationTree;
+    ///
+    /// // A star has width 1, unless its centre goes too early.
+    /// let ctx = em_io::Config::new().build()?;
+    /// let star = Graph::from_edges(&ctx, 4, &[(0, 1), (0, 2), (0, 3)].map(Edge::from))?;
+    /// assert_eq!(EliminationTree::new(&ctx, &star, &[1, 2, 3, 0])?.width()?, 1);
+    /// assert_eq!(EliminationTree::new(&ctx, &star, &[0, 1, 2, 3])?.width()?, 3);
+    /// # Ok::<(), em_io::Error>(())
+    /// ```
     pub fn width(&self) -> Result<u32> {
         Ok(self.bag_sizes()?.iter().max().map_or(0, |largest| largest.saturating_sub(1)))
     }
 }
 
+/// The lowest unfinished ancestor of `node`, with path halving.
 fn find(merged_into: &mut [Vertex], mut node: Vertex) -> Vertex {
     while merged_into[node as usize] != node {
         merged_into[node as usize] = merged_into[merged_into[node as usize] as usize];

@@ -1,3 +1,8 @@
+//! A tree decomposition as one stream of bags.
+//!
+//! Each bag is stored with its number of children, and without pointers. Read one way the stream is
+//! a preorder, and read the other way a postorder, so either traversal takes O(scan(N)) I/Os.
+
 use em_graph::Vertex;
 use em_io::{
     Context, Error, Result, Results, Source, Stream, StreamWriter, VarReader, VarReverseReader,

@@ -1,3 +1,5 @@
+//! A top-down pass over a tree decomposition, with a stack of the bags that still await children.
+
 use em_graph::Vertex;
 use em_io::{Context, Result};
 use em_tfp::Inheritance;
@@ -6,6 +8,22 @@ use crate::{Bag, Bags, Decomposition};
 
 /// A pass down a decomposition that shows each bag together with its parent, in O(scan(N)) I/Os
 /// for a bounded width.
+///
+/// ```
+/// use td_core::{DecompositionWriter, Descent};
+///
+/// let ctx = em_io::Config::new().build()?;
+/// let mut bags = DecompositionWriter::preorder(&ctx, 4)?;
+/// bags.push(1, &[0, 1, 2])?;
+/// bags.push(0, &[1, 2, 3])?;
+/// let mut descent = Descent::new(&ctx, &bags.finish()?)?;
+/// let mut adhesion_sizes = Vec::new();
+/// while let Some(visit) = descent.pull()? {
+///     adhesion_sizes.push(visit.adhesion().count());
+/// }
+/// assert_eq!(adhesion_sizes, [0, 2]);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub struct Descent {
     bags: Bags,
     parents: Inheritance<Vertex>,

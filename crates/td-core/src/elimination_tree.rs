@@ -1,3 +1,10 @@
+//! The elimination tree of an order, and its postorder (Liu, *The Role of Elimination Trees in
+//! Sparse Factorization*).
+//!
+//! Vertices are taken in the order of elimination, and each becomes the parent of the roots of its
+//! earlier neighbours' trees. Path compression finds those roots, so the time is near-linear in the
+//! graph however much fill the order makes. It does no I/O.
+
 use std::hint::select_unpredictable;
 
 use em_graph::{Graph, NO_VERTEX, Vertex};
@@ -11,10 +18,13 @@ use em_io::{Array, Context, Error, Result};
 pub struct EliminationTree<'a> {
     pub(crate) ctx: Context,
     pub(crate) graph: &'a Graph,
+    /// `NO_VERTEX` for a root, and for a vertex that is not eliminated.
     pub(crate) parent: Array<Vertex>,
     pub(crate) postorder: Array<Vertex>,
-    /// The inverse of `postorder`.
+    /// The inverse of `postorder`. A vertex that is not eliminated has `u32::MAX`, and so is later
+    /// than all others.
     pub(crate) position: Array<u32>,
+    /// A vertex's subtree is this many consecutive positions, which end with its own.
     pub(crate) subtree_size: Array<u32>,
 }
 
@@ -31,7 +41,8 @@ fn link(
     subtree_size: &mut [u32],
     ancestor: &mut [Vertex],
 ) -> Result<()> {
-    /// Neighbours are sifted this many at a time.
+    /// Neighbours are sifted this many at a time. A tuning choice: one round does for most vertices
+    /// of a sparse graph, in two cache lines.
     const SIEVE: usize = 32;
     let mut earlier = [0; SIEVE];
     for (done, &vertex) in order.iter().enumerate() {
@@ -102,6 +113,7 @@ impl<'a> EliminationTree<'a> {
             unassigned[vertex as usize] = own;
             postorder[own as usize] = vertex;
         }
+        debug_assert_eq!(for_roots, 0, "the trees share out all positions");
         Ok(Self { ctx: ctx.clone(), graph, parent, postorder, position, subtree_size })
     }
 

@@ -1,3 +1,10 @@
+//! From an elimination order to a tree decomposition, for a graph that does not fit in memory.
+//!
+//! This is symbolic factorisation by time-forward processing. A vertex's bag is the vertex, its
+//! later neighbours, and what its children have sent it. It sends the rest of that bag to its
+//! parent, the first of them to be eliminated, through a priority queue. That takes O(sort(N))
+//! I/Os, where N is the size of all bags.
+
 use bytemuck::{Pod, Zeroable};
 use em_graph::{EdgeList, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result, Source, Stream};
@@ -5,6 +12,10 @@ use em_sort::{Entry, Keyed, Lookup, Sorter, invert, numbered};
 use em_tfp::PriorityQueue;
 
 use crate::{Assembly, Decomposition, assembly::NO_PARENT, elimination_tree::not_a_permutation};
+
+/// Repeats are dropped from a growing bag whenever it has doubled and grown by this much more. A
+/// tuning choice: fewer sorts of small bags against the memory of the repeats.
+const TIDY_SLACK: usize = 32;
 
 /// A vertex that is eliminated later, under its turn.
 type Later = Entry<u32, Vertex>;
@@ -31,6 +42,21 @@ impl Decomposition {
     /// N is the size of all bags. `None` as soon as a bag shows that its width is above `max_width`.
     ///
     /// Each vertex sends its later neighbours to the first of them, by time-forward processing.
+    ///
+    /// ```
+    /// use em_graph::{Edge, EdgeList};
+    /// use em_io::{Config, Stream, from_iter};
+    /// use td_core::Decomposition;
+    ///
+    /// let ctx = Config::new().build()?;
+    /// let square = [(0, 1), (1, 2), (2, 3), (3, 0)].map(Edge::from);
+    /// let graph = EdgeList::from_source(&ctx, 4, from_iter(square))?;
+    /// let order = Stream::from_slice(&ctx, &[0, 1, 2, 3])?;
+    /// let found = Decomposition::from_order(&ctx, &graph, order.clone(), 2)?;
+    /// assert_eq!(found.map(|decomposition| decomposition.width()), Some(2));
+    /// assert!(Decomposition::from_order(&ctx, &graph, order, 1)?.is_none());
+    /// # Ok::<(), em_io::Error>(())
+    /// ```
     pub fn from_order(
         ctx: &Context,
         graph: &EdgeList,
@@ -40,9 +66,9 @@ impl Decomposition {
         let _phase = ctx.phase("bags");
         let count = graph.vertex_count();
         let turns = invert(ctx, order.reader()?, count)?;
-        if order.len() != u64::from(count)
-            || turns.reader()?.filter(|&t| t == NO_VERTEX).count()? > 0
-        {
+        let is_permutation = order.len() == u64::from(count)
+            && turns.reader()?.filter(|&turn| turn == NO_VERTEX).count()? == 0;
+        if !is_permutation {
             return Err(not_a_permutation());
         }
         let mut edges = Sorter::new(ctx, ctx.share(3))?;
@@ -64,13 +90,14 @@ impl Decomposition {
         // What is meant for the very next vertex stays here instead of going through the queue.
         let mut later = Array::<Later>::new(ctx);
         let mut bag = Array::new(ctx);
+        // Puts the first to be eliminated last and drops repeats; false if the bag is too large.
         let tidy = |later: &mut Array<Later>| {
             later.sort_unstable_by_key(|member| !member.key);
             later.dedup();
             later.len() <= max_width as usize
         };
         while let Some(Entry { key: turn, value: vertex }) = order.pull()? {
-            let mut tidy_at = 2 * later.len() + 32;
+            let mut tidy_at = 2 * later.len() + TIDY_SLACK;
             while let Some(message) = match edges.take(turn)? {
                 None => in_transit.pop_if(|message| message.turn == turn)?,
                 edge => edge,
@@ -80,7 +107,7 @@ impl Decomposition {
                     if !tidy(&mut later) {
                         return Ok(None);
                     }
-                    tidy_at = 2 * later.len() + 32;
+                    tidy_at = 2 * later.len() + TIDY_SLACK;
                 }
             }
             if !tidy(&mut later) {
@@ -90,6 +117,7 @@ impl Decomposition {
             bag.push(vertex)?;
             bag.extend(later.iter().map(|member| member.value))?;
             let parent = later.pop().map_or(NO_PARENT, |first| first.key);
+            debug_assert!(parent > turn);
             assembly.push(&mut bag, parent)?;
             if parent != turn + 1 {
                 later

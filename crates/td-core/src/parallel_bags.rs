@@ -27,6 +27,8 @@ const STRETCH_SIZE: u64 = 1 << 16;
 /// A stretch's bags may take this much memory, enough for hundreds of vertices in each. Larger ones
 /// are formed by the thread that stores them.
 const MOST_STRETCH_BYTES: usize = 16 << 20;
+/// A tuning choice: with fewer stretches, the threads would not make up for the second pass.
+const LEAST_STRETCHES: u64 = 4;
 
 /// The memory for one stretch at a time, in a part of the budget of its own.
 struct Lane {
@@ -40,6 +42,7 @@ struct Lane {
     records: Array<u32>,
     /// Whether the first of `records` [continues](FormedBag::continues).
     continues: bool,
+    /// False if `records` outgrew the lane's memory, so that the stretch has to be formed again.
     is_complete: bool,
 }
 
@@ -74,6 +77,7 @@ impl Handover {
 /// An elimination tree of a whole order, cut into stretches.
 struct Stretches<'a> {
     tree: &'a EliminationTree<'a>,
+    /// The positions of each stretch; the last may have fewer.
     len: u32,
 }
 
@@ -88,7 +92,7 @@ impl EliminationTree<'_> {
         self.expect_whole_order()?;
         let vertices = u64::from(self.graph.vertex_count());
         let size = vertices + 2 * self.graph.edge_count();
-        if self.ctx.threads() > 1 && size >= 4 * STRETCH_SIZE {
+        if self.ctx.threads() > 1 && size >= LEAST_STRETCHES * STRETCH_SIZE {
             let len = (vertices * STRETCH_SIZE).div_ceil(size) as u32;
             match (Stretches { tree: self, len }).decomposition(vertex_count, &name) {
                 Err(Error::OutOfMemory { .. }) => {}
@@ -288,8 +292,8 @@ impl Joiner {
 
     fn push_records(&mut self, mut records: &[u32], mut continues: bool) -> Result<()> {
         while let &[children, size, ref rest @ ..] = records {
-            let vertices;
-            (vertices, records) = rest.split_at(size as usize);
+            let (vertices, later) = rest.split_at(size as usize);
+            records = later;
             if continues || records.is_empty() {
                 self.hold(children, vertices, continues)?;
             } else {

@@ -1,7 +1,21 @@
+//! Building a torso: a graph in which given sets of vertices, such as adhesions, become cliques.
+//!
+//! Cliques are kept as lists until the end. Their entries are then grouped by vertex, so that one
+//! array of marks drops the pairs that several cliques share before they are stored.
+
 use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Error, Result};
 
 /// Collects edges and cliques, and makes a graph of them. Cliques may overlap at no cost in memory.
+///
+/// ```
+/// let ctx = em_io::Config::new().build()?;
+/// let mut torso = td_core::TorsoBuilder::new(&ctx);
+/// torso.add_clique(&[0, 1, 2])?;
+/// torso.add_clique(&[1, 2, 3])?;
+/// assert_eq!(torso.build(4)?.edge_count(), 5);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub struct TorsoBuilder {
     edges: Array<Edge>,
     /// The cliques back to back, each ended by `NO_VERTEX`.
@@ -42,11 +56,14 @@ impl TorsoBuilder {
             self.members[place] != NO_VERTEX && self.members[place + 1] != NO_VERTEX
         });
         places.sort_unstable_by_key(|&place| self.members[place]);
+        // For each vertex, the last `from` that was joined to it.
         let mut joined_to = Array::filled(ctx, vertex_count as usize, NO_VERTEX)?;
         for &place in &places {
             let from = self.members[place];
             for &to in self.members[place + 1..].iter().take_while(|&&to| to != NO_VERTEX) {
-                if std::mem::replace(&mut joined_to[to as usize], from) != from {
+                let is_new = joined_to[to as usize] != from;
+                joined_to[to as usize] = from;
+                if is_new {
                     self.edges.push(Edge { from, to })?;
                 }
             }

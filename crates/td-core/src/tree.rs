@@ -28,6 +28,7 @@ impl BagId {
     }
 }
 
+/// A bag's neighbours in the tree, each `NONE` if there is none.
 #[derive(Clone, Copy)]
 struct Links {
     parent: u32,

@@ -1,3 +1,10 @@
+//! Rooting a tree decomposition that is given as numbered bags and tree edges, as in a PACE `.td`
+//! file.
+//!
+//! An Euler tour of the tree gives each bag its position in preorder, and one sort brings the bags'
+//! vertices there: O(sort(N)) I/Os. If the numbers are a preorder already, one backward scan with a
+//! stack confirms that and counts the children.
+
 use bytemuck::{Pod, Zeroable};
 use em_graph::Vertex;
 use em_io::{
@@ -9,6 +16,17 @@ use em_sort::{Entry, Lookup, Sorter, gather, invert};
 use crate::{Decomposition, DecompositionWriter, Violation};
 
 /// Makes a [`Decomposition`] from numbered bags and tree edges in any order, as files list them.
+///
+/// ```
+/// let ctx = em_io::Config::new().build()?;
+/// let mut bags = td_core::UnrootedDecomposition::new(&ctx, 3, 2)?;
+/// bags.push_bag(1, &[1, 2])?;
+/// bags.push_bag(0, &[0, 1])?;
+/// bags.push_edge(1, 0)?;
+/// let decomposition = bags.finish()?.expect("the edges form a tree");
+/// assert_eq!(decomposition.width(), 1);
+/// # Ok::<(), em_io::Error>(())
+/// ```
 pub struct UnrootedDecomposition {
     ctx: Context,
     vertex_count: u32,

@@ -1,3 +1,9 @@
+//! Checking that bags are a tree decomposition of a graph, in O(sort(N)) I/Os.
+//!
+//! Call a bag a *top* of a vertex if it holds the vertex and its parent does not. The bags of a
+//! vertex form a subtree exactly if it has one top. Two subtrees that meet both contain the lower
+//! of their tops, so each edge is sent to that one bag, and looked for only there.
+
 use std::fmt::Display;
 
 use em_graph::{Edge, EdgeList, Vertex};
@@ -65,6 +71,22 @@ impl Decomposition {
     ///
     /// Vertices are checked before edges, and the lowest offender is reported. Takes O(sort(N))
     /// I/Os, and memory for three bags.
+    ///
+    /// ```
+    /// use em_graph::{Edge, EdgeList};
+    /// use em_io::{Config, from_iter};
+    /// use td_core::{DecompositionWriter, Violation};
+    ///
+    /// let ctx = Config::new().build()?;
+    /// let edges = [(0, 1), (1, 2), (0, 2)].map(Edge::from);
+    /// let triangle = EdgeList::from_source(&ctx, 3, from_iter(edges))?;
+    /// let mut bags = DecompositionWriter::preorder(&ctx, 3)?;
+    /// bags.push(1, &[0, 1])?;
+    /// bags.push(0, &[1, 2])?;
+    /// let violation = bags.finish()?.find_violation(&ctx, &triangle)?;
+    /// assert_eq!(violation, Some(Violation::EdgeInNoBag(Edge::new(0, 2))));
+    /// # Ok::<(), em_io::Error>(())
+    /// ```
     pub fn find_violation(&self, ctx: &Context, graph: &EdgeList) -> Result<Option<Violation>> {
         let _phase = ctx.phase("validate");
         if graph.vertex_count() != self.vertex_count {

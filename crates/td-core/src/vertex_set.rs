@@ -1,3 +1,5 @@
+//! The set in which a bag is formed: a list for its order, and a bit set for membership.
+
 use em_graph::Vertex;
 use em_io::{Array, Context, Result};
 
@@ -8,6 +10,7 @@ pub(crate) struct VertexSet {
     /// The members, and then room.
     slots: Array<Vertex>,
     len: usize,
+    /// Set for exactly the members, so that clearing takes time for those alone.
     bits: Array<u64>,
 }
 

@@ -1,3 +1,5 @@
+//! Writing a decomposition bag by bag. One counter is enough to check that the bags form a tree.
+
 use em_graph::Vertex;
 use em_io::{Array, Context, Error, Result, VarWriter};
 
@@ -11,6 +13,7 @@ pub struct DecompositionWriter {
     largest_bag: u32,
     /// In preorder, the subtrees still to come; in postorder, those that still lack a parent.
     open: u64,
+    /// Scratch space for a bag that does not come strictly ascending.
     sorted: Array<Vertex>,
 }
 
@@ -43,8 +46,8 @@ impl DecompositionWriter {
             Traversal::Preorder => (1, children),
             Traversal::Postorder => (children, 1),
         };
-        self.open =
-            self.open.checked_sub(used.into()).ok_or_else(not_one_tree)? + u64::from(opened);
+        let still_open = self.open.checked_sub(used.into()).ok_or_else(not_one_tree)?;
+        self.open = still_open + u64::from(opened);
         let vertices = if vertices.is_sorted_by(|a, b| a < b) {
             vertices
         } else {

@@ -7,10 +7,13 @@
 use em_graph::Vertex;
 use em_io::{Array, Context, Result};
 
+/// Set in each byte of a number but its last, as in LEB128.
+const MORE: u8 = 0x80;
+
 /// Seven bits to a byte, the lowest first.
 fn put_number(bytes: &mut Array<u8>, mut number: u64) -> Result<()> {
-    while number >= 0x80 {
-        bytes.push(number as u8 | 0x80)?;
+    while number >= u64::from(MORE) {
+        bytes.push(number as u8 | MORE)?;
         number >>= 7;
     }
     bytes.push(number as u8)
@@ -21,9 +24,9 @@ fn take_number(bytes: &mut &[u8]) -> u64 {
     let mut number = 0;
     let mut shift = 0;
     while let Some(&byte) = bytes.split_off_first() {
-        number |= u64::from(byte & 0x7f) << shift;
+        number |= u64::from(byte & !MORE) << shift;
         shift += 7;
-        if byte < 0x80 {
+        if byte < MORE {
             break;
         }
     }
@@ -42,6 +45,7 @@ pub(super) fn encode(
     put_number(bytes, u64::from(children) << 1 | u64::from(!previous.is_empty()))?;
     let mask_start = bytes.len();
     bytes.resize(mask_start + previous.len().div_ceil(8), 0)?;
+    // The count of new vertices is not known yet, and nearly always takes one byte.
     let count_at = bytes.len();
     bytes.push(0)?;
     let mut index = 0;
@@ -56,7 +60,7 @@ pub(super) fn encode(
         }
     }
     let new = (bytes.len() - count_at - 1) / size_of::<Vertex>();
-    if new < 0x80 {
+    if new < usize::from(MORE) {
         bytes[count_at] = new as u8;
         return Ok(());
     }

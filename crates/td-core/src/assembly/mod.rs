@@ -2,7 +2,8 @@
 //!
 //! Each part gives a forest in postorder, whose trees hang from bags of later parts. The forests are
 //! stored as runs of bags. At the end each tree finds its parent, each run finds its position, and
-//! one sort of the runs makes a single postorder.
+//! one sort of the runs makes a single postorder. For bags of total size N, that takes O(sort(N))
+//! I/Os.
 
 mod coding;
 mod part;
@@ -32,7 +33,9 @@ pub struct Assembly {
     ctx: Context,
     vertex_count: u32,
     eliminated: u64,
+    /// The encoded bags of each run.
     runs: VarWriter<u8>,
+    /// For each run, its parent, [`CONTINUED`], or [`NO_PARENT`] if its loose ends are to tell.
     parents: StreamWriter<RunNumber>,
     /// Each vertex that a loose end may name, and the run whose first bag eliminates it.
     homes: StreamWriter<Entry<Vertex, RunNumber>>,

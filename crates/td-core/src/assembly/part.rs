@@ -39,6 +39,7 @@ pub struct PartBags {
 struct Builder<'a> {
     /// Wide bags may be far larger than their part.
     bytes: StreamWriter<u8>,
+    /// The length of `bytes`.
     written: u64,
     encoded: Array<u8>,
     runs: Array<Run>,
@@ -47,6 +48,7 @@ struct Builder<'a> {
     largest_bag: u32,
     names: &'a [Vertex],
     first_awaited: Vertex,
+    /// A run ends once it is longer than this.
     run_bytes: u64,
     /// The names in the last bag of the present tree, ascending.
     previous: Array<Vertex>,

@@ -22,7 +22,9 @@ struct Child {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Shape {
+    /// How many trees of other runs hang from the run's first bag.
     adopted: u32,
+    /// The number of runs in its subtree, itself included.
     size: u32,
 }
 
@@ -75,10 +77,12 @@ pub(super) fn in_postorder(ctx: &Context, parents: Stream<RunNumber>) -> Result<
     // The run that the next one continues is its first child, and needs no queue.
     let mut continued_size = 0;
     parents.for_each(|Entry { key: run, value: parent }| {
-        let mut shape = Shape { adopted: 0, size: std::mem::take(&mut continued_size) };
+        let mut shape = Shape { adopted: 0, size: continued_size };
+        continued_size = 0;
         while let Some(child) = rising.pop_if(|child| child.parent == run)? {
             offsets.push(Child { size: shape.size, ..child })?;
-            shape = Shape { adopted: shape.adopted + 1, size: shape.size + child.size };
+            shape.adopted += 1;
+            shape.size += child.size;
         }
         shape.size += 1;
         match parent {

@@ -19,10 +19,18 @@ struct Header {
     start: usize,
 }
 
+#[derive(Clone, Copy)]
+struct EncodedRun {
+    /// Where it ends among the batch's bytes.
+    end: usize,
+    /// How many trees of other runs hang from its first bag.
+    adopted: u32,
+}
+
+/// Consecutive runs of the postorder, and their bags once they are decoded.
 struct Batch {
     bytes: Array<u8>,
-    /// Where each run ends, and how many trees hang from its first bag.
-    runs: Array<(usize, u32)>,
+    runs: Array<EncodedRun>,
     decoder: Decoder,
     bags: Array<Header>,
     vertices: Array<Vertex>,
@@ -49,11 +57,12 @@ impl Batch {
         self.bags.clear();
         self.vertices.clear();
         let mut start = 0;
-        for &(end, mut adopted) in &self.runs {
+        for &EncodedRun { end, mut adopted } in &self.runs {
             let mut bytes = &self.bytes[start..end];
             start = end;
             while !bytes.is_empty() {
-                let children = self.decoder.advance(&mut bytes)? + std::mem::take(&mut adopted);
+                let children = self.decoder.advance(&mut bytes)? + adopted;
+                adopted = 0;
                 let bag = self.decoder.bag();
                 match self.bags.last_mut() {
                     Some(last) if children > 0 && is_within(bag, &self.vertices[last.start..]) => {
@@ -116,7 +125,8 @@ pub(super) fn in_order(
             && let Some(record) = sorted.pull()?
         {
             batch.bytes.extend_from_slice(&record[size_of::<Place>()..])?;
-            batch.runs.push((batch.bytes.len(), place_of(record).adopted))?;
+            let adopted = place_of(record).adopted;
+            batch.runs.push(EncodedRun { end: batch.bytes.len(), adopted })?;
         }
         Ok(!batch.runs.is_empty())
     };
