@@ -1,3 +1,5 @@
+//! The families of graphs, with their names and treewidths.
+
 use std::{fmt, str::FromStr};
 
 use em_io::Error;

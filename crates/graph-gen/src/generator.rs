@@ -1,3 +1,9 @@
+//! From a family's edges to a graph: dropping some, adding hubs, and shuffling.
+//!
+//! Each random choice is looked up by its index, so the edges stream out in one scan. Names are
+//! shuffled by a permutation that is computed and not stored, and edges by a sort under random
+//! keys, in O(sort(N)) I/Os.
+
 use em_graph::{Edge, EdgeList, EdgeListWriter};
 use em_io::{Context, Error, Result};
 use em_sort::{Keyed, SortKey, Sorter};
@@ -7,6 +13,16 @@ use crate::{
     random::{Permutation, Random},
     recursive, strip_tree,
 };
+
+/// The share of edges that the partial families keep by default. It is a choice: fewer edges hide the
+/// construction better, and let the treewidth fall further below its bound.
+const PARTIAL_KEEP: f64 = 0.7;
+
+// Which fork of the seed's table each choice uses. Other numbers would give other graphs.
+const EDGE_ORDER_FORK: u64 = 1;
+const NAMES_FORK: u64 = 2;
+const KEEP_FORK: u64 = 3;
+const HUBS_FORK: u64 = 4;
 
 /// Describes one graph. The same description gives the same graph on every machine.
 #[derive(Clone, Copy, Debug)]
@@ -96,6 +112,16 @@ impl Generator {
     }
 
     /// The graph, without loops or repeated edges. Shuffling takes O(sort(N)) I/Os.
+    ///
+    /// ```
+    /// use graph_gen::{Family, Generator};
+    ///
+    /// // With all of its edges, a 2-tree on n vertices has 2n - 3.
+    /// let ctx = em_io::Config::new().build()?;
+    /// let graph = Generator::new(Family::PartialKTree, 100).k(2).keep(1.0).generate(&ctx)?;
+    /// assert_eq!(graph.edge_count(), 197);
+    /// # Ok::<(), em_io::Error>(())
+    /// ```
     pub fn generate(&self, ctx: &Context) -> Result<EdgeList> {
         let _phase = ctx.phase("generate");
         self.check_hubs()?;
@@ -104,8 +130,8 @@ impl Generator {
             self.edges(ctx, |from, to| graph.push(Edge { from, to }))?;
             return graph.finish();
         }
-        let random = Random::new(self.seed).fork(1);
-        let names = Permutation::new(self.family_vertices(), random.fork(2));
+        let random = Random::new(self.seed).fork(EDGE_ORDER_FORK);
+        let names = Permutation::new(self.family_vertices(), random.fork(NAMES_FORK));
         let name = |vertex| if vertex < self.family_vertices() { names.of(vertex) } else { vertex };
         // `at` is one-to-one, so there are no ties that the budget could break differently.
         let place = move |edge: &Edge| random.at(edge.key().prefix());
@@ -128,7 +154,7 @@ impl Generator {
     fn edges(&self, ctx: &Context, mut sink: impl Sink) -> Result<()> {
         self.kept_edges(ctx, &mut sink)?;
         for hub in self.family_vertices()..self.vertex_count {
-            let coin = Random::new(self.seed).fork(4).fork(hub.into());
+            let coin = Random::new(self.seed).fork(HUBS_FORK).fork(hub.into());
             (0..hub)
                 .filter(|&vertex| coin.fraction(vertex.into()) < self.hub_share)
                 .try_for_each(|vertex| sink(vertex, hub))?;
@@ -138,12 +164,13 @@ impl Generator {
 
     fn kept_edges(&self, ctx: &Context, mut sink: impl Sink) -> Result<()> {
         let partial = [Family::PartialKTree, Family::ThinPartialKTree, Family::Outerplanar];
-        let keep = self.keep.unwrap_or(if partial.contains(&self.family) { 0.7 } else { 1.0 });
+        let by_default = if partial.contains(&self.family) { PARTIAL_KEEP } else { 1.0 };
+        let keep = self.keep.unwrap_or(by_default);
         if self.k == 0 || !(0.0..=1.0).contains(&keep) {
             let problem = "k must be at least 1, and the probability of an edge between 0 and 1";
             return Err(Error::InvalidInput(problem.into()));
         }
-        let coin = Random::new(self.seed).fork(3);
+        let coin = Random::new(self.seed).fork(KEEP_FORK);
         let mut tossed = 0;
         self.all_edges(ctx, |from, to| {
             tossed += 1;

@@ -6,6 +6,7 @@ use em_io::{Array, Context, Result};
 
 use crate::{Sink, lattices::clique_chain, random::Random};
 
+/// A random recursive tree: each vertex joins a uniformly chosen earlier one.
 pub(crate) fn tree(n: u32, random: Random, mut sink: impl Sink) -> Result<()> {
     (1..n).try_for_each(|vertex| sink(random.below(vertex, vertex), vertex))
 }
@@ -48,6 +49,7 @@ pub(crate) fn random(
         let mut ancestor = vertex;
         while ancestor > k {
             let slot = &mut bag[slots.below(ancestor, size) as usize];
+            // The nearest ancestor to take a slot has the highest number, and keeps it.
             *slot = ancestor.max(*slot);
             ancestor = k + parents.below(ancestor, ancestor - k);
         }

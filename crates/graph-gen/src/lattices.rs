@@ -34,7 +34,9 @@ pub(crate) fn complete_bipartite(n: u32, hubs: u32, mut sink: impl Sink) -> Resu
     (hubs..n).try_for_each(|vertex| (0..hubs).try_for_each(|hub| sink(hub, vertex)))
 }
 
-/// The family of BR §5, whose balanced decompositions are half as wide again as its best one.
+/// A family whose balanced decompositions are half as wide again as its best one (Chatterjee,
+/// Ibsen-Jensen and Pavlogiannis, *Optimal Tree-decomposition Balancing and Reachability on Low
+/// Treewidth Graphs*, §5).
 pub(crate) fn clique_chain(n: u32, k: u32, mut sink: impl Sink) -> Result<()> {
     (0..n).try_for_each(|vertex| {
         let previous_clique = (vertex / k).saturating_sub(1) * k;

@@ -13,6 +13,8 @@ use crate::{Sink, random::Random};
 
 /// The most vertices inside one site. This also bounds the depth of the recursion.
 const LARGEST_SITE: u32 = 256;
+/// The fewest vertices inside a nested site, room permitting: two alleles can then have two each.
+const SMALLEST_NESTED_SITE: u32 = 4;
 /// Links span from tens to tens of thousands of vertices, where the graph is long enough.
 const SHORTEST_LINK: u32 = 16;
 const LONGEST_LINK: u32 = 1 << 15;
@@ -37,7 +39,8 @@ impl Bubbles {
     fn site_after(&self, anchor: Vertex, room: u32) -> Site {
         let simple = |alleles, deletion| Site { inner_vertices: alleles, alleles, deletion };
         let nested = |alleles, deletion| {
-            let inner_vertices = self.sizes.of_any_magnitude(anchor, 4, LARGEST_SITE);
+            let inner_vertices =
+                self.sizes.of_any_magnitude(anchor, SMALLEST_NESTED_SITE, LARGEST_SITE);
             Site { inner_vertices, alleles, deletion }
         };
         // The percentages give the 1.35 edges for each vertex of odgi's DRB1 and C4 graphs.
@@ -57,6 +60,7 @@ impl Bubbles {
 
     /// Makes the site after `anchor` in a chain that ends at `last`, and returns the next anchor.
     fn site(&self, anchor: Vertex, last: Vertex, sink: &mut impl Sink) -> Result<Vertex> {
+        debug_assert!(anchor < last);
         let site = self.site_after(anchor, last - anchor - 1);
         let next_anchor = anchor + site.inner_vertices + 1;
         if site.deletion {

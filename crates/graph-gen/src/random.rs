@@ -17,7 +17,7 @@ impl Random {
         Self(self.at(!which))
     }
 
-    /// The SplitMix64 function, which is a bijection.
+    /// The SplitMix64 function, with its usual constants. It is a bijection.
     #[inline]
     pub(crate) fn at(self, index: u64) -> u64 {
         let mut bits =
@@ -27,6 +27,7 @@ impl Random {
         bits ^ bits >> 31
     }
 
+    /// At least 0 and below `bound`, by a multiplication in place of a division; 0 if `bound` is 0.
     #[inline]
     pub(crate) fn below(self, index: u32, bound: u32) -> u32 {
         ((u128::from(self.at(index.into())) * u128::from(bound)) >> 64) as u32
@@ -34,6 +35,7 @@ impl Random {
 
     /// At least `least` and below `bound`, which is twice that or more. Each doubling is as likely.
     pub(crate) fn of_any_magnitude(self, index: u32, least: u32, bound: u32) -> u32 {
+        debug_assert!(bound / least >= 2);
         let floor = least << self.below(index, (bound / least).ilog2());
         floor + self.fork(0).below(index, floor)
     }
@@ -41,7 +43,8 @@ impl Random {
     /// At least 0 and below 1.
     #[inline]
     pub(crate) fn fraction(self, index: u64) -> f64 {
-        (self.at(index) >> 11) as f64 / (1_u64 << 53) as f64
+        let bits = self.at(index) >> (u64::BITS - f64::MANTISSA_DIGITS);
+        bits as f64 / (1_u64 << f64::MANTISSA_DIGITS) as f64
     }
 }
 
@@ -62,6 +65,8 @@ impl Permutation {
 
     #[inline]
     pub(crate) fn of(&self, mut vertex: Vertex) -> Vertex {
+        // This is cycle walking: it ends, at the latest, back at a start that is in range.
+        debug_assert!(vertex < self.len);
         loop {
             let mut high = vertex >> self.low_bits;
             let mut low = vertex % (1 << self.low_bits);

@@ -1,4 +1,5 @@
-//! Families made by splitting at random, with a stack of the parts still to be split.
+//! Triangulated polygons and series-parallel graphs. Both are made by splitting at random, with a
+//! stack of the parts still to be split, in linear time.
 
 use em_graph::Vertex;
 use em_io::{Array, Context, Result};
@@ -27,6 +28,7 @@ struct Part {
     inner_vertices: u32,
 }
 
+/// Each part with inner vertices becomes two, side by side or joined at a new vertex.
 pub(crate) fn series_parallel(
     ctx: &Context,
     n: u32,
