@@ -2,12 +2,16 @@
 //!
 //! An ear with inner vertices has to join the ends of an edge of the cycle so far, and replaces
 //! that edge. The first ear that does not fit forms a subdivided K2,3 with the cycle.
+//!
+//! No cycle is built. One sort by ends brings each edge next to the ears that want to replace it,
+//! of which the first does and any other is a misfit. That takes O(sort(N)) I/Os.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{Ears, Edge};
 use em_io::{Context, Result, Source, Stream, StreamWriter};
 use em_sort::{SortKey, Sorter};
 
+/// The `until` of an edge that no ear replaces.
 const NEVER: u32 = u32::MAX;
 
 /// An edge, and the ears during which it is on its block's cycle. A bridge always is.
@@ -27,6 +31,7 @@ impl Tenure {
     }
 }
 
+/// The first ear whose ends are not neighbours on its block's cycle.
 #[derive(Clone, Copy)]
 pub(crate) struct Misfit {
     pub(crate) block: u32,
@@ -49,7 +54,8 @@ impl Cycles {
             let block = first.block;
             let since = first.ear;
             let tenure = |ends: Edge, until| Tenure { ends: ends.ascending(), block, since, until };
-            let starts_block = last_block.replace(block) != Some(block);
+            let starts_block = last_block != Some(block);
+            last_block = Some(block);
             if !starts_block && members.peek().is_none_or(|next| next.ear != since) {
                 edges.push(tenure(first.edge, since))?;
                 continue;

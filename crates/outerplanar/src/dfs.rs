@@ -3,6 +3,9 @@
 //! The search goes along each face from left to right for as long as there are edges. What is left
 //! of the face hangs from its right end. The sweep splits a face into a fan around that end, so the
 //! left side of a triangle is always a side of the face.
+//!
+//! One sweep up the dual tree logs the triangles, and reading that log backwards hands each apex
+//! its parent. Both take O(scan(N)) I/Os.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{NO_VERTEX, Vertex};
@@ -44,6 +47,7 @@ const APART: Side = Side { second: NO_VERTEX, last_but_one: NO_VERTEX, is_edge: 
 struct Apex {
     vertex: Vertex,
     sides: [Side; 2],
+    /// Whether there are triangles below its left and its right side.
     has_children: [u8; 2],
 }
 
@@ -162,6 +166,19 @@ impl Embedding {
 
     /// The vertices that `source` is connected to, in the order of a depth-first search of the
     /// undirected graph, in O(scan(N)) I/Os.
+    ///
+    /// ```
+    /// use em_graph::{Edge, EdgeList};
+    /// use em_io::Source;
+    ///
+    /// let ctx = em_io::Config::new().build()?;
+    /// let edges = [(0, 1), (1, 2)].map(Edge::from);
+    /// let path = EdgeList::from_source(&ctx, 3, em_io::from_iter(edges))?;
+    /// let embedding = outerplanar::embed(&ctx, &path)?.expect("a path is outerplanar");
+    /// let found = embedding.depth_first_search(&ctx, 2)?.reader()?;
+    /// assert_eq!(found.map(|at| (at.vertex, at.parent)).into_vec()?, [(2, 2), (1, 2), (0, 1)]);
+    /// # Ok::<(), outerplanar::Error>(())
+    /// ```
     pub fn depth_first_search(&self, ctx: &Context, source: Vertex) -> Result<Stream<Discovered>> {
         let _phase = ctx.phase("depth-first search");
         let (order, spans) = self.turned(ctx, self.position(source)?)?;

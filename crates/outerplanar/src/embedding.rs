@@ -1,3 +1,8 @@
+//! An outerplanar embedding as an order of the vertices (a one-page book embedding), and its check.
+//!
+//! Each edge spans an interval of the order, and no edges cross exactly if those intervals nest
+//! like brackets. After a sort of O(sort(N)) I/Os, one scan with a stack tests that.
+
 use std::fmt::Display;
 
 use bytemuck::{Pod, Zeroable};
@@ -138,8 +143,10 @@ pub(crate) fn crossing(
     ctx: &Context,
     mut spans: impl Source<Item = Span>,
 ) -> em_io::Result<Option<[Span; 2]>> {
+    // The spans so far that no other encloses, from left to right.
     let mut outermost = Stack::<Span>::new(ctx)?;
     while let Some(span) = spans.pull()? {
+        debug_assert!(outermost.top().is_none_or(|last| last.high <= span.high));
         while let Some(inner) = outermost.pop_if(|inner| inner.high > span.low)? {
             if inner.low < span.low {
                 return Ok(Some([inner, span]));

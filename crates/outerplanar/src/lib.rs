@@ -27,7 +27,8 @@
 //! | Separate | [`Embedding::separator`] | §6 |
 //! | Search | [`Embedding::depth_first_search`], [`Network::shortest_paths`] | §7 |
 //!
-//! The paper is *I/O-Optimal Algorithms for Outerplanar Graphs*.
+//! The paper is Maheshwari and Zeh, *I/O-Optimal Algorithms for Outerplanar Graphs*, called OP in
+//! this crate.
 
 mod cycles;
 mod dfs;
@@ -60,6 +61,19 @@ pub enum Verdict {
 }
 
 /// Tests any graph of fewer than 2^31 vertices. Directions, loops and repeats do not matter.
+///
+/// ```
+/// use em_graph::{Edge, EdgeList};
+/// use outerplanar::{Minor, Verdict};
+///
+/// let ctx = em_io::Config::new().build()?;
+/// let edges = [(0, 2), (0, 3), (0, 4), (1, 2), (1, 3), (1, 4)].map(Edge::from);
+/// let graph = EdgeList::from_source(&ctx, 5, em_io::from_iter(edges))?;
+/// let Verdict::Obstructed(proof) = outerplanar::test(&ctx, &graph)? else { unreachable!() };
+/// assert_eq!(proof.minor, Minor::K23);
+/// assert_eq!(proof.check(&ctx, &graph)?, None);
+/// # Ok::<(), outerplanar::Error>(())
+/// ```
 pub fn test(ctx: &Context, graph: &EdgeList) -> Result<Verdict> {
     Ok(match embed(ctx, graph)? {
         Some(embedding) => Verdict::Outerplanar(embedding),

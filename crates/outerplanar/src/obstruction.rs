@@ -1,3 +1,9 @@
+//! The certificate that a graph is not outerplanar: a subdivision of K4 or K2,3 (OP §4).
+//!
+//! An ear that does not fit its block's outer cycle gives a K2,3. If all ears fit, the outer cycles
+//! alone can be embedded, and two chords that cross there give a K4 with their cycle. The check
+//! shares none of that: it counts degrees and components. Each takes O(sort(N)) I/Os.
+
 use std::fmt;
 
 use em_graph::{Components, Ears, Edge, EdgeList, Vertex};
@@ -49,7 +55,7 @@ impl Obstruction {
         let mut graph = graph.clone();
         let most = 2 * u64::from(len) - 2;
         if graph.edge_count() > most {
-            // That many are still too many.
+            // An outerplanar graph has at most 2n - 3 edges, so these are still too many.
             let mut edges = graph.into_simple(ctx)?.into_edges().into_reader()?;
             let mut left = 0..most;
             let enough = em_io::from_fn(|| left.next().map_or(Ok(None), |_| edges.pull()));
@@ -131,11 +137,13 @@ impl Obstruction {
         ends.sort_unstable();
         let mut pairs = Vec::from_iter(ends.chunks(2).map(|ends| Edge::new(ends[0].1, ends[1].1)));
         pairs.sort_unstable();
-        Ok(parts.count as usize == isolated + wanted + pairs.len()
-            && pairs.iter().all(|pair| !pair.is_loop())
-            && match self.minor {
-                Minor::K4 => pairs.is_sorted_by(|a, b| a < b),
-                Minor::K23 => !has_short_path,
-            })
+        // The branch vertices are isolated now, and any further component would be a stray cycle.
+        let has_only_paths = parts.count as usize == isolated + wanted + pairs.len();
+        let has_loop = pairs.iter().any(|pair| pair.is_loop());
+        let has_shape = match self.minor {
+            Minor::K4 => pairs.is_sorted_by(|a, b| a < b),
+            Minor::K23 => !has_short_path,
+        };
+        Ok(has_only_paths && !has_loop && has_shape)
     }
 }

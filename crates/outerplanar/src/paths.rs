@@ -1,6 +1,10 @@
-//! Shortest paths (OP §7). On the way up each side learns the best paths below it, and each corner
-//! the best from the source; on the way down an apex gets its distance from the other two corners.
-//! Tracking the source like this spares the paper's rerooting.
+//! Single-source shortest paths and breadth-first search in O(scan(N)) I/Os, with negative weights
+//! and detection of negative cycles (OP §7).
+//!
+//! The two ends of a triangle's side separate what lies below it from the rest. On the way up the
+//! dual tree, each side learns the best paths below it, and each corner the best from the source;
+//! on the way down an apex gets its distance from the other two corners. Tracking the source like
+//! this spares the paper's rerooting.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{NO_VERTEX, Vertex};
@@ -36,8 +40,12 @@ struct Arc {
     directions: u32,
 }
 
+/// From the span's low end to its high one.
 const UP: u32 = 1;
+/// From its high end to its low one.
 const DOWN: u32 = 2;
+/// The low bits of a path's length, which count its edges. A simple path has fewer than 2^32.
+const EDGE_COUNT_BITS: u32 = 32;
 
 /// A graph's arcs and their lengths, laid out along its embedding.
 #[derive(Clone, Debug)]
@@ -137,9 +145,12 @@ impl Sweep for Upward {
     }
 
     fn edge(&mut self, left: Option<&Corner<Paths>>, right: &mut Corner<Paths>, arc: Arc) {
-        let length = (i128::from(arc.weight) << 32) + 1;
+        let length = (i128::from(arc.weight) << EDGE_COUNT_BITS) + 1;
         let state = &mut right.state;
-        let Some(left) = left else { return state.is_on_negative_cycle |= u8::from(length < 0) };
+        let Some(left) = left else {
+            state.is_on_negative_cycle |= u8::from(length < 0);
+            return;
+        };
         if arc.directions & UP != 0 {
             state.up = state.up.or(Path { length, via: left.vertex });
         }
@@ -202,6 +213,21 @@ impl Network {
     /// The distance and parent of each vertex that `source` reaches, in no particular order, in
     /// O(scan(N)) I/Os. Among shortest paths one with the fewest edges is taken. An undirected
     /// negative edge is a negative cycle.
+    ///
+    /// ```
+    /// use em_graph::{Edge, EdgeList};
+    /// use em_io::{Source, Stream};
+    ///
+    /// let ctx = em_io::Config::new().build()?;
+    /// let arcs = [(0, 1), (1, 2), (0, 2)].map(Edge::from);
+    /// let graph = EdgeList::from_source(&ctx, 3, em_io::from_iter(arcs))?;
+    /// let embedding = outerplanar::embed(&ctx, &graph)?.expect("a triangle is outerplanar");
+    /// let weights = Stream::from_slice(&ctx, &[4_i64, -2, 3])?;
+    /// let network = outerplanar::Network::new(&ctx, &embedding, true, Some(&weights))?;
+    /// let reached = network.shortest_paths(&ctx, 0)?.reader()?.into_vec()?;
+    /// assert!(reached.iter().any(|at| (at.vertex, at.parent, at.distance) == (2, 1, 2)));
+    /// # Ok::<(), outerplanar::Error>(())
+    /// ```
     pub fn shortest_paths(&self, ctx: &Context, source: Vertex) -> Result<Stream<Reached>> {
         if source >= self.embedding.len() {
             return Err(invalid(format!("there is no vertex {source}")));
@@ -217,12 +243,14 @@ impl Network {
         let mut sides = Stack::new(ctx)?;
         while let Some(Apex { vertex, paths, has_children }) = log.pull()? {
             let [left, right] = sides.pop()?.unwrap_or([NONE; 2]);
-            let best = paths[2].or(left.then(paths[0])).or(right.then(paths[1]));
+            let [from_left, from_right, from_source] = paths;
+            let best = from_source.or(left.then(from_left)).or(right.then(from_right));
             match best.length {
                 i128::MAX => {}
                 UNBOUNDED => return Err(Error::NegativeCycle),
                 length => {
-                    let distance = i64::try_from(length >> 32).map_err(|_| Error::Overflow)?;
+                    let distance =
+                        i64::try_from(length >> EDGE_COUNT_BITS).map_err(|_| Error::Overflow)?;
                     reached.push(Reached { vertex, parent: best.via, distance })?;
                 }
             }

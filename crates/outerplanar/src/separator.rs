@@ -1,3 +1,9 @@
+//! Weighted ε-separators of outerplanar graphs, in O(scan(N)) I/Os (OP §6).
+//!
+//! The sweep adds up weights along the dual tree of a triangulation. When what lies below a side
+//! exceeds ε of the total, the corners of its triangle are taken, and the sum starts again. That
+//! can happen at most 1/ε times.
+
 use bytemuck::{Pod, Zeroable};
 use em_graph::{NO_VERTEX, Vertex};
 use em_io::{Context, Source, Stream, StreamReader, StreamWriter};
@@ -15,12 +21,15 @@ struct Load {
     /// What lies below the corner's side, and is not cut off from it.
     below: u128,
     own: u64,
+    /// 1 if the corner is in the separator. It is written when it becomes an apex, and so only
+    /// once.
     is_taken: u8,
 }
 
 struct Separator {
     /// In the embedding's order.
     weights: Option<StreamReader<i64>>,
+    /// The most that a component may weigh.
     limit: u128,
     taken: StreamWriter<Vertex>,
 }
@@ -80,7 +89,10 @@ impl Embedding {
                 ));
             }
             total = 0;
-            weights.reader()?.map(|weight| total += weight as u128).count()?;
+            weights.reader()?.for_each(|weight| {
+                total += weight as u128;
+                Ok(())
+            })?;
         }
         let in_order = |weights| compose(ctx, self.order.clone(), weights, 0)?.into_reader();
         let mut separator = Separator {

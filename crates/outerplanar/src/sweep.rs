@@ -3,6 +3,8 @@
 //! Going along the order, a stack holds the vertices that no span covers yet. A span's end cuts
 //! them off one by one, each as the apex of a triangle. Two sentinels before and after the order
 //! enclose everything, so that every vertex is an apex exactly once.
+//!
+//! There is one push and one pop for each vertex, so a sweep takes O(scan(N)) I/Os.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{NO_VERTEX, Vertex};
@@ -29,6 +31,7 @@ impl<S> Corner<S> {
     }
 }
 
+/// What a sweep computes: dynamic programming up the dual tree of the triangulation.
 pub(crate) trait Sweep {
     type State: Record;
     /// What comes with a span.
@@ -63,7 +66,7 @@ pub(crate) fn sweep<S: Sweep>(
     visitor: &mut S,
 ) -> Result<()> {
     let mut spans = spans.lookahead()?;
-    let mut below = Stack::new(ctx)?;
+    let mut below = Stack::<Corner<S::State>>::new(ctx)?;
     let mut top = Corner { place: 0, vertex: NO_VERTEX, state: visitor.start(NO_VERTEX)? };
     for place in 1.. {
         let vertex = order.pull()?.unwrap_or(NO_VERTEX);
@@ -78,13 +81,15 @@ pub(crate) fn sweep<S: Sweep>(
             while top.place > reach
                 && let Some(mut left) = below.pop()?
             {
+                debug_assert!(left.place < top.place && top.place < place);
                 visitor.cut(&mut left, top, &mut right)?;
                 top = left;
             }
             let Some((_, label)) = span else { return Ok(()) };
             visitor.edge(Some(&top).filter(|_| reach < place), &mut right, label);
         }
-        below.push(std::mem::replace(&mut top, right))?;
+        below.push(top)?;
+        top = right;
     }
     Ok(())
 }

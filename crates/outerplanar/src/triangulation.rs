@@ -1,3 +1,9 @@
+//! Triangulating an outerplanar graph, and its tree decomposition of width 2 (OP §5).
+//!
+//! One more span, from the first vertex to the last, closes the polygon. The sweep's triangles
+//! without a sentinel then fill it, and come as their dual tree in postorder, which is a tree
+//! decomposition as it stands. That takes O(scan(N)) I/Os.
+
 use bytemuck::{Pod, Zeroable};
 use em_graph::{Edge, EdgeList, EdgeListWriter, NO_VERTEX, Vertex};
 use em_io::{Context, Source, Stream, StreamWriter, from_iter};
@@ -67,7 +73,8 @@ impl Embedding {
         let mut edges = EdgeListWriter::new(ctx, self.len())?;
         let mut previous = None;
         self.order.reader()?.for_each(|to| {
-            previous.replace(to).map_or(Ok(()), |from| edges.push(Edge { from, to }))
+            let before = previous.replace(to);
+            before.map_or(Ok(()), |from| edges.push(Edge { from, to }))
         })?;
         self.for_each_triangle(ctx, |Triangle { corners: [from, _, to], .. }| {
             edges.push(Edge { from, to })

@@ -1,4 +1,8 @@
 //! Chords of a graph that is given as its sorted arcs. Deleting them keeps each block's outer cycle.
+//!
+//! An edge is a chord if two other paths between its ends have no inner vertex in common. [`short`]
+//! looks for such paths of two or three edges among the lists of nearby vertices. [`all`] finds
+//! every chord from an ear decomposition, which takes many more sorts. Both take O(sort(N)) I/Os.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{Ears, Edge, EdgeList, NO_VERTEX, Vertex};
@@ -30,10 +34,10 @@ fn short_lists(arcs: impl Source<Item = Edge>) -> Result<impl Source<Item = List
     Ok(from_fn(move || {
         while let Some(&Edge { from: owner, .. }) = arcs.peek() {
             let mut around = [NO_VERTEX; LOW];
-            let mut degree = 0;
+            let mut degree = 0_usize;
             while let Some(arc) = arcs.pull_if(|arc| arc.from == owner)? {
                 around[degree.min(LOW - 1)] = arc.to;
-                degree = degree + 1;
+                degree += 1;
             }
             if degree <= LOW {
                 return Ok(Some(List { owner, around }));
@@ -77,9 +81,10 @@ pub(super) fn short<S: Source<Item = Edge>>(
                     near.neighbours().filter(is_beside).map(|next| [near.owner, last(next)]),
                 );
             }
-            if detours.iter().any(|one| {
+            let has_disjoint_detours = detours.iter().any(|one| {
                 detours.iter().any(|other| !one.iter().any(|inner| other.contains(inner)))
-            }) {
+            });
+            if has_disjoint_detours {
                 found(Edge::new(own.owner, end))?;
             }
         }
@@ -92,7 +97,8 @@ fn numbering_tails(arcs: impl Source<Item = Edge>) -> impl Source<Item = Edge> {
     let mut count = 0;
     let mut last = NO_VERTEX;
     arcs.map(move |arc| {
-        count += u32::from(std::mem::replace(&mut last, arc.from) != arc.from);
+        count += u32::from(arc.from != last);
+        last = arc.from;
         Edge::new(count - 1, arc.to)
     })
 }

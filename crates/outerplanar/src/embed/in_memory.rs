@@ -1,4 +1,8 @@
-//! Each ear takes the place of an edge of its block's outer cycle (OP §4).
+//! Outerplanarity testing and embedding in memory, in linear time (OP §4).
+//!
+//! Each block's outer cycle is a doubly linked list, in which each ear takes the place of the edge
+//! between its ends. A walk over the tree of blocks joins the cycles into one order. Ears of a
+//! single edge are chords, and are checked for crossings at the end.
 
 use em_graph::{EarWalk, EdgeList, Graph};
 use em_io::{Array, Context, Source, Stream};
@@ -37,7 +41,9 @@ struct Cycles {
 impl Cycles {
     fn link(&mut self, block: u32, previous: u32, next: u32) {
         let Block { top, first, .. } = &mut self.blocks[block as usize];
-        *(if previous == *top { first } else { &mut self.nodes[previous as usize].next }) = next;
+        let forward =
+            if previous == *top { first } else { &mut self.nodes[previous as usize].next };
+        *forward = next;
         if next != *top {
             let node = &mut self.nodes[next as usize];
             node.previous = previous;
@@ -78,7 +84,7 @@ impl Cycles {
             while let Some(vertex) = waiting.pop() {
                 let Node { next, block, mut hanging, .. } = self.nodes[vertex as usize];
                 positions[vertex as usize] = placed;
-                placed = placed + 1;
+                placed += 1;
                 if self.blocks.get(block as usize).is_some_and(|block| block.top != next) {
                     waiting.push(next)?;
                 }
@@ -95,6 +101,7 @@ impl Cycles {
 pub(super) fn embed(ctx: &Context, list: &EdgeList) -> Result<Option<Embedding>> {
     let graph = Graph::load(ctx, list)?;
     let len = list.vertex_count() as usize;
+    // An outerplanar graph has fewer than 2n edges.
     if graph.edge_count() > 2 * len as u64 {
         return Ok(None);
     }

@@ -1,4 +1,8 @@
 //! Stretches of the outer face, made of vertices and of earlier stretches.
+//!
+//! Concatenating or reversing stretches copies no vertex: it only logs the parts, as in a rope. At
+//! the end, time-forward processing of the log from its end hands each stretch its position and
+//! direction, in O(sort(N)) I/Os.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::Vertex;
@@ -6,6 +10,7 @@ use em_io::{Context, Result, Source, Stream, StreamWriter};
 use em_sort::{Entry, Scatter};
 use em_tfp::PriorityQueue;
 
+/// The top bit of a size or a position, which is why there must be fewer than 2^31 vertices.
 const REVERSED: u32 = 1 << 31;
 
 /// A stretch, read in one of its two directions. The size 0 stands for none.
@@ -60,8 +65,8 @@ impl Stretches {
     /// All that was added since the last call.
     #[inline]
     pub(super) fn close(&mut self) -> Result<Stretch> {
-        let whole =
-            Stretch { number: self.count, size_and_direction: std::mem::take(&mut self.size) };
+        let whole = Stretch { number: self.count, size_and_direction: self.size };
+        self.size = 0;
         self.count += 1;
         self.log.push(whole).map(|()| whole)
     }
@@ -84,6 +89,7 @@ impl Stretches {
 pub(super) fn order(ctx: &Context, log: Stream<Stretch>, len: u32) -> Result<Stream<Vertex>> {
     let _phase = ctx.phase("lay out");
     let mut log = log.into_reverse_reader()?;
+    // A stretch that is part of no other gets the next free positions.
     let mut free = 0;
     // By the complement of a stretch's number: its lowest position, and its direction.
     let mut places = PriorityQueue::<Entry<u32, u32>>::new(ctx, ctx.share(2))?;

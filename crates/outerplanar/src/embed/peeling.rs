@@ -5,6 +5,9 @@
 //! pass, so each vertex sees its present neighbours. A strip has only two such vertices; when the
 //! passes stall like that, chords are deleted: those on short faces, or else all of them, which
 //! leaves a cactus, and a cactus never stalls.
+//!
+//! A pass takes O(sort(N)) I/Os in what is left, and since that shrinks geometrically, so do all
+//! passes together.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{Edge, EdgeList, NO_VERTEX, Vertex};
@@ -17,7 +20,8 @@ use super::{
     layout::{Stretch, Stretches},
 };
 
-/// A pass that removes less than one vertex in this many has stalled.
+/// A pass that removes less than one vertex in this many has stalled. This and [`PATIENCE`] are
+/// tuning choices: they weigh cheap passes that gain little against the sorts that find chords.
 const STALL: u64 = 8;
 /// Stalled passes may together scan this share of the graph's arcs before chords are looked for.
 const PATIENCE: u64 = 2;
@@ -62,15 +66,19 @@ struct Bundle {
 struct Remainder {
     arcs: Stream<Arc>,
     changes: Sorter<Arc>,
+    /// How many vertices the pass has kept.
     vertices: u64,
 }
 
 struct Pass<'a, S: Source> {
     arcs: em_io::Lookahead<S>,
+    /// Changes for vertices that this pass has yet to visit.
     ahead: PriorityQueue<Arc>,
+    /// Changes for the others, which wait for the next pass.
     behind: Sorter<Arc>,
     kept: StreamWriter<Arc>,
     stretches: &'a mut Stretches,
+    /// Three stretches between the same two vertices prove that the graph is not outerplanar.
     has_third_side: bool,
 }
 
@@ -96,6 +104,8 @@ impl<S: Source<Item = Arc>> Pass<'_, S> {
     fn next_bundle(&mut self, vertex: Vertex) -> Result<Option<Bundle>> {
         while let Some(ends) = self.peek().filter(|e| e.from == vertex && e.to != NO_VERTEX) {
             let mut sides = [Stretch::default(); 2];
+            // The greatest number of an empty stretch: `DELETED` outranks `CHORD`, and that a plain
+            // arc.
             let mut fate = 0;
             while let Some(stretch) = self.take(ends)? {
                 if stretch.size() > 0 {
@@ -231,6 +241,7 @@ impl Remainder {
         let plain = || {
             arcs.reader().map(|all| all.map(|arc| arc.ends).filter(|e| e.to != NO_VERTEX).dedup())
         };
+        // An outerplanar graph has fewer than 2n edges, which are 4n arcs.
         if plain()?.count()? > 4 * vertices {
             return Ok(None);
         }
@@ -269,11 +280,13 @@ pub(super) fn peel(ctx: &Context, graph: &EdgeList) -> Result<Option<Stream<Stre
         if before - remainder.vertices < before.div_ceil(STALL) {
             patience = patience.saturating_sub(remainder.arcs.len());
         }
-        let is_stuck = std::mem::replace(&mut before, remainder.vertices) == remainder.vertices;
+        let is_stuck = remainder.vertices == before;
+        before = remainder.vertices;
         left = Some(remainder);
         if patience == 0 || is_stuck {
             // Short chords are enough while they halve the graph.
-            let only_short = 2 * before <= std::mem::replace(&mut at_last_stall, before);
+            let only_short = 2 * before <= at_last_stall;
+            at_last_stall = before;
             patience = if only_short { before } else { u64::MAX };
             left =
                 left.map_or(Ok(None), |left| left.without_chords(ctx, &mut stretches, only_short))?;
