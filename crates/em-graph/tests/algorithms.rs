@@ -74,3 +74,25 @@ fn disk_failures_are_reported() {
         greedy::matching(ctx, &Components::of(ctx, &graph)?.forest)
     });
 }
+
+#[test]
+fn labels_of_more_than_64_bits_arrive_in_order() -> em_io::Result<()> {
+    struct Descending;
+    impl em_graph::greedy::Greedy for Descending {
+        type Label = u128;
+
+        fn label(
+            &mut self,
+            vertex: u32,
+            earlier: &mut impl em_io::Source<Item = u128>,
+        ) -> em_io::Result<u128> {
+            let seen: Vec<u128> = std::iter::from_fn(|| earlier.pull().unwrap()).collect();
+            assert!(seen.len() == vertex as usize && seen.is_sorted());
+            Ok(u128::from(vertex * 7 % 20))
+        }
+    }
+    let edges = (0..20).flat_map(|to| (0..to).map(move |from| em_graph::Edge::new(from, to)));
+    let ctx = testkit::roomy();
+    let clique = em_graph::EdgeList::from_source(&ctx, 20, em_io::from_iter(edges))?;
+    em_graph::greedy::label(&ctx, &clique, Descending).map(drop)
+}

@@ -63,7 +63,6 @@ pub fn evaluate_dag<L, R: Rule<L>, N: Source<Item = L>, A: Source<Item = Depende
             let all_used = arcs.peek().is_none() && in_transit.is_empty();
             return if all_used { Ok(None) } else { Err(misplaced()) };
         };
-        debug_assert!(in_transit.peek().is_none_or(|input| input.key >= node));
         let mut value = rule.start(&label);
         while let Some(input) = in_transit.pop_if(|input| input.key == node)? {
             rule.absorb(&mut value, input.value);

@@ -87,6 +87,7 @@ impl Embedding {
         graph: &EdgeList,
         order: Stream<Vertex>,
     ) -> Result<Result<Self, Flaw>> {
+        crate::error::check_size(graph)?;
         let _phase = ctx.phase("check embedding");
         let count = graph.vertex_count();
         if order.len() > count.into() {

@@ -19,3 +19,11 @@ pub enum Error {
 pub(crate) fn invalid(cause: impl Into<String>) -> Error {
     em_io::Error::InvalidInput(cause.into()).into()
 }
+
+/// Positions keep their top bit for a flag, and sums of two have to fit.
+pub(crate) fn check_size(graph: &em_graph::EdgeList) -> Result<()> {
+    if graph.vertex_count() >= 1 << 31 {
+        return Err(invalid("outerplanarity is tested for fewer than 2^31 vertices"));
+    }
+    Ok(())
+}

@@ -85,6 +85,7 @@ impl Obstruction {
 
     /// Why this is not an obstruction in `graph`, or `None` if it is one. Takes O(sort(N)) I/Os.
     pub fn check(&self, ctx: &Context, graph: &EdgeList) -> Result<Option<Flaw>> {
+        crate::error::check_size(graph)?;
         let _phase = ctx.phase("check obstruction");
         let mut present = Lookup::new(graph.clone().into_simple(ctx)?.into_edges().into_reader()?)?;
         let mut claimed = sort(ctx, ctx.share(2), self.edges.reader()?.map(Edge::ascending))?;
@@ -114,7 +115,7 @@ impl Obstruction {
             }
         }
         drop(degrees);
-        if branches.len() < wanted || len >= 1 << 31 {
+        if branches.len() < wanted {
             return Ok(false);
         }
         let mut owners = Vec::new();

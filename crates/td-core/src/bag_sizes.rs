@@ -5,6 +5,8 @@
 //! Factorization*: one pass in postorder, with union-find for lowest common ancestors. That takes
 //! near-linear time in the graph, and no I/O.
 
+use std::{num::Wrapping, ops::{Add, Sub}};
+
 use em_graph::{NO_VERTEX, Vertex};
 use em_io::{Array, Result};
 
@@ -18,18 +20,33 @@ impl EliminationTree<'_> {
     /// neighbours. Each subtree is marked by +1 at those and -1 where their paths meet, and the
     /// marks are summed upwards (Gilbert, Ng and Peyton's column counts).
     pub fn bag_sizes(&self) -> Result<Array<u32>> {
+        self.bag_sums(|_| 1)
+    }
+
+    /// The same with a weight for each vertex. No bag's weight may reach 2^64.
+    pub fn bag_weights(&self, weight: impl Fn(Vertex) -> u64) -> Result<Array<u64>> {
+        self.bag_sums(weight)
+    }
+
+    fn bag_sums<T: Copy + Default>(&self, weight: impl Fn(Vertex) -> T) -> Result<Array<T>>
+    where
+        Wrapping<T>: Add<Output = Wrapping<T>> + Sub<Output = Wrapping<T>>,
+    {
+        let plus = |a: T, b: T| (Wrapping(a) + Wrapping(b)).0;
+        let minus = |a: T, b: T| (Wrapping(a) - Wrapping(b)).0;
         let len = self.position.len();
         // Marks do not carry over from one tree to the next.
         let mut tree_start = 0;
         // A sum of marks may be negative until its subtree is finished, so the arithmetic wraps.
-        let mut size = Array::filled(&self.ctx, len, 0_u32)?;
+        let mut size = Array::filled(&self.ctx, len, T::default())?;
         // For each vertex, its earlier neighbour that was visited last.
         let mut last_marked = Array::filled(&self.ctx, len, NO_VERTEX)?;
         let mut merged_into = Array::collect(&self.ctx, self.graph.vertices())?;
         for (position, &vertex) in (0..).zip(&self.postorder) {
             self.graph.prefetch(&self.postorder[position as usize..], &self.position);
             let first_below = position + 1 - self.subtree_size[vertex as usize];
-            let mut marks = size[vertex as usize].wrapping_add((first_below == position).into());
+            let own_mark = if first_below == position { weight(vertex) } else { T::default() };
+let mut marks = plus(size[vertex as usize], own_mark);
             for &later in self.graph.neighbours(vertex) {
                 if self.position[later as usize] < position {
                     continue;
@@ -41,15 +58,14 @@ impl EliminationTree<'_> {
                     previous if self.position[previous as usize] < tree_start => {}
                     previous => {
                         let meeting = find(&mut merged_into, previous) as usize;
-                        size[meeting] = size[meeting].wrapping_sub(1);
+                        size[meeting] = minus(size[meeting], weight(later));
                     }
                 }
-                marks = marks.wrapping_add(1);
+                marks = plus(marks, weight(later));
             }
-            debug_assert!(marks >= 1, "a bag holds its own vertex");
             size[vertex as usize] = marks;
             if let Some(parent) = self.parent(vertex) {
-                size[parent as usize] = size[parent as usize].wrapping_add(marks - 1);
+                size[parent as usize] = plus(size[parent as usize], minus(marks, weight(vertex)));
                 merged_into[vertex as usize] = parent;
             } else {
                 tree_start = position + 1;

@@ -36,6 +36,9 @@ impl TorsoBuilder {
 
     /// Joins each two of `members`.
     pub fn add_clique(&mut self, members: &[Vertex]) -> Result<()> {
+        if members.contains(&NO_VERTEX) {
+            return Err(Error::InvalidInput("a clique is not in the graph".into()));
+        }
         if members.len() > 1 {
             self.members.extend_from_slice(members)?;
             self.members.push(NO_VERTEX)?;

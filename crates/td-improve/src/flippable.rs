@@ -28,7 +28,10 @@ impl Part {
 
     /// A single vertex, which must be below 2^31 − 1.
     pub fn vertex(vertex: Vertex) -> Self {
-        Self { source: vertex << 1, sink: vertex << 1 }
+        /// Below `EMPTY`, and of a vertex that no graph here has, so that it is refused when it is used.
+        const LAST: Vertex = (1 << 31) - 1;
+        let end = vertex.min(LAST) << 1;
+        Self { source: end, sink: end }
     }
 
     /// The same part with every arc reversed.

@@ -56,6 +56,8 @@ mod exact;
 mod graph;
 pub mod heuristic;
 mod measure;
+mod minimal;
+pub mod objective;
 mod options;
 mod portfolio;
 mod quick;
@@ -80,3 +82,7 @@ pub use window::{
     interior::{InteriorSearch, Kernel},
     travel::{Route, route, travel_order},
 };
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    // KNOB
+    std::env::var(name).map_or(default, |text| text.parse().unwrap())
+}

@@ -1,8 +1,10 @@
 //! What a caller asks of a search, and the part of it that is passed down to each step.
 
+use std::time::{Duration, Instant};
+
 use em_io::Stop;
 
-use crate::Portfolio;
+use crate::{Portfolio, objective::Goal};
 
 /// How to search.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +21,8 @@ pub struct Options {
     pub stop: Stop,
     /// The heuristics to use.
     pub portfolio: Portfolio,
+    /// What is made small. The sufficient width and the efforts that prove are for the width only.
+    pub goal: Goal,
 }
 
 /// What every step of the quick pass is told.
@@ -31,6 +35,13 @@ pub(crate) struct Brief<'a> {
 }
 
 impl Options {
+    /// The stop, with any deadline earlier by `time`, but by at most a quarter of what is left.
+    pub(crate) fn stop_sooner(&self, time: Duration) -> Stop {
+        let sooner =
+            |end: Instant| end - time.min(end.saturating_duration_since(Instant::now()) / 4);
+        self.stop.deadline().map(sooner).into_iter().fold(self.stop.clone(), Stop::at)
+    }
+
     pub(crate) fn brief(&self, sufficient: u32) -> Brief<'_> {
         Brief { portfolio: &self.portfolio, sufficient, seed: self.seed }
     }

@@ -78,7 +78,7 @@ fn visit<G: Greedy>(
 ) -> Result<Stream<G::Label>> {
     let mut edges = graph.into_simple(ctx)?.into_edges().into_reader()?.lookahead()?;
     let mut labels = StreamWriter::new(ctx)?;
-    let key = |message: &Entry<u32, G::Label>| (u64::from(message.key), { message.value }.prefix());
+    let key = |message: &Entry<u32, G::Label>| (message.key, message.value);
     let mut in_transit = PriorityQueue::with_order(ctx, ctx.share(1), key)?;
     numbered(order).for_each(|Entry { key: turn, value: vertex }| {
         let mut earlier = em_io::from_fn(|| in_transit.pop_if(|m| m.key == turn)).map(|m| m.value);

@@ -41,9 +41,11 @@ impl Delimiter {
             let words = Vec::from_iter(
                 plain[..at].split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()),
             );
+            let is_digits = |word: &[u8]| word.iter().all(|b| b.is_ascii_digit() || *b == b'-');
+            // In `bus stop 1,bus stop 2`, no decimals follow the comma.
+            let has_decimals = plain.get(at + 1).is_some_and(u8::is_ascii_digit);
             !words.get(2).is_some_and(|third| {
-                third[0] == b'{'
-                    || (words.len() == 3 && third.iter().all(|b| b.is_ascii_digit() || *b == b'-'))
+                third[0] == b'{' || (words.len() == 3 && is_digits(third) && has_decimals)
             })
         };
         let is_usual = |&delimiter: &u8| {

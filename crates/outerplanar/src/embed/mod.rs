@@ -13,7 +13,7 @@ mod peeling;
 use em_graph::{EarWalk, EdgeList};
 use em_io::Context;
 
-use crate::{Embedding, Result, error::invalid};
+use crate::{Embedding, Result, error::check_size};
 
 /// The graph's embedding, if it is outerplanar. Takes linear time if the graph fits in memory, and
 /// O(sort(N)) I/Os otherwise. It must have fewer than 2^31 vertices.
@@ -30,9 +30,7 @@ use crate::{Embedding, Result, error::invalid};
 /// # Ok::<(), outerplanar::Error>(())
 /// ```
 pub fn embed(ctx: &Context, graph: &EdgeList) -> Result<Option<Embedding>> {
-    if graph.vertex_count() >= 1 << 31 {
-        return Err(invalid("outerplanarity is tested for fewer than 2^31 vertices"));
-    }
+    check_size(graph)?;
     let _phase = ctx.phase("embed");
     if 2 * EarWalk::memory_needed(graph) <= ctx.share(1) as u64 {
         return in_memory::embed(ctx, graph);

@@ -39,7 +39,10 @@ use crate::{Decomposed, Error, Method, Options, Result, error::too_wide};
 pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
     match search(ctx, graph, options) {
         Err(Error::Machine(em_io::Error::Cancelled)) if ctx.check_cancelled().is_ok() => {
-            single_bag(ctx, graph).map_err(|_| Error::Stopped)
+            single_bag(ctx, graph).map_err(|error| match error {
+                em_io::Error::OutOfMemory { .. } => Error::Stopped,
+                other => other.into(),
+            })
         }
         outcome => outcome,
     }

@@ -1,4 +1,4 @@
-//! One thread's work on the width: start afresh, polish, and recombine.
+//! One thread's work on the order: start afresh, polish, and recombine.
 //!
 //! Heuristics are restarted with random ties, and those that have come closest to the best get the
 //! most time. A promising fresh order is polished by local search. On a small graph its bags are
@@ -7,15 +7,15 @@
 //!
 //! The constants are tuning choices. They trade new starts against work on the best order.
 
-use em_graph::Graph;
-use em_io::{Array, Context, Result};
+use em_io::{Context, Result};
 
 use super::{Round, if_possible, polish::Polisher};
 use crate::{
     Portfolio,
     dense::{Matrix, Pool, minimal_order},
     measure::{cost::Solution, meter::Meter},
-    portfolio::{Entrant, Part, RESTARTS, race},
+    objective::Judge,
+    portfolio::{Entrant, Part, race, restarts},
 };
 
 /// Up to this size a graph is polished from every fresh start, and its bags are pooled.
@@ -40,26 +40,31 @@ pub(super) struct Improver {
     rng: fastrand::Rng,
     polisher: Polisher,
     pool: Pool,
-    /// For each heuristic, the least width that it has reached and the work spent on it.
+    /// For each heuristic, the least value that it has reached and the work spent on it.
     records: Vec<Record>,
 }
 
 struct Record {
     entrant: Entrant,
-    width: u32,
+    value: f64,
     work: u64,
     runs: u64,
 }
 
 impl Improver {
-    pub(super) fn new(ctx: &Context, portfolio: &Portfolio, mut rng: fastrand::Rng) -> Self {
-        let blank = |entrant| Record { entrant, width: u32::MAX, work: 0, runs: 0 };
-        let records = portfolio.cast(RESTARTS).into_iter().map(blank).collect();
+    pub(super) fn new(
+        ctx: &Context,
+        portfolio: &Portfolio,
+        judge: Judge<'_>,
+        mut rng: fastrand::Rng,
+    ) -> Self {
+        let blank = |entrant| Record { entrant, value: f64::INFINITY, work: 0, runs: 0 };
+        let records = portfolio.cast(restarts(judge)).into_iter().map(blank).collect();
         Self { polisher: Polisher::new(rng.fork()), rng, pool: Pool::new(ctx), records }
     }
 
-    fn best_start(&self) -> u32 {
-        self.records.iter().map(|record| record.width).min().unwrap_or(u32::MAX)
+    fn best_start(&self) -> f64 {
+        self.records.iter().map(|record| record.value).fold(f64::INFINITY, f64::min)
     }
 
     /// The best order that the heuristics find. Those that have done well get more of the work.
@@ -73,13 +78,13 @@ impl Improver {
         let graph = round.graph;
         let mut best = None::<Solution>;
         while meter.now() < end {
-            let least = f64::from(self.best_start());
+            let least = self.best_start();
             let start = meter.now();
             // A run may take its time from the polishing, but not all of it.
             let estimate = 20_000 + 400 * graph.edge_count();
             let most = (end - start).saturating_mul(3);
             let lag = |record: &Record| {
-                if record.runs < TRIAL_RUNS { 1.0 } else { f64::from(record.width) / least }
+                if record.runs < TRIAL_RUNS { 1.0 } else { record.value / least }
             };
             let due =
                 |record: &Record| record.work as f64 * lag(record).min(MOST_LAG).powi(LAG_POWER);
@@ -94,16 +99,20 @@ impl Improver {
             };
             let record = &mut self.records[turn];
             let entrant = [record.entrant.clone().seeded(&mut self.rng)];
-            let bound =
-                best.as_ref().map_or(round.best.cost.width() * 3 / 2 + 2, |best| best.cost.width());
-            let found = if_possible(ctx.until(&meter.stop_within(most), |ctx| {
-                race(ctx, Part::whole(graph), &entrant, bound)
-            }))?;
+            let bound = match &best {
+                _ if !round.judge.is_width() => u32::MAX,
+                Some(best) => best.cost.width(),
+                None => round.best.cost.width() * 3 / 2 + 2,
+            };
+            let found =
+                if_possible(ctx.until(&meter.stop_within(most), |ctx| {
+                    race(ctx, round.part(), &entrant, bound)
+                }))?;
             meter.spend(estimate);
             record.work = record.work.saturating_add(meter.now() - start).min(MOST_RECORDED);
             record.runs += 1;
             if let Some(found) = found.flatten() {
-                record.width = record.width.min(found.cost.width());
+                record.value = record.value.min(found.cost.value());
                 best = best.filter(|best| best.cost <= found.cost).or(Some(found));
             }
         }
@@ -114,7 +123,7 @@ impl Improver {
     fn recombine(
         &mut self,
         ctx: &Context,
-        graph: &Graph,
+        Part { graph, judge, .. }: Part<'_>,
         parents: &[&Solution],
         meter: &mut Meter<'_>,
     ) -> Result<Option<Solution>> {
@@ -124,11 +133,11 @@ impl Improver {
         let mut matrix = Matrix::of(ctx, graph)?;
         matrix.connect();
         for parent in parents {
-            self.pool.add(&matrix, &minimal_order(&matrix, &parent.order, meter)?, meter)?;
+            self.pool.add(&matrix, judge, &minimal_order(&matrix, &parent.order, meter)?, meter)?;
         }
         let width = parents.iter().map(|parent| parent.cost.width()).min().unwrap_or(0);
-        let order = self.pool.best_order(&matrix, width, meter)?;
-        order.map(|order| Solution::evaluate(ctx, graph, order)).transpose()
+        let order = self.pool.best_order(&matrix, judge, width, meter)?;
+        order.map(|order| Solution::judged(ctx, judge, graph, order)).transpose()
     }
 
     /// Works until the meter reads `end`. The result is at most as wide as the round's best.
@@ -143,30 +152,28 @@ impl Improver {
         let record = self.best_start();
         let is_small = graph.vertex_count() <= SMALL;
         let sufficient = round.sufficient.max(round.lower_bound);
-        let mut best =
-            Solution { order: Array::from_slice(ctx, &round.best.order)?, cost: round.best.cost };
+        let mut best = round.best.copy(ctx)?;
+        let part = round.part();
         // Where the width is reached in many places, no fresh start avoids them all.
-        if !is_small && best.cost.crowding > CROWDED {
+        if !is_small && round.judge.is_width() && best.cost.crowding > CROWDED {
             let share = meter.part_way(end, CROWDED_SHARE);
-            if_possible(self.polisher.polish(ctx, graph, &mut best, sufficient, meter, share))?;
+            if_possible(self.polisher.polish(ctx, part, &mut best, sufficient, meter, share))?;
         }
         let fresh = self.start_afresh(ctx, round, meter, meter.part_way(end, RESTART_SHARE))?;
         // On a large graph, only a record start within an eighth of the best is worth polishing.
         let is_promising = |fresh: &Solution| {
-            is_small || fresh.cost.width() <= record.min(best.cost.width() * 9 / 8)
+            is_small || fresh.cost.value() <= record.min(best.cost.value() * 9.0 / 8.0)
         };
         if let Some(mut fresh) = fresh.filter(is_promising) {
             if fresh.cost > best.cost {
                 let share = meter.part_way(end, FRESH_SHARE);
-                if_possible(
-                    self.polisher.polish(ctx, graph, &mut fresh, sufficient, meter, share),
-                )?;
+                if_possible(self.polisher.polish(ctx, part, &mut fresh, sufficient, meter, share))?;
             }
             // A few passes over the matrix for each vertex.
             let len = u64::from(graph.vertex_count());
             let pooling = 4 * len.pow(2) * (len / 64 + 8);
             if is_small && meter.after(4 * pooling) < end {
-                match if_possible(self.recombine(ctx, graph, &[&best, &fresh], meter))? {
+                match if_possible(self.recombine(ctx, part, &[&best, &fresh], meter))? {
                     Some(child) => {
                         best = child.filter(|child| child.cost < best.cost).unwrap_or(best)
                     }
@@ -175,7 +182,7 @@ impl Improver {
             }
             best = if fresh.cost <= best.cost { fresh } else { best };
         }
-        if_possible(self.polisher.polish(ctx, graph, &mut best, sufficient, meter, end))?;
+        if_possible(self.polisher.polish(ctx, part, &mut best, sufficient, meter, end))?;
         Ok(Some(best))
     }
 }

@@ -1,7 +1,7 @@
 //! The search beyond the quick pass, in rounds of doubling length.
 //!
 //! In a round, each thread works on its own from the best order so far, and the first also on the
-//! lower bound. Results are compared only between rounds, so timing matters only with a deadline.
+//! lower bound; if a proof is wanted, all of them do. Results are compared only between rounds, so timing matters only with a deadline.
 //!
 //! The [`Improver`] lowers the upper bound by restarts and local search, and the [`Prover`] raises
 //! the lower bound by minors and the exact solver. The search ends when they meet. With doubling
@@ -10,6 +10,8 @@
 mod improver;
 mod polish;
 mod prover;
+mod subtrees;
+mod tidy;
 
 use std::{
     sync::{
@@ -23,10 +25,13 @@ use em_graph::Graph;
 use em_io::{Context, Error, Result};
 use improver::Improver;
 use prover::Prover;
+pub(crate) use tidy::tidy;
 
 use crate::{
     Effort, Options,
     measure::{cost::Solution, meter::Meter},
+    objective::Judge,
+    portfolio::Part,
 };
 
 // These are tuning choices. Work is in the meter's nanoseconds.
@@ -37,15 +42,15 @@ const WORK_PER_EDGE: u64 = 400;
 const PARALLEL_WORK: u64 = 2_000_000;
 /// Rounds stop doubling here, far from an overflow.
 const MOST_WORK: u64 = 1 << 40;
-/// The lower bound's share of all threads' time, if a proof is wanted and if not. It never gets
-/// more than one thread.
-const SHARE_FOR_PROOF: f64 = 0.7;
+/// The lower bound's share of all threads' time, if a proof is wanted and if not.
+const SHARE_FOR_PROOF: f64 = 0.8;
 const SHARE_FOR_BOUND: f64 = 0.1;
 
 /// What a round starts from.
 #[derive(Clone, Copy)]
 struct Round<'a> {
     graph: &'a Graph,
+    judge: Judge<'a>,
     best: &'a Solution,
     lower_bound: u32,
     /// No narrower order is needed.
@@ -83,7 +88,11 @@ fn if_possible<T>(outcome: Result<T>) -> Result<Option<T>> {
     }
 }
 
-impl Round<'_> {
+impl<'a> Round<'a> {
+    fn part(&self) -> Part<'a> {
+        Part::judged(self.graph, self.judge)
+    }
+
     fn is_settled(&self) -> bool {
         self.best.cost.width() <= self.sufficient.max(self.lower_bound)
             || (self.effort == Effort::Decide && self.lower_bound > self.sufficient)
@@ -129,7 +138,7 @@ impl Lane {
 /// Narrows `best` in place, and returns a lower bound: the given one, or else the graph's own.
 pub(crate) fn search(
     ctx: &Context,
-    graph: &Graph,
+    Part { graph, judge, .. }: Part<'_>,
     best: &mut Solution,
     mut lower_bound: u32,
     options: &Options,
@@ -140,19 +149,28 @@ pub(crate) fn search(
     let spare = ctx.available().saturating_sub(4 * size_of_val(&best.order[..]));
     let threads = ctx.threads();
     let mut lanes = Vec::new();
-    let for_proof = if wants_proof { spare / 4 * 3 } else { spare / 4 };
+    let for_proof = match judge.is_width() {
+        true if wants_proof => spare / 4 * 3,
+        true => spare / 4,
+        false => 0,
+    };
+    // The direct question needs far more memory than a descent.
+    let for_descent = if wants_proof { for_proof / 4 / threads } else { 0 };
     for number in 0..threads {
         let mut rng = fastrand::Rng::with_seed(options.seed.wrapping_add((number as u64) << 32));
-        let prover = (number == 0)
-            .then(|| ctx.part(for_proof, 1))
-            .transpose()?
-            .map(|ctx| Prover::new(ctx, rng.fork()));
+        let bytes = if number == 0 { for_proof - (threads - 1) * for_descent } else { for_descent };
+        let prover = (bytes > 0).then(|| ctx.part(bytes, 1)).transpose()?;
+        let prover = prover.map(|ctx| Prover::new(ctx, rng.fork(), number == 0));
         let ctx = ctx.part((spare - for_proof) / threads, 1)?;
-        lanes.push(Lane { improver: Improver::new(&ctx, &options.portfolio, rng), ctx, prover });
+        lanes.push(Lane {
+            improver: Improver::new(&ctx, &options.portfolio, judge, rng),
+            ctx,
+            prover,
+        });
     }
     let mut work = LEAST_WORK + WORK_PER_EDGE * graph.edge_count();
     for number in 0.. {
-        let round = Round { graph, best, lower_bound, sufficient, effort };
+        let round = Round { graph, judge, best, lower_bound, sufficient, effort };
         let is_hopeless = wants_proof
             && stop.deadline().is_none()
             && lanes[0].prover.as_ref().is_some_and(Prover::has_given_up);
@@ -165,8 +183,8 @@ pub(crate) fn search(
         // What is left before a deadline makes one round, unless it is enough for two.
         let length = left.filter(|&left| left / 2 < work).unwrap_or(work);
         let active = if work < PARALLEL_WORK { 1 } else { threads };
-        let share = if wants_proof { SHARE_FOR_PROOF } else { SHARE_FOR_BOUND };
-        let proof_share = (active as f64 * share).min(1.0);
+        let proof_share =
+            if wants_proof { SHARE_FOR_PROOF } else { (active as f64 * SHARE_FOR_BOUND).min(1.0) };
         let is_proved = Arc::new(AtomicBool::new(false));
         let proved = em_io::Stop::default().on(is_proved.clone());
         let run = |lane: &mut Lane, ctx: &Context| {

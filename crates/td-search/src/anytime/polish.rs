@@ -3,23 +3,25 @@
 //! This is a large neighbourhood search. Each step grows a [`Region`] of random size around a
 //! widest bag, orders its torso anew, and keeps the result if it is no worse. Regions and annealing
 //! runs grow while annealing fails, and whichever method gains gets more of the time. It runs until
-//! the meter says so.
+//! the meter says so. For an objective that adds up the bags, a region grows around any bag, and
+//! more often around a large one. One that counts paths goes to [`subtrees`](super::subtrees).
 //!
 //! The constants are tuning choices. They trade many cheap steps against a few thorough ones.
 
 use em_graph::{Edge, Graph, Vertex};
 use em_io::{Array, Context, Result};
 
-use super::if_possible;
+use super::{if_possible, subtrees};
 use crate::{
-    dense::{Forest, Matrix, anneal},
+    dense::{Forest, Matrix, Start, anneal},
     exact::{Decision, Outcome, Question},
-    heuristic::DISSECTION,
+    heuristic::{DISSECTION, FLOW_DISSECTION},
     measure::{
         cost::{Cost, Solution},
         meter::Meter,
     },
-    portfolio::{Entrant, Part, RESTARTS, race},
+    objective::Judge,
+    portfolio::{Entrant, GREEDY, Part, race, restarts},
     reduce::{Known, Reduced, reduce_part},
     region::{
         Region,
@@ -57,6 +59,7 @@ pub(super) struct Polisher {
 
 struct Workshop<'a> {
     graph: &'a Graph,
+    judge: Judge<'a>,
     tree: BagTree,
     region: Region,
     /// The bags of the largest size, and some that have been replaced.
@@ -71,8 +74,20 @@ impl Workshop<'_> {
         if self.size < EXACT_WIDTH as usize { 6 } else { 1 }
     }
 
-    /// One of the widest bags.
+    /// One of the widest bags, or for another objective any bag.
     fn centre(&mut self, rng: &mut fastrand::Rng) -> Result<BagId> {
+        if !self.judge.is_width() {
+            /// The largest of up to two to this power random bags is taken.
+            const MOST_DOUBLINGS: u32 = 8;
+            let draws = 1 << rng.u32(..=MOST_DOUBLINGS);
+            let bags = std::iter::repeat_with(|| rng.u32(self.tree.free_bags()));
+            let present = bags.filter(|&bag| !self.tree.bag(bag).is_empty());
+            let centre =
+                present.take(draws).max_by_key(|&bag| self.tree.bag(bag).len()).unwrap_or(0);
+            self.size = self.tree.bag(centre).len();
+            self.widest.clear();
+            return Ok(centre);
+        }
         loop {
             if self.widest.is_empty() {
                 let tree = &self.tree;
@@ -98,15 +113,16 @@ impl Polisher {
     fn solve_by_heuristic(
         &mut self,
         ctx: &Context,
-        torso: &Graph,
+        torso: Part<'_>,
         width: u32,
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Option<Solution>> {
-        let role = if self.rng.bool() { &[DISSECTION] } else { RESTARTS };
+        let usual = if torso.judge.is_width() { &[DISSECTION, FLOW_DISSECTION] } else { GREEDY };
+        let role = if self.rng.bool() { usual } else { restarts(torso.judge) };
         let entrant = [Entrant::drawn(role, &mut self.rng)];
         ctx.until(&meter.stop_within(end.saturating_sub(meter.now())), |ctx| {
-            race(ctx, Part::whole(torso), &entrant, width)
+            race(ctx, torso, &entrant, width)
         })
     }
 
@@ -119,7 +135,7 @@ impl Polisher {
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Option<Solution>> {
-        let known = Known { lower_bound: width, is_settled: true };
+        let known = Known { lower_bound: width, is_settled: true, ..Known::default() };
         let Reduced { mut order, kernel, .. } =
             reduce_part(ctx, torso, torso.vertex_count(), known)?;
         if kernel.graph.vertex_count() > MOST_EXACT {
@@ -137,6 +153,7 @@ impl Polisher {
     fn solve(
         &mut self,
         torso: &Matrix,
+        judge: Judge<'_>,
         width: u32,
         sufficient: u32,
         meter: &mut Meter<'_>,
@@ -148,7 +165,7 @@ impl Polisher {
         let effort = self.difficulty.min(f64::from(width) / 2.0).exp2();
         let end = end.min(meter.after((2.0 * slides * effort) as u64));
         let order = Array::collect(torso.context(), (0..len).rev())?;
-        anneal(torso, &order, sufficient, &mut self.rng, meter, end)
+        anneal(torso, Start { order: &order, judge, sufficient }, &mut self.rng, meter, end)
     }
 
     /// Orders a region exactly or by a heuristic, as a sparse graph, which can be far larger than
@@ -160,7 +177,7 @@ impl Polisher {
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<bool> {
-        let Workshop { graph, tree, region, widest, size } = shop;
+        let Workshop { graph, judge, tree, region, widest, size } = shop;
         // The region has 2^scale times as many vertices as its centre.
         let scale = 2.0 + self.rng.f64() * (3.0 + self.difficulty / 2.0).min(8.0);
         region.grow(tree, centre, (*size as f64 * scale.exp2()) as usize)?;
@@ -169,15 +186,24 @@ impl Polisher {
             return Ok(false);
         }
         let torso = region.torso(graph)?;
-        let before = region.cost(tree);
-        let ctx = widest.context();
-        let is_narrow = self.rng.u32(..2 * before.width()) < EXACT_WIDTH;
+        let ctx = &widest.context().clone();
+        let sizes = judge.sizes_of(ctx, region.vertices())?;
+        let judge = judge.with_sizes(&sizes);
+        let before = match judge.is_width() {
+            true => region.cost(tree),
+            false => {
+                Solution::judged(ctx, judge, &torso, Array::collect(ctx, torso.vertices().rev())?)?
+                    .cost
+            }
+        };
+        let is_narrow = judge.is_width() && self.rng.u32(..2 * before.width()) < EXACT_WIDTH;
         // Even then, one turn in four goes to a heuristic.
         let is_exact = is_narrow && self.rng.u8(..4) > 0;
         let found = if_possible(if is_exact {
             self.solve_exactly(ctx, &torso, before.width() - 1, meter, end)
         } else {
-            self.solve_by_heuristic(ctx, &torso, before.width(), meter, end)
+            let bound = if judge.is_width() { before.width() } else { u32::MAX };
+            self.solve_by_heuristic(ctx, Part::judged(&torso, judge), bound, meter, end)
         })?;
         meter.spend(20_000 + 600 * torso.edge_count());
         let Some(found) = found.flatten().filter(|found| found.cost <= before) else {
@@ -197,7 +223,7 @@ impl Polisher {
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<bool> {
-        let Workshop { graph, tree, region, widest, size } = shop;
+        let Workshop { graph, judge, tree, region, widest, size } = shop;
         let scale = 1.5 + self.rng.f64() * (1.5 + self.difficulty / 2.0).min(4.5);
         let affordable = (widest.context().available() as f64).sqrt() as usize;
         let most = MOST_VERTICES.min(affordable);
@@ -206,13 +232,22 @@ impl Polisher {
         }
         region.grow(tree, centre, ((*size as f64 * scale.exp2()) as usize).min(most))?;
         let torso = region.matrix(graph)?;
-        let before = region.cost(tree);
+        let sizes = judge.sizes_of(torso.context(), region.vertices())?;
+        let judge = judge.with_sizes(&sizes);
+        let before = match judge.is_width() {
+            true => region.cost(tree),
+            false => {
+                Forest::new(&torso, &Array::collect(torso.context(), (0..torso.len()).rev())?)?
+                    .cost(judge)?
+            }
+        };
         meter.spend(region.work() + 30 * torso.work());
         // Where the width is reached in many places, a little room in each is enough.
         let enough =
             if widest.len() > CROWDED { sufficient.max(before.width() - 1) } else { sufficient };
-        let forest = Forest::new(&torso, &self.solve(&torso, before.width(), enough, meter, end)?)?;
-        let cost = forest.cost();
+        let forest =
+            Forest::new(&torso, &self.solve(&torso, judge, before.width(), enough, meter, end)?)?;
+        let cost = forest.cost(judge)?;
 
         if cost <= before {
             let added = region.replace_by_forest(tree, &forest)?;
@@ -228,7 +263,7 @@ impl Polisher {
     pub(super) fn polish(
         &mut self,
         ctx: &Context,
-        graph: &Graph,
+        part: Part<'_>,
         solution: &mut Solution,
         sufficient: u32,
         meter: &mut Meter<'_>,
@@ -237,29 +272,27 @@ impl Polisher {
         if meter.now() >= end || solution.cost.width() <= sufficient {
             return Ok(());
         }
+        let Part { graph, judge, .. } = part;
         // One long run on all of a small graph gets further than many short ones.
         let len = u64::from(graph.vertex_count());
         let width = u64::from(solution.cost.width());
         if len <= MOST_WHOLE && meter.after(4 * len * width * (len / 64 + 10)) < end {
             let share = meter.part_way(end, WHOLE_SHARE);
-            let order = anneal(
-                &Matrix::of(ctx, graph)?,
-                &solution.order,
-                sufficient,
-                &mut self.rng,
-                meter,
-                share,
-            )?;
-            *solution = Solution::evaluate(ctx, graph, order)?;
+            let start = Start { order: &solution.order, judge, sufficient };
+            let order = anneal(&Matrix::of(ctx, graph)?, start, &mut self.rng, meter, share)?;
+            *solution = Solution::judged(ctx, judge, graph, order)?;
+        }
+        if judge.is_by_paths() {
+            return subtrees::polish(ctx, part, solution, &mut self.rng, meter, end);
         }
         let tree = BagTree::of_prefix(ctx, graph, &solution.order)?;
         let region = Region::new(ctx, graph.vertex_count())?;
-        let mut shop = Workshop { graph, tree, region, widest: Array::new(ctx), size: 0 };
+        let mut shop = Workshop { graph, judge, tree, region, widest: Array::new(ctx), size: 0 };
         meter.spend(20_000 + 100 * graph.edge_count());
         let mut outcome = Ok(());
         while meter.now() < end && outcome.is_ok() {
             let centre = shop.centre(&mut self.rng)?;
-            if shop.size as u32 - 1 <= sufficient {
+            if judge.is_width() && shop.size as u32 - 1 <= sufficient {
                 break;
             }
             let bag = shop.tree.bag(centre);
@@ -284,14 +317,14 @@ impl Polisher {
         let order = shop.tree.order(graph.vertex_count())?;
         let cost = Cost::of_bags(shop.tree.free_bags().map(|bag| shop.tree.bag(bag).len() as u32));
         match outcome {
-            Ok(()) => *solution = Solution { order, cost },
-            Err(_) if order.len() == solution.order.len() => {
-                let found = Solution::evaluate(ctx, graph, order)?;
+            Ok(()) if judge.is_width() => *solution = Solution { order, cost },
+            _ if order.len() == solution.order.len() => {
+                let found = Solution::judged(ctx, judge, graph, order)?;
                 if found.cost < solution.cost {
                     *solution = found;
                 }
             }
-            Err(_) => {}
+            _ => {}
         }
         outcome
     }

@@ -1,10 +1,11 @@
-//! The work on the lower bound: small minors, and the exact solver on the graph itself.
+//! The work on the lower bound: brambles, small minors, and the exact solver on the graph itself.
 //!
 //! No minor has a larger treewidth than the graph. So random minors, as large as the exact solver
-//! can take in the time, raise the bound one step after another. If a proof is wanted or near, the
-//! solver is also asked whether the graph itself has a narrower order than the best: a no closes
-//! the gap, and a yes is a better order. That takes exponential time at worst, and goes on from
-//! round to round.
+//! can take in the time, raise the bound one step after another. On a large graph they are taken
+//! around the widest bags, and take turns with the search for a bramble. If a proof is wanted or
+//! near, the graph itself is asked about in two ways: directly, whether it has a narrower order than
+//! the best; and by [`Descent`], whether the bound is its treewidth. A no raises the bound, and a yes
+//! is a better order. Both take exponential time at worst, and go on from round to round.
 //!
 //! The constants are tuning choices. They trade many small minors against a few hard questions.
 
@@ -15,8 +16,9 @@ use td_core::EliminationTree;
 use super::{Findings, Round, if_possible};
 use crate::{
     Effort,
+    bounds::BrambleSearch,
     dense::Matrix,
-    exact::{Decision, MOST_VERTICES, Minor, Outcome, Question, local_minor},
+    exact::{Decision, Descent, MOST_VERTICES, Minor, Outcome, Question, local_minor},
     measure::{cost::Solution, meter::Meter},
     region::{Region, bag_tree::BagTree},
 };
@@ -29,7 +31,13 @@ const LEAST_EXCESS: u32 = 6;
 const GROW: f64 = 1.03;
 const SHRINK: f64 = 0.97;
 /// The minors' share of the time, when the graph itself is asked about too.
-const MINORS_SHARE: f64 = 0.3;
+const MINORS_SHARE: f64 = 0.1;
+/// The direct question's share of the rest, on the thread that asks it.
+const DIRECT_SHARE: f64 = 0.6;
+/// The descent keeps a matrix for each vertex, so it takes no larger core than this.
+const MOST_DESCENDED: u32 = 640;
+/// The brambles' share of the time on a large graph, while they lead and while they do not.
+const BRAMBLE_SHARES: [f64; 2] = [0.9, 0.2];
 /// A graph of up to this many vertices is asked about even if no proof is wanted.
 const ALWAYS_ASKED: u64 = 128;
 /// The greedy orders in a row without a safe separator that end the search for one. A graph whose
@@ -51,6 +59,11 @@ pub(super) struct Prover {
     rng: fastrand::Rng,
     /// It lasts over rounds.
     question: Option<Posed>,
+    /// Whether this thread asks that question directly. The others use only its core.
+    asks_directly: bool,
+    /// On a copy of a question, which nothing renumbers.
+    descent: Option<(Descent, Posed)>,
+    brambles: Option<BrambleSearch>,
     /// The width at which that question outgrew the budget.
     failed_width: Option<u32>,
     /// The vertices of the next minor.
@@ -60,8 +73,18 @@ pub(super) struct Prover {
 }
 
 impl Prover {
-    pub(super) fn new(ctx: Context, rng: fastrand::Rng) -> Self {
-        Self { ctx, rng, question: None, failed_width: None, minor_size: 0.0, idle_rounds: 0 }
+    pub(super) fn new(ctx: Context, rng: fastrand::Rng, asks_directly: bool) -> Self {
+        Self {
+            ctx,
+            rng,
+            question: None,
+            asks_directly,
+            descent: None,
+            brambles: None,
+            failed_width: None,
+            minor_size: 0.0,
+            idle_rounds: 0,
+        }
     }
 
     pub(super) fn has_given_up(&self) -> bool {
@@ -86,14 +109,12 @@ impl Prover {
     }
 
     /// Poses the question about the part around a widest bag that safe separators leave.
-    fn pose(&mut self, round: Round<'_>, width: u32, meter: &mut Meter<'_>) -> Result<()> {
-        self.question = None;
+    fn pose(&mut self, round: Round<'_>, width: u32, meter: &mut Meter<'_>) -> Result<Posed> {
         let mut question = Question::new(Matrix::of(&self.ctx, round.graph)?, width)?;
         question.split_along(&self.rooted_order(round)?, u32::MAX, &mut self.rng, meter)?;
         let patience = if round.graph.vertex_count() > u64::BITS { PATIENCE } else { 1 };
         question.simplify(patience, &mut self.rng, meter)?;
-        self.question = Some(Posed { question, width });
-        Ok(())
+        Ok(Posed { question, width })
     }
 
     /// What minors are taken of: the graph, or if it is large a minor around a widest bag.
@@ -154,10 +175,10 @@ impl Prover {
         let least = if round.effort == Effort::Decide { round.sufficient } else { 1 };
         while meter.now() < end && !(Round { lower_bound: *bound, ..round }).is_settled() {
             let width = least.max(*bound);
-            let core = self
-                .question
-                .as_ref()
+            let posed = self.question.iter().chain(self.descent.iter().map(|(_, posed)| posed));
+            let core = posed
                 .filter(|posed| posed.width == width)
+                .last()
                 .map(|posed| posed.question.core().copy());
             meter.spend(10_000);
             if self.refutes(core.transpose()?.as_ref().unwrap_or(&whole), width, meter, end)? {
@@ -177,7 +198,8 @@ impl Prover {
         end: u64,
     ) -> Result<()> {
         if self.question.as_ref().is_none_or(|posed| posed.width != width) {
-            self.pose(round, width, meter)?;
+            self.question = None;
+            self.question = Some(self.pose(round, width, meter)?);
         }
         let Some(Posed { question, .. }) = &mut self.question else { return Ok(()) };
         match question.resume(meter, end)? {
@@ -187,6 +209,75 @@ impl Prover {
             }
             Outcome::No => findings.lower_bound = width + 1,
             Outcome::Unfinished => {}
+        }
+        Ok(())
+    }
+
+    /// Goes on with the descent at the lower bound. True once it has an answer.
+    fn descend(
+        &mut self,
+        round: Round<'_>,
+        findings: &mut Findings,
+        meter: &mut Meter<'_>,
+        end: u64,
+    ) -> Result<bool> {
+        let least = if round.effort == Effort::Decide { round.sufficient } else { 1 };
+        let width = findings.lower_bound.max(least).max(1);
+        if self.descent.as_ref().is_none_or(|(descent, _)| descent.width() != width) {
+            self.descent = None;
+            let posed = self.pose(round, width, meter)?;
+            if posed.question.core().len() > MOST_DESCENDED {
+                return Ok(false);
+            }
+            let order = posed.question.restricted(&round.best.order)?;
+            let descent =
+                Descent::new(posed.question.core().copy()?, &order, width, self.rng.fork())?;
+            self.descent = Some((descent, posed));
+        }
+        let Some((descent, posed)) = &mut self.descent else { return Ok(false) };
+        match descent.resume(meter, end)? {
+            Outcome::Yes(rest) => {
+                let order = posed.question.completed(&rest)?;
+                findings.offer(Some(Solution::evaluate(&self.ctx, round.graph, order)?));
+            }
+            Outcome::No => findings.lower_bound = width + 1,
+            Outcome::Unfinished => return Ok(false),
+        }
+        self.descent = None;
+        Ok(true)
+    }
+
+    /// Looks for a bramble around the vertices that are eliminated last, where the wide bags are.
+    fn raise_by_brambles(
+        &mut self,
+        round: Round<'_>,
+        bound: &mut u32,
+        meter: &mut Meter<'_>,
+        end: u64,
+    ) -> Result<()> {
+        /// The meter's estimate for an arc or a vertex.
+        const WORK: u64 = 8;
+        let search = match &mut self.brambles {
+            Some(search) => search,
+            none => none.insert(BrambleSearch::new(&self.ctx, round.graph)?),
+        };
+        let tree = EliminationTree::new(&self.ctx, round.graph, &round.best.order)?;
+        let sizes = tree.bag_sizes()?;
+        let is_wide = |&vertex: &Vertex| 2 * sizes[vertex as usize] >= round.best.cost.largest_bag;
+        let centres = Array::collect(&self.ctx, round.graph.vertices().filter(is_wide))?;
+        let end = meter
+            .part_way(end, BRAMBLE_SHARES[usize::from(search.bound() < *bound && search.work > 0)]);
+        while meter.now() < end && *bound < round.best.cost.width() {
+            let before = search.work;
+            let aim = round.best.cost.width().min(2 * search.bound() + 8);
+            search.try_one(
+                round.graph,
+                centres[self.rng.usize(..centres.len())],
+                aim,
+                &mut self.rng,
+            )?;
+            meter.spend(WORK * (search.work - before) + 1_000);
+            *bound = search.bound().max(*bound);
         }
         Ok(())
     }
@@ -206,13 +297,37 @@ impl Prover {
         let is_worth_it =
             (round.wants_proof() || round.lower_bound + 1 >= width || len <= ALWAYS_ASKED)
                 && meter.after(posing) < end;
+        if len > ALWAYS_ASKED && !(can_ask && is_worth_it && self.brambles.is_some()) {
+            let share =
+                meter.part_way(end, if can_ask && is_worth_it { MINORS_SHARE } else { 1.0 });
+            if_possible(self.raise_by_brambles(round, &mut findings.lower_bound, meter, share))?;
+        }
         let share = meter.part_way(end, if can_ask && is_worth_it { MINORS_SHARE } else { 1.0 });
-        if_possible(self.raise_by_minors(round, &mut findings.lower_bound, meter, share))?;
+        if meter.now() < share && findings.lower_bound <= width {
+            if_possible(self.raise_by_minors(round, &mut findings.lower_bound, meter, share))?;
+        }
         let is_open = |findings: &Findings| {
-            findings.lower_bound <= width
+            can_ask
+                && is_worth_it
+                && findings.lower_bound <= width
                 && findings.solution.as_ref().is_none_or(|found| found.cost.width() > width)
         };
-        while can_ask && is_worth_it && is_open(&findings) && meter.now() < end {
+        let share = meter.part_way(
+            end,
+            if self.asks_directly { 1.0 - crate::knob("DS", DIRECT_SHARE) } else { 1.0 },
+        );
+        let mut is_answered = true;
+        while is_answered && is_open(&findings) && meter.now() < share {
+            let best = findings.solution.take();
+            let round = Round { best: best.as_ref().unwrap_or(round.best), ..round };
+            let outcome = if_possible(self.descend(round, &mut findings, meter, share))?;
+            findings.offer(best);
+            if outcome.is_none() {
+                self.descent = None;
+            }
+            is_answered = outcome == Some(true);
+        }
+        while self.asks_directly && is_open(&findings) && meter.now() < end {
             let best = findings.solution.take();
             let round = Round { best: best.as_ref().unwrap_or(round.best), ..round };
             let outcome = if_possible(self.ask(round, width, &mut findings, meter, end))?;

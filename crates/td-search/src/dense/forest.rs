@@ -9,7 +9,10 @@ use em_graph::Vertex;
 use em_io::{Array, Result};
 
 use super::{Bits, Matrix};
-use crate::measure::cost::Cost;
+use crate::{
+    measure::cost::{Cost, Placed},
+    objective::{Judge, Step},
+};
 
 pub(crate) const NONE: u32 = u32::MAX;
 
@@ -99,22 +102,64 @@ impl Forest {
         bag
     }
 
-    pub(crate) fn cost(&self) -> Cost {
-        Cost::of_bags(self.maximal_nodes().map(|node| self.nodes[node as usize].width + 1))
+    pub(crate) fn cost(&self, judge: Judge<'_>) -> Result<Cost> {
+        let cost =
+            Cost::of_bags(self.maximal_nodes().map(|node| self.nodes[node as usize].width + 1));
+        let Some(objective) = judge.objective else { return Ok(cost) };
+        let place = |&index: &u32| {
+            let Node { vertex, parent, width, .. } = self.nodes[index as usize];
+            let log2_size = match judge.has_sizes() {
+                true => self
+                    .separators
+                    .row(index)
+                    .members()
+                    .chain([vertex])
+                    .map(|v| judge.log2_size(v))
+                    .sum(),
+                false => f64::from(width + 1),
+            };
+            let step = Step {
+                neighbours: width,
+                log2_size,
+                is_maximal: self.covering_child(index).is_none(),
+            };
+            Placed { index, parent: (parent != NONE).then_some(parent), step }
+        };
+        cost.with_steps(
+            self.nodes.context(),
+            objective,
+            self.nodes.len(),
+            self.top_down()?.iter().map(place),
+        )
+    }
+
+    pub(super) fn roots(&self) -> impl Iterator<Item = u32> {
+        (0..self.nodes.len() as u32).filter(|&at| self.nodes[at as usize].parent == NONE)
+    }
+
+    /// The nodes above one, from its parent on.
+    #[inline(always)]
+    pub(super) fn ancestors(&self, node: u32) -> impl Iterator<Item = u32> {
+        let mut next = self.nodes[node as usize].parent;
+        std::iter::from_fn(move || {
+            let parent = self.nodes.get(next as usize)?.parent;
+            Some(std::mem::replace(&mut next, parent))
+        })
+    }
+
+    /// The nodes in breadth-first order.
+    pub(super) fn top_down(&self) -> Result<Array<u32>> {
+        let mut queue = Array::with_capacity(self.nodes.context(), self.nodes.len())?;
+        queue.extend(self.roots())?;
+        for at in 0..self.nodes.len() {
+            queue.extend(self.children(queue[at]))?;
+        }
+        Ok(queue)
     }
 
     /// Fills `order` with the vertices, each before its parent.
     pub(super) fn write_order(&self, order: &mut Array<Vertex>) -> Result<()> {
         order.clear();
-        order.extend(
-            (0..self.nodes.len() as u32).filter(|&at| self.nodes[at as usize].parent == NONE),
-        )?;
-        // `order` is also the queue of a breadth-first search: vertices up to `at`, then nodes.
-        for at in 0..self.nodes.len() {
-            order.extend(self.children(order[at]))?;
-            order[at] = self.nodes[order[at] as usize].vertex;
-        }
-        order.reverse();
-        Ok(())
+        order.extend(self.top_down()?.iter().rev().map(|&at| self.nodes[at as usize].vertex))
     }
 }

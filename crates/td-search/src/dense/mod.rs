@@ -9,7 +9,7 @@ mod forest;
 mod minimal;
 mod pool;
 
-pub(crate) use anneal::anneal;
+pub(crate) use anneal::{Start, anneal};
 use em_graph::{Edge, Graph, Vertex};
 use em_io::{Array, Context, Result, count_ones};
 pub(crate) use forest::Forest;

@@ -16,7 +16,10 @@ use em_graph::Vertex;
 use em_io::{Array, Context, Result};
 
 use super::{Bits, Component, Forest, Matrix};
-use crate::measure::meter::Meter;
+use crate::{
+    measure::meter::Meter,
+    objective::{Judge, Step, Total},
+};
 
 /// The cost of a bag of the width to be beaten, where one with a vertex less costs 1/4. A tuning
 /// choice, large enough that getting rid of such a bag comes first.
@@ -38,6 +41,8 @@ struct Choice {
     bag: Range<usize>,
     /// In `Pool::blocks`.
     below: Range<usize>,
+    /// What another objective than the width charges for the bag's own vertices.
+    own_cost: f64,
 }
 
 /// A block's cheapest choice, and the cost of all bags in it.
@@ -62,6 +67,21 @@ fn block_of(set: &[u64]) -> Block {
     Block { size: set.size(), hash: set.members().map(key).fold(0, |sum, key| sum ^ key) }
 }
 
+/// The cost of eliminating a maximal bag's vertices down to its border.
+fn own_cost(judge: Judge<'_>, bag: &[u64], border: &[u64]) -> f64 {
+    let Some(objective) = judge.objective else { return 0.0 };
+    let log2_size = bag.members().map(|vertex| judge.log2_size(vertex)).sum();
+    let mut step = Step { neighbours: bag.size(), log2_size, is_maximal: true };
+    let costs = bag.members().filter(|&vertex| !border.has(vertex)).map(|vertex| {
+        step.neighbours -= 1;
+        let cost = objective.cost(step);
+        step =
+            Step { log2_size: step.log2_size - judge.log2_size(vertex), is_maximal: false, ..step };
+        cost
+    });
+    if objective.total() == Total::Largest { costs.fold(0.0, f64::max) } else { costs.sum() }
+}
+
 impl Block {
     fn without(self, part: Self) -> Self {
         Self { size: self.size - part.size, hash: self.hash ^ part.hash }
@@ -83,6 +103,7 @@ impl Pool {
     pub(crate) fn add(
         &mut self,
         graph: &Matrix,
+        judge: Judge<'_>,
         order: &[Vertex],
         meter: &mut Meter<'_>,
     ) -> Result<()> {
@@ -92,7 +113,7 @@ impl Pool {
         for bag in forest.maximal_nodes().map(|node| forest.bag(node)) {
             let hash = block_of(&bag).hash;
             if self.known[..before].binary_search(&hash).is_err() {
-                self.add_bag(graph, &bag, whole)?;
+                self.add_bag(graph, judge, &bag, whole)?;
                 self.known.push(hash)?;
                 meter.spend(2 * graph.work());
             }
@@ -102,7 +123,13 @@ impl Pool {
     }
 
     /// A bag can be the root, or lie beyond the border of any of its components.
-    fn add_bag(&mut self, graph: &Matrix, bag: &[u64], whole: Block) -> Result<()> {
+    fn add_bag(
+        &mut self,
+        graph: &Matrix,
+        judge: Judge<'_>,
+        bag: &[u64],
+        whole: Block,
+    ) -> Result<()> {
         let start = self.members.len();
         self.members.extend(bag.members())?;
         let split = |Component { inside, border }| (block_of(&inside), border);
@@ -125,36 +152,45 @@ impl Pool {
                 block,
                 bag: start..self.members.len(),
                 below: first..self.blocks.len(),
+                own_cost: own_cost(judge, bag, border),
             })?;
         }
         Ok(())
     }
 
-    /// The order of the pooled bags that has the fewest of `width` or more, and then just below.
+    /// The order of the pooled bags that is best by the objective. For the width, it has the fewest
+    /// bags of `width` or more, and then just below.
     pub(crate) fn best_order(
         &mut self,
         graph: &Matrix,
+        judge: Judge<'_>,
         width: u32,
         meter: &mut Meter<'_>,
     ) -> Result<Option<Array<Vertex>>> {
         let ctx = graph.context();
         self.choices.sort_unstable_by_key(|choice| choice.block);
         meter.spend(100 * (self.choices.len() + self.blocks.len()) as u64);
+        let total = judge.objective.map_or(Total::Sum, |objective| objective.total());
         let mut table = Array::<Best>::new(ctx);
         let find = |table: &[Best], block| {
             table.binary_search_by_key(&block, |best| best.block).ok().map(|at| table[at])
         };
-        for (choice, Choice { block, bag, below }) in self.choices.iter().enumerate() {
+        for (choice, Choice { block, bag, below, own_cost }) in self.choices.iter().enumerate() {
             let own = match bag.len() as i32 - 1 - width as i32 {
+                _ if !judge.is_width() => *own_cost,
                 0 => WIDEST_COST,
                 1.. => continue,
                 slack => 4_f64.powi(slack),
             };
-            let costs = self.blocks[below.clone()]
+            let mut costs = self.blocks[below.clone()]
                 .iter()
                 .map(|&part| find(&table, part).map(|best| best.cost));
-            let Some(cost) = costs.sum::<Option<f64>>() else { continue };
-            let found = Best { block: *block, cost: own + cost, choice };
+            let join = |all: f64, part: Option<f64>| {
+                part.map(|part| if total == Total::Sum { all + part } else { all.max(part) })
+            };
+            let Some(below) = costs.try_fold(0.0, join) else { continue };
+            let cost = if total == Total::Largest { own.max(below) } else { own + below };
+            let found = Best { block: *block, cost, choice };
             match table.last_mut().filter(|last| last.block == *block) {
                 Some(last) if found.cost < last.cost => *last = found,
                 Some(_) => {}

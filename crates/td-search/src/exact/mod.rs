@@ -5,6 +5,7 @@
 //! and space in the worst case, so it can be paused and resumed. [`minors`] makes smaller
 //! questions, whose no holds for the graph too.
 
+mod descent;
 mod minors;
 mod programme;
 mod safe;
@@ -13,13 +14,14 @@ mod sieve;
 
 use std::cmp::Reverse;
 
+pub(crate) use descent::Descent;
 use em_graph::Vertex;
 use em_io::{Array, Result};
 pub(crate) use minors::{Minor, local_minor};
 use programme::Programme;
 
 use crate::{
-    dense::{Bits, Matrix, minimal_order},
+    dense::{Bits, Forest, Matrix, minimal_order},
     heuristic::Task,
     measure::meter::Meter,
     portfolio::GREEDY,
@@ -41,6 +43,12 @@ pub(crate) trait Decision: Send {
     fn resume(&mut self, meter: &mut Meter<'_>, end: u64) -> Result<Outcome>;
 }
 
+/// The programme, for any size of sets.
+trait Solver: Decision {
+    /// Has it look at this set next, as a bag.
+    fn suggest(&mut self, bag: &[u64]) -> Result<()>;
+}
+
 /// The question about one graph and one width, with what has been eliminated safely.
 pub(crate) struct Question {
     core: Matrix,
@@ -50,7 +58,7 @@ pub(crate) struct Question {
     prefix: Array<Vertex>,
     width: u32,
     /// Started by the first `resume`, after which `core` must not change.
-    programme: Option<Box<dyn Decision>>,
+    programme: Option<Box<dyn Solver>>,
 }
 
 impl Question {
@@ -66,6 +74,19 @@ impl Question {
     /// What is left. If its treewidth is above the width, the graph's is too.
     pub(crate) fn core(&self) -> &Matrix {
         &self.core
+    }
+
+    /// The core's part of an order of the graph.
+    pub(crate) fn restricted(&self, order: &[Vertex]) -> Result<Array<Vertex>> {
+        let mut number = Array::filled(self.core.context(), order.len(), None)?;
+        (0..).zip(&self.names).for_each(|(new, &old)| number[old as usize] = Some(new));
+        Array::collect(self.core.context(), order.iter().filter_map(|&old| number[old as usize]))
+    }
+
+    /// An order of the graph that ends with this order of the core.
+    pub(crate) fn completed(&self, rest: &[Vertex]) -> Result<Array<Vertex>> {
+        let rest = rest.iter().map(|&vertex| self.names[vertex as usize]);
+        Array::collect(self.core.context(), self.prefix.iter().copied().chain(rest))
     }
 
     fn keep(&mut self, vertices: &[Vertex]) -> Result<()> {
@@ -115,7 +136,20 @@ impl Question {
         Ok(())
     }
 
-    fn start(&mut self) -> Result<Box<dyn Decision>> {
+    /// Starts from the bags of an order of the whole graph, of which nothing has been split off. If
+    /// only a few are too large, a yes comes much sooner.
+    fn suggest(&mut self, order: &[Vertex], meter: &mut Meter<'_>) -> Result<()> {
+        debug_assert!(self.prefix.is_empty());
+        if self.programme.is_none() && self.core.len() > self.width + 1 {
+            self.programme = Some(self.start()?);
+        }
+        let order = self.restricted(order)?;
+        let Some(programme) = &mut self.programme else { return Ok(()) };
+        let forest = Forest::new(&self.core, &minimal_order(&self.core, &order, meter)?)?;
+        forest.maximal_nodes().try_for_each(|node| programme.suggest(&forest.bag(node)))
+    }
+
+    fn start(&mut self) -> Result<Box<dyn Solver>> {
         // Sets with the lowest vertices are never solved, so those should be in many.
         let mut by_degree = Array::collect(self.core.context(), 0..self.core.len())?;
         by_degree.sort_by_key(|&vertex| Reverse(self.core.row(vertex).size()));
@@ -148,8 +182,7 @@ impl Decision for Question {
             Some(Outcome::Yes(order)) => order,
             Some(other) => return Ok(other),
         };
-        let rest = rest.iter().map(|&vertex| self.names[vertex as usize]);
-        Array::collect(ctx, self.prefix.iter().copied().chain(rest)).map(Outcome::Yes)
+        self.completed(&rest).map(Outcome::Yes)
     }
 }
 

@@ -23,7 +23,7 @@ use em_graph::Vertex;
 use em_io::{Array, Result};
 
 use super::{
-    Decision, Outcome,
+    Decision, Outcome, Solver,
     set::{Set, SetTable},
     sieve::{Block, Sieve},
 };
@@ -293,5 +293,12 @@ impl<const W: usize> Decision for Programme<W> {
             meter.spend(std::mem::take(&mut self.work));
         }
         Ok(Outcome::Unfinished)
+    }
+}
+
+impl<const W: usize> Solver for Programme<W> {
+    fn suggest(&mut self, bag: &[u64]) -> Result<()> {
+        let bag = Set::from_words(bag);
+        if bag.len() <= self.largest_bag { self.unexamined.push(bag) } else { Ok(()) }
     }
 }

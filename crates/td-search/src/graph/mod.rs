@@ -1,6 +1,7 @@
 //! What eliminations are made of: a graph that loses vertices, a queue of them, and subgraphs.
 
 pub(crate) mod elimination;
+pub(crate) mod paths;
 pub(crate) mod queue;
 pub(crate) mod subgraph;
 

@@ -60,7 +60,7 @@ fn bucket_of(score: u64) -> u32 {
 }
 
 impl BucketQueue {
-    /// An empty queue for the vertices below `vertex_count`.
+    /// An empty queue for the vertices below `vertex_count`. Like a slice, it panics on any other.
     pub fn new(ctx: &Context, vertex_count: u32, ties: Ties) -> Result<Self> {
         let mut nodes = Array::with_capacity(ctx, vertex_count as usize + FIRST_BUCKETS as usize)?;
         let absent = Node { previous: NO_VERTEX, next: NO_VERTEX, bucket: ABSENT };
@@ -74,9 +74,16 @@ impl BucketQueue {
         score >> shift << shift
     }
 
+    /// The numbers after the vertices are those of the buckets' heads.
+    #[inline(always)]
+    fn check(&self, vertex: Vertex) {
+        assert!(vertex < self.vertex_count, "the queue is too small for this vertex");
+    }
+
     /// Whether the vertex is waiting.
     #[inline(always)]
     pub fn contains(&self, vertex: Vertex) -> bool {
+        self.check(vertex);
         self.nodes[vertex as usize].bucket != ABSENT
     }
 
@@ -116,6 +123,7 @@ impl BucketQueue {
     /// Takes a vertex out, if it is waiting.
     #[inline(always)]
     pub fn remove(&mut self, vertex: Vertex) {
+        self.check(vertex);
         let Node { previous, next, bucket } = self.nodes[vertex as usize];
         if bucket != ABSENT {
             self.nodes[previous as usize].next = next;

@@ -25,6 +25,16 @@ pub(crate) fn induced(
     Graph::from_edges(ctx, vertices.len() as u32, &edges)
 }
 
+/// The graph whose vertex `i` is `names[i]`, which lists each vertex once.
+pub(crate) fn renumbered(ctx: &Context, graph: &Graph, names: &[Vertex]) -> Result<Graph> {
+    let mut number = Array::filled(ctx, names.len(), 0)?;
+    (0..).zip(names).for_each(|(new, &old)| number[old as usize] = new);
+    Graph::from_lists(ctx, names.iter().map(|&old| graph.degree(old)), |vertex, list| {
+        let neighbours = graph.neighbours(names[vertex as usize]);
+        list.iter_mut().zip(neighbours).for_each(|(entry, &old)| *entry = number[old as usize]);
+    })
+}
+
 /// A subgraph less some of its vertices. The others keep their order.
 pub(crate) fn without(ctx: &Context, whole: Subgraph, removed: &[Vertex]) -> Result<Subgraph> {
     let mut number = Array::filled(ctx, whole.original.len(), NO_VERTEX)?;

@@ -23,7 +23,19 @@ const HUB_ROOTS: u32 = 4;
 const HUB_AVERAGES: u32 = 16;
 const HUB_DEGREE: u32 = 64;
 
-pub(crate) struct MinDegree;
+/// What is minimised. With sizes, a vertex counts by the logarithm of its size.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum MinDegree {
+    Degree,
+    /// The pairs of neighbours that the last clique does not cover, for each vertex that goes
+    /// (Rothberg and Eisenstat's approximate minimum mean fill).
+    Fill,
+    /// The degree, and the height of the trees that hang from the vertex.
+    Height,
+}
+
+/// A vertex of size 2 weighs this much if there are sizes, so that other sizes can be told from it.
+const WEIGHT_PER_BIT: f64 = 4.0;
 
 /// A vertex, and after its elimination a clique.
 #[derive(Clone, Copy)]
@@ -69,38 +81,48 @@ struct Quotient {
     free: u32,
     /// The pivot's neighbours, by a hash of their lists.
     hashed: Array<(u32, Vertex)>,
+    rule: MinDegree,
+    /// For the rule by height, that of the trees that hang from each vertex; otherwise empty.
+    below: Array<u32>,
+    k1: f64,
+    k2: f64, // KNOB
 }
 
 impl Quotient {
-    fn new(ctx: &Context, task: Task<'_>, is_hub: impl Fn(Vertex) -> bool) -> Result<Self> {
+    fn new(
+        ctx: &Context,
+        task: Task<'_>,
+        rule: MinDegree,
+        is_hub: impl Fn(Vertex) -> bool,
+    ) -> Result<Self> {
         let graph = task.graph;
         let len = task.graph.vertex_count();
         let mut nodes = Array::with_capacity(ctx, len as usize)?;
         let mut lists = Array::with_capacity(ctx, 2 * graph.edge_count() as usize)?;
+        let has_sizes = task.judge.has_sizes() && rule != MinDegree::Height;
+        let weigh = |vertex: Vertex| match has_sizes {
+            true => (WEIGHT_PER_BIT * task.log2_size(vertex)).round().max(1.0) as u32,
+            false => 1,
+        };
         for vertex in graph.vertices() {
             let start = lists.len();
-            let weight = u32::from(!is_hub(vertex));
+            let weight = if is_hub(vertex) { 0 } else { weigh(vertex) };
             if weight > 0 {
                 lists.extend(graph.neighbours(vertex).iter().copied().filter(|&v| !is_hub(v)))?;
             }
             let len = (lists.len() - start) as u32;
+            let size = if has_sizes { lists[start..].iter().map(|&v| weigh(v)).sum() } else { len };
             nodes.push(Node {
                 start,
                 len,
                 cliques: 0,
                 weight,
-                size: len,
+                size,
                 mark: NO_VERTEX,
                 outside: 0,
             })?;
         }
-        let mut queue = BucketQueue::new(ctx, len, Ties::Newest)?;
-        let mut order = task.tie_order(ctx)?;
-        for &vertex in order.iter().filter(|&&vertex| !is_hub(vertex)) {
-            queue.set(vertex, nodes[vertex as usize].size.into())?;
-        }
-        order.clear();
-        Ok(Self {
+        let mut quotient = Self {
             left: nodes.iter().map(|node| node.weight).sum(),
             collect_at: lists.len() / 2,
             nodes,
@@ -108,11 +130,38 @@ impl Quotient {
             members: Array::new(ctx),
             stored: Array::new(ctx),
             next_merged: Array::collect(ctx, graph.vertices())?,
-            queue,
-            order,
+            queue: BucketQueue::new(ctx, len, Ties::Newest)?,
+            order: task.tie_order(ctx)?,
             free: task.free,
             hashed: Array::new(ctx),
-        })
+            rule,
+            below: Array::filled(ctx, if rule == MinDegree::Height { len as usize } else { 0 }, 0)?,
+            k1: crate::knob("K1", 1.0),
+            k2: crate::knob("K2", 1.0), // KNOB
+        };
+        for &vertex in quotient.order.iter().filter(|&&vertex| !is_hub(vertex)) {
+            quotient.queue.set(vertex, quotient.score(vertex, 0))?;
+        }
+        quotient.order.clear();
+        Ok(quotient)
+    }
+
+    /// For a vertex whose neighbours of weight `covered` are known to be a clique.
+    #[inline]
+    fn score(&self, vertex: Vertex, covered: u32) -> u64 {
+        let Node { size, weight, .. } = self.nodes[vertex as usize];
+        match self.rule {
+            MinDegree::Degree => size.into(),
+            MinDegree::Fill => {
+                let pairs = |count: u32| f64::from(count) * f64::from(count.saturating_sub(1));
+                (2.0 * (pairs(size) - self.k2 * pairs(covered.min(size)))
+                    / f64::from(weight).powf(self.k1)) as u64
+            }
+            MinDegree::Height => {
+                (2.0 * self.k2 * f64::from(size)) as u64
+                    + u64::from(self.below[vertex as usize] + weight)
+            }
+        }
     }
 
     fn range(&self, node: Vertex) -> std::ops::Range<usize> {
@@ -282,11 +331,16 @@ impl Quotient {
         }
         self.merge_twins();
         let clique = self.nodes[pivot as usize].size;
+        let height = self.below.get(pivot as usize).map_or(0, |below| below + bag - clique);
         for &(_, member) in &self.hashed {
             let node = &mut self.nodes[member as usize];
             if node.weight > 0 {
                 node.size = node.size.saturating_add(clique).min(self.left) - node.weight;
-                self.queue.set(member, node.size.into())?;
+                let covered = clique - node.weight;
+                if let Some(below) = self.below.get_mut(member as usize) {
+                    *below = height.max(*below);
+                }
+                self.queue.set(member, self.score(member, covered))?;
             }
         }
         Ok(bag)
@@ -295,7 +349,11 @@ impl Quotient {
 
 impl Heuristic for MinDegree {
     fn name(&self) -> &str {
-        "min-degree"
+        match self {
+            Self::Degree => "min-degree",
+            Self::Fill => "approximate-fill",
+            Self::Height => "low-tree",
+        }
     }
 
     fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
@@ -305,14 +363,14 @@ impl Heuristic for MinDegree {
         let hub_degree =
             (HUB_ROOTS * graph.vertex_count().isqrt()).max(HUB_AVERAGES * average).max(HUB_DEGREE);
         let is_hub = |vertex: Vertex| graph.degree(vertex) > hub_degree;
-        let mut quotient = Quotient::new(ctx, task, is_hub)?;
+        let mut quotient = Quotient::new(ctx, task, *self, is_hub)?;
         while let Some(pivot) = quotient.queue.pop() {
             ctx.check_cancelled()?;
             if quotient.order.len() >= task.wanted as usize {
                 return Ok(Some(quotient.order));
             }
             let bag = quotient.eliminate(pivot)?;
-            if task.is_beaten(bag - 1) {
+            if !task.judge.has_sizes() && task.is_beaten(bag - 1) {
                 return Ok(None);
             }
         }

@@ -364,7 +364,7 @@ impl Heuristic for MinFill {
         let len = task.graph.vertex_count();
         let allowed = task.work;
         let Some(triangles) = count_triangles(ctx, task.graph, allowed / 2)? else {
-            return MinDegree.order(ctx, task);
+            return MinDegree::Fill.order(ctx, task);
         };
         let mut search = Search {
             graph: EliminationGraph::new(ctx, task.graph)?,
@@ -411,8 +411,10 @@ fn finish_by_degree(
     let rest = graph.into_subgraph()?;
     let free = task.free - order.len() as u32;
     let wanted = task.wanted - order.len() as u32;
-    let task = Task { graph: &rest.graph, free, wanted, ..task };
-    let Some(end) = MinDegree.order(ctx, task)? else { return Ok(None) };
+    let sizes = task.judge.sizes_of(ctx, &rest.original)?;
+    let task =
+        Task { graph: &rest.graph, free, wanted, judge: task.judge.with_sizes(&sizes), ..task };
+    let Some(end) = MinDegree::Fill.order(ctx, task)? else { return Ok(None) };
     order.extend(end.iter().map(|&vertex| rest.original[vertex as usize]))?;
     Ok(Some(order))
 }

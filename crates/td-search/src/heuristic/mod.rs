@@ -14,7 +14,6 @@
 //!
 //! A [`Portfolio`](crate::Portfolio) runs one with the reductions, and beyond memory.
 
-mod cutter;
 mod dissection;
 mod front;
 mod min_degree;
@@ -68,7 +67,11 @@ impl Heuristic for BuiltIn {
 }
 
 /// `min-degree`: approximate minimum degree on a quotient graph. It copes with any width.
-pub const MIN_DEGREE: BuiltIn = &MinDegree;
+pub const MIN_DEGREE: BuiltIn = &MinDegree::Degree;
+/// `approximate-fill`: the same, by a bound on the fill for each vertex that goes.
+pub const APPROXIMATE_FILL: BuiltIn = &MinDegree::Fill;
+/// `low-tree`: the same, by the degree and the height of the tree below a vertex.
+pub const LOW_TREE: BuiltIn = &MinDegree::Height;
 /// `min-fill`: next is a vertex whose neighbours lack the fewest edges.
 pub const MIN_FILL: BuiltIn = &MinFill { score: Score::Fill, ties: Ties::Oldest };
 /// `relative-fill`: the same, for each neighbour.
@@ -83,13 +86,17 @@ pub const SWEEP: BuiltIn = &Sweep { ties: Ties::Newest, is_wary: false };
 pub const WARY_SWEEP: BuiltIn = &Sweep { ties: Ties::Oldest, is_wary: true };
 /// `front`: eliminates from one end, behind the shortest front.
 pub const FRONT: BuiltIn = &Front { ties: Ties::Oldest };
-/// `dissection`: nested dissection by flows, with a greedy order of the small parts.
-pub const DISSECTION: BuiltIn = &Dissection;
+/// `dissection`: multilevel nested dissection on all threads, with a greedy order of the small parts.
+pub const DISSECTION: BuiltIn = &Dissection::Multilevel;
+/// `flow-dissection`: the same with FlowCutter's separators, which take longer.
+pub const FLOW_DISSECTION: BuiltIn = &Dissection::FlowCutter;
 
 /// All built-in heuristics.
 pub fn built_in() -> impl Iterator<Item = BuiltIn> {
-    [MIN_DEGREE, MIN_FILL, RELATIVE_FILL, GROWTH, DEGREE_FILL, SWEEP, WARY_SWEEP, FRONT, DISSECTION]
-        .into_iter()
+    let by_quotient = [MIN_DEGREE, APPROXIMATE_FILL, LOW_TREE];
+    let by_fill = [MIN_FILL, RELATIVE_FILL, GROWTH, DEGREE_FILL];
+    let others = [SWEEP, WARY_SWEEP, FRONT, DISSECTION, FLOW_DISSECTION];
+    by_quotient.into_iter().chain(by_fill).chain(others)
 }
 
 /// The built-in heuristic with this name.

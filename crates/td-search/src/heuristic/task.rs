@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use em_graph::{Graph, Vertex};
 use em_io::{Array, Context, Result};
 
+use crate::objective::Judge;
+
 /// A graph to be ordered: the input, a block of it, or a window onto it.
 ///
 /// In a window, the vertices from [`free`](Self::free) on have further neighbours outside, so they
@@ -20,6 +22,7 @@ pub struct Task<'a> {
     pub(crate) best_width: &'a AtomicU32,
     /// The list entries that a costly rule may scan, before a cheap one finishes the order.
     pub(crate) work: u64,
+    pub(crate) judge: Judge<'a>,
 }
 
 impl<'a> Task<'a> {
@@ -27,7 +30,15 @@ impl<'a> Task<'a> {
     pub fn new(graph: &'a Graph) -> Self {
         static NO_RIVAL: AtomicU32 = AtomicU32::new(u32::MAX);
         let free = graph.vertex_count();
-        Self { graph, free, wanted: free, seed: None, best_width: &NO_RIVAL, work: u64::MAX }
+        Self {
+            graph,
+            free,
+            wanted: free,
+            seed: None,
+            best_width: &NO_RIVAL,
+            work: u64::MAX,
+            judge: Judge::WIDTH,
+        }
     }
 
     /// The graph, which has no loops or repeated edges.
@@ -48,6 +59,11 @@ impl<'a> Task<'a> {
     /// With a seed, ties should be broken at random: the search is asking for another order.
     pub fn seed(&self) -> Option<u64> {
         self.seed
+    }
+
+    /// The logarithm to base 2 of a vertex's size, which is 1 unless the goal has sizes.
+    pub fn log2_size(&self, vertex: Vertex) -> f64 {
+        self.judge.log2_size(vertex)
     }
 
     /// Whether an order that reaches `width` cannot win any more.

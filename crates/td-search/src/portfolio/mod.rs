@@ -17,9 +17,10 @@ pub(crate) use race::{Entrant, Part, race};
 pub(crate) use selection::solve;
 
 use crate::heuristic::{
-    BuiltIn, DEGREE_FILL, DISSECTION, FRONT, GROWTH, Heuristic, MIN_DEGREE, MIN_FILL,
-    RELATIVE_FILL, SWEEP, WARY_SWEEP,
+    APPROXIMATE_FILL, BuiltIn, DEGREE_FILL, DISSECTION, FLOW_DISSECTION, FRONT, GROWTH, Heuristic,
+    LOW_TREE, MIN_DEGREE, MIN_FILL, RELATIVE_FILL, SWEEP, WARY_SWEEP,
 };
+use crate::objective::Judge;
 
 /// What the quick pass tries. Where two do equally well the earlier is used, so the fast ones are
 /// first.
@@ -34,8 +35,23 @@ pub(crate) const REFINING: &[BuiltIn] =
 /// own bags are not the smallest; the others serve graphs that are nearly chordal.
 pub(crate) const THINNING: &[BuiltIn] = &[RELATIVE_FILL, MIN_FILL, GROWTH, DEGREE_FILL, MIN_DEGREE];
 /// What a longer search starts from, again and again with other seeds.
-pub(crate) const RESTARTS: &[BuiltIn] =
-    &[RELATIVE_FILL, DISSECTION, FRONT, MIN_FILL, GROWTH, SWEEP, MIN_DEGREE, DEGREE_FILL];
+pub(crate) fn restarts(judge: Judge<'_>) -> &'static [BuiltIn] {
+    if judge.is_by_paths() {
+        return &[DISSECTION, LOW_TREE, FLOW_DISSECTION];
+    }
+    &[
+        RELATIVE_FILL,
+        DISSECTION,
+        APPROXIMATE_FILL,
+        FLOW_DISSECTION,
+        FRONT,
+        MIN_FILL,
+        GROWTH,
+        SWEEP,
+        MIN_DEGREE,
+        DEGREE_FILL,
+    ]
+}
 
 /// The heuristics of a search: by default, the built-in ones that suit the graph.
 ///
@@ -102,10 +118,14 @@ impl Portfolio {
         self.chosen.iter().cloned().map(Entrant::chosen)
     }
 
+    /// These built-in ones, unless they stay out.
+    pub(crate) fn built_in(&self, role: &[BuiltIn]) -> Vec<Entrant> {
+        role.iter().filter(|_| !self.is_exclusive).copied().map(Entrant::built_in).collect()
+    }
+
     /// Who takes a role for which these built-in ones are meant.
     pub(crate) fn cast(&self, role: &[BuiltIn]) -> Vec<Entrant> {
-        let built_in = if self.is_exclusive { &[] } else { role };
-        built_in.iter().copied().map(Entrant::built_in).chain(self.chosen()).collect()
+        self.built_in(role).into_iter().chain(self.chosen()).collect()
     }
 }
 

@@ -12,6 +12,7 @@ use em_io::{Array, Context, Error, Result};
 use crate::{
     heuristic::{BuiltIn, Heuristic, Task},
     measure::cost::Solution,
+    objective::Judge,
 };
 
 /// A smaller graph does not pay for starting threads.
@@ -66,18 +67,24 @@ impl Entrant {
         part: Part<'_>,
         best: &AtomicU32,
     ) -> Result<Option<Solution>> {
-        let Part { graph, free, .. } = part;
+        let Part { graph, free, judge, .. } = part;
         let wanted = part.wanted();
-        let task = Task { free, wanted, seed: self.seed, best_width: best, ..Task::new(graph) };
+        let task =
+            Task { free, wanted, seed: self.seed, best_width: best, judge, ..Task::new(graph) };
         let order = match &self.runner {
             Runner::BuiltIn(heuristic) => heuristic.order(ctx, task.limited())?,
             Runner::Chosen(heuristic) => checked_order(ctx, heuristic.as_ref(), task)?,
         };
         let Some(mut order) = order else { return Ok(None) };
         order.truncate(wanted as usize);
-        let found = Solution::evaluate(ctx, graph, order)?;
+        // Only so much room is kept for it when its lane ends.
+        if order.capacity() > graph.vertices().len() {
+            order.shrink_to_fit();
+        }
+        let found = Solution::judged(ctx, judge, graph, order)?;
         let width = found.cost.width();
-        let rival = best.fetch_min(width, Relaxed);
+        // By another objective, a wider order may still win.
+        let rival = best.fetch_min(if judge.is_width() { width } else { u32::MAX }, Relaxed);
         Ok((width <= rival).then_some(found))
     }
 }
@@ -118,11 +125,16 @@ pub(crate) struct Part<'a> {
     pub(crate) free: u32,
     /// Whether all of them have to be.
     pub(crate) is_exhaustive: bool,
+    pub(crate) judge: Judge<'a>,
 }
 
 impl<'a> Part<'a> {
     pub(crate) fn whole(graph: &'a Graph) -> Self {
-        Self { graph, free: graph.vertex_count(), is_exhaustive: true }
+        Self { graph, free: graph.vertex_count(), is_exhaustive: true, judge: Judge::WIDTH }
+    }
+
+    pub(crate) fn judged(graph: &'a Graph, judge: Judge<'a>) -> Self {
+        Self { judge, ..Self::whole(graph) }
     }
 
     /// How many to eliminate. Those near the border, and a greedy order's costly last ones, are
@@ -179,8 +191,10 @@ impl<'a> Best<'a> {
             // Each order outlives its lane's memory, so room for it is kept back.
             let order_bytes = vertices as usize * size_of::<Vertex>();
             let share = (ctx.available() / heat.len()).saturating_sub(order_bytes);
-            let lanes: Result<Vec<_>> =
-                heat.iter().map(|entrant| Ok((entrant, ctx.part(share, 1)?))).collect();
+            let lanes: Result<Vec<_>> = heat
+                .iter()
+                .map(|entrant| Ok((entrant, ctx.part(share, (ctx.threads() / heat.len()).max(1))?)))
+                .collect();
             let bound = AtomicU32::new(self.bound);
             let results =
                 ctx.map_parallel(lanes?, |(entrant, lane)| entrant.run(&lane, part, &bound));
@@ -189,7 +203,9 @@ impl<'a> Best<'a> {
                     Ok(Some(found))
                         if self.winner.as_ref().is_none_or(|best| found.cost < best.cost) =>
                     {
-                        self.bound = found.cost.width();
+                        if part.judge.is_width() {
+                            self.bound = found.cost.width();
+                        }
                         self.winner = Some(found);
                     }
                     Ok(_) => {}

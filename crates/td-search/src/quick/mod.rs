@@ -7,9 +7,10 @@
 
 mod blocks;
 mod by_blocks;
+mod for_objective;
 pub(crate) mod hubs;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 pub(crate) use by_blocks::order_blocks;
 use em_graph::{Graph, Vertex};
@@ -18,9 +19,11 @@ use td_core::EliminationTree;
 
 use crate::{
     Effort, Options, Reduced,
-    anytime::search,
+    anytime::{search, tidy},
+    bounds::crossing_paths,
     heuristic::MIN_DEGREE,
     measure::cost::Solution,
+    minimal::without_needless_fill,
     options::Brief,
     portfolio::{self, Entrant, Part},
     reduce,
@@ -53,6 +56,43 @@ pub struct Ordered {
 /// # Ok::<(), em_io::Error>(())
 /// ```
 pub fn find_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ordered> {
+    /// Without more time, a graph of more edges keeps its needless fill: taking it out would add a
+    /// third to the time. A tuning choice.
+    const MOST_QUICK_EDGES: u64 = 250_000;
+    /// That takes about so many nanoseconds for each edge, and is allowed so much work.
+    const NANOSECONDS_PER_EDGE: u64 = 300;
+    const WORK_PER_EDGE: u64 = 200;
+    const WORK_AT_LEAST: u64 = 5_000_000;
+    let judge = options.goal.judge(graph.vertex_count())?;
+    let edges = graph.edge_count();
+    let has_time = options.effort != Effort::Quick
+        || (!options.portfolio.is_exclusive()
+            && options.sufficient_width == 0
+            && (edges <= MOST_QUICK_EDGES || !judge.is_width()));
+    let mut sooner = options.clone();
+    sooner.stop = options.stop_sooner(Duration::from_nanos(NANOSECONDS_PER_EDGE * edges));
+    let mut found = match judge.is_width() {
+        true => narrow_order(ctx, graph, &sooner)?,
+        false => for_objective::find_order(ctx, graph, &sooner)?,
+    };
+    // A minimal triangulation may be a higher tree.
+    if has_time && !judge.is_by_paths() {
+        let _phase = ctx.phase("minimise");
+        let factor = if options.effort == Effort::Quick { 1 } else { 16 };
+        let work = factor * (WORK_AT_LEAST + WORK_PER_EDGE * edges);
+        let minimal =
+            ctx.until(&options.stop, |ctx| without_needless_fill(ctx, graph, &found.order, work));
+        match minimal {
+            Ok(order) => found.order.copy_from_slice(&order),
+            Err(Error::OutOfMemory { .. } | Error::Cancelled) => ctx.check_cancelled()?,
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(found)
+}
+
+/// The search for the width, without the last step of [`find_order`].
+pub(crate) fn narrow_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ordered> {
     if options.portfolio.is_unreduced() {
         let brief = options.brief(options.sufficient_width);
         let Solution { order, cost } =
@@ -65,9 +105,33 @@ pub fn find_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ord
     let sufficient = width.max(lower_bound).max(options.sufficient_width);
     let mut quick = order_kernel(ctx, &kernel.graph, sufficient, options)?;
     quick.lower_bound = quick.lower_bound.max(lower_bound);
+    if quick.width > sufficient.max(quick.lower_bound) && !options.stop.is_due() {
+        quick.lower_bound = quick.lower_bound.max(bramble_bound(ctx, &kernel.graph, quick.width)?);
+    }
     let rest = search_on(ctx, &kernel.graph, quick, sufficient, options)?;
     order.extend(rest.order.iter().map(|&vertex| kernel.original[vertex as usize]))?;
     Ok(Ordered { order, width: width.max(rest.width), ..rest })
+}
+
+/// The bound from a few balls, if they are small beside the graph.
+fn bramble_bound(ctx: &Context, graph: &Graph, width: u32) -> Result<u32> {
+    /// A ball for an order of t takes about as long as the quick pass on so many times t³ edges.
+    const EDGES_PER_CUBE: u64 = 2;
+    /// Tuning choices: together, a fiftieth of the time.
+    const SHARE: u64 = 50;
+    const MOST_TRIES: u64 = 4;
+    const MOST_AIMED: u32 = 12;
+    let aim = width.min(MOST_AIMED);
+    let tries =
+        (graph.edge_count() / SHARE / (EDGES_PER_CUBE * u64::from(aim.pow(3)))).min(MOST_TRIES);
+    // A denser graph has a better bound from its minors.
+    if tries == 0 || graph.edge_count() > 4 * u64::from(graph.vertex_count()) {
+        return Ok(0);
+    }
+    match crossing_paths(ctx, graph, aim, tries as u32) {
+        Err(Error::OutOfMemory { .. }) => Ok(0),
+        outcome => outcome,
+    }
 }
 
 /// The quick pass's result, after whatever further effort is asked for.
@@ -81,8 +145,31 @@ fn search_on(
     if options.effort == Effort::Quick || quick.width <= sufficient.max(quick.lower_bound) {
         return Ok(quick);
     }
-    let mut best = Solution::evaluate(ctx, graph, quick.order)?;
-    let lower_bound = search(ctx, graph, &mut best, quick.lower_bound, options)?;
+    /// The share of the time that is kept for tidying; without a deadline, the work for each edge.
+    const TIDYING_SHARE: f64 = 0.08;
+    const TIDYING_PER_EDGE: u64 = 6_000;
+    let left = |stop: &em_io::Stop| {
+        stop.deadline().map(|end| end.saturating_duration_since(Instant::now()))
+    };
+    let kept_back = left(&options.stop).map(|left| left.mul_f64(TIDYING_SHARE));
+    let sooner =
+        Options { stop: options.stop_sooner(kept_back.unwrap_or_default()), ..options.clone() };
+    let first = Solution::evaluate(ctx, graph, quick.order)?;
+    let mut best = first.copy(ctx)?;
+    let lower_bound = search(ctx, Part::whole(graph), &mut best, quick.lower_bound, &sooner)?;
+    if best.cost.width() == first.cost.width() {
+        best = first;
+    } else if !matches!(options.effort, Effort::Rounds(_)) {
+        let usual = TIDYING_PER_EDGE * graph.edge_count();
+        let left = left(&options.stop).map(|left| left.as_nanos() as u64);
+        // A search that has ended early is not kept waiting.
+        let work =
+            left.map_or(usual, |left| if sooner.stop.is_due() { left } else { left.min(usual) });
+        match tidy(ctx, graph, &mut best, options, work) {
+            Ok(()) | Err(Error::OutOfMemory { .. }) => {}
+            Err(error) => return Err(error),
+        }
+    }
     Ok(Ordered { order: best.order, width: best.cost.width(), lower_bound })
 }
 
@@ -133,7 +220,7 @@ fn order_around_hubs(ctx: &Context, graph: &Graph, brief: Brief<'_>) -> Result<O
         let rest = hubs::detached(ctx, graph, |vertex| is_hub[vertex as usize])?;
         let sufficient = brief.sufficient.saturating_sub(hubs.len() as u32);
         let options = Brief { sufficient, ..brief }.options();
-        let mut order = find_order(ctx, &rest, &options)?.order;
+        let mut order = narrow_order(ctx, &rest, &options)?.order;
         drop(rest);
         order.retain(|&vertex| !is_hub[vertex as usize]);
         order.extend_from_slice(&hubs)?;
@@ -171,7 +258,7 @@ pub fn improve_order(
     // Only to check that the order is complete.
     EliminationTree::new(ctx, graph, order)?;
     let mut given = Solution::evaluate(ctx, graph, Array::from_slice(ctx, order)?)?;
-    let fresh = find_order(ctx, graph, &Options { effort: Effort::Quick, ..options.clone() })?;
+    let fresh = narrow_order(ctx, graph, &Options { effort: Effort::Quick, ..options.clone() })?;
     let mut lower_bound = fresh.lower_bound;
     if fresh.width >= given.cost.width() {
         let brief = options.brief(options.sufficient_width).content_with(lower_bound);
@@ -180,7 +267,7 @@ pub fn improve_order(
     let fresh = Solution::evaluate(ctx, graph, fresh.order)?;
     let mut best = if fresh.cost < given.cost { fresh } else { given };
     if options.effort != Effort::Quick {
-        lower_bound = search(ctx, graph, &mut best, lower_bound, options)?;
+        lower_bound = search(ctx, Part::whole(graph), &mut best, lower_bound, options)?;
     }
     Ok(Ordered { order: best.order, width: best.cost.width(), lower_bound })
 }

@@ -75,6 +75,8 @@ pub(crate) struct Known {
     pub(crate) lower_bound: u32,
     /// Whether to keep to that bound, beyond the rules for degrees up to 3.
     pub(crate) is_settled: bool,
+    /// Whether to add no edge, and so to take only simplicial vertices.
+    pub(crate) is_fill_free: bool,
 }
 
 /// Eliminates the vertices that some optimal order starts with, by the rules of Bodlaender, Koster
@@ -116,6 +118,10 @@ pub(crate) fn reduce_part(
 }
 
 impl Known {
+    /// Simplicial vertices are safe at any degree.
+    pub(crate) const FILL_FREE: Self =
+        Self { lower_bound: MOST_NEIGHBOURS, is_settled: true, is_fill_free: true };
+
     /// The highest degree that may be eliminated once the reducer has found the bound `own`.
     fn safe_degree(self, own: u32) -> u32 {
         let own = if self.is_settled { own.min(TRIANGLE_DEGREE) } else { own };
@@ -207,7 +213,7 @@ impl Reducer {
                 self.safe_degree() == safe_before && self.graph.remaining() == left_before;
             unexamined = safe_before + 1;
             if is_stuck && (degrees.is_empty() || *degrees.end() == MOST_NEIGHBOURS) {
-                if !self.eliminate_twins(ctx)? {
+                if self.known.is_fill_free || !self.eliminate_twins(ctx)? {
                     break;
                 }
                 unexamined = 0;
@@ -270,8 +276,8 @@ impl Reducer {
         self.graph.copy_neighbours(vertex, &mut self.around)?;
         let (odd, mut missing) = match self.shape()? {
             Shape::Simplicial => (0, 0),
-            Shape::AlmostSimplicial { odd, missing } => (odd, missing),
-            Shape::Other => return Ok(()),
+            Shape::AlmostSimplicial { odd, missing } if !self.known.is_fill_free => (odd, missing),
+            _ => return Ok(()),
         };
         // The vertex and its neighbours, but for the odd one, are a clique.
         self.lower_bound = self.lower_bound.max(degree - u32::from(missing != 0));

@@ -114,7 +114,7 @@ pub(crate) fn refine(
     brief: Brief<'_>,
 ) -> Result<()> {
     let Brief { portfolio, sufficient, seed } = brief;
-    let Cost { largest_bag, crowding } = solution.cost;
+    let Cost { largest_bag, crowding, .. } = solution.cost;
     let work_left = work_allowed(graph);
     if solution.cost.width() <= sufficient
         || portfolio.is_exclusive()

@@ -11,12 +11,13 @@ use em_io::{Array, Context, Error, Result};
 use td_core::EliminationTree;
 
 use crate::{
-    Options, find_order,
+    Options,
     heuristic::WARY_SWEEP,
     measure::cost::Solution,
     options::Brief,
     portfolio::{Entrant, Part, QUICK, race},
     quick::hubs::detached,
+    quick::narrow_order,
     region::refine::refine,
 };
 
@@ -144,7 +145,7 @@ pub(crate) fn exhaust(
 /// The whole quick pass, which picks its own direction. Its tree is then rooted at the border.
 fn from_any_root(ctx: &Context, torso: Torso<'_>, brief: Brief<'_>) -> Result<Solution> {
     let Torso { graph, free, .. } = torso;
-    let order = find_order(ctx, graph, &brief.options())?.order;
+    let order = narrow_order(ctx, graph, &brief.options())?.order;
     let border = Array::collect(ctx, free..graph.vertex_count())?;
     let mut order = EliminationTree::new(ctx, graph, &order)?.order_ending_with(&border)?;
     order.retain(|&vertex| vertex < free);

@@ -8,10 +8,11 @@ use em_graph::{Graph, Subgraph, Vertex};
 use em_io::{Array, Context, Error, Result};
 
 use crate::{
-    Effort, Options, Ordered, find_order,
+    Effort, Options, Ordered,
     graph::subgraph::without,
     measure::cost::Solution,
     portfolio::{Entrant, Part, QUICK, THINNING, race},
+    quick::narrow_order,
     quick::order_blocks,
     reduce::{Known, Reduced, reduce_part},
     region::refine::refine,
@@ -164,7 +165,7 @@ impl InteriorSearch {
         self.is_greedy = false;
         // Searching for a better bound costs more than reducing, so it gets rarer.
         let is_settled = !(self.is_minor && self.windows.is_power_of_two());
-        let known = Known { lower_bound: self.lower_bound, is_settled };
+        let known = Known { lower_bound: self.lower_bound, is_settled, ..Known::default() };
         let Reduced { mut order, lower_bound, mut kernel, .. } =
             reduce_part(ctx, graph, free, known)?;
         self.learn_lower_bound(lower_bound);
@@ -207,7 +208,7 @@ impl InteriorSearch {
     #[doc(hidden)]
     pub fn thin_out(&mut self, ctx: &Context, graph: &Graph, free: u32) -> Result<Array<Vertex>> {
         let sufficient = self.width.max(self.expected_width);
-        let part = Part { graph, free, is_exhaustive: false };
+        let part = Part { free, is_exhaustive: false, ..Part::whole(graph) };
         let solution = self.first_narrow_enough(ctx, part, sufficient)?;
         self.learn_width(solution.cost.width());
         self.is_greedy = true;
@@ -241,7 +242,7 @@ impl InteriorSearch {
                 ..self.options.brief(self.width).options()
             },
         };
-        let found = find_order(ctx, graph, &options)?;
+        let found = narrow_order(ctx, graph, &options)?;
         self.learn_lower_bound(found.lower_bound);
         // A sample of a wide strip does not show that it is long, but the earlier windows have.
         let may_sweep = self.recipe.is_some() && !self.options.portfolio.is_exclusive();

@@ -11,7 +11,7 @@ use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 use td_core::EliminationTree;
 
-use crate::{Options, Ordered, find_order, quick::hubs::ordinary_degree};
+use crate::{Options, Ordered, quick::hubs::ordinary_degree, quick::narrow_order};
 
 /// A way through a graph.
 #[doc(hidden)]
@@ -37,7 +37,7 @@ pub fn route(
     is_weak: impl Fn(Edge) -> bool,
     options: &Options,
 ) -> Result<Route> {
-    let best = find_order(ctx, graph, options)?;
+    let best = narrow_order(ctx, graph, options)?;
     // From a root between the ends of a long link, two fronts would stay connected through it.
     let search_from = |root: Option<Vertex>| {
         let mut inwards = grow(ctx, graph, root, &is_weak)?;

@@ -31,7 +31,9 @@ impl Problem for Closure {
     fn forget(&self, mut state: State, vertex: Forgotten) -> impl IntoIterator<Item = Move> {
         let inside = state[vertex.position];
         state.extra += u32::from(inside);
-        let next = Move::to(state).costing(-vertex.weight * i64::from(inside)).labelled(inside);
+        let next = Move::to(state)
+            .costing(vertex.weight.saturating_neg() * i64::from(inside))
+            .labelled(inside);
         (state.extra <= self.size).then_some(next)
     }
 

@@ -20,7 +20,11 @@ impl BinaryProblem for Cut {
     }
 
     fn edge_cost(&self, [first, second]: [bool; 2], weight: i64) -> Option<i64> {
-        Some(if first != second && self.takes_cut_edge(weight) { -weight } else { 0 })
+        Some(if first != second && self.takes_cut_edge(weight) {
+            weight.saturating_neg()
+        } else {
+            0
+        })
     }
 
     fn takes_cut_edge(&self, weight: i64) -> bool {

@@ -24,7 +24,7 @@ struct IndependentSet;
 
 impl BinaryProblem for IndependentSet {
     fn vertex_cost(&self, weight: i64) -> [i64; 2] {
-        [0, -weight]
+        [0, weight.saturating_neg()]
     }
 
     fn edge_cost(&self, labels: [bool; 2], _: i64) -> Option<i64> {

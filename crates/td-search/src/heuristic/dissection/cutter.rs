@@ -9,6 +9,8 @@
 use em_graph::{Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 
+use super::Cut;
+
 /// A vertex as one side sees it. It has a near half, and behind a capacity of 1 a far half.
 #[derive(Clone, Copy)]
 struct View {
@@ -32,12 +34,6 @@ struct Side {
     inside: usize,
     /// Far halves to go on from.
     queue: Array<Vertex>,
-}
-
-pub(super) struct Cut {
-    pub(super) vertices: Array<Vertex>,
-    /// Its size for each vertex of the smaller side.
-    pub(super) expansion: f64,
 }
 
 impl Side {

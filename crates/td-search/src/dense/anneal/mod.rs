@@ -1,46 +1,64 @@
-//! Simulated annealing on elimination trees: a local search for a narrower elimination order.
+//! Simulated annealing on elimination trees: a local search for a better elimination order.
 //!
 //! A rotation swaps a vertex with its parent, and changes the size of only one bag. The vertices of
 //! a separator form a long chain, in which rotations change nothing; so in one *slide* a vertex
 //! keeps rising or sinking until the energy is too high, and goes back to the last place where it
-//! was low. A bag's energy grows exponentially with its size, so the widest bags dominate.
+//! was low. The energy is that of the [`width`], or of another [`objective`].
 //!
 //! A rotation takes constant time inside a chain, and otherwise a pass over one row of the matrix
 //! for each child of the two nodes. All constants here are tuning choices.
 
+mod objective;
+mod width;
+
 use em_graph::Vertex;
 use em_io::{Array, Result};
+use objective::ObjectiveEnergy;
+use width::WidthEnergy;
 
 use super::{
     Bits, Forest, Matrix,
     forest::{NONE, Node},
 };
-use crate::measure::meter::Meter;
+use crate::{
+    measure::{cost::Cost, meter::Meter},
+    objective::Judge,
+};
 
 /// The steps in which the temperature falls. More are smoother, and each sets all energies anew.
 const STAGES: u32 = 32;
-/// The energy that a widest bag gains for each vertex, times the reach, at the start and the end.
-const HOT: f64 = 0.5;
-const COLD: f64 = 5.0;
-/// The most energy that one vertex adds. It forbids a step in effect, and keeps the sums finite.
-const STEEPEST: f64 = 100.0;
-/// The reach is 1 and a share of the width, drawn from this much on and over this span. A long
-/// reach makes room in the bags below the widest; a short one attends to the widest alone.
-const LEAST_REACH: f64 = 0.01;
-const REACH_SPAN: f64 = 0.04;
-/// A run starts at `HOT` times a factor between this and one more.
-const LEAST_HOT_FACTOR: f64 = 0.7;
 /// The barrier of half of the runs. It lets slides cross ridges, but more of them are undone.
 const BARRIER: f32 = 2.0;
 
-struct Annealer<'a> {
+/// The vertex of `lower` is about to rise above that of its parent, `upper`.
+struct Rotation<'a> {
+    lower: u32,
+    upper: u32,
+    sinking: Vertex,
+    rising: Vertex,
+    /// The lower node's new separator, its size, and that of the old one.
+    separator: &'a [u64],
+    width: u32,
+    old_width: u32,
+}
+
+/// What is annealed, in units of the temperature.
+trait Energy {
+    /// Whether a rotation inside a chain of nested bags changes nothing.
+    fn is_flat_in_chains(&self) -> bool;
+    /// Sets the temperature, for a progress from 0 to 1.
+    fn start_stage(&mut self, forest: &Forest, progress: f64, best: Cost) -> Result<()>;
+    fn rise(&mut self, forest: &Forest, rotation: &Rotation<'_>) -> f32;
+    /// Takes the rotation whose rise was asked for last, before the forest changes.
+    fn commit(&mut self, forest: &Forest, rotation: &Rotation<'_>);
+    /// Whether the forest is worth keeping at once. It is looked at after each stage anyway.
+    fn is_record(&mut self, best: Cost) -> bool;
+}
+
+struct Annealer<'a, E> {
     graph: &'a Matrix,
     forest: Forest,
-    /// By width, the energy of a node and how many nodes have it.
-    energies: Array<f32>,
-    counts: Array<u32>,
-    /// The largest width of a node, between slides; at least that during one.
-    width: u32,
+    energy: E,
     /// Scratch space for the lower node's new separator.
     separator: Vec<u64>,
     rng: &'a mut fastrand::Rng,
@@ -55,7 +73,22 @@ struct Annealer<'a> {
     work: u64,
 }
 
-impl Annealer<'_> {
+impl<'a, E: Energy> Annealer<'a, E> {
+    fn new(graph: &'a Matrix, forest: Forest, energy: E, rng: &'a mut fastrand::Rng) -> Self {
+        Self {
+            graph,
+            forest,
+            energy,
+            separator: graph.nobody(),
+            allowances: std::array::from_fn(|at| -((at as f32 + 0.5) / 256.0).ln()),
+            trail: Vec::new(),
+            climbed: 0.0,
+            barrier: if rng.bool() { BARRIER } else { 0.0 },
+            rng,
+            work: 0,
+        }
+    }
+
     #[inline(always)]
     fn node(&mut self, at: u32) -> &mut Node {
         &mut self.forest.nodes[at as usize]
@@ -71,7 +104,8 @@ impl Annealer<'_> {
         let forest = &self.forest;
         let sinking = above.vertex;
         self.work += 6;
-        let is_inside_chain = next_sibling == NONE
+        let is_inside_chain = self.energy.is_flat_in_chains()
+            && next_sibling == NONE
             && above.first_child == lower
             && width > above.width
             && (forest.nodes.get(first_child as usize))
@@ -98,16 +132,16 @@ impl Annealer<'_> {
             separator.discard(sinking);
             separator.add(rising);
             let new = separator.size();
-            let rise = self.energies[new as usize] - self.energies[width as usize];
+            let rotation =
+                Rotation { lower, upper, sinking, rising, separator, width: new, old_width: width };
+            let rise = self.energy.rise(forest, &rotation);
             if self.climbed + rise > most {
                 return false;
             }
             self.climbed += rise;
+            self.energy.commit(forest, &rotation);
             self.forest.separators.row_mut(lower).copy_from_slice(separator);
             self.node(lower).width = new;
-            self.counts[width as usize] -= 1;
-            self.counts[new as usize] += 1;
-            self.width = self.width.max(new);
             self.regroup(lower, upper, sinking);
         }
         self.node(upper).vertex = rising;
@@ -159,75 +193,73 @@ impl Annealer<'_> {
         while let Some(at) = self.trail.pop() {
             self.rotate(at, f32::INFINITY);
         }
-        while self.counts[self.width as usize] == 0 {
-            self.width -= 1;
-        }
     }
 
-    /// The energy grows by `slope` at `target`, and that falls by a factor e for each `reach` below.
-    fn set_energies(&mut self, target: u32, slope: f64, reach: f64) {
-        let mut total = 0.0;
-        let mut step = slope * (-f64::from(target) / reach).exp();
-        let factor = reach.recip().exp();
-        for energy in self.energies.iter_mut() {
-            step = (step * factor).min(STEEPEST);
-            *energy = total as f32;
-            total += step;
+    fn run(
+        mut self,
+        start: Start<'_>,
+        mut best_cost: Cost,
+        meter: &mut Meter<'_>,
+        end: u64,
+    ) -> Result<Array<Vertex>> {
+        let Start { order, judge, sufficient } = start;
+        let mut best = Array::from_slice(self.graph.context(), order)?;
+        for stage in 0..STAGES {
+            let stage_end = meter.part_way(end, 1.0 / f64::from(STAGES - stage));
+            let progress = f64::from(stage) / f64::from(STAGES - 1);
+            self.energy.start_stage(&self.forest, progress, best_cost)?;
+            let mut is_over = meter.now() >= stage_end;
+            while !is_over && best_cost.width() > sufficient {
+                self.slide();
+                meter.spend(std::mem::take(&mut self.work) + 10);
+                is_over = meter.now() >= stage_end;
+                if self.energy.is_record(best_cost) || is_over {
+                    let cost = self.forest.cost(judge)?;
+                    meter.spend(20 * u64::from(self.graph.len()));
+                    if cost <= best_cost {
+                        best_cost = cost;
+                        self.forest.write_order(&mut best)?;
+                    } else if !is_over {
+                        // The energy's own account has drifted.
+                        self.energy.start_stage(&self.forest, progress, best_cost)?;
+                    }
+                }
+            }
         }
+        Ok(best)
     }
 }
 
-/// Anneals until the meter reads `end` or the width is `sufficient`. Returns an order that is at
-/// most as wide as the given one.
+/// What is annealed.
+#[derive(Clone, Copy)]
+pub(crate) struct Start<'a> {
+    pub(crate) order: &'a [Vertex],
+    pub(crate) judge: Judge<'a>,
+    /// A width at which to stop.
+    pub(crate) sufficient: u32,
+}
+
+/// Anneals until the meter reads `end`. Returns an order that is at least as good as the given one.
 pub(crate) fn anneal(
     graph: &Matrix,
-    order: &[Vertex],
-    sufficient: u32,
+    start: Start<'_>,
     rng: &mut fastrand::Rng,
     meter: &mut Meter<'_>,
     end: u64,
 ) -> Result<Array<Vertex>> {
-    let ctx = graph.context();
-    let forest = Forest::new(graph, order)?;
-    let mut counts = Array::filled(ctx, order.len() + 1, 0)?;
-    forest.nodes.iter().for_each(|node| counts[node.width as usize] += 1);
-    let mut best = Array::from_slice(ctx, order)?;
-    let mut best_cost = forest.cost();
-    // Graphs differ in what suits them, so each run draws its own.
-    let reach = 1.0 + (LEAST_REACH + REACH_SPAN * rng.f64()) * f64::from(best_cost.width());
-    let hot = HOT * (LEAST_HOT_FACTOR + rng.f64());
-    let barrier = if rng.bool() { BARRIER } else { 0.0 };
-    let mut annealer = Annealer {
-        graph,
-        forest,
-        energies: Array::filled(ctx, order.len() + 1, 0.0)?,
-        counts,
-        width: best_cost.width(),
-        separator: graph.nobody(),
-        rng,
-        allowances: std::array::from_fn(|at| -((at as f32 + 0.5) / 256.0).ln()),
-        trail: Vec::new(),
-        climbed: 0.0,
-        barrier,
-        work: 0,
-    };
-    for stage in 0..STAGES {
-        let stage_end = meter.part_way(end, 1.0 / f64::from(STAGES - stage));
-        let slope = hot * (COLD / hot).powf(f64::from(stage) / f64::from(STAGES - 1));
-        annealer.set_energies(best_cost.width(), slope / reach, reach);
-        while meter.now() < stage_end && best_cost.width() > sufficient {
-            annealer.slide();
-            meter.spend(std::mem::take(&mut annealer.work) + 10);
-            if annealer.width < best_cost.width() {
-                best_cost = annealer.forest.cost();
-                annealer.forest.write_order(&mut best)?;
-                meter.spend(20 * u64::from(graph.len()));
-            }
+    let forest = Forest::new(graph, start.order)?;
+    let cost = forest.cost(start.judge)?;
+    match start.judge.objective {
+        None => {
+            let energy = WidthEnergy::new(&forest, rng)?;
+            Annealer::new(graph, forest, energy, rng).run(start, cost, meter, end)
         }
-        if annealer.width == best_cost.width() && annealer.forest.cost() <= best_cost {
-            best_cost = annealer.forest.cost();
-            annealer.forest.write_order(&mut best)?;
+        Some(_) if cost.total <= f64::MIN_POSITIVE => {
+            Array::from_slice(graph.context(), start.order)
+        }
+        Some(objective) => {
+            let energy = ObjectiveEnergy::new(&forest, objective, start.judge, cost, rng)?;
+            Annealer::new(graph, forest, energy, rng).run(start, cost, meter, end)
         }
     }
-    Ok(best)
 }

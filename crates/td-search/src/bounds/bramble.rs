@@ -1,0 +1,328 @@
+//! A lower bound for graphs that are nearly planar, whose minors all have a vertex of low degree.
+//!
+//! Take a connected *core*, t disjoint paths that leave it, and t disjoint connected sets outside it,
+//! the *rungs*, each of which meets every path. The core and the unions of a path with a rung all
+//! touch each other, so they are a bramble. No t vertices meet them all, since one is needed for
+//! the core and the others miss a path and a rung. So the treewidth is at least t (Seymour and
+//! Thomas). That holds for any graph, and a grid of height t has one. The idea is from Bodlaender,
+//! Grigoriev and Koster, *Treewidth Lower Bounds with Brambles*, who take the rungs from a planar
+//! embedding.
+//!
+//! Here the paths are a maximum flow across a ball, and a rung is found by adding vertices in order
+//! of their distance from the core until one component meets all paths. That takes O(t m) time for a
+//! ball of m edges.
+
+use em_graph::{Graph, NO_VERTEX, Vertex};
+use em_io::{Array, Context, Result};
+
+use crate::graph::{
+    paths::{DisjointPaths, Role},
+    subgraph::induced,
+};
+
+/// A set of paths, by their numbers.
+type Paths = u128;
+
+/// Where to look.
+#[derive(Clone, Copy)]
+struct Site {
+    centre: Vertex,
+    /// The vertices of the core, and of the whole ball.
+    core: u32,
+    ball: u32,
+}
+
+/// A ball whose vertices are numbered by their distance from its centre.
+struct Ball {
+    graph: Graph,
+    core: u32,
+    /// For each vertex the path that it lies on, as a set.
+    on_path: Array<Paths>,
+    is_in_rung: Array<bool>,
+}
+
+/// A vertex in the forest from which a rung is cut.
+#[derive(Clone, Copy)]
+struct Member {
+    /// For union-find.
+    leader: Vertex,
+    /// For a leader, the paths that its component meets.
+    met: Paths,
+    /// Its neighbours in the forest: their number, and the exclusive or of them.
+    degree: u32,
+    neighbours: Vertex,
+}
+
+fn leader(members: &mut [Member], mut vertex: Vertex) -> Vertex {
+    while members[vertex as usize].leader != vertex {
+        members[vertex as usize].leader = members[members[vertex as usize].leader as usize].leader;
+        vertex = members[vertex as usize].leader;
+    }
+    vertex
+}
+
+impl Ball {
+    /// The number of paths, which go from the core to the ball's last tenth.
+    fn find_paths(&mut self, ctx: &Context, work: &mut u64) -> Result<u32> {
+        let len = self.graph.vertex_count();
+        let rim = (len - len / 10).max(self.core);
+        let role = |vertex| match vertex {
+            _ if vertex < self.core => Role::Source,
+            _ if vertex < rim => Role::Open,
+            _ => Role::Sink,
+        };
+        let roles = Array::collect(ctx, (0..len).map(role))?;
+        let open = Array::collect(ctx, self.core..rim)?;
+        let mut flow = DisjointPaths::new(ctx, &self.graph)?;
+        *work += flow.find(&roles, &open)?.1;
+        let mut after = Array::filled(ctx, len as usize, None)?;
+        for &vertex in &open {
+            flow.before(vertex)
+                .into_iter()
+                .for_each(|before| after[before as usize] = Some(vertex));
+        }
+        let mut count = 0;
+        for &first in
+            open.iter().filter(|&&vertex| flow.is_first(vertex)).take(Paths::BITS as usize)
+        {
+            std::iter::successors(Some(first), |&v| after[v as usize])
+                .for_each(|v| self.on_path[v as usize] = 1 << count);
+            count += 1;
+        }
+        Ok(count)
+    }
+
+    /// Adds the innermost rung that meets `count` of the `wanted` paths, and returns those.
+    fn add_rung(
+        &mut self,
+        wanted: Paths,
+        count: u32,
+        members: &mut Array<Member>,
+        work: &mut u64,
+    ) -> Result<Option<Paths>> {
+        members.clear();
+        let mut root = None;
+        for vertex in self.graph.vertices() {
+            let is_free = vertex >= self.core && !self.is_in_rung[vertex as usize];
+            let met = self.on_path[vertex as usize] & wanted;
+            members.push(Member {
+                leader: if is_free { vertex } else { NO_VERTEX },
+                met,
+                degree: 0,
+                neighbours: 0,
+            })?;
+            if !is_free {
+                continue;
+            }
+            for &earlier in
+                self.graph.neighbours(vertex).iter().take_while(|&&other| other < vertex)
+            {
+                if members[earlier as usize].leader == NO_VERTEX {
+                    continue;
+                }
+                let [own, other] = [vertex, earlier].map(|end| leader(members, end));
+                if own != other {
+                    members[own as usize].leader = other;
+                    members[other as usize].met |= members[own as usize].met;
+                    for (end, opposite) in [(vertex, earlier), (earlier, vertex)] {
+                        members[end as usize].degree += 1;
+                        members[end as usize].neighbours ^= opposite;
+                    }
+                }
+            }
+            let own = leader(members, vertex);
+            if members[own as usize].met.count_ones() >= count {
+                root = Some(own);
+                break;
+            }
+        }
+        *work += 4 * members.len() as u64;
+        let Some(root) = root else { return Ok(None) };
+        let mut met = members[root as usize].met;
+        while met.count_ones() > count {
+            met &= met - 1;
+        }
+        self.take_pruned(root, met, members)?;
+        Ok(Some(met))
+    }
+
+    /// Makes a rung of a tree, less the leaves that it does not need to meet `met`.
+    fn take_pruned(&mut self, root: Vertex, met: Paths, members: &mut Array<Member>) -> Result<()> {
+        let mut tree = Array::collect(members.context(), self.core..members.len() as Vertex)?;
+        tree.retain(|&vertex| {
+            members[vertex as usize].leader != NO_VERTEX && leader(members, vertex) == root
+        });
+        let path_of =
+            |vertex: Vertex| (self.on_path[vertex as usize] & met).trailing_zeros() as usize;
+        // The last entry is for the vertices on none of the paths.
+        let mut meetings = [0_u32; Paths::BITS as usize + 1];
+        meetings[Paths::BITS as usize] = 1;
+        for &vertex in &tree {
+            meetings[path_of(vertex)] += 1;
+            self.is_in_rung[vertex as usize] = true;
+        }
+        // The outer leaves go first, since later rungs need the room.
+        for &start in tree.iter().rev() {
+            let mut leaf = start;
+            while members[leaf as usize].degree == 1 && meetings[path_of(leaf)] > 1 {
+                meetings[path_of(leaf)] -= 1;
+                self.is_in_rung[leaf as usize] = false;
+                members[leaf as usize].degree = 0;
+                let stem = members[leaf as usize].neighbours;
+                members[stem as usize].degree -= 1;
+                members[stem as usize].neighbours ^= leaf;
+                leaf = stem;
+            }
+        }
+        Ok(())
+    }
+
+    /// How many rungs across `count` of the paths fit, up to that number.
+    fn rungs(&mut self, count: u32, work: &mut u64) -> Result<u32> {
+        let mut members = Array::new(self.on_path.context());
+        let mut wanted = Paths::MAX;
+        self.is_in_rung.fill(false);
+        for rungs in 0..count {
+            let Some(met) = self.add_rung(wanted, count, &mut members, work)? else {
+                return Ok(rungs);
+            };
+            wanted = met;
+        }
+        Ok(count)
+    }
+}
+
+/// Tries one ball after another, mostly near the best so far.
+pub(crate) struct BrambleSearch {
+    /// Scratch space for numbering a ball.
+    number: Array<Vertex>,
+    /// The best site, and its order with a fraction for how close it came to the next.
+    best: Option<(Site, f64)>,
+    /// The arcs and vertices that have been looked at.
+    pub(crate) work: u64,
+}
+
+impl BrambleSearch {
+    pub(crate) fn new(ctx: &Context, graph: &Graph) -> Result<Self> {
+        Ok(Self {
+            number: Array::filled(ctx, graph.vertices().len(), NO_VERTEX)?,
+            best: None,
+            work: 0,
+        })
+    }
+
+    /// The treewidth is at least this.
+    pub(crate) fn bound(&self) -> u32 {
+        self.best.map_or(0, |(_, merit)| merit as u32)
+    }
+
+    /// The first `len` vertices of a breadth-first search.
+    fn nearest(&mut self, graph: &Graph, centre: Vertex, len: u32) -> Result<Array<Vertex>> {
+        let mut queue = Array::with_capacity(
+            self.number.context(),
+            len.min(graph.vertex_count()) as usize + 1,
+        )?;
+        queue.push(centre)?;
+        self.number[centre as usize] = 0;
+        let mut next = 0;
+        while let Some(&vertex) = queue.get(next) {
+            next += 1;
+            self.work += u64::from(graph.degree(vertex));
+            for &neighbour in graph.neighbours(vertex) {
+                if self.number[neighbour as usize] == NO_VERTEX && queue.len() < len as usize {
+                    self.number[neighbour as usize] = 0;
+                    queue.push(neighbour)?;
+                }
+            }
+        }
+        queue.iter().for_each(|&vertex| self.number[vertex as usize] = NO_VERTEX);
+        Ok(queue)
+    }
+
+    /// Looks for a bramble above `known` at a site. The result is its order, or `known`, with a fraction.
+    fn merit(&mut self, graph: &Graph, site: Site, known: u32) -> Result<f64> {
+        let ctx = &self.number.context().clone();
+        let vertices = self.nearest(graph, site.centre, site.ball)?;
+        // The last vertex may lack edges there, which only loses a path.
+        let part = induced(ctx, graph, &vertices, &mut self.number)?;
+        self.work += 8 * part.edge_count();
+        let mut ball = Ball {
+            core: site.core.clamp(1, part.vertex_count()),
+            on_path: Array::filled(ctx, vertices.len(), 0)?,
+            is_in_rung: Array::filled(ctx, vertices.len(), false)?,
+            graph: part,
+        };
+        let paths = ball.find_paths(ctx, &mut self.work)?;
+        let mut order = known;
+        // Steps double while they succeed, so a high order takes few tries.
+        let mut step = 1;
+        let mut closeness = 0.0;
+        while order < paths {
+            let wanted = paths.min(order + step);
+            let rungs = ball.rungs(wanted, &mut self.work)?;
+            order = order.max(rungs);
+            closeness = f64::from(rungs) / f64::from(wanted) % 1.0;
+            if rungs < wanted && step == 1 {
+                break;
+            }
+            step = if rungs == wanted { 2 * step } else { 1 };
+        }
+        Ok(if order == known && paths <= known { 0.0 } else { f64::from(order) + closeness })
+    }
+
+    /// Tries a ball around `centre`, or one near the best so far. Its size suits an order of `aim`.
+    pub(crate) fn try_one(
+        &mut self,
+        graph: &Graph,
+        centre: Vertex,
+        aim: u32,
+        rng: &mut fastrand::Rng,
+    ) -> Result<()> {
+        // Tuning choices: a grid needs about 2 t² vertices, and a road network some tens of times that.
+        const BALL_DOUBLINGS: std::ops::Range<f64> = 3.0..6.0;
+        const CORE_HALVINGS: std::ops::Range<f64> = 2.0..6.0;
+        let mut draw = |range: std::ops::Range<f64>| {
+            (range.start + (range.end - range.start) * rng.f64()).exp2()
+        };
+        let ball = (f64::from(aim.min(Paths::BITS)).powi(2) * draw(BALL_DOUBLINGS))
+            .min(graph.vertex_count().into());
+        let mut site =
+            Site { centre, core: (ball / draw(CORE_HALVINGS)) as u32, ball: ball as u32 };
+        let [core_factor, ball_factor] = [(); 2].map(|()| draw(-0.6..0.6));
+        if let Some((best, _)) = self.best.filter(|_| rng.bool()) {
+            let near = self.nearest(graph, best.centre, 2 * best.core + 1)?;
+            let core = (f64::from(best.core) * core_factor) as u32;
+            site = Site {
+                centre: near[rng.usize(..near.len())],
+                core,
+                ball: (f64::from(best.ball) * ball_factor) as u32 + 1,
+            };
+        }
+        let merit = self.merit(graph, site, self.bound())?;
+        if merit > self.best.map_or(0.0, |(_, merit)| merit) {
+            self.best = Some((site, merit));
+        }
+        Ok(())
+    }
+}
+
+/// A lower bound on the treewidth from brambles of crossing paths, in `tries` balls around random
+/// vertices. It is good on grids, meshes and roads. The balls suit a treewidth of about `expected`.
+///
+/// ```
+/// use graph_gen::{Family, Generator};
+///
+/// let ctx = em_io::Config::new().build()?;
+/// let strip = Generator::new(Family::Strip, 12_000).k(12).generate(&ctx)?;
+/// let strip = em_graph::Graph::load(&ctx, &strip)?;
+/// assert_eq!(td_search::bounds::crossing_paths(&ctx, &strip, 12, 10)?, 12);
+/// # Ok::<(), em_io::Error>(())
+/// ```
+pub fn crossing_paths(ctx: &Context, graph: &Graph, expected: u32, tries: u32) -> Result<u32> {
+    let mut search = BrambleSearch::new(ctx, graph)?;
+    let mut rng = fastrand::Rng::with_seed(0);
+    for _ in (0..tries).filter(|_| graph.vertex_count() > 0) {
+        search.try_one(graph, rng.u32(graph.vertices()), expected.max(2), &mut rng)?;
+    }
+    Ok(search.bound())
+}

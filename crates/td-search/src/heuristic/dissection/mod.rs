@@ -1,0 +1,204 @@
+//! Nested dissection: a small balanced separator comes last, after the parts that it leaves.
+//!
+//! The separators come from [`multilevel`] bisection in near-linear time, or from the slower
+//! [`cutter`]. All parts of one depth are cut side by side, each with a seed of its own, so the
+//! order does not depend on the number of threads. Below some depth greedy elimination does better,
+//! so it orders the small parts. The method is from George, *Nested Dissection of a Regular Finite
+//! Element Mesh*.
+
+mod bisection;
+mod cutter;
+mod finish;
+mod level;
+mod multilevel;
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use bisection::Taste;
+use em_graph::{Graph, NO_VERTEX, Subgraph, Vertex};
+use em_io::{Array, Context, Error, Result};
+
+use super::{Heuristic, Task};
+
+/// Where the separators come from.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Dissection {
+    FlowCutter,
+    Multilevel,
+}
+
+/// A vertex separator.
+struct Cut {
+    vertices: Array<Vertex>,
+    /// Its size for each vertex of the smaller side, or for a power of their number.
+    expansion: f64,
+}
+
+/// How one run cuts.
+#[derive(Clone, Copy)]
+struct Recipe {
+    method: Dissection,
+    /// A part of at most this size is not cut.
+    leaf_size: usize,
+    /// The least share of a part that each side of its cut gets.
+    balance: f64,
+    evenness: f32,
+    /// The cuts that are tried for the whole graph. Each depth has half as many, down to one.
+    tries: u32,
+    /// A separator above this size is of no use.
+    widest: u32,
+}
+
+impl Recipe {
+    /// All figures are tuning choices. An even cut is larger, and an uneven one leaves more to do.
+    fn of(method: Dissection, task: Task<'_>, rng: &mut fastrand::Rng) -> Self {
+        let len = f64::from(task.free);
+        let widest = task.best_width.load(Relaxed);
+        // Only the top levels decide the width, and every level adds to a sum or a path.
+        let (least_leaf, halvings) = match task.judge {
+            judge if judge.is_by_paths() => (3, 9.0..13.0),
+            judge if judge.is_width() => (12, 2.0..8.0),
+            _ => (12, 4.0..11.0),
+        };
+        let mut between =
+            |low: f64, high: f64| low + (high - low) * task.seed.map_or(0.5, |_| rng.f64());
+        Self {
+            method,
+            leaf_size: ((len / crate::knob("HV", between(halvings.start, halvings.end)).exp2()) as usize)
+                .max(least_leaf),
+            balance: crate::knob("BAL", between(0.1, 0.35)),
+            evenness: crate::knob("EV", between(0.5, 1.0)) as f32,
+            tries: crate::knob("TR", between(1.0, 3.0)) as u32,
+            widest,
+        }
+    }
+
+    fn cut(self, ctx: &Context, part: &Graph, seed: u64) -> Result<Option<Cut>> {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let len = f64::from(part.vertex_count());
+        let least = (self.balance * len) as u32 + 1;
+        if self.method == Dissection::Multilevel {
+            let cut =
+                multilevel::separate(ctx, part, Taste { least, evenness: self.evenness }, rng)?;
+            return Ok(cut.filter(|cut| cut.vertices.len() <= self.widest as usize));
+        }
+        let ends = [(); 2].map(|()| rng.u32(part.vertices()));
+        cutter::best_cut(ctx, part, ends, least as usize, 2.0 * f64::from(self.widest) / len)
+    }
+}
+
+/// The components of a graph without some vertices that are larger than leaves. `name` gives a
+/// vertex's number in the whole.
+fn large_components(
+    ctx: &Context,
+    graph: &Graph,
+    removed: impl Iterator<Item = Vertex>,
+    name: impl Fn(Vertex) -> Vertex,
+    leaf_size: usize,
+) -> Result<Vec<Subgraph>> {
+    const GONE: Vertex = NO_VERTEX - 1;
+    // Within its component, in breadth-first order.
+    let mut number = Array::filled(ctx, graph.vertices().len(), NO_VERTEX)?;
+    removed.for_each(|vertex| number[vertex as usize] = GONE);
+    let mut components = Vec::new();
+    let mut members = Array::new(ctx);
+    let mut degrees = Array::new(ctx);
+    for root in graph.vertices() {
+        if number[root as usize] != NO_VERTEX {
+            continue;
+        }
+        members.clear();
+        degrees.clear();
+        number[root as usize] = 0;
+        members.push(root)?;
+        while let Some(&vertex) = members.get(degrees.len()) {
+            let mut degree = 0;
+            for &neighbour in graph.neighbours(vertex) {
+                if number[neighbour as usize] == NO_VERTEX {
+                    number[neighbour as usize] = members.len() as Vertex;
+                    members.push(neighbour)?;
+                }
+                degree += u32::from(number[neighbour as usize] != GONE);
+            }
+            degrees.push(degree)?;
+        }
+        if members.len() > leaf_size {
+            let part = Graph::from_lists(ctx, degrees.iter().copied(), |vertex, list| {
+                let all = graph
+                    .neighbours(members[vertex as usize])
+                    .iter()
+                    .map(|&old| number[old as usize]);
+                list.iter_mut()
+                    .zip(all.filter(|&new| new != GONE))
+                    .for_each(|(entry, new)| *entry = new);
+            })?;
+            components.push(Subgraph {
+                graph: part,
+                original: Array::collect(ctx, members.iter().map(|&v| name(v)))?,
+            });
+        }
+    }
+    Ok(components)
+}
+
+/// The separators of the free vertices, the outermost first.
+fn dissect(
+    ctx: &Context,
+    task: Task<'_>,
+    recipe: Recipe,
+    rng: &mut fastrand::Rng,
+) -> Result<Array<Vertex>> {
+    let graph = task.graph;
+    // The threads share the budget, so whether it suffices is settled before they start.
+    let needed =
+        recipe.tries as usize * (64 * graph.vertices().len() + 80 * graph.edge_count() as usize);
+    if needed > ctx.available() && ctx.threads() > 1 {
+        return Err(Error::out_of_memory(needed, ctx.available()));
+    }
+    let border = task.free..graph.vertex_count();
+    let mut parts = large_components(ctx, graph, border, |vertex| vertex, recipe.leaf_size)?;
+    let mut separators = Array::new(ctx);
+    let mut tries = recipe.tries as usize;
+    while !parts.is_empty() {
+        // The largest first, so that the threads end together.
+        parts.sort_by_key(|part| std::cmp::Reverse(part.original.len()));
+        let attempts = Vec::from_iter(
+            (0..parts.len() * tries).map(|at| (&parts[at / tries].graph, rng.u64(..))),
+        );
+        let cuts = ctx.map_parallel(attempts, |(part, seed)| recipe.cut(ctx, part, seed));
+        let cuts = cuts.into_iter().collect::<Result<Vec<_>>>()?;
+        let best = cuts
+            .chunks(tries)
+            .map(|cuts| cuts.iter().flatten().min_by(|a, b| a.expansion.total_cmp(&b.expansion)));
+        let cut_parts = Vec::from_iter(
+            parts.into_iter().zip(best).filter_map(|(part, cut)| Some((part, cut?))),
+        );
+        if crate::knob("V",0.0)>0.0 { eprintln!("{:?}", Vec::from_iter(cut_parts.iter().take(8).map(|(p,c)|(p.original.len(),c.vertices.len())))); } // KNOB
+        for (part, cut) in &cut_parts {
+            separators.extend(cut.vertices.iter().map(|&vertex| part.original[vertex as usize]))?;
+        }
+        let below = ctx.map_parallel(cut_parts, |(part, cut)| {
+            let name = |vertex: Vertex| part.original[vertex as usize];
+            large_components(ctx, &part.graph, cut.vertices.iter().copied(), name, recipe.leaf_size)
+        });
+        parts = below.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+        tries = tries.div_ceil(2);
+    }
+    Ok(separators)
+}
+
+impl Heuristic for Dissection {
+    fn name(&self) -> &str {
+        match self {
+            Self::FlowCutter => "flow-dissection",
+            Self::Multilevel => "dissection",
+        }
+    }
+
+    fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
+        let rng = &mut fastrand::Rng::with_seed(task.seed.unwrap_or(0));
+        let recipe = Recipe::of(*self, task, rng);
+        let separators = dissect(ctx, task, recipe, rng)?;
+        finish::order_around(ctx, task, &separators, rng)
+    }
+}

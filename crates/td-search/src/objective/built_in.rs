@@ -1,0 +1,111 @@
+//! The objectives that users pay for.
+
+use super::{BuiltIn, Objective, Step, Total};
+
+/// `width`: the size of the largest bag, less one.
+pub const WIDTH: BuiltIn = &Width;
+/// `cost`: the entries of a junction tree's tables, which is the sum over the maximal bags of the
+/// product of their vertices' sizes.
+pub const COST: BuiltIn = &TableEntries;
+/// `fill`: the entries below the diagonal of a Cholesky factor, which are the graph's edges and
+/// those that elimination adds.
+pub const FILL: BuiltIn = &Fill;
+/// `height`: the vertices on the longest path down the elimination tree, which bounds the treedepth.
+pub const HEIGHT: BuiltIn = &Height;
+
+/// All built-in objectives.
+pub fn built_in() -> impl Iterator<Item = BuiltIn> {
+    [WIDTH, COST, FILL, HEIGHT].into_iter()
+}
+
+/// The built-in objective with this name.
+pub fn by_name(name: &str) -> Option<BuiltIn> {
+    built_in().find(|objective| objective.name() == name)
+}
+
+struct Width;
+
+impl Objective for Width {
+    fn name(&self) -> &str {
+        "width"
+    }
+
+    fn cost(&self, step: Step) -> f64 {
+        step.neighbours.into()
+    }
+
+    fn total(&self) -> Total {
+        Total::Largest
+    }
+
+    fn is_width(&self) -> bool {
+        true
+    }
+}
+
+struct TableEntries;
+
+impl Objective for TableEntries {
+    fn name(&self) -> &str {
+        "cost"
+    }
+
+    fn cost(&self, step: Step) -> f64 {
+        /// A float ends at 2^1024, so above this the cost grows only as a power of the exponent.
+        const STEEP_UP_TO: f64 = 600.0;
+        /// Even a bag of 2^32 vertices of size 2^64 then stays below 2^950.
+        const POWER: f64 = 9.0;
+        match step.log2_size - STEEP_UP_TO {
+            _ if !step.is_maximal => 0.0,
+            excess if excess > 0.0 => STEEP_UP_TO.exp2() * (1.0 + excess).powf(POWER),
+            _ => step.log2_size.exp2(),
+        }
+    }
+}
+
+struct Fill;
+
+impl Objective for Fill {
+    fn name(&self) -> &str {
+        "fill"
+    }
+
+    fn cost(&self, step: Step) -> f64 {
+        step.neighbours.into()
+    }
+
+    fn is_simplicial_safe(&self) -> bool {
+        true
+    }
+}
+
+struct Height;
+
+impl Objective for Height {
+    fn name(&self) -> &str {
+        "height"
+    }
+
+    fn cost(&self, _: Step) -> f64 {
+        1.0
+    }
+
+    fn total(&self) -> Total {
+        Total::LongestPath
+    }
+}
+
+/// The fill among the orders of at most this width.
+pub(crate) struct FillWithin(pub(crate) u32);
+
+impl Objective for FillWithin {
+    fn name(&self) -> &str {
+        "fill within a width"
+    }
+
+    fn cost(&self, step: Step) -> f64 {
+        /// Above the fill of any graph in memory, and far enough below 2^53 for sums to be exact.
+        const FORBIDDEN: f64 = (1_u64 << 40) as f64;
+        f64::from(step.neighbours) + if step.neighbours > self.0 { FORBIDDEN } else { 0.0 }
+    }
+}
