@@ -26,6 +26,7 @@ const LAYERS: &[&str] = &[
     "tw-dp",
     "reach-oracle",
     "outerplanar",
+    "td-tensor",
     "bagpipe-td",
     "bagpipe-cli",
 ];

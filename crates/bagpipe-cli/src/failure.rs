@@ -86,6 +86,10 @@ impl From<td_approx::Error> for Failure {
                 "{error}; raise --memory (the whole graph fits in about {})",
                 size::show(memory_needed)
             )),
+            td_approx::Error::NeedsMemory { memory_needed, .. } => Self::Exhausted(format!(
+                "{error}; raise --memory to about {}",
+                size::show(memory_needed)
+            )),
             _ => Self::Exhausted(format!(
                 "{error}; `bagpipe decompose -k K` without --method has no such limit"
             )),

@@ -4,6 +4,7 @@ use std::fmt;
 
 use td_approx::Guarantee;
 use td_core::Decomposition;
+use td_search::objective::Figures;
 
 use crate::{
     Basis, Graph, JunctionTree, Origin, Result, Search,
@@ -64,6 +65,12 @@ impl<N> Decomposed<N> {
         self.width() == self.lower_bound()
     }
 
+    /// What the order behind the bags costs. They are there if the graph fits in memory, and the
+    /// search was [`measured`](Search::measured) or for another objective than the width.
+    pub fn figures(&self) -> Option<Figures> {
+        self.found.figures
+    }
+
     /// Where it came from.
     pub fn basis(&self) -> Basis {
         self.found.basis
@@ -98,7 +105,7 @@ impl<N> Decomposed<N> {
             origin: Origin::Search,
             ..found.basis
         };
-        Ok(Self { graph, found: Found { decomposition: improved.decomposition, basis } })
+        Ok(Self { graph, found: Found { decomposition: improved.decomposition, basis, figures: None } })
     }
 
     /// A decomposition of width at most `k`, by Bodlaender and Kloks' algorithm, or `None` if there
@@ -116,7 +123,7 @@ impl<N> Decomposed<N> {
         Ok(found.map(|decomposition| {
             let basis =
                 Basis { width: decomposition.width(), origin: Origin::Search, ..self.basis() };
-            graph.decomposed(Found { decomposition, basis })
+            graph.decomposed(Found { decomposition, basis, figures: None })
         }))
     }
 

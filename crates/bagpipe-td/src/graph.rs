@@ -179,6 +179,14 @@ impl<N> Graph<N> {
         self
     }
 
+    /// Sets the sizes by the numbers of their vertices.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_listed_sizes(mut self, sizes: em_io::Stream<u64>) -> Self {
+        self.network.sizes = Some(sizes);
+        self
+    }
+
     /// Sets the terminals by the numbers of their vertices.
     #[doc(hidden)]
     #[must_use]
@@ -209,6 +217,19 @@ impl<N: Clone> Graph<N> {
         let mut weights = self.iter_nodes().map(|node| Ok(weigh(&node?).given()));
         self.network.vertex_weights = Some(Weights::collect(self.context(), &mut weights)?);
         Ok(self)
+    }
+
+    /// Sets the number of values that each node can take, for the objective
+    /// [`COST`](crate::objective::COST). Each is at least 1, and by default 2.
+    pub fn with_sizes(self, mut size_of: impl FnMut(&N) -> u64) -> Result<Self> {
+        let mut sizes = StreamWriter::new(self.context())?;
+        for node in self.iter_nodes() {
+            match size_of(&node?) {
+                0 => return Err(Error::invalid("a size is at least 1")),
+                size => sizes.push(size)?,
+            }
+        }
+        Ok(self.with_listed_sizes(sizes.finish()?))
     }
 
     /// Sets the nodes that a Steiner tree has to hold.

@@ -14,6 +14,8 @@
 //! | ... from a file | [`Graph::open`] | `files` |
 //! | ... within a memory budget | [`Loader`] | |
 //! | Decompose it | [`Graph::decompose`]; with more time or a proof, [`Search`] | |
+//! | Order it for small tables, fill or height | [`Graph::order`], [`objective`] | |
+//! | Find a tensor network's contraction path | [`tensor`] | `tensor` |
 //! | Walk the tree | [`Decomposed::tree`] | |
 //! | Solve an NP-hard problem | [`Graph::solve`] | `solve` |
 //! | Search it | [`Graph::shortest_paths`], [`Graph::depth_first`] | `solve` |
@@ -39,6 +41,7 @@ mod loader;
 mod network;
 mod nodes;
 mod number;
+mod ordered;
 #[cfg(feature = "outerplanar")]
 mod planar;
 #[cfg(feature = "reach")]
@@ -61,6 +64,7 @@ pub use graph::Graph;
 pub use graph_formats;
 pub use loader::Loader;
 pub use number::{Number, Weight};
+pub use ordered::Ordered;
 #[cfg(feature = "outerplanar")]
 pub use outerplanar;
 #[cfg(feature = "petgraph")]
@@ -77,7 +81,9 @@ pub use solve::{Count, Problem, Separator, Shape, Solution, Weighted};
 pub use td_approx::{self, Guarantee, Method};
 pub use td_core::{self, BagId};
 pub use td_improve;
-pub use td_search;
+pub use td_search::{self, objective};
+#[cfg(feature = "tensor")]
+pub use td_tensor as tensor;
 #[cfg(feature = "solve")]
 pub use traverse::{SearchTree, Visit};
 pub use tree::JunctionTree;

@@ -163,6 +163,7 @@ impl Loader {
         let mut graph = self.graph(self.machine()?, file.graph.clone(), file.directed, nodes);
         graph.network.edge_weights = file.edge_weights.as_ref().map(Into::into);
         graph.network.vertex_weights = file.vertex_weights.as_ref().map(Into::into);
+        graph.network.sizes = file.sizes.clone();
         graph.network.terminals = file.terminals.clone();
         graph.network.carried = file.decomposition.clone().and_then(Result::ok);
         graph.notes = file.notes.clone();

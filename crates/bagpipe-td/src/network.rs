@@ -2,8 +2,9 @@
 //! they are compiled once and not for each type of node.
 
 use em_graph::{EdgeList, Vertex};
-use em_io::{Context, Stream};
+use em_io::{Context, Reservation, Source, Stream};
 use td_core::Decomposition;
+use td_search::objective::Figures;
 
 use crate::{Basis, Origin, Result, Search, number::Weights};
 
@@ -15,6 +16,7 @@ pub(crate) struct Network {
     pub(crate) directed: bool,
     pub(crate) edge_weights: Option<Weights>,
     pub(crate) vertex_weights: Option<Weights>,
+    pub(crate) sizes: Option<Stream<u64>>,
     pub(crate) terminals: Option<Stream<Vertex>>,
     /// The caller's decomposition, which is valid.
     pub(crate) given: Option<Decomposition>,
@@ -29,11 +31,12 @@ pub(crate) struct Network {
 pub(crate) struct Found {
     pub(crate) decomposition: Decomposition,
     pub(crate) basis: Basis,
+    pub(crate) figures: Option<Figures>,
 }
 
 impl Found {
     pub(crate) fn bare(decomposition: Decomposition, origin: Origin) -> Self {
-        Self { basis: Basis::bare(decomposition.width(), origin), decomposition }
+        Self { basis: Basis::bare(decomposition.width(), origin), decomposition, figures: None }
     }
 }
 
@@ -45,6 +48,7 @@ impl Network {
             directed,
             edge_weights: None,
             vertex_weights: None,
+            sizes: None,
             terminals: None,
             given: None,
             carried: None,
@@ -52,16 +56,32 @@ impl Network {
         }
     }
 
+    /// Puts the sizes into the options if they can be of use, and pays for them.
+    pub(crate) fn add_sizes(&self, options: &mut td_approx::Options) -> Result<Reservation> {
+        /// The list as it is read, and the goal's two under the old and the new numbers.
+        const BYTES_EACH: usize = 24;
+        let fits = td_improve::fits(&self.ctx, self.edges.vertex_count(), self.edges.edge_count());
+        let Some(sizes) = self.sizes.as_ref().filter(|_| fits && options.wants_figures) else {
+            return Ok(self.ctx.reserve(0)?);
+        };
+        let paid = self.ctx.reserve(BYTES_EACH * sizes.len() as usize)?;
+        let sizes = sizes.reader()?.map(|size| size as f64).into_vec()?;
+        options.goal = options.goal.clone().with_sizes(sizes)?;
+        Ok(paid)
+    }
+
     /// What the search finds, whatever decompositions there are already.
     pub(crate) fn search_afresh(&self, search: &Search) -> Result<Found> {
-        let found = td_approx::decompose(&self.ctx, &self.edges, &search.options())?;
+        let mut options = search.options();
+        let _paid = self.add_sizes(&mut options)?;
+        let found = td_approx::decompose(&self.ctx, &self.edges, &options)?;
         let basis = Basis {
             width: found.decomposition.width(),
             lower_bound: Some(found.lower_bound),
             simple_edges: Some(found.simple_edges),
             origin: Origin::Search,
         };
-        Ok(Found { decomposition: found.decomposition, basis })
+        Ok(Found { decomposition: found.decomposition, basis, figures: found.figures })
     }
 
     /// The caller's decomposition, or else the narrower of the search's and the file's.
@@ -71,11 +91,12 @@ impl Network {
         }
         let found = self.search_afresh(&self.search)?;
         if let Some(carried) = &self.carried
+            && self.search.is_for_width()
             && carried.width() < found.basis.width
             && carried.find_violation(&self.ctx, &self.edges)?.is_none()
         {
             let basis = Basis { width: carried.width(), origin: Origin::File, ..found.basis };
-            return Ok(Found { decomposition: carried.clone(), basis });
+            return Ok(Found { decomposition: carried.clone(), basis, figures: None });
         }
         Ok(found)
     }

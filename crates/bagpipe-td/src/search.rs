@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use em_io::Stop;
 use td_approx::{Effort, Method, Portfolio};
+use td_search::objective::{Goal, Objective};
 
 /// How to look for a decomposition. By default that is one quick pass, in near-linear time.
 ///
@@ -26,12 +27,25 @@ pub struct Search {
     stop: Stop,
     is_exact: bool,
     at_most: Option<u32>,
+    goal: Goal,
+    is_measured: bool,
 }
 
 impl Search {
     /// The quick pass.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Makes something else than the width small; see [`objective`](crate::objective). That needs
+    /// a graph that fits in memory, and nothing is proved about it.
+    pub fn objective(self, objective: impl Objective + 'static) -> Self {
+        Self { goal: Goal::new(objective), ..self }
+    }
+
+    /// Has a search for the width find all four [figures](crate::Decomposed::figures) too.
+    pub fn measured(self) -> Self {
+        Self { is_measured: true, ..self }
     }
 
     /// Searches on for this long, unless the width is proved optimal sooner.
@@ -69,6 +83,10 @@ impl Search {
         Self { method, ..self }
     }
 
+    pub(crate) fn is_for_width(&self) -> bool {
+        self.goal.is_width()
+    }
+
     /// For a search that starts now.
     pub(crate) fn options(&self) -> td_approx::Options {
         let time_up = self.time.and_then(|time| Instant::now().checked_add(time));
@@ -77,6 +95,8 @@ impl Search {
         options.seed = self.seed;
         options.method = self.method;
         options.portfolio = self.portfolio.clone();
+        options.goal = self.goal.clone();
+        options.wants_figures = self.is_measured || !self.goal.is_width();
         options.sufficient_width = self.at_most.unwrap_or(0);
         options.stop = deadline.into_iter().fold(self.stop.clone(), Stop::at);
         options.effort = match self {

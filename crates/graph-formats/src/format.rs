@@ -75,6 +75,10 @@ formats! {
     AdjacencyList = "adjacency-list" | "adjlist",
     /// A square table of numbers, with or without names.
     AdjacencyMatrix = "adjacency-matrix",
+    /// A graphical model of the UAI competitions, as the graph that joins the variables of each factor.
+    Uai = "uai",
+    /// A Bayesian network in the Bayesian Interchange Format, as its moral graph.
+    Bif = "bif",
 }
 
 impl Format {

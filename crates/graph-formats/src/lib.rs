@@ -20,8 +20,10 @@
 //! | Content | Read | Write |
 //! |---|---|---|
 //! | A graph in any [`Format`] | [`read_graph`], [`GraphReader`] | [`write_graph`], [`write_gr`] |
+//! | A graphical model with its tables | [`read_model`] | |
+//! | A tensor network | [`read_network`] | |
 //! | A picture | | [`write_svg`] |
-//! | Vertices, with or without weights | [`read_vertex_weights`], [`read_vertices`], [`read_titled_rows`] | |
+//! | Vertices, with or without weights | [`read_vertex_weights`], [`read_sizes`], [`read_vertices`], [`read_titled_rows`] | |
 //! | Pairs of names | [`PairReader`] | |
 //! | A decomposition | [`read_td`] | [`write_td`] |
 //! | Answers, by the vertex names of the user's file | | [`RowWriter`] |
@@ -35,7 +37,9 @@ mod format;
 mod graphs;
 mod input;
 mod lists;
+mod model;
 mod names;
+mod network;
 mod notes;
 mod read;
 mod rows;
@@ -53,8 +57,10 @@ pub use error::{Error, Result};
 pub use format::Format;
 pub use graphs::gr::write_gr;
 pub use input::Input;
-pub use lists::{PairReader, read_titled_rows, read_vertex_weights, read_vertices};
+pub use lists::{PairReader, read_sizes, read_titled_rows, read_vertex_weights, read_vertices};
+pub use model::{ModelFile, Variable, read_model};
 pub use names::Names;
+pub use network::{NetworkFile, read_network};
 pub use notes::Notes;
 pub use read::{GraphFile, GraphReader, ReadOptions, read_graph};
 pub use rows::RowWriter;

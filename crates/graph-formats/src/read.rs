@@ -9,6 +9,7 @@ use crate::{
         adjacency_list, adjacency_matrix, cnf, dimacs, dot, edge_list, gfa, gml, gr, graph6,
         graphml, hypergraph, matrix_market, metis, node_link, stp,
     },
+    model,
     text::Lines,
 };
 
@@ -46,6 +47,8 @@ pub struct GraphFile {
     pub edge_weights: Option<Weights>,
     /// One for each vertex, if the file has any.
     pub vertex_weights: Option<Weights>,
+    /// The number of values that each vertex can take, if the file is a graphical model.
+    pub sizes: Option<Stream<u64>>,
     /// The terminals of a Steiner problem.
     pub terminals: Option<Stream<Vertex>>,
     /// A decomposition that came with the graph. It has not been checked against the graph.
@@ -66,6 +69,7 @@ impl GraphFile {
             directed: false,
             edge_weights: None,
             vertex_weights: None,
+            sizes: None,
             terminals: None,
             decomposition: None,
             header_rows: 0,
@@ -77,8 +81,8 @@ impl GraphFile {
 /// The graphs of a file: one for each line of graph6, and otherwise one.
 pub struct GraphReader {
     ctx: Context,
-    lines: Lines,
-    format: Format,
+    pub(crate) lines: Lines,
+    pub(crate) format: Format,
     hints: Hints,
     options: ReadOptions,
     is_over: bool,
@@ -156,6 +160,7 @@ impl GraphReader {
             Format::Gml => gml::read(ctx, lines, options)?,
             Format::NodeLink => node_link::read(ctx, lines, options)?,
             Format::AdjacencyList => adjacency_list::read(ctx, lines, hints.is_directed)?,
+            Format::Uai | Format::Bif => model::read_graph(ctx, lines, format)?,
             Format::AdjacencyMatrix => adjacency_matrix::read(ctx, lines)?,
         };
         let directed = options.directed.unwrap_or(file.directed);

@@ -1,4 +1,7 @@
+use em_graph::Vertex;
+use em_io::Stream;
 use td_core::Decomposition;
+use td_search::objective::Figures;
 
 /// A decomposition, and how far from the best it can be.
 #[derive(Clone, Debug)]
@@ -10,4 +13,22 @@ pub struct Decomposed {
     pub lower_bound: u32,
     /// The number of edges without loops and repeats; with them, if the search stopped too soon.
     pub simple_edges: u64,
+    /// Those of the order that the bags come from, if they were wanted and the graph fits in memory.
+    pub figures: Option<Figures>,
+}
+
+/// An elimination order, and how far from the narrowest it can be.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Ordered {
+    /// Each vertex once, the first to be eliminated first.
+    pub order: Stream<Vertex>,
+    /// Its width is at most this.
+    pub width: u32,
+    /// The treewidth is at least this.
+    pub lower_bound: u32,
+    /// The number of edges without loops and repeats.
+    pub simple_edges: u64,
+    /// What it costs, if the graph fits in memory.
+    pub figures: Option<Figures>,
 }

@@ -19,6 +19,15 @@ pub enum Error {
         /// About the budget in which the whole graph would fit.
         memory_needed: u64,
     },
+    /// The graph does not fit in memory, and the objective is not the width.
+    #[error("only the width is made small beyond memory, and not the {objective}")]
+    #[non_exhaustive]
+    NeedsMemory {
+        /// The objective's name.
+        objective: String,
+        /// About the budget in which the whole graph would fit.
+        memory_needed: u64,
+    },
     /// The stop came before the first decomposition, and a single bag will not do or not fit.
     #[error("the search was stopped before it had a decomposition")]
     Stopped,

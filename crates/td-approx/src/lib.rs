@@ -26,9 +26,9 @@ mod options;
 mod practical;
 mod shrinking;
 
-pub use decomposed::Decomposed;
+pub use decomposed::{Decomposed, Ordered};
 pub use error::{Error, Result};
 pub use guaranteed::Guarantee;
 pub use options::{Method, Options};
-pub use practical::decompose;
+pub use practical::{decompose, order};
 pub use td_search::{Effort, Portfolio};

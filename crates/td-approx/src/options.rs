@@ -1,5 +1,5 @@
 use em_io::Stop;
-use td_search::{Effort, Portfolio};
+use td_search::{Effort, Portfolio, objective::Goal};
 
 /// How to decompose.
 #[derive(Clone, Debug, Default)]
@@ -17,6 +17,10 @@ pub struct Options {
     pub stop: Stop,
     /// The heuristics, in memory and in each window.
     pub portfolio: Portfolio,
+    /// What is made small. Beyond memory, that can only be the width.
+    pub goal: Goal,
+    /// Whether a graph that fits in memory also has its order measured.
+    pub wants_figures: bool,
 }
 
 /// An algorithm for graphs that do not fit in memory.
@@ -46,6 +50,14 @@ impl Options {
         let mut options = self.for_search(0);
         options.effort = self.effort;
         options.stop = self.stop.clone();
+        options
+    }
+
+    /// For the whole graph, to whose vertices the goal's sizes belong.
+    pub(crate) fn for_whole_graph(&self) -> td_search::Options {
+        let mut options = self.for_full_search();
+        options.goal = self.goal.clone();
+        options.wants_figures = self.wants_figures;
         options
     }
 }

@@ -65,7 +65,7 @@ mod reduce;
 mod region;
 mod window;
 
-pub use decompose::{Decomposed, decompose};
+pub use decompose::{Decomposed, Measured, decompose, order};
 pub use graph::{
     elimination::EliminationGraph,
     queue::{BucketQueue, Ties},
@@ -82,7 +82,3 @@ pub use window::{
     interior::{InteriorSearch, Kernel},
     travel::{Route, route, travel_order},
 };
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    // KNOB
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
-}

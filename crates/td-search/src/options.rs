@@ -23,6 +23,8 @@ pub struct Options {
     pub portfolio: Portfolio,
     /// What is made small. The sufficient width and the efforts that prove are for the width only.
     pub goal: Goal,
+    /// Whether [`decompose`](crate::decompose) also measures its order, which takes a little time.
+    pub wants_figures: bool,
 }
 
 /// What every step of the quick pass is told.

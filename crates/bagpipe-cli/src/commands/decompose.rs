@@ -1,17 +1,10 @@
-use std::{
-    sync::{Arc, atomic::AtomicBool},
-    time::Duration,
-};
-
 use bagpipe::{Guarantee, Search};
 use clap::{Args, ValueEnum};
-use em_io::Stop;
-use signal_hook::{
-    consts::{SIGINT, SIGTERM},
-    flag,
-};
 
-use super::arguments::{GraphArgument, Heuristics, parse_seconds};
+use super::{
+    arguments::{GraphArgument, Heuristics},
+    effort::{Aim, Time},
+};
 use crate::{
     failure::{Answer, Failure, Result},
     run::Run,
@@ -23,13 +16,15 @@ use crate::{
   bagpipe decompose roads.gr.xz -o roads.td
   bagpipe decompose roads.gr.xz --time 60 -o roads.td
   bagpipe decompose small.gr --exact
+  bagpipe decompose network.bif --objective cost --time 1
   bagpipe decompose roads.gr.xz --heuristic min-fill --no-reductions")]
 pub(crate) struct Decompose {
     #[command(flatten)]
     graph: GraphArgument,
-    /// Search on until SECONDS after the start, or SIGTERM or SIGINT
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
-    time: Option<Duration>,
+    #[command(flatten)]
+    time: Time,
+    #[command(flatten)]
+    aim: Aim,
     /// Search until the width is proved optimal; if that is cut short, write the best and exit 3
     #[arg(long, conflicts_with = "k")]
     exact: bool,
@@ -77,18 +72,9 @@ impl Method {
     }
 }
 
-/// A second interrupt ends the process at once.
-fn stop_on_signals() -> std::io::Result<Stop> {
-    let is_asked = Arc::new(AtomicBool::new(false));
-    flag::register_conditional_default(SIGINT, is_asked.clone())?;
-    flag::register(SIGINT, is_asked.clone())?;
-    flag::register(SIGTERM, is_asked.clone())?;
-    Ok(Stop::default().on(is_asked))
-}
-
 impl Decompose {
     fn search(&self, run: &Run) -> Search {
-        let mut search = run.search().heuristics(self.heuristics.portfolio());
+        let mut search = self.aim.search(run).heuristics(self.heuristics.portfolio());
         if let Method::Multilevel = self.method {
             search = search.method(bagpipe::Method::Multilevel);
         }
@@ -96,15 +82,6 @@ impl Decompose {
             search = search.exact();
         }
         self.k.into_iter().fold(search, Search::at_most)
-    }
-
-    /// The quick pass is simply killed by a signal.
-    fn stop(&self) -> Result<Stop> {
-        if self.k.is_none() && self.time.is_none() && !self.exact {
-            return Ok(Stop::default());
-        }
-        stop_on_signals()
-            .map_err(|cause| Failure::Exhausted(format!("cannot handle signals: {cause}")))
     }
 
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
@@ -119,13 +96,14 @@ impl Decompose {
         if self.method.guarantee().is_some() && !self.heuristics.is_default() {
             return Err(Failure::BadInput("this --method takes no choice of heuristics".into()));
         }
-        let mut stop = self.stop()?;
-        let file = run.read_graph(&self.graph.path)?;
-        let graph = run.graph(&file)?;
-        if let Some(time) = self.time {
-            // Writing takes about as long as reading did.
-            stop = stop.at(run.start + time - run.start.elapsed().min(time / 10));
+        let is_proof = self.k.is_some() || self.exact;
+        if is_proof && !self.aim.is_width() {
+            return Err(Failure::BadInput("--exact and -k are for the width only".into()));
         }
+        let stop = self.time.signals(is_proof)?;
+        let file = run.read_graph(&self.graph.path)?;
+        let graph = self.aim.graph(run, &file)?;
+        let stop = self.time.limit(stop, run);
         let search = self.search(run).stop(stop.clone());
         if let Some((guarantee, k)) = self.method.guarantee().zip(self.k) {
             run.count_dropped(&file)?;
@@ -135,6 +113,7 @@ impl Decompose {
         }
         let found = graph.decompose_with(&search)?;
         run.note_basis(&file, found.basis());
+        self.aim.note(run, &file, found.figures());
         let width = found.width();
         let bound = found.lower_bound();
         let unsettled = || {

@@ -5,9 +5,11 @@ mod balance;
 mod batch;
 mod completions;
 mod components;
+mod contract;
 mod convert;
 mod decompose;
 mod draw;
+mod effort;
 mod generate;
 mod greedy;
 mod improve;
@@ -33,6 +35,7 @@ pub(crate) enum Command {
     Decompose(decompose::Decompose),
     Validate(validate::Validate),
     Order(order::Order),
+    Contract(contract::Contract),
     Convert(convert::Convert),
     Improve(improve::Improve),
     Components(components::Components),
@@ -65,6 +68,7 @@ impl Command {
             Self::Decompose(command) => command.execute(run),
             Self::Validate(command) => command.execute(run),
             Self::Order(command) => command.execute(run),
+            Self::Contract(command) => command.execute(run),
             Self::Convert(command) => command.execute(run),
             Self::Improve(command) => command.execute(run),
             Self::Components(command) => command.execute(run),

@@ -1,26 +1,47 @@
 use clap::Args;
 
-use super::arguments::GraphArgument;
+use super::{
+    arguments::{GraphArgument, Heuristics},
+    effort::{Aim, Time},
+};
 use crate::{
-    failure::{Answer, Result},
+    failure::{Answer, Failure, Result},
     run::Run,
 };
 
-/// Write an elimination order of small width, one vertex a line
+/// Write an elimination order of small width, cost, fill or height, one vertex a line
 #[derive(Args)]
-#[command(
-    after_help = "Examples:\n  bagpipe order matrix.gr\n  bagpipe order matrix.gr --td matrix.td"
-)]
+#[command(after_help = "Examples:
+  bagpipe order matrix.mtx --objective fill
+  bagpipe order roads.gr --objective height --time 60
+  bagpipe order matrix.gr --td matrix.td")]
 pub(crate) struct Order {
     #[command(flatten)]
     graph: GraphArgument,
+    #[command(flatten)]
+    time: Time,
+    #[command(flatten)]
+    aim: Aim,
+    #[command(flatten)]
+    heuristics: Heuristics,
 }
 
 impl Order {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
+        let is_search = self.time.is_given() || !self.aim.is_width() || !self.heuristics.is_default();
+        if is_search && run.options.td.is_some() {
+            return Err(Failure::BadInput("--td leaves nothing to search for".into()));
+        }
+        let stop = self.time.signals(false)?;
         let file = run.read_graph(&self.graph.path)?;
-        let order = run.decomposition(&file)?.elimination_order(&run.ctx)?.into_reader()?;
-        run.write_each(&file.names, order, |row, vertex| row.vertex(vertex))?;
+        let graph = self.aim.graph(run, &file)?;
+        let search = self.aim.search(run).heuristics(self.heuristics.portfolio());
+        let found = graph.with_search(search.stop(self.time.limit(stop, run))).order()?;
+        run.note_basis(&file, found.basis());
+        self.aim.note(run, &file, found.figures());
+        run.write_rows(&file.names, |rows| {
+            found.iter_nodes().try_for_each(|vertex| Ok(rows.vertex(vertex?)?.end_row()?))
+        })?;
         Ok(Answer::Yes)
     }
 }

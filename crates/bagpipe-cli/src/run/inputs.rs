@@ -155,7 +155,7 @@ impl Run {
         match extra {
             Extra::EdgeWeights => self.note_rounding(file.edge_weights.as_ref()),
             Extra::VertexWeights => self.note_rounding(file.vertex_weights.as_ref()),
-            Extra::Directions | Extra::Terminals => {}
+            Extra::Directions | Extra::Sizes | Extra::Terminals => {}
         }
     }
 

@@ -8,6 +8,7 @@ pub(crate) enum Extra {
     Directions,
     EdgeWeights,
     VertexWeights,
+    Sizes,
     Terminals,
 }
 
@@ -17,6 +18,7 @@ impl Extra {
             Self::Directions => "directions ignored",
             Self::EdgeWeights => "edge weights ignored",
             Self::VertexWeights => "vertex weights ignored",
+            Self::Sizes => "sizes ignored",
             Self::Terminals => "terminals ignored",
         }
     }
@@ -26,6 +28,7 @@ impl Extra {
             (Self::Directions, file.directed),
             (Self::EdgeWeights, file.edge_weights.is_some()),
             (Self::VertexWeights, file.vertex_weights.is_some()),
+            (Self::Sizes, file.sizes.is_some()),
             (Self::Terminals, file.terminals.is_some()),
         ];
         extras.into_iter().filter(|&(_, is_there)| is_there).map(|(extra, _)| extra)

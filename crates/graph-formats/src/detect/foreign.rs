@@ -48,8 +48,6 @@ pub(super) fn text(sample: &Sample<'_>) -> Option<String> {
         _ if start.starts_with('<') && is_markup => "XML or HTML, but no GraphML",
         _ if start.strip_prefix('[').is_some_and(is_list) => "JSON, but no node-link object",
         ["*vertices" | "*network", ..] => "Pajek",
-        ["markov" | "bayes"] => "a UAI model",
-        ["network", ..] if start.contains("variable") && start.contains('{') => "a BIF model",
         ["leda.graph"] => "LEDA",
         ["(tlp", ..] => "Tulip",
         ["dl"] => "UCINET's DL",

@@ -81,6 +81,14 @@ fn is_gml(sample: &Sample<'_>) -> bool {
     words.last() == Some(&"graph") && words.len() <= 8 && !outside_quotes.contains(['{', '/'])
 }
 
+/// Only comments come before BIF's `network NAME {`.
+fn is_bif(sample: &Sample<'_>) -> bool {
+    let is_commented = sample.text.trim_start().starts_with('/');
+    let mut rows = sample.rows.iter().take(if is_commented { usize::MAX } else { 1 });
+    let (head, body) = sample.text.split_once('{').unwrap_or_default();
+    rows.any(|row| row[0] == "network") && head.contains("network") && body.contains("variable")
+}
+
 fn by_keyword(sample: &Sample<'_>) -> Option<Format> {
     let start = sample.text.trim_start();
     let keyword = start.split(|letter: char| !letter.is_ascii_alphabetic()).next()?;
@@ -93,6 +101,9 @@ fn by_keyword(sample: &Sample<'_>) -> Option<Format> {
             Some(Format::GraphMl)
         }
         _ if start.strip_prefix('{').is_some_and(is_object) => Some(Format::NodeLink),
+        ["markov" | "bayes"] => Some(Format::Uai),
+        ["markov" | "bayes", count, _, _, _, _, ..] if is_count(count) => Some(Format::Uai),
+        _ if is_bif(sample) => Some(Format::Bif),
         _ if is_gml(sample) => Some(Format::Gml),
         _ if start.starts_with("//") || start.starts_with("/*") => Some(Format::Dot),
         _ if ["strict", "graph", "digraph"].contains(&keyword) && start.contains('{') => {

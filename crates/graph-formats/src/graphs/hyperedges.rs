@@ -14,31 +14,31 @@ const FREE_EDGES: u64 = 1 << 27;
 /// And it may have this many more for each member of a hyperedge.
 const EDGES_EACH: u64 = 256;
 
-pub(super) struct Hyperedges {
+pub(crate) struct Hyperedges {
     is_incidence: bool,
     /// In an incidence graph, from a member to the number of its hyperedge.
     edges: EdgeListWriter,
     open: Array<Vertex>,
     incidences: u64,
-    pub(super) count: u64,
+    pub(crate) count: u64,
 }
 
 impl Hyperedges {
-    pub(super) fn new(ctx: &Context, is_incidence: bool) -> Result<Self> {
+    pub(crate) fn new(ctx: &Context, is_incidence: bool) -> Result<Self> {
         let edges = EdgeListWriter::new(ctx, NO_VERTEX)?;
         Ok(Self { is_incidence, edges, open: Array::new(ctx), incidences: 0, count: 0 })
     }
 
-    pub(super) fn is_open(&self) -> bool {
+    pub(crate) fn is_open(&self) -> bool {
         !self.open.is_empty()
     }
 
-    pub(super) fn add_member(&mut self, vertex: Vertex) -> Result<()> {
+    pub(crate) fn add_member(&mut self, vertex: Vertex) -> Result<()> {
         Ok(self.open.push(vertex)?)
     }
 
     /// Ends a hyperedge, at `line`.
-    pub(super) fn close(&mut self, line: Line<'_>) -> Result<()> {
+    pub(crate) fn close(&mut self, line: Line<'_>) -> Result<()> {
         self.open.sort_unstable();
         self.open.dedup();
         let size = self.open.len() as u64;
@@ -65,7 +65,7 @@ impl Hyperedges {
     }
 
     /// All members are below `vertices`.
-    pub(super) fn finish(self, lines: &Lines, vertices: u32, format: Format) -> Result<GraphFile> {
+    pub(crate) fn finish(self, lines: &Lines, vertices: u32, format: Format) -> Result<GraphFile> {
         if !self.is_incidence {
             return Ok(GraphFile::numbered(self.edges.finish_with_count(vertices)?, format));
         }

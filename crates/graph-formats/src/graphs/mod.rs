@@ -13,7 +13,7 @@ pub(crate) mod gml;
 pub(crate) mod gr;
 pub(crate) mod graph6;
 pub(crate) mod graphml;
-mod hyperedges;
+pub(crate) mod hyperedges;
 pub(crate) mod hypergraph;
 pub(crate) mod matrix_market;
 pub(crate) mod metis;

@@ -1,14 +1,14 @@
 //! Files with one vertex a line, by the names of a graph file. `#` and `%` start comments.
 
 use em_graph::Vertex;
-use em_io::{Context, Source, Stream};
+use em_io::{Context, Source, Stream, StreamWriter};
 
 use super::layout::{Layout, Shape};
 use crate::{
     Input, Names, Result, Weights,
     names::{Resolver, WeightsByName, take_name},
     table::DecimalMarks,
-    text::{Line, Lines},
+    text::{Line, Lines, quote},
 };
 
 /// Takes the next line that is no comment; false at the end.
@@ -92,4 +92,59 @@ pub fn read_vertex_weights(ctx: &Context, input: Input, names: &Names) -> Result
         }
     }
     listed.into_weights(lines, names)
+}
+
+/// Reads lines `VERTEX SIZE` in the same way. A vertex without a line keeps its size in `others`,
+/// or else has size 2.
+pub fn read_sizes(
+    ctx: &Context,
+    input: Input,
+    names: &Names,
+    others: Option<&Stream<u64>>,
+) -> Result<Stream<u64>> {
+    let lines = &mut Lines::new(ctx, input)?;
+    let mut layout = layout(lines, names, Shape::Weighted)?;
+    let mut listed = Resolver::<u64>::new(ctx)?;
+    while advance(lines, names)? {
+        if let Some([name, size]) = layout.cells(lines)? {
+            listed.push(&name, lines.number(), parse_size(lines, &size)?)?;
+        }
+    }
+    let mut others = others.map(Stream::reader).transpose()?;
+    let mut sizes = StreamWriter::new(ctx)?;
+    listed.for_each_vertex(lines, names, "size", |size| {
+        let other = others.as_mut().map(Source::pull).transpose()?.flatten();
+        Ok(sizes.push(size.or(other).unwrap_or(2))?)
+    })?;
+    Ok(sizes.finish()?)
+}
+
+/// A spreadsheet may have written it as `3.0`.
+pub(crate) fn parse_size(lines: &Lines, text: &[u8]) -> Result<u64> {
+    let size = str::from_utf8(text).ok().and_then(|text| text.trim().parse::<f64>().ok());
+    let size = size.filter(|size| size.fract() == 0.0 && (1.0..u64::MAX as f64).contains(size));
+    let cause = || format!("a size is a whole number of at least 1, and not {}", quote(text));
+    size.map(|size| size as u64).ok_or_else(|| lines.error(cause()))
+}
+
+/// Hands `take` the two cells of each line `NAME VALUE`, for names that are not a graph's.
+pub(crate) fn read_named_cells(
+    lines: &mut Lines,
+    is_known: impl Fn(&str) -> bool,
+    mut take: impl FnMut(&Lines, [&[u8]; 2]) -> Result<()>,
+) -> Result<()> {
+    let is_comment = |line: Line<'_>| line.rest().starts_with(b"#");
+    while lines.next()?.is_some_and(is_comment) {}
+    if !lines.current().is_at_end() {
+        lines.unread();
+    }
+    let mut layout = Layout::of(lines, Shape::Weighted, |name| Ok(is_known(name)))?;
+    while let Some(line) = lines.next()? {
+        if !is_comment(line)
+            && let Some([name, value]) = layout.cells(lines)?
+        {
+            take(lines, [&name, &value])?;
+        }
+    }
+    Ok(())
 }

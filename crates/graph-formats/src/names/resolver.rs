@@ -95,6 +95,30 @@ impl<T: Record> Resolver<T> {
         Ok(by_position.finish()?.map(|entry| entry.value).store(ctx)?)
     }
 
+    /// Hands `take` the value of each vertex in turn, if it has one. Two values are an error, in
+    /// which `what` names them.
+    pub(crate) fn for_each_vertex(
+        self,
+        lines: &Lines,
+        names: &Names,
+        what: &str,
+        mut take: impl FnMut(Option<T>) -> Result<()>,
+    ) -> Result<()> {
+        let ctx = &self.ctx.clone();
+        let listed = self.finish(lines, names)?.into_reader()?;
+        let listed = listed.map(|value| Entry { key: value.vertex, value });
+        let mut listed = Lookup::new(sort(ctx, ctx.share(4), listed)?)?;
+        for vertex in 0..names.count() {
+            let first = listed.take(vertex)?.map(|entry| entry.value);
+            if let Some((first, second)) = first.zip(listed.take(vertex)?) {
+                let cause = format!("vertex {} has a {what} already", names.name(vertex)?);
+                return Err(lines.error_at(first.line.max(second.value.line), cause));
+            }
+            take(first.map(|listed| listed.value))?;
+        }
+        Ok(())
+    }
+
     fn split(record: &[u8]) -> (Resolved<T>, &[u8]) {
         let (entry, name) = record.split_at(Self::HEAD);
         (bytemuck::pod_read_unaligned(entry), name)
@@ -107,18 +131,10 @@ pub(crate) type WeightsByName = Resolver<Decimal>;
 impl WeightsByName {
     pub(crate) fn into_weights(self, lines: &Lines, names: &Names) -> Result<Weights> {
         let ctx = &self.ctx.clone();
-        let listed = self.finish(lines, names)?.into_reader()?;
-        let listed = listed.map(|value| Entry { key: value.vertex, value });
-        let mut listed = Lookup::new(sort(ctx, ctx.share(4), listed)?)?;
         let mut weights = WeightsWriter::new(ctx)?;
-        for vertex in 0..names.count() {
-            let first = listed.take(vertex)?.map(|entry| entry.value);
-            if let Some((first, second)) = first.zip(listed.take(vertex)?) {
-                let cause = format!("vertex {} has a weight already", names.name(vertex)?);
-                return Err(lines.error_at(first.line.max(second.value.line), cause));
-            }
-            weights.push(first.map_or(Decimal::ONE, |listed| listed.value))?;
-        }
+        self.for_each_vertex(lines, names, "weight", |weight| {
+            weights.push(weight.unwrap_or(Decimal::ONE))
+        })?;
         weights.finish(ctx)
     }
 

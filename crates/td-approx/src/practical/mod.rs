@@ -16,7 +16,7 @@ use td_core::DecompositionWriter;
 use td_improve::{Slid, SlidingWindow, fits};
 use td_search::memory_needed;
 
-use crate::{Decomposed, Error, Method, Options, Result, error::too_wide};
+use crate::{Decomposed, Error, Method, Options, Ordered, Result, error::too_wide};
 
 /// Decomposes a graph of any size. For a bounded width this takes O(sort(N)) I/Os.
 ///
@@ -37,7 +37,44 @@ use crate::{Decomposed, Error, Method, Options, Result, error::too_wide};
 /// # Ok::<(), td_approx::Error>(())
 /// ```
 pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
-    match search(ctx, graph, options) {
+    let in_memory = if_it_fits(ctx, graph, || {
+        let td_search::Decomposed { decomposition, lower_bound, simple_edges, figures, .. } =
+            td_search::decompose(ctx, graph, &options.for_whole_graph())?;
+        Ok(Decomposed { decomposition, lower_bound, simple_edges, figures })
+    });
+    let outcome = in_memory.transpose().unwrap_or_else(|| beyond_memory(ctx, graph, options));
+    or_single_bag(ctx, graph, outcome)
+}
+
+/// An elimination order of a graph of any size. In memory, no bags are formed.
+pub fn order(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Ordered> {
+    let found = match if_it_fits(ctx, graph, || td_search::order(ctx, graph, &options.for_whole_graph())) {
+        Ok(Some(td_search::Measured { order, figures, lower_bound, simple_edges, .. })) => {
+            let width = figures.width;
+            return Ok(Ordered { order, width, lower_bound, simple_edges, figures: Some(figures) });
+        }
+        Ok(None) => beyond_memory(ctx, graph, options),
+        Err(error) => Err(error),
+    };
+    let Decomposed { decomposition, lower_bound, simple_edges, .. } = or_single_bag(ctx, graph, found)?;
+    let order = decomposition.elimination_order(ctx)?;
+    Ok(Ordered { order, width: decomposition.width(), lower_bound, simple_edges, figures: None })
+}
+
+/// `None` if the search in memory would outgrow the budget, or has.
+fn if_it_fits<T>(
+    ctx: &Context,
+    graph: &EdgeList,
+    search: impl FnOnce() -> em_io::Result<T>,
+) -> Result<Option<T>> {
+    match fits(ctx, graph.vertex_count(), graph.edge_count()).then(search).transpose() {
+        Err(em_io::Error::OutOfMemory { .. }) => Ok(None),
+        outcome => Ok(outcome?),
+    }
+}
+
+fn or_single_bag(ctx: &Context, graph: &EdgeList, outcome: Result<Decomposed>) -> Result<Decomposed> {
+    match outcome {
         Err(Error::Machine(em_io::Error::Cancelled)) if ctx.check_cancelled().is_ok() => {
             single_bag(ctx, graph).map_err(|error| match error {
                 em_io::Error::OutOfMemory { .. } => Error::Stopped,
@@ -56,18 +93,17 @@ fn single_bag(ctx: &Context, graph: &EdgeList) -> em_io::Result<Decomposed> {
         decomposition: bags.finish()?,
         lower_bound: 0,
         simple_edges: graph.edge_count(),
+        figures: None,
     })
 }
 
-fn search(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
-    if fits(ctx, graph.vertex_count(), graph.edge_count()) {
-        match td_search::decompose(ctx, graph, &options.for_full_search()) {
-            Ok(td_search::Decomposed { decomposition, lower_bound, simple_edges, .. }) => {
-                return Ok(Decomposed { decomposition, lower_bound, simple_edges });
-            }
-            Err(em_io::Error::OutOfMemory { .. }) => {}
-            Err(error) => return Err(error.into()),
-        }
+fn beyond_memory(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
+    // A quarter more, since streams take a part of any budget.
+    let memory_needed = memory_needed(graph.vertex_count().into(), graph.edge_count()) * 5 / 4;
+    if !options.goal.is_width() {
+        // Other objectives have fewer reductions, and so may need more than that estimate.
+        let memory_needed = 2 * memory_needed.max(ctx.memory() as u64);
+        return Err(Error::NeedsMemory { objective: options.goal.name().into(), memory_needed });
     }
     let found = ctx.until(&options.stop, |ctx| match options.method {
         Method::Sliding => slide(ctx, graph, options),
@@ -75,9 +111,6 @@ fn search(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decompos
     });
     let mut found = found.map_err(|error| match error {
         Error::TooWide { lower_bound, width_limit, .. } => {
-            // A quarter more, since streams take a part of any budget.
-            let memory_needed =
-                memory_needed(graph.vertex_count().into(), graph.edge_count()) * 5 / 4;
             Error::TooWide { lower_bound, width_limit, memory_needed }
         }
         other => other,
@@ -95,7 +128,7 @@ fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decompose
     }
     match td_improve::slide(ctx, graph, &search)? {
         Slid::Done { decomposition, lower_bound, simple_edges } => {
-            Ok(Decomposed { decomposition, lower_bound, simple_edges })
+            Ok(Decomposed { decomposition, lower_bound, simple_edges, figures: None })
         }
         Slid::Stalled { window, rest, simple_edges } => {
             Ok(Decomposed { simple_edges, ..finish_by_levels(ctx, *window, rest, options)? })

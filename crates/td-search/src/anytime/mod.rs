@@ -24,6 +24,7 @@ use std::{
 use em_graph::Graph;
 use em_io::{Context, Error, Result};
 use improver::Improver;
+pub(crate) use polish::polish_briefly;
 use prover::Prover;
 pub(crate) use tidy::tidy;
 

@@ -9,7 +9,7 @@
 //! The constants are tuning choices. They trade many cheap steps against a few thorough ones.
 
 use em_graph::{Edge, Graph, Vertex};
-use em_io::{Array, Context, Result};
+use em_io::{Array, Context, Result, Stop};
 
 use super::{if_possible, subtrees};
 use crate::{
@@ -21,6 +21,7 @@ use crate::{
         meter::Meter,
     },
     objective::Judge,
+    options::Brief,
     portfolio::{Entrant, GREEDY, Part, race, restarts},
     reduce::{Known, Reduced, reduce_part},
     region::{
@@ -328,4 +329,20 @@ impl Polisher {
         }
         outcome
     }
+}
+
+/// About a twentieth of a second of polishing, which takes a few percent off a wide greedy order.
+pub(crate) fn polish_briefly(
+    ctx: &Context,
+    graph: &Graph,
+    solution: &mut Solution,
+    brief: Brief<'_>,
+) -> Result<()> {
+    const WORK: u64 = 50_000_000;
+    let _phase = ctx.phase("polish");
+    let never = Stop::default();
+    let mut polisher = Polisher::new(fastrand::Rng::with_seed(brief.seed));
+    let meter = &mut Meter::new(ctx, &never);
+    if_possible(polisher.polish(ctx, Part::whole(graph), solution, brief.sufficient, meter, WORK))?;
+    ctx.check_cancelled()
 }

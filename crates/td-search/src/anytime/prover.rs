@@ -33,7 +33,7 @@ const SHRINK: f64 = 0.97;
 /// The minors' share of the time, when the graph itself is asked about too.
 const MINORS_SHARE: f64 = 0.1;
 /// The direct question's share of the rest, on the thread that asks it.
-const DIRECT_SHARE: f64 = 0.6;
+const DIRECT_SHARE: f64 = 0.7;
 /// The descent keeps a matrix for each vertex, so it takes no larger core than this.
 const MOST_DESCENDED: u32 = 640;
 /// The brambles' share of the time on a large graph, while they lead and while they do not.
@@ -63,13 +63,21 @@ pub(super) struct Prover {
     asks_directly: bool,
     /// On a copy of a question, which nothing renumbers.
     descent: Option<(Descent, Posed)>,
-    brambles: Option<BrambleSearch>,
+    /// With the vertices that it may start from.
+    brambles: Option<(BrambleSearch, Array<Vertex>)>,
     /// The width at which that question outgrew the budget.
     failed_width: Option<u32>,
     /// The vertices of the next minor.
     minor_size: f64,
     /// Rounds in a row in which neither bound could be worked on to the full.
     idle_rounds: u32,
+}
+
+/// The vertices whose bags are at least half as large as the largest.
+fn in_wide_bags(ctx: &Context, round: Round<'_>) -> Result<Array<Vertex>> {
+    let sizes = EliminationTree::new(ctx, round.graph, &round.best.order)?.bag_sizes()?;
+    let is_wide = |&vertex: &Vertex| 2 * sizes[vertex as usize] >= round.best.cost.largest_bag;
+    Array::collect(ctx, round.graph.vertices().filter(is_wide))
 }
 
 impl Prover {
@@ -175,11 +183,9 @@ impl Prover {
         let least = if round.effort == Effort::Decide { round.sufficient } else { 1 };
         while meter.now() < end && !(Round { lower_bound: *bound, ..round }).is_settled() {
             let width = least.max(*bound);
-            let posed = self.question.iter().chain(self.descent.iter().map(|(_, posed)| posed));
-            let core = posed
-                .filter(|posed| posed.width == width)
-                .last()
-                .map(|posed| posed.question.core().copy());
+            let mut posed = self.question.iter().chain(self.descent.iter().map(|(_, posed)| posed));
+            let core =
+                posed.rfind(|posed| posed.width == width).map(|posed| posed.question.core().copy());
             meter.spend(10_000);
             if self.refutes(core.transpose()?.as_ref().unwrap_or(&whole), width, meter, end)? {
                 *bound = width + 1;
@@ -247,7 +253,7 @@ impl Prover {
         Ok(true)
     }
 
-    /// Looks for a bramble around the vertices that are eliminated last, where the wide bags are.
+    /// Looks for a bramble where the wide bags are, and where the graph is dense.
     fn raise_by_brambles(
         &mut self,
         round: Round<'_>,
@@ -257,25 +263,27 @@ impl Prover {
     ) -> Result<()> {
         /// The meter's estimate for an arc or a vertex.
         const WORK: u64 = 8;
-        let search = match &mut self.brambles {
-            Some(search) => search,
-            none => none.insert(BrambleSearch::new(&self.ctx, round.graph)?),
+        /// The balls suit a bramble this much above the best. Larger ones take longer, and find less.
+        const AHEAD: u32 = 6;
+        const TRIAL_WORK: u64 = 5_000_000;
+        let (search, centres) = match &mut self.brambles {
+            Some(both) => both,
+            none => none.insert((
+                BrambleSearch::new(&self.ctx, round.graph)?,
+                in_wide_bags(&self.ctx, round)?,
+            )),
         };
-        let tree = EliminationTree::new(&self.ctx, round.graph, &round.best.order)?;
-        let sizes = tree.bag_sizes()?;
-        let is_wide = |&vertex: &Vertex| 2 * sizes[vertex as usize] >= round.best.cost.largest_bag;
-        let centres = Array::collect(&self.ctx, round.graph.vertices().filter(is_wide))?;
-        let end = meter
-            .part_way(end, BRAMBLE_SHARES[usize::from(search.bound() < *bound && search.work > 0)]);
+        // It takes some tries to catch up with the bound from degrees.
+        let has_lost = search.bound() < *bound && search.work > TRIAL_WORK;
+        let end = meter.part_way(end, BRAMBLE_SHARES[usize::from(has_lost)]);
         while meter.now() < end && *bound < round.best.cost.width() {
             let before = search.work;
-            let aim = round.best.cost.width().min(2 * search.bound() + 8);
-            search.try_one(
-                round.graph,
-                centres[self.rng.usize(..centres.len())],
-                aim,
-                &mut self.rng,
-            )?;
+            let aim = round.best.cost.width().min(search.bound() + AHEAD);
+            let centre = match self.rng.bool() {
+                true => search.densest(round.graph, &mut self.rng)?,
+                false => centres[self.rng.usize(..centres.len())],
+            };
+            search.try_one(round.graph, centre, aim, &mut self.rng)?;
             meter.spend(WORK * (search.work - before) + 1_000);
             *bound = search.bound().max(*bound);
         }
@@ -303,7 +311,8 @@ impl Prover {
             if_possible(self.raise_by_brambles(round, &mut findings.lower_bound, meter, share))?;
         }
         let share = meter.part_way(end, if can_ask && is_worth_it { MINORS_SHARE } else { 1.0 });
-        if meter.now() < share && findings.lower_bound <= width {
+        // Cutting a minor out of a large graph takes a few scans of it.
+        if meter.after(100 * round.graph.edge_count()) < share && findings.lower_bound <= width {
             if_possible(self.raise_by_minors(round, &mut findings.lower_bound, meter, share))?;
         }
         let is_open = |findings: &Findings| {
@@ -312,10 +321,7 @@ impl Prover {
                 && findings.lower_bound <= width
                 && findings.solution.as_ref().is_none_or(|found| found.cost.width() > width)
         };
-        let share = meter.part_way(
-            end,
-            if self.asks_directly { 1.0 - crate::knob("DS", DIRECT_SHARE) } else { 1.0 },
-        );
+        let share = meter.part_way(end, if self.asks_directly { 1.0 - DIRECT_SHARE } else { 1.0 });
         let mut is_answered = true;
         while is_answered && is_open(&findings) && meter.now() < share {
             let best = findings.solution.take();

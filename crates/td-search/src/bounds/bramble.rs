@@ -239,6 +239,21 @@ impl BrambleSearch {
         Ok(queue)
     }
 
+    /// Of some random vertices, the one with the most edges around it: a town, and not a highway.
+    pub(crate) fn densest(&mut self, graph: &Graph, rng: &mut fastrand::Rng) -> Result<Vertex> {
+        /// Tuning choices: together they take about a tenth of the time of a ball.
+        const CANDIDATES: u32 = 16;
+        const AROUND: u32 = 500;
+        let mut best = (0, 0);
+        for _ in 0..CANDIDATES {
+            let centre = rng.u32(graph.vertices());
+            let around = self.nearest(graph, centre, AROUND)?;
+            let degrees: u64 = around.iter().map(|&vertex| u64::from(graph.degree(vertex))).sum();
+            best = best.max((degrees, centre));
+        }
+        Ok(best.1)
+    }
+
     /// Looks for a bramble above `known` at a site. The result is its order, or `known`, with a fraction.
     fn merit(&mut self, graph: &Graph, site: Site, known: u32) -> Result<f64> {
         let ctx = &self.number.context().clone();

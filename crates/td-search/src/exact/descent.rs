@@ -6,19 +6,38 @@
 //! programme starts from a decomposition that is nearly narrow enough.
 //!
 //! So there is a stack of ever smaller minors, for none of which a yes has been found. An edge of the
-//! last is contracted. If the result gets no answer in a little time either, it goes on the stack.
-//! After a yes, the edge is opened again in its decomposition, which is then at most one too wide,
-//! and the programme on the larger minor goes on from those bags. An edge whose contraction gave a yes
-//! is not tried again, there or below. Any no ends the search, and so does a yes for the first graph.
+//! last is contracted. If brief annealing and a little of the programme give no answer for the result
+//! either, it goes on the stack. After a yes, the edge is opened again in its decomposition, which is
+//! then at most one too wide, and the larger minor goes on from those bags with far more time. An edge
+//! whose contraction gave a yes is not tried again, there or below. Any no ends the search, and so does
+//! a yes for the first graph.
 
 use em_graph::{Edge, Vertex};
 use em_io::{Array, Result};
 
 use super::{Decision, Outcome, Question, safe::improve};
 use crate::{
-    dense::{Bits, Matrix},
+    dense::{Bits, Forest, Matrix, Start, anneal},
     measure::meter::Meter,
+    objective::Judge,
 };
+
+// Tuning choices, from PACE 2017's bonus set. Work is for each vertex and each unit of the width.
+const ANNEALING_WORK: u64 = 3_000;
+const PROGRAMME_WORK: u64 = 2_000;
+/// The programme's work grows with this power of the visits. A minor with an edge that gave a yes is
+/// close to the smallest no, if it is a no.
+const PERSISTENCE: u32 = 6;
+/// The share by which the score of an edge is random.
+const NOISE: f32 = 0.1;
+
+/// An edge to contract, `from` into `to`.
+#[derive(Clone, Copy)]
+struct Choice {
+    edge: Edge,
+    /// Whether `from` is almost simplicial, so that the answer stays the same.
+    is_safe: bool,
+}
 
 /// A minor on the stack.
 struct Stage {
@@ -26,12 +45,14 @@ struct Stage {
     question: Question,
     /// For each vertex of the stage before, the one here that it is a part of.
     image: Array<Vertex>,
-    /// The edge of the stage before that was contracted, if all others were safe to contract.
-    contracted: Option<Edge>,
+    /// What made it of the stage before.
+    contracted: Option<Choice>,
     /// The edges whose contraction is known to give a yes.
     tried: Matrix,
     /// An order that is nearly narrow enough.
     order: Array<Vertex>,
+    /// Whether it is.
+    is_narrow: bool,
     /// The yeses that have come up from below.
     visits: u64,
 }
@@ -42,7 +63,6 @@ pub(crate) struct Descent {
     rng: fastrand::Rng,
     /// What the last stage's question may still spend before another edge is contracted.
     work_left: u64,
-    k: [f64; 4], // KNOB
 }
 
 /// The graph in which each vertex is replaced by its image.
@@ -57,8 +77,8 @@ fn contracted(graph: &Matrix, image: &[Vertex], len: u32) -> Result<Matrix> {
 
 impl Stage {
     /// The untried edge that is closest to being safe: for one end, the other neighbours lack the
-    /// fewest edges to be a clique, for each of them. With it comes that number.
-    fn next_edge(&self, rng: &mut fastrand::Rng, noise: f32) -> Option<(Edge, u32)> {
+    /// fewest edges to be a clique, for each of them.
+    fn next_edge(&self, width: u32, rng: &mut fastrand::Rng) -> Option<Choice> {
         let graph = &self.graph;
         let mut best = None;
         let mut least = f32::INFINITY;
@@ -69,17 +89,21 @@ impl Stage {
             let missing = around.members().map(lacks).sum::<u32>() / 2;
             for to in around.members().filter(|&to| !self.tried.row(from).has(to)) {
                 let deficiency = missing - lacks(to);
-                let score = deficiency as f32 / degree as f32 * (1.0 + noise * rng.f32());
+                let score = deficiency as f32 / degree as f32 * (1.0 + NOISE * rng.f32());
                 if score < least {
                     least = score;
-                    best = Some((Edge { from, to }, deficiency));
+                    best = Some(Choice {
+                        edge: Edge { from, to },
+                        is_safe: deficiency == 0 && degree <= width,
+                    });
                 }
             }
         }
         best
     }
 
-    fn contract(&self, edge: Edge, width: u32, meter: &mut Meter<'_>) -> Result<Self> {
+    fn contract(&self, choice: Choice, width: u32, meter: &mut Meter<'_>) -> Result<Self> {
+        let edge = choice.edge;
         let ctx = self.graph.context();
         let len = self.graph.len() - 1;
         let kept = (0..=len).map(|vertex| if vertex == edge.from { edge.to } else { vertex });
@@ -94,23 +118,25 @@ impl Stage {
         Ok(Self {
             question: Question::new(graph.copy()?, width)?,
             graph,
-            contracted: Some(edge),
+            contracted: Some(choice),
             tried: contracted(&self.tried, &image, len)?,
             order: Array::collect(ctx, others.map(|(_, &vertex)| image[vertex as usize]))?,
             image,
+            is_narrow: false,
             visits: 0,
         })
     }
 
-    /// An order of the stage before, in which each vertex goes when its image does.
+    /// An order of the stage before, in which each vertex goes when its image does, or else first.
     fn lifted(&self, order: &[Vertex]) -> Result<Array<Vertex>> {
         let ctx = self.graph.context();
         let mut turn = Array::filled(ctx, order.len(), 0)?;
         order.iter().enumerate().for_each(|(at, &vertex)| turn[vertex as usize] = at);
         let mut lifted = Array::collect(ctx, 0..self.image.len() as Vertex)?;
-        let absorbed = self.contracted.map(|edge| edge.from);
         lifted.sort_unstable_by_key(|&vertex| {
-            (turn[self.image[vertex as usize] as usize], Some(vertex) != absorbed)
+            let absorbed = self.contracted.filter(|choice| choice.edge.from == vertex);
+            let is_first = absorbed.is_some_and(|choice| choice.is_safe);
+            (!is_first, turn[self.image[vertex as usize] as usize], absorbed.is_none())
         });
         Ok(lifted)
     }
@@ -132,17 +158,11 @@ impl Descent {
             contracted: None,
             tried: Matrix::new(ctx, graph.len())?,
             order: Array::from_slice(ctx, order)?,
+            is_narrow: false,
             visits: 0,
             graph,
         };
-        let k = [
-            crate::knob("D1", 3000.0),
-            crate::knob("D2", 0.2),
-            crate::knob("D3", 1.0),
-            crate::knob("D4", 1.0),
-        ]; // KNOB
-        if crate::knob("V",0.0)>0.0 { eprintln!("\nNEW k={width} n={}", first.graph.len()); } // KNOB
-        Ok(Self { width, stages: vec![first], rng, work_left: 0, k })
+        Ok(Self { width, stages: vec![first], rng, work_left: 0 })
     }
 
     pub(crate) fn width(&self) -> u32 {
@@ -152,38 +172,50 @@ impl Descent {
     /// Hands the last stage an order, and some more time.
     fn suggest(&mut self, order: Array<Vertex>, meter: &mut Meter<'_>) -> Result<()> {
         let Some(stage) = self.stages.last_mut() else { return Ok(()) };
-        stage.question.suggest(&order, meter)?;
-        stage.order = order;
         stage.visits += 1;
-        self.work_left = (self.k[0]
-            * f64::from(stage.graph.len())
-            * f64::from(self.width)
-            * (stage.visits as f64).powf(self.k[2])) as u64;
+        let scale = u64::from(stage.graph.len()) * u64::from(self.width);
+        let start = Start { order: &order, judge: Judge::WIDTH, sufficient: self.width };
+        let end = meter.after(ANNEALING_WORK * scale);
+        let order = anneal(&stage.graph, start, &mut self.rng, meter, end)?;
+        stage.is_narrow =
+            Forest::new(&stage.graph, &order)?.cost(Judge::WIDTH)?.width() <= self.width;
+        meter.spend(20 * stage.graph.work());
+        if !stage.is_narrow {
+            stage.question.suggest(&order, meter)?;
+        }
+        stage.order = order;
+        self.work_left =
+            (PROGRAMME_WORK * scale).saturating_mul(stage.visits.saturating_pow(PERSISTENCE));
         Ok(())
     }
 
     /// Contracts an edge. If all have been tried, the last stage has to be decided as it is.
     fn descend(&mut self, meter: &mut Meter<'_>) -> Result<()> {
-        let Some(stage) = self.stages.last() else { return Ok(()) };
-        meter.spend(20 * stage.graph.work());
-        let next = stage
-            .next_edge(&mut self.rng, self.k[1] as f32)
-            .filter(|_| stage.graph.len() > self.width + 1);
-        let Some((edge, _)) = next else {
-            self.work_left = u64::MAX;
-            return Ok(());
-        };
-        if crate::knob("V",0.0)>0.0 { eprint!("{}/{} ", stage.graph.len(), stage.visits); } // KNOB
-        let is_first_way_down = self.stages.iter().all(|stage| stage.visits == 0);
-        let minor = stage.contract(edge, self.width, meter)?;
-        let order = Array::from_slice(minor.graph.context(), &minor.order)?;
-        self.stages.push(minor);
-        // Until a yes has come up, there is nothing to start from.
-        if is_first_way_down {
-            return Ok(());
+        let mut has_contracted = false;
+        while let Some(stage) = self.stages.last() {
+            meter.spend(20 * stage.graph.work());
+            let next = stage
+                .next_edge(self.width, &mut self.rng)
+                .filter(|_| stage.graph.len() > self.width + 1);
+            match next {
+                // Safe contractions come for nothing.
+                Some(choice) if choice.is_safe || !has_contracted => {
+                    let minor = stage.contract(choice, self.width, meter)?;
+                    self.stages.push(minor);
+                    has_contracted = true;
+                }
+                // Until a yes has come up, there is nothing to start from.
+                Some(_) if self.stages.iter().all(|stage| stage.visits == 0) => break,
+                Some(_) => {
+                    let order = Array::from_slice(stage.graph.context(), &stage.order)?;
+                    return self.suggest(order, meter);
+                }
+                None => {
+                    self.work_left = u64::MAX;
+                    break;
+                }
+            }
         }
-        self.suggest(order, meter)?;
-        self.work_left = (self.work_left as f64 * self.k[3]) as u64;
         Ok(())
     }
 }
@@ -196,7 +228,11 @@ impl Decision for Descent {
                 continue;
             }
             let start = meter.now();
-            let order = match stage.question.resume(meter, end.min(meter.after(self.work_left)))? {
+            let outcome = match stage.is_narrow {
+                true => Outcome::Yes(Array::from_slice(stage.graph.context(), &stage.order)?),
+                false => stage.question.resume(meter, end.min(meter.after(self.work_left)))?,
+            };
+            let order = match outcome {
                 Outcome::No => return Ok(Outcome::No),
                 Outcome::Yes(order) => order,
                 Outcome::Unfinished => {
@@ -204,7 +240,9 @@ impl Decision for Descent {
                     continue;
                 }
             };
-            let Some(edge) = stage.contracted else { return Ok(Outcome::Yes(order)) };
+            let Some(Choice { edge, .. }) = stage.contracted else {
+                return Ok(Outcome::Yes(order));
+            };
             let lifted = stage.lifted(&order)?;
             self.stages.pop();
             self.stages

@@ -219,7 +219,7 @@ mod tests {
     use em_io::{Result, Stop};
     use testkit::{Rng, TestGraph, check_cases, order_width, roomy, treewidth};
 
-    use super::{Decision, Matrix, Meter, Minor, Outcome, Question};
+    use super::{Decision, Descent, Matrix, Meter, Minor, Outcome, Question};
 
     /// Without the reductions and heuristics that settle most small graphs first.
     #[test]
@@ -233,12 +233,16 @@ mod tests {
             for (width, patience) in (1..truth + 2).flat_map(|width| [(width, 0), (width, 2)]) {
                 let mut question = Question::new(graph.copy()?, width)?;
                 question.simplify(patience, &mut rng, meter)?;
-                match question.resume(meter, u64::MAX)? {
-                    Outcome::Yes(order) => {
-                        assert_eq!(order.len(), input.vertex_count as usize);
-                        assert!(order_width(input.adjacency(), &order) <= width);
+                let any = rng.permutation(input.vertex_count as usize);
+                let mut descent = Descent::new(graph.copy()?, &any, width, rng.fork())?;
+                for search in [&mut question as &mut dyn Decision, &mut descent] {
+                    match search.resume(meter, u64::MAX)? {
+                        Outcome::Yes(order) => {
+                            assert_eq!(order.len(), input.vertex_count as usize);
+                            assert!(order_width(input.adjacency(), &order) <= width);
+                        }
+                        _ => assert!(width < truth),
                     }
-                    _ => assert!(width < truth),
                 }
                 assert!(
                     Minor::new(graph.copy()?, width)?.shrink(1, &mut rng, meter) || width < truth

@@ -47,10 +47,17 @@ pub(crate) fn without(ctx: &Context, whole: Subgraph, removed: &[Vertex]) -> Res
     Ok(Subgraph { graph, original })
 }
 
+/// A part of a graph to try heuristics on.
+pub(crate) struct Sample {
+    pub(crate) graph: Graph,
+    /// The edges that leave it, for each end of an edge inside. That is a few percent in a mesh.
+    pub(crate) leak: f64,
+}
+
 /// A connected sample with about `edges` edges, around `centre`.
 ///
 /// It grows through vertices of low degree first, so that hubs do not fill it with their stars.
-pub(crate) fn ball(ctx: &Context, graph: &Graph, centre: Vertex, edges: u64) -> Result<Graph> {
+pub(crate) fn ball(ctx: &Context, graph: &Graph, centre: Vertex, edges: u64) -> Result<Sample> {
     /// A tuning choice: a vertex of higher degree waits until no other is left.
     const HUB_DEGREE: u32 = 64;
     /// A tuning choice: one vertex gives at most one in this many of the edges.
@@ -61,6 +68,7 @@ pub(crate) fn ball(ctx: &Context, graph: &Graph, centre: Vertex, edges: u64) -> 
     let mut found = Array::new(ctx);
     let mut next = 0;
     let mut len = 1;
+    let mut degrees = 0;
     number[queue[0] as usize] = 0;
     while (found.len() as u64) < 2 * edges
         && let Some(vertex) = queue.get(next).copied().or_else(|| hubs.pop())
@@ -71,6 +79,7 @@ pub(crate) fn ball(ctx: &Context, graph: &Graph, centre: Vertex, edges: u64) -> 
             if number[neighbour as usize] == NO_VERTEX {
                 number[neighbour as usize] = len;
                 len += 1;
+                degrees += u64::from(graph.degree(neighbour).min(HUB_DEGREE));
                 let is_hub = graph.degree(neighbour) > HUB_DEGREE;
                 let waiting = if is_hub { &mut hubs } else { &mut queue };
                 waiting.push(neighbour)?;
@@ -79,5 +88,7 @@ pub(crate) fn ball(ctx: &Context, graph: &Graph, centre: Vertex, edges: u64) -> 
             found.push(Edge::new(number[vertex as usize], number[neighbour as usize]))?;
         }
     }
-    Graph::from_edges(ctx, len, &found)
+    let graph = Graph::from_edges(ctx, len, &found)?;
+    let inside: u64 = graph.vertices().map(|v| u64::from(graph.degree(v).min(HUB_DEGREE))).sum();
+    Ok(Sample { graph, leak: degrees.saturating_sub(inside) as f64 / inside.max(1) as f64 })
 }

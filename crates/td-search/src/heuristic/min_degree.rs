@@ -84,8 +84,6 @@ struct Quotient {
     rule: MinDegree,
     /// For the rule by height, that of the trees that hang from each vertex; otherwise empty.
     below: Array<u32>,
-    k1: f64,
-    k2: f64, // KNOB
 }
 
 impl Quotient {
@@ -136,8 +134,6 @@ impl Quotient {
             hashed: Array::new(ctx),
             rule,
             below: Array::filled(ctx, if rule == MinDegree::Height { len as usize } else { 0 }, 0)?,
-            k1: crate::knob("K1", 1.0),
-            k2: crate::knob("K2", 1.0), // KNOB
         };
         for &vertex in quotient.order.iter().filter(|&&vertex| !is_hub(vertex)) {
             quotient.queue.set(vertex, quotient.score(vertex, 0))?;
@@ -154,12 +150,11 @@ impl Quotient {
             MinDegree::Degree => size.into(),
             MinDegree::Fill => {
                 let pairs = |count: u32| f64::from(count) * f64::from(count.saturating_sub(1));
-                (2.0 * (pairs(size) - self.k2 * pairs(covered.min(size)))
-                    / f64::from(weight).powf(self.k1)) as u64
+                // Twice the pairs and twice again, so that rounding makes few ties.
+                (2.0 * (pairs(size) - pairs(covered.min(size))) / f64::from(weight)) as u64
             }
             MinDegree::Height => {
-                (2.0 * self.k2 * f64::from(size)) as u64
-                    + u64::from(self.below[vertex as usize] + weight)
+                2 * u64::from(size) + u64::from(self.below[vertex as usize] + weight)
             }
         }
     }

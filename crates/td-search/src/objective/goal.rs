@@ -67,8 +67,7 @@ impl Goal {
     }
 
     /// The same for a graph whose vertex `v` is this one's `original[v]`, and which has them all.
-    #[doc(hidden)]
-    pub fn renumbered(&self, original: &[Vertex]) -> Result<Self> {
+    pub(crate) fn renumbered(&self, original: &[Vertex]) -> Result<Self> {
         let judge = self.judge(original.len() as u32)?;
         let moved = |_| original.iter().map(|&vertex| judge.log2_size(vertex)).collect();
         Ok(Self { log2_sizes: self.log2_sizes.as_ref().map(moved), ..self.clone() })

@@ -5,6 +5,7 @@
 
 mod race;
 mod selection;
+pub(crate) mod wide;
 
 use std::{
     fmt,

@@ -179,6 +179,16 @@ impl<'a> Best<'a> {
     /// Runs entrants side by side, as many as threads and memory allow. They cut each other short,
     /// but only when strictly beaten, so timing cannot change the winner.
     pub(super) fn challenge(&mut self, entrants: &[Entrant]) -> Result<()> {
+        self.run(entrants, true).map(drop)
+    }
+
+    /// The same, but each runs to its end. Returns their widths, or `u32::MAX` for lack of memory.
+    pub(super) fn compare(&mut self, entrants: &[Entrant]) -> Result<Vec<u32>> {
+        self.run(entrants, false)
+    }
+
+    fn run(&mut self, entrants: &[Entrant], may_cut_short: bool) -> Result<Vec<u32>> {
+        let mut widths = Vec::new();
         let ctx = self.ctx;
         let part = self.part;
         let vertices = part.graph.vertex_count();
@@ -196,9 +206,13 @@ impl<'a> Best<'a> {
                 .map(|entrant| Ok((entrant, ctx.part(share, (ctx.threads() / heat.len()).max(1))?)))
                 .collect();
             let bound = AtomicU32::new(self.bound);
-            let results =
-                ctx.map_parallel(lanes?, |(entrant, lane)| entrant.run(&lane, part, &bound));
+            let results = ctx.map_parallel(lanes?, |(entrant, lane)| {
+                let none = AtomicU32::new(u32::MAX);
+                entrant.run(&lane, part, if may_cut_short { &bound } else { &none })
+            });
             for result in results {
+                let found = result.as_ref().ok().and_then(Option::as_ref);
+                widths.push(found.map_or(u32::MAX, |found| found.cost.width()));
                 match result {
                     Ok(Some(found))
                         if self.winner.as_ref().is_none_or(|best| found.cost < best.cost) =>
@@ -215,7 +229,7 @@ impl<'a> Best<'a> {
             }
             self.winner.iter_mut().try_for_each(|best| best.order.transfer(ctx))?;
         }
-        Ok(())
+        Ok(widths)
     }
 
     pub(super) fn finish(self) -> Result<Solution> {

@@ -1,15 +1,18 @@
 //! Choosing among the heuristics. A small graph gets them all. On a large one, each is tried on a
 //! ball of a few thousand edges, and only those that do well there get the whole graph.
 //!
+//! A ball says little about a graph that is wide, or that spreads fast from it. There the rules on
+//! the quotient graph come first, whose time and space do not depend on the width.
+//!
 //! The trials take about the same time on any graph, and spare most of the full runs. The margins
 //! by which they are compared are tuning choices: a wider one runs more heuristics, and misses the
 //! best less often.
 
 use em_io::{Context, Error, Result};
 
-use super::{Entrant, Part, QUICK, race::Best};
+use super::{Entrant, Part, QUICK, race::Best, wide};
 use crate::{
-    graph::subgraph,
+    graph::subgraph::{self, Sample},
     heuristic::{BuiltIn, MIN_DEGREE, WARY_SWEEP},
     measure::cost::Solution,
     options::Brief,
@@ -37,7 +40,7 @@ pub(crate) fn solve(ctx: &Context, part: Part<'_>, brief: Brief<'_>) -> Result<S
     let mut best = Best::new(ctx, part, u32::MAX);
     let is_large = part.graph.edge_count() > 4 * SAMPLE_EDGES;
     let entrants = if is_large && !brief.portfolio.is_exclusive() {
-        follow_sample(ctx, &mut best, trials(ctx, part)?, brief.sufficient)?;
+        choose_by_sample(ctx, part, &mut best, brief.sufficient)?;
         brief.portfolio.chosen().collect()
     } else {
         brief.portfolio.cast(QUICK)
@@ -47,35 +50,60 @@ pub(crate) fn solve(ctx: &Context, part: Part<'_>, brief: Brief<'_>) -> Result<S
             best.challenge(heat)?;
         }
     }
+    if !is_large && !brief.portfolio.is_exclusive() && best.bound > brief.sufficient {
+        wide::follow_up_small(part, &mut best)?;
+    }
     best.finish()
 }
 
-/// The quick pass's heuristics on a sample, the best first.
-fn trials(ctx: &Context, part: Part<'_>) -> Result<Vec<Trial>> {
+/// `FAILED` if it runs out of memory.
+fn trial(ctx: &Context, sample: &Sample, heuristic: BuiltIn) -> Result<Trial> {
     /// Worse than any bag, and safe to double.
     const FAILED: u32 = u32::MAX / 2;
+    match Entrant::built_in(heuristic).run(ctx, Part::whole(&sample.graph), &u32::MAX.into()) {
+        Ok(Some(found)) => Ok(Trial { heuristic, largest_bag: found.cost.largest_bag }),
+        Ok(None) | Err(Error::OutOfMemory { .. }) => Ok(Trial { heuristic, largest_bag: FAILED }),
+        Err(error) => Err(error),
+    }
+}
+
+fn choose_by_sample(
+    ctx: &Context,
+    part: Part<'_>,
+    best: &mut Best<'_>,
+    sufficient: u32,
+) -> Result<()> {
+    /// The roads' samples have bags of up to 35, and leak up to a tenth.
+    const NARROW_BAG: u32 = 48;
+    const SMALL_LEAK: f64 = 0.25;
     let sample = subgraph::ball(ctx, part.graph, part.free / 2, SAMPLE_EDGES)?;
+    let by_degree = trial(ctx, &sample, MIN_DEGREE)?;
+    // A window's bags are limited anyway.
+    let is_whole = part.free == part.graph.vertex_count();
+    if is_whole && by_degree.largest_bag > wide::WIDE {
+        drop(sample);
+        return wide::solve(part, best, &[]);
+    }
     let share = ctx.available() / ctx.threads();
-    let trials = ctx.map_parallel(QUICK, |&heuristic| {
-        let lane = ctx.part(share, 1)?;
-        match Entrant::built_in(heuristic).run(&lane, Part::whole(&sample), &u32::MAX.into()) {
-            Ok(Some(found)) => Ok(Trial { heuristic, largest_bag: found.cost.largest_bag }),
-            Ok(None) | Err(Error::OutOfMemory { .. }) => {
-                Ok(Trial { heuristic, largest_bag: FAILED })
-            }
-            Err(error) => Err(error),
-        }
-    });
+    let trials =
+        ctx.map_parallel(QUICK, |&heuristic| match heuristic.name() == MIN_DEGREE.name() {
+            true => Ok(by_degree),
+            false => trial(&ctx.part(share, 1)?, &sample, heuristic),
+        });
     let mut trials = trials.into_iter().collect::<Result<Vec<_>>>()?;
     trials.sort_by_key(|trial| trial.largest_bag);
-    Ok(trials)
+    let may_be_wide = is_whole && (trials[0].largest_bag > NARROW_BAG || sample.leak > SMALL_LEAK);
+    drop(sample);
+    follow_sample(ctx, part, best, trials, may_be_wide, sufficient)
 }
 
 /// Runs the heuristics that the trials speak for.
 fn follow_sample(
     ctx: &Context,
+    part: Part<'_>,
     best: &mut Best<'_>,
     trials: Vec<Trial>,
+    may_be_wide: bool,
     sufficient: u32,
 ) -> Result<()> {
     let (sweeps, greedy): (Vec<_>, Vec<_>) =
@@ -87,7 +115,10 @@ fn follow_sample(
     let greedy_bag = greedy[0].largest_bag;
     // The sample's ragged border costs a sweep more than it costs the others.
     if swept <= greedy_bag + greedy_bag / 2 {
+        // On a wide graph it would take long to come to nothing.
+        best.bound = if may_be_wide { 2 * swept } else { u32::MAX };
         best.challenge(&[plain[0].entrant()])?;
+        best.bound = best.winner.as_ref().map_or(u32::MAX, |winner| winner.cost.width());
     }
     // A sweep that leads on the sample has only a few wide places, which refining mends, or else the
     // graph is a ring, and twice as wide for every heuristic.
@@ -102,7 +133,7 @@ fn follow_sample(
     let sweep_wins = sweep_leads || best.bound < greedy_bag;
     if !sweep_wins && best.bound > sufficient {
         let heat: Vec<_> = greedy.iter().take(ctx.threads()).map(|trial| trial.entrant()).collect();
-        best.challenge(&heat)?;
+        if may_be_wide { wide::solve(part, best, &heat)? } else { best.challenge(&heat)? }
     }
     if wary_leads && !wary_is_first {
         challenge_closely(best, wary, sufficient)?;

@@ -12,12 +12,13 @@ use super::{
     blocks::{Block, Blocks},
 };
 use crate::{
+    anytime::polish_briefly,
     dense::Matrix,
     exact::{Narrowed, narrow_briefly},
     graph::subgraph::induced,
     measure::cost::Solution,
     options::Brief,
-    portfolio::{self, Part},
+    portfolio::{self, Part, wide::POLISHED},
     region::refine::refine,
 };
 
@@ -155,6 +156,9 @@ impl BlockSolver<'_> {
             refine(ctx, graph, &mut solution, brief)?;
             if !brief.portfolio.is_exclusive() {
                 self.narrow_exactly(ctx, graph, &mut solution, brief.sufficient)?;
+                if POLISHED.contains(&solution.cost.width()) {
+                    polish_briefly(ctx, graph, &mut solution, brief)?;
+                }
             }
             if block.hangs {
                 let tree = EliminationTree::new(ctx, graph, &solution.order)?;

@@ -25,8 +25,11 @@ const SMALL_EDGES: u64 = 100_000;
 const SMALL_ROUNDS: u32 = 3;
 
 /// Who races, one heat after another. The first is the fastest, so that there is an order in time.
-fn heats(part: Part<'_>) -> &'static [&'static [BuiltIn]] {
+fn heats(part: Part<'_>, has_deadline: bool) -> &'static [&'static [BuiltIn]] {
     match part.graph.edge_count() {
+        edges if part.judge.is_by_paths() && edges > 2 * SMALL_EDGES && !has_deadline => {
+            &[&[DISSECTION]]
+        }
         _ if part.judge.is_by_paths() => &[&[LOW_TREE], &[DISSECTION]],
         ..=SMALL_EDGES => &[
             &[APPROXIMATE_FILL],
@@ -39,7 +42,8 @@ fn heats(part: Part<'_>) -> &'static [&'static [BuiltIn]] {
 
 fn order_part(ctx: &Context, part: Part<'_>, options: &Options) -> Result<Solution> {
     let portfolio = &options.portfolio;
-    let built_in = heats(part).iter().map(|heat| portfolio.built_in(heat));
+    let built_in =
+        heats(part, options.stop.deadline().is_some()).iter().map(|heat| portfolio.built_in(heat));
     let mut best = None::<Solution>;
     let mut failure = Error::Cancelled;
     for heat in built_in.chain([portfolio.chosen().collect()]) {

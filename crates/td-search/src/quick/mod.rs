@@ -207,7 +207,9 @@ fn order_kernel(
 fn order_around_hubs(ctx: &Context, graph: &Graph, brief: Brief<'_>) -> Result<Ordered> {
     let plain = order_blocks(ctx, Part::whole(graph), brief)?;
     let brief = brief.content_with(plain.lower_bound);
-    if plain.width <= brief.sufficient || brief.portfolio.is_exclusive() {
+    // Beside a large width, a second pass is not worth what a few hubs can explain.
+    let is_wide = plain.width > 2 * portfolio::wide::WIDE;
+    if plain.width <= brief.sufficient || brief.portfolio.is_exclusive() || is_wide {
         return Ok(plain);
     }
     let hubs_last = || -> Result<Option<Solution>> {

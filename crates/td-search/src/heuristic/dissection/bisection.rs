@@ -18,6 +18,8 @@ pub(super) struct Taste {
     pub(super) least: u32,
     /// The power of the lighter side's weight.
     pub(super) evenness: f32,
+    /// Each side of a band for flows has up to so many vertices for each one of the separator.
+    pub(super) band: u32,
 }
 
 impl Taste {

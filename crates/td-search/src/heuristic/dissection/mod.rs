@@ -12,13 +12,14 @@ mod finish;
 mod level;
 mod multilevel;
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::{ops::Range, sync::atomic::Ordering::Relaxed};
 
 use bisection::Taste;
 use em_graph::{Graph, NO_VERTEX, Subgraph, Vertex};
 use em_io::{Array, Context, Error, Result};
 
 use super::{Heuristic, Task};
+use crate::portfolio::wide::SMALL_EDGES;
 
 /// Where the separators come from.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,6 +44,7 @@ struct Recipe {
     /// The least share of a part that each side of its cut gets.
     balance: f64,
     evenness: f32,
+    band: u32,
     /// The cuts that are tried for the whole graph. Each depth has half as many, down to one.
     tries: u32,
     /// A separator above this size is of no use.
@@ -52,24 +54,33 @@ struct Recipe {
 impl Recipe {
     /// All figures are tuning choices. An even cut is larger, and an uneven one leaves more to do.
     fn of(method: Dissection, task: Task<'_>, rng: &mut fastrand::Rng) -> Self {
-        let len = f64::from(task.free);
-        let widest = task.best_width.load(Relaxed);
+        /// The quick pass for the width of a large graph has about the time of a greedy order.
+        const HURRIED_HALVINGS: f64 = 3.0;
+        let is_hurried =
+            task.seed.is_none() && task.judge.is_width() && task.graph.edge_count() > SMALL_EDGES;
+        let mut draw = |range: Range<f64>| {
+            range.start + (range.end - range.start) * task.seed.map_or(0.5, |_| rng.f64())
+        };
         // Only the top levels decide the width, and every level adds to a sum or a path.
         let (least_leaf, halvings) = match task.judge {
-            judge if judge.is_by_paths() => (3, 9.0..13.0),
-            judge if judge.is_width() => (12, 2.0..8.0),
-            _ => (12, 4.0..11.0),
+            judge if judge.is_by_paths() => (3, draw(10.0..13.0)),
+            _ if is_hurried => (12, HURRIED_HALVINGS),
+            judge if judge.is_width() => (12, draw(2.0..8.0)),
+            _ => (12, draw(4.0..11.0)),
         };
-        let mut between =
-            |low: f64, high: f64| low + (high - low) * task.seed.map_or(0.5, |_| rng.f64());
+        // A path goes on through the larger side, so it gains more from even cuts.
+        let (balance, evenness, band) = match task.judge.is_by_paths() {
+            true => (draw(0.2..0.45), draw(0.7..1.3), 100),
+            false => (draw(0.1..0.35), draw(0.5..1.0), 24),
+        };
         Self {
             method,
-            leaf_size: ((len / crate::knob("HV", between(halvings.start, halvings.end)).exp2()) as usize)
-                .max(least_leaf),
-            balance: crate::knob("BAL", between(0.1, 0.35)),
-            evenness: crate::knob("EV", between(0.5, 1.0)) as f32,
-            tries: crate::knob("TR", between(1.0, 3.0)) as u32,
-            widest,
+            leaf_size: ((f64::from(task.free) / halvings.exp2()) as usize).max(least_leaf),
+            balance,
+            evenness: evenness as f32,
+            band,
+            tries: if is_hurried { 1 } else { draw(1.0..3.0) as u32 },
+            widest: task.best_width.load(Relaxed),
         }
     }
 
@@ -78,8 +89,12 @@ impl Recipe {
         let len = f64::from(part.vertex_count());
         let least = (self.balance * len) as u32 + 1;
         if self.method == Dissection::Multilevel {
-            let cut =
-                multilevel::separate(ctx, part, Taste { least, evenness: self.evenness }, rng)?;
+            let cut = multilevel::separate(
+                ctx,
+                part,
+                Taste { least, evenness: self.evenness, band: self.band },
+                rng,
+            )?;
             return Ok(cut.filter(|cut| cut.vertices.len() <= self.widest as usize));
         }
         let ends = [(); 2].map(|()| rng.u32(part.vertices()));
@@ -173,7 +188,6 @@ fn dissect(
         let cut_parts = Vec::from_iter(
             parts.into_iter().zip(best).filter_map(|(part, cut)| Some((part, cut?))),
         );
-        if crate::knob("V",0.0)>0.0 { eprintln!("{:?}", Vec::from_iter(cut_parts.iter().take(8).map(|(p,c)|(p.original.len(),c.vertices.len())))); } // KNOB
         for (part, cut) in &cut_parts {
             separators.extend(cut.vertices.iter().map(|&vertex| part.original[vertex as usize]))?;
         }

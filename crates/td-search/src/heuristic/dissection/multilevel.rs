@@ -23,15 +23,15 @@ const COARSEST: usize = 60;
 const LEAST_CLUSTERS: u32 = 20;
 /// The starts on the smallest level.
 const STARTS: u32 = 4;
-/// Each side of a band has up to so many vertices for each one of the separator.
-const BAND: usize = 24;
+/// Where the mean degree is above this, a band is narrower, so that it has no more edges.
+const SPARSE_DEGREE: u64 = 6;
 /// The flows, each around the last one's separator.
 const MOST_FLOWS: u32 = 3;
 
 fn bisect(level: &Level, taste: Taste, total: u32, rng: &mut fastrand::Rng) -> Result<Array<bool>> {
     let ctx = level.weights.context();
     ctx.check_cancelled()?;
-    let coarser = (level.len() > crate::knob("CO", COARSEST as f64) as usize).then(|| level.coarsened(total / (crate::knob("CO", COARSEST as f64) as u32/3), rng));
+    let coarser = (level.len() > COARSEST).then(|| level.coarsened(total / LEAST_CLUSTERS, rng));
     // A level that hardly shrinks would be followed by very many.
     if let Some((coarse, cluster)) =
         coarser.transpose()?.filter(|(coarse, _)| coarse.len() < level.len() / 8 * 7)
@@ -48,7 +48,7 @@ fn bisect(level: &Level, taste: Taste, total: u32, rng: &mut fastrand::Rng) -> R
         bisection.refine().map(|()| bisection)
     };
     let mut best = start()?;
-    for _ in 1..crate::knob("ST", STARTS as f64) as u32 {
+    for _ in 1..STARTS {
         let next = start()?;
         if next.score() < best.score() {
             best = next;
@@ -108,7 +108,12 @@ impl Separation<'_> {
     fn improve(&mut self, paths: &mut DisjointPaths<'_>, halvings: u32) -> Result<bool> {
         let ctx = &self.roles.context().clone();
         self.put_sources_on_the_larger_side();
-        let widest = (crate::knob("BAND", BAND as f64) as usize * self.separator.len()) as u32;
+        let degrees = self.separator.iter().map(|&vertex| u64::from(self.graph.degree(vertex)));
+        let len = self.separator.len() as u64;
+        let density = (degrees.sum::<u64>() / len.max(1)).max(SPARSE_DEGREE);
+        let widest = (u64::from(self.taste.band) * len * SPARSE_DEGREE / density)
+            .max(len)
+            .min(u32::MAX.into()) as u32;
         let spare = |side: u32| side.saturating_sub(self.taste.least).max(side / 8);
         let band = self.open_band(self.sides.map(|side| spare(side).min(widest) >> halvings))?;
         let open = Array::collect(ctx, band.iter().map(|&(vertex, _)| vertex))?;
@@ -164,8 +169,7 @@ pub(super) fn separate(
     let mut separation = Separation { graph, taste, roles, separator, sides };
     let mut paths = DisjointPaths::new(ctx, graph)?;
     let mut halvings = 0;
- if crate::knob("V",0.0)>1.0 && graph.vertex_count()>60000 { eprintln!("  edge {} {:?}", separation.separator.len(), separation.sides); } // KNOB
-    for _ in 0..crate::knob("FL", MOST_FLOWS as f64) as u32 {
+    for _ in 0..MOST_FLOWS {
         if !separation.improve(&mut paths, halvings)? {
             // A wide band's cut may be too uneven.
             if halvings > 0 {

@@ -1,0 +1,119 @@
+//! What a search makes small, and how long it goes on.
+
+use std::{
+    path::PathBuf,
+    sync::{Arc, atomic::AtomicBool},
+    time::Duration,
+};
+
+use bagpipe::{
+    Graph, Search, Vertex,
+    objective::{self, BuiltIn},
+};
+use clap::Args;
+use em_io::Stop;
+use graph_formats::{GraphFile, read_sizes};
+use signal_hook::{
+    consts::{SIGINT, SIGTERM},
+    flag,
+};
+
+use super::arguments::parse_seconds;
+use crate::{
+    failure::{Failure, Result},
+    run::{Extra, Run},
+};
+
+#[derive(Args)]
+pub(super) struct Time {
+    /// Search on until SECONDS after the start, or SIGTERM or SIGINT
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    time: Option<Duration>,
+}
+
+/// A second interrupt ends the process at once.
+fn stop_on_signals() -> std::io::Result<Stop> {
+    let is_asked = Arc::new(AtomicBool::new(false));
+    flag::register_conditional_default(SIGINT, is_asked.clone())?;
+    flag::register(SIGINT, is_asked.clone())?;
+    flag::register(SIGTERM, is_asked.clone())?;
+    Ok(Stop::default().on(is_asked))
+}
+
+impl Time {
+    pub(super) fn is_given(&self) -> bool {
+        self.time.is_some()
+    }
+
+    /// A signal ends a search that `is_long` or has a time. The quick pass is simply killed by one.
+    pub(super) fn signals(&self, is_long: bool) -> Result<Stop> {
+        if !is_long && !self.is_given() {
+            return Ok(Stop::default());
+        }
+        stop_on_signals()
+            .map_err(|cause| Failure::Exhausted(format!("cannot handle signals: {cause}")))
+    }
+
+    /// Adds the deadline once the input is read: writing takes about as long as that did.
+    pub(super) fn limit(&self, stop: Stop, run: &Run) -> Stop {
+        let deadline = |time: Duration| run.start + time - run.start.elapsed().min(time / 10);
+        self.time.map(deadline).into_iter().fold(stop, Stop::at)
+    }
+}
+
+fn parse_objective(name: &str) -> Result<BuiltIn, String> {
+    let known: Vec<_> = objective::built_in().map(|objective| objective.name()).collect();
+    objective::by_name(name).ok_or_else(|| format!("the objectives are: {}", known.join(", ")))
+}
+
+#[derive(Args)]
+pub(super) struct Aim {
+    /// What is made small: width, cost (the tables' entries), fill, or height (of the elimination tree)
+    #[arg(long, value_name = "NAME", default_value = "width", value_parser = parse_objective)]
+    objective: BuiltIn,
+    /// Lines VERTEX SIZE, for the cost [default: a model's own, or else 2]
+    #[arg(long, value_name = "FILE")]
+    sizes: Option<PathBuf>,
+}
+
+impl Aim {
+    pub(super) fn is_width(&self) -> bool {
+        self.objective.is_width()
+    }
+
+    /// Whether the figures are shown anywhere.
+    fn is_measured(&self, run: &Run) -> bool {
+        !self.is_width() || self.sizes.is_some() || run.options.report.is_some()
+    }
+
+    pub(super) fn search(&self, run: &Run) -> Search {
+        let search = run.search().objective(self.objective);
+        if self.is_measured(run) { search.measured() } else { search }
+    }
+
+    /// The file's graph, with the sizes.
+    pub(super) fn graph(&self, run: &mut Run, file: &GraphFile) -> Result<Graph<Vertex>> {
+        let graph = run.graph(file)?;
+        let Some(path) = &self.sizes else { return Ok(graph) };
+        let input = run.open(path)?;
+        Ok(graph.with_listed_sizes(read_sizes(&run.ctx, input, &file.names, file.sizes.as_ref())?))
+    }
+
+    /// Reports all four figures, and shows those that were asked about.
+    pub(super) fn note(&self, run: &mut Run, file: &GraphFile, figures: Option<objective::Figures>) {
+        let Some(figures) = figures else {
+            if self.sizes.is_some() {
+                run.unused.add("--sizes ignored".into());
+            }
+            return;
+        };
+        run.report.figure("log2_cost", figures.log2_cost);
+        run.report.figure("fill", figures.fill);
+        run.report.figure("height", figures.height);
+        if !self.is_width() || self.sizes.is_some() || file.sizes.is_some() {
+            run.unused.used(Extra::Sizes);
+            let objective::Figures { log2_cost, fill, height, .. } = figures;
+            run.report.remark(format!("cost 2^{log2_cost:.2}, fill {fill}, height {height}"));
+        }
+    }
+}

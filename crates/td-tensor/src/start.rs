@@ -1,0 +1,73 @@
+//! A first tree, from an elimination order of the indices.
+//!
+//! Two indices are joined if a tensor or the output has both. Eliminating an index is contracting
+//! all tensors that have it, and its bag is the indices involved (Markov and Shi, *Simulating quantum
+//! computation by contracting tensor networks*). So an order of small tables is a cheap tree.
+
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+use em_graph::{Edge, Graph};
+use em_io::{Array, Context, Result};
+use td_core::EliminationTree;
+use td_search::{Options, find_order};
+
+use crate::{
+    network::{Index, Shape},
+    tree::{Node, Tree, union},
+};
+
+/// The graph of the indices.
+pub(crate) fn line_graph(ctx: &Context, shape: &Shape) -> Result<Graph> {
+    let mut edges = Array::new(ctx);
+    for indices in shape.tensors.iter().chain([&shape.output]) {
+        for (at, &to) in indices.iter().enumerate() {
+            edges.extend(indices[..at].iter().map(|&from| Edge { from, to }))?;
+        }
+    }
+    Graph::from_edges(ctx, shape.sizes.len() as u32, &edges)
+}
+
+/// The tree of the order that a search with these options finds.
+pub(crate) fn searched<'a>(ctx: &Context, shape: &'a Shape, graph: &Graph, options: &Options) -> Result<Tree<'a>> {
+    let mut options = options.clone();
+    options.goal = options.goal.with_sizes(shape.sizes.iter().map(|&size| size as f64))?;
+    let order = find_order(ctx, graph, &options)?.order;
+    let order = EliminationTree::new(ctx, graph, &order)?.order_ending_with(&shape.output)?;
+    of_order(ctx, shape, &order)
+}
+
+/// A tensor waits for the turn of its first index. Then the two smallest are contracted first.
+pub(crate) fn of_order<'a>(ctx: &Context, shape: &'a Shape, order: &[Index]) -> Result<Tree<'a>> {
+    let mut turns = vec![0; order.len()];
+    (0..).zip(order).for_each(|(turn, &index)| turns[index as usize] = turn);
+    // From here on an index is known by its turn, so that a list starts with its first one.
+    let renamed = |indices: &Vec<Index>| {
+        let mut list = Vec::from_iter(indices.iter().map(|&index| turns[index as usize]));
+        list.sort_unstable();
+        list
+    };
+    let mut legs = Vec::from_iter(shape.tensors.iter().map(renamed));
+    let entry = |legs: &[Index], node: usize| {
+        let turn = legs.first().copied().unwrap_or(Index::MAX);
+        let size: f64 = legs.iter().map(|&turn| shape.log2_size(order[turn as usize])).sum();
+        // The bits of a positive float are ordered as it is.
+        Reverse((turn, size.abs().to_bits(), node))
+    };
+    let mut waiting = BinaryHeap::from_iter(legs.iter().zip(0..).map(|(legs, node)| entry(legs, node)));
+    let mut path = Vec::new();
+    while let Some(Reverse((turn, _, node))) = waiting.pop() {
+        let Some(&Reverse((next_turn, _, other))) = waiting.peek() else { break };
+        if next_turn != turn {
+            legs[node].remove(0);
+            waiting.push(entry(&legs[node], node));
+            continue;
+        }
+        waiting.pop();
+        path.push([node as Node, other as Node]);
+        let [first, second] = [node, other].map(|node| std::mem::take(&mut legs[node]));
+        let both = Vec::from_iter(union(&first, &second));
+        waiting.push(entry(&both, legs.len()));
+        legs.push(both);
+    }
+    Tree::new(ctx, shape, &path)
+}
