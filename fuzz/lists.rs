@@ -1,4 +1,4 @@
-//! Decompositions, and the lists of vertices, weights and pairs.
+//! Decompositions, models, tensor networks, and the lists of vertices, weights and pairs.
 
 #![no_main]
 
@@ -19,9 +19,12 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             decomposition.find_violation(ctx, &file.graph).unwrap();
         }
         let _ = read_vertex_weights(ctx, input(data), &file.names);
+        let _ = graph_formats::read_sizes(ctx, input(data), &file.names, None);
         let _ = read_vertices(ctx, input(data), &file.names);
         let _ = read_titled_rows(ctx, input(data), &file.names, &[("outerplanar", 1), ("K4", 2)]);
     }
+    let _ = graph_formats::read_network(ctx, input(data));
+    let _ = graph_formats::read_model(ctx, input(data), &Default::default());
     if let Ok(mut pairs) = PairReader::new(ctx, input(data)) {
         while let Ok(Some(_)) = pairs.pull(|name| Ok::<_, Error>(name.parse::<u32>().ok())) {}
     }

@@ -109,8 +109,8 @@ impl Decimal {
             i64::try_from(digits).is_err() || decimals > MOST_DECIMALS.into()
         };
         while decimals > 0 && (digits % 10 == 0 || is_too_long(digits, decimals)) {
-            digits = digits / 10;
-            decimals = decimals - 1;
+            digits /= 10;
+            decimals -= 1;
         }
         let digits = digits.checked_mul(10_i128.checked_pow((-decimals).max(0) as u32)?)?;
         Some(Self { digits: digits.try_into().ok()?, decimals: decimals.max(0) as u32 })

@@ -120,11 +120,14 @@ pub fn read_sizes(
 }
 
 /// A spreadsheet may have written it as `3.0`.
+pub(crate) fn whole_size(text: &[u8]) -> Option<u64> {
+    let size: f64 = str::from_utf8(text).ok()?.trim().parse().ok()?;
+    (size.fract() == 0.0 && (1.0..u64::MAX as f64).contains(&size)).then_some(size as u64)
+}
+
 pub(crate) fn parse_size(lines: &Lines, text: &[u8]) -> Result<u64> {
-    let size = str::from_utf8(text).ok().and_then(|text| text.trim().parse::<f64>().ok());
-    let size = size.filter(|size| size.fract() == 0.0 && (1.0..u64::MAX as f64).contains(size));
     let cause = || format!("a size is a whole number of at least 1, and not {}", quote(text));
-    size.map(|size| size as u64).ok_or_else(|| lines.error(cause()))
+    whole_size(text).ok_or_else(|| lines.error(cause()))
 }
 
 /// Hands `take` the two cells of each line `NAME VALUE`, for names that are not a graph's.
@@ -138,7 +141,7 @@ pub(crate) fn read_named_cells(
     if !lines.current().is_at_end() {
         lines.unread();
     }
-    let mut layout = Layout::of(lines, Shape::Weighted, |name| Ok(is_known(name)))?;
+    let mut layout = Layout::of(lines, Shape::Weighted, |name| Result::<bool>::Ok(is_known(name)))?;
     while let Some(line) = lines.next()? {
         if !is_comment(line)
             && let Some([name, value]) = layout.cells(lines)?

@@ -116,7 +116,9 @@ impl Reader<'_> {
         let mut entries = Array::new(self.model.sizes.context());
         self.list(";", |this| Ok(entries.push(this.tokens.entry()?)?))?;
         if entries.len() != count {
-            return Err(self.tokens.error(format!("{} entries in place of {count}", entries.len())));
+            return Err(self
+                .tokens
+                .error(format!("{} entries in place of {count}", entries.len())));
         }
         Ok(entries)
     }

@@ -135,7 +135,9 @@ pub(crate) fn read_graph(ctx: &Context, lines: &mut Lines, format: Format) -> Re
     let (names, vertices) = model.names(ctx, lines)?;
     let mut hyperedges = Hyperedges::new(ctx, false)?;
     for (scope, _) in model.factors() {
-        scope.iter().try_for_each(|&variable| hyperedges.add_member(vertices[variable as usize]))?;
+        scope
+            .iter()
+            .try_for_each(|&variable| hyperedges.add_member(vertices[variable as usize]))?;
         hyperedges.close(lines.current())?;
     }
     let mut sizes = Array::filled(ctx, vertices.len(), 0)?;

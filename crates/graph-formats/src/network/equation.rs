@@ -11,7 +11,9 @@ fn indices(term: &str) -> Result<Vec<String>, String> {
     let index = |letter: char| match letter {
         '.' => Err("\"...\" needs the tensors' shapes; write out its indices".into()),
         _ if letter.is_ascii_alphabetic() || !letter.is_ascii() => Ok(letter.into()),
-        _ => Err(format!("{letter:?} is no index; expected an equation such as ij,jk->ik, or JSON")),
+        _ => {
+            Err(format!("{letter:?} is no index; expected an equation such as ij,jk->ik, or JSON"))
+        }
     };
     letters.map(index).collect()
 }
@@ -19,13 +21,18 @@ fn indices(term: &str) -> Result<Vec<String>, String> {
 /// Without an arrow, the result has the indices that occur once, as in NumPy.
 pub(super) fn parse(equation: &str) -> Result<NetworkFile, String> {
     let (terms, result) = equation.split_once("->").unzip();
-    let inputs = terms.unwrap_or(equation).split(',').map(indices).collect::<Result<Vec<_>, _>>()?;
+    let inputs =
+        terms.unwrap_or(equation).split(',').map(indices).collect::<Result<Vec<_>, _>>()?;
     let output = match result {
         Some(result) => indices(result)?,
         None => {
             let mut counts = BTreeMap::<&String, usize>::new();
             inputs.iter().flatten().for_each(|index| *counts.entry(index).or_default() += 1);
-            counts.into_iter().filter(|&(_, count)| count == 1).map(|(index, _)| index.clone()).collect()
+            counts
+                .into_iter()
+                .filter(|&(_, count)| count == 1)
+                .map(|(index, _)| index.clone())
+                .collect()
         }
     };
     Ok(NetworkFile { inputs, output, sizes: BTreeMap::new() })
@@ -33,7 +40,8 @@ pub(super) fn parse(equation: &str) -> Result<NetworkFile, String> {
 
 /// Sizes follow the equation as `i=3`, or on later lines also as `i 3` or `i: 3`.
 pub(super) fn parse_with_sizes(lines: &Lines, text: &str) -> Result<NetworkFile> {
-    let mut rows = (1..).zip(text.lines()).filter(|(_, row)| !row.trim().is_empty() && !row.starts_with('#'));
+    let mut rows =
+        (1..).zip(text.lines()).filter(|(_, row)| !row.trim().is_empty() && !row.starts_with('#'));
     let (number, first) = rows.next().ok_or_else(|| lines.error("the file has no network"))?;
     let first_name = |at: usize| first[..at].trim_ascii_end().char_indices().last();
     let end = first.find('=').and_then(first_name).map_or(first.len(), |(at, _)| at);

@@ -1,30 +1,38 @@
 //! A network as JSON: cotengra's `inputs`, `output` and `size_dict`; OMEinsum's `ixs` and `iy` under
 //! `einsum`, and `size`; or an `equation` with `sizes` or `shapes`.
 
-use serde_json::{Map, Value};
-
-use super::{NetworkFile, equation};
+use super::{
+    NetworkFile, equation,
+    value::{self, Object, Value},
+};
 use crate::{
     Result,
+    lists::whole_size,
     notes::Ignored,
     text::{Lines, quote},
 };
 
 fn shown(value: &Value) -> String {
-    quote(value.to_string().as_bytes())
+    match value {
+        Value::String(text) | Value::Number(text) => quote(text.as_bytes()),
+        Value::List(_) => "a list".into(),
+        Value::Object(_) => "an object".into(),
+        Value::Other => "true, false or null".into(),
+    }
 }
 
 fn index(value: &Value) -> Result<String, String> {
     match value {
-        Value::String(name) => Ok(name.clone()),
-        Value::Number(number) => Ok(number.to_string()),
+        Value::String(name) | Value::Number(name) => Ok(name.clone()),
         _ => Err(format!("an index is a name or a number, and not {}", shown(value))),
     }
 }
 
 fn list<T>(value: &Value, item: fn(&Value) -> Result<T, String>) -> Result<Vec<T>, String> {
-    let items = value.as_array().ok_or_else(|| format!("expected a list, found {}", shown(value)));
-    items?.iter().map(item).collect()
+    match value {
+        Value::List(items) => items.iter().map(item).collect(),
+        _ => Err(format!("expected a list, found {}", shown(value))),
+    }
 }
 
 /// A list of indices, or a string of letters.
@@ -36,9 +44,8 @@ fn indices(value: &Value) -> Result<Vec<String>, String> {
 }
 
 fn size(value: &Value) -> Result<u64, String> {
-    let size = value.as_f64().filter(|size| size.fract() == 0.0 && (1.0..u64::MAX as f64).contains(size));
-    let cause = || format!("a size is a whole number of at least 1, and not {}", shown(value));
-    size.map(|size| size as u64).ok_or_else(cause)
+    let size = if let Value::Number(text) = value { whole_size(text.as_bytes()) } else { None };
+    size.ok_or_else(|| format!("a size is a whole number of at least 1, and not {}", shown(value)))
 }
 
 fn add_shapes(network: &mut NetworkFile, shapes: &Value) -> Result<(), String> {
@@ -58,10 +65,10 @@ fn add_shapes(network: &mut NetworkFile, shapes: &Value) -> Result<(), String> {
 }
 
 /// Takes out of `object` what it uses.
-fn network_of(object: &mut Map<String, Value>) -> Result<NetworkFile, String> {
-    if let Some(Value::Object(inner)) = object.get("einsum").cloned() {
-        object.remove("einsum");
-        object.extend(inner);
+fn network_of(object: &mut Object) -> Result<NetworkFile, String> {
+    match object.remove("einsum") {
+        Some(Value::Object(inner)) => object.extend(inner),
+        other => object.extend(other.map(|equation| ("einsum".into(), equation))),
     }
     let mut take = |keys: &[&str]| keys.iter().find_map(|&key| object.remove(key));
     let mut network = match take(&["inputs", "ixs", "equation", "eq", "einsum"]) {
@@ -78,7 +85,9 @@ fn network_of(object: &mut Map<String, Value>) -> Result<NetworkFile, String> {
             let sized = sizes.iter().map(|(name, value)| Ok((name.clone(), size(value)?)));
             network.sizes = sized.collect::<Result<_, String>>()?;
         }
-        Some(other) => return Err(format!("expected a size for each name, found {}", shown(&other))),
+        Some(other) => {
+            return Err(format!("expected a size for each name, found {}", shown(&other)));
+        }
         None => {}
     }
     take(&["shapes"]).map(|shapes| add_shapes(&mut network, &shapes)).transpose()?;
@@ -86,8 +95,7 @@ fn network_of(object: &mut Map<String, Value>) -> Result<NetworkFile, String> {
 }
 
 pub(super) fn parse(lines: &Lines, text: &str) -> Result<NetworkFile> {
-    let mut object = serde_json::from_str(text)
-        .map_err(|error| lines.error_at(error.line() as u64, format!("not valid JSON: {error}")))?;
+    let mut object = value::parse(lines, text)?;
     let network = network_of(&mut object).map_err(|cause| lines.error_at(1, cause))?;
     let mut ignored = Ignored::default();
     object.keys().for_each(|key| ignored.add(key.as_bytes()));

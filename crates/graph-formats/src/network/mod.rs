@@ -2,6 +2,7 @@
 
 mod equation;
 mod json;
+mod value;
 
 use std::collections::BTreeMap;
 

@@ -167,7 +167,7 @@ fn draw_profile(canvas: &mut Canvas, decomposition: &Decomposition) -> Result<()
         for _ in 0..len {
             let size = bags.pull()?.map_or(0, |bag| bag.vertices.len());
             most = most.max(size);
-            sum = sum + size;
+            sum += size;
         }
         for (size, fill) in [(most as f64, "#93c5fd"), (sum as f64 / len as f64, "#1d4ed8")] {
             let bar = Point { x: SIZE.x / columns as f64, y: SIZE.y * size / f64::from(largest) };

@@ -214,7 +214,7 @@ fn markup_keeps_all_of_a_graph() {
         };
         let nodes = Vec::from_iter((0..graph.vertex_count).map(node)).join(",");
         let links = Vec::from_iter(graph.edges.iter().map(link)).join(",");
-        let directed = graph.edges.len() % 2 == 0;
+        let directed = graph.edges.len().is_multiple_of(2);
         let json = format!(r#"{{"directed": {directed}, "nodes": [{nodes}], "links": [{links}]}}"#);
         let file = read_on(&ctx, "f", json)?;
         assert_eq!(file.graph.vertex_count(), graph.vertex_count);

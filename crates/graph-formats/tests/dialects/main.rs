@@ -3,6 +3,7 @@
 mod archives;
 mod formats;
 mod lists;
+mod models;
 mod names;
 mod tables;
 

@@ -142,3 +142,13 @@ fn adjacency_lists_and_matrices() {
         ("f.adjlist", "0 1\n1 {}\n", "attributes"),
     ]);
 }
+
+#[test]
+fn names_with_blanks_do_not_hide_the_commas() {
+    assert_read(&[(
+        "t.csv",
+        "bus stop 1,bus stop 2\nbus stop 2,bus stop 3\n",
+        "bus stop 1-bus stop 2 bus stop 2-bus stop 3",
+        "",
+    )]);
+}
