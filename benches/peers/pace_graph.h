@@ -26,6 +26,6 @@ struct Graph {
 };
 
 // One vertex a line, as `bagpipe order` writes them.
-static void print_order(const std::vector<int>& order) {
+inline void print_order(const std::vector<int>& order) {
     for (int vertex : order) printf("%d\n", vertex + 1);
 }

@@ -105,7 +105,10 @@ impl<N> Decomposed<N> {
             origin: Origin::Search,
             ..found.basis
         };
-        Ok(Self { graph, found: Found { decomposition: improved.decomposition, basis, figures: None } })
+        Ok(Self {
+            graph,
+            found: Found { decomposition: improved.decomposition, basis, figures: None },
+        })
     }
 
     /// A decomposition of width at most `k`, by Bodlaender and Kloks' algorithm, or `None` if there

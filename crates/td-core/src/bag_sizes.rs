@@ -5,7 +5,10 @@
 //! Factorization*: one pass in postorder, with union-find for lowest common ancestors. That takes
 //! near-linear time in the graph, and no I/O.
 
-use std::{num::Wrapping, ops::{Add, Sub}};
+use std::{
+    num::Wrapping,
+    ops::{Add, Sub},
+};
 
 use em_graph::{NO_VERTEX, Vertex};
 use em_io::{Array, Result};
@@ -46,7 +49,7 @@ impl EliminationTree<'_> {
             self.graph.prefetch(&self.postorder[position as usize..], &self.position);
             let first_below = position + 1 - self.subtree_size[vertex as usize];
             let own_mark = if first_below == position { weight(vertex) } else { T::default() };
-let mut marks = plus(size[vertex as usize], own_mark);
+            let mut marks = plus(size[vertex as usize], own_mark);
             for &later in self.graph.neighbours(vertex) {
                 if self.position[later as usize] < position {
                     continue;

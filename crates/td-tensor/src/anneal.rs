@@ -131,7 +131,12 @@ impl<'a> Annealer<'a> {
 }
 
 /// Anneals a region's children until the span ends.
-pub(crate) fn anneal(region: &mut Region, schedule: Schedule, span: &mut Span<'_>, rng: &mut fastrand::Rng) -> Annealed {
+pub(crate) fn anneal(
+    region: &mut Region,
+    schedule: Schedule,
+    span: &mut Span<'_>,
+    rng: &mut fastrand::Rng,
+) -> Annealed {
     /// The rotations between two looks at the clock.
     const BATCH: usize = 2_000;
     /// The last sweeps only go down.

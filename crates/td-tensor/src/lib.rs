@@ -21,9 +21,10 @@
 //! | `region` | Cuts a part out of the tree, as a small network on bit sets |
 //! | `anneal`, `optimal` | Improve a region by rotations, or solve it exactly |
 //! | `slicing` | Chooses the indices that are looped over, so that every tensor fits |
-//! | `search` | Shares the time out among these |
+//! | `lane`, `search` | Share the time out among these |
 
 mod anneal;
+mod lane;
 mod network;
 mod optimal;
 mod region;
@@ -35,4 +36,3 @@ mod tree;
 
 pub use network::Network;
 pub use search::{Contraction, Options, contract};
-pub(crate) fn knob(name: &str, default: f64) -> f64 { std::env::var(name).map_or(default, |text| text.parse().unwrap()) } // KNOB

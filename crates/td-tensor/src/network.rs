@@ -42,7 +42,8 @@ impl<I: Clone + Eq + Hash> Network<I> {
                 (names.len() - 1) as Index
             })
         };
-        let tensors = inputs.into_iter().map(|tensor| tensor.into_iter().map(&mut number).collect());
+        let tensors =
+            inputs.into_iter().map(|tensor| tensor.into_iter().map(&mut number).collect());
         let tensors = tensors.collect();
         let known = |(at, name): (usize, I)| {
             let cause = || format!("index {} of the output is on no tensor", at + 1);
@@ -60,7 +61,9 @@ impl Shape {
         let fault = match () {
             () if self.tensors.is_empty() => Some("a network needs a tensor"),
             () if self.sizes.contains(&0) => Some("an index has size 0"),
-            () if self.tensors.len().max(self.sizes.len()) > MOST => Some("the network is too large"),
+            () if self.tensors.len().max(self.sizes.len()) > MOST => {
+                Some("the network is too large")
+            }
             () => None,
         };
         if let Some(fault) = fault {

@@ -32,7 +32,13 @@ pub(crate) struct Region {
 }
 
 /// The inner nodes around `centre`, the costliest first. `noise` is in bits of flops.
-fn grow(tree: &Tree<'_>, centre: Node, most: usize, noise: f64, rng: &mut fastrand::Rng) -> Vec<Node> {
+fn grow(
+    tree: &Tree<'_>,
+    centre: Node,
+    most: usize,
+    noise: f64,
+    rng: &mut fastrand::Rng,
+) -> Vec<Node> {
     let mut inner = Vec::new();
     let mut open = BinaryHeap::from([(0, centre, NO_NODE)]);
     while let Some((_, node, from)) = open.pop().filter(|_| inner.len() < most) {
@@ -49,7 +55,13 @@ fn grow(tree: &Tree<'_>, centre: Node, most: usize, noise: f64, rng: &mut fastra
 
 impl Region {
     /// With at most `leaves` tensors, and at least two.
-    pub(crate) fn around(tree: &Tree<'_>, centre: Node, leaves: usize, noise: f64, rng: &mut fastrand::Rng) -> Result<Self> {
+    pub(crate) fn around(
+        tree: &Tree<'_>,
+        centre: Node,
+        leaves: usize,
+        noise: f64,
+        rng: &mut fastrand::Rng,
+    ) -> Result<Self> {
         let mut inner = grow(tree, centre, leaves.max(2) - 1, noise, rng);
         inner.sort_unstable();
         let is_inner = |node: &Node| inner.binary_search(node).is_ok();
@@ -63,15 +75,25 @@ impl Region {
         numbers.sort_unstable();
         let number = |node: Node| numbers[numbers.partition_point(|&(other, _)| other < node)].1;
         let mut children = vec![[NO_NODE; 2]; leaves];
-        children.extend(nodes[leaves..].iter().map(|&node| tree.children[node as usize].map(number)));
-        let mut region = Self { nodes, leaves, children, classes: Vec::new(), words: 0, legs: Array::new(&tree.ctx) };
+        children
+            .extend(nodes[leaves..].iter().map(|&node| tree.children[node as usize].map(number)));
+        let mut region = Self {
+            nodes,
+            leaves,
+            children,
+            classes: Vec::new(),
+            words: 0,
+            legs: Array::new(&tree.ctx),
+        };
         region.fill_legs(tree)?;
         Ok(region)
     }
 
     fn fill_legs(&mut self, tree: &Tree<'_>) -> Result<()> {
         let key = |&index: &Index| (tree.weights[index as usize].to_bits(), index);
-        let legs = |&node: &Node| tree.legs[node as usize].iter().filter(|&&index| tree.weights[index as usize] > 0.0);
+        let legs = |&node: &Node| {
+            tree.legs[node as usize].iter().filter(|&&index| tree.weights[index as usize] > 0.0)
+        };
         let mut indices = Vec::from_iter(self.nodes[..self.leaves].iter().flat_map(legs).map(key));
         indices.sort_unstable();
         indices.dedup();
@@ -122,7 +144,10 @@ impl Region {
         let mut open = vec![self.top()];
         while let Some(node) = open.pop() {
             let children = self.children[node].map(|child| child as usize);
-            joins.push(Join { node: self.nodes[node], children: children.map(|child| self.nodes[child]) });
+            joins.push(Join {
+                node: self.nodes[node],
+                children: children.map(|child| self.nodes[child]),
+            });
             open.extend(children.into_iter().filter(|&child| child >= self.leaves));
         }
         joins.reverse();

@@ -25,11 +25,18 @@ fn shares_of_flops(tree: &Tree<'_>) -> Vec<f64> {
 }
 
 /// The index that shrinks what is above `limit` most for the flops that it adds. `None` if all fits.
-pub(crate) fn next_index(tree: &Tree<'_>, limit: f64, noise: f64, rng: &mut fastrand::Rng) -> Option<Index> {
+pub(crate) fn next_index(
+    tree: &Tree<'_>,
+    limit: f64,
+    noise: f64,
+    rng: &mut fastrand::Rng,
+) -> Option<Index> {
     /// Added to each overhead, in bits, so that the relief decides among those that are free.
     const LEAST_OVERHEAD: f64 = 0.02;
     let mut relief = vec![0.0; tree.weights.len()];
-    for (legs, size) in tree.legs.iter().zip(&tree.sizes).filter(|&(_, &size)| size > limit + ROUNDING) {
+    for (legs, size) in
+        tree.legs.iter().zip(&tree.sizes).filter(|&(_, &size)| size > limit + ROUNDING)
+    {
         let excess = size - limit;
         for &index in legs {
             relief[index as usize] += excess * tree.weights[index as usize].min(excess);
@@ -48,7 +55,8 @@ pub(crate) fn next_index(tree: &Tree<'_>, limit: f64, noise: f64, rng: &mut fast
 /// A sliced index, and most likely one that adds many flops.
 pub(crate) fn costly_slice(tree: &Tree<'_>, rng: &mut fastrand::Rng) -> Option<Index> {
     let shares = shares_of_flops(tree);
-    let drawn = tree.sliced.iter().map(|&index| ((1.05 - shares[index as usize]) * rng.f64(), index));
+    let drawn =
+        tree.sliced.iter().map(|&index| ((1.05 - shares[index as usize]) * rng.f64(), index));
     drawn.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, index)| index)
 }
 

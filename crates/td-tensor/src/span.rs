@@ -1,7 +1,7 @@
 //! A stretch of the search: some time if there is a deadline, and otherwise some counted work, so
 //! that the result is then the same in every run.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use em_io::{Context, Stop};
 
@@ -25,7 +25,7 @@ impl<'a> Span<'a> {
     }
 
     fn done(&self) -> f64 {
-        self.start.as_ref().map(Instant::elapsed).as_ref().map_or(self.counted, |time| 1e9 * Duration::as_secs_f64(time))
+        self.start.map_or(self.counted, |start| start.elapsed().as_nanos() as f64)
     }
 
     pub(crate) fn length(&self) -> f64 {

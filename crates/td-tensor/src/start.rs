@@ -7,7 +7,7 @@
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use em_graph::{Edge, Graph};
-use em_io::{Array, Context, Result};
+use em_io::{Array, Context, Error, Result};
 use td_core::EliminationTree;
 use td_search::{Options, find_order};
 
@@ -16,24 +16,44 @@ use crate::{
     tree::{Node, Tree, union},
 };
 
-/// The graph of the indices.
-pub(crate) fn line_graph(ctx: &Context, shape: &Shape) -> Result<Graph> {
+/// The graph of the indices, under new numbers.
+fn line_graph(ctx: &Context, shape: &Shape, numbers: &[Index]) -> Result<Graph> {
     let mut edges = Array::new(ctx);
+    let number = |index: &Index| numbers[*index as usize];
     for indices in shape.tensors.iter().chain([&shape.output]) {
-        for (at, &to) in indices.iter().enumerate() {
-            edges.extend(indices[..at].iter().map(|&from| Edge { from, to }))?;
+        for (at, to) in indices.iter().map(number).enumerate() {
+            edges.extend(indices[..at].iter().map(number).map(|from| Edge { from, to }))?;
         }
     }
     Graph::from_edges(ctx, shape.sizes.len() as u32, &edges)
 }
 
-/// The tree of the order that a search with these options finds.
-pub(crate) fn searched<'a>(ctx: &Context, shape: &'a Shape, graph: &Graph, options: &Options) -> Result<Tree<'a>> {
-    let mut options = options.clone();
-    options.goal = options.goal.with_sizes(shape.sizes.iter().map(|&size| size as f64))?;
-    let order = find_order(ctx, graph, &options)?.order;
-    let order = EliminationTree::new(ctx, graph, &order)?.order_ending_with(&shape.output)?;
-    of_order(ctx, shape, &order)
+/// The order that a search with these options finds, with the output last. If the search is stopped
+/// before it has one, that is the indices as they are.
+///
+/// With `is_shuffled` they get random numbers first, so that every tie falls differently.
+pub(crate) fn order(
+    ctx: &Context,
+    shape: &Shape,
+    mut options: Options,
+    is_shuffled: bool,
+) -> Result<Vec<Index>> {
+    let mut indices = Vec::from_iter(0..shape.sizes.len() as Index);
+    if is_shuffled {
+        fastrand::Rng::with_seed(options.seed).shuffle(&mut indices);
+    }
+    let mut numbers = vec![0; indices.len()];
+    (0..).zip(&indices).for_each(|(number, &index)| numbers[index as usize] = number);
+    let graph = &line_graph(ctx, shape, &numbers)?;
+    options.goal =
+        options.goal.with_sizes(indices.iter().map(|&index| shape.sizes[index as usize] as f64))?;
+    let order = match find_order(ctx, graph, &options) {
+        Err(Error::Cancelled) => return ctx.check_cancelled().map(|()| indices),
+        found => found?.order,
+    };
+    let output = Vec::from_iter(shape.output.iter().map(|&index| numbers[index as usize]));
+    let order = EliminationTree::new(ctx, graph, &order)?.order_ending_with(&output)?;
+    Ok(order.iter().map(|&number| indices[number as usize]).collect())
 }
 
 /// A tensor waits for the turn of its first index. Then the two smallest are contracted first.
@@ -53,7 +73,8 @@ pub(crate) fn of_order<'a>(ctx: &Context, shape: &'a Shape, order: &[Index]) -> 
         // The bits of a positive float are ordered as it is.
         Reverse((turn, size.abs().to_bits(), node))
     };
-    let mut waiting = BinaryHeap::from_iter(legs.iter().zip(0..).map(|(legs, node)| entry(legs, node)));
+    let mut waiting =
+        BinaryHeap::from_iter(legs.iter().zip(0..).map(|(legs, node)| entry(legs, node)));
     let mut path = Vec::new();
     while let Some(Reverse((turn, _, node))) = waiting.pop() {
         let Some(&Reverse((next_turn, _, other))) = waiting.peek() else { break };

@@ -50,7 +50,10 @@ pub(crate) fn log2_sum(values: impl Iterator<Item = f64> + Clone) -> f64 {
 }
 
 /// Each index of two ascending lists once.
-pub(crate) fn union<'a>(first: &'a [Index], second: &'a [Index]) -> impl Iterator<Item = Index> + 'a {
+pub(crate) fn union<'a>(
+    first: &'a [Index],
+    second: &'a [Index],
+) -> impl Iterator<Item = Index> + 'a {
     let mut lists = [first, second];
     std::iter::from_fn(move || {
         let least = *lists.iter().filter_map(|list| list.first()).min()?;
@@ -122,7 +125,8 @@ impl<'a> Tree<'a> {
 
     /// All indices of an inner node's contraction.
     pub(crate) fn involved(&self, node: Node) -> impl Iterator<Item = Index> {
-        let [left, right] = self.children[node as usize].map(|child| &self.legs[child as usize][..]);
+        let [left, right] =
+            self.children[node as usize].map(|child| &self.legs[child as usize][..]);
         union(left, right)
     }
 
@@ -136,7 +140,12 @@ impl<'a> Tree<'a> {
 
     /// Joins the `frontier` anew, children first. The last join keeps its parent, and has the legs
     /// `outer`.
-    pub(crate) fn rebuild(&mut self, joins: &[Join], frontier: &[Node], outer: &[Index]) -> Result<()> {
+    pub(crate) fn rebuild(
+        &mut self,
+        joins: &[Join],
+        frontier: &[Node],
+        outer: &[Index],
+    ) -> Result<()> {
         let given = frontier.iter().flat_map(|&node| &self.legs[node as usize]);
         let all = Vec::from_iter(given.chain(outer).copied());
         all.iter().for_each(|&index| self.counts[index as usize] += 1);
@@ -144,9 +153,13 @@ impl<'a> Tree<'a> {
             self.children[node as usize] = children;
             for child in children {
                 self.parents[child as usize] = node;
-                self.legs[child as usize].iter().for_each(|&index| self.counts[index as usize] -= 1);
+                self.legs[child as usize]
+                    .iter()
+                    .for_each(|&index| self.counts[index as usize] -= 1);
             }
-            let legs = Vec::from_iter(self.involved(node).filter(|&index| self.counts[index as usize] > 0));
+            let legs = Vec::from_iter(
+                self.involved(node).filter(|&index| self.counts[index as usize] > 0),
+            );
             legs.iter().for_each(|&index| self.counts[index as usize] += 1);
             self.leg_count = self.leg_count + legs.len() - self.legs[node as usize].len();
             self.legs[node as usize] = legs;
@@ -166,7 +179,10 @@ impl<'a> Tree<'a> {
         for node in 0..self.legs.len() {
             if self.legs[node].binary_search(&index).is_ok() {
                 self.measure(node as Node);
-                Some(self.parents[node]).filter(|&up| up != NO_NODE).into_iter().for_each(|up| self.measure(up));
+                Some(self.parents[node])
+                    .filter(|&up| up != NO_NODE)
+                    .into_iter()
+                    .for_each(|up| self.measure(up));
             }
         }
     }
@@ -190,7 +206,9 @@ impl<'a> Tree<'a> {
     /// The steps in postorder, the costlier child first, so that few large tensors wait meanwhile.
     pub(crate) fn ssa_path(&self) -> Vec<[usize; 2]> {
         let mut preorder = Vec::new();
-        let mut open = Vec::from_iter(self.inner_nodes().filter(|&node| self.parents[node as usize] == NO_NODE));
+        let mut open = Vec::from_iter(
+            self.inner_nodes().filter(|&node| self.parents[node as usize] == NO_NODE),
+        );
         while let Some(node) = open.pop() {
             preorder.push(node);
             let mut children = self.children[node as usize];
@@ -198,11 +216,13 @@ impl<'a> Tree<'a> {
             open.extend(children.into_iter().filter(|&child| child >= self.leaf_count()));
         }
         let mut numbers = Vec::from_iter(0..self.legs.len());
-        let steps = preorder.iter().rev().zip(self.leaf_count() as usize..).map(|(&node, number)| {
-            let [left, right] = self.children[node as usize].map(|child| numbers[child as usize]);
-            numbers[node as usize] = number;
-            [left.min(right), left.max(right)]
-        });
+        let steps =
+            preorder.iter().rev().zip(self.leaf_count() as usize..).map(|(&node, number)| {
+                let [left, right] =
+                    self.children[node as usize].map(|child| numbers[child as usize]);
+                numbers[node as usize] = number;
+                [left.min(right), left.max(right)]
+            });
         steps.collect()
     }
 }

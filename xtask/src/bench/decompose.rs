@@ -4,7 +4,7 @@ use std::{fs::File, path::Path, process::Command, time::Duration};
 
 use anyhow::Result;
 
-use super::{Bench, Input, printed};
+use super::{Bench, Input, orderings::figures_of};
 use crate::{
     process::{self, Outcome},
     table::{self, geometric_mean, mebibytes, row, seconds},
@@ -73,7 +73,7 @@ pub(super) fn run(bench: &Bench<'_>) -> Result<()> {
             None => "missing".into(),
             Some(amd) => match run_peer(bench, Command::new(amd).arg(graph), output)? {
                 outcome if outcome.code != Some(0) => cell("unfinished", outcome),
-                outcome => cell(format!("about {}", printed(output, "width")?), outcome),
+                outcome => cell(figures_of(graph, output)?.width, outcome),
             },
         };
         let [goatd_cell, time, memory] = goatd_cells;

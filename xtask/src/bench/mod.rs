@@ -1,9 +1,12 @@
 //! Benchmarks. Each is one file, and runs Bagpipe and its peers in turn on the same input.
 
 mod answers;
+mod contract;
 mod decompose;
 mod external;
 mod guaranteed;
+mod objectives;
+mod orderings;
 mod outerplanar;
 mod parse;
 mod reach;
@@ -13,8 +16,11 @@ mod threads;
 mod widths;
 
 use std::{
+    ffi::OsStr,
+    fs::File,
     path::{Path, PathBuf},
-    process::Command,
+    process::{Command, Stdio},
+    time::Duration,
 };
 
 use anyhow::{Result, ensure};
@@ -22,7 +28,7 @@ use clap::Args;
 
 use crate::{
     process::{self, Outcome},
-    workspace::{Bagpipe, root},
+    workspace::{Bagpipe, files_in, root, stem},
 };
 
 type Benchmark = fn(&Bench<'_>) -> Result<()>;
@@ -49,7 +55,14 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("narrowing", guaranteed::narrowing),
     ("families", search::families),
     ("exact", search::exact),
+    ("bonus", search::bonus),
+    ("bounds", search::bounds),
     ("heuristic", search::heuristic),
+    ("wide-graphs", orderings::against_amd),
+    ("orderings", orderings::fill_and_height),
+    ("treedepth", objectives::treedepth),
+    ("cost", objectives::cost),
+    ("contract", contract::run),
 ];
 
 const ROADS: [&str; 3] = ["roads/NY.gr.xz", "roads/COL.gr.xz", "roads/FLA.gr.xz"];
@@ -109,6 +122,15 @@ impl Bench<'_> {
         }
     }
 
+    /// The wanted files of a folder in the data folder.
+    fn files(&self, folder: &str, suffix: &str) -> Vec<PathBuf> {
+        let mut files = files_in(&self.arguments.data.join(folder), suffix)
+            .inspect_err(|_| println!("| {folder} is missing |"))
+            .unwrap_or_default();
+        files.retain(|file| stem(file).contains(&self.arguments.only));
+        files
+    }
+
     fn unpack(&self, packed: &Path) -> Result<PathBuf> {
         let plain = self.bagpipe.file("unpacked.gr");
         self.bagpipe.run("convert", &[packed], &plain)?;
@@ -137,6 +159,35 @@ impl Bench<'_> {
         compiler.arg(root().join("benches/peers").join(source)).args(flags);
         process::works(&mut compiler).then_some(program)
     }
+}
+
+/// Runs a script in `benches/peers`. False if it fails, lacks its package, or takes two minutes.
+fn python(script: &str, arguments: &[&dyn AsRef<OsStr>], output: &Path) -> Result<bool> {
+    let mut command = Command::new("python3");
+    command
+        .arg(root().join("benches/peers").join(script))
+        .args(arguments.iter().map(AsRef::as_ref));
+    command.stdout(File::create(output)?).stderr(Stdio::null());
+    let outcome = process::measure(&mut command, Some(Duration::from_secs(120)));
+    Ok(outcome.is_ok_and(|outcome| outcome.code == Some(0)))
+}
+
+/// Two runs at the same time, each of which keeps to one thread.
+fn side_by_side<A, B: Send>(
+    first: impl FnOnce() -> Result<A>,
+    second: impl FnOnce() -> Result<B> + Send,
+) -> Result<(A, B)> {
+    std::thread::scope(|scope| {
+        let second = scope.spawn(second);
+        Ok((first()?, second.join().expect("no panic")?))
+    })
+}
+
+/// The number beside `name` in a table of known answers, if it has one.
+fn column(table: &Path, name: &str) -> Result<Option<f64>> {
+    let text = std::fs::read_to_string(table)?;
+    let rest = text.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix('\t'));
+    Ok(rest.and_then(|rest| rest.split('\t').next()?.parse().ok()))
 }
 
 /// The number after `key` in a program's output of `KEY VALUE` lines.

@@ -3,29 +3,19 @@
 use std::{
     fs::File,
     io::{BufRead, BufReader},
-    path::{Path, PathBuf},
+    path::Path,
     process::{Command, Stdio},
     time::Duration,
 };
 
 use anyhow::{Result, ensure};
 
-use super::{Bench, Input};
+use super::{Bench, Input, ROADS, column, side_by_side};
 use crate::{
-    corpus::read_answers,
     process,
     table::{self, geometric_mean, row, seconds},
-    workspace::{files_in, stem},
+    workspace::stem,
 };
-
-fn instances(bench: &Bench<'_>, track: &str) -> Vec<PathBuf> {
-    let folder = bench.arguments.data.join("pace2017").join(track);
-    let mut files = files_in(&folder, ".xz")
-        .inspect_err(|_| println!("| the instances are missing |"))
-        .unwrap_or_default();
-    files.retain(|file| stem(file).contains(&bench.arguments.only));
-    files
-}
 
 /// The width in a `.td` file's header.
 fn declared_width(file: &Path) -> Option<u64> {
@@ -49,7 +39,7 @@ pub(super) fn heuristic(bench: &Bench<'_>) -> Result<()> {
     let ours = &bench.bagpipe.file("ours.td");
     let theirs = &bench.bagpipe.file("theirs.td");
     let mut ratios = Vec::new();
-    for file in instances(bench, "heuristic") {
+    for file in bench.files("pace2017/heuristic", ".xz") {
         let graph = &bench.unpack(&file)?;
         let mut goatd = Command::new("goatd");
         goatd
@@ -57,13 +47,10 @@ pub(super) fn heuristic(bench: &Bench<'_>) -> Result<()> {
             .args(["--budget", "5000"])
             .stdout(File::create(theirs)?)
             .stderr(Stdio::null());
-        let (run, peer) = std::thread::scope(|scope| {
-            let peer =
-                scope.spawn(|| has_goatd.then(|| process::measure(&mut goatd, Some(PEER_LIMIT))));
-            (bench.bagpipe.run("decompose --time 10 --threads 1", &[graph], ours), peer.join())
-        });
-        let run = run?;
-        let peer = peer.expect("no panic").transpose()?;
+        let (run, peer) = side_by_side(
+            || bench.bagpipe.run("decompose --time 10 --threads 1", &[graph], ours),
+            || has_goatd.then(|| process::measure(&mut goatd, Some(PEER_LIMIT))).transpose(),
+        )?;
         let width = run.figure("width")?;
         ensure!(
             ours.metadata()?.len() > CHECKED_BYTES || bench.bagpipe.validate(graph, ours)? == width
@@ -83,26 +70,64 @@ pub(super) fn heuristic(bench: &Bench<'_>) -> Result<()> {
         count(|&ratio| ratio < 1.0),
         count(|&ratio| ratio > 1.0),
     );
+    ratios.sort_by(f64::total_cmp);
+    if let Some(rest @ [.., worst]) = ratios.get(5..) {
+        println!(
+            "Without the five largest gaps it is {:.3}, and at worst {worst:.3}.",
+            geometric_mean(rest)
+        );
+    }
     Ok(())
 }
 
 pub(super) fn exact(bench: &Bench<'_>) -> Result<()> {
+    prove(bench, "exact")
+}
+
+pub(super) fn bonus(bench: &Bench<'_>) -> Result<()> {
+    prove(bench, "bonus")
+}
+
+/// The roads' lower bounds, and those of strips, whose treewidth is their k.
+pub(super) fn bounds(bench: &Bench<'_>) -> Result<()> {
+    table::header("Lower bounds in 10 s", &["Graph", "Lower bound", "Width", "Time"]);
+    let strips = [6, 9, 12].map(|k| format!("strip -n 1000000 -k {k} --seed {k}"));
+    for input in
+        ROADS.map(Input::Data).into_iter().chain(strips.iter().map(|words| Input::Generated(words)))
+    {
+        let Some(graph) = &bench.prepare(input)? else { continue };
+        let run = bench.bagpipe.run("order --time 10", &[graph], &bench.bagpipe.file("output"))?;
+        row!(
+            input.name(),
+            run.figure("lower_bound")?,
+            run.figure("width")?,
+            seconds(run.outcome.seconds)
+        );
+    }
+    Ok(())
+}
+
+fn prove(bench: &Bench<'_>, set: &str) -> Result<()> {
     table::header(
-        "PACE 2017 exact track: those not proved in 10 s",
+        &format!("PACE 2017's {set} instances: those not proved in 10 s"),
         &["Graph", "Lower bound", "Width", "Treewidth"],
     );
     let output = &bench.bagpipe.file("output");
     let mut times = Vec::new();
-    for file in instances(bench, "exact") {
-        let truth = read_answers(&file.with_file_name("treewidth.tsv"))?[&stem(&file)];
+    for file in bench.files(&format!("pace2017/{set}"), ".xz") {
+        let name = file.file_name().unwrap_or_default().to_string_lossy().replace(".gr.xz", "");
+        let truth = column(&file.with_file_name("treewidth.tsv"), &name)?.map(|truth| truth as u64);
         let run = bench.bagpipe.try_run("decompose --exact --time 10", &[&file], output)?;
         let bound = run.figure("lower_bound")?;
         let width = bench.bagpipe.validate(&file, output)?;
-        ensure!((bound..=width).contains(&truth), "{}: a bound is wrong", stem(&file));
+        ensure!(
+            truth.is_none_or(|truth| (bound..=width).contains(&truth)),
+            "{name}: a bound is wrong"
+        );
         if run.outcome.code == Some(0) && bound == width {
             times.push(run.outcome.seconds);
         } else {
-            row!(stem(&file), bound, width, truth);
+            row!(name, bound, width, truth.map_or("unknown".into(), |truth| truth.to_string()));
         }
     }
     let within = |limit| times.iter().filter(|&&time| time <= limit).count();

@@ -31,12 +31,12 @@ pub fn treewidth(adjacency: &[BTreeSet<Vertex>]) -> u32 {
     let mut best = vec![0; 1 << masks.len()];
     for set in 1..best.len() {
         let with_last = |last: usize| {
-            let mut done = 0;
+            let mut done = 0_usize;
             let mut reached = 1_usize << last;
             while reached & set & !done != 0 {
                 let vertex = (reached & set & !done).trailing_zeros() as usize;
-                done = done | 1 << vertex;
-                reached = reached | masks[vertex];
+                done |= 1 << vertex;
+                reached |= masks[vertex];
             }
             (reached & !set).count_ones().max(best[set ^ 1 << last])
         };

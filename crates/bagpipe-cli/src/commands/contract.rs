@@ -58,7 +58,9 @@ impl Contract {
         match indices.iter().filter(|&&index| !file.sizes.contains_key(index)).count() {
             0 => {}
             1 => run.unused.add(format!("1 index without a size taken as {DEFAULT_SIZE}")),
-            count => run.unused.add(format!("{count} indices without a size taken as {DEFAULT_SIZE}")),
+            count => {
+                run.unused.add(format!("{count} indices without a size taken as {DEFAULT_SIZE}"))
+            }
         }
         Ok(file)
     }

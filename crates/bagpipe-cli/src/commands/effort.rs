@@ -100,7 +100,12 @@ impl Aim {
     }
 
     /// Reports all four figures, and shows those that were asked about.
-    pub(super) fn note(&self, run: &mut Run, file: &GraphFile, figures: Option<objective::Figures>) {
+    pub(super) fn note(
+        &self,
+        run: &mut Run,
+        file: &GraphFile,
+        figures: Option<objective::Figures>,
+    ) {
         let Some(figures) = figures else {
             if self.sizes.is_some() {
                 run.unused.add("--sizes ignored".into());

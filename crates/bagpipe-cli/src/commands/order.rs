@@ -28,7 +28,8 @@ pub(crate) struct Order {
 
 impl Order {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
-        let is_search = self.time.is_given() || !self.aim.is_width() || !self.heuristics.is_default();
+        let is_search =
+            self.time.is_given() || !self.aim.is_width() || !self.heuristics.is_default();
         if is_search && run.options.td.is_some() {
             return Err(Failure::BadInput("--td leaves nothing to search for".into()));
         }

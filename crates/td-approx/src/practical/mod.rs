@@ -48,7 +48,9 @@ pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<D
 
 /// An elimination order of a graph of any size. In memory, no bags are formed.
 pub fn order(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Ordered> {
-    let found = match if_it_fits(ctx, graph, || td_search::order(ctx, graph, &options.for_whole_graph())) {
+    let found = match if_it_fits(ctx, graph, || {
+        td_search::order(ctx, graph, &options.for_whole_graph())
+    }) {
         Ok(Some(td_search::Measured { order, figures, lower_bound, simple_edges, .. })) => {
             let width = figures.width;
             return Ok(Ordered { order, width, lower_bound, simple_edges, figures: Some(figures) });
@@ -56,7 +58,8 @@ pub fn order(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Order
         Ok(None) => beyond_memory(ctx, graph, options),
         Err(error) => Err(error),
     };
-    let Decomposed { decomposition, lower_bound, simple_edges, .. } = or_single_bag(ctx, graph, found)?;
+    let Decomposed { decomposition, lower_bound, simple_edges, .. } =
+        or_single_bag(ctx, graph, found)?;
     let order = decomposition.elimination_order(ctx)?;
     Ok(Ordered { order, width: decomposition.width(), lower_bound, simple_edges, figures: None })
 }
@@ -73,7 +76,11 @@ fn if_it_fits<T>(
     }
 }
 
-fn or_single_bag(ctx: &Context, graph: &EdgeList, outcome: Result<Decomposed>) -> Result<Decomposed> {
+fn or_single_bag(
+    ctx: &Context,
+    graph: &EdgeList,
+    outcome: Result<Decomposed>,
+) -> Result<Decomposed> {
     match outcome {
         Err(Error::Machine(em_io::Error::Cancelled)) if ctx.check_cancelled().is_ok() => {
             single_bag(ctx, graph).map_err(|error| match error {
