@@ -172,6 +172,11 @@ impl Context {
         }
     }
 
+    /// Tells the observer about how long the current phase will take.
+    pub fn expect_time(&self, time: std::time::Duration) {
+        self.own_phases().into_iter().for_each(|phases| phases.expect_time(time));
+    }
+
     /// Makes all work on this machine fail soon with [`Error::Cancelled`].
     pub fn cancel(&self) {
         self.0.shared.cancelled.store(true, Relaxed);

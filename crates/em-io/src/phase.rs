@@ -19,6 +19,9 @@ pub trait Observer: Send + Sync {
     /// The first spill goes to `directory`, which is a RAM disk, so it frees none of the machine's
     /// memory. Called at most once for a context and its parts, from any thread.
     fn spilling_to_ram(&self, _directory: &Path) {}
+
+    /// The innermost phase is about to take roughly this long.
+    fn expecting(&self, _time: Duration) {}
 }
 
 /// What a phase cost, the phases inside it included.
@@ -61,6 +64,10 @@ impl Phases {
         if let Some(observer) = &self.observer {
             observer.progress(done, total);
         }
+    }
+
+    pub(crate) fn expect_time(&self, time: Duration) {
+        self.observer.iter().for_each(|observer| observer.expecting(time));
     }
 
     /// Opens a phase and returns the index of its report, unless it is the innermost one already.

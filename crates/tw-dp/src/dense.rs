@@ -94,7 +94,7 @@ const COPY_FROM: usize = 3;
 struct Dense<'a, P, C>(&'a P, PhantomData<C>);
 
 /// Doubles a table of rows of `row_len` cells, for a new position that changes nothing.
-pub(crate) fn duplicate<C: Record>(
+fn duplicate<C: Record>(
     table: &mut Array<C>,
     position: usize,
     row_len: usize,

@@ -22,6 +22,8 @@
 //! | Depth-first search | [`depth_first_search`] |
 //! | Balanced separators | [`separator`] |
 //! | NP-hard problems | [`problems`] |
+//! | Graphical models | [`inference`] |
+//! | A sum of products of your own | [`semiring`] |
 //! | A problem of your own | Implement [`Problem`] and call [`solve`]; with two states for each vertex, [`BinaryProblem`] and [`solve_binary`] |
 //!
 //! # Method and sources
@@ -38,8 +40,10 @@ mod dense;
 mod dfs;
 mod engine;
 mod error;
+pub mod inference;
 mod instance;
 pub mod problems;
+pub mod semiring;
 mod separator;
 mod shortest_paths;
 mod sparse;

@@ -12,6 +12,22 @@ use super::{
 /// second word and in the first one's last byte.
 pub(super) const HEAD: usize = 2;
 
+/// A record of the log.
+pub(crate) struct Logged<'a> {
+    pub(crate) kind: Kind,
+    /// Of a forget.
+    pub(crate) vertex: em_graph::Vertex,
+    pub(crate) trace: &'a [u32],
+}
+
+impl<'a> Logged<'a> {
+    pub(crate) fn of(record: &'a [u32]) -> Self {
+        let kind =
+            [Kind::Start, Kind::Widen, Kind::Forget, Kind::Join][usize::from(record[0] as u8)];
+        Self { kind, vertex: record[1], trace: &record[HEAD..] }
+    }
+}
+
 pub(super) struct Machine<'a, P: Program> {
     program: &'a P,
     pub(super) tables: Tables<P::Cell>,

@@ -11,6 +11,7 @@
 //! Treewidth*, §9.3.
 
 mod down;
+mod forecast;
 mod machine;
 mod operations;
 mod parallel;
@@ -20,6 +21,8 @@ mod up;
 
 pub use down::Solution;
 pub(crate) use down::{Optimum, recover};
+pub(crate) use machine::Logged;
+pub(crate) use operations::Kind;
 pub(crate) use positions::{insert_bit, positions, remove_bit};
 pub(crate) use program::{Forget, Program, RowId, Tables, Undo, Undone, Widen};
-pub(crate) use up::evaluate;
+pub(crate) use up::{Evaluated, evaluate};

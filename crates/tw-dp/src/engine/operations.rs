@@ -14,7 +14,7 @@ use super::{
 use crate::instance::{Instance, Item};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Start,
     Widen,
     Forget,
@@ -41,11 +41,13 @@ pub(super) struct Operation {
 pub(super) struct Batch {
     pub(super) operations: Array<Operation>,
     details: Array<i64>,
+    /// Whether the rest of its bag comes before the details of a forget.
+    has_bags: bool,
 }
 
 impl Batch {
-    pub(super) fn new(ctx: &Context) -> Self {
-        Self { operations: Array::new(ctx), details: Array::new(ctx) }
+    pub(super) fn new(ctx: &Context, has_bags: bool) -> Self {
+        Self { operations: Array::new(ctx), details: Array::new(ctx), has_bags }
     }
 
     pub(super) fn clear(&mut self) {
@@ -67,9 +69,20 @@ impl Batch {
     }
 
     pub(super) fn forget(&self, operation: &Operation) -> Forget<'_> {
-        let &Operation { size, position, weight, heads, tails, .. } = operation;
+        let &Operation { size, position, vertex, weight, heads, tails, details, .. } = operation;
+        let size = usize::from(size);
         let edge_weights = self.details(operation);
-        Forget { size: size.into(), position: position.into(), weight, heads, tails, edge_weights }
+        let others = if self.has_bags { &self.details[details - (size - 1)..details] } else { &[] };
+        Forget {
+            size,
+            position: position.into(),
+            vertex,
+            others,
+            weight,
+            heads,
+            tails,
+            edge_weights,
+        }
     }
 
     fn push(&mut self, kind: Kind, size: usize) -> Result<&mut Operation> {
@@ -200,6 +213,9 @@ impl Operations {
 
     #[inline]
     fn forget(&mut self, batch: &mut Batch, vertex: Vertex, position: usize) -> Result<()> {
+        if batch.has_bags {
+            batch.details.extend(self.steps.bag().iter().map(|&other| other.into()))?;
+        }
         let operation = batch.push(Kind::Forget, self.steps.bag().len() + 1)?;
         operation.vertex = vertex;
         operation.position = position as u8;

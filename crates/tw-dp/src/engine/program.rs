@@ -1,5 +1,6 @@
 //! What a kind of table has to offer the engine.
 
+use em_graph::Vertex;
 use em_io::{Array, Context, Record, Result};
 
 use super::positions::Positions;
@@ -23,6 +24,9 @@ pub(crate) struct Forget<'a> {
     /// The bag's size before. All positions are of that bag.
     pub(crate) size: usize,
     pub(crate) position: usize,
+    pub(crate) vertex: Vertex,
+    /// The bag's other vertices in ascending order, if the program needs them.
+    pub(crate) others: &'a [i64],
     pub(crate) weight: i64,
     /// The ends of the arcs from it and to it. An undirected edge is in both.
     pub(crate) heads: Positions,
@@ -71,6 +75,13 @@ pub(crate) trait Program: Sync {
 
     /// The most vertices that its rows can describe. The log has room for 40.
     const LARGEST_BAG: u32;
+
+    /// Whether a forget is told the bag's vertices.
+    const NEEDS_BAG: bool = false;
+
+    /// About the time for each byte of a table from which a vertex is forgotten, with the steps that
+    /// lead to it. The default is that of dense tables, from `cargo xtask bench wide`.
+    const NANOSECONDS_PER_BYTE: f64 = 0.3;
 
     /// The bytes of the largest table for a bag of this size.
     fn table_bytes(&self, size: usize) -> f64;

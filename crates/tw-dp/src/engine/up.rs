@@ -6,6 +6,7 @@
 use em_io::{Array, Context, VarStream, VarWriter};
 
 use super::{
+    forecast::Forecast,
     machine::Machine,
     operations::{Batch, Operations},
     parallel,
@@ -52,7 +53,8 @@ pub(crate) fn evaluate<P: Program>(
     let sizes = 0..=instance.decomposition.largest_bag() as usize;
     let table_bytes: Vec<f64> = sizes.map(|size| program.table_bytes(size)).collect();
     let most_operations = (ctx.share(8) / OPERATION_BYTES).clamp(1, MOST_OPERATIONS);
-    let mut batch = Batch::new(ctx);
+    let mut batch = Batch::new(ctx, P::NEEDS_BAG);
+    let mut forecast = Forecast::of::<P>(ctx, &instance.decomposition, &table_bytes)?;
     let mut has_more = true;
     while has_more {
         // What the threads make of a batch waits in memory, so its tables must not be too many.
@@ -69,11 +71,15 @@ pub(crate) fn evaluate<P: Program>(
         while let Some(operation) = batch.operations.get(next) {
             ctx.check_cancelled()?;
             if let Some(after) = solved.splice(next, &mut machine, &mut log)? {
+                batch.operations[next..after]
+                    .iter()
+                    .for_each(|operation| forecast.count(ctx, operation));
                 next = after;
                 continue;
             }
             let head = machine.run(&batch, operation)?;
             log.push_parts(&head, &machine.tables.trace)?;
+            forecast.count(ctx, operation);
             next += 1;
         }
     }

@@ -60,12 +60,18 @@ impl Problem for Coloring {
 
 /// A proper colouring with the fewest colours. Its value is their number, and labels count from 0.
 pub fn coloring(ctx: &Context, instance: &Instance) -> Result<Solution> {
-    let instance = instance.without_edge_weights().without_vertex_weights();
     let mut colours = u8::from(instance.graph.vertex_count() > 0);
     loop {
-        if let Some(solution) = solve(ctx, &instance, &Coloring { colours })? {
-            return Ok(Solution { value: colours.into(), ..solution });
+        if let Some(solution) = colouring_with(ctx, instance, colours)? {
+            return Ok(solution);
         }
         colours += 1;
     }
+}
+
+/// A proper colouring with at most so many colours, if there is one. Its value is that number.
+pub fn colouring_with(ctx: &Context, instance: &Instance, colours: u8) -> Result<Option<Solution>> {
+    let instance = instance.without_edge_weights().without_vertex_weights();
+    let found = solve(ctx, &instance, &Coloring { colours })?;
+    Ok(found.map(|solution| Solution { value: colours.into(), ..solution }))
 }

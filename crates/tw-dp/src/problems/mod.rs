@@ -9,7 +9,7 @@
 //! | [`dominating_set`] | Vertices | 3^b |
 //! | [`steiner_tree`] | Edges | 3^b |
 //! | [`tsp`], [`hamiltonian_cycle`] | Edges | 3.5^b |
-//! | [`feedback_vertex_set`] | Vertices | 3^b b |
+//! | [`feedback_vertex_set`] | Vertices | 3^b |
 //! | [`coloring`] | | The partitions of the bag into as many blocks as colours |
 //!
 //! ```
@@ -38,13 +38,13 @@ mod steiner_tree;
 mod tsp;
 mod vertex_cover;
 
-pub use coloring::coloring;
+pub use coloring::{coloring, colouring_with};
 pub use count_independent_sets::count_independent_sets;
 pub use dominating_set::dominating_set;
 pub use feedback_vertex_set::feedback_vertex_set;
 pub use k_closure::k_closure;
 pub use max_cut::{bipartite_subgraph, max_cut};
-pub use steiner_tree::steiner_tree;
+pub use steiner_tree::{steiner_tree, steiner_tree_within};
 pub use tsp::{hamiltonian_cycle, tsp};
 pub use vertex_cover::{independent_set, vertex_cover};
 

@@ -20,6 +20,7 @@ struct SteinerTree {
     /// One bit for each vertex, or none if the budget is short. A terminal shows by its weight when
     /// it is forgotten, but knowing it earlier saves most states.
     is_terminal: Array<u64>,
+    ceiling: i64,
 }
 
 impl Problem for SteinerTree {
@@ -73,6 +74,14 @@ impl Problem for SteinerTree {
     fn connectivity(&self, state: &State) -> Option<Connectivity> {
         Some(Connectivity::new(self.join_key(state), self.join_key(state)))
     }
+
+    fn dominates(&self, first: &State, second: &State) -> bool {
+        first.extra == second.extra && second.refines(first)
+    }
+
+    fn ceiling(&self) -> i64 {
+        self.ceiling
+    }
 }
 
 /// The lightest tree that holds all `terminals`, if they are connected. No weight may be negative.
@@ -80,6 +89,16 @@ pub fn steiner_tree(
     ctx: &Context,
     instance: &Instance,
     terminals: &Stream<Vertex>,
+) -> Result<Option<Solution>> {
+    steiner_tree_within(ctx, instance, terminals, i64::MAX)
+}
+
+/// The same, if that tree weighs at most `most`. Heavier partial solutions are dropped on the way.
+pub fn steiner_tree_within(
+    ctx: &Context,
+    instance: &Instance,
+    terminals: &Stream<Vertex>,
+    most: i64,
 ) -> Result<Option<Solution>> {
     let count = instance.graph.vertex_count();
     let words = if count as usize / 8 <= ctx.share(8) { count.div_ceil(64) } else { 0 };
@@ -108,6 +127,7 @@ pub fn steiner_tree(
             )?;
         }
     }
-    let found = solve(ctx, &instance, &SteinerTree { is_terminal })?;
+    let ceiling = most.saturating_mul(scale).saturating_add(scale - 1);
+    let found = solve(ctx, &instance, &SteinerTree { is_terminal, ceiling })?;
     Ok(found.map(|solution| Solution { value: solution.value / scale, ..solution }))
 }

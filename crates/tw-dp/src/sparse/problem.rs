@@ -21,6 +21,8 @@ pub struct BagEdge {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Forgotten {
+    /// Which it is.
+    pub vertex: Vertex,
     /// Where it is.
     pub position: usize,
     /// Its weight.
@@ -71,19 +73,27 @@ pub struct Connectivity {
     pub(crate) root: Option<u8>,
     /// A class of at most 2 to this power states is not pruned.
     pub(crate) rank_bits: u32,
+    pub(crate) is_acyclic: bool,
 }
 
 impl Connectivity {
     /// The labels at the positions `members` name the blocks that are connected so far. States of
     /// one `class` must differ only in those, and so fit the same completions but for connectivity.
     pub fn new(class: u64, members: u64) -> Self {
-        Self { class, members, root: None, rank_bits: members.count_ones().saturating_sub(1) }
+        let rank_bits = members.count_ones().saturating_sub(1);
+        Self { class, members, root: None, rank_bits, is_acyclic: false }
     }
 
     /// The block with this label also holds a vertex that is in every bag but in no state.
     #[must_use]
     pub fn with_root(self, label: u8) -> Self {
         Self { root: Some(label), rank_bits: self.members.count_ones(), ..self }
+    }
+
+    /// The solution has to end up without a cycle, and need not be connected.
+    #[must_use]
+    pub fn acyclic(self) -> Self {
+        Self { is_acyclic: true, root: None, rank_bits: self.members.count_ones(), ..self }
     }
 
     /// Every block has two members, and so have those of every completion. Far fewer states do.
@@ -136,6 +146,18 @@ pub trait Problem: Sync {
     /// Turns on rank-based pruning, which keeps a single exponential number of partitions.
     fn connectivity(&self, _state: &State) -> Option<Connectivity> {
         None
+    }
+
+    /// For two states of one [`Connectivity`] class: whether every completion of the second also
+    /// completes the first. The second is then dropped, unless it is cheaper.
+    fn dominates(&self, _first: &State, _second: &State) -> bool {
+        false
+    }
+
+    /// A partial solution that costs more than this is dropped. If no step has a negative cost, it may
+    /// be the value of any solution that is known.
+    fn ceiling(&self) -> i64 {
+        i64::MAX
     }
 
     /// Whether the state of the empty root bag stands for a solution.

@@ -6,6 +6,10 @@
 //! over GF(2), from the cheapest row on, leaves at most 2^(m-1) partitions of m members, in
 //! O(4^m) bit operations for each row.
 //!
+//! For forests the vector has the sets with one member from each block. Those are the minors of the
+//! forest's incidence matrix, so the same elimination gives a representative set in the graphic matroid
+//! (Fomin, Lokshtanov, Panolan and Saurabh). Before either, rows that a cheaper one dominates go.
+//!
 //! Source: Bodlaender, Cygan, Kratsch and Nederlof, *Deterministic single exponential time
 //! algorithms for connectivity problems parameterized by treewidth*.
 
@@ -68,6 +72,24 @@ impl Basis {
         Ok(())
     }
 
+    /// Lists the sets that have one member from each block.
+    fn list_transversals(&mut self, state: &State, connectivity: Connectivity) -> Result<()> {
+        let mut blocks = [0_u64; 64];
+        for (index, position) in positions(connectivity.members).enumerate() {
+            blocks[usize::from(state[position]) % 64] |= 1 << index;
+        }
+        self.cuts.clear();
+        self.cuts.push(0)?;
+        for block in blocks.into_iter().filter(|&block| block != 0) {
+            let before = self.cuts.len();
+            for member in positions(block).skip(1) {
+                (0..before).try_for_each(|index| self.cuts.push(self.cuts[index] | 1 << member))?;
+            }
+            self.cuts[..before].iter_mut().for_each(|set| *set |= 1 << block.trailing_zeros());
+        }
+        Ok(())
+    }
+
     /// Adds the vector of the listed cuts; false if it depends on those before.
     fn add(&mut self) -> Result<bool> {
         let start = self.vectors.len();
@@ -91,7 +113,27 @@ impl Basis {
     }
 }
 
-/// Drops rows from each class that has more than its rank allows.
+/// The rows of a class that no cheaper one dominates.
+fn undominated(
+    problem: &impl Problem,
+    rows: &[Row],
+    class: &[Ranked],
+    kept: &mut Array<u32>,
+) -> Result<()> {
+    /// A tuning choice: only so many of the cheapest rows are tried, which keeps the time linear.
+    const RIVALS: usize = 48;
+    kept.clear();
+    for &Ranked { id, .. } in class {
+        let dominates =
+            |&rival: &u32| problem.dominates(&rows[rival as usize].state, &rows[id as usize].state);
+        if !kept.iter().take(RIVALS).any(dominates) {
+            kept.push(id)?;
+        }
+    }
+    Ok(())
+}
+
+/// Drops the dominated rows, and others from each class that has more than its rank allows.
 pub(super) fn prune(problem: &impl Problem, rows: &mut Array<Row>) -> Result<()> {
     if rows.len() < LEAST_ROWS || problem.connectivity(&rows[0].state).is_none() {
         return Ok(());
@@ -110,19 +152,28 @@ pub(super) fn prune(problem: &impl Problem, rows: &mut Array<Row>) -> Result<()>
         by_lowest_bit: Array::new(ctx),
         cuts: Array::new(ctx),
     };
+    let mut kept = Array::new(ctx);
     for class in classes.chunk_by(|a, b| a.class == b.class) {
         let Some(connectivity) = problem.connectivity(&rows[class[0].id as usize].state) else {
             continue;
         };
-        let members = connectivity.members.count_ones() + u32::from(connectivity.root.is_some());
-        let most = 1 << connectivity.rank_bits;
-        if class.len() <= most || !(1..=MOST_CUT_BITS + 1).contains(&members) {
+        undominated(problem, rows, class, &mut kept)?;
+        class.iter().for_each(|row| is_needed[row.id as usize] = false);
+        let is_rooted = connectivity.root.is_some() || connectivity.is_acyclic;
+        let members = connectivity.members.count_ones() + u32::from(is_rooted);
+        if kept.len() <= 1 << connectivity.rank_bits || !(1..=MOST_CUT_BITS + 1).contains(&members)
+        {
+            kept.iter().for_each(|&id| is_needed[id as usize] = true);
             continue;
         }
         basis.reset(members - 1)?;
-        for &Ranked { id, .. } in class {
+        for &id in &kept {
+            let state = &rows[id as usize].state;
             is_needed[id as usize] = basis.rank() < 1 << (members - 1) && {
-                basis.list_cuts(&rows[id as usize].state, connectivity)?;
+                match connectivity.is_acyclic {
+                    true => basis.list_transversals(state, connectivity)?,
+                    false => basis.list_cuts(state, connectivity)?,
+                }
                 basis.add()?
             };
         }

@@ -63,6 +63,16 @@ impl State {
         }
     }
 
+    /// Whether positions with equal labels here have equal ones in `other`, as a partition's blocks do
+    /// in a coarser one.
+    #[inline]
+    pub fn refines(&self, other: &Self) -> bool {
+        let mut images = [0; NAMES];
+        let pairs = || self.iter().map(|&label| usize::from(label) % NAMES).zip(other.iter());
+        pairs().for_each(|(own, &theirs)| images[own] = theirs);
+        pairs().all(|(own, &theirs)| images[own] == theirs)
+    }
+
     /// Overlays two partitions of the labels from `first_block` up; a position may be in only one
     /// of them. Returns the joined blocks, and how many cycles were closed. A `root` label names
     /// the same block in both, and keeps its name.

@@ -61,6 +61,9 @@ impl<'a> Collector<'a> {
 
     #[inline(always)]
     fn offer(&mut self, problem: &impl Problem, mut row: Row) -> Result<()> {
+        if row.cost > problem.ceiling() {
+            return Ok(());
+        }
         problem.normalize(&mut row.state);
         let slot = self.slot(&row.state);
         if let Some(known) = self.rows.get_mut(self.index[slot] as usize) {
@@ -142,6 +145,9 @@ impl<P: Problem> Program for Sparse<'_, P> {
 
     const LARGEST_BAG: u32 = State::CAPACITY as u32;
 
+    /// From the Steiner trees of PACE 2018, whose tables are about a tenth of the estimate.
+    const NANOSECONDS_PER_BYTE: f64 = 3.0;
+
     fn table_bytes(&self, size: usize) -> f64 {
         self.problem.state_count(size) * size_of::<Row>() as f64
     }
@@ -173,7 +179,7 @@ impl<P: Problem> Program for Sparse<'_, P> {
 
     fn forget(&self, tables: &mut Tables<Row>, forget: Forget<'_>) -> Result<()> {
         begin(&mut tables.top);
-        let Forget { position, weight, heads, tails, .. } = forget;
+        let Forget { vertex, position, weight, heads, tails, .. } = forget;
         for (other, &weight) in positions(forget.neighbours()).zip(forget.edge_weights) {
             let arcs = [heads, tails].map(|set| set >> other & 1 == 1);
             let edge = BagEdge { positions: [position, other], weight, arcs };
@@ -185,7 +191,7 @@ impl<P: Problem> Program for Sparse<'_, P> {
             })?;
         }
         self.transform(tables, |row| {
-            self.problem.forget(row.state, Forgotten { position, weight }).into_iter().map(
+            self.problem.forget(row.state, Forgotten { vertex, position, weight }).into_iter().map(
                 move |next| {
                     let choice = row.choice | u32::from(next.note) << NOTE_SHIFT;
                     Row {

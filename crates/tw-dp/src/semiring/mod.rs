@@ -1,0 +1,193 @@
+//! Sums of products over any semiring: counting, partition functions, likeliest assignments.
+//!
+//! Each vertex takes one of a few values. A *factor* is a table over some vertices that share a bag,
+//! and the answer is the sum, over all assignments, of the product of all factors. A vertex is summed
+//! out when it leaves its last bag, which multiplies only the factors that have it: that is Dechter's
+//! bucket elimination. So a bag's table is kept as a list of factors, and introducing a vertex costs
+//! nothing. The time is about the sum, over the bags, of the product of their sizes.
+//!
+//! `docs/adding-a-problem.md` counts the weighted models of a formula with it.
+
+mod factors;
+mod program;
+mod storable;
+mod walk;
+
+use em_graph::Vertex;
+use em_io::{Array, Context};
+pub(crate) use factors::{Factor, factors_in};
+pub(crate) use program::{Buckets, Combined};
+pub use storable::Storable;
+pub(crate) use walk::{Layout, Walk};
+
+use crate::{
+    Instance, Result,
+    engine::{self, Forget, positions},
+};
+
+/// A way to add and multiply. Both are associative and commutative, and multiplying distributes.
+pub trait Semiring: Sync {
+    /// What a table's entry is.
+    type Value: Storable;
+
+    /// The empty product.
+    fn one(&self) -> Self::Value;
+
+    /// Adds `term` to `sum`.
+    fn add(&self, sum: &mut Self::Value, term: &Self::Value);
+
+    /// Multiplies `product` by `factor`.
+    fn multiply(&self, product: &mut Self::Value, factor: &Self::Value);
+
+    /// The most bytes that a value takes, by which the memory is estimated.
+    fn value_bytes(&self) -> f64 {
+        size_of::<Self::Value>() as f64
+    }
+}
+
+/// The vertices' values, and the factors.
+pub trait Factors<V>: Sync {
+    /// The number of values that a vertex can take, which is at least 1.
+    fn size(&self, _vertex: Vertex) -> u32 {
+        2
+    }
+
+    /// Offers every factor that has the vertex that is leaving.
+    fn offer(&self, leaving: &mut Leaving<'_, V>) -> em_io::Result<()>;
+}
+
+/// A vertex that is about to be summed out.
+pub struct Leaving<'a, V> {
+    forget: Forget<'a>,
+    factors: &'a dyn Factors<V>,
+    list: &'a mut Array<u64>,
+    taken: u32,
+}
+
+impl<'a, V: Storable> Leaving<'a, V> {
+    /// Which it is.
+    pub fn vertex(&self) -> Vertex {
+        self.forget.vertex
+    }
+
+    /// Its weight in the instance.
+    pub fn weight(&self) -> i64 {
+        self.forget.weight
+    }
+
+    /// Its neighbours that have not left yet, each with the weight of their edge.
+    pub fn edges(&self) -> impl Iterator<Item = (Vertex, i64)> + use<'a, V> {
+        let Forget { position, others, edge_weights, .. } = self.forget;
+        let neighbour = move |at: usize| others[at - usize::from(at > position)] as Vertex;
+        positions(self.forget.neighbours()).map(neighbour).zip(edge_weights.iter().copied())
+    }
+
+    /// Whether a factor over these vertices is taken now. If the graph joins them all, that is so
+    /// exactly once: when the first of them leaves.
+    pub fn is_due(&self, scope: &[Vertex]) -> bool {
+        let is_in_bag = |&other: &Vertex| {
+            other == self.vertex() || self.forget.others.binary_search(&other.into()).is_ok()
+        };
+        scope.contains(&self.vertex()) && scope.iter().all(is_in_bag)
+    }
+
+    /// Takes a factor if it [is due](Self::is_due). In `table`, the scope's last vertex changes fastest.
+    pub fn multiply(&mut self, scope: &[Vertex], table: &[V]) -> em_io::Result<()> {
+        if !self.is_due(scope) {
+            return Ok(());
+        }
+        let entries: f64 =
+            scope.iter().map(|&vertex| f64::from(self.factors.size(vertex))).product();
+        if entries != table.len() as f64 {
+            let cause =
+                format!("a table over {scope:?} has {} entries, and not {entries}", table.len());
+            return Err(em_io::Error::InvalidInput(cause));
+        }
+        self.taken += 1;
+        factors::push(self.list, scope.iter().copied(), table)
+    }
+}
+
+/// The sum, over all assignments, of the product of the factors.
+///
+/// ```
+/// use graph_gen::{Family, Generator};
+/// use tw_dp::{Instance, semiring::{Factors, Leaving, Reals, sum_product}};
+///
+/// /// Neighbours take different ones of three colours.
+/// struct Colourings;
+///
+/// impl Factors<f64> for Colourings {
+///     fn size(&self, _: u32) -> u32 {
+///         3
+///     }
+///
+///     fn offer(&self, leaving: &mut Leaving<'_, f64>) -> em_io::Result<()> {
+///         let differ = [0., 1., 1., 1., 0., 1., 1., 1., 0.];
+///         leaving.edges().try_for_each(|(other, _)| leaving.multiply(&[leaving.vertex(), other], &differ))
+///     }
+/// }
+///
+/// let ctx = em_io::Config::new().build()?;
+/// let path = Generator::new(Family::Path, 11).generate(&ctx)?;
+/// let bags = td_search::decompose(&ctx, &path, &Default::default())?.decomposition;
+/// assert_eq!(sum_product(&ctx, &Instance::new(path, bags)?, &Reals, &Colourings)?, 3.0 * 1024.0);
+/// # Ok::<(), tw_dp::Error>(())
+/// ```
+pub fn sum_product<S: Semiring>(
+    ctx: &Context,
+    instance: &Instance,
+    semiring: &S,
+    factors: &dyn Factors<S::Value>,
+) -> Result<S::Value> {
+    let program = Buckets::new(&instance.decomposition, semiring, factors, false)?;
+    Ok(program.value_of(&engine::evaluate(ctx, instance, &program)?.root))
+}
+
+/// Floats, as they are.
+#[derive(Clone, Copy, Debug)]
+pub struct Reals;
+
+/// Floats that are not negative, by their natural logarithms, so that nothing overflows or underflows.
+#[derive(Clone, Copy, Debug)]
+pub struct LogSum;
+
+/// The same with the maximum in place of the sum.
+#[derive(Clone, Copy, Debug)]
+pub struct LogMax;
+
+macro_rules! on_floats {
+    ($name:ident, $one:literal, $add:expr, $multiply:expr) => {
+        impl Semiring for $name {
+            type Value = f64;
+
+            fn one(&self) -> f64 {
+                $one
+            }
+
+            #[inline(always)]
+            fn add(&self, sum: &mut f64, term: &f64) {
+                *sum = $add(*sum, *term);
+            }
+
+            #[inline(always)]
+            fn multiply(&self, product: &mut f64, factor: &f64) {
+                *product = $multiply(*product, *factor);
+            }
+        }
+    };
+}
+
+on_floats!(Reals, 1.0, std::ops::Add::add, std::ops::Mul::mul);
+on_floats!(LogSum, 0.0, log_sum, std::ops::Add::add);
+on_floats!(LogMax, 0.0, f64::max, std::ops::Add::add);
+
+/// The logarithm of the sum of two exponentials.
+#[inline(always)]
+pub fn log_sum(first: f64, second: f64) -> f64 {
+    /// A term this far below the other is lost to rounding.
+    const NEGLIGIBLE: f64 = 37.0;
+    // Between two zeros the gap is not a number.
+    let gap = (first - second).abs();
+    first.max(second) + if gap < NEGLIGIBLE { (1.0 + (-gap).exp()).ln() } else { 0.0 }
+}
