@@ -60,6 +60,17 @@ impl Observer for Progress {
         self.bar.set_position(done);
     }
 
+    fn expecting(&self, time: Duration) {
+        let hours = time.as_secs_f64() / 3_600.0;
+        if hours >= 1.0 {
+            let warning = format!(
+                "bagpipe: warning: the tables may take about {hours:.0} h; a narrower decomposition would be \
+                 much faster"
+            );
+            self.bar.suspend(|| message::tell(warning));
+        }
+    }
+
     fn spilling_to_ram(&self, directory: &Path) {
         let warning = format!(
             "bagpipe: warning: {} is a RAM disk, so scratch space there takes memory beyond the \

@@ -12,6 +12,18 @@ pub struct Basis {
     pub simple_edges: Option<u64>,
     /// Where it came from.
     pub origin: Origin,
+    /// What reductions left of the graph, if the answer was computed on that instead.
+    pub kernel: Option<Kernel>,
+}
+
+/// What a problem's reductions leave of a graph.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Kernel {
+    /// Its vertices.
+    pub vertices: u32,
+    /// The width of its decomposition.
+    pub width: u32,
 }
 
 /// Where a decomposition came from.
@@ -29,6 +41,6 @@ pub enum Origin {
 impl Basis {
     /// With nothing known but the width.
     pub(crate) fn bare(width: u32, origin: Origin) -> Self {
-        Self { width, lower_bound: None, simple_edges: None, origin }
+        Self { width, lower_bound: None, simple_edges: None, origin, kernel: None }
     }
 }

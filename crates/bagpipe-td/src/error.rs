@@ -34,6 +34,14 @@ pub enum Error {
         /// The decomposition on which that was proved.
         basis: crate::Basis,
     },
+    /// A solution that was lifted from a kernel is none. That is a fault in this crate.
+    #[cfg(feature = "solve")]
+    #[error("the solution of {problem} has failed its check; please report this, with the graph")]
+    #[non_exhaustive]
+    FailedCheck {
+        /// The problem.
+        problem: crate::Problem,
+    },
     /// A file could not be read or written.
     #[cfg(feature = "files")]
     #[error(transparent)]
@@ -79,6 +87,8 @@ impl Error {
             Self::Machine(_) | Self::Decompose(_) => Exhausted,
             Self::InvalidDecomposition { .. } | Self::NoSuchNode => BadInput,
             Self::NoSolution { .. } => NoAnswer,
+            #[cfg(feature = "solve")]
+            Self::FailedCheck { .. } => Exhausted,
             #[cfg(feature = "files")]
             Self::File(error) => match error {
                 graph_formats::Error::LongLine { .. } | graph_formats::Error::Write(_) => Exhausted,

@@ -18,6 +18,7 @@
 //! | Find a tensor network's contraction path | [`tensor`] | `tensor` |
 //! | Walk the tree | [`Decomposed::tree`] | |
 //! | Solve an NP-hard problem | [`Graph::solve`] | `solve` |
+//! | Infer in a graphical model | [`Model`] | `solve` |
 //! | Search it | [`Graph::shortest_paths`], [`Graph::depth_first`] | `solve` |
 //! | Ask what reaches what | [`Graph::reachability`] | `reach` |
 //! | Test outerplanarity | [`Graph::outerplanarity`] | `outerplanar` |
@@ -37,6 +38,8 @@ mod decomposed;
 mod error;
 mod graph;
 pub mod heuristic;
+#[cfg(feature = "solve")]
+mod infer;
 mod loader;
 mod network;
 mod nodes;
@@ -50,10 +53,12 @@ mod search;
 #[cfg(feature = "solve")]
 mod solve;
 #[cfg(feature = "solve")]
+mod tables;
+#[cfg(feature = "solve")]
 mod traverse;
 mod tree;
 
-pub use basis::{Basis, Origin};
+pub use basis::{Basis, Kernel, Origin};
 pub use decomposed::Decomposed;
 pub use em_graph::{self, Vertex};
 pub use em_io;
@@ -62,6 +67,8 @@ pub use error::{Error, ErrorKind, Result};
 pub use graph::Graph;
 #[cfg(feature = "files")]
 pub use graph_formats;
+#[cfg(feature = "solve")]
+pub use infer::{Inferred, Model};
 pub use loader::Loader;
 pub use number::{Number, Weight};
 pub use ordered::Ordered;

@@ -62,7 +62,7 @@ impl Loader {
         Self { directed: Some(directed), ..self }
     }
 
-    fn machine(&self) -> Result<Context> {
+    pub(crate) fn machine(&self) -> Result<Context> {
         Ok(self.context.clone().map_or_else(|| self.config.clone().build(), Ok)?)
     }
 

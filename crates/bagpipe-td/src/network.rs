@@ -22,6 +22,8 @@ pub(crate) struct Network {
     pub(crate) given: Option<Decomposition>,
     /// The file's decomposition, which has not been checked.
     pub(crate) carried: Option<Decomposition>,
+    /// Whether a search from a source goes along a decomposition even in memory.
+    pub(crate) is_always_decomposed: bool,
     /// For whenever a decomposition is needed.
     pub(crate) search: Search,
 }
@@ -52,16 +54,22 @@ impl Network {
             terminals: None,
             given: None,
             carried: None,
+            is_always_decomposed: false,
             search: Search::new(),
         }
+    }
+
+    /// Whether the graph can be searched in memory.
+    pub(crate) fn fits(&self) -> bool {
+        td_improve::fits(&self.ctx, self.edges.vertex_count(), self.edges.edge_count())
     }
 
     /// Puts the sizes into the options if they can be of use, and pays for them.
     pub(crate) fn add_sizes(&self, options: &mut td_approx::Options) -> Result<Reservation> {
         /// The list as it is read, and the goal's two under the old and the new numbers.
         const BYTES_EACH: usize = 24;
-        let fits = td_improve::fits(&self.ctx, self.edges.vertex_count(), self.edges.edge_count());
-        let Some(sizes) = self.sizes.as_ref().filter(|_| fits && options.wants_figures) else {
+        let Some(sizes) = self.sizes.as_ref().filter(|_| self.fits() && options.wants_figures)
+        else {
             return Ok(self.ctx.reserve(0)?);
         };
         let paid = self.ctx.reserve(BYTES_EACH * sizes.len() as usize)?;
@@ -80,6 +88,7 @@ impl Network {
             lower_bound: Some(found.lower_bound),
             simple_edges: Some(found.simple_edges),
             origin: Origin::Search,
+            kernel: None,
         };
         Ok(Found { decomposition: found.decomposition, basis, figures: found.figures })
     }

@@ -35,6 +35,7 @@ impl Network {
             lower_bound: Some(found.lower_bound),
             simple_edges: Some(found.simple_edges),
             origin: Origin::Search,
+            kernel: None,
         };
         Ok(Order { vertices: found.order, basis, figures: found.figures })
     }

@@ -58,7 +58,7 @@ pub use format::Format;
 pub use graphs::gr::write_gr;
 pub use input::Input;
 pub use lists::{PairReader, read_sizes, read_titled_rows, read_vertex_weights, read_vertices};
-pub use model::{ModelFile, Variable, read_model};
+pub use model::{ModelFile, Observation, Variable, read_model};
 pub use names::Names;
 pub use network::{NetworkFile, read_network};
 pub use notes::Notes;

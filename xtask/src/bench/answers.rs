@@ -1,16 +1,73 @@
 //! What is solved on a decomposition: within a budget, against HiGHS, and at large widths.
 
-use std::{fs::File, process::Command, time::Duration};
+use std::{
+    fs::File,
+    process::{Command, Stdio},
+    sync::atomic::{AtomicUsize, Ordering::Relaxed},
+    time::Duration,
+};
 
 use anyhow::{Result, ensure};
 
-use super::{Bench, Input, printed};
+use super::{Bench, Input, ROADS, column, printed, side_by_side};
 use crate::{
-    corpus::read_answers,
     process,
     table::{self, mebibytes, row, seconds},
-    workspace::{files_in, root, stem},
+    workspace::{root, stem},
 };
+
+const GRIDS: [&str; 4] = [
+    "power/case2869_pegase.gr.xz",
+    "power/case6515_rte.gr.xz",
+    "power/case10480_goc.gr.xz",
+    "power/case78484_epigrids.gr.xz",
+];
+
+pub(super) fn kernels(bench: &Bench<'_>) -> Result<()> {
+    let columns =
+        ["Graph", "Problem", "Width", "Kernel: vertices, width", "Optimum", "Time", "Peak memory"];
+    table::header("Real graphs, reduced first", &columns);
+    let output = &bench.bagpipe.file("output");
+    let rows =
+        GRIDS.map(|grid| (grid, "coloring")).into_iter().chain([(GRIDS[0], "feedback-vertex-set")]);
+    for (path, problem) in rows.chain(ROADS.map(|roads| (roads, "vertex-cover"))) {
+        let input = Input::Data(path);
+        let Some(graph) = &bench.prepare(input)? else { continue };
+        let run = bench.bagpipe.try_run(&format!("solve {problem}"), &[graph], output)?;
+        let [width, vertices, kernel] = ["width", "kernel_vertices", "kernel_width"]
+            .map(|key| run.figure(key).map_or(String::new(), |figure| figure.to_string()));
+        let optimum = printed(output, "s").map_or("refused".into(), |optimum| optimum.to_string());
+        row!(
+            input.name(),
+            problem,
+            width,
+            format!("{vertices}, {kernel}"),
+            optimum,
+            seconds(run.outcome.seconds),
+            mebibytes(run.outcome.peak_bytes)
+        );
+    }
+    Ok(())
+}
+
+pub(super) fn against_petgraph(bench: &Bench<'_>) -> Result<()> {
+    let program = crate::workspace::build(&[
+        "--package",
+        "bagpipe-td",
+        "--example",
+        "searches_against_petgraph",
+    ])?;
+    table::header("The searches in memory, over petgraph's time", &["Graph", "sssp", "bfs", "dfs"]);
+    let wide = ["pace2017/heuristic/he179.gr.xz", "pace2017/heuristic/he187.gr.xz", GRIDS[3]];
+    let inputs = ROADS.into_iter().chain(wide).map(Input::Data);
+    for input in inputs.chain([Input::Generated("partial-k-tree -k 4 -n 1000000")]) {
+        let Some(graph) = &bench.prepare(input)? else { continue };
+        let output = Command::new(&program).arg(graph).output()?;
+        ensure!(output.status.success(), "the distances differ");
+        row!(input.name(), String::from_utf8_lossy(&output.stdout).trim());
+    }
+    Ok(())
+}
 
 pub(super) fn within_budget(bench: &Bench<'_>) -> Result<()> {
     let columns = ["Vertices", "Budget", "Command", "Peak memory", "Time", "I/Os"];
@@ -56,9 +113,18 @@ pub(super) fn against_highs(bench: &Bench<'_>) -> Result<()> {
         &["Graph", "Problem", "Optimum", "Bagpipe", "HiGHS", "Ratio"],
     );
     let output = &bench.bagpipe.file("output");
-    for words in ["partial-k-tree -k 5 -n 100000", "thin-partial-k-tree -k 5 -n 100000"] {
-        let Some(graph) = &bench.prepare(Input::Generated(words))? else { continue };
-        for problem in ["vertex-cover", "dominating-set"] {
+    let generated = ["partial-k-tree -k 5 -n 100000", "thin-partial-k-tree -k 5 -n 100000"]
+        .map(Input::Generated);
+    let both = ["vertex-cover", "dominating-set"];
+    // The two large grids are too wide for dominating sets.
+    let inputs = GRIDS
+        .map(Input::Data)
+        .into_iter()
+        .zip([2, 2, 1, 1])
+        .chain(generated.into_iter().zip([2, 2]));
+    for (input, problems) in inputs {
+        let Some(graph) = &bench.prepare(input)? else { continue };
+        for problem in &both[..problems] {
             let ours = bench.fastest(|| {
                 Ok(bench.bagpipe.run(&format!("solve {problem}"), &[graph], output)?.outcome)
             })?;
@@ -82,10 +148,10 @@ pub(super) fn against_highs(bench: &Bench<'_>) -> Result<()> {
                 ];
                 if peer.code == Some(0) {
                     ensure!(printed(output, "s")? == optimum, "the optima differ");
-                    cells = [seconds(peer.seconds), format!("{ratio:.0}×")];
+                    cells = [seconds(peer.seconds), format!("{ratio:.1}×")];
                 }
             }
-            row!(words, problem, optimum, seconds(ours.seconds), cells[0], cells[1]);
+            row!(input.name(), problem, optimum, seconds(ours.seconds), cells[0], cells[1]);
         }
     }
     Ok(())
@@ -111,48 +177,47 @@ pub(super) fn wide(bench: &Bench<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Goes up by width, and stops once fewer than half of the instances of a width are solved.
+/// Two instances at a time, each on one thread and in 6 GiB.
 pub(super) fn steiner(bench: &Bench<'_>) -> Result<()> {
     const LIMIT: Duration = Duration::from_secs(30);
-    let folder = bench.arguments.data.join("steiner");
-    let output = &bench.bagpipe.file("output");
     table::header(
-        "Steiner trees of PACE 2018, track 2, in 30 s each",
-        &["Width", "Solved", "Slowest solved"],
+        "PACE 2018's Steiner trees of track 2: those not solved in 30 s",
+        &["Instance", "Outcome", "Time"],
     );
-    if !folder.exists() {
-        println!("| the instances are missing |");
-        return Ok(());
-    }
-    let optima = read_answers(&folder.join("optimum.tsv"))?;
-    let mut by_width = Vec::new();
-    for file in files_in(&folder, ".xz")? {
-        by_width.push((bench.bagpipe.run("order", &[&file], output)?.figure("width")?, file));
-    }
-    by_width.sort();
-    for group in by_width.chunk_by(|a, b| a.0 == b.0) {
+    let files = bench.files("steiner", ".xz");
+    let next = AtomicUsize::new(0);
+    let work = |name: &str| -> Result<Vec<f64>> {
+        let output = &bench.bagpipe.file(name);
         let mut times = Vec::new();
-        for (_, file) in group {
-            let mut command = bench.bagpipe.command("solve steiner-tree", &[file]);
-            let outcome = process::measure(command.stdout(File::create(output)?), Some(LIMIT))?;
-            if outcome.code == Some(0) {
-                ensure!(
-                    printed(output, "s")? as u64 == optima[&stem(file)],
-                    "{} is wrong",
-                    file.display()
+        while let Some(file) = files.get(next.fetch_add(1, Relaxed)) {
+            let mut command =
+                bench.bagpipe.command("solve steiner-tree --threads 1 --memory 6G", &[file]);
+            let outcome = process::measure(
+                command.stdout(File::create(output)?).stderr(Stdio::null()),
+                Some(LIMIT),
+            )?;
+            if outcome.code != Some(0) {
+                row!(
+                    stem(file),
+                    if outcome.code.is_some() { "refused" } else { "unfinished" },
+                    seconds(outcome.seconds)
                 );
-                times.push(outcome.seconds);
+                continue;
             }
+            let optimum = column(&file.with_file_name("optimum.tsv"), &stem(file))?;
+            ensure!(Some(printed(output, "s")?) == optimum, "{} is wrong", file.display());
+            times.push(outcome.seconds);
         }
-        let slowest = times.iter().copied().reduce(f64::max);
-        row!(
-            group[0].0,
-            format!("{} of {}", times.len(), group.len()),
-            slowest.map(seconds).unwrap_or_default()
-        );
-        if 2 * times.len() < group.len() {
-            break;
-        }
-    }
+        Ok(times)
+    };
+    let (first, second) = side_by_side(|| work("first"), || work("second"))?;
+    let within = |limit: f64| first.iter().chain(&second).filter(|&&time| time <= limit).count();
+    println!(
+        "\nOf {}, {} are solved in 1 s, {} in 10 s and {} in 30 s.",
+        files.len(),
+        within(1.0),
+        within(10.0),
+        within(f64::INFINITY)
+    );
     Ok(())
 }

@@ -5,6 +5,7 @@ mod contract;
 mod decompose;
 mod external;
 mod guaranteed;
+mod infer;
 mod objectives;
 mod orderings;
 mod outerplanar;
@@ -45,6 +46,10 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("answers", answers::within_budget),
     ("dijkstra", answers::against_dijkstra),
     ("highs", answers::against_highs),
+    ("kernels", answers::kernels),
+    ("petgraph", answers::against_petgraph),
+    ("infer", infer::uai),
+    ("agrum", infer::against_agrum),
     ("wide", answers::wide),
     ("steiner", answers::steiner),
     ("control-flow", reach::control_flow),

@@ -13,6 +13,7 @@ mod effort;
 mod generate;
 mod greedy;
 mod improve;
+mod infer;
 mod info;
 mod nice;
 mod order;
@@ -43,15 +44,16 @@ pub(crate) enum Command {
     Nice(nice::Nice),
     Separator(separator::Separator),
     Solve(solve::Solve),
+    Infer(infer::Infer),
     /// Shortest paths: write VERTEX DISTANCE PARENT for each vertex that the source reaches
     #[command(after_help = "Example:\n  bagpipe sssp roads.gr --source 1")]
-    Sssp(search::Search),
+    Sssp(search::AnySearch),
     /// Like sssp, with every edge of length 1
     #[command(after_help = "Example:\n  bagpipe bfs roads.gr --source 1")]
-    Bfs(search::Search),
+    Bfs(search::AnySearch),
     /// Depth-first search: write VERTEX PARENT in order of discovery
     #[command(after_help = "Example:\n  bagpipe dfs roads.gr --source 1")]
-    Dfs(search::Search),
+    Dfs(search::AnySearch),
     Balance(balance::Balance),
     Reach(reach::Reach),
     Outerplanar(outerplanar::Outerplanar),
@@ -76,6 +78,7 @@ impl Command {
             Self::Nice(command) => command.execute(run),
             Self::Separator(command) => command.execute(run),
             Self::Solve(command) => command.execute(run),
+            Self::Infer(command) => command.execute(run),
             Self::Sssp(command) => command.shortest_paths(run),
             Self::Bfs(command) => command.breadth_first(run),
             Self::Dfs(command) => command.depth_first(run),

@@ -1,5 +1,6 @@
 //! The commands that start from a source.
 
+use bagpipe::Graph;
 use clap::Args;
 use em_graph::Vertex;
 use graph_formats::GraphFile;
@@ -19,6 +20,16 @@ pub(crate) struct Search {
     source: String,
 }
 
+/// A search in any graph, which need not go along a decomposition.
+#[derive(Args)]
+pub(crate) struct AnySearch {
+    #[command(flatten)]
+    search: Search,
+    /// Go along a decomposition even if the graph fits in memory
+    #[arg(long)]
+    by_decomposition: bool,
+}
+
 impl Search {
     pub(super) fn read(&self, run: &mut Run) -> Result<(GraphFile, Vertex)> {
         let file = run.read_graph(&self.graph.path)?;
@@ -28,23 +39,30 @@ impl Search {
         let source = file.names.find(&self.source)?.ok_or_else(unknown)?;
         Ok((file, source))
     }
+}
+
+impl AnySearch {
+    fn graph(&self, run: &mut Run, file: &GraphFile) -> Result<Graph<Vertex>> {
+        let graph = run.graph(file)?;
+        Ok(if self.by_decomposition { graph.always_decomposed() } else { graph })
+    }
 
     pub(super) fn shortest_paths(self, run: &mut Run) -> Result<Answer> {
-        let (file, source) = self.read(run)?;
+        let (file, source) = self.search.read(run)?;
         run.uses(&file, Extra::EdgeWeights);
-        let tree = run.graph(&file)?.shortest_paths(&source)?;
+        let tree = self.graph(run, &file)?.shortest_paths(&source)?;
         run.write_tree(&file, &tree).map(|()| Answer::Yes)
     }
 
     pub(super) fn breadth_first(self, run: &mut Run) -> Result<Answer> {
-        let (file, source) = self.read(run)?;
-        let tree = run.graph(&file)?.breadth_first(&source)?;
+        let (file, source) = self.search.read(run)?;
+        let tree = self.graph(run, &file)?.breadth_first(&source)?;
         run.write_tree(&file, &tree).map(|()| Answer::Yes)
     }
 
     pub(super) fn depth_first(self, run: &mut Run) -> Result<Answer> {
-        let (file, source) = self.read(run)?;
-        let tree = run.graph(&file)?.depth_first(&source)?;
+        let (file, source) = self.search.read(run)?;
+        let tree = self.graph(run, &file)?.depth_first(&source)?;
         run.write_tree(&file, &tree).map(|()| Answer::Yes)
     }
 }

@@ -173,6 +173,14 @@ impl Run {
             self.report.remark("the file's own decomposition is narrower");
         }
         self.note_width(basis.width, basis.lower_bound);
+        if let Some(kernel) = basis.kernel {
+            self.report.figure("kernel_vertices", kernel.vertices);
+            self.report.figure("kernel_width", kernel.width);
+            self.report.remark(format!(
+                "reduced to {} vertices of width {}",
+                kernel.vertices, kernel.width
+            ));
+        }
     }
 
     pub(crate) fn note_width(&mut self, width: u32, lower_bound: Option<u32>) {

@@ -86,3 +86,22 @@ fn a_balanced_path_is_low() {
         assert_eq!(sandbox.ok("bagpipe validate g.gr low.td"), "valid\n");
     }
 }
+
+#[test]
+fn a_search_in_memory_needs_no_decomposition() {
+    let sandbox = Sandbox::new();
+    assert!(sandbox.report("bagpipe bfs strip.gr --source 1")["width"].is_null());
+    assert_eq!(sandbox.report("bagpipe bfs strip.gr --source 1 --by-decomposition")["width"], 4);
+}
+
+#[test]
+fn a_wide_graph_is_solved_on_what_its_reductions_leave() {
+    let sandbox = Sandbox::new();
+    let clique = (1..=40).flat_map(|to| (1..to).map(move |from| format!("{from} {to}\n")));
+    sandbox.write("k40.txt", clique.collect::<String>());
+    for (problem, value) in [("vertex-cover", 39), ("dominating-set", 1), ("coloring", 40)] {
+        let report = sandbox.report(&format!("bagpipe solve {problem} k40.txt -o out"));
+        assert!(report["width"] == 39 && report["kernel_vertices"] == 0, "{report}");
+        assert!(sandbox.read("out").starts_with(&format!("s {value}\n")));
+    }
+}

@@ -5,6 +5,7 @@ mod beyond_memory;
 mod decompose;
 mod faults;
 mod files;
+mod infer;
 mod objectives;
 mod outerplanar;
 mod reach;

@@ -2,6 +2,7 @@
 
 mod plan;
 mod problem;
+mod reduce;
 
 use std::fmt;
 
@@ -51,7 +52,7 @@ impl<N> Graph<N> {
     /// ```
     pub fn solve(&self, problem: Problem) -> Result<Solution<N>> {
         let solved = self.network.solve(problem)?;
-        let value = Number::new(solved.solution.value, self.network.decimals(problem.weighted()));
+        let value = Number::new(solved.answer.value, self.network.decimals(problem.weighted()));
         Ok(Solution { graph: self.clone(), solved, value })
     }
 
@@ -93,7 +94,7 @@ impl<N: Clone> Solution<N> {
 
     /// The same, one at a time.
     pub fn iter_nodes(&self) -> impl Iterator<Item = Result<N>> + use<N> {
-        let labels = (0..).zip(items(self.solved.solution.labels.reader()));
+        let labels = (0..).zip(items(self.solved.answer.labels.reader()));
         let chosen = labels.filter(|(_, label)| !matches!(label, Ok(0)));
         self.graph.nodes_of(Box::new(chosen.map(|(vertex, label)| label.map(|_| vertex))))
     }
@@ -105,7 +106,7 @@ impl<N: Clone> Solution<N> {
 
     /// The same, one at a time.
     pub fn iter_labels(&self) -> impl Iterator<Item = Result<(N, u32)>> + use<N> {
-        let labels = items(self.solved.solution.labels.reader());
+        let labels = items(self.solved.answer.labels.reader());
         self.graph.iter_nodes().zip(labels).map(|(node, label)| Ok((node?, label?)))
     }
 
@@ -116,7 +117,7 @@ impl<N: Clone> Solution<N> {
 
     /// The same, one at a time.
     pub fn iter_edges(&self) -> impl Iterator<Item = Result<(N, N)>> + use<N> {
-        self.graph.nodes_of(ends(items(self.solved.solution.edges.reader()))).pairs()
+        self.graph.nodes_of(ends(items(self.solved.answer.edges.reader()))).pairs()
     }
 }
 

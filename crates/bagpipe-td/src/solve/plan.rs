@@ -1,16 +1,44 @@
-//! The plan for a problem: decompose the graph, and fill the tables.
+//! The plan for a problem: decompose the graph, and fill the tables if they are small. If they are
+//! not, and the graph fits in memory, reduce it for the problem first, and search for cheaper tables.
 
+use em_graph::{Edge, Vertex};
+use em_io::Stream;
 use td_core::Decomposition;
 use tw_dp::{Instance, problems};
 
-use super::{Problem, Weighted};
-use crate::{Basis, Error, Result, network::Network, number::Weights};
+use super::{
+    Problem, Weighted,
+    reduce::{self, Workshop},
+};
+use crate::{Basis, Error, Origin, Result, network::Network, number::Weights, tables::Price};
 
 /// A solution by the numbers of its vertices.
 #[derive(Clone, Debug)]
+pub(super) struct Answer {
+    pub(super) value: i64,
+    pub(super) labels: Stream<u32>,
+    pub(super) edges: Stream<Edge>,
+}
+
+#[derive(Clone, Debug)]
 pub(super) struct Solved {
-    pub(super) solution: tw_dp::Solution,
+    pub(super) answer: Answer,
     pub(super) basis: Basis,
+}
+
+impl Problem {
+    /// Hands `work` the price of its tables. The times are from `cargo xtask bench highs wide steiner`.
+    pub(super) fn with_price<T>(self, work: impl FnOnce(Price<'_>) -> T) -> T {
+        use Problem::*;
+        let (size, nanoseconds_per_row) = match self {
+            VertexCover | IndependentSet | MaxCut | BipartiteSubgraph => (2.0, 1.0),
+            KClosure(_) => (2.0, 100.0),
+            DominatingSet => (3.3, 5.0),
+            FeedbackVertexSet | Coloring => (2.7, 100.0),
+            SteinerTree | HamiltonianCycle | Tsp => (3.0, 100.0),
+        };
+        work(Price { size_of: &|_| size, nanoseconds_per_row })
+    }
 }
 
 impl Network {
@@ -36,15 +64,16 @@ impl Network {
         })
     }
 
-    pub(super) fn solve(&self, problem: Problem) -> Result<Solved> {
-        let terminals =
-            || self.terminals.as_ref().ok_or_else(|| Error::invalid("the graph has no terminals"));
-        if problem == Problem::SteinerTree {
-            terminals()?;
-        }
-        let found = self.decomposition()?;
-        let basis = found.basis;
-        let instance = &self.instance(found.decomposition, problem.weighted())?;
+    pub(super) fn terminals(&self) -> Result<&Stream<Vertex>> {
+        self.terminals.as_ref().ok_or_else(|| Error::invalid("the graph has no terminals"))
+    }
+
+    pub(super) fn fill_tables(
+        &self,
+        problem: Problem,
+        bags: Decomposition,
+    ) -> Result<Option<Answer>> {
+        let instance = &self.instance(bags, problem.weighted())?;
         let ctx = &self.ctx;
         let solution = match problem {
             Problem::VertexCover => Some(problems::vertex_cover(ctx, instance)?),
@@ -57,8 +86,59 @@ impl Network {
             Problem::BipartiteSubgraph => Some(problems::bipartite_subgraph(ctx, instance)?),
             Problem::HamiltonianCycle => problems::hamiltonian_cycle(ctx, instance)?,
             Problem::Tsp => problems::tsp(ctx, instance)?,
-            Problem::SteinerTree => problems::steiner_tree(ctx, instance, terminals()?)?,
+            Problem::SteinerTree => problems::steiner_tree(ctx, instance, self.terminals()?)?,
         };
-        Ok(Solved { solution: solution.ok_or(Error::NoSolution { basis })?, basis })
+        Ok(solution.map(|tw_dp::Solution { value, labels, edges, .. }| Answer {
+            value,
+            labels,
+            edges,
+        }))
+    }
+
+    /// Whether tables of this price take longer than reducing the graph and decomposing it again.
+    fn is_worth_planning(&self, problem: Problem, bags: &Decomposition) -> Result<bool> {
+        const NANOSECONDS_AT_LEAST: f64 = 1e6;
+        const NANOSECONDS_PER_EDGE: f64 = 2e3;
+        let planning = NANOSECONDS_AT_LEAST + NANOSECONDS_PER_EDGE * self.edges.edge_count() as f64;
+        Ok(self.fits() && problem.with_price(|price| price.of(bags))? > planning)
+    }
+
+    pub(super) fn solve(&self, problem: Problem) -> Result<Solved> {
+        if problem == Problem::SteinerTree {
+            self.terminals()?;
+        }
+        let found = self.decomposition()?;
+        let mut basis = found.basis;
+        let mut bags = found.decomposition;
+        if self.is_worth_planning(problem, &bags)? {
+            let mut workshop =
+                Workshop::new(self, problem, problem.with_price(|price| price.of(&bags))?);
+            match reduce::solve(&mut workshop) {
+                Ok(Some(answer)) => {
+                    return Ok(Solved {
+                        answer,
+                        basis: Basis { kernel: Some(workshop.kernel), ..basis },
+                    });
+                }
+                // The graph's own tables spill, or give the error in its own terms.
+                Ok(None) | Err(Error::Machine(em_io::Error::OutOfMemory { .. })) => {}
+                Err(Error::Solve(
+                    tw_dp::Error::TablesTooLarge { .. } | tw_dp::Error::TooWide { .. },
+                )) => {}
+                Err(error) => return Err(error),
+            }
+            if !workshop.has_searched
+                && let Some(cheaper) = problem.with_price(|price| {
+                    price.cheaper(&self.ctx, &self.edges, &bags, &self.search)
+                })?
+            {
+                basis = Basis { width: cheaper.width(), origin: Origin::Search, ..basis };
+                bags = cheaper;
+            }
+        }
+        Ok(Solved {
+            answer: self.fill_tables(problem, bags)?.ok_or(Error::NoSolution { basis })?,
+            basis,
+        })
     }
 }

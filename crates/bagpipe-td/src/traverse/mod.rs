@@ -1,5 +1,6 @@
 //! Searches from a source, in the caller's nodes.
 
+mod plain;
 mod plan;
 
 #[cfg(feature = "outerplanar")]
@@ -25,6 +26,16 @@ pub struct Visit<N> {
     pub parent: Option<N>,
     /// Its distance from the source; `None` in a depth-first search.
     pub distance: Option<Number>,
+}
+
+impl<N> Graph<N> {
+    /// Has the searches from a source go along a decomposition, as they do beyond memory. Otherwise a
+    /// graph that fits, and has not been given one, gets the textbook's algorithm.
+    #[must_use]
+    pub fn always_decomposed(mut self) -> Self {
+        self.network.is_always_decomposed = true;
+        self
+    }
 }
 
 impl<N: PartialEq> Graph<N> {

@@ -1,9 +1,10 @@
-//! The plan for a search: go along a decomposition.
+//! The plan for a search: the textbook's algorithm in memory, and otherwise along a decomposition.
 
 use em_graph::{Edge, Vertex};
 use em_io::Stream;
 
-use crate::{Basis, Result, Weighted, network::Network, nodes::Items};
+use super::plain::Arcs;
+use crate::{Basis, Error, Result, Weighted, network::Network, nodes::Items};
 
 /// A search's result by the numbers of its vertices.
 #[derive(Clone, Debug)]
@@ -57,7 +58,37 @@ impl Steps {
 }
 
 impl Network {
+    /// `None` if the search is to go along a decomposition, or has outgrown the budget.
+    fn plainly(
+        &self,
+        weighted: Weighted,
+        search: impl FnOnce(&Arcs) -> Result<Steps>,
+    ) -> Result<Option<Traversal>> {
+        let bytes = Arcs::bytes_needed(
+            self.edges.vertex_count(),
+            self.edges.edge_count(),
+            self.weights(weighted).is_some(),
+        );
+        if self.is_always_decomposed || self.given.is_some() || bytes > self.ctx.share(1) as u64 {
+            return Ok(None);
+        }
+        let _phase = self.ctx.phase("search");
+        match Arcs::of(self, weighted).and_then(|arcs| search(&arcs)) {
+            Err(Error::Machine(em_io::Error::OutOfMemory { .. })) => Ok(None),
+            steps => Ok(Some(Traversal {
+                steps: steps?,
+                decimals: self.decimals(weighted),
+                basis: None,
+            })),
+        }
+    }
+
     pub(super) fn shortest_paths(&self, source: Vertex, weighted: Weighted) -> Result<Traversal> {
+        if let Some(found) =
+            self.plainly(weighted, |arcs| arcs.shortest_paths(source).map(Steps::Distances))?
+        {
+            return Ok(found);
+        }
         let found = self.decomposition()?;
         let instance = self.instance(found.decomposition, weighted)?;
         let steps = Steps::Distances(tw_dp::shortest_paths(&self.ctx, &instance, source)?);
@@ -65,6 +96,11 @@ impl Network {
     }
 
     pub(super) fn depth_first(&self, source: Vertex) -> Result<Traversal> {
+        if let Some(found) =
+            self.plainly(Weighted::Not, |arcs| arcs.depth_first(source).map(Steps::Discoveries))?
+        {
+            return Ok(found);
+        }
         let found = self.decomposition()?;
         let instance = self.instance(found.decomposition, Weighted::Not)?;
         let steps = Steps::Discoveries(tw_dp::depth_first_search(&self.ctx, &instance, source)?);

@@ -4,6 +4,7 @@
 //! graph. The variables and the scopes are held in memory, and the tables only if they are wanted.
 
 mod bif;
+mod evidence;
 mod tokens;
 mod uai;
 
@@ -11,6 +12,8 @@ use std::collections::HashMap;
 
 use em_graph::Vertex;
 use em_io::{Array, Context, Source, from_iter};
+
+pub use evidence::Observation;
 
 use crate::{
     Format, GraphFile, GraphReader, Input, Names, ReadOptions, Result,

@@ -1,0 +1,219 @@
+//! The fewest colours, tried from the size of a clique upwards.
+//!
+//! With k colours, a vertex of lower degree can always be coloured last. What is left without those is
+//! the k-core. Each of its components gets a local search (Minton's minimum conflicts), and only if that fails
+//! the tables, which find a colouring or show that there is none. Small components come first, since
+//! one that needs another colour spares all others their tables.
+
+use em_graph::{Edge, Graph, Vertex};
+use em_io::{Array, Context};
+use tw_dp::{Instance, problems::colouring_with};
+
+use super::{
+    Workshop,
+    shrinking::{HUB_DEGREE, Part},
+};
+use crate::Result;
+
+const NO_COLOUR: u32 = u32::MAX;
+
+/// The largest clique that grows greedily from a vertex.
+fn clique_size(graph: &Graph) -> u32 {
+    let mut best = u32::from(graph.edge_count() > 0) + u32::from(graph.vertex_count() > 0);
+    for vertex in graph.vertices().filter(|&vertex| graph.degree(vertex) <= HUB_DEGREE) {
+        let mut around = graph.neighbours(vertex).to_vec();
+        around.retain(|&other| graph.degree(other) >= best);
+        // Each neighbour gets to be the first, or a K4 would be missed for a triangle beside it.
+        for first in 0..(around.len() + 1).saturating_sub(best as usize) {
+            let mut clique = vec![around[first]];
+            for &other in &around[first + 1..] {
+                if clique.iter().all(|&member| graph.has_edge(member, other)) {
+                    clique.push(other);
+                }
+            }
+            best = best.max(clique.len() as u32 + 1);
+        }
+    }
+    best
+}
+
+/// The vertices outside the core, in the order in which they go.
+fn peeled(ctx: &Context, graph: &Graph, colours: u32) -> Result<Array<Vertex>> {
+    let mut degrees = Array::collect(ctx, graph.vertices().map(|vertex| graph.degree(vertex)))?;
+    let mut gone =
+        Array::collect(ctx, graph.vertices().filter(|&vertex| graph.degree(vertex) < colours))?;
+    let mut next = 0;
+    while let Some(&vertex) = gone.get(next) {
+        next += 1;
+        for &other in graph.neighbours(vertex) {
+            if degrees[other as usize] == colours {
+                gone.push(other)?;
+            }
+            degrees[other as usize] -= 1;
+        }
+    }
+    Ok(gone)
+}
+
+/// The components of the graph without some vertices, each in breadth-first order, the smallest first.
+fn components(ctx: &Context, graph: &Graph, gone: &[Vertex]) -> Result<Vec<Array<Vertex>>> {
+    let mut is_seen = Array::filled(ctx, graph.vertices().len(), false)?;
+    gone.iter().for_each(|&vertex| is_seen[vertex as usize] = true);
+    let mut all = Vec::new();
+    for root in graph.vertices() {
+        let mut members = Array::new(ctx);
+        let mut around: &[Vertex] = &[root];
+        for next in 0.. {
+            for &vertex in around {
+                if !is_seen[vertex as usize] {
+                    is_seen[vertex as usize] = true;
+                    members.push(vertex)?;
+                }
+            }
+            let Some(&vertex) = members.get(next) else { break };
+            around = graph.neighbours(vertex);
+        }
+        all.extend((!members.is_empty()).then_some(members));
+    }
+    all.sort_by_key(|members| members.len());
+    Ok(all)
+}
+
+struct Painter<'a> {
+    graph: &'a Graph,
+    colours: u32,
+    labels: Array<u32>,
+    rng: fastrand::Rng,
+    /// Scratch space: for each colour, the neighbours that have it.
+    clashes: Vec<u32>,
+}
+
+impl Painter<'_> {
+    fn count_clashes(&mut self, vertex: Vertex) {
+        self.clashes.fill(0);
+        for &other in self.graph.neighbours(vertex) {
+            self.clashes
+                .get_mut(self.labels[other as usize] as usize)
+                .into_iter()
+                .for_each(|count| *count += 1);
+        }
+    }
+
+    /// Gives a vertex the lowest of the colours that clash least.
+    fn paint(&mut self, vertex: Vertex) {
+        self.count_clashes(vertex);
+        self.labels[vertex as usize] =
+            (0..self.colours).min_by_key(|&colour| self.clashes[colour as usize]).unwrap_or(0);
+    }
+
+    /// Recolours one clashing vertex after another, but never with the colour that it has. Returns those
+    /// that may still clash when the work is spent.
+    fn search(&mut self, members: &[Vertex]) -> Result<Array<Vertex>> {
+        /// Tuning choices: the moves for each vertex, and how seldom a move is random.
+        const MOVES: usize = 300;
+        const WALK_ONCE_IN: u32 = 30;
+        members.iter().for_each(|&vertex| self.paint(vertex));
+        let mut suspects = Array::from_slice(self.labels.context(), members)?;
+        for _ in 0..MOVES * members.len() {
+            let Some(last) = suspects.len().checked_sub(1) else { break };
+            suspects.swap(self.rng.usize(..=last), last);
+            let vertex = suspects.pop().unwrap_or(0);
+            let old = self.labels[vertex as usize];
+            self.count_clashes(vertex);
+            if self.clashes[old as usize] == 0 {
+                continue;
+            }
+            let is_walk = self.rng.u32(..WALK_ONCE_IN) == 0;
+            let badness = |&colour: &u32| {
+                (if is_walk { 0 } else { self.clashes[colour as usize] }, self.rng.u8(..))
+            };
+            let new = (0..self.colours)
+                .filter(|&colour| colour != old)
+                .min_by_key(badness)
+                .unwrap_or(old);
+            self.labels[vertex as usize] = new;
+            // Either end stands for a clash, and the other one is to move next.
+            suspects.extend(
+                self.graph
+                    .neighbours(vertex)
+                    .iter()
+                    .copied()
+                    .filter(|&other| self.labels[other as usize] == new),
+            )?;
+        }
+        Ok(suspects)
+    }
+}
+
+/// The subgraph of some vertices.
+fn part_of(graph: &Graph, members: Array<Vertex>) -> Result<Part> {
+    let later = |&from: &Vertex| {
+        graph
+            .neighbours(from)
+            .iter()
+            .filter(move |&&to| from < to)
+            .map(move |&to| Edge { from, to })
+    };
+    let edges = Array::collect(members.context(), members.iter().flat_map(later))?;
+    Part::new(graph.vertices().len(), members, edges.iter().copied())
+}
+
+/// What came of one number of colours.
+enum Attempt {
+    Coloured(Array<u32>),
+    Impossible,
+    LeftToTheGraph,
+}
+
+fn attempt(workshop: &mut Workshop<'_>, graph: &Graph, colours: u32) -> Result<Attempt> {
+    let ctx = workshop.ctx();
+    let gone = peeled(ctx, graph, colours)?;
+    let labels = Array::filled(ctx, graph.vertices().len(), NO_COLOUR)?;
+    let mut painter = Painter {
+        graph,
+        colours,
+        labels,
+        rng: fastrand::Rng::with_seed(0),
+        clashes: vec![0; colours as usize],
+    };
+    for members in components(ctx, graph, &gone)? {
+        ctx.check_cancelled()?;
+        // In breadth-first order, two colours are forced.
+        if colours <= 2 {
+            members.iter().for_each(|&vertex| painter.paint(vertex));
+            let clashes = |&vertex: &Vertex| {
+                graph
+                    .neighbours(vertex)
+                    .iter()
+                    .any(|&v| painter.labels[v as usize] == painter.labels[vertex as usize])
+            };
+            if members.iter().any(clashes) {
+                return Ok(Attempt::Impossible);
+            }
+        } else if !painter.search(&members)?.is_empty() {
+            let part = part_of(graph, members)?;
+            let Some(bags) = workshop.decompose(&part.edges)? else {
+                return Ok(Attempt::LeftToTheGraph);
+            };
+            let instance = Instance::new(part.edges.clone(), bags)?;
+            let Some(solution) = colouring_with(ctx, &instance, colours.min(u8::MAX.into()) as u8)?
+            else {
+                return Ok(Attempt::Impossible);
+            };
+            part.scatter(&solution, &mut painter.labels)?;
+        }
+    }
+    gone.iter().rev().for_each(|&vertex| painter.paint(vertex));
+    Ok(Attempt::Coloured(painter.labels))
+}
+
+pub(super) fn solve(workshop: &mut Workshop<'_>, graph: &Graph) -> Result<Option<Array<u32>>> {
+    let mut colours = clique_size(graph);
+    loop {
+        match attempt(workshop, graph, colours)? {
+            Attempt::Coloured(labels) => return Ok(Some(labels)),
+            Attempt::Impossible => colours += 1,
+            Attempt::LeftToTheGraph => return Ok(None),
+        }
+    }
+}

@@ -1,0 +1,190 @@
+//! A Steiner instance under reduction. A *link* is an edge of the graph, or a path of two links.
+
+use std::{cmp::Reverse, collections::BinaryHeap, ops::Range};
+
+use em_graph::{Edge, Vertex};
+use em_io::{Context, Reservation};
+
+use crate::Result;
+
+/// The graph's edges come first, under their own numbers.
+pub(super) type LinkId = usize;
+pub(super) const FAR: i64 = i64::MAX / 4;
+
+struct Link {
+    ends: Edge,
+    weight: i64,
+    halves: Option<[LinkId; 2]>,
+    is_there: bool,
+}
+
+/// It has no loops and no two links with the same ends.
+pub(super) struct Links {
+    pub(super) ctx: Context,
+    links: Vec<Link>,
+    lists: Vec<Vec<LinkId>>,
+    is_terminal: Vec<bool>,
+    pub(super) terminal_count: usize,
+    /// The links that have been contracted, which are in the tree, and their weight.
+    fixed: Vec<LinkId>,
+    pub(super) fixed_weight: i64,
+    _paid: Reservation,
+}
+
+/// Vertices by distance, the nearest first. One may be there several times.
+pub(super) type Queue = BinaryHeap<Reverse<(i64, Vertex)>>;
+
+impl Links {
+    pub(super) fn new(
+        ctx: &Context,
+        count: u32,
+        edges: &[Edge],
+        weights: &[i64],
+        terminals: &[Vertex],
+    ) -> Result<Self> {
+        /// With the arrays of the searches.
+        const VERTEX_BYTES: usize = 256;
+        const EDGE_BYTES: usize = 192;
+        let paid = ctx.reserve(VERTEX_BYTES * count as usize + EDGE_BYTES * edges.len())?;
+        let link = |(&ends, &weight): (&Edge, &i64)| Link {
+            ends: ends.ascending(),
+            weight,
+            halves: None,
+            is_there: false,
+        };
+        let mut graph = Self {
+            ctx: ctx.clone(),
+            links: edges.iter().zip(weights).map(link).collect(),
+            lists: vec![Vec::new(); count as usize],
+            is_terminal: vec![false; count as usize],
+            terminal_count: 0,
+            fixed: Vec::new(),
+            fixed_weight: 0,
+            _paid: paid,
+        };
+        terminals.iter().for_each(|&terminal| graph.is_terminal[terminal as usize] = true);
+        graph.terminal_count = graph.terminals().count();
+        (0..edges.len()).for_each(|link| graph.insert(link));
+        Ok(graph)
+    }
+
+    pub(super) fn vertices(&self) -> Range<Vertex> {
+        0..self.lists.len() as Vertex
+    }
+
+    pub(super) fn is_terminal(&self, vertex: Vertex) -> bool {
+        self.is_terminal[vertex as usize]
+    }
+
+    pub(super) fn terminals(&self) -> impl Iterator<Item = Vertex> {
+        self.vertices().filter(|&vertex| self.is_terminal(vertex))
+    }
+
+    /// The numbers that links have had.
+    pub(super) fn ids(&self) -> usize {
+        self.links.len()
+    }
+
+    pub(super) fn has(&self, link: LinkId) -> bool {
+        self.links[link].is_there
+    }
+
+    pub(super) fn all(&self) -> impl Iterator<Item = LinkId> {
+        (0..self.ids()).filter(|&link| self.has(link))
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.all().count()
+    }
+
+    pub(super) fn at(&self, vertex: Vertex) -> &[LinkId] {
+        &self.lists[vertex as usize]
+    }
+
+    pub(super) fn weight(&self, link: LinkId) -> i64 {
+        self.links[link].weight
+    }
+
+    pub(super) fn ends(&self, link: LinkId) -> Edge {
+        self.links[link].ends
+    }
+
+    #[inline]
+    pub(super) fn other(&self, link: LinkId, end: Vertex) -> Vertex {
+        self.links[link].ends.from ^ self.links[link].ends.to ^ end
+    }
+
+    pub(super) fn between(&self, first: Vertex, second: Vertex) -> Option<LinkId> {
+        let [from, to] = if self.at(first).len() <= self.at(second).len() {
+            [first, second]
+        } else {
+            [second, first]
+        };
+        self.at(from).iter().copied().find(|&link| self.other(link, from) == to)
+    }
+
+    /// Unless it is a loop, or no lighter than one with the same ends.
+    fn insert(&mut self, link: LinkId) {
+        let Edge { from, to } = self.ends(link);
+        let rival = self.between(from, to);
+        if from == to || rival.is_some_and(|rival| self.weight(rival) <= self.weight(link)) {
+            return;
+        }
+        rival.into_iter().for_each(|rival| self.remove(rival));
+        self.links[link].is_there = true;
+        [from, to].into_iter().for_each(|end| self.lists[end as usize].push(link));
+    }
+
+    pub(super) fn remove(&mut self, link: LinkId) {
+        let Edge { from, to } = self.ends(link);
+        self.links[link].is_there = false;
+        [from, to]
+            .into_iter()
+            .for_each(|end| self.lists[end as usize].retain(|&other| other != link));
+    }
+
+    /// Replaces the two links of a vertex by one.
+    pub(super) fn bypass(&mut self, vertex: Vertex, halves: [LinkId; 2]) {
+        let [from, to] = halves.map(|half| self.other(half, vertex));
+        halves.into_iter().for_each(|half| self.remove(half));
+        let weight = self.weight(halves[0]) + self.weight(halves[1]);
+        self.links.push(Link {
+            ends: Edge { from, to },
+            weight,
+            halves: Some(halves),
+            is_there: false,
+        });
+        self.insert(self.ids() - 1);
+    }
+
+    /// Puts a link at a terminal into the tree. The end with more links stays, as a terminal.
+    pub(super) fn contract(&mut self, link: LinkId) {
+        let Edge { from, to } = self.ends(link);
+        let [gone, kept] =
+            if self.at(from).len() <= self.at(to).len() { [from, to] } else { [to, from] };
+        self.remove(link);
+        self.fixed.push(link);
+        self.fixed_weight += self.weight(link);
+        self.terminal_count -= usize::from(self.is_terminal(gone) && self.is_terminal(kept));
+        self.is_terminal[gone as usize] = false;
+        self.is_terminal[kept as usize] = true;
+        while let Some(&moved) = self.at(gone).last() {
+            self.remove(moved);
+            self.links[moved].ends = Edge::new(self.other(moved, gone), kept);
+            self.insert(moved);
+        }
+    }
+
+    /// The graph's edges that make a tree of what is left into one of the whole.
+    pub(super) fn expanded(&self, tree: &[LinkId]) -> Vec<LinkId> {
+        let mut open = [tree, &self.fixed].concat();
+        let mut edges = Vec::new();
+        while let Some(link) = open.pop() {
+            match self.links[link].halves {
+                Some(halves) => open.extend(halves),
+                None => edges.push(link),
+            }
+        }
+        edges
+    }
+}

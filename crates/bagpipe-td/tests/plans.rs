@@ -1,0 +1,100 @@
+//! The plans against the plain use of a decomposition.
+
+use bagpipe::{ErrorKind, Graph, Loader, Problem, Result, Vertex};
+use testkit::{Rng, TestGraph, check_cases};
+
+fn distances(
+    graph: &Graph<Vertex>,
+    source: Vertex,
+) -> Result<Vec<(Vertex, Option<i64>)>, ErrorKind> {
+    let visits = graph
+        .shortest_paths(&source)
+        .and_then(|tree| tree.visits())
+        .map_err(|error| error.kind())?;
+    Ok(visits
+        .iter()
+        .map(|visit| (visit.node, visit.distance.and_then(|sum| sum.to_i64())))
+        .collect())
+}
+
+#[test]
+fn the_textbooks_searches_agree_with_the_papers() {
+    check_cases(300, |input: TestGraph<40>, mut rng: Rng| -> Result<()> {
+        let count = input.vertex_count.max(1);
+        let pairs = input.edges.iter().map(|edge| (edge.from, edge.to));
+        let mut graph = Loader::new().directed(rng.bool()).numbered_edges(count, pairs)?;
+        if let Some(least) = [None, Some(0), Some(-2)][rng.usize(..3)] {
+            graph = graph.with_edge_weights(input.edges.iter().map(|_| rng.i64(least..20)))?;
+        }
+        let source = rng.u32(..count);
+        assert_eq!(
+            distances(&graph, source),
+            distances(&graph.clone().always_decomposed(), source)
+        );
+
+        // A vertex leaves the path only when all that it points to has been found.
+        let is_arc = |from, to| {
+            input.edges.iter().any(|e| {
+                (e.from, e.to) == (from, to)
+                    || (!graph.is_directed() && (e.to, e.from) == (from, to))
+            })
+        };
+        let mut found = Vec::new();
+        let mut path = Vec::new();
+        let visits = graph.depth_first(&source)?.visits()?;
+        for visit in visits.iter().map(Some).chain([None]) {
+            while let Some(done) =
+                path.pop_if(|last| Some(*last) != visit.and_then(|visit| visit.parent))
+            {
+                assert!((0..count).all(|other| found.contains(&other) || !is_arc(done, other)));
+            }
+            if let Some(visit) = visit {
+                assert!(
+                    !found.contains(&visit.node)
+                        && visit.parent.is_none_or(|parent| is_arc(parent, visit.node))
+                );
+                found.push(visit.node);
+                path.push(visit.node);
+            }
+        }
+        assert_eq!(found[0], source);
+        Ok(())
+    });
+}
+
+/// A circulant graph, which no reduction shrinks, and `hubs` vertices that are next to much of it.
+fn with_hubs(hubs: u32) -> Vec<(u32, u32)> {
+    let rng = &mut Rng::with_seed(3);
+    let ring = (0..60).flat_map(|v| [1, 3, 5].map(|step| (v, (v + step) % 60)));
+    ring.chain(
+        (60..60 + hubs).flat_map(|hub| (0..60).map(move |v| (hub, v))).filter(|_| rng.u8(..3) > 0),
+    )
+    .collect()
+}
+
+#[test]
+fn tables_that_do_not_fit_are_filled_case_by_case() -> Result<()> {
+    let edges = with_hubs(7);
+    let [small, large] = [1 << 20, 1 << 30].map(|bytes| Loader::new().memory(bytes).threads(1));
+    let cover =
+        |loader: &Loader| loader.numbered_edges(67, edges.clone())?.solve(Problem::VertexCover);
+    let branched = cover(&small)?;
+    assert!(branched.basis().kernel.is_some_and(|kernel| 4 << kernel.width >= 1 << 18));
+    assert_eq!(branched.value(), cover(&large)?.value());
+
+    let infer = |loader: &Loader| {
+        let rng = &mut Rng::with_seed(4);
+        let mut model = loader.model(&[2; 67])?;
+        edges.iter().try_for_each(|&(from, to)| {
+            model.add_factor(&[from, to], &[(); 4].map(|()| rng.f64()))
+        })?;
+        Result::<_>::Ok((model.marginals()?, model.likeliest()?.answer))
+    };
+    let ((first, first_best), (second, second_best)) = (infer(&small)?, infer(&large)?);
+    assert!(first.basis.width >= 16 && (first.log10 - second.log10).abs() < 1e-9);
+    assert!(
+        first.answer.concat().iter().zip(second.answer.concat()).all(|(a, b)| (a - b).abs() < 1e-9)
+    );
+    assert_eq!(first_best, second_best);
+    Ok(())
+}
