@@ -55,7 +55,9 @@ fn random_sizes(rng: &mut Rng, count: u32) -> Vec<f64> {
 fn each_objective_reaches_the_best_of_all_orders() {
     check_cases(40, |input: TestGraph<7>, mut rng: Rng| -> Result<()> {
         let lists = &input.adjacency();
-        let sizes = &random_sizes(&mut rng, input.vertex_count);
+        // Only with a size of 1 can needless fill lower the cost, by merging bags.
+        let sizes = random_sizes(&mut rng, input.vertex_count);
+        let sizes = &Vec::from_iter(sizes.iter().map(|size| size + 1.0));
         let least =
             least_over_all_orders(lists, sizes, &mut Vec::from_iter(0..input.vertex_count), 0);
         for (at, objective) in objective::built_in().enumerate() {

@@ -123,7 +123,9 @@ impl Network {
                 // The graph's own tables spill, or give the error in its own terms.
                 Ok(None) | Err(Error::Machine(em_io::Error::OutOfMemory { .. })) => {}
                 Err(Error::Solve(
-                    tw_dp::Error::TablesTooLarge { .. } | tw_dp::Error::TooWide { .. },
+                    tw_dp::Error::Overflow
+                    | tw_dp::Error::TablesTooLarge { .. }
+                    | tw_dp::Error::TooWide { .. },
                 )) => {}
                 Err(error) => return Err(error),
             }

@@ -62,8 +62,9 @@ fn listed_sizes_replace_a_models_own() -> Result<()> {
     let sizes = |text: &str, others| -> Result<Vec<u64>> {
         Ok(read_sizes(ctx, input("s", text), &file.names, others)?.reader()?.into_vec()?)
     };
-    assert_eq!(sizes("name,size\nhose,7.0\n", file.sizes.as_ref())?, [3, 2, 7]);
-    assert_eq!(sizes("hose 7\n", None)?, [2, 2, 7]);
+    // The vertices are wet, hose and the rain.
+    assert_eq!(sizes("name,size\nhose,7.0\n", file.sizes.as_ref())?, [3, 7, 2]);
+    assert_eq!(sizes("hose 7\n", None)?, [2, 7, 2]);
     for wrong in ["hose 0\n", "hose 2.5\n", "hose 2\nhose 2\n", "hose 2\nsun 2\n"] {
         assert!(sizes(wrong, None).is_err(), "{wrong}");
     }

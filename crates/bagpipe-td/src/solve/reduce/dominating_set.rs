@@ -4,7 +4,7 @@
 //! A vertex is a *candidate* while it may be needed in the set, and *needy* while it has to be covered.
 //! The only candidate of a needy vertex is taken. A candidate goes if one that is no heavier covers all
 //! that it does. A need goes if covering another vertex always meets it. In the kernel, a vertex without
-//! a need has a free leaf that covers it.
+//! a need has a free leaf that covers it, and one that is no candidate is too heavy to be taken.
 
 use em_graph::{Edge, EdgeList, Graph, Vertex};
 use em_io::{Array, Source, from_iter};
@@ -127,13 +127,21 @@ pub(super) fn solve(
     let part = Part::new(weights.len(), Array::collect(ctx, left)?, edges)?;
 
     let mut kernel_weights = part.gather(weights)?;
+    for (weight, &vertex) in kernel_weights.iter_mut().zip(&part.original) {
+        // Its candidates together then do all that it does, for less.
+        if !reducer.is(Candidate, vertex) {
+            let candidates = reducer.around(Candidate, vertex);
+            *weight = 1 + candidates.iter().map(|&other| weights[other as usize]).sum::<i64>();
+        }
+    }
     let mut edges = Array::new(ctx);
     part.edges.edges().reader()?.for_each(|edge| edges.push(edge))?;
     for (from, _) in (0..).zip(&part.original).filter(|&(_, &old)| !reducer.is(Needy, old)) {
         edges.push(Edge::new(from, kernel_weights.len() as Vertex))?;
         kernel_weights.push(0)?;
     }
-    let edges = EdgeList::from_source(ctx, kernel_weights.len() as u32, from_iter(edges.iter().copied()))?;
+    let edges =
+        EdgeList::from_source(ctx, kernel_weights.len() as u32, from_iter(edges.iter().copied()))?;
     let Some(bags) = workshop.decompose(&edges)? else { return Ok(None) };
     let solution = dominating_set(ctx, &workshop.weighted(edges, bags, &kernel_weights)?)?;
     part.scatter(&solution, &mut reducer.labels)?;
