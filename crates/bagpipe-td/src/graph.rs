@@ -187,6 +187,12 @@ impl<N> Graph<N> {
         self
     }
 
+    /// The sizes by the numbers of their vertices, if there are any.
+    #[doc(hidden)]
+    pub fn listed_sizes(&self) -> Option<&em_io::Stream<u64>> {
+        self.network.sizes.as_ref()
+    }
+
     /// Sets the terminals by the numbers of their vertices.
     #[doc(hidden)]
     #[must_use]

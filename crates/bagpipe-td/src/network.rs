@@ -81,6 +81,7 @@ impl Network {
     /// What the search finds, whatever decompositions there are already.
     pub(crate) fn search_afresh(&self, search: &Search) -> Result<Found> {
         let mut options = search.options();
+        options.start = search.start.clone();
         let _paid = self.add_sizes(&mut options)?;
         let found = td_approx::decompose(&self.ctx, &self.edges, &options)?;
         let basis = Basis {

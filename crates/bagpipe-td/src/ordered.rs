@@ -4,9 +4,14 @@ use std::fmt;
 
 use em_graph::Vertex;
 use em_io::Stream;
+use td_core::EliminationTree;
 use td_search::objective::Figures;
 
-use crate::{Basis, Graph, Origin, Result, network::Network, nodes::items};
+use crate::{
+    Basis, Decomposed, Graph, Origin, Result,
+    network::{Found, Network},
+    nodes::items,
+};
 
 /// An elimination order of a [`Graph`].
 pub struct Ordered<N> {
@@ -28,6 +33,7 @@ impl Network {
             return Ok(Order { vertices, basis: found.basis, figures: None });
         }
         let mut options = self.search.clone().measured().options();
+        options.start = self.search.start.clone();
         let _paid = self.add_sizes(&mut options)?;
         let found = td_approx::order(&self.ctx, &self.edges, &options)?;
         let basis = Basis {
@@ -38,6 +44,19 @@ impl Network {
             kernel: None,
         };
         Ok(Order { vertices: found.order, basis, figures: found.figures })
+    }
+
+    fn figures_of(&self, order: &[Vertex]) -> Result<Figures> {
+        let mut options = self.search.clone().measured().options();
+        let _paid = self.add_sizes(&mut options)?;
+        let graph = em_graph::Graph::load(&self.ctx, &self.edges)?;
+        Ok(Figures::of(&self.ctx, &graph, order, &options.goal)?)
+    }
+
+    fn bags_of(&self, order: &[Vertex]) -> Result<Found> {
+        let graph = em_graph::Graph::load(&self.ctx, &self.edges)?;
+        let bags = EliminationTree::new(&self.ctx, &graph, order)?.decomposition()?;
+        Ok(Found::bare(bags, Origin::Given))
     }
 }
 
@@ -56,6 +75,17 @@ impl<N> Graph<N> {
     /// ```
     pub fn order(&self) -> Result<Ordered<N>> {
         Ok(Ordered { graph: self.clone(), order: self.network.order()? })
+    }
+
+    /// What an elimination order costs. It is given by the [numbers](Self::numbered) of its
+    /// vertices, and the graph has to fit in memory.
+    pub fn figures_of_order(&self, order: &[Vertex]) -> Result<Figures> {
+        self.network.figures_of(order)
+    }
+
+    /// The maximal bags of such an order.
+    pub fn decompose_in_order(&self, order: &[Vertex]) -> Result<Decomposed<N>> {
+        Ok(self.decomposed(self.network.bags_of(order)?))
     }
 }
 

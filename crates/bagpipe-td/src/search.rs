@@ -2,9 +2,13 @@
 
 use std::time::{Duration, Instant};
 
+use em_graph::Vertex;
 use em_io::Stop;
 use td_approx::{Effort, Method, Portfolio};
-use td_search::objective::{Goal, Objective};
+use td_search::{
+    Start,
+    objective::{Goal, Objective},
+};
 
 /// How to look for a decomposition. By default that is one quick pass, in near-linear time.
 ///
@@ -29,6 +33,8 @@ pub struct Search {
     at_most: Option<u32>,
     goal: Goal,
     is_measured: bool,
+    /// Of the graph itself, so it is left out of the options, which also serve kernels.
+    pub(crate) start: Option<Start>,
 }
 
 impl Search {
@@ -66,6 +72,12 @@ impl Search {
     /// Ends the search with the best result so far. A deadline acts as [`time`](Self::time) does.
     pub fn stop(self, stop: Stop) -> Self {
         Self { stop, ..self }
+    }
+
+    /// Goes on from an earlier search's order, by the [numbers](crate::Graph::numbered) of its
+    /// vertices, and its lower bound. If the graph fits in memory, the result is no worse.
+    pub fn resume(self, order: impl IntoIterator<Item = Vertex>, lower_bound: u32) -> Self {
+        Self { start: Some(Start::new(order, lower_bound)), ..self }
     }
 
     /// The seed of all random choices.

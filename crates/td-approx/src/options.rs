@@ -1,5 +1,5 @@
 use em_io::Stop;
-use td_search::{Effort, Portfolio, objective::Goal};
+use td_search::{Effort, Portfolio, Start, objective::Goal};
 
 /// How to decompose.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +21,8 @@ pub struct Options {
     pub goal: Goal,
     /// Whether a graph that fits in memory also has its order measured.
     pub wants_figures: bool,
+    /// An earlier result to go on from, if the graph fits in memory.
+    pub start: Option<Start>,
 }
 
 /// An algorithm for graphs that do not fit in memory.
@@ -58,6 +60,7 @@ impl Options {
         let mut options = self.for_full_search();
         options.goal = self.goal.clone();
         options.wants_figures = self.wants_figures;
+        options.start = self.start.clone();
         options
     }
 }

@@ -6,7 +6,7 @@ use em_graph::{EdgeList, Subgraph, Vertex};
 use em_io::{Context, Result, Source, Stream, from_iter};
 use td_core::{Decomposition, EliminationTree};
 
-use crate::{Options, Ordered, find_order, objective::Figures};
+use crate::{Options, Ordered, find_order, objective::Figures, start};
 
 /// A decomposition, and how far from the best it can be.
 #[derive(Clone, Debug)]
@@ -99,8 +99,12 @@ fn load_and_order(
         let _phase = ctx.phase("load");
         Subgraph::load_with_locality(ctx, graph)?
     };
-    let mut options =
-        Options { goal: options.goal.renumbered(&loaded.original)?, ..options.clone() };
+    options.start.iter().try_for_each(|start| start.check(ctx, graph.vertex_count()))?;
+    let mut options = Options {
+        goal: options.goal.renumbered(&loaded.original)?,
+        start: start::within(ctx, options.start.as_ref(), &loaded.original)?,
+        ..options.clone()
+    };
     // Forming the bags takes about twice as long as loading did.
     if let Some(sooner) =
         options.stop.deadline().and_then(|end| end.checked_sub(2 * start.elapsed()))

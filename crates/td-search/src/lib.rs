@@ -63,6 +63,7 @@ mod portfolio;
 mod quick;
 mod reduce;
 mod region;
+mod start;
 mod window;
 
 pub use decompose::{Decomposed, Measured, decompose, order};
@@ -76,6 +77,7 @@ pub use portfolio::{Portfolio, memory_needed};
 pub use quick::hubs::ordinary_degree;
 pub use quick::{Ordered, find_order, improve_order};
 pub use reduce::{Reduced, reduce};
+pub use start::Start;
 #[doc(hidden)]
 pub use window::{
     exhaust::{Aim, Torso},

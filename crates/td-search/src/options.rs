@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use em_io::Stop;
 
-use crate::{Portfolio, objective::Goal};
+use crate::{Portfolio, Start, objective::Goal};
 
 /// How to search.
 #[derive(Clone, Debug, Default)]
@@ -25,6 +25,8 @@ pub struct Options {
     pub goal: Goal,
     /// Whether [`decompose`](crate::decompose) also measures its order, which takes a little time.
     pub wants_figures: bool,
+    /// An earlier result to go on from. The new one is no worse.
+    pub start: Option<Start>,
 }
 
 /// What every step of the quick pass is told.

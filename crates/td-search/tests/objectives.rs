@@ -147,3 +147,34 @@ fn no_bramble_is_above_the_treewidth() {
         Ok(())
     });
 }
+
+#[test]
+fn a_search_that_goes_on_is_no_worse_than_its_start() {
+    check_cases(40, |input: TestGraph<40>, mut rng: Rng| -> Result<()> {
+        let lists = &input.adjacency();
+        let sizes = &vec![2.0; lists.len()];
+        let stopped = em_io::Stop::default().at(std::time::Instant::now());
+        for (at, objective) in objective::built_in().enumerate() {
+            let mut options = Options::default();
+            options.goal = Goal::new(objective);
+            let first = find_order(&roomy(), &input.graph(), &options)?;
+            options.start =
+                Some(td_search::Start::new(first.order.iter().copied(), first.lower_bound));
+            options.portfolio = td_search::Portfolio::only(td_search::heuristic::SWEEP);
+            options.stop = if rng.bool() { stopped.clone() } else { Default::default() };
+            let second = find_order(&roomy(), &input.graph(), &options)?;
+            assert!(
+                figures(lists, sizes, &second.order)[at] <= figures(lists, sizes, &first.order)[at]
+            );
+            assert!(second.lower_bound >= first.lower_bound);
+
+            options.start =
+                Some(td_search::Start::new((0..=input.vertex_count).skip(1).chain([0]), 0));
+            assert!(matches!(
+                find_order(&roomy(), &input.graph(), &options),
+                Err(Error::InvalidInput(_))
+            ));
+        }
+        Ok(())
+    });
+}

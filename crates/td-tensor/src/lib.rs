@@ -35,4 +35,4 @@ mod start;
 mod tree;
 
 pub use network::Network;
-pub use search::{Contraction, Options, contract};
+pub use search::{Contraction, Options, contract, improve};

@@ -4,7 +4,11 @@
 //! sliced. So each start is improved briefly before they are compared. The shares of the time are
 //! tuning choices, from `cargo xtask bench contract`.
 
-use std::time::{Duration, Instant};
+use std::{
+    collections::HashSet,
+    hash::Hash,
+    time::{Duration, Instant},
+};
 
 use em_io::{Context, Error, Result, Stop};
 use td_search::{
@@ -96,7 +100,23 @@ struct Search<'a, 'b> {
     rng: fastrand::Rng,
 }
 
-impl<'a> Search<'a, '_> {
+impl<'a, 'b> Search<'a, 'b> {
+    fn new(ctx: &'b Context, shape: &'a Shape, options: &'b Options) -> Result<Self> {
+        let limit = options.max_log2_size.unwrap_or(f64::INFINITY);
+        if limit.is_nan() || limit < 0.0 {
+            return Err(Error::InvalidInput(format!(
+                "a tensor has at least one entry, and not 2^{limit}"
+            )));
+        }
+        Ok(Self {
+            ctx,
+            shape,
+            stop: &options.stop,
+            limit,
+            rng: fastrand::Rng::with_seed(options.seed),
+        })
+    }
+
     /// The work of improving a tree if there is no deadline.
     fn usual_work(&self) -> f64 {
         (WORK_PER_TENSOR * self.shape.tensors.len() as f64).min(MOST_WORK)
@@ -166,13 +186,11 @@ impl<'a> Search<'a, '_> {
                 best = cheapest([best, self.hasty_start(turn, self.stop, work / 4.0)?]);
             }
         }
-        (0..ROUNDS)
-            .try_fold(best, |best, _| self.improved_on_all_threads(best, work / f64::from(ROUNDS)))
+        self.last_rounds(best)
     }
 
     fn until_deadline(&mut self) -> Result<Tree<'a>> {
-        let left = |stop: &Stop| time_left(stop).unwrap_or(0.0);
-        let brief = left(self.stop) * BRIEF_SHARE;
+        let brief = time_left(self.stop).unwrap_or(0.0) * BRIEF_SHARE;
         let [for_first, for_others] =
             if self.limit.is_finite() { SHARES_IF_LIMITED } else { SHARES };
         let first = self.thorough_start(for_first)?;
@@ -182,8 +200,15 @@ impl<'a> Search<'a, '_> {
             let next = self.hasty_start(turn, &starts, brief)?;
             best = cheapest([best, next]);
         }
+        self.last_rounds(best)
+    }
+
+    /// Improves a tree with all the time that is left.
+    fn last_rounds(&mut self, mut best: Tree<'a>) -> Result<Tree<'a>> {
         for rounds_left in (1..=ROUNDS).rev() {
-            best = self.improved_on_all_threads(best, left(self.stop) / f64::from(rounds_left))?;
+            let share = time_left(self.stop).map(|left| left / f64::from(rounds_left));
+            let work = share.unwrap_or(self.usual_work() / f64::from(ROUNDS));
+            best = self.improved_on_all_threads(best, work)?;
         }
         Ok(best)
     }
@@ -227,21 +252,49 @@ pub fn contract<I: Clone>(
     network: &Network<I>,
     options: &Options,
 ) -> Result<Contraction<I>> {
-    let limit = options.max_log2_size.unwrap_or(f64::INFINITY);
-    if limit.is_nan() || limit < 0.0 {
-        return Err(Error::InvalidInput(format!(
-            "a tensor has at least one entry, and not 2^{limit}"
-        )));
+    let (tree, is_optimal) = Search::new(ctx, &network.shape, options)?.run()?;
+    Ok(Contraction::of(network, tree, is_optimal))
+}
+
+/// Goes on from the path and the slices of an earlier [`Contraction`]. If its tensors are within the
+/// limit, the result has no more flops.
+pub fn improve<I: Clone + Eq + Hash>(
+    ctx: &Context,
+    network: &Network<I>,
+    ssa_path: &[[usize; 2]],
+    sliced: &[I],
+    options: &Options,
+) -> Result<Contraction<I>> {
+    let mut search = Search::new(ctx, &network.shape, options)?;
+    let mut first = start::of_path(ctx, &network.shape, ssa_path)?;
+    let sliced = HashSet::<&I>::from_iter(sliced);
+    for (index, name) in (0..).zip(&network.names) {
+        if sliced.contains(name) && network.shape.sizes[index as usize] > 1 {
+            first.toggle(index);
+        }
     }
-    let rng = fastrand::Rng::with_seed(options.seed);
-    let search = Search { ctx, shape: &network.shape, stop: &options.stop, limit, rng };
-    let (mut tree, is_optimal) = search.run()?;
-    tree.sliced.sort_unstable();
-    Ok(Contraction {
-        ssa_path: tree.ssa_path(),
-        sliced: tree.sliced.iter().map(|&index| network.names[index as usize].clone()).collect(),
-        log2_flops: tree.log2_flops(),
-        log2_size: tree.log2_size(),
-        is_optimal,
-    })
+    slicing::fit(&mut first, search.limit, 0.0, &mut search.rng);
+    if first.leaf_count() > 2 {
+        let improved = search.last_rounds(first.copy()?)?;
+        first = cheapest([first, improved]);
+    }
+    ctx.check_cancelled()?;
+    Ok(Contraction::of(network, first, false))
+}
+
+impl<I: Clone> Contraction<I> {
+    fn of(network: &Network<I>, mut tree: Tree<'_>, is_optimal: bool) -> Self {
+        tree.sliced.sort_unstable();
+        Self {
+            ssa_path: tree.ssa_path(),
+            sliced: tree
+                .sliced
+                .iter()
+                .map(|&index| network.names[index as usize].clone())
+                .collect(),
+            log2_flops: tree.log2_flops(),
+            log2_size: tree.log2_size(),
+            is_optimal,
+        }
+    }
 }

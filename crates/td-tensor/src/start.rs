@@ -92,3 +92,24 @@ pub(crate) fn of_order<'a>(ctx: &Context, shape: &'a Shape, order: &[Index]) -> 
     }
     Tree::new(ctx, shape, &path)
 }
+
+/// The tree of a caller's path, which is checked.
+pub(crate) fn of_path<'a>(
+    ctx: &Context,
+    shape: &'a Shape,
+    path: &[[usize; 2]],
+) -> Result<Tree<'a>> {
+    let fault =
+        || Error::InvalidInput("the path must contract each tensor once, after making it".into());
+    let mut is_waiting = vec![true; shape.tensors.len()];
+    if path.len() + 1 != is_waiting.len() {
+        return Err(fault());
+    }
+    for step in path {
+        for &node in step {
+            *is_waiting.get_mut(node).filter(|is_waiting| **is_waiting).ok_or_else(fault)? = false;
+        }
+        is_waiting.push(true);
+    }
+    Tree::new(ctx, shape, &Vec::from_iter(path.iter().map(|step| step.map(|node| node as Node))))
+}

@@ -186,3 +186,17 @@ fn what_is_no_network_is_refused() {
     assert!(is_refused(&[], "", 2) && is_refused(&["ab"], "c", 2) && is_refused(&["ab"], "", 0));
     assert!(!is_refused(&["ab", ""], "ba", 1));
 }
+
+#[test]
+fn a_given_path_is_checked_and_improved() -> Result<()> {
+    let ctx = &roomy();
+    let matrices = (0..20).map(|at| vec![at, at + 1]);
+    let network = &Network::new(matrices.chain([vec![20]]), [0], |_| 16)?;
+    let from_the_left =
+        Vec::from_iter((0..20).map(|step| [if step == 0 { 0 } else { 20 + step }, step + 1]));
+    let improve = |path| td_tensor::improve(ctx, network, path, &[7], &Options::default());
+    let found = improve(&from_the_left)?;
+    assert!(found.sliced.is_empty() && (found.log2_flops.exp2() - 20.0 * 256.0).abs() < 1e-6);
+    assert!(improve(&from_the_left[1..]).is_err() && improve(&[[0, 1]; 20]).is_err());
+    Ok(())
+}

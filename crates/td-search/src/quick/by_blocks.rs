@@ -16,9 +16,10 @@ use crate::{
     dense::Matrix,
     exact::{Narrowed, narrow_briefly},
     graph::subgraph::induced,
+    heuristic::MIN_FILL,
     measure::cost::Solution,
     options::Brief,
-    portfolio::{self, Part, wide::POLISHED},
+    portfolio::{self, Entrant, Part, race, wide::POLISHED},
     region::refine::refine,
 };
 
@@ -92,20 +93,21 @@ struct BlockSolver<'a> {
 }
 
 impl BlockSolver<'_> {
-    /// Gives a small block to the exact solver, for about as long as the heuristics took.
+    /// Gives a small block to the exact solver, for about as long as the heuristics took. The result
+    /// is the lower bound that it has proved.
     fn narrow_exactly(
         &self,
         ctx: &Context,
         graph: &Graph,
         solution: &mut Solution,
         sufficient: u32,
-    ) -> Result<()> {
+    ) -> Result<u32> {
         /// A tuning choice: sets of two words. On a larger block so short a search seldom ends.
         const MOST_VERTICES: u32 = 128;
         /// A tuning choice: the time of the quick pass against the blocks that it solves optimally.
         const WORK_PER_EDGE: u64 = 4_000;
         if graph.vertex_count() > MOST_VERTICES || solution.cost.width() <= sufficient {
-            return Ok(());
+            return Ok(0);
         }
         let width = solution.cost.width();
         let work = WORK_PER_EDGE * graph.edge_count();
@@ -117,11 +119,37 @@ impl BlockSolver<'_> {
                 if let Some(order) = order {
                     *solution = Solution::evaluate(ctx, graph, order)?;
                 }
-                Ok(())
+                Ok(lower_bound)
             }
-            Err(Error::OutOfMemory { .. }) => Ok(()),
+            Err(Error::OutOfMemory { .. }) => Ok(0),
             Err(error) => Err(error),
         }
+    }
+
+    fn solve(&self, ctx: &Context, graph: &Graph, brief: Brief<'_>) -> Result<Solution> {
+        /// A tuning choice: up to here, a proof mostly takes less time than the other heuristics.
+        const TINY_VERTICES: u32 = 24;
+        let whole = Part::whole(graph);
+        let is_open = !brief.portfolio.is_exclusive();
+        if graph.vertex_count() <= TINY_VERTICES
+            && is_open
+            && brief.portfolio.chosen().next().is_none()
+            && let Some(mut solution) = race(ctx, whole, &[Entrant::built_in(MIN_FILL)], u32::MAX)?
+        {
+            let lower_bound = self.narrow_exactly(ctx, graph, &mut solution, brief.sufficient)?;
+            if solution.cost.width() <= lower_bound.max(brief.sufficient) {
+                return Ok(solution);
+            }
+        }
+        let mut solution = portfolio::solve(ctx, whole, brief)?;
+        refine(ctx, graph, &mut solution, brief)?;
+        if is_open {
+            self.narrow_exactly(ctx, graph, &mut solution, brief.sufficient)?;
+            if POLISHED.contains(&solution.cost.width()) {
+                polish_briefly(ctx, graph, &mut solution, brief)?;
+            }
+        }
+        Ok(solution)
     }
 
     /// The blocks' orders back to back, and their largest width.
@@ -152,14 +180,7 @@ impl BlockSolver<'_> {
                 copy = induced(ctx, self.graph, vertices, &mut number)?;
                 &copy
             };
-            let mut solution = portfolio::solve(ctx, Part::whole(graph), brief)?;
-            refine(ctx, graph, &mut solution, brief)?;
-            if !brief.portfolio.is_exclusive() {
-                self.narrow_exactly(ctx, graph, &mut solution, brief.sufficient)?;
-                if POLISHED.contains(&solution.cost.width()) {
-                    polish_briefly(ctx, graph, &mut solution, brief)?;
-                }
-            }
+            let mut solution = self.solve(ctx, graph, brief)?;
             if block.hangs {
                 let tree = EliminationTree::new(ctx, graph, &solution.order)?;
                 solution.order = tree.order_ending_with(&[last])?;

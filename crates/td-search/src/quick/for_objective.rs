@@ -9,7 +9,7 @@ use em_io::{Context, Error, Result};
 
 use super::Ordered;
 use crate::{
-    Effort, Options,
+    Effort, Options, Start,
     anytime::search,
     heuristic::{
         APPROXIMATE_FILL, BuiltIn, DISSECTION, FRONT, GROWTH, LOW_TREE, MIN_FILL, RELATIVE_FILL,
@@ -18,6 +18,7 @@ use crate::{
     measure::cost::Solution,
     portfolio::{Part, race},
     reduce::{Known, Reduced, reduce_part},
+    start,
 };
 
 /// Up to this many edges, a tuning choice, all heuristics and some rounds take under a second.
@@ -40,7 +41,12 @@ fn heats(part: Part<'_>, has_deadline: bool) -> &'static [&'static [BuiltIn]] {
     }
 }
 
-fn order_part(ctx: &Context, part: Part<'_>, options: &Options) -> Result<Solution> {
+fn order_part(
+    ctx: &Context,
+    part: Part<'_>,
+    options: &Options,
+    start: Option<&Start>,
+) -> Result<Solution> {
     let portfolio = &options.portfolio;
     let built_in =
         heats(part, options.stop.deadline().is_some()).iter().map(|heat| portfolio.built_in(heat));
@@ -61,6 +67,9 @@ fn order_part(ctx: &Context, part: Part<'_>, options: &Options) -> Result<Soluti
     }
     ctx.check_cancelled()?;
     let mut best = best.ok_or(failure)?;
+    if let Some(start) = start {
+        best = start.or(ctx, part, best.order)?;
+    }
     let is_small = part.graph.edge_count() <= SMALL_EDGES && !portfolio.is_exclusive();
     let effort = match options.effort {
         Effort::Quick if is_small => Effort::Rounds(SMALL_ROUNDS),
@@ -71,7 +80,12 @@ fn order_part(ctx: &Context, part: Part<'_>, options: &Options) -> Result<Soluti
     Ok(best)
 }
 
-pub(super) fn find_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ordered> {
+pub(super) fn find_order(
+    ctx: &Context,
+    graph: &Graph,
+    options: &Options,
+    start: Option<&Start>,
+) -> Result<Ordered> {
     if matches!(options.effort, Effort::Exact | Effort::Decide) {
         let name = options.goal.name();
         return Err(Error::InvalidInput(format!(
@@ -81,14 +95,16 @@ pub(super) fn find_order(ctx: &Context, graph: &Graph, options: &Options) -> Res
     let judge = options.goal.judge(graph.vertex_count())?;
     let may_reduce = judge.objective.is_some_and(|objective| objective.is_simplicial_safe());
     if !may_reduce || options.portfolio.is_unreduced() {
-        let Solution { order, cost } = order_part(ctx, Part::judged(graph, judge), options)?;
+        let Solution { order, cost } = order_part(ctx, Part::judged(graph, judge), options, start)?;
         return Ok(Ordered { order, width: cost.width(), lower_bound: 0 });
     }
     let Reduced { mut order, width, lower_bound, kernel } = ctx.until(&options.stop, |ctx| {
         reduce_part(ctx, graph, graph.vertex_count(), Known::FILL_FREE)
     })?;
     let sizes = judge.sizes_of(ctx, &kernel.original)?;
-    let rest = order_part(ctx, Part::judged(&kernel.graph, judge.with_sizes(&sizes)), options)?;
+    let start = start::within(ctx, start, &kernel.original)?;
+    let part = Part::judged(&kernel.graph, judge.with_sizes(&sizes));
+    let rest = order_part(ctx, part, options, start.as_ref())?;
     order.extend(rest.order.iter().map(|&vertex| kernel.original[vertex as usize]))?;
     Ok(Ordered { order, width: width.max(rest.cost.width()), lower_bound })
 }

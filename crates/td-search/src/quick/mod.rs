@@ -18,7 +18,7 @@ use em_io::{Array, Context, Error, Result};
 use td_core::EliminationTree;
 
 use crate::{
-    Effort, Options, Reduced,
+    Effort, Options, Reduced, Start,
     anytime::{search, tidy},
     bounds::crossing_paths,
     heuristic::MIN_DEGREE,
@@ -28,6 +28,7 @@ use crate::{
     portfolio::{self, Entrant, Part},
     reduce,
     region::refine::refine,
+    start,
 };
 
 /// An elimination order, and how far from the best it can be.
@@ -71,10 +72,22 @@ pub fn find_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ord
             && (edges <= MOST_QUICK_EDGES || !judge.is_width()));
     let mut sooner = options.clone();
     sooner.stop = options.stop_sooner(Duration::from_nanos(NANOSECONDS_PER_EDGE * edges));
-    let mut found = match judge.is_width() {
-        true => narrow_order(ctx, graph, &sooner)?,
-        false => for_objective::find_order(ctx, graph, &sooner)?,
+    // The options are passed on to searches on other graphs.
+    let start = sooner.start.take();
+    start.iter().try_for_each(|start| start.check(ctx, graph.vertex_count()))?;
+    let found = match judge.is_width() {
+        true => narrow_from(ctx, graph, &sooner, start.as_ref()),
+        false => for_objective::find_order(ctx, graph, &sooner, start.as_ref()),
     };
+    let mut found = match found {
+        Err(Error::Cancelled) if start.is_some() && ctx.check_cancelled().is_ok() => Ordered {
+            order: Array::collect(ctx, graph.vertices())?,
+            width: u32::MAX,
+            lower_bound: 0,
+        },
+        found => found?,
+    };
+    found = or_start(ctx, Part::judged(graph, judge), found, start.as_ref())?;
     // A minimal triangulation may be a higher tree.
     if has_time && !judge.is_by_paths() {
         let _phase = ctx.phase("minimise");
@@ -91,19 +104,44 @@ pub fn find_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ord
     Ok(found)
 }
 
+/// The better of the two orders, with the better of the two bounds.
+fn or_start(
+    ctx: &Context,
+    part: Part<'_>,
+    found: Ordered,
+    start: Option<&Start>,
+) -> Result<Ordered> {
+    let Some(start) = start else { return Ok(found) };
+    let Solution { order, cost } = start.or(ctx, part, found.order)?;
+    let lower_bound = found.lower_bound.max(start.lower_bound.min(cost.width()));
+    Ok(Ordered { order, width: cost.width(), lower_bound })
+}
+
 /// The search for the width, without the last step of [`find_order`].
 pub(crate) fn narrow_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ordered> {
+    narrow_from(ctx, graph, options, None)
+}
+
+fn narrow_from(
+    ctx: &Context,
+    graph: &Graph,
+    options: &Options,
+    start: Option<&Start>,
+) -> Result<Ordered> {
     if options.portfolio.is_unreduced() {
         let brief = options.brief(options.sufficient_width);
         let Solution { order, cost } =
             ctx.until(&options.stop, |ctx| portfolio::solve(ctx, Part::whole(graph), brief))?;
         let quick = Ordered { order, width: cost.width(), lower_bound: 0 };
+        let quick = or_start(ctx, Part::whole(graph), quick, start)?;
         return search_on(ctx, graph, quick, brief.sufficient, options);
     }
     let Reduced { mut order, width, lower_bound, kernel } =
         ctx.until(&options.stop, |ctx| reduce(ctx, graph))?;
     let sufficient = width.max(lower_bound).max(options.sufficient_width);
-    let mut quick = order_kernel(ctx, &kernel.graph, sufficient, options)?;
+    let quick = order_kernel(ctx, &kernel.graph, sufficient, options)?;
+    let start = start::within(ctx, start, &kernel.original)?;
+    let mut quick = or_start(ctx, Part::whole(&kernel.graph), quick, start.as_ref())?;
     quick.lower_bound = quick.lower_bound.max(lower_bound);
     if quick.width > sufficient.max(quick.lower_bound) && !options.stop.is_due() {
         quick.lower_bound = quick.lower_bound.max(bramble_bound(ctx, &kernel.graph, quick.width)?);
