@@ -44,8 +44,24 @@ impl<'a> Workshop<'a> {
 
     /// `None` if the graph's own decomposition is the better.
     fn decompose(&mut self, edges: &EdgeList) -> Result<Option<Decomposition>> {
+        let first = self.quick_pass(edges)?;
+        self.cheapest(edges, first)
+    }
+
+    fn quick_pass(&mut self, edges: &EdgeList) -> Result<Decomposition> {
+        let options = self.network.search.options();
+        let bags = td_approx::decompose(self.ctx(), edges, &options)?.decomposition;
+        self.kernel = Kernel { vertices: edges.vertex_count(), width: bags.width() };
+        Ok(bags)
+    }
+
+    /// The second half of [`decompose`](Self::decompose).
+    fn cheapest(
+        &mut self,
+        edges: &EdgeList,
+        first: Decomposition,
+    ) -> Result<Option<Decomposition>> {
         let search = &self.network.search;
-        let first = td_approx::decompose(self.ctx(), edges, &search.options())?.decomposition;
         let cheaper =
             self.problem.with_price(|price| price.cheaper(self.ctx(), edges, &first, search))?;
         let bags = cheaper.unwrap_or(first);

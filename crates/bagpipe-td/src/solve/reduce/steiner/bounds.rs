@@ -11,42 +11,49 @@ use em_graph::{Edge, Vertex};
 
 use super::graph::{FAR, LinkId, Links, Queue};
 
+/// Fine enough that rounding the prices of `relaxation` loses nothing.
+const MOST_SCALE: i64 = 1 << 20;
+
+/// A link in one direction: twice its number, and 1 more towards its second end.
+pub(super) type Arc = usize;
+
 pub(super) struct Ascent {
     root: Vertex,
-    pub(super) bound: i64,
-    /// What is left of each link's cost, towards each of its ends.
-    costs: Vec<[i64; 2]>,
+    /// The bound and the costs count in so many parts of a unit of weight.
+    scale: i64,
+    bound: i64,
+    /// What is left of each arc's cost.
+    costs: Vec<i64>,
 }
 
-/// The place in `costs` of a link towards `head`.
+/// The arc of a link towards `head`.
 #[inline]
-fn towards(links: &Links, link: LinkId, head: Vertex) -> usize {
-    usize::from(links.ends(link).to == head)
+pub(super) fn towards(links: &Links, link: LinkId, head: Vertex) -> Arc {
+    2 * link + usize::from(links.ends(link).to == head)
 }
 
 /// An arc into a set.
 #[derive(Clone, Copy)]
-struct Entry {
-    link: LinkId,
-    side: usize,
+pub(super) struct Entry {
+    pub(super) arc: Arc,
     tail: Vertex,
 }
 
-/// `None` if the terminals are not connected. After `most` steps it gives the bound so far.
-pub(super) fn ascend(links: &Links, root: Vertex, most: u64, work: &mut u64) -> Option<Ascent> {
-    let count = links.vertices().len();
-    let mut is_reached = vec![false; count];
-    let mut open = vec![root];
-    while let Some(vertex) = open.pop() {
-        if !is_reached[vertex as usize] {
-            is_reached[vertex as usize] = true;
-            open.extend(links.at(vertex).iter().map(|&link| links.other(link, vertex)));
-        }
-    }
-    links.terminals().all(|terminal| is_reached[terminal as usize]).then_some(())?;
+/// Is told of each set, by its arcs and its price.
+pub(super) type Witness<'a> = &'a mut dyn FnMut(&[Entry], f64);
 
-    let costs = (0..links.ids()).map(|link| [links.weight(link); 2]).collect();
-    let mut ascent = Ascent { root, bound: 0, costs };
+/// Raises the bound until free arcs lead from the root to every terminal, or for `most` steps. The
+/// terminals are connected.
+pub(super) fn ascend(
+    ascent: &mut Ascent,
+    links: &Links,
+    most: u64,
+    work: &mut u64,
+    witness: Witness<'_>,
+) {
+    let root = ascent.root;
+    let count = links.vertices().len();
+    let mut open = Vec::new();
     // A terminal is done once free arcs lead to it from the root, or from one that is not.
     let mut is_active = Vec::from_iter(links.vertices().map(|vertex| links.is_terminal(vertex)));
     let mut queue = Queue::from_iter(
@@ -73,15 +80,12 @@ pub(super) fn ascend(links: &Links, root: Vertex, most: u64, work: &mut u64) -> 
                 }
                 *work += links.at(head).len() as u64;
                 for &link in links.at(head) {
-                    let entry = Entry {
-                        link,
-                        side: towards(links, link, head),
-                        tail: links.other(link, head),
-                    };
+                    let entry =
+                        Entry { arc: towards(links, link, head), tail: links.other(link, head) };
                     if stamps[entry.tail as usize] == stamp {
                         continue;
                     }
-                    if ascent.costs[link][entry.side] > 0 {
+                    if ascent.costs[entry.arc] > 0 {
                         entries.push(entry);
                     } else {
                         stamps[entry.tail as usize] = stamp;
@@ -97,24 +101,60 @@ pub(super) fn ascend(links: &Links, root: Vertex, most: u64, work: &mut u64) -> 
                 queue.push(Reverse((size, terminal)));
                 continue 'terminals;
             }
-            let step = entries.iter().map(|entry| ascent.costs[entry.link][entry.side]).min()?;
+            let Some(step) = entries.iter().map(|entry| ascent.costs[entry.arc]).min() else {
+                return;
+            };
+            witness(&entries, step as f64 / ascent.scale as f64);
             ascent.bound += step;
-            for &Entry { link, side, tail } in &entries {
-                ascent.costs[link][side] -= step;
-                if ascent.costs[link][side] == 0 && stamps[tail as usize] != stamp {
+            for &Entry { arc, tail } in &entries {
+                ascent.costs[arc] -= step;
+                if ascent.costs[arc] == 0 && stamps[tail as usize] != stamp {
                     stamps[tail as usize] = stamp;
                     open.push(tail);
                 }
             }
         }
     }
-    Some(ascent)
 }
 
 impl Ascent {
+    /// From some sets, by their arcs and prices. Any prices give a true bound, since it is worked out
+    /// in integers, and what they overdraw of an arc's cost is taken off again.
+    pub(super) fn new<'a>(
+        links: &Links,
+        root: Vertex,
+        sets: impl Iterator<Item = (&'a [u32], f64)>,
+    ) -> Self {
+        let total: i64 = links.all().map(|link| links.weight(link)).sum();
+        let scale = (FAR / 16 / total.max(1)).clamp(1, MOST_SCALE);
+        let cost = |arc: Arc| if links.has(arc / 2) { scale * links.weight(arc / 2) } else { 0 };
+        let mut costs = Vec::from_iter((0..2 * links.ids()).map(cost));
+        let mut bound = 0;
+        for (arcs, price) in sets {
+            let price = ((price * scale as f64) as i64).clamp(0, 2 * scale * total - bound);
+            bound += price;
+            arcs.iter().for_each(|&arc| costs[arc as usize] -= price);
+        }
+        for (arc, left) in costs.iter_mut().enumerate() {
+            bound = if links.has(arc / 2) { (bound + (*left).min(0)).max(-FAR) } else { bound };
+            *left = (*left).max(0);
+        }
+        Self { root, scale, bound, costs }
+    }
+
+    /// No tree is lighter.
+    pub(super) fn bound(&self) -> i64 {
+        (self.bound.max(0) + self.scale - 1) / self.scale
+    }
+
+    /// The bound without rounding.
+    pub(super) fn fraction(&self) -> f64 {
+        self.bound as f64 / self.scale as f64
+    }
+
     /// What is left of a link's cost in its cheaper direction.
     pub(super) fn slack(&self, link: LinkId) -> i64 {
-        self.costs[link][0].min(self.costs[link][1])
+        self.costs[2 * link].min(self.costs[2 * link + 1]) / self.scale
     }
 
     /// From the sources by what is left of the costs, or to them.
@@ -133,8 +173,7 @@ impl Ascent {
             distances[vertex as usize] = distance;
             for &link in links.at(vertex) {
                 let next = links.other(link, vertex);
-                let cost =
-                    self.costs[link][towards(links, link, if is_forward { next } else { vertex })];
+                let cost = self.costs[towards(links, link, if is_forward { next } else { vertex })];
                 queue.extend(
                     (distances[next as usize] == FAR).then_some(Reverse((distance + cost, next))),
                 );
@@ -143,9 +182,10 @@ impl Ascent {
         distances
     }
 
-    /// Removes each link that no tree has whose arcs have less than `room` left. An arc of a tree lies on
-    /// a path from the root to a terminal.
-    pub(super) fn prune(&self, links: &mut Links, room: i64) {
+    /// Removes each link that no tree lighter than `ceiling` has. An arc of a tree lies on a path from
+    /// the root to a terminal.
+    pub(super) fn prune(&self, links: &mut Links, ceiling: i64) {
+        let room = (ceiling - 1).saturating_mul(self.scale).min(FAR - 1) + 1 - self.bound;
         let from_root = self.distances(links, [self.root].into_iter(), true);
         let onward = self.distances(
             links,
@@ -155,7 +195,7 @@ impl Ascent {
         for link in Vec::from_iter(links.all()) {
             let Edge { from, to } = links.ends(link);
             let is_useless = |[tail, head]: [Vertex; 2]| {
-                let cost = self.costs[link][towards(links, link, head)];
+                let cost = self.costs[towards(links, link, head)];
                 head == self.root || from_root[tail as usize] + cost + onward[head as usize] >= room
             };
             if is_useless([from, to]) && is_useless([to, from]) {

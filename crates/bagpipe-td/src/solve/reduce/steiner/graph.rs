@@ -11,6 +11,7 @@ use crate::Result;
 pub(super) type LinkId = usize;
 pub(super) const FAR: i64 = i64::MAX / 4;
 
+#[derive(Clone)]
 struct Link {
     ends: Edge,
     weight: i64,
@@ -28,7 +29,7 @@ pub(super) struct Links {
     /// The links that have been contracted, which are in the tree, and their weight.
     fixed: Vec<LinkId>,
     pub(super) fixed_weight: i64,
-    _paid: Reservation,
+    paid: Reservation,
 }
 
 /// Vertices by distance, the nearest first. One may be there several times.
@@ -60,12 +61,49 @@ impl Links {
             terminal_count: 0,
             fixed: Vec::new(),
             fixed_weight: 0,
-            _paid: paid,
+            paid,
         };
         terminals.iter().for_each(|&terminal| graph.is_terminal[terminal as usize] = true);
         graph.terminal_count = graph.terminals().count();
         (0..edges.len()).for_each(|link| graph.insert(link));
         Ok(graph)
+    }
+
+    pub(super) fn copy(&self) -> Result<Self> {
+        Ok(Self {
+            paid: self.ctx.reserve(self.paid.bytes())?,
+            ctx: self.ctx.clone(),
+            links: self.links.clone(),
+            lists: self.lists.clone(),
+            is_terminal: self.is_terminal.clone(),
+            fixed: self.fixed.clone(),
+            ..*self
+        })
+    }
+
+    /// Whether links lead from `root` to every terminal.
+    pub(super) fn connects(&self, root: Vertex) -> bool {
+        let mut is_reached = vec![false; self.lists.len()];
+        let mut open = vec![root];
+        while let Some(vertex) = open.pop() {
+            if !is_reached[vertex as usize] {
+                is_reached[vertex as usize] = true;
+                open.extend(self.at(vertex).iter().map(|&link| self.other(link, vertex)));
+            }
+        }
+        self.terminals().all(|terminal| is_reached[terminal as usize])
+    }
+
+    pub(super) fn make_terminal(&mut self, vertex: Vertex) {
+        debug_assert!(!self.is_terminal(vertex));
+        self.is_terminal[vertex as usize] = true;
+        self.terminal_count += 1;
+    }
+
+    pub(super) fn remove_vertex(&mut self, vertex: Vertex) {
+        while let Some(&link) = self.at(vertex).last() {
+            self.remove(link);
+        }
     }
 
     pub(super) fn vertices(&self) -> Range<Vertex> {

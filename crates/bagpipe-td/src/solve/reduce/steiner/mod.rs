@@ -3,85 +3,55 @@
 //! Local tests (`local`) take turns with tests by bounds (`bounds`), which need a good tree to compare
 //! with (`heuristic`). An edge goes if no tree with it is lighter than that one, so the tables are only
 //! asked for a lighter tree, and often nothing is left for them. Polzin and Vahdati Daneshmand describe
-//! all of these in *Improved algorithms for the Steiner problem in networks*.
+//! all of these in *Improved algorithms for the Steiner problem in networks*. Before large tables, a
+//! linear programme sharpens the bounds (`relaxation`), and `branch` tries to settle the rest.
 
 mod bounds;
+mod branch;
 mod graph;
 mod heuristic;
 mod local;
+mod reducer;
+mod relaxation;
+mod separation;
+#[cfg(test)]
+mod tests;
 
 use em_graph::{Edge, Vertex};
 use em_io::{Array, Source, Stream};
-use graph::{LinkId, Links};
+use graph::Links;
+use reducer::{Care, Reducer};
 use tw_dp::{Instance, problems::steiner_tree_within};
 
 use super::{Workshop, check, load_weights, shrinking::Part};
 use crate::{Result, solve::plan::Answer};
 
-/// A tree of the whole graph.
-struct Tree {
-    weight: i64,
-    /// Their numbers in the edge list.
-    edges: Vec<LinkId>,
-}
+/// Tuning choices: the most steps of one reduction, of all relaxations, and of branching.
+const MOST_REDUCING: u64 = 600_000_000;
+const MOST_RELAXING: f64 = 2e9;
+const MOST_BRANCHING: f64 = 2e9;
+/// A step takes about 14 ns. The tables of what the tests leave take some times their usual price.
+const STEPS_PER_NANOSECOND: f64 = 0.3;
 
-/// Keeps a tree of what is left, if it is the lightest so far.
-fn offer(best: &mut Option<Tree>, links: &Links, tree: &[LinkId]) {
-    let weight = links.fixed_weight + tree.iter().map(|&link| links.weight(link)).sum::<i64>();
-    if best.as_ref().is_none_or(|best| weight < best.weight) {
-        *best = Some(Tree { weight, edges: links.expanded(tree) });
-    }
-}
-
-/// Reduces until that no longer gains. False if no tree is lighter than `best`, or there is none.
-fn reduce(links: &mut Links, best: &mut Option<Tree>) -> Result<bool> {
-    /// Tuning choices: the rounds in a row that may take less than a hundredth off the edges, and the
-    /// steps of all rounds together, which are a few seconds.
-    const PATIENCE: u32 = 24;
-    const MOST_WORK: u64 = 600_000_000;
-    let rng = &mut fastrand::Rng::with_seed(0);
+/// False if no tree is lighter than the reducer's. The relaxation gets as long as the tables would take.
+fn reduce(links: &mut Links, reducer: &mut Reducer, price: f64) -> Result<bool> {
+    /// A tuning choice: the relaxations, each from another root, that may take less than a twentieth off the links.
+    const PATIENCE: u32 = 2;
+    let mut is_open = reducer.reduce(links, Care::Thorough, MOST_REDUCING)?.is_some();
+    let end = reducer.work + (price * STEPS_PER_NANOSECOND).min(MOST_RELAXING) as u64;
     let mut idle = 0;
-    let mut work = 0;
-    while idle < PATIENCE && work < MOST_WORK {
-        links.ctx.check_cancelled()?;
+    while is_open && reducer.work < end && idle < PATIENCE {
         let before = links.count();
-        local::apply(links, idle == 0);
-        let terminals = Vec::from_iter(links.terminals());
-        if terminals.len() <= 1 {
-            offer(best, links, &[]);
-            return Ok(false);
-        }
-        let root = terminals[rng.usize(..terminals.len())];
-        let Some(ascent) = bounds::ascend(links, root, MOST_WORK / 8, &mut work) else {
-            return Ok(false);
-        };
-        let start = terminals[rng.usize(..terminals.len())];
-        let by_ascent = |link: LinkId| links.weight(link) / 8 + 4 * ascent.slack(link);
-        let noise = Vec::from_iter((0..links.ids()).map(|_| 1.0 + 0.3 * rng.f64()));
-        let by_chance =
-            |link: LinkId| (links.weight(link) as f64 * noise[link]) as i64 + ascent.slack(link);
-        for length in [&by_ascent as &dyn Fn(LinkId) -> i64, &by_chance] {
-            let tree = heuristic::tree(links, start, length, &mut work)?;
-            offer(best, links, &tree);
-        }
-        let room =
-            best.as_ref().map_or(i64::MAX, |best| best.weight) - links.fixed_weight - ascent.bound;
-        if room <= 0 {
-            return Ok(false);
-        }
-        ascent.prune(links, room);
-        idle = if 100 * links.count() > 99 * before { idle + 1 } else { 0 };
+        is_open = reducer.relax(links, end - reducer.work)?
+            && reducer.reduce(links, Care::Thorough, MOST_REDUCING)?.is_some();
+        idle += u32::from(20 * links.count() > 19 * before);
     }
-    local::apply(links, true);
-    Ok(true)
+    Ok(is_open)
 }
 
-/// The tables' turn. False if the graph's own are the better.
-fn solve_kernel(
-    workshop: &mut Workshop<'_>,
-    links: &Links,
-    best: &mut Option<Tree>,
-) -> Result<bool> {
+/// Branching gets as long as the tables would take, and then it is their turn. False if the graph's
+/// own are the better.
+fn solve_kernel(workshop: &mut Workshop<'_>, links: &Links, reducer: &mut Reducer) -> Result<bool> {
     let ctx = workshop.ctx();
     let left = Vec::from_iter(links.all());
     let vertices = Array::collect(
@@ -93,11 +63,16 @@ fn solve_kernel(
     );
     let part =
         Part::new(links.vertices().len(), vertices, left.iter().map(|&link| links.ends(link)))?;
-    let Some(bags) = workshop.decompose(&part.edges)? else { return Ok(false) };
+    let first = workshop.quick_pass(&part.edges)?;
+    let steps = workshop.problem.with_price(|price| price.of(&first))? * STEPS_PER_NANOSECOND;
+    if branch::settle(reducer, links, steps.min(MOST_BRANCHING) as u64)? {
+        return Ok(true);
+    }
+    let Some(bags) = workshop.cheapest(&part.edges, first)? else { return Ok(false) };
     let weights = Vec::from_iter(left.iter().map(|&link| links.weight(link)));
     let instance = Instance::new(part.edges.clone(), bags)?
         .with_edge_weights(Stream::from_slice(ctx, &weights)?)?;
-    let most = best.as_ref().map_or(i64::MAX, |best| best.weight - 1) - links.fixed_weight;
+    let most = reducer.ceiling(links) - 1;
     if let Some(solution) =
         steiner_tree_within(ctx, &instance, &Stream::from_slice(ctx, &terminals)?, most)?
     {
@@ -106,7 +81,7 @@ fn solve_kernel(
         };
         let tree =
             Vec::from_iter(solution.edges.reader()?.into_vec()?.into_iter().filter_map(link));
-        offer(best, links, &tree);
+        reducer.offer(links, &tree);
     }
     Ok(true)
 }
@@ -126,11 +101,12 @@ pub(super) fn solve(workshop: &mut Workshop<'_>) -> Result<Option<Answer>> {
         return Ok(None);
     }
     let mut links = Links::new(ctx, count, &edges, &weights, &terminals)?;
-    let mut best = None;
-    if reduce(&mut links, &mut best)? && !solve_kernel(workshop, &links, &mut best)? {
+    let mut reducer = Reducer::new();
+    let is_open = reduce(&mut links, &mut reducer, workshop.rival)?;
+    if is_open && !solve_kernel(workshop, &links, &mut reducer)? {
         return Ok(None);
     }
-    let Some(best) = best else {
+    let Some(best) = reducer.best else {
         return Err(crate::Error::NoSolution { basis: network.decomposition()?.basis });
     };
     let tree = Vec::from_iter(best.edges.iter().map(|&number| edges[number].ascending()));
