@@ -1,11 +1,12 @@
 //! Rehearses what a new user does, outside the checkout, with the last commit.
 
-use std::{fs, path::Path, process::Command};
+use std::{ffi::OsStr, fs, path::Path, process::Command};
 
 use anyhow::{Context, Result, ensure};
 
 use crate::{
     process,
+    python::Environment,
     workspace::{cargo, files_in, root},
 };
 
@@ -107,5 +108,27 @@ pub(crate) fn rehearse() -> Result<()> {
     let whole = format!("bagpipe-td = {{ git = {url:?} }}\npetgraph = \"0.8\"");
     project("tour", &whole, example("tour.rs")?)?;
     let lean = format!("bagpipe-td = {{ git = {url:?}, default-features = false }}");
-    project("own-heuristic", &lean, example("own_heuristic.rs")?)
+    project("own-heuristic", &lean, example("own_heuristic.rs")?)?;
+
+    let wheel = Environment::with_package(true)?.wheel()?;
+    decomposes_in_python(home, "from-wheel", wheel.as_os_str())?;
+    decomposes_in_python(
+        home,
+        "from-url",
+        format!("git+{url}#subdirectory=crates/bagpipe-py").as_ref(),
+    )
+}
+
+/// In an environment that has nothing else.
+fn decomposes_in_python(home: &Path, prefix: &str, package: &OsStr) -> Result<()> {
+    let environment = Environment::at(home.join(prefix))?;
+    let mut install = environment.install();
+    install.env("CARGO_TARGET_DIR", root().join("target/install"));
+    process::run(install.env("MATURIN_PEP517_ARGS", "--profile unoptimised").arg(package))?;
+    let grid = root().join("../shared/data/power/case2869_pegase.gr.xz");
+    let graph = if grid.exists() { grid } else { root().join("fixtures/strip.gr") };
+    let program = "import bagpipe, sys; found = bagpipe.decompose(sys.argv[1]); \
+        print(found); assert bagpipe.validate(sys.argv[1], found) == found.width";
+    process::run(environment.program("python").current_dir(home).args(["-c", program]).arg(graph))?;
+    decomposes(home, prefix)
 }

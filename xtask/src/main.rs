@@ -7,6 +7,7 @@ mod corpus;
 mod install;
 mod io;
 mod process;
+mod python;
 mod table;
 mod workspace;
 
@@ -26,6 +27,12 @@ enum Task {
     },
     /// Run rustfmt, clippy, cargo check, rustdoc and the layering rule
     Check,
+    /// Build the Python wheel, install it in `target/python`, and run ruff, mypy and pytest
+    Python {
+        /// Build without optimising
+        #[arg(long)]
+        quick: bool,
+    },
     /// Check that the programs, tests and stored files of each release still work
     Compat,
     /// Run heuristics on a folder of graphs, for a table and a performance profile
@@ -60,10 +67,11 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Test { arguments } => {
-            process::run(workspace::cargo().args(["test", "--workspace"]).args(arguments))
+            process::run(workspace::cargo().args(workspace::ALL_TESTS).args(arguments))
         }
         Task::Io(arguments) => io::run(&arguments),
         Task::Check => check::all(),
+        Task::Python { quick } => python::check(quick),
         Task::Compat => compat::check(),
         Task::Compare { folder, names, no_reductions } => {
             let program = workspace::build(&["--package", "bagpipe-td", "--example", "compare"])?;

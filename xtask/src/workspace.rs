@@ -16,6 +16,9 @@ use crate::process::{self, Outcome};
 /// The commits that have been released, the latest last.
 pub(crate) const RELEASES: [&str; 1] = ["ee18769"];
 
+/// Those that need only Rust.
+pub(crate) const ALL_TESTS: [&str; 4] = ["test", "--workspace", "--exclude", "bagpipe-py"];
+
 pub(crate) fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is in the workspace")
 }
@@ -53,7 +56,7 @@ fn programs(command: &mut Command) -> Result<Vec<PathBuf>> {
 
 /// All that `cargo xtask test` builds.
 pub(crate) fn artifacts_of_tests() -> Result<Vec<Artifact>> {
-    artifacts(cargo().args(["test", "--quiet", "--workspace", "--no-run"]))
+    artifacts(cargo().args(ALL_TESTS).args(["--quiet", "--no-run"]))
 }
 
 /// The sources of an earlier commit, which stay in `target`.
@@ -140,6 +143,10 @@ impl Bagpipe {
             program: program.context("bagpipe was not built")?,
             scratch: tempfile::tempdir()?,
         })
+    }
+
+    pub(crate) fn program(&self) -> &Path {
+        &self.program
     }
 
     /// A path in the scratch folder.

@@ -1,4 +1,4 @@
-use std::{io, process::ExitCode};
+use std::io;
 
 use crate::{message, size};
 
@@ -16,14 +16,14 @@ pub(crate) enum Answer {
 }
 
 impl Answer {
-    pub(crate) fn exit_code(self) -> ExitCode {
+    pub(crate) fn exit_code(self) -> u8 {
         match self {
-            Self::Yes => ExitCode::SUCCESS,
-            Self::No => ExitCode::from(1),
-            Self::SomeFailed => ExitCode::from(2),
+            Self::Yes => 0,
+            Self::No => 1,
+            Self::SomeFailed => 2,
             Self::Unsettled(message) => {
                 message::tell(format!("bagpipe: {message}"));
-                ExitCode::from(3)
+                3
             }
         }
     }
@@ -48,13 +48,13 @@ pub(crate) enum Failure {
 }
 
 impl Failure {
-    pub(crate) fn exit_code(&self) -> ExitCode {
-        ExitCode::from(match self {
+    pub(crate) fn exit_code(&self) -> u8 {
+        match self {
             Self::ClosedPipe => 0,
             Self::No(_) => 1,
             Self::BadInput(_) => 2,
             Self::Exhausted(_) | Self::Write(_) => 3,
-        })
+        }
     }
 }
 

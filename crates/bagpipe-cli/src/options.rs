@@ -7,7 +7,8 @@ use crate::size;
 
 const LEAST_MEMORY: usize = 16 << 20;
 
-fn parse_memory(text: &str) -> Result<usize, String> {
+/// Reads a budget such as `64M`.
+pub fn parse_memory(text: &str) -> Result<usize, String> {
     let bytes = size::parse(text)?;
     if bytes < LEAST_MEMORY { Err("the budget must be at least 16M".into()) } else { Ok(bytes) }
 }

@@ -29,6 +29,7 @@ use clap::Args;
 
 use crate::{
     process::{self, Outcome},
+    python::Environment,
     workspace::{Bagpipe, files_in, root, stem},
 };
 
@@ -68,6 +69,8 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("treedepth", objectives::treedepth),
     ("cost", objectives::cost),
     ("contract", contract::run),
+    ("python", |bench| bench.in_python("calls")),
+    ("cluster", |bench| bench.in_python("cluster")),
 ];
 
 const ROADS: [&str; 3] = ["roads/NY.gr.xz", "roads/COL.gr.xz", "roads/FLA.gr.xz"];
@@ -154,6 +157,15 @@ impl Bench<'_> {
             }
         }
         Ok(best)
+    }
+
+    /// A benchmark of the Python package, which prints its own tables.
+    fn in_python(&self, name: &str) -> Result<()> {
+        let mut python = Environment::with_package(false)?.program("python");
+        python.arg(root().join("benches/python").join(name).with_extension("py"));
+        process::run(
+            python.arg(std::path::absolute(&self.arguments.data)?).arg(self.bagpipe.program()),
+        )
     }
 
     /// Compiles a driver in `benches/peers`; `None` if the compiler or the peer is missing.

@@ -1,0 +1,46 @@
+"""Treewidth, elimination orders, contraction paths and what they solve, for graphs of any size.
+
+>>> import bagpipe
+>>> bagpipe.decompose([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")]).width
+2
+
+A graph is one of NetworkX or rustworkx, a SciPy sparse matrix, an array or iterable of edges, a
+mapping to each node's neighbours, or a path. Results are in its own nodes; those of a file are its
+names, as `str`. Every function takes the keywords of `Resources`.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from ._batch import batch
+from ._contract import Contraction, contract
+from ._decompose import decompose, validate
+from ._decomposition import Decomposition, Figures
+from ._files import File
+from ._infer import Inference, infer
+from ._machine import Resources
+from ._native import VERSION as __version__
+from ._planar import Outerplanarity, outerplanarity
+from ._reach import Reachability, reachability
+from ._solve import Solution, solve
+from ._traverse import SearchTree, Visit, bfs, dfs, sssp
+from .errors import BagpipeError, InputError, InvalidDecompositionError, LimitError, NoSolutionError
+from .plugins.pgmpy import elimination_order
+
+if TYPE_CHECKING:
+    from .plugins.einsum import ContractionOptimizer
+
+__all__ = [
+    "BagpipeError", "Contraction", "ContractionOptimizer", "Decomposition", "Figures", "File", "Inference",
+    "InputError", "InvalidDecompositionError", "LimitError", "NoSolutionError", "Outerplanarity", "Reachability",
+    "Resources", "SearchTree", "Solution", "Visit", "__version__", "batch", "bfs", "contract", "decompose", "dfs",
+    "elimination_order", "infer", "outerplanarity", "reachability", "solve", "sssp", "validate",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    # It imports opt_einsum, which most callers need not wait for.
+    if name == "ContractionOptimizer":
+        from .plugins.einsum import ContractionOptimizer
+
+        return ContractionOptimizer
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,216 @@
+"""A tree decomposition, in the caller's nodes."""
+
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, islice, zip_longest
+from typing import Any
+
+from . import _files, _native
+from ._convert import Node
+from ._graph import Graph, Items, Packed, pairs
+from ._machine import Call
+from .errors import InputError, InvalidDecompositionError
+
+# The picture of a larger graph has no names.
+MOST_DRAWN = 120
+
+
+@dataclass(frozen=True)
+class Figures:
+    """What an elimination order costs.
+
+    Attributes:
+        width: The size of the largest bag, less one.
+        log2_cost: The logarithm of the sum, over the maximal bags, of the product of their nodes' sizes.
+        fill: The edges that elimination adds.
+        height: The nodes on the longest path down the elimination tree.
+    """
+
+    width: int
+    log2_cost: float
+    fill: int
+    height: int
+
+
+class Decomposition:
+    """What `decompose` gives. It stays within the budget: a list is made when it is first asked for.
+
+    Attributes:
+        lower_bound: The treewidth is at least this.
+    """
+
+    def __init__(self, graph: Graph, found: _native.Tree | bytes, lower_bound: int) -> None:
+        """Not for callers. `found` is the bags, or an order whose bags are formed on demand."""
+        self._graph = graph
+        self._found = found
+        self.lower_bound = lower_bound
+
+    @cached_property
+    def _tree(self) -> _native.Tree:
+        found = self._found
+        return _native.Tree.of_order(self._graph.native, found) if isinstance(found, bytes) else found
+
+    @property
+    def width(self) -> int:
+        """The size of the largest bag, less one. The treewidth is at most this."""
+        return self.figures.width if isinstance(self._found, bytes) else self._found.width
+
+    @property
+    def is_optimal(self) -> bool:
+        """Whether the width is proved to be the treewidth."""
+        return self.width == self.lower_bound
+
+    @cached_property
+    def figures(self) -> Figures:
+        """What `order` costs. The graph has to fit in memory."""
+        order = self._found if isinstance(self._found, bytes) else self._found.packed_order()
+        return Figures(*_native.figures(self._graph.native, order))
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        """The graph's nodes, in the order in which `save` numbers them from 1."""
+        return list(self._graph.nodes())
+
+    @cached_property
+    def order(self) -> list[Node]:
+        """An elimination order of this width, the first to be eliminated first."""
+        return list(self.iter_order())
+
+    def iter_order(self) -> Iterator[Node]:
+        """The nodes of `order`, one at a time."""
+        if isinstance(self._found, bytes):
+            return map((self._graph.listed or self.nodes).__getitem__, array("I", self._found))
+        return iter(self._graph.items(self._found.order()))
+
+    @cached_property
+    def bags(self) -> list[frozenset[Node]]:
+        """The bags, each before its children."""
+        return list(self.iter_bags())
+
+    def iter_bags(self) -> Iterator[frozenset[Node]]:
+        """The `bags`, one at a time."""
+        members = iter(self._graph.items(self._tree.members()))
+        return (frozenset(islice(members, size)) for size in Items(self._tree.bag_sizes()))
+
+    @cached_property
+    def parents(self) -> list[int | None]:
+        """For each of `bags`, its parent's place there. The first is the root, and has None."""
+        return list(self.iter_parents())
+
+    def iter_parents(self) -> Iterator[int | None]:
+        """The `parents`, one at a time."""
+        waiting: list[int | None] = [None]
+        for place, children in enumerate(Items(self._tree.child_counts())):
+            yield waiting.pop()
+            waiting += [place] * children
+
+    def to_networkx(self) -> Any:
+        """The tree as a `networkx.Graph` whose nodes are frozensets, as NetworkX's own functions give it."""
+        import networkx
+
+        # Equal bags would be one node there, so each bag that is part of a neighbour is merged into it.
+        bags: list[frozenset[Node]] = []
+        merged_into: list[int] = []
+        edges = []
+        for bag, parent in zip(self.iter_bags(), self.iter_parents(), strict=True):
+            above = None if parent is None else merged_into[parent]
+            if above is not None and (bag <= bags[above] or bag >= bags[above]):
+                bags[above] |= bag
+                merged_into.append(above)
+                continue
+            if above is not None:
+                edges.append((above, len(bags)))
+            merged_into.append(len(bags))
+            bags.append(bag)
+        tree = networkx.Graph()
+        tree.add_nodes_from(bags)
+        tree.add_edges_from((bags[above], bags[below]) for above, below in edges)
+        return tree
+
+    def save(self, path: _files.Path) -> None:
+        """Streams it to a PACE `.td` file, which is written whole or not at all."""
+        _files.save(path, self._tree.save)
+
+    def _repr_svg_(self) -> str:
+        if self._graph.listed is None or self._graph.native.node_count > MOST_DRAWN:
+            return self._tree.svg()
+        # Names reach the picture as a file's do.
+        import json
+
+        labels = [str(node) for node in self.nodes]
+        ends = pairs(map(labels.__getitem__, array("I", self._graph.native.ends())))
+        links = [{"source": tail, "target": head} for tail, head in ends]
+        text = json.dumps({"nodes": [{"id": label} for label in labels], "links": links}).encode()
+        try:
+            named = Graph(
+                _native.Graph.read(self._graph.native.machine, text, _files.File("", "node-link"), None), None
+            )
+            if named.native.node_count == len(labels):
+                return _tree_on(named, self.bags, _edges_to(self.parents)).svg()
+        except InputError:
+            pass  # Some label is no name.
+        return self._tree.svg()
+
+    def __repr__(self) -> str:
+        count = self._graph.native.node_count
+        return f"<Decomposition of {count} nodes: width {self.width}, lower bound {self.lower_bound}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        is_order = isinstance(self._found, bytes)
+        data = self._found if isinstance(self._found, bytes) else self._found.text()
+        return _restore, (
+            self._graph.listed or self.nodes,
+            Packed.of(self._graph.native),
+            data,
+            is_order,
+            self.lower_bound,
+        )
+
+
+def _restore(nodes: Sequence[Node], packed: Packed, data: bytes, is_order: bool, lower_bound: int) -> Decomposition:
+    """Stored pickles name this function."""
+    with Call({}) as machine:
+        graph = Graph(packed.unpacked(machine), nodes)
+        return Decomposition(
+            graph, data if is_order else _native.Tree.read(graph.native, data, graph.name), lower_bound
+        )
+
+
+def _edges_to(parents: Iterable[int | None]) -> list[tuple[int, int]]:
+    return [(parent, child) for child, parent in enumerate(parents) if parent is not None]
+
+
+def _tree_on(graph: Graph, bags: Sequence[frozenset[Node]], edges: Iterable[tuple[int, int]]) -> _native.Tree:
+    """By way of a `.td` text, whose reader checks the tree."""
+    try:
+        vertices = iter(graph.vertices(chain.from_iterable(bags)))
+    except InputError as error:
+        raise InvalidDecompositionError(f"a bag has a stranger: {error}") from None
+    lines = [f"s td {len(bags)} {max(map(len, bags), default=0)} {graph.native.node_count}"]
+    for number, bag in enumerate(bags, 1):
+        lines.append(" ".join(["b", str(number), *(str(vertex + 1) for vertex in islice(vertices, len(bag)))]))
+    lines += (f"{first + 1} {second + 1}" for first, second in edges)
+    return _native.Tree.read(graph.native, "\n".join([*lines, ""]).encode(), graph.name)
+
+
+def _tree_of(graph: Graph, given: Any) -> _native.Tree:
+    if file := _files.as_file(given):
+        return _native.Tree.read(graph.native, _files.existing(file.path), graph.name)
+    if isinstance(given, Decomposition):
+        both = zip_longest(graph.nodes(), given._graph.nodes(), fillvalue=object())
+        if all(own == other for own, other in both):
+            return given._tree
+        return _tree_on(graph, given.bags, _edges_to(given.parents))
+    if not hasattr(given, "edges"):
+        raise TypeError("a decomposition is a Decomposition, a NetworkX tree of bags, or the path of a .td file")
+    places = {bag: place for place, bag in enumerate(given)}
+    edges = [(places[first], places[second]) for first, second in given.edges()]
+    return _tree_on(graph, [frozenset(bag) for bag in places], edges)
+
+
+def checked(graph: Graph, given: Any) -> tuple[Graph, int]:
+    """The graph with a decomposition of the caller's, and its width."""
+    tree = _tree_of(graph, given)
+    return replace(graph, native=graph.native.with_tree(tree, graph.name)), tree.width

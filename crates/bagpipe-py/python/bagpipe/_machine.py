@@ -1,0 +1,93 @@
+"""What one call may use, and its progress bar."""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any, TypedDict
+
+from . import _native
+from ._files import Path
+from .errors import InputError
+
+Listener = Callable[[str, int, int], object]
+
+
+class Resources(TypedDict, total=False):
+    """The keywords that every function takes.
+
+    Attributes:
+        memory: The budget, in bytes or as "64M". By default half of the machine's memory. What does not
+            fit goes to disk. Python's own objects are outside it.
+        threads: How many may compute at once. By default all cores.
+        scratch: One or more folders for what does not fit. By default the temporary folder.
+        progress: True for a bar on standard error, which is tqdm's if that is installed. Or a function,
+            which is given the phase's name, its work so far, and its total or 0.
+    """
+
+    memory: int | str | None
+    threads: int | None
+    scratch: Path | Sequence[Path] | None
+    progress: bool | Listener
+
+
+class _Bar:
+    """Appears at the first report, so a short call has none."""
+
+    def __init__(self) -> None:
+        self._tqdm: Any = None
+        self._has_written = False
+
+    def __call__(self, phase: str, done: int, total: int) -> None:
+        try:
+            from tqdm.auto import tqdm
+        except ImportError:
+            share = f" {100 * done // total}%" if total else ""
+            print(f"\r{phase + share:<40}", end="", file=sys.stderr, flush=True)
+            self._has_written = True
+            return
+        if self._tqdm is None:
+            self._tqdm = tqdm(leave=False, unit_scale=True, unit="")
+        self._tqdm.total = total or None
+        self._tqdm.n = done
+        self._tqdm.set_description(phase)
+
+    def close(self) -> None:
+        if self._tqdm is not None:
+            self._tqdm.close()
+        if self._has_written:
+            print(f"\r{'':<40}\r", end="", file=sys.stderr, flush=True)
+
+
+def _folders(scratch: Path | Sequence[Path] | None) -> list[str]:
+    if scratch is None:
+        return []
+    folders = [scratch] if isinstance(scratch, str | os.PathLike) else scratch
+    for folder in folders:
+        if not os.path.isdir(folder):
+            raise InputError(f"scratch: there is no folder {os.fspath(folder)!r}")
+    return [os.fspath(folder) for folder in folders]
+
+
+class Call:
+    """One call of a public function, as a context whose value is its machine."""
+
+    def __init__(self, resources: Resources) -> None:
+        for keyword in resources:
+            if keyword not in Resources.__optional_keys__:
+                raise TypeError(f"unexpected keyword argument {keyword!r}")
+        threads = resources.get("threads")
+        if threads is not None and threads < 1:
+            raise InputError(f"threads is at least 1, and not {threads}")
+        progress = resources.get("progress")
+        self.listener = progress if callable(progress) else _Bar() if progress else None
+        memory = resources.get("memory")
+        budget = None if memory is None else str(memory)
+        self.machine = _native.Machine(budget, threads, _folders(resources.get("scratch")), self.listener)
+
+    def __enter__(self) -> _native.Machine:
+        return self.machine
+
+    def __exit__(self, *_: object) -> None:
+        self.machine.close()
+        if isinstance(self.listener, _Bar):
+            self.listener.close()

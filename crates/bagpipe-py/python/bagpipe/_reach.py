@@ -1,0 +1,112 @@
+"""The reachability index."""
+
+from __future__ import annotations
+
+import os
+from array import array
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+from . import _files, _native
+from ._convert import Node
+from ._decomposition import checked
+from ._graph import Weights, load
+from ._machine import Call, Resources
+from .errors import InputError
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Reachability:
+    """Answers which nodes reach which, in constant time for a small width. Every node reaches itself."""
+
+    def __init__(self, index: _native.Index, nodes: Sequence[Node], has_names: bool) -> None:
+        """Not for callers. With `has_names` the nodes are a file's."""
+        self._index = index
+        self._nodes = nodes
+        self._has_names = has_names
+        self._vertices = {node: vertex for vertex, node in enumerate(nodes)}
+
+    @staticmethod
+    def open(path: _files.Path, **resources: Unpack[Resources]) -> Reachability:
+        """Maps an index that `save` or the command has stored. Its nodes are `str`."""
+        with Call(resources) as machine:
+            index = _native.Index.open(machine, _files.existing(path))
+            return Reachability(index, index.names(), True)
+
+    def save(self, path: _files.Path) -> None:
+        """Stores it, whole or not at all. A node is stored as its `str`; if two are equal, all count from 1."""
+        _files.save(path, self._index.save)
+
+    def _vertex(self, node: Node) -> int:
+        try:
+            return self._vertices[str(node) if self._has_names else node]
+        except KeyError:
+            raise InputError(f"the graph has no node {node!r}") from None
+
+    def reaches(self, source: Node, target: Node) -> bool:
+        """Whether there is a path."""
+        return self._index.reaches(self._vertex(source), self._vertex(target))
+
+    def reaches_each(self, pairs: Iterable[tuple[Node, Node]]) -> list[bool]:
+        """The same for many pairs. For a graph on 0 to n - 1, an array of shape (m, 2) crosses as a whole."""
+        given: Any = pairs
+        if isinstance(self._nodes, range) and getattr(given, "shape", ())[1:] == (2,) and given.dtype.kind in "iu":
+            for node in (given.min(), given.max()) if len(given) else ():
+                self._vertex(int(node))
+            packed = given.astype("u4").tobytes()
+        else:
+            ends = chain.from_iterable((source, target) for source, target in pairs)
+            packed = array("I", map(self._vertex, ends)).tobytes()
+        return list(map(bool, self._index.reaches_each(packed)))
+
+    def distance(self, source: Node, target: Node) -> float | None:
+        """The length of a shortest path, or None if there is none. The index needs `distances=True`."""
+        return self._index.distance(self._vertex(source), self._vertex(target))
+
+    def reachable_from(self, source: Node) -> list[Node]:
+        """All nodes that `source` reaches."""
+        return list(map(self._nodes.__getitem__, self._index.reachable_from(self._vertex(source))))
+
+    def __repr__(self) -> str:
+        return f"<Reachability of {len(self._nodes)} nodes>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from tempfile import TemporaryDirectory
+
+        with TemporaryDirectory() as folder:
+            self._index.save(os.path.join(folder, "index"))
+            with open(os.path.join(folder, "index"), "rb") as file:
+                return _restore, (file.read(), self._nodes, self._has_names)
+
+
+def _restore(stored: bytes, nodes: Sequence[Node], has_names: bool) -> Reachability:
+    """Stored pickles name this function. The map outlives the file's name."""
+    from tempfile import TemporaryDirectory
+
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder, Call({}) as machine:
+        with open(os.path.join(folder, "index"), "wb") as file:
+            file.write(stored)
+        return Reachability(_native.Index.open(machine, file.name), nodes, has_names)
+
+
+def reachability(
+    graph: Any,
+    *,
+    distances: bool = False,
+    weights: Weights = True,
+    directed: bool | None = None,
+    decomposition: Any = None,
+    **resources: Unpack[Resources],
+) -> Reachability:
+    """Builds the index in memory. `distances` make it many times as large. The other keywords are `solve`'s."""
+    with Call(resources) as machine:
+        loaded = load(machine, graph, directed=directed, weighted_by="edges" if distances else None, weights=weights)
+        if decomposition is not None:
+            loaded, _ = checked(loaded, decomposition)
+        nodes = loaded.listed or list(loaded.nodes())
+        names = [str(node) for node in nodes]
+        index = _native.Index(loaded.native, distances, names if len(set(names)) == len(names) else None)
+        return Reachability(index, nodes, loaded.listed is None)

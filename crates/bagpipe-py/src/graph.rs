@@ -1,0 +1,273 @@
+//! A graph from arrays or from a file, and what can be attached to it.
+
+use std::{io::Cursor, path::PathBuf};
+
+use bagpipe::{
+    Result, Search, Vertex,
+    em_io::Source,
+    graph_formats::{self, Format, Input, Names, ReadOptions},
+    td_improve,
+};
+use pyo3::{prelude::*, pybacked::PyBackedBytes};
+
+use crate::{
+    column::Column,
+    errors::{exception, invalid},
+    machine::Machine,
+    tree::Tree,
+};
+
+#[pyclass(frozen, from_py_object, module = "bagpipe._native")]
+#[derive(Clone)]
+pub(crate) struct Graph {
+    pub(crate) machine: Machine,
+    pub(crate) inner: bagpipe::Graph<Vertex>,
+    /// Those of a file.
+    pub(crate) names: Option<Names>,
+}
+
+/// A file, or what it would hold.
+#[derive(FromPyObject)]
+pub(crate) enum Content {
+    Bytes(PyBackedBytes),
+    File(PathBuf),
+}
+
+impl Content {
+    pub(crate) fn open(self) -> Result<Input> {
+        Ok(match self {
+            Self::Bytes(bytes) => Input::new("the text", Cursor::new(bytes.to_vec())),
+            Self::File(path) => Input::open(path)?,
+        })
+    }
+}
+
+/// The attributes of `bagpipe.File`.
+#[derive(FromPyObject)]
+pub(crate) struct Reading {
+    format: Option<String>,
+    header: Option<bool>,
+    columns: Option<String>,
+    incidence: bool,
+}
+
+impl Reading {
+    pub(crate) fn options(self, directed: Option<bool>) -> Result<ReadOptions> {
+        let known = || Vec::from_iter(Format::ALL.iter().map(|format| format.name())).join(", ");
+        let format = self.format.map(|name| name.parse()).transpose();
+        let mut options = ReadOptions::default();
+        options.format = format.map_err(|_| invalid(format!("the formats are: {}", known())))?;
+        options.columns = self.columns.map(|text| text.parse()).transpose()?;
+        options.header = self.header;
+        options.incidence = self.incidence;
+        options.directed = directed;
+        Ok(options)
+    }
+}
+
+/// The numbers in some bytes, which need not be aligned.
+pub(crate) fn unpacked<T: bytemuck::Pod>(bytes: &[u8]) -> impl Iterator<Item = T> {
+    bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned)
+}
+
+impl Graph {
+    /// Whether work that is linear in the graph takes a few milliseconds at most.
+    pub(crate) fn is_small(&self) -> bool {
+        const MOST: u64 = 1_000;
+        self.inner.edge_count() + u64::from(self.inner.node_count()) <= MOST
+    }
+
+    pub(crate) fn names_or_numbers(&self) -> Names {
+        self.names.clone().unwrap_or_else(|| Names::numbered(self.inner.node_count()))
+    }
+
+    /// For work that is about linear in the graph.
+    pub(crate) fn run<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(bagpipe::Graph<Vertex>) -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let inner = self.inner.clone();
+        self.machine.run(py, self.is_small(), move || work(inner))
+    }
+
+    fn changed(
+        &self,
+        py: Python<'_>,
+        change: impl FnOnce(bagpipe::Graph<Vertex>) -> Result<bagpipe::Graph<Vertex>> + Send + 'static,
+    ) -> PyResult<Self> {
+        Ok(Self { inner: self.run(py, change)?, ..self.clone() })
+    }
+
+    fn per_node<T: bytemuck::Pod>(&self, bytes: &[u8]) -> PyResult<Vec<T>> {
+        let values = Vec::from_iter(unpacked(bytes));
+        let count = self.inner.node_count();
+        if values.len() != count as usize {
+            return Err(exception(invalid(format!("{} values for {count} nodes", values.len()))));
+        }
+        Ok(values)
+    }
+
+    fn weighted<W: bagpipe::Weight + bytemuck::Pod + Send>(
+        &self,
+        py: Python<'_>,
+        bytes: PyBackedBytes,
+        is_of_edges: bool,
+    ) -> PyResult<Self> {
+        if is_of_edges {
+            return self.changed(py, move |graph| graph.with_edge_weights(unpacked::<W>(&bytes)));
+        }
+        let weights = self.per_node::<W>(&bytes)?;
+        self.changed(py, move |graph| graph.with_node_weights(|&vertex| weights[vertex as usize]))
+    }
+}
+
+#[pymethods]
+impl Graph {
+    /// `ends` has the two vertices of each edge in turn.
+    #[new]
+    fn new(
+        py: Python<'_>,
+        machine: Machine,
+        count: u32,
+        ends: PyBackedBytes,
+        directed: bool,
+    ) -> PyResult<Self> {
+        const BRIEF_BYTES: usize = 1 << 20;
+        let loader = machine.loader().directed(directed);
+        let inner = machine.run(py, ends.len() <= BRIEF_BYTES, move || {
+            loader.numbered_edges(count, unpacked::<[Vertex; 2]>(&ends).map(Into::into))
+        })?;
+        Ok(Self { machine, inner, names: None })
+    }
+
+    #[staticmethod]
+    fn read(
+        py: Python<'_>,
+        machine: Machine,
+        content: Content,
+        reading: Reading,
+        directed: Option<bool>,
+    ) -> PyResult<Self> {
+        machine.clone().run(py, false, move || {
+            let file = graph_formats::read_graph(
+                &machine.ctx,
+                content.open()?,
+                &reading.options(directed)?,
+            )?;
+            Ok(Self {
+                inner: machine.loader().file(&file)?.numbered(),
+                names: Some(file.names),
+                machine,
+            })
+        })
+    }
+
+    #[getter]
+    fn machine(&self) -> Machine {
+        self.machine.clone()
+    }
+
+    #[getter]
+    fn node_count(&self) -> u32 {
+        self.inner.node_count()
+    }
+
+    #[getter]
+    fn edge_count(&self) -> u64 {
+        self.inner.edge_count()
+    }
+
+    #[getter]
+    fn is_directed(&self) -> bool {
+        self.inner.is_directed()
+    }
+
+    #[getter]
+    fn notes(&self) -> Vec<String> {
+        self.inner.notes().to_vec()
+    }
+
+    /// Whether it can be searched in memory.
+    fn fits(&self) -> bool {
+        td_improve::fits(&self.machine.ctx, self.inner.node_count(), self.inner.edge_count())
+    }
+
+    fn nodes(&self) -> Column {
+        let count = self.inner.node_count();
+        Column::of_vertices(self, move || (0..count).map(Ok))
+    }
+
+    /// The vertex with this name in the file.
+    fn find(&self, py: Python<'_>, name: String) -> PyResult<Option<Vertex>> {
+        let names = self.names_or_numbers();
+        self.run(py, move |_| Ok(names.find(&name)?))
+    }
+
+    /// As the constructor takes them.
+    fn ends(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        self.run(py, |graph| {
+            let edges = graph.edge_list().edges().reader()?.into_vec()?;
+            Ok(bytemuck::cast_slice(&edges).to_vec())
+        })
+    }
+
+    /// As [`with_sizes`](Self::with_sizes) takes them, if there are any.
+    fn sizes(&self, py: Python<'_>) -> PyResult<Option<Vec<u8>>> {
+        self.run(py, |graph| {
+            let sizes = graph.listed_sizes().map(|sizes| sizes.reader()?.into_vec()).transpose()?;
+            Ok(sizes.map(|sizes| bytemuck::cast_slice(&sizes).to_vec()))
+        })
+    }
+
+    /// Floats if `are_real`, and otherwise integers, of 64 bits.
+    fn with_weights(
+        &self,
+        py: Python<'_>,
+        weights: PyBackedBytes,
+        are_real: bool,
+        is_of_edges: bool,
+    ) -> PyResult<Self> {
+        match are_real {
+            true => self.weighted::<f64>(py, weights, is_of_edges),
+            false => self.weighted::<i64>(py, weights, is_of_edges),
+        }
+    }
+
+    fn without_weights(&self, py: Python<'_>) -> PyResult<Self> {
+        self.changed(py, |graph| {
+            let ones = (0..graph.edge_count()).map(|_| 1);
+            graph.with_listed_weights(None).with_edge_weights(ones)
+        })
+    }
+
+    fn with_sizes(&self, py: Python<'_>, sizes: &[u8]) -> PyResult<Self> {
+        let sizes = self.per_node::<u64>(sizes)?;
+        self.changed(py, move |graph| graph.with_sizes(|&vertex| sizes[vertex as usize]))
+    }
+
+    fn with_terminals(&self, py: Python<'_>, mut terminals: Vec<Vertex>) -> PyResult<Self> {
+        terminals.sort_unstable();
+        self.changed(py, move |graph| {
+            graph.with_terminals(|vertex| terminals.binary_search(vertex).is_ok())
+        })
+    }
+
+    fn with_seed(&self, seed: u64) -> Self {
+        Self { inner: self.inner.clone().with_search(Search::new().seed(seed)), ..self.clone() }
+    }
+
+    /// `name` gives a vertex's name, for the words in which an invalid decomposition is refused.
+    fn with_tree(&self, py: Python<'_>, tree: &Tree, name: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let bags = tree.bags.clone();
+        let found = self
+            .run(py, move |graph| Ok(bags.find_violation(graph.context(), graph.edge_list())?))?;
+        match found {
+            Some(violation) => Err(crate::tree::refusal(&violation, name)),
+            None => Ok(Self {
+                inner: self.inner.clone().with_checked_decomposition(tree.bags.clone()),
+                ..self.clone()
+            }),
+        }
+    }
+}

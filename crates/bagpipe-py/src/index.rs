@@ -1,0 +1,100 @@
+//! The reachability index.
+
+use std::{fs::File, io::BufWriter, path::PathBuf, sync::Arc};
+
+use bagpipe::{Number, Result, Vertex, em_graph::Edge, em_io, reach_oracle::Oracle};
+use pyo3::{prelude::*, pybacked::PyBackedBytes};
+
+use crate::{
+    column::Cell,
+    errors::exception,
+    graph::{Graph, unpacked},
+    machine::Machine,
+};
+
+#[pyclass(frozen, module = "bagpipe._native")]
+pub(crate) struct Index {
+    machine: Machine,
+    oracle: Arc<Oracle>,
+}
+
+impl Index {
+    fn run<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        is_brief: bool,
+        work: impl FnOnce(&Oracle) -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let oracle = self.oracle.clone();
+        self.machine.run(py, is_brief, move || work(&oracle))
+    }
+}
+
+#[pymethods]
+impl Index {
+    /// Without `names`, a stored index calls the vertices 1 to n.
+    #[new]
+    fn new(
+        py: Python<'_>,
+        graph: Graph,
+        with_distances: bool,
+        names: Option<Vec<String>>,
+    ) -> PyResult<Self> {
+        let inner = graph.inner.clone();
+        let oracle = graph.machine.run(py, false, move || {
+            let oracle = inner.oracle(with_distances)?;
+            let Some(names) = names else { return Ok(oracle) };
+            Ok(oracle.with_names(inner.context(), em_io::from_iter(names))?)
+        })?;
+        Ok(Self { machine: graph.machine, oracle: oracle.into() })
+    }
+
+    #[staticmethod]
+    fn open(py: Python<'_>, machine: Machine, path: PathBuf) -> PyResult<Self> {
+        let ctx = machine.ctx.clone();
+        let oracle = machine.run(py, false, move || Ok(Oracle::open(&ctx, path)?))?;
+        Ok(Self { machine, oracle: oracle.into() })
+    }
+
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        let file = File::create(path)?;
+        self.run(py, false, move |oracle| Ok(oracle.write(BufWriter::new(file))?))
+    }
+
+    fn names(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        self.run(py, false, |oracle| {
+            (0..oracle.vertex_count()).map(|v| Ok(oracle.name(v)?.into())).collect()
+        })
+    }
+
+    fn reaches(&self, from: Vertex, to: Vertex) -> PyResult<bool> {
+        self.oracle.reaches(from, to).map_err(exception)
+    }
+
+    /// A byte of 0 or 1 for each pair.
+    fn reaches_each(&self, py: Python<'_>, pairs: PyBackedBytes) -> PyResult<Vec<u8>> {
+        self.run(py, false, move |oracle| {
+            let pairs = Vec::from_iter(unpacked::<Edge>(&pairs));
+            let mut answers = vec![false; pairs.len()];
+            oracle.reaches_each(&pairs, &mut answers)?;
+            Ok(answers.into_iter().map(u8::from).collect())
+        })
+    }
+
+    fn distance(&self, from: Vertex, to: Vertex) -> PyResult<Option<Cell>> {
+        let units = self.oracle.distance(from, to).map_err(exception)?;
+        Ok(units.map(|units| Number::new(units, self.oracle.decimals()).into()))
+    }
+
+    fn reachable_from(&self, py: Python<'_>, source: Vertex) -> PyResult<Vec<Vertex>> {
+        self.run(py, true, move |oracle| {
+            let mut set = oracle.empty_set();
+            oracle.reachable_from(source, &mut set)?;
+            let mut reached = Vec::new();
+            for vertex in 0..oracle.vertex_count() {
+                reached.extend(set[oracle.slot(vertex)?].then_some(vertex));
+            }
+            Ok(reached)
+        })
+    }
+}

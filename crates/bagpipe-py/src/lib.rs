@@ -1,0 +1,47 @@
+//! `bagpipe._native`: `bagpipe-td` for Python, by the numbers of the vertices.
+//!
+//! The package in `python/` has the interface that users see, and turns their nodes into numbers and
+//! back. Arrays cross as bytes in the machine's own order. `_native.pyi` has the types.
+
+mod answers;
+mod column;
+mod errors;
+mod graph;
+mod index;
+mod machine;
+mod model;
+mod tensor;
+mod tree;
+
+use std::ffi::OsString;
+
+use pyo3::prelude::*;
+
+/// Runs the `bagpipe` command in this process.
+#[pyfunction]
+fn command(py: Python<'_>, words: Vec<OsString>) -> u8 {
+    py.detach(|| bagpipe_cli::main(words))
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<column::Column>()?;
+    module.add_class::<column::Reader>()?;
+    module.add_class::<graph::Graph>()?;
+    module.add_class::<index::Index>()?;
+    module.add_class::<machine::Machine>()?;
+    module.add_class::<model::Model>()?;
+    module.add_class::<tree::Tree>()?;
+    module.add_function(wrap_pyfunction!(answers::outerplanarity, module)?)?;
+    module.add_function(wrap_pyfunction!(answers::solve, module)?)?;
+    module.add_function(wrap_pyfunction!(answers::count_independent_sets, module)?)?;
+    module.add_function(wrap_pyfunction!(answers::traverse, module)?)?;
+    module.add_function(wrap_pyfunction!(answers::weighted_by, module)?)?;
+    module.add_function(wrap_pyfunction!(command, module)?)?;
+    module.add_function(wrap_pyfunction!(tensor::contract, module)?)?;
+    module.add_function(wrap_pyfunction!(tensor::read_network, module)?)?;
+    module.add_function(wrap_pyfunction!(tree::decompose, module)?)?;
+    module.add_function(wrap_pyfunction!(tree::figures, module)?)?;
+    module.add_function(wrap_pyfunction!(tree::order, module)?)
+}

@@ -1,0 +1,102 @@
+//! Graphical models.
+
+use std::sync::{Arc, Mutex};
+
+use bagpipe::{Inferred, Result, Vertex, graph_formats::read_model};
+use pyo3::{prelude::*, pybacked::PyBackedBytes};
+
+use crate::{
+    errors::exception,
+    graph::{Content, Reading, unpacked},
+    machine::{Machine, lock},
+};
+
+/// A variable's name, and those of its states.
+type Named = (String, Vec<String>);
+
+#[pyclass(frozen, module = "bagpipe._native")]
+pub(crate) struct Model {
+    machine: Machine,
+    inner: Arc<Mutex<bagpipe::Model>>,
+    #[pyo3(get)]
+    sizes: Vec<u32>,
+    /// Those of a BIF file.
+    #[pyo3(get)]
+    names: Vec<Named>,
+}
+
+impl Model {
+    /// The answer, and its logarithm to base 10.
+    fn ask<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        question: fn(&bagpipe::Model) -> Result<Inferred<T>>,
+    ) -> PyResult<(T, f64)> {
+        let inner = self.inner.clone();
+        let found = self.machine.run(py, false, move || question(&lock(&inner)))?;
+        Ok((found.answer, found.log10))
+    }
+}
+
+#[pymethods]
+impl Model {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        machine: Machine,
+        sizes: Vec<u32>,
+        factors: Vec<(Vec<Vertex>, PyBackedBytes)>,
+    ) -> PyResult<Self> {
+        machine.clone().run(py, false, move || {
+            let mut model = machine.loader().model(&sizes)?;
+            for (scope, table) in factors {
+                model.add_factor(&scope, &Vec::from_iter(unpacked(&table)))?;
+            }
+            Ok(Self { machine, inner: Arc::new(model.into()), sizes, names: Vec::new() })
+        })
+    }
+
+    /// With the evidence of a second file.
+    #[staticmethod]
+    fn read(
+        py: Python<'_>,
+        machine: Machine,
+        content: Content,
+        reading: Reading,
+        evidence: Option<Content>,
+    ) -> PyResult<Self> {
+        machine.clone().run(py, false, move || {
+            let file = read_model(&machine.ctx, content.open()?, &reading.options(None)?)?;
+            let mut model = machine.loader().model_file(&file)?;
+            if let Some(evidence) = evidence {
+                for seen in file.read_evidence(&machine.ctx, evidence.open()?)? {
+                    model.observe(seen.variable, seen.value)?;
+                }
+            }
+            let names =
+                file.variables().iter().map(|known| (known.name.clone(), known.states.clone()));
+            Ok(Self {
+                machine,
+                inner: Arc::new(model.into()),
+                sizes: file.sizes().to_vec(),
+                names: names.collect(),
+            })
+        })
+    }
+
+    fn observe(&self, variable: Vertex, value: u32) -> PyResult<()> {
+        lock(&self.inner).observe(variable, value).map_err(exception)
+    }
+
+    fn partition_function(&self, py: Python<'_>) -> PyResult<f64> {
+        Ok(self.ask(py, bagpipe::Model::partition_function)?.1)
+    }
+
+    fn marginals(&self, py: Python<'_>) -> PyResult<(Vec<Vec<f64>>, f64)> {
+        self.ask(py, bagpipe::Model::marginals)
+    }
+
+    fn likeliest(&self, py: Python<'_>) -> PyResult<(Vec<u32>, f64)> {
+        self.ask(py, bagpipe::Model::likeliest)
+    }
+}

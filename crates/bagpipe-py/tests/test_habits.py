@@ -1,0 +1,72 @@
+import doctest
+import re
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import bagpipe
+import networkx as nx
+import pytest
+
+ROOT = Path(__file__).parents[3]
+ENDLESS = "import random; r = random.Random(1); edges = [(r.randrange(900), r.randrange(900)) for _ in range(3000)]"
+
+
+def python(program, **options):
+    return subprocess.Popen([sys.executable, "-c", program], text=True, stdout=subprocess.PIPE, **options)
+
+
+def test_ctrl_c_ends_a_search_that_other_threads_run_beside():
+    program = f"""
+import bagpipe, signal, threading
+signal.signal(signal.SIGINT, signal.default_int_handler)
+{ENDLESS}
+threading.Timer(0.3, print, ["beside"], {{"flush": True}}).start()
+try:
+    bagpipe.decompose(edges, exact=True)
+except KeyboardInterrupt:
+    print(bagpipe.decompose([(1, 2)]).width)
+"""
+    with python(program) as child:
+        assert child.stdout.readline() == "beside\n"
+        child.send_signal(signal.SIGINT)
+        assert child.communicate(timeout=60)[0] == "1\n"
+
+
+def test_no_other_package_is_needed():
+    program = f"""
+import sys
+sys.modules.update(dict.fromkeys(["numpy", "scipy", "networkx", "opt_einsum", "tqdm", "typing_extensions"]))
+import bagpipe
+{ENDLESS}
+bagpipe.decompose(edges, time=0.3, progress=True)
+print(bagpipe.solve("max-cut", [(1, 2, 0.5)]).value, bagpipe.ContractionOptimizer()(["ab", "b"], "a", {{}}))
+"""
+    output, bar = python(program, stderr=subprocess.PIPE).communicate()
+    assert (output, bar.isspace()) == ("0.5 [(0, 1)]\n", False), bar
+
+
+def test_the_bar_is_tqdms(capsys):
+    bagpipe.decompose(nx.random_regular_graph(3, 200, seed=1), time=0.4, progress=True)
+    assert "00:00" in capsys.readouterr().err
+
+
+def test_the_command_keeps_its_exit_codes():
+    command = [sys.executable, "-m", "bagpipe", "decompose"]
+    done = subprocess.run(command, input="p tw 2 1\n1 2\n", text=True, capture_output=True)
+    assert (done.returncode, "s td 1 2 2" in done.stdout) == (0, True)
+    assert subprocess.run([*command, "missing.gr"], capture_output=True).returncode == 2
+
+
+def test_all_that_is_public_has_a_docstring():
+    assert doctest.testmod(bagpipe) == (0, 2)
+    assert all(getattr(bagpipe, name).__doc__ for name in bagpipe.__all__)
+
+
+@pytest.mark.parametrize("page", ["docs/python.md", "README.md"])
+def test_the_manuals_examples_run(page, tmp_path):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    assert blocks
+    (tmp_path / "examples.py").write_text('if __name__ == "__main__":\n' + re.sub("(?m)^", "    ", "".join(blocks)))
+    subprocess.run([sys.executable, "examples.py"], cwd=tmp_path, check=True)
