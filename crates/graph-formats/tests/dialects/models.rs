@@ -20,7 +20,7 @@ fn a_model_is_its_moral_graph() {
     assert_read(&[
         ("m", UAI, "0-1 2", "tables ignored"),
         ("m", "MARKOV 2 2 2 1 2 1 0 4 1 1 1 1", "0-1", "tables ignored"),
-        ("m", BIF, "the rain-hose wet-hose the rain-hose wet-the rain", "properties ignored"),
+        ("m", BIF, "hose-the rain wet-the rain hose-the rain wet-hose", "properties ignored"),
         // Mere names.
         ("m", "markov chain\nnetwork variable\n", "markov-chain network-variable", ""),
     ]);
