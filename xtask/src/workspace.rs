@@ -4,6 +4,7 @@ use std::{
     fs,
     path::{Path, PathBuf},
     process::{Command, Stdio},
+    time::Duration,
 };
 
 use anyhow::{Context, Result, ensure};
@@ -163,11 +164,22 @@ impl Bagpipe {
 
     /// Runs a command, with its result going to `output`, whatever its exit code.
     pub(crate) fn try_run(&self, words: &str, files: &[&Path], output: &Path) -> Result<Run> {
+        self.run_within(None, words, files, output)
+    }
+
+    /// The same, killed after the limit.
+    pub(crate) fn run_within(
+        &self,
+        limit: Option<Duration>,
+        words: &str,
+        files: &[&Path],
+        output: &Path,
+    ) -> Result<Run> {
         let report = self.file("report.json");
         let mut command = self.command(words, files);
         fs::write(&report, "null")?;
         command.arg("--report").arg(&report).stdout(fs::File::create(output)?);
-        let outcome = process::measure(&mut command, None)?;
+        let outcome = process::measure(&mut command, limit)?;
         Ok(Run { outcome, report: serde_json::from_slice(&fs::read(report)?)? })
     }
 

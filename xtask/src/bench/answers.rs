@@ -27,16 +27,18 @@ pub(super) fn kernels(bench: &Bench<'_>) -> Result<()> {
     let columns =
         ["Graph", "Problem", "Width", "Kernel: vertices, width", "Optimum", "Time", "Peak memory"];
     table::header("Real graphs, reduced first", &columns);
+    let limit = Some(Duration::from_secs(60));
     let output = &bench.bagpipe.file("output");
     let rows =
         GRIDS.map(|grid| (grid, "coloring")).into_iter().chain([(GRIDS[0], "feedback-vertex-set")]);
     for (path, problem) in rows.chain(ROADS.map(|roads| (roads, "vertex-cover"))) {
         let input = Input::Data(path);
         let Some(graph) = &bench.prepare(input)? else { continue };
-        let run = bench.bagpipe.try_run(&format!("solve {problem}"), &[graph], output)?;
+        let run = bench.bagpipe.run_within(limit, &format!("solve {problem}"), &[graph], output)?;
         let [width, vertices, kernel] = ["width", "kernel_vertices", "kernel_width"]
             .map(|key| run.figure(key).map_or(String::new(), |figure| figure.to_string()));
-        let optimum = printed(output, "s").map_or("refused".into(), |optimum| optimum.to_string());
+        let failure = if run.outcome.code.is_some() { "refused" } else { "unfinished" };
+        let optimum = printed(output, "s").map_or(failure.into(), |optimum| optimum.to_string());
         row!(
             input.name(),
             problem,
