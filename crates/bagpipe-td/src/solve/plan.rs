@@ -10,7 +10,12 @@ use super::{
     Problem, Weighted,
     reduce::{self, Workshop},
 };
-use crate::{Basis, Error, Origin, Result, network::Network, number::Weights, tables::Price};
+use crate::{
+    Basis, Error, Origin, Result,
+    network::Network,
+    number::Weights,
+    tables::{Price, excess_in},
+};
 
 /// A solution by the numbers of its vertices.
 #[derive(Clone, Debug)]
@@ -110,6 +115,7 @@ impl Network {
         let found = self.decomposition()?;
         let mut basis = found.basis;
         let mut bags = found.decomposition;
+        let mut refusal = None;
         if self.is_worth_planning(problem, &bags)? {
             let mut workshop =
                 Workshop::new(self, problem, problem.with_price(|price| price.of(&bags))?);
@@ -122,11 +128,10 @@ impl Network {
                 }
                 // The graph's own tables spill, or give the error in its own terms.
                 Ok(None) | Err(Error::Machine(em_io::Error::OutOfMemory { .. })) => {}
-                Err(Error::Solve(
-                    tw_dp::Error::Overflow
-                    | tw_dp::Error::TablesTooLarge { .. }
-                    | tw_dp::Error::TooWide { .. },
-                )) => {}
+                Err(Error::Solve(tw_dp::Error::Overflow | tw_dp::Error::TooWide { .. })) => {}
+                Err(error @ Error::Solve(tw_dp::Error::TablesTooLarge { .. })) => {
+                    refusal = Some(error)
+                }
                 Err(error) => return Err(error),
             }
             if !workshop.has_searched
@@ -138,9 +143,11 @@ impl Network {
                 bags = cheaper;
             }
         }
-        Ok(Solved {
-            answer: self.fill_tables(problem, bags)?.ok_or(Error::NoSolution { basis })?,
-            basis,
-        })
+        let answer = self.fill_tables(problem, bags);
+        match refusal {
+            // The kernel's width says more truly how much is missing.
+            Some(refusal) if excess_in(&answer).is_some() => Err(refusal),
+            _ => Ok(Solved { answer: answer?.ok_or(Error::NoSolution { basis })?, basis }),
+        }
     }
 }
