@@ -252,6 +252,18 @@ impl<T: Record, O: Order<T>> Sorted<T, O> {
     }
 }
 
+impl<T: Record> Sorted<T>
+where
+    Natural: Order<T>,
+{
+    /// A stream that is in ascending order already, which then costs only a scan.
+    #[doc(hidden)]
+    pub fn of_ascending(records: Stream<T>) -> Result<Self> {
+        let len = records.len();
+        Ok(Self { len, content: Content::Runs(Merge::new(vec![records.into_reader()?], Natural)?) })
+    }
+}
+
 impl<T: Record, O: Order<T>> Source for Sorted<T, O> {
     type Item = T;
 

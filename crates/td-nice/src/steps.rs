@@ -10,7 +10,9 @@
 //! for Graphs of Bounded Treewidth*, §7.
 
 use em_graph::{Edge, Vertex};
-use em_io::{Array, Context, Error, Record, Result, Stream, VarReverseReader, VarWriter};
+use em_io::{
+    Array, Context, Error, Record, Result, Stream, VarReverseReader, VarStream, VarWriter,
+};
 use em_sort::{Entry, Lookup, Sorted};
 use td_core::{Decomposition, Descent};
 
@@ -109,6 +111,22 @@ impl<T: Record, F: Fn(&T) -> Edge> Steps<T, F> {
         records: Stream<T>,
         ends: F,
     ) -> Result<Self> {
+        let plans = Self::plans(ctx, decomposition)?;
+        let records = decomposition.place(ctx, records, &ends)?.map_err(invalid)?;
+        Self::of_plans(ctx, plans, records, ends)
+    }
+
+    /// The same in O(scan(N)) I/Os, for records that [`Decomposition::place`] has been through.
+    pub fn of_placed(
+        ctx: &Context,
+        decomposition: &Decomposition,
+        placed: Stream<Entry<u32, T>>,
+        ends: F,
+    ) -> Result<Self> {
+        Self::of_plans(ctx, Self::plans(ctx, decomposition)?, Sorted::of_ascending(placed)?, ends)
+    }
+
+    fn plans(ctx: &Context, decomposition: &Decomposition) -> Result<VarStream<u32>> {
         let mut descent = Descent::new(ctx, decomposition)?;
         let mut plans = VarWriter::new(ctx)?;
         let mut plan = Array::new(ctx);
@@ -128,18 +146,25 @@ impl<T: Record, F: Fn(&T) -> Edge> Steps<T, F> {
             plans.push_parts(&head, &plan)?;
         }
         drop(descent);
-        let plans = plans.finish()?;
-        let records = decomposition.place(ctx, records, &ends)?.map_err(invalid)?;
+        plans.finish()
+    }
+
+    fn of_plans(
+        ctx: &Context,
+        plans: VarStream<u32>,
+        records: Sorted<Entry<u32, T>>,
+        ends: F,
+    ) -> Result<Self> {
         Ok(Self {
+            total: plans.len(),
             plans: plans.into_reverse_reader()?,
             records: Lookup::new(records)?,
             ends,
             stage: Stage::Between,
             bag: Array::new(ctx),
             to_do: Array::new(ctx),
-            plan,
+            plan: Array::new(ctx),
             done: 0,
-            total: decomposition.bag_count(),
         })
     }
 

@@ -258,7 +258,7 @@ fn solve_with<C: Cost>(
         return Ok(None);
     }
     let root = Optimum { row: 0, value };
-    engine::recover(ctx, &program, evaluated.log, instance.graph.vertex_count(), root).map(Some)
+    engine::recover(ctx, &program, evaluated.log, instance, root).map(Some)
 }
 
 /// The sum of `largest` over `count` weights, which are 1 if there are none.

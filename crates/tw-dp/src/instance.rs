@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use em_graph::{Edge, EdgeList, NO_VERTEX, Vertex};
 use em_io::{Context, Source, Stream, StreamWriter};
-use em_sort::numbered;
+use em_sort::{Entry, numbered};
 use td_core::Decomposition;
 
 use crate::{Error, Result, error::invalid};
@@ -38,10 +38,12 @@ pub struct Instance {
     pub(crate) edge_weights: Option<Stream<i64>>,
     pub(crate) vertex_weights: Option<Stream<i64>>,
     pub(crate) directed: bool,
+    /// If it is [prepared](Self::prepare): the items by their bags' positions in postorder.
+    pub(crate) placed: Option<Stream<Entry<u32, Item>>>,
 }
 
 /// An edge's weight or, if `edge.to` is `NO_VERTEX`, a vertex's.
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Item {
     pub(crate) edge: Edge,
@@ -73,7 +75,14 @@ impl Instance {
         if graph.vertex_count() != decomposition.vertex_count() {
             return Err(invalid("the decomposition is of another graph"));
         }
-        Ok(Self { graph, decomposition, edge_weights: None, vertex_weights: None, directed: false })
+        Ok(Self {
+            graph,
+            decomposition,
+            edge_weights: None,
+            vertex_weights: None,
+            directed: false,
+            placed: None,
+        })
     }
 
     /// Whether edges are arcs. Only paths, DFS and closures look at that.
@@ -86,7 +95,7 @@ impl Instance {
         if weights.len() != self.graph.edge_count() {
             return Err(invalid("there must be one weight for each edge"));
         }
-        Ok(Self { edge_weights: Some(weights), ..self })
+        Ok(Self { edge_weights: Some(weights), placed: None, ..self })
     }
 
     /// One weight for each vertex.
@@ -94,7 +103,7 @@ impl Instance {
         if weights.len() != u64::from(self.graph.vertex_count()) {
             return Err(invalid("there must be one weight for each vertex"));
         }
-        Ok(Self { vertex_weights: Some(weights), ..self })
+        Ok(Self { vertex_weights: Some(weights), placed: None, ..self })
     }
 
     pub(crate) fn without_edge_weights(&self) -> Self {

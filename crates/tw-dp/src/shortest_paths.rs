@@ -4,15 +4,15 @@
 //! ones, and a last row for the paths from the source. Forgetting a vertex is one round of
 //! Floyd-Warshall, and keeps its column. On the way down, that column and the distances of the
 //! bag's other vertices give its distance. At width k that takes O(k² n) time, and for a bounded
-//! width O(sort(N)) I/Os.
+//! width O(sort(N)) I/Os; on a prepared instance, O(scan(N)).
 //!
 //! Source: Maheshwari and Zeh, *I/O-Efficient Algorithms for Graphs of Bounded Treewidth*, §9.1.
 //! The source's row spares the paper's third phase and its rerooting.
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{NO_VERTEX, Vertex};
-use em_io::{Array, Context, Source, Stream, VarStack, VarStream, VarWriter};
-use em_sort::{Entry, Lookup, Sorter};
+use em_io::{Array, Context, Source, Stream, StreamWriter, VarStack, VarStream, VarWriter};
+use em_sort::{Entry, Lookup, Sorted, Sorter};
 use em_tfp::Inheritance;
 use td_core::{Ascent, SplitBag};
 
@@ -176,9 +176,13 @@ const MATRICES_NEEDED: f64 = 4.0;
 fn eliminate(ctx: &Context, instance: &Instance, source: Vertex) -> Result<VarStream<u32>> {
     let decomposition = &instance.decomposition;
     let mut bags = Ascent::new(ctx, decomposition)?;
-    let arcs =
-        decomposition.place(ctx, instance.without_vertex_weights().items(ctx)?, Item::ends)?;
-    let mut arcs = Lookup::new(arcs.map_err(|violation| invalid(violation.to_string()))?)?;
+    let unweighted = instance.without_vertex_weights();
+    let mut arcs = Lookup::new(match unweighted.placed_items(ctx)? {
+        Some(placed) => Sorted::of_ascending(placed)?,
+        None => decomposition
+            .place(ctx, unweighted.items(ctx)?, Item::ends)?
+            .map_err(|violation| invalid(violation.to_string()))?,
+    })?;
     let mut waiting = VarStack::new(ctx)?;
     let mut log = VarWriter::new(ctx)?;
     let mut front = Front { vertices: Array::new(ctx), adhesion: 0, paths: Array::new(ctx) };
@@ -257,6 +261,8 @@ pub fn shortest_paths(
     let _phase = ctx.phase("shortest paths");
     let mut log = eliminate(ctx, instance, source)?.into_reverse_reader()?;
     let mut distances = Inheritance::<Entry<Vertex, Length>>::new(ctx)?;
+    // A prepared instance's vertices come in their order.
+    let mut in_order = instance.placed.as_ref().map(|_| StreamWriter::new(ctx)).transpose()?;
     let mut reached = Sorter::by_key(ctx, ctx.share(2), |reached: &Reached| reached.vertex)?;
     let mut bag = Array::new(ctx);
     let mut columns = Array::new(ctx);
@@ -295,7 +301,10 @@ pub fn shortest_paths(
                 length => {
                     let distance =
                         i64::try_from(length >> EDGE_BITS).map_err(|_| Error::Overflow)?;
-                    reached.push(Reached { vertex, parent: best.via, distance })?;
+                    let found = Reached { vertex, parent: best.via, distance };
+                    in_order
+                        .as_mut()
+                        .map_or_else(|| reached.push(found), |list| list.push(found))?;
                 }
             }
         }
@@ -303,5 +312,5 @@ pub fn shortest_paths(
         distances.bequeath(&bag, children)?;
     }
     drop((log, distances));
-    Ok(reached.finish()?.store(ctx)?)
+    Ok(in_order.map_or_else(|| reached.finish()?.store(ctx), StreamWriter::finish)?)
 }

@@ -13,7 +13,7 @@ use super::{
     positions::positions,
     program::{RowId, Undo, Widen},
 };
-use crate::Result;
+use crate::{Instance, Result};
 
 /// An optimal solution.
 #[derive(Clone, Debug)]
@@ -78,7 +78,7 @@ pub(crate) fn recover(
     ctx: &Context,
     program: &impl Undo,
     log: VarStream<u32>,
-    vertex_count: u32,
+    instance: &Instance,
     Optimum { row, value }: Optimum,
 ) -> Result<Solution> {
     let _phase = ctx.phase("solution");
@@ -86,8 +86,11 @@ pub(crate) fn recover(
     let mut edges = StreamWriter::new(ctx)?;
     let mut waiting = VarStack::new(ctx)?;
     let mut words = Array::new(ctx);
+    // A prepared instance's vertices come in their order.
+    let mut in_order = instance.placed.as_ref().map(|_| StreamWriter::new(ctx)).transpose()?;
+    let scattered = if in_order.is_some() { 0 } else { instance.graph.vertex_count() };
     let mut labels =
-        Scatter::new(ctx, ctx.share(3), vertex_count, 0, |slot, label: u32| *slot = label)?;
+        Scatter::new(ctx, ctx.share(3), scattered, 0, |slot, label: u32| *slot = label)?;
     let mut frame = Frame { row, vertices: Array::new(ctx), labels: Array::new(ctx) };
     while let Some(record) = log.pull()? {
         let [kind, size, position, high] = record[0].to_le_bytes();
@@ -114,7 +117,10 @@ pub(crate) fn recover(
                 list.push(entry)?;
                 list[position..].rotate_right(1);
             }
-            if undone.label != 0 {
+            if let Some(labels) = &mut in_order {
+                debug_assert_eq!(labels.len(), vertex.into());
+                labels.push(undone.label)?;
+            } else if undone.label != 0 {
                 labels.push(vertex, undone.label)?;
             }
             positions(undone.edges)
@@ -128,5 +134,9 @@ pub(crate) fn recover(
         }
     }
     drop((log, waiting));
-    Ok(Solution { value, edges: edges.finish()?, labels: labels.finish()? })
+    Ok(Solution {
+        value,
+        edges: edges.finish()?,
+        labels: in_order.map_or_else(|| labels.finish(), StreamWriter::finish)?,
+    })
 }

@@ -130,8 +130,12 @@ impl Operations {
     pub(super) fn new(ctx: &Context, instance: &Instance) -> crate::Result<Self> {
         let ends: fn(&Item) -> Edge = Item::ends;
         let stride = instance.decomposition.largest_bag() as usize;
+        let steps = match instance.placed_items(ctx)? {
+            Some(placed) => Steps::of_placed(ctx, &instance.decomposition, placed, ends)?,
+            None => Steps::new(ctx, &instance.decomposition, instance.items(ctx)?, ends)?,
+        };
         Ok(Self {
-            steps: Steps::new(ctx, &instance.decomposition, instance.items(ctx)?, ends)?,
+            steps,
             directed: instance.directed,
             arcs: Array::new(ctx),
             edge_weights: Array::filled(ctx, stride * stride, 0)?,

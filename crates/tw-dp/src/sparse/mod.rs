@@ -75,5 +75,5 @@ pub fn solve(
         return Ok(None);
     };
     drop(evaluated.root);
-    engine::recover(ctx, &program, evaluated.log, instance.graph.vertex_count(), best).map(Some)
+    engine::recover(ctx, &program, evaluated.log, instance, best).map(Some)
 }

@@ -147,7 +147,7 @@ fn solve(ctx: &Context, instance: &Instance, fast_join_from: u32) -> Result<Solu
     let value = evaluated.root[0];
     drop(evaluated.root);
     let root = Optimum { row: 0, value };
-    engine::recover(ctx, &program, evaluated.log, instance.graph.vertex_count(), root)
+    engine::recover(ctx, &program, evaluated.log, &instance, root)
 }
 
 /// The lightest set of vertices that every other vertex has a neighbour in.
