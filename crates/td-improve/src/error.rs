@@ -18,6 +18,13 @@ pub enum Error {
         /// The most that are kept.
         limit: u32,
     },
+    /// One characteristic has outgrown its limit.
+    #[error("Bodlaender-Kloks needs a characteristic of more than {limit} nodes and gaps")]
+    #[non_exhaustive]
+    CharacteristicTooLong {
+        /// The most that one can have.
+        limit: u32,
+    },
     /// The budget or the scratch space gave out, or the decomposition is not valid.
     #[error(transparent)]
     Machine(#[from] em_io::Error),

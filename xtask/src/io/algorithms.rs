@@ -7,7 +7,7 @@ use em_listrank::{Link, rank_lists, root_forest};
 use em_tfp::{Dependency, Flow, Fold, PriorityQueue, TreeNode};
 use graph_gen::{Family, Generator};
 use outerplanar::{Embedding, Network};
-use td_approx::Method;
+use td_approx::{Guarantee, Method};
 use td_core::Decomposition;
 use tw_dp::Instance;
 
@@ -102,6 +102,14 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
     sort("vertex cover", |ctx, n| {
         with_instance(ctx, n, |instance| tw_dp::problems::vertex_cover(ctx, instance))
     }),
+    scan("shortest paths, prepared", |ctx, n| {
+        with_prepared(ctx, n, |instance| tw_dp::shortest_paths(ctx, instance, 0))
+    }),
+    scan("vertex cover, prepared", |ctx, n| {
+        with_prepared(ctx, n, |instance| tw_dp::problems::vertex_cover(ctx, instance))
+    }),
+    sort("Algorithm 4", |ctx, n| guaranteed(ctx, n, Guarantee::BodlaenderKloks)),
+    sort("pathwidth", |ctx, n| guaranteed(ctx, n, Guarantee::Pathwidth)),
     sort("Bodlaender-Kloks", |ctx, n| {
         let tree = graph(ctx, Family::Tree, n)?;
         let roomy = em_io::Config::new().threads(1).build()?;
@@ -169,6 +177,23 @@ fn with_instance<T>(
     work: impl FnOnce(&Instance) -> tw_dp::Result<T>,
 ) -> Result<Cost> {
     with_bags(ctx, n, |graph, bags| work(&Instance::new(graph.clone(), bags)?))
+}
+
+fn with_prepared<T>(
+    ctx: &Context,
+    n: u32,
+    work: impl FnOnce(&Instance) -> tw_dp::Result<T>,
+) -> Result<Cost> {
+    let mut prepared = None;
+    let preparing = with_instance(ctx, n, |instance| {
+        instance.prepare(ctx).map(|found| prepared = Some(found))
+    })?;
+    count(ctx, preparing.input_bytes, || work(&prepared.expect("it has been made").instance))
+}
+
+fn guaranteed(ctx: &Context, n: u32, method: Guarantee) -> Result<Cost> {
+    let ladder = Generator::new(Family::Strip, n).k(2).generate(ctx)?;
+    count(ctx, 8 * ladder.edge_count(), || method.decompose(ctx, &ladder, 2, &Default::default()))
 }
 
 const fn scan(name: &'static str, run: fn(&Context, u32) -> Result<Cost>) -> Algorithm {

@@ -2,6 +2,7 @@
 
 mod algorithms;
 mod plot;
+mod steps;
 
 use std::path::PathBuf;
 
@@ -171,6 +172,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         let bound = if matches!(algorithm.bound, Bound::Scan) { "scan" } else { "sort" };
         row!(algorithm.name, bound, cells, format!("{:.1}×", panel.speed_up()));
         panels.push(panel);
+    }
+    if "steps".contains(&arguments.only) {
+        steps::run(arguments.check)?;
     }
     compare_with_system()?;
     if !arguments.check {

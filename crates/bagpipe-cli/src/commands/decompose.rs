@@ -107,8 +107,18 @@ impl Decompose {
         let search = self.search(run).stop(stop.clone());
         if let Some((guarantee, k)) = self.method.guarantee().zip(self.k) {
             run.count_dropped(&file)?;
-            let found = graph.decompose_within(guarantee, k, &search)?;
             let measure = if guarantee == Guarantee::Pathwidth { "pathwidth" } else { "treewidth" };
+            let found = match graph.decompose_within(guarantee, k, &search) {
+                // The usual advice is about the treewidth.
+                Err(bagpipe::Error::Decompose(
+                    limit @ (td_approx::Error::Narrowing(_) | td_approx::Error::KTooLarge { .. }),
+                )) if guarantee == Guarantee::Pathwidth => {
+                    return Err(Failure::Exhausted(format!(
+                        "{limit}; no other method decides the pathwidth"
+                    )));
+                }
+                found => found?,
+            };
             return run.answer_for(found, &file.names, measure, k);
         }
         let found = graph.decompose_with(&search)?;

@@ -9,7 +9,8 @@
 //! logarithmic height guides the [`Queries`] that find separators and pins.
 //!
 //! There are O(n) queries, each exponential in k. The [`Tables`] answer one along paths of that
-//! decomposition, and [`Direct`] by looking at the whole component.
+//! decomposition, and [`Direct`] by looking at the whole component. Each step, or each second one, places
+//! the component's highest vertex, so the depth is O(k log n), and the direct way takes O(n log n).
 
 use em_graph::{Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context};
@@ -18,16 +19,11 @@ use td_core::{Decomposition, Descent, EliminationTree};
 use super::{
     direct::Direct,
     parts::{Placed, Walker},
+    plan::Plan,
     queries::{Mark, Pin, Queries},
     tables::{MOST_BAG, Tables},
 };
-use crate::{Error, Options, Result};
-
-/// The tables serve only components of this many vertices. A tuning choice: in a small component,
-/// looking at all of it costs less than an entry does.
-const LEAST_FOR_TABLES: u32 = 256;
-/// Nor do they serve one with less than one in this many of all vertices. A tuning choice too.
-const LEAST_SHARE_FOR_TABLES: u32 = 16;
+use crate::{Error, Result};
 
 /// How separators are chosen.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,7 +34,7 @@ pub(super) enum Rule {
     Alternating,
 }
 
-/// The paper's approximate decomposition, balanced. It comes from the heuristics.
+/// The paper's approximate decomposition, balanced.
 pub(super) struct Start {
     pub(super) decomposition: Decomposition,
     /// For each vertex, when the preorder first has it.
@@ -46,10 +42,9 @@ pub(super) struct Start {
 }
 
 impl Start {
-    pub(super) fn of(ctx: &Context, graph: &Graph, options: &Options) -> Result<Self> {
-        let order = td_search::find_order(ctx, graph, &options.for_search(0))?.order;
+    pub(super) fn of(ctx: &Context, graph: &Graph, order: &[Vertex]) -> Result<Self> {
         let decomposition =
-            td_balance::balance(ctx, &EliminationTree::new(ctx, graph, &order)?.decomposition()?)?
+            td_balance::balance(ctx, &EliminationTree::new(ctx, graph, order)?.decomposition()?)?
                 .decomposition;
         let mut ranks = Array::filled(ctx, order.len(), NO_VERTEX)?;
         let mut bags = Descent::new(ctx, &decomposition)?;
@@ -163,38 +158,44 @@ impl Recursion<'_> {
     }
 }
 
-/// Applies each rule to what the earlier ones leave. The tables serve the large components of a
-/// narrow graph, for as long as they fit.
+/// Applies each rule to what the earlier ones leave.
+///
+/// Only the 5-approximation's first rule needs the tables for its bound. They serve it if the bags are
+/// small enough, and for as long as they fit. An entry takes longer than log n direct steps for any
+/// n below 2^32, so answering directly is one of the shortcuts.
 pub(super) fn order(
     ctx: &Context,
     graph: &Graph,
-    k: u32,
+    start: &Start,
     rules: &[Rule],
-    options: &Options,
+    plan: &Plan,
+    steps: &mut u64,
 ) -> Result<Option<Array<Vertex>>> {
-    let start = Start::of(ctx, graph, options)?;
     let mut placed = Placed::new(ctx, graph)?;
     let _phase = ctx.phase("compression");
-    let len = graph.vertex_count();
-    let mut run = |queries: &mut dyn Queries, rule, least_size| {
+    let mut run = |queries: &mut dyn Queries, rule| {
+        let least_size = if rule == Rule::Pinned { 1 } else { graph.vertex_count().max(2).ilog2() };
         let calls = Array::new(ctx);
         let waiting = Array::new(ctx);
-        Recursion { queries, placed: &mut placed, rule, least_size, calls, waiting }
-            .run(ctx, graph, &start)
+        let outcome = Recursion { queries, placed: &mut placed, rule, least_size, calls, waiting }
+            .run(ctx, graph, start);
+        *steps += queries.take_steps();
+        outcome
     };
-    if len >= LEAST_FOR_TABLES && start.decomposition.largest_bag() <= MOST_BAG {
-        let tables = Tables::new(&ctx.part(ctx.share(2), 1)?, graph, &start, k);
-        let least_size = LEAST_FOR_TABLES.max(len / LEAST_SHARE_FOR_TABLES);
-        match tables.and_then(|mut tables| run(&mut tables, rules[0], least_size)) {
+    if rules[0] == Rule::Alternating
+        && plan.shortcuts.is_none()
+        && start.decomposition.largest_bag() <= MOST_BAG
+    {
+        let tables = Tables::new(&ctx.part(ctx.share(2), 1)?, graph, start, plan.k);
+        match tables.and_then(|mut tables| run(&mut tables, Rule::Alternating)) {
             Ok(false) => return Ok(None),
             Ok(true) | Err(Error::Machine(em_io::Error::OutOfMemory { .. })) => {}
             Err(error) => return Err(error),
         }
     }
-    let mut direct = Direct::new(ctx, graph, &start, k)?;
+    let mut direct = Direct::new(ctx, graph, start, plan.k)?;
     for &rule in rules {
-        let least_size = if rule == Rule::Pinned { 1 } else { len.max(2).ilog2() };
-        if !run(&mut direct, rule, least_size)? {
+        if !run(&mut direct, rule)? {
             return Ok(None);
         }
     }

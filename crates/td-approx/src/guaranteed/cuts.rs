@@ -67,6 +67,8 @@ struct Search<'a> {
     /// All that may have a `link`, so that clearing a flow costs no more than finding it.
     linked: Array<Vertex>,
     flows: u64,
+    /// The vertices that all searches have reached.
+    steps: u64,
 }
 
 impl Search<'_> {
@@ -98,6 +100,7 @@ impl Search<'_> {
             node.entry = NO_VERTEX;
             node.exit = NO_VERTEX;
         }
+        self.steps += self.queue.len() as u64;
         self.touched.clear();
         self.queue.clear();
         let is_source = |node: &Node| matches!(node.role, Role::Side(other) if other != side);
@@ -236,14 +239,17 @@ pub(super) fn balanced_cut(
     terminals: &[Vertex],
     balance: Balance,
     budget: u32,
+    steps: &mut u64,
 ) -> Result<Option<Vec<Vertex>>> {
     let free = Node { role: Role::Free, link: NO_VERTEX, entry: NO_VERTEX, exit: NO_VERTEX };
     let nodes = Array::filled(ctx, graph.vertices().len(), free)?;
     let touched = Array::new(ctx);
     let queue = Array::new(ctx);
     let linked = Array::new(ctx);
-    let mut search = Search { graph, nodes, dealt: Vec::new(), touched, queue, linked, flows: 0 };
+    let mut search =
+        Search { graph, nodes, dealt: Vec::new(), touched, queue, linked, flows: 0, steps: 0 };
     let is_found = search.deal(terminals, balance, budget as usize)?;
+    *steps += search.steps + search.queue.len() as u64;
     Ok(is_found.then(|| {
         search.dealt.iter().copied().filter(|&vertex| search.role(vertex) == Role::Cut).collect()
     }))

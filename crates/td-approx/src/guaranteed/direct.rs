@@ -28,6 +28,7 @@ pub(super) struct Direct<'a> {
     pin: Vertex,
     /// The unfinished parts, the largest last; `None` when they have to be found again.
     pins: Option<Array<Pin>>,
+    steps: u64,
 }
 
 /// Marks the vertices that a search for parts has seen. It is the first bit that no [`Mark`] has.
@@ -44,11 +45,14 @@ impl<'a> Direct<'a> {
             boundary: Vec::new(),
             pin: 0,
             pins: None,
+            steps: 0,
         })
     }
 
     fn walk(&mut self, from: Vertex, removed: u8) -> em_io::Result<()> {
-        self.walker.walk(from, |vertex| self.marks[vertex as usize] & removed != 0)
+        self.walker.walk(from, |vertex| self.marks[vertex as usize] & removed != 0)?;
+        self.steps += self.walker.inside.len() as u64;
+        Ok(())
     }
 
     fn find_pins(&mut self) -> em_io::Result<Array<Pin>> {
@@ -75,6 +79,10 @@ impl<'a> Direct<'a> {
 }
 
 impl Queries for Direct<'_> {
+    fn take_steps(&mut self) -> u64 {
+        std::mem::take(&mut self.steps)
+    }
+
     fn mark(&mut self, vertex: Vertex, mark: Mark, is_on: bool) {
         let marks = &mut self.marks[vertex as usize];
         *marks = if is_on { *marks | mark as u8 } else { *marks & !(mark as u8) };
@@ -120,6 +128,7 @@ impl Queries for Direct<'_> {
             &terminals,
             Balance::AtMost(count / 2),
             self.k + 1,
+            &mut self.steps,
         )?;
         Ok(cut.map(|cut| {
             cut.into_iter().map(|vertex| self.walker.original(vertex, &self.boundary)).collect()

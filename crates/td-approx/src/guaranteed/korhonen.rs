@@ -170,7 +170,7 @@ fn split_all(
             return Ok(stubborn.is_empty());
         }
         let balance = Balance::AtMost(bag.len() - k as usize - 2);
-        let Some(mut cut) = balanced_cut(ctx, graph, &bag, balance, k + 1)? else {
+        let Some(mut cut) = balanced_cut(ctx, graph, &bag, balance, k + 1, &mut 0)? else {
             stubborn.push(bag);
             continue;
         };

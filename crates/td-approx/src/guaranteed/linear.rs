@@ -3,42 +3,27 @@
 //! The graph is shrunk by a constant share again and again, by contracting a maximal matching or by
 //! removing simplicial vertices of the improved graph. On the way back, undoing a contraction gives
 //! a width of at most 2k + 1, and Bodlaender-Kloks brings that down to k. For a fixed k this takes
-//! O(sort(N)) I/Os.
+//! O(sort(N)) I/Os. The automaton grows steeply with the width that it is given, so a level that is more
+//! than one too wide is expanded bit by bit; see [`splitting`](super::splitting).
 //!
 //! The algorithm is from Bodlaender, *A Linear-Time Algorithm for Finding Tree-Decompositions of
 //! Small Treewidth*. Steps are numbered as in Algorithm 4 of Maheshwari and Zeh, *I/O-Efficient
 //! Algorithms for Graphs of Bounded Treewidth*.
 
-use em_graph::EdgeList;
+use em_graph::{EdgeList, Vertex};
 use em_io::{Context, Source, Stream};
 use em_sort::{Scatter, compose};
 use td_core::Decomposition;
 use td_improve::{Target, bodlaender_kloks};
 
+use super::{plan::Plan, splitting::Pairs};
 use crate::{
-    Options, Result,
+    Result,
     shrinking::{
         levels::{self, Step},
         removable::{self, Limits},
     },
 };
-
-/// Step 15. Where the tables give out, a known lower bound may still answer.
-pub(super) fn narrow(
-    ctx: &Context,
-    graph: &EdgeList,
-    given: &Decomposition,
-    lower_bound: u32,
-    k: u32,
-    target: Target,
-) -> Result<Option<Decomposition>> {
-    match bodlaender_kloks(ctx, graph, given, k, target) {
-        Err(
-            td_improve::Error::TooWide { .. } | td_improve::Error::TooManyCharacteristics { .. },
-        ) if lower_bound > k => Ok(None),
-        outcome => Ok(outcome?),
-    }
-}
 
 /// Steps 7 and 22: a graph of treewidth k has many friendly or many I-simplicial vertices. The
 /// paper's c1 is chosen to make c2 half the share of the friendly ones.
@@ -97,13 +82,12 @@ fn shrink(ctx: &Context, graph: EdgeList, k: u32) -> Result<Option<(EdgeList, St
     }))
 }
 
-/// A decomposition of width at most k, or `None` if there is none.
-pub(super) fn decompose(
+/// An order of the smallest level, and the steps down to it. `None` if the treewidth is above k.
+pub(super) fn levels(
     ctx: &Context,
     input: &EdgeList,
     k: u32,
-    options: &Options,
-) -> Result<Option<Decomposition>> {
+) -> Result<Option<(Stream<Vertex>, Vec<Step>)>> {
     let mut graph = input.clone().into_simple(ctx)?;
     let mut steps = Vec::new();
     while graph.vertex_count() > k + 1 {
@@ -111,20 +95,85 @@ pub(super) fn decompose(
         graph = smaller;
         steps.push(step);
     }
-    let mut order = em_io::from_iter(0..graph.vertex_count()).store(ctx)?;
-    while let Some(step) = steps.pop() {
-        let (expanded, contracted) = step.undo(ctx, order)?;
-        order = expanded;
-        let Some(graph) = contracted else { continue };
-        let wide =
-            Decomposition::from_order(ctx, &graph, order, 2 * k + 1)?.expect("at most doubled");
-        let given = td_improve::improve(ctx, &graph, wide, &options.for_search(k))?;
-        let Some(found) =
-            narrow(ctx, &graph, &given.decomposition, given.lower_bound, k, Target::Tree)?
-        else {
+    Ok(Some((em_io::from_iter(0..graph.vertex_count()).store(ctx)?, steps)))
+}
+
+/// What the heuristics make of a decomposition, or `None` if they prove the treewidth above k.
+fn shortened(
+    ctx: &Context,
+    graph: &EdgeList,
+    given: Decomposition,
+    plan: &Plan,
+) -> Result<Option<Decomposition>> {
+    let Some(options) = plan.shortcuts.as_ref().filter(|_| given.width() > plan.k) else {
+        return Ok(Some(given));
+    };
+    let improved = td_improve::improve(ctx, graph, given, options)?;
+    Ok((improved.lower_bound <= plan.k).then_some(improved.decomposition))
+}
+
+/// Step 15: an order of width at most k, if there is one.
+fn narrowed(
+    ctx: &Context,
+    graph: &EdgeList,
+    given: Decomposition,
+    k: u32,
+) -> Result<Option<Stream<Vertex>>> {
+    let found = if given.width() <= k {
+        Some(given)
+    } else {
+        bodlaender_kloks(ctx, graph, &given, k, Target::Tree)?
+    };
+    Ok(found.map(|found| found.elimination_order(ctx)).transpose()?)
+}
+
+fn bags_of(ctx: &Context, graph: &EdgeList, order: Stream<Vertex>) -> Result<Decomposition> {
+    Ok(Decomposition::from_order(ctx, graph, order, u32::MAX)?.expect("there is no limit"))
+}
+
+/// An order of the level above a step. If that was a contraction, its width is at most k.
+pub(super) fn undo_exactly(
+    ctx: &Context,
+    step: Step,
+    order: Stream<Vertex>,
+    plan: &Plan,
+) -> Result<Option<Stream<Vertex>>> {
+    let Step::Contracted { graph, cluster_of } = &step else {
+        return Ok(Some(step.undo(ctx, order)?.0));
+    };
+    let graph = &graph.clone();
+    let cluster_of = cluster_of.clone();
+    let (mut order, _) = step.undo(ctx, order)?;
+    let Some(whole) = shortened(ctx, graph, bags_of(ctx, graph, order.clone())?, plan)? else {
+        return Ok(None);
+    };
+    if whole.width() <= plan.k + 1 {
+        return narrowed(ctx, graph, whole, plan.k);
+    }
+    drop(whole);
+    let mut pairs = Pairs::of(ctx, cluster_of)?;
+    let mut minor = pairs.minor(ctx, graph)?;
+    while let Some(wider) = pairs.split_some(ctx, &bags_of(ctx, &minor, order.clone())?, &order)? {
+        minor = pairs.minor(ctx, graph)?;
+        let Some(given) = shortened(ctx, &minor, bags_of(ctx, &minor, wider)?, plan)? else {
             return Ok(None);
         };
-        order = found.elimination_order(ctx)?;
+        let Some(found) = narrowed(ctx, &minor, given, plan.k)? else { return Ok(None) };
+        order = found;
     }
-    Ok(Some(Decomposition::from_order(ctx, input, order, k)?.expect("each level has width k")))
+    Ok(Some(order))
+}
+
+/// A decomposition of width at most k, or `None` if there is none.
+pub(super) fn decompose(
+    ctx: &Context,
+    input: &EdgeList,
+    plan: &Plan,
+) -> Result<Option<Decomposition>> {
+    let Some((mut order, mut steps)) = levels(ctx, input, plan.k)? else { return Ok(None) };
+    while let Some(step) = steps.pop() {
+        let Some(above) = undo_exactly(ctx, step, order, plan)? else { return Ok(None) };
+        order = above;
+    }
+    Ok(Some(Decomposition::from_order(ctx, input, order, plan.k)?.expect("each level has width k")))
 }

@@ -12,15 +12,25 @@ mod korhonen;
 mod limits;
 mod linear;
 mod parts;
+mod pathwidth;
+mod plan;
 mod queries;
+mod recursive;
 mod robertson_seymour;
+mod shortcut;
+mod splitting;
 mod tables;
+#[cfg(test)]
+mod tests;
 
+use compression::Rule;
 use em_graph::{EdgeList, Subgraph};
 use em_io::Context;
 use limits::MOST_K;
+use plan::Plan;
+use recursive::Approximation;
+use shortcut::Verdict;
 use td_core::{Decomposition, EliminationTree};
-use td_improve::Target;
 
 use crate::{Error, Options, Result};
 
@@ -91,8 +101,8 @@ impl Guarantee {
         if k > MOST_K {
             return Err(Error::KTooLarge { k, limit: MOST_K });
         }
-        let quick = Options { seed: options.seed, ..Options::default() };
-        match ctx.until(&options.stop, |ctx| self.run(ctx, graph, k, &quick)) {
+        let plan = &Plan::new(k, options.seed);
+        match ctx.until(&options.stop, |ctx| self.run(ctx, graph, plan, &mut 0)) {
             Err(Error::Machine(em_io::Error::Cancelled)) if options.stop.is_due() => {
                 Err(Error::Stopped)
             }
@@ -100,46 +110,53 @@ impl Guarantee {
         }
     }
 
+    /// The steps of the 3- or the 5-approximation's compression, with no help from the heuristics: the
+    /// vertices that searches and flows look at, and the entries of tables.
+    #[doc(hidden)]
+    pub fn count_steps(self, ctx: &Context, graph: &EdgeList, k: u32) -> Result<u64> {
+        let mut steps = 0;
+        self.run(ctx, graph, &Plan::without_shortcuts(k.min(MOST_K)), &mut steps)?;
+        Ok(steps)
+    }
+
     fn run(
         self,
         ctx: &Context,
         graph: &EdgeList,
-        k: u32,
-        options: &Options,
+        plan: &Plan,
+        steps: &mut u64,
     ) -> Result<Option<Decomposition>> {
-        if self == Self::BodlaenderKloks {
-            return linear::decompose(ctx, graph, k, options);
-        }
-        if self == Self::Pathwidth {
-            let start = crate::decompose(ctx, graph, options)?;
-            return linear::narrow(
-                ctx,
-                graph,
-                &start.decomposition,
-                start.lower_bound,
-                k,
-                Target::Path,
-            );
-        }
+        let rules: &[Rule] = match self {
+            Self::BodlaenderKloks => return exactly(ctx, graph, plan),
+            Self::Pathwidth => return pathwidth::decompose(ctx, graph, plan),
+            Self::Approx2 | Self::Approx4 => return self.by_flows(ctx, graph, plan),
+            Self::Approx3 => &[Rule::Pinned],
+            Self::Approx5 => &[Rule::Alternating, Rule::Pinned],
+        };
+        let bound = self.width(plan.k);
+        let mut approximation = Approximation { ctx, plan, rules, bound, steps: 0 };
+        let order = approximation.order(graph)?;
+        *steps = approximation.steps;
+        let Some(order) = order else { return Ok(None) };
+        Ok(Some(
+            Decomposition::from_order(ctx, graph, order, bound)?.expect("the rules keep the bound"),
+        ))
+    }
+
+    fn by_flows(
+        self,
+        ctx: &Context,
+        graph: &EdgeList,
+        plan: &Plan,
+    ) -> Result<Option<Decomposition>> {
+        let k = plan.k;
         let Subgraph { graph, original } = Subgraph::load_with_locality(ctx, graph)?;
         // A graph of treewidth k has at most kn edges.
         if graph.edge_count() > u64::from(k) * u64::from(graph.vertex_count()) {
             return Ok(None);
         }
-        let order = match self {
-            Self::Approx3 => {
-                compression::order(ctx, &graph, k, &[compression::Rule::Pinned], options)?
-            }
-            Self::Approx5 => compression::order(
-                ctx,
-                &graph,
-                k,
-                &[compression::Rule::Alternating, compression::Rule::Pinned],
-                options,
-            )?,
-            _ => robertson_seymour::order(ctx, &graph, k, options.seed)?,
-        };
-        let order = match order {
+        let seed = plan.shortcuts.as_ref().map_or(0, |options| options.seed);
+        let order = match robertson_seymour::order(ctx, &graph, k, seed)? {
             Some(order) if self == Self::Approx2 => korhonen::narrow(ctx, &graph, order, k)?,
             order => order,
         };
@@ -148,5 +165,19 @@ impl Guarantee {
         Ok(Some(
             tree.renamed_decomposition(graph.vertex_count(), |vertex| original[vertex as usize])?,
         ))
+    }
+}
+
+/// Algorithm 4. Where its automaton gives out, the heuristics may still know the answer.
+fn exactly(ctx: &Context, graph: &EdgeList, plan: &Plan) -> Result<Option<Decomposition>> {
+    match linear::decompose(ctx, graph, plan) {
+        Err(limit @ (Error::Narrowing(_) | Error::Machine(em_io::Error::OutOfMemory { .. }))) => {
+            match shortcut::ask(ctx, graph, plan)? {
+                Verdict::Yes(found) => Ok(Some(found)),
+                Verdict::No => Ok(None),
+                Verdict::Open => Err(limit),
+            }
+        }
+        outcome => outcome,
     }
 }

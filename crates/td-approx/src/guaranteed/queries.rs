@@ -43,6 +43,9 @@ pub(super) trait Queries {
     /// Between 1 and k + 1 vertices of the active component, which are to leave no part above 8/9
     /// of it. `None` proves the treewidth above k.
     fn component_separator(&mut self) -> Result<Option<Vec<Vertex>>>;
+
+    /// The vertices that have been looked at, or the entries that have been made, since the last call.
+    fn take_steps(&mut self) -> u64;
 }
 
 #[cfg(test)]
@@ -81,7 +84,8 @@ mod tests {
             let input = TestGraph::<50>::shuffled(&mut rng, count, edges, 0.9);
             let graph = input.graph();
             let adjacency = input.adjacency();
-            let start = Start::of(&ctx, &graph, &Default::default())?;
+            let rough = td_search::find_order(&ctx, &graph, &Default::default())?.order;
+            let start = Start::of(&ctx, &graph, &rough)?;
             let mut tables = Tables::new(&ctx, &graph, &start, k)?;
             let mut direct = Direct::new(&ctx, &graph, &start, k)?;
             let mut sets = [const { BTreeSet::new() }; 3];

@@ -46,7 +46,8 @@ pub(super) fn order(
             // The search prunes best if terminals that are close follow each other.
             let local = walker.subgraph(border)?;
             terminals.sort_by_key(|&terminal| local.neighbours(terminal).first().copied());
-            let Some(cut) = balanced_cut(ctx, &local, &terminals, Balance::TwoThirds, k + 1)?
+            let Some(cut) =
+                balanced_cut(ctx, &local, &terminals, Balance::TwoThirds, k + 1, &mut 0)?
             else {
                 return Ok(None);
             };

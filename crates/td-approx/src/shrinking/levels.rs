@@ -24,6 +24,13 @@ pub(crate) enum Step {
 }
 
 impl Step {
+    pub(crate) fn vertex_count_above(&self) -> u64 {
+        match self {
+            Self::Removed { first, kept } => first.len() + kept.len(),
+            Self::Contracted { graph, .. } => graph.vertex_count().into(),
+        }
+    }
+
     /// An order of the level above. If it may be wider than `order`, that level comes with it.
     pub(crate) fn undo(
         self,

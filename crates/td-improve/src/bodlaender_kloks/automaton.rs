@@ -245,9 +245,10 @@ impl Automaton {
                     let kinds = Vec::from_iter(characteristic.0.iter().map(|node| node.kind));
                     by_trunk.push((trunks.intern(&kinds)?, number))?;
                 }
-                if made.len() + self.characteristics.len() > MOST_CHARACTERISTICS
-                    || tokens.len() > MOST_TOKENS
-                {
+                if tokens.len() > MOST_TOKENS {
+                    return Err(Error::CharacteristicTooLong { limit: MOST_TOKENS as u32 });
+                }
+                if made.len() + self.characteristics.len() > MOST_CHARACTERISTICS {
                     return Err(Error::TooManyCharacteristics { limit: MOST_CHARACTERISTICS });
                 }
             }

@@ -86,6 +86,7 @@ pub(super) struct Tables<'a> {
     pin: Vertex,
     /// The sum of the nodes' `bytes`, since entries are allocated outside the budget.
     paid: Reservation,
+    steps: u64,
 }
 
 impl<'a> Tables<'a> {
@@ -132,6 +133,7 @@ impl<'a> Tables<'a> {
             marks,
             pin: NO_VERTEX,
             paid: ctx.reserve(0)?,
+            steps: 0,
         })
     }
 
@@ -197,6 +199,7 @@ impl<'a> Tables<'a> {
             return Ok(known);
         }
         self.paid.context().check_cancelled()?;
+        self.steps += 1;
         let (table, bytes) = make(self)?;
         let found = find(&table).expect("the table that was asked for");
         if is_kept {
@@ -240,6 +243,10 @@ impl<'a> Tables<'a> {
 }
 
 impl Queries for Tables<'_> {
+    fn take_steps(&mut self) -> u64 {
+        std::mem::take(&mut self.steps)
+    }
+
     fn mark(&mut self, vertex: Vertex, mark: Mark, is_on: bool) {
         if (self.marks[vertex as usize] & mark as u8 != 0) == is_on {
             return;

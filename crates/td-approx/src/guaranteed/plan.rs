@@ -1,0 +1,24 @@
+//! What the algorithms with a guarantee are told, beside the graph.
+
+use crate::Options;
+
+#[derive(Clone, Debug)]
+pub(super) struct Plan {
+    pub(super) k: u32,
+    /// For the heuristics, which may spare a step, but are never why a bound holds. `None` turns them off.
+    pub(super) shortcuts: Option<td_search::Options>,
+    /// From so many vertices on, the 5-approximation turns to the automaton.
+    pub(super) huge: u32,
+}
+
+impl Plan {
+    pub(super) fn new(k: u32, seed: u64) -> Self {
+        let shortcuts = Options { seed, ..Options::default() }.for_search(k);
+        Self { shortcuts: Some(shortcuts), ..Self::without_shortcuts(k) }
+    }
+
+    pub(super) fn without_shortcuts(k: u32) -> Self {
+        // The paper's threshold is 2^2^(c k³), for a c that no graph here reaches.
+        Self { k, shortcuts: None, huge: u32::MAX }
+    }
+}

@@ -1,0 +1,35 @@
+//! Counted steps of the approximations against their bound, with no help from the heuristics.
+
+use anyhow::{Result, ensure};
+use em_io::Config;
+use graph_gen::{Family, Generator};
+use td_approx::Guarantee;
+
+use super::FLAT;
+use crate::table::{self, row};
+
+pub(super) fn run(is_checked: bool) -> Result<()> {
+    let sizes: &[u32] = if is_checked { &[2_000, 16_000] } else { &[2_000, 16_000, 128_000] };
+    table::header(
+        &format!("Steps over n log n, at k = 2 and {sizes:?} vertices"),
+        &["Method", "Graph", "Ratios"],
+    );
+    let ctx = &Config::new().threads(1).build()?;
+    for method in [Guarantee::Approx3, Guarantee::Approx5] {
+        for family in [Family::Strip, Family::PartialKTree] {
+            let ratio = |&n: &u32| -> Result<f64> {
+                let steps =
+                    method.count_steps(ctx, &Generator::new(family, n).k(2).generate(ctx)?, 2)?;
+                Ok(steps as f64 / (f64::from(n) * f64::from(n).log2()))
+            };
+            let ratios = sizes.iter().map(ratio).collect::<Result<Vec<_>>>()?;
+            let cells = Vec::from_iter(ratios.iter().map(|ratio| format!("{ratio:.1}")));
+            row!(format!("{method:?}"), format!("{family:?}"), cells.join(", "));
+            ensure!(
+                !is_checked || ratios[1] <= FLAT * ratios[0],
+                "{method:?}: the steps grow too fast"
+            );
+        }
+    }
+    Ok(())
+}
