@@ -15,6 +15,7 @@ mod greedy;
 mod improve;
 mod infer;
 mod info;
+mod local;
 mod nice;
 mod order;
 mod outerplanar;

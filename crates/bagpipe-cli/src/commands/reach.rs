@@ -36,6 +36,15 @@ enum Action {
     Query(Pairs),
     /// For each line U V, write the length of a shortest path from U to V, or inf
     Distance(Pairs),
+    /// For each line U V of two vertices that share a bag, write their distance or inf; needs no index
+    Local {
+        /// The graph, whose decomposition is that of --td, or else any that has each edge in a bag
+        #[arg(value_name = "GRAPH")]
+        graph: PathBuf,
+        /// Lines U V; - is standard input
+        #[arg(default_value = "-")]
+        pairs: PathBuf,
+    },
     /// Write the vertices that V reaches, itself included, one a line
     From {
         /// What `reach build` wrote
@@ -63,6 +72,7 @@ impl Reach {
             Action::Distance(pairs) => {
                 Index::open(run, &pairs.index)?.distance(run, &pairs.pairs)?
             }
+            Action::Local { graph, pairs } => super::local::distances(run, &graph, &pairs)?,
             Action::From { index, source } => Index::open(run, &index)?.reached(run, &source)?,
         }
         Ok(Answer::Yes)

@@ -44,3 +44,12 @@ fn a_decomposition_lists_the_names() {
     assert!(sandbox.read("flow.td").starts_with(start));
     sandbox.ok("bagpipe balance flow.dot flow.td | bagpipe validate flow.dot -");
 }
+
+#[test]
+fn local_queries_stay_within_a_bag() {
+    let sandbox = Sandbox::new();
+    sandbox.write("g.dot", "digraph { a -> b [weight=0.5]; b -> c; c -> a [weight=2]; c -> d }");
+    sandbox.write("pairs", "b a\nd c\n");
+    assert_eq!(sandbox.ok("bagpipe reach local g.dot pairs"), "3\ninf\n");
+    sandbox.fails("echo a d | bagpipe reach local g.dot", 2, "\"a\" and \"d\"");
+}
