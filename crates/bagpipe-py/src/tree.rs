@@ -5,7 +5,7 @@ use std::{fs::File, path::PathBuf};
 use bagpipe::{
     Result, Search, Vertex,
     em_io::{self, Results},
-    graph_formats::{self, read_td, write_svg, write_td},
+    graph_formats::{self, Compression, Compressor, read_td, write_svg, write_td},
     objective,
     td_core::{Bag, Decomposition, Violation},
 };
@@ -174,10 +174,16 @@ impl Tree {
 
     /// As a PACE `.td`.
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        let compression = Compression::from_path(&path);
         let file = File::create(path)?;
         let bags = self.bags.clone();
         let names = self.graph.names_or_numbers();
-        self.graph.run(py, move |graph| Ok(write_td(graph.context(), &bags, &names, file)?))
+        self.graph.run(py, move |graph| {
+            let mut target =
+                Compressor::new(file, compression).map_err(graph_formats::Error::Write)?;
+            write_td(graph.context(), &bags, &names, &mut target)?;
+            Ok(target.finish().map(drop).map_err(graph_formats::Error::Write)?)
+        })
     }
 
     /// The same without names.

@@ -1,3 +1,4 @@
+import dataclasses
 import functools
 import multiprocessing
 import os
@@ -97,3 +98,13 @@ def test_dask_survives_a_killed_worker(client):
     killer.join()
     assert address not in client.nthreads()
     assert_decomposes(HARD, found)
+
+
+def test_rounds_end_when_the_proof_is_given_up():
+    class GivesUp(Recorder):
+        def submit(self, function, job, turn):
+            return super().submit(function, job, dataclasses.replace(turn, end=0))
+
+    executor = GivesUp()
+    assert not bagpipe.decompose(HARD, exact=True, executor=executor, workers=1).is_optimal
+    assert executor.calls

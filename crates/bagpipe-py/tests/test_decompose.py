@@ -1,4 +1,5 @@
 import dataclasses
+import gzip
 import pickle
 import subprocess
 import sys
@@ -99,9 +100,10 @@ def test_a_file_beyond_the_budget_is_streamed(tmp_path):
     assert (found.width, bool(phases)) == (3, True)
     assert sum(map(int, found.iter_order())) == 200_000 * 200_001 // 2
     assert max(map(len, found.iter_bags())) == 4
-    found.save(tmp_path / "strip.td")
+    found.save(tmp_path / "strip.td.gz")
+    assert gzip.decompress((tmp_path / "strip.td.gz").read_bytes()).startswith(b"s td")
     assert not {"bags", "order", "nodes"} & vars(found).keys()
-    assert subprocess.run([COMMAND, "validate", graph, tmp_path / "strip.td"]).returncode == 0
+    assert subprocess.run([COMMAND, "validate", graph, tmp_path / "strip.td.gz"]).returncode == 0
     with pytest.raises(bagpipe.LimitError, match="memory"):
         bagpipe.decompose(graph, memory="16M", objective="fill")
 

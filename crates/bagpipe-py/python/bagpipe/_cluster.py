@@ -201,8 +201,11 @@ def search_in_rounds(executor: Any, job: Job[Found], plan: Plan) -> Found:
     cluster = _Cluster(executor, job, plan)
     try:
         for number, end in enumerate(plan.round_ends()):
+            start = time.time()
             cluster.round(number, end)
-            if cluster.is_final():
+            # A search gives up a proof that outgrows its budget, and more time would not change that.
+            has_given_up = plan.time is None and end is not None and time.time() < (start + end) / 2
+            if cluster.is_final() or (has_given_up and cluster.failure is None):
                 break
     finally:
         for future, _ in cluster.running:

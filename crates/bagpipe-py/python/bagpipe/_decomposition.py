@@ -130,7 +130,7 @@ class Decomposition:
         return tree
 
     def save(self, path: _files.Path) -> None:
-        """Streams it to a PACE `.td` file, which is written whole or not at all."""
+        """Streams a PACE `.td` file, whole or not at all. A name in .gz, .xz, .bz2 or .zst is compressed."""
         _files.save(path, self._tree.save)
 
     def _repr_svg_(self) -> str:

@@ -44,7 +44,8 @@ def save(path: Path, write: Callable[[str], None]) -> None:
     if os.path.exists(target) and not os.path.isfile(target):
         write(os.fspath(path))
         return
-    partial = f"{target}.{os.urandom(4).hex()}.partial"
+    # It ends as the caller's name does, which may ask for compression.
+    partial = os.path.join(os.path.dirname(target), f".{os.urandom(4).hex()}.{os.path.basename(path)}")
     try:
         write(partial)
         os.replace(partial, target)
