@@ -67,10 +67,10 @@ impl<N> Graph<N> {
     /// ```
     /// use bagpipe::{Graph, Search, objective::HEIGHT};
     ///
-    /// let path = Graph::from_edges((1..15).map(|vertex| (vertex, vertex + 1)))?;
+    /// let path = Graph::from_edges((1..7).map(|vertex| (vertex, vertex + 1)))?;
     /// let found = path.with_search(Search::new().objective(HEIGHT)).order()?;
-    /// assert_eq!(found.figures().map(|figures| figures.height), Some(4));
-    /// assert_eq!(found.nodes()?.last(), Some(&8));
+    /// assert_eq!(found.figures().map(|figures| figures.height), Some(3));
+    /// assert_eq!(found.nodes()?.last(), Some(&4));
     /// # Ok::<(), bagpipe::Error>(())
     /// ```
     pub fn order(&self) -> Result<Ordered<N>> {

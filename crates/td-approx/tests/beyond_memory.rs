@@ -104,3 +104,22 @@ fn a_heuristic_of_the_callers_own_orders_the_windows() -> Result<()> {
     assert!(windows.load(Relaxed) > 5);
     Ok(())
 }
+
+#[test]
+fn a_strip_that_peels_from_its_end_takes_one_pass() -> td_approx::Result<()> {
+    let blocks = |seed| -> td_approx::Result<u64> {
+        let config = em_io::Config::new().memory(128 << 10).block_size(64).threads(1);
+        let ctx = config.simulated_disks(1).build()?;
+        let strip = graph_gen::Generator::new(graph_gen::Family::Strip, 32_768)
+            .seed(seed)
+            .generate(&ctx)?;
+        assert_eq!(
+            td_approx::decompose(&ctx, &strip, &Default::default())?.decomposition.width(),
+            3
+        );
+        Ok(ctx.io().blocks())
+    };
+    // Only with the second seed do safe reductions take the whole first cell.
+    assert!(2 * blocks(1)? < 3 * blocks(0)?);
+    Ok(())
+}

@@ -9,7 +9,8 @@ use super::FLAT;
 use crate::table::{self, row};
 
 pub(super) fn run(is_checked: bool) -> Result<()> {
-    let sizes: &[u32] = if is_checked { &[2_000, 16_000] } else { &[2_000, 16_000, 128_000] };
+    // In a much smaller graph, many boundaries are too small to need a flow.
+    let sizes: &[u32] = if is_checked { &[8_000, 64_000] } else { &[2_000, 16_000, 128_000] };
     table::header(
         &format!("Steps over n log n, at k = 2 and {sizes:?} vertices"),
         &["Method", "Graph", "Ratios"],

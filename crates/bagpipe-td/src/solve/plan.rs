@@ -130,7 +130,7 @@ impl Network {
                 Ok(None) | Err(Error::Machine(em_io::Error::OutOfMemory { .. })) => {}
                 Err(Error::Solve(tw_dp::Error::Overflow | tw_dp::Error::TooWide { .. })) => {}
                 Err(error @ Error::Solve(tw_dp::Error::TablesTooLarge { .. })) => {
-                    refusal = Some(error)
+                    refusal = Some(error).filter(|_| workshop.kernel.width < bags.width());
                 }
                 Err(error) => return Err(error),
             }

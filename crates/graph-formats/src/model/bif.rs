@@ -177,7 +177,10 @@ pub(super) fn read(ctx: &Context, lines: &mut Lines, tables: Tables) -> Result<M
     };
     reader.tokens.expect("network")?;
     reader.list("{", |this| this.tokens.name("the network's name").map(drop))?;
-    reader.list("}", |this| this.tokens.need("the end of the network's block"))?;
+    reader.list("}", |this| {
+        this.tokens.lines.notes().add("properties ignored");
+        this.tokens.need("the end of the network's block")
+    })?;
     while reader.tokens.advance()? {
         match &reader.tokens {
             tokens if tokens.is("variable") => reader.variable()?,

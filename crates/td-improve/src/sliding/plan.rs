@@ -85,6 +85,11 @@ impl Plan {
         };
         let is_enough =
             order.len() as f64 >= policy.safe_share * f64::from(window.graph.vertex_count());
+        // A strip may peel off from its end and nowhere else. Unless what is left of that end is
+        // carried on, every later cell has to wait for the next pass.
+        if is_enough && policy.is_long && window.first_inlet == window.first_open {
+            return Ok(Self { order, kernel: Some(rest), forecast: None });
+        }
         if is_enough || !policy.is_long {
             if !is_enough && free > window.first_inlet / SMALL_KERNEL_SHARE {
                 let more = search.thin_out(ctx, &rest.graph, free)?;
