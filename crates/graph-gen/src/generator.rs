@@ -102,7 +102,7 @@ impl Generator {
             Family::Wheel => 3,
             Family::PartialKTree | Family::ThinPartialKTree => self.k,
             Family::Strip | Family::StripTree | Family::CompleteBipartite => self.k,
-            Family::Pangenome => self.k.saturating_add(1),
+            Family::Pangenome => pangenome::width_bound(n, self.k),
             Family::Ring => self.k.saturating_mul(2),
             Family::CliqueChain => self.k.saturating_mul(2).saturating_sub(1),
             Family::Grid => n.isqrt(),

@@ -130,6 +130,16 @@ impl Links {
     }
 }
 
+/// How many links may pass over a site. A chain of only a few sites has no room for a long one.
+fn lane_count(n: u32, k: u32) -> u32 {
+    if n < 2 * SHORTEST_LINK { 0 } else { k }
+}
+
+/// The bubbles alone have treewidth 2.
+pub(crate) fn width_bound(n: u32, k: u32) -> u32 {
+    lane_count(n, k).saturating_add(1).max(2)
+}
+
 /// Vertices are numbered along the chain.
 pub(crate) fn pangenome(
     ctx: &Context,
@@ -140,7 +150,7 @@ pub(crate) fn pangenome(
 ) -> Result<()> {
     let bubbles = Bubbles { kinds: random, sizes: random.fork(5), cuts: random.fork(6) };
     let mut links = Links {
-        lanes: Array::filled(ctx, k as usize, Lane { start: None, due: 0 })?,
+        lanes: Array::filled(ctx, lane_count(n, k) as usize, Lane { start: None, due: 0 })?,
         due: 0,
         // Short graphs get short links, so that they have some.
         longest: (n / 4).clamp(8, LONGEST_LINK),

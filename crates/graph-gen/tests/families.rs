@@ -27,8 +27,7 @@ fn small_members_are_simple_and_within_their_width() -> Result<()> {
 
 #[test]
 fn whole_members_have_exactly_their_width() -> Result<()> {
-    // A pangenome's width depends on how its links cross, and has a test of its own.
-    for &family in Family::ALL.iter().filter(|&&family| family != Family::Pangenome) {
+    for &family in Family::ALL {
         let generator = Generator::new(family, 16).k(2).keep(1.0).seed(1);
         let graph = generate(&roomy(), generator)?;
         assert_eq!(treewidth(&graph.adjacency()), generator.width_bound(), "{family}");

@@ -8,6 +8,9 @@ use td_approx::Guarantee;
 use super::FLAT;
 use crate::table::{self, row};
 
+/// The flows of one graph vary by a third with the luck of its matchings.
+const SEEDS: u64 = 4;
+
 pub(super) fn run(is_checked: bool) -> Result<()> {
     // In a much smaller graph, many boundaries are too small to need a flow.
     let sizes: &[u32] = if is_checked { &[8_000, 64_000] } else { &[2_000, 16_000, 128_000] };
@@ -15,13 +18,17 @@ pub(super) fn run(is_checked: bool) -> Result<()> {
         &format!("Steps over n log n, at k = 2 and {sizes:?} vertices"),
         &["Method", "Graph", "Ratios"],
     );
-    let ctx = &Config::new().threads(1).build()?;
+    let cores = Config::new().build()?;
     for method in [Guarantee::Approx3, Guarantee::Approx5] {
         for family in [Family::Strip, Family::PartialKTree] {
             let ratio = |&n: &u32| -> Result<f64> {
-                let steps =
-                    method.count_steps(ctx, &Generator::new(family, n).k(2).generate(ctx)?, 2)?;
-                Ok(steps as f64 / (f64::from(n) * f64::from(n).log2()))
+                let counts = cores.map_parallel(0..SEEDS, |seed| -> Result<u64> {
+                    let ctx = &Config::new().threads(1).build()?;
+                    let graph = Generator::new(family, n).k(2).seed(seed).generate(ctx)?;
+                    Ok(method.count_steps(ctx, &graph, 2)?)
+                });
+                let mean = counts.into_iter().sum::<Result<u64>>()? as f64 / SEEDS as f64;
+                Ok(mean / (f64::from(n) * f64::from(n).log2()))
             };
             let ratios = sizes.iter().map(ratio).collect::<Result<Vec<_>>>()?;
             let cells = Vec::from_iter(ratios.iter().map(|ratio| format!("{ratio:.1}")));
