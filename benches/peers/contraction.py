@@ -77,8 +77,12 @@ def by_cotengra(network: Network, seconds: float, limit: float | None) -> Found:
         finish = {"slicing_reconf_opts": {"target_size": 2**limit}}
     search = cotengra.HyperOptimizer(max_time=seconds, max_repeats=10**6, parallel=False, minimize="flops", **finish)
     start = time.perf_counter()
-    tree = search.search(network.inputs, network.output, network.sizes)
-    return Found([list(step) for step in tree.get_ssa_path()], list(tree.sliced_inds), time.perf_counter() - start)
+    # Its compiled parts take only indices of one letter.
+    letters = {index: cotengra.get_symbol(number) for number, index in enumerate(network.sizes)}
+    *inputs, output = ([letters[index] for index in tensor] for tensor in [*network.inputs, network.output])
+    tree = search.search(inputs, output, {letters[index]: size for index, size in network.sizes.items()})
+    sliced = [index for index, letter in letters.items() if letter in tree.sliced_inds]
+    return Found([list(step) for step in tree.get_ssa_path()], sliced, time.perf_counter() - start)
 
 
 def by_omeco(network: Network, seconds: float) -> Found:
