@@ -9,11 +9,15 @@ use bagpipe::{
     objective,
     td_core::{Bag, Decomposition, Violation},
 };
-use pyo3::{prelude::*, pybacked::PyBackedBytes};
+use pyo3::{
+    prelude::*,
+    pybacked::PyBackedBytes,
+    types::{PyFrozenSet, PyFrozenSetBuilder},
+};
 
 use crate::{
     column::{Column, flattened},
-    errors::{InputError, InvalidDecompositionError},
+    errors::{InputError, InvalidDecompositionError, exception},
     graph::{Content, Graph, unpacked},
     machine::stop_after,
 };
@@ -141,6 +145,20 @@ impl Tree {
         Column::of_vertices(&self.graph, move || {
             flattened(each_bag(&bags, |bag| bag.vertices.to_vec()))
         })
+    }
+
+    /// All bags at once, in the caller's nodes. It takes one scan, where the columns take two.
+    fn bags<'py>(&self, nodes: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyFrozenSet>>> {
+        let py = nodes.py();
+        let mut reader = self.bags.preorder().map_err(exception)?;
+        let mut bags = Vec::new();
+        while let Some(bag) = reader.pull().map_err(exception)? {
+            py.check_signals()?;
+            let mut members = PyFrozenSetBuilder::new(py)?;
+            bag.vertices.iter().try_for_each(|&vertex| members.add(nodes.get_item(vertex)?))?;
+            bags.push(members.finalize());
+        }
+        Ok(bags)
     }
 
     fn bag_sizes(&self) -> Column {

@@ -10,6 +10,7 @@ def assert_decomposes(graph, found):
     tree = nx.Graph((parent, child) for child, parent in enumerate(found.parents) if parent is not None)
     tree.add_node(0)
     assert nx.is_tree(tree) and len(tree) == len(found.bags)
+    assert list(found.iter_bags()) == found.bags
     assert set().union(*found.bags) == set(graph)
     assert all(any({u, v} <= bag for bag in found.bags) for u, v in graph.edges())
     for node in graph:

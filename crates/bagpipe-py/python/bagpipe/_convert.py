@@ -162,7 +162,8 @@ def _of_adjacency(lists: Mapping[Node, Any], directed: bool | None) -> Numbered:
 
 
 def _is_a(value: object, module: str, *names: str) -> bool:
-    return any(isinstance(value, getattr(sys.modules.get(module), name, ())) for name in names)
+    loaded = sys.modules.get(module)
+    return loaded is not None and isinstance(value, tuple([getattr(loaded, name, ()) for name in names]))
 
 
 def numbered(graph: Any, directed: bool | None, is_pattern: bool) -> Numbered:

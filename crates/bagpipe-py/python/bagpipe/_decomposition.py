@@ -87,7 +87,8 @@ class Decomposition:
     @cached_property
     def bags(self) -> list[frozenset[Node]]:
         """The bags, each before its children."""
-        return list(self.iter_bags())
+        listed = self._graph.listed
+        return list(self.iter_bags()) if listed is None else self._tree.bags(listed)
 
     def iter_bags(self) -> Iterator[frozenset[Node]]:
         """The `bags`, one at a time."""
