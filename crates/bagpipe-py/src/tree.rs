@@ -12,7 +12,7 @@ use bagpipe::{
 use pyo3::{
     prelude::*,
     pybacked::PyBackedBytes,
-    types::{PyFrozenSet, PyFrozenSetBuilder},
+    types::{PyFrozenSet, frozenset::PyFrozenSetBuilder},
 };
 
 use crate::{
