@@ -28,7 +28,9 @@ def _outcomes(
 ) -> Iterator[Any]:
     from concurrent.futures import CancelledError, Future
 
-    from ._cluster import is_dask
+    from ._cluster import capacity, check_executor, is_dask
+
+    check_executor(executor)
 
     def submit(graph: Any) -> Any:
         try:
@@ -47,8 +49,7 @@ def _outcomes(
             warnings.warn(f"a worker's graph was lost, and is done here: {error!r}", RuntimeWarning, stacklevel=2)
             return _attempt(function, graph, options)
 
-    workers = sum(executor.nthreads().values()) if is_dask(executor) else getattr(executor, "_max_workers", 0)
-    most = WAITING_PER_WORKER * max(workers, os.cpu_count() or 1)
+    most = WAITING_PER_WORKER * max(capacity(executor), os.cpu_count() or 1)
     waiting: deque[tuple[Any, Any]] = deque()
     try:
         for graph in graphs:
@@ -97,8 +98,6 @@ def batch(
             return batch(graphs, function, executor=pool, return_errors=return_errors, **options)
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
-    if not hasattr(executor, "submit"):
-        raise TypeError("executor must be a Dask client or a concurrent.futures.Executor")
     results = []
     for outcome in _outcomes(function, graphs, executor, options):
         if isinstance(outcome, Exception) and not return_errors:

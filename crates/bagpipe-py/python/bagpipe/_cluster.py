@@ -114,6 +114,19 @@ def is_dask(executor: Any) -> bool:
     return hasattr(executor, "scatter")
 
 
+def check_executor(executor: Any) -> None:
+    """Raises unless it takes tasks."""
+    if not hasattr(executor, "submit"):
+        raise TypeError("executor must be a Dask client or a concurrent.futures.Executor")
+
+
+def capacity(executor: Any) -> int:
+    """The tasks that it runs at once. One that does not say is taken to have a worker for each core."""
+    if is_dask(executor):
+        return int(sum(executor.nthreads().values()))
+    return getattr(executor, "_max_workers", None) or os.cpu_count() or 1
+
+
 class _Cluster(Generic[Found]):
     """The workers of one search, and the best that they have found."""
 
@@ -134,9 +147,8 @@ class _Cluster(Generic[Found]):
         if self.plan.workers is not None:
             return self.plan.workers
         if is_dask(self.executor):
-            threads: int = sum(self.executor.nthreads().values())
-            return max(1, threads // (self.resources.get("threads") or 1))
-        return getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
+            return max(1, capacity(self.executor) // (self.resources.get("threads") or 1))
+        return capacity(self.executor)
 
     def turn(self, end: float | None) -> _Turn:
         return _Turn(self.key, self.best, end, next(self.seeds), self.resources)
@@ -194,8 +206,7 @@ class _Cluster(Generic[Found]):
 
 def search_in_rounds(executor: Any, job: Job[Found], plan: Plan) -> Found:
     """A round that all workers have dropped out of is finished in this process."""
-    if not hasattr(executor, "submit"):
-        raise TypeError("executor must be a Dask client or a concurrent.futures.Executor")
+    check_executor(executor)
     if plan.workers is not None and plan.workers < 1:
         raise InputError(f"workers is at least 1, and not {plan.workers}")
     cluster = _Cluster(executor, job, plan)
