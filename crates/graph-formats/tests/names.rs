@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use em_io::{Context, Source};
 use graph_formats::{
-    GraphFile, Input, PairReader, Result, RowWriter, read_graph, read_vertex_weights,
-    read_vertices, write_gr,
+    Format, GraphFile, Input, PairReader, Result, RowWriter, read_graph, read_vertex_weights,
+    read_vertices, write_gr, write_graph,
 };
 use testkit::{Machine, Rng, check, fail_each_io_on, roomy};
 
@@ -87,6 +87,20 @@ fn the_numbering_depends_only_on_the_names() -> Result<()> {
     let mut text = Vec::new();
     write_gr(&file.graph, &file.names, &mut text)?;
     assert_eq!(text, b"c v 1 0\nc v 2 9\nc v 3 10\nc v 4 \"a b\"\np tw 4 2\n3 2\n1 4\n");
+    Ok(())
+}
+
+#[test]
+fn an_empty_name_survives_an_edge_list_and_is_refused_by_a_table() -> Result<()> {
+    let ctx = roomy();
+    let file = read(&ctx, "graph { \"\" -- \"a,b\"; c -- \"\" }")?;
+    let mut text = Vec::new();
+    write_graph(&ctx, &file, Format::EdgeList, &mut text)?;
+    assert_eq!(edges_by_name(&ctx, &read(&ctx, text)?)?, "\"\" a,b\nc \"\"\n");
+    for format in [Format::Csv, Format::Tsv] {
+        let error = write_graph(&ctx, &file, format, Vec::new()).unwrap_err();
+        assert!(error.to_string().contains("empty name"), "{error}");
+    }
     Ok(())
 }
 

@@ -8,7 +8,7 @@ use super::gr::{Header, read_problem};
 use crate::{
     Format, GraphFile, Names, Result, Weights,
     names::{NamedEdges, WeightsByName, plain_integer},
-    text::{Line, Lines, is_comment, quote},
+    text::{Line, Lines, is_comment, number_row, quote},
     weights::{Decimal, WeightsWriter},
 };
 
@@ -146,6 +146,22 @@ impl Undirected {
         self.edges.push(ends, weight)
     }
 
+    /// Takes lines `e U V` that need none of the rules, many times faster than others.
+    fn take_plain_edges(&mut self, lines: &mut Lines) -> Result<()> {
+        let Some(header) = self.header else { return Ok(()) };
+        let is_declared = |end: &u64| (1..=header.vertices.into()).contains(end);
+        lines.take_while(|text| {
+            let row = text.strip_prefix(b"e ").and_then(|rest| number_row(rest, *b" \t"));
+            let Some((ends, len)) = row else { return Ok(None) };
+            if !ends.iter().all(is_declared) || self.edge_count >= header.edges.saturating_mul(2) {
+                return Ok(None);
+            }
+            self.edge_count += 1;
+            self.edges.push_numbers(ends, None)?;
+            Ok(Some(b"e ".len() + len))
+        })
+    }
+
     /// Many published files count each edge twice and list it once, or the other way round.
     fn check_edge_count(&self, lines: &Lines) -> Result<()> {
         let Some(header) = self.header else { return Ok(()) };
@@ -228,6 +244,7 @@ pub(crate) fn read(ctx: &Context, lines: &mut Lines) -> Result<GraphFile> {
         if !line.is_comment() {
             graph.take(line)?;
         }
+        graph.take_plain_edges(lines)?;
     }
     graph.finish(lines)
 }

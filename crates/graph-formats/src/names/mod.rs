@@ -115,6 +115,11 @@ impl Names {
         self.resemble_comments
     }
 
+    /// Names are sorted by length, so an empty one is the first.
+    pub(crate) fn has_empty(&self) -> Result<bool> {
+        Ok(self.reader()?.pull()?.is_some_and(<[u8]>::is_empty))
+    }
+
     /// At least the length of all names together.
     pub(crate) fn text_bytes(&self) -> u64 {
         const MOST_DIGITS: u64 = 10;

@@ -103,6 +103,10 @@ pub fn write_graph(
     let edges = file.graph.edge_count();
     let has_weights = file.edge_weights.is_some();
     let numbered = &Names::numbered(count);
+    if matches!(format, Format::Csv | Format::Tsv) && file.names.has_empty()? {
+        let cause = format!("a vertex has an empty name, which {format} cannot tell from none");
+        return Err(em_io::Error::InvalidInput(cause + "; write an edge-list instead").into());
+    }
     if format == Format::Dimacs {
         let mut printer = Printer::new(&mut target);
         write_names(&mut printer, &file.names)?;

@@ -161,12 +161,15 @@ impl Reader {
         let weight_field = layout.weight.and_then(|at| fields.get(at)).map_or(&[][..], |f| f);
         let names = layout.names(&fields);
         self.has_exponents |= names.iter().any(|name| matches!(name, Cow::Owned(_)));
+        // Between blanks, only `""` gives an empty field, and that is a name.
+        let are_named = !matches!(delimiter, Delimiter::Byte(_))
+            && layout.ends.iter().all(|&at| at < fields.len());
         match [&names[0][..], &names[1][..]] {
             [only @ [_, ..], []] if delimiter.is_in(line) && weight_field.is_empty() => {
                 let side = if self.rules.is_bipartite { &self.sides[0][..1] } else { &[] };
                 self.edges.mention(&[side, only].concat())?;
             }
-            [[], _] | [_, []] => {
+            [[], _] | [_, []] if !are_named => {
                 return Err(line.error(format!("expected two vertices, found {}", line.quoted())));
             }
             ends => {
