@@ -87,13 +87,12 @@ fn repair_widest(
         let bold = (width - width.div_ceil(BOLD_STEP)).max(options.sufficient_width);
         let target = if is_modest { width - 1 } else { bold };
         let found = match repair(ctx, graph, &best, target, options)? {
-            Repair::Narrower(found) => Some(found),
-            Repair::NoNarrower => None,
+            Repair::Local { narrower, .. } => narrower,
             Repair::NotLocal if is_modest => break,
-            Repair::NotLocal => match afresh(ctx, graph, width, options) {
+            Repair::NotLocal => match afresh(ctx, graph, options) {
                 // It has had its own repair.
-                Ok(Some(found)) => return Ok(found),
-                Ok(None) => None,
+                Ok(Some(found)) if found.width() < width => return Ok(found),
+                Ok(_) => None,
                 Err(Error::OutOfMemory { .. }) => break,
                 Err(error) => return Err(error),
             },

@@ -7,6 +7,7 @@
 //! share of the input, so a recursion takes O(sort(N)) I/Os in all.
 
 mod graft;
+pub(crate) mod mend;
 mod regions;
 
 use em_graph::EdgeList;
@@ -18,6 +19,7 @@ use crate::{
     limits::fits,
     sliding::passes::{Slid, slide_and_mend},
 };
+use mend::Depth;
 use regions::Regions;
 
 /// Each kind of retry steps the seed by its own power of two, so that they do not repeat each
@@ -29,30 +31,31 @@ const MOST_SHARE: f64 = 0.75;
 
 /// How an attempt at a repair has ended.
 pub(crate) enum Repair {
-    Narrower(Decomposition),
-    NoNarrower,
+    Local {
+        narrower: Option<Decomposition>,
+        /// Of the vertices, those that were in the regions.
+        share: f64,
+    },
     /// Nearly all of the decomposition is too wide.
     NotLocal,
 }
 
-/// A decomposition that owes nothing to an earlier one, if it is narrower than `width`.
+/// A decomposition that owes nothing to an earlier one, unless windows cannot find any.
 pub(crate) fn afresh(
     ctx: &Context,
     graph: &EdgeList,
-    width: u32,
     options: &Options,
 ) -> Result<Option<Decomposition>> {
     let mut options = options.clone();
     options.effort = Effort::Quick;
     options.seed = options.seed.wrapping_add(AFRESH_SEED_STEP);
-    let found = match fits(ctx, graph.vertex_count(), graph.edge_count()) {
+    Ok(match fits(ctx, graph.vertex_count(), graph.edge_count()) {
         true => Some(td_search::decompose(ctx, graph, &options)?.decomposition),
-        false => match slide_and_mend(ctx, graph, 1, &options)? {
+        false => match slide_and_mend(ctx, graph, Depth::Retry, &options)? {
             Slid::Done { decomposition, .. } => Some(decomposition),
             Slid::Stalled { .. } | Slid::TooWide { .. } => None,
         },
-    };
-    Ok(found.filter(|found| found.width() < width))
+    })
 }
 
 /// Decomposes the regions around the bags that are wider than `target` again.
@@ -66,20 +69,22 @@ pub(crate) fn repair(
     let _phase = ctx.phase("repair");
     let attempt = || {
         let regions = Regions::around_wide_bags(ctx, given, target)?;
-        if regions.vertex_count() as f64 > MOST_SHARE * f64::from(graph.vertex_count()) {
+        let share = regions.vertex_count() as f64 / f64::from(graph.vertex_count());
+        if share > MOST_SHARE {
             return Ok(Repair::NotLocal);
         }
         let torsos = regions.torsos(ctx, graph, given)?;
-        let Some(found) = afresh(ctx, &torsos.graph, given.width(), options)? else {
-            return Ok(Repair::NoNarrower);
+        let found = afresh(ctx, &torsos.graph, options)?;
+        let Some(found) = found.filter(|found| found.width() < given.width()) else {
+            return Ok(Repair::Local { narrower: None, share });
         };
         let order = graft::order(ctx, torsos, found)?;
         let narrower = Decomposition::from_order(ctx, graph, order, given.width() - 1)?;
-        Ok(narrower.map_or(Repair::NoNarrower, Repair::Narrower))
+        Ok(Repair::Local { narrower, share })
     };
     match attempt() {
         // The given decomposition stands without this.
-        Err(Error::OutOfMemory { .. }) => Ok(Repair::NoNarrower),
+        Err(Error::OutOfMemory { .. }) => Ok(Repair::Local { narrower: None, share: 0.0 }),
         outcome => outcome,
     }
 }

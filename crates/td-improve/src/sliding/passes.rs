@@ -14,7 +14,7 @@ use super::{Journey, Layout, SlidingWindow};
 use crate::{
     limits::{fits, width_limit},
     locality::{Itinerary, itinerary},
-    repair::{Repair, repair},
+    repair::mend::{Depth, mend},
 };
 
 /// A cell needs no heuristic if safe reductions take this share of it. A long graph asks for more,
@@ -29,12 +29,8 @@ const STALLED: f64 = 0.8;
 /// A width is usual if one in this many of the vertices are in cells of at most that.
 const USUAL_SHARE: u64 = 8;
 
-/// A repair can have the same bad luck, such as contracting a stray long edge.
-const MOST_REPAIRS: u32 = 3;
-
 /// Each kind of retry steps the seed by its own power of two, so that they do not repeat each
 /// other.
-const REPAIR_SEED_STEP: u64 = 1 << 24;
 const PASS_SEED_STEP: u64 = 1 << 32;
 
 /// How sliding has ended.
@@ -82,46 +78,15 @@ impl SlidingWindow {
     }
 }
 
-/// Repairs what is wider than `target`, unless the stop comes first.
-fn mend(
-    ctx: &Context,
-    graph: &EdgeList,
-    mut given: Decomposition,
-    target: u32,
-    attempts: u32,
-    options: &Options,
-) -> Result<Decomposition> {
-    let target = target.max(options.sufficient_width);
-    let mut options = options.clone();
-    for attempt in 0..attempts {
-        // Only a width that has nearly doubled is worth more than one.
-        let tolerated = if attempt == 0 { target } else { target + target / 3 };
-        if given.width() <= tolerated {
-            break;
-        }
-        given.spill()?;
-        options.seed = options.seed.wrapping_add(REPAIR_SEED_STEP);
-        match repair(ctx, graph, &given, target, &options) {
-            Ok(Repair::Narrower(found)) => given = found,
-            Ok(Repair::NoNarrower) => {}
-            Ok(Repair::NotLocal) => break,
-            Err(Error::Cancelled) if options.stop.is_due() => break,
-            Err(error) => return Err(error),
-        }
-    }
-    Ok(given)
-}
-
 /// Decomposes a graph that does not fit in memory. For a bounded width this takes O(sort(N)) I/Os.
 pub fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Slid> {
-    slide_and_mend(ctx, graph, MOST_REPAIRS, options)
+    slide_and_mend(ctx, graph, Depth::Input, options)
 }
 
-/// Within a repair there is to be one attempt, so that the recursion shrinks geometrically.
 pub(crate) fn slide_and_mend(
     ctx: &Context,
     graph: &EdgeList,
-    attempts: u32,
+    depth: Depth,
     options: &Options,
 ) -> Result<Slid> {
     let mut window = SlidingWindow::new(ctx, graph.vertex_count(), options)?;
@@ -164,7 +129,7 @@ pub(crate) fn slide_and_mend(
             let (mut decomposition, lower_bound) = window.finish_in_memory(rest)?;
             if let Some(target) = tolerable {
                 decomposition =
-                    mend(ctx, graph, decomposition, target.max(lower_bound), attempts, &options)?;
+                    mend(ctx, graph, decomposition, target.max(lower_bound), depth, &options)?;
             }
             return Ok(Slid::Done { decomposition, lower_bound, simple_edges });
         }
