@@ -1,122 +1,84 @@
 //! One thread's work on the order: start afresh, polish, and recombine.
 //!
-//! Heuristics are restarted with random ties, and those that have come closest to the best get the
-//! most time. A promising fresh order is polished by local search. On a small graph its bags are
+//! A promising order of the [`Restarts`] is polished by local search. On a small graph its bags are
 //! then pooled with the best order's, and the best decomposition of the pool is taken. What is left
 //! of the round goes to polishing the winner.
+//!
+//! The narrowest start need not end best: on one graph annealing cannot move a dissection's large
+//! separators and takes a third off a greedy order, and on the next it is the other way round. So
+//! where there is time, each of the two families gets a start in every round.
 //!
 //! The constants are tuning choices. They trade new starts against work on the best order.
 
 use em_io::{Context, Result};
 
-use super::{Round, if_possible, polish::Polisher};
+use super::{Round, if_possible, polish::Polisher, restarts::Restarts};
 use crate::{
     Portfolio,
     dense::{Matrix, Pool, minimal_order},
+    heuristic::BuiltIn,
     measure::{cost::Solution, meter::Meter},
-    objective::Judge,
-    portfolio::{Entrant, Part, race, restarts},
+    portfolio::{DISSECTIONS, Part, restarts},
 };
 
 /// Up to this size a graph is polished from every fresh start, and its bags are pooled.
 const SMALL: u32 = 2048;
 /// A pool of more bags is emptied, since each recombination goes through all of them.
 const MOST_POOLED: usize = 50_000;
-/// A heuristic is judged only after this many runs.
-const TRIAL_RUNS: u64 = 3;
-/// Its work then counts more by its width over the best one, up to this ratio and to this power.
-const MOST_LAG: f64 = 1.3;
-const LAG_POWER: i32 = 8;
-/// Keeps a record finite when the meter jumps to its end.
-const MOST_RECORDED: u64 = 1 << 50;
 /// With more widest bags than about this many, a large graph is polished first.
 const CROWDED: f64 = 16.0;
-/// The shares of what is left of a round: for that, for restarts, and for polishing a fresh order.
+/// The share of a round for that.
 const CROWDED_SHARE: f64 = 0.9;
-const RESTART_SHARE: f64 = 0.2;
-const FRESH_SHARE: f64 = 0.5;
+/// Up to this size, annealing can reshape all of an order in seconds.
+const MOST_RESHAPED: u32 = 12_000;
+/// An order is malleable if polishing leaves less than this share of its width.
+const MALLEABLE: f64 = 0.95;
 
-pub(super) struct Improver {
-    rng: fastrand::Rng,
-    polisher: Polisher,
-    pool: Pool,
-    /// For each heuristic, the least value that it has reached and the work spent on it.
-    records: Vec<Record>,
+/// The shares of a round for one fresh start.
+#[derive(Clone, Copy)]
+struct Turn {
+    heuristics: f64,
+    polishing: f64,
 }
 
-struct Record {
-    entrant: Entrant,
-    value: f64,
-    work: u64,
-    runs: u64,
+const ONLY_TURN: Turn = Turn { heuristics: 0.2, polishing: 0.4 };
+const LONG_TURN: Turn = Turn { heuristics: 0.08, polishing: 0.32 };
+const SHORT_TURN: Turn = Turn { heuristics: 0.08, polishing: 0.08 };
+
+/// Heuristics of which one order is polished in each round.
+struct Family {
+    restarts: Restarts,
+    /// Whether its last order was.
+    is_malleable: bool,
+}
+
+pub(super) struct Improver {
+    families: Vec<Family>,
+    polisher: Polisher,
+    pool: Pool,
 }
 
 impl Improver {
     pub(super) fn new(
         ctx: &Context,
         portfolio: &Portfolio,
-        judge: Judge<'_>,
+        part: Part<'_>,
         mut rng: fastrand::Rng,
     ) -> Self {
-        let blank = |entrant| Record { entrant, value: f64::INFINITY, work: 0, runs: 0 };
-        let records = portfolio.cast(restarts(judge)).into_iter().map(blank).collect();
-        Self { polisher: Polisher::new(rng.fork()), rng, pool: Pool::new(ctx), records }
-    }
-
-    fn best_start(&self) -> f64 {
-        self.records.iter().map(|record| record.value).fold(f64::INFINITY, f64::min)
-    }
-
-    /// The best order that the heuristics find. Those that have done well get more of the work.
-    fn start_afresh(
-        &mut self,
-        ctx: &Context,
-        round: Round<'_>,
-        meter: &mut Meter<'_>,
-        end: u64,
-    ) -> Result<Option<Solution>> {
-        let graph = round.graph;
-        let mut best = None::<Solution>;
-        while meter.now() < end {
-            let least = self.best_start();
-            let start = meter.now();
-            // A run may take its time from the polishing, but not all of it.
-            let estimate = 20_000 + 400 * graph.edge_count();
-            let most = (end - start).saturating_mul(3);
-            let lag = |record: &Record| {
-                if record.runs < TRIAL_RUNS { 1.0 } else { record.value / least }
-            };
-            let due =
-                |record: &Record| record.work as f64 * lag(record).min(MOST_LAG).powi(LAG_POWER);
-            let mean_work =
-                |record: &Record| record.work.checked_div(record.runs).unwrap_or(estimate);
-            let turns =
-                (0..self.records.len()).filter(|&turn| mean_work(&self.records[turn]) <= most);
-            let Some(turn) =
-                turns.min_by(|&a, &b| due(&self.records[a]).total_cmp(&due(&self.records[b])))
-            else {
-                break;
-            };
-            let record = &mut self.records[turn];
-            let entrant = [record.entrant.clone().seeded(&mut self.rng)];
-            let bound = match &best {
-                _ if !round.judge.is_width() => u32::MAX,
-                Some(best) => best.cost.width(),
-                None => round.best.cost.width() * 3 / 2 + 2,
-            };
-            let found =
-                if_possible(ctx.until(&meter.stop_within(most), |ctx| {
-                    race(ctx, round.part(), &entrant, bound)
-                }))?;
-            meter.spend(estimate);
-            record.work = record.work.saturating_add(meter.now() - start).min(MOST_RECORDED);
-            record.runs += 1;
-            if let Some(found) = found.flatten() {
-                record.value = record.value.min(found.cost.value());
-                best = best.filter(|best| best.cost <= found.cost).or(Some(found));
-            }
-        }
-        Ok(best)
+        let roles = restarts(part.judge);
+        let can_reshape = part.judge.is_width() && part.graph.vertex_count() <= MOST_RESHAPED;
+        let casts = if can_reshape && !portfolio.is_exclusive() {
+            let is_dissection =
+                |role: &BuiltIn| DISSECTIONS.iter().any(|one| one.name() == role.name());
+            let others = Vec::from_iter(roles.iter().copied().filter(|role| !is_dissection(role)));
+            vec![portfolio.built_in(DISSECTIONS), portfolio.cast(&others)]
+        } else {
+            vec![portfolio.cast(roles)]
+        };
+        let family =
+            |cast| Family { restarts: Restarts::new(cast, rng.fork()), is_malleable: true };
+        let families = casts.into_iter().map(family).collect();
+        Self { families, polisher: Polisher::new(rng), pool: Pool::new(ctx) }
     }
 
     /// Adds the parents' bags to the pool, and returns the best order that it then has.
@@ -140,6 +102,76 @@ impl Improver {
         order.map(|order| Solution::judged(ctx, judge, graph, order)).transpose()
     }
 
+    /// Takes what is better in `other` into `best`. Bags are pooled only if that is
+    /// brief beside the round's `length`.
+    fn merge(
+        &mut self,
+        ctx: &Context,
+        part: Part<'_>,
+        best: &mut Solution,
+        other: &Solution,
+        meter: &mut Meter<'_>,
+        length: u64,
+    ) -> Result<()> {
+        // A few passes over the matrix for each vertex.
+        let pooling = |len: u64| 4 * len.pow(2) * (len / 64 + 8);
+        let len = part.graph.vertex_count();
+        if len <= SMALL && pooling(len.into()) < length / 8 {
+            match if_possible(self.recombine(ctx, part, &[best, other], meter))? {
+                Some(Some(child)) if child.cost < best.cost => *best = child,
+                Some(_) => {}
+                None => self.pool = Pool::new(ctx),
+            }
+        }
+        if other.cost <= best.cost {
+            best.order.copy_from_slice(&other.order);
+            best.cost = other.cost;
+        }
+        Ok(())
+    }
+
+    /// A family's best order, polished, if it is worth that. The round has `length` work for such starts.
+    fn start_afresh(
+        &mut self,
+        ctx: &Context,
+        round: Round<'_>,
+        family: usize,
+        meter: &mut Meter<'_>,
+        length: u64,
+    ) -> Result<Option<Solution>> {
+        let is_alone = self.families.len() == 1;
+        let Family { restarts, is_malleable } = &mut self.families[family];
+        let turn = match is_malleable {
+            _ if is_alone => ONLY_TURN,
+            true => LONG_TURN,
+            false => SHORT_TURN,
+        };
+        let work = |share: f64| (share * length as f64) as u64;
+        let record = restarts.record();
+        let fresh = restarts.run(ctx, round, meter, meter.after(work(turn.heuristics)))?;
+        // On a large graph, only a record start within an eighth of the best is worth polishing.
+        let is_promising = |fresh: &Solution| {
+            !is_alone
+                || round.graph.vertex_count() <= SMALL
+                || fresh.cost.value() <= record.min(round.best.cost.value() * 9.0 / 8.0)
+        };
+        let Some(mut fresh) = fresh.filter(is_promising) else { return Ok(None) };
+        if fresh.cost > round.best.cost {
+            let before = fresh.cost.value();
+            let end = meter.after(work(turn.polishing));
+            if_possible(self.polisher.polish(
+                ctx,
+                round.part(),
+                &mut fresh,
+                round.enough(),
+                meter,
+                end,
+            ))?;
+            *is_malleable = fresh.cost.value() < MALLEABLE * before;
+        }
+        Ok(Some(fresh))
+    }
+
     /// Works until the meter reads `end`. The result is at most as wide as the round's best.
     pub(super) fn run(
         &mut self,
@@ -148,41 +180,25 @@ impl Improver {
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Option<Solution>> {
-        let graph = round.graph;
-        let record = self.best_start();
-        let is_small = graph.vertex_count() <= SMALL;
-        let sufficient = round.sufficient.max(round.lower_bound);
-        let mut best = round.best.copy(ctx)?;
         let part = round.part();
+        let mut best = round.best.copy(ctx)?;
         // Where the width is reached in many places, no fresh start avoids them all.
-        if !is_small && round.judge.is_width() && best.cost.crowding > CROWDED {
+        let is_large = round.graph.vertex_count() > SMALL;
+        if is_large && round.judge.is_width() && best.cost.crowding > CROWDED {
             let share = meter.part_way(end, CROWDED_SHARE);
-            if_possible(self.polisher.polish(ctx, part, &mut best, sufficient, meter, share))?;
+            if_possible(self.polisher.polish(ctx, part, &mut best, round.enough(), meter, share))?;
         }
-        let fresh = self.start_afresh(ctx, round, meter, meter.part_way(end, RESTART_SHARE))?;
-        // On a large graph, only a record start within an eighth of the best is worth polishing.
-        let is_promising = |fresh: &Solution| {
-            is_small || fresh.cost.value() <= record.min(best.cost.value() * 9.0 / 8.0)
-        };
-        if let Some(mut fresh) = fresh.filter(is_promising) {
-            if fresh.cost > best.cost {
-                let share = meter.part_way(end, FRESH_SHARE);
-                if_possible(self.polisher.polish(ctx, part, &mut fresh, sufficient, meter, share))?;
+        let length = end.saturating_sub(meter.now());
+        for family in 0..self.families.len() {
+            let round = Round { best: &best, ..round };
+            if !round.is_settled()
+                && meter.now() < end
+                && let Some(fresh) = self.start_afresh(ctx, round, family, meter, length)?
+            {
+                self.merge(ctx, part, &mut best, &fresh, meter, length)?;
             }
-            // A few passes over the matrix for each vertex.
-            let len = u64::from(graph.vertex_count());
-            let pooling = 4 * len.pow(2) * (len / 64 + 8);
-            if is_small && meter.after(4 * pooling) < end {
-                match if_possible(self.recombine(ctx, part, &[&best, &fresh], meter))? {
-                    Some(child) => {
-                        best = child.filter(|child| child.cost < best.cost).unwrap_or(best)
-                    }
-                    None => self.pool = Pool::new(ctx),
-                }
-            }
-            best = if fresh.cost <= best.cost { fresh } else { best };
         }
-        if_possible(self.polisher.polish(ctx, part, &mut best, sufficient, meter, end))?;
+        if_possible(self.polisher.polish(ctx, part, &mut best, round.enough(), meter, end))?;
         Ok(Some(best))
     }
 }

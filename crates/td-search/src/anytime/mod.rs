@@ -10,6 +10,7 @@
 mod improver;
 mod polish;
 mod prover;
+mod restarts;
 mod subtrees;
 mod tidy;
 
@@ -94,8 +95,13 @@ impl<'a> Round<'a> {
         Part::judged(self.graph, self.judge)
     }
 
+    /// The width at which the work on the order ends.
+    fn enough(&self) -> u32 {
+        self.sufficient.max(self.lower_bound)
+    }
+
     fn is_settled(&self) -> bool {
-        self.best.cost.width() <= self.sufficient.max(self.lower_bound)
+        self.best.cost.width() <= self.enough()
             || (self.effort == Effort::Decide && self.lower_bound > self.sufficient)
     }
 
@@ -164,7 +170,7 @@ pub(crate) fn search(
         let prover = prover.map(|ctx| Prover::new(ctx, rng.fork(), number == 0));
         let ctx = ctx.part((spare - for_proof) / threads, 1)?;
         lanes.push(Lane {
-            improver: Improver::new(&ctx, &options.portfolio, judge, rng),
+            improver: Improver::new(&ctx, &options.portfolio, Part::judged(graph, judge), rng),
             ctx,
             prover,
         });

@@ -15,14 +15,13 @@ use super::{if_possible, subtrees};
 use crate::{
     dense::{Forest, Matrix, Start, anneal},
     exact::{Decision, Outcome, Question},
-    heuristic::{DISSECTION, FLOW_DISSECTION},
     measure::{
         cost::{Cost, Solution},
         meter::Meter,
     },
     objective::Judge,
     options::Brief,
-    portfolio::{Entrant, GREEDY, Part, race, restarts},
+    portfolio::{DISSECTIONS, Entrant, GREEDY, Part, race, restarts},
     reduce::{Known, Reduced, reduce_part},
     region::{
         Region,
@@ -119,7 +118,7 @@ impl Polisher {
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Option<Solution>> {
-        let usual = if torso.judge.is_width() { &[DISSECTION, FLOW_DISSECTION] } else { GREEDY };
+        let usual = if torso.judge.is_width() { DISSECTIONS } else { GREEDY };
         let role = if self.rng.bool() { usual } else { restarts(torso.judge) };
         let entrant = [Entrant::drawn(role, &mut self.rng)];
         ctx.until(&meter.stop_within(end.saturating_sub(meter.now())), |ctx| {

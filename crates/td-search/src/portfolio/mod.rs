@@ -35,6 +35,8 @@ pub(crate) const REFINING: &[BuiltIn] =
 /// For part of a window's interior. On road networks the first leaves the narrowest rest, though its
 /// own bags are not the smallest; the others serve graphs that are nearly chordal.
 pub(crate) const THINNING: &[BuiltIn] = &[RELATIVE_FILL, MIN_FILL, GROWTH, DEGREE_FILL, MIN_DEGREE];
+/// Those that start from separators.
+pub(crate) const DISSECTIONS: &[BuiltIn] = &[DISSECTION, FLOW_DISSECTION];
 /// What a longer search starts from, again and again with other seeds.
 pub(crate) fn restarts(judge: Judge<'_>) -> &'static [BuiltIn] {
     if judge.is_by_paths() {

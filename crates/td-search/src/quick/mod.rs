@@ -220,6 +220,8 @@ fn order_kernel(
 ) -> Result<Ordered> {
     /// A tuning choice: on fewer edges the full pass is too short to need a fallback.
     const LARGE_EDGES: u64 = 2_000;
+    /// A full pass that is cut short is lost, and gains far more than a search from the fallback.
+    const FULL_SHARE: f64 = 0.95;
     let stop = &options.stop;
     let in_full = |ctx: &Context| order_around_hubs(ctx, graph, options.brief(sufficient));
     let needs_fallback = graph.edge_count() > LARGE_EDGES && !options.portfolio.is_exclusive();
@@ -230,7 +232,7 @@ fn order_kernel(
         portfolio::race(ctx, Part::whole(graph), &[Entrant::built_in(MIN_DEGREE)], u32::MAX)
     })?;
     let now = Instant::now();
-    let sooner = stop.clone().at(now + deadline.saturating_duration_since(now) / 2);
+    let sooner = stop.clone().at(now + deadline.saturating_duration_since(now).mul_f64(FULL_SHARE));
     match (ctx.until(&sooner, in_full), fastest) {
         (Ok(found), Some(fastest)) if found.width <= fastest.cost.width() => Ok(found),
         (
