@@ -263,3 +263,18 @@ fn the_format_that_is_asked_for_settles_the_delimiter() -> Result<()> {
     assert_eq!(edges(&file)?, "0,0-0,1 0,1-1,1");
     Ok(())
 }
+
+#[test]
+fn a_long_dimacs_file_is_checked_on_every_line() -> Result<()> {
+    let read = |header: &str, middle: &str| {
+        let path = String::from_iter((1..200).map(|v| format!("e {v} {}\n", v + 1)));
+        let text = format!("p edge {header}\n{path}{middle}\n{path}");
+        read_graph(&roomy(), Input::new("f", std::io::Cursor::new(text)), &Default::default())
+    };
+    assert_eq!(read("200 399", "e 7 9")?.graph.edge_count(), 399);
+    let error = read("200 399", "e 7 201").unwrap_err().to_string();
+    assert!(error.contains("line 201: a vertex is \"201\""), "{error}");
+    let error = read("200 150", "e 7 9").unwrap_err().to_string();
+    assert!(error.contains("line 302") && error.contains("more edges"), "{error}");
+    Ok(())
+}

@@ -80,3 +80,21 @@ fn algorithm_4_works_beyond_memory() {
         Ok(())
     });
 }
+
+#[test]
+fn the_exact_ones_work_beyond_memory_up_to_the_largest_k() {
+    check_cases(1, |mut rng: Rng, (): ()| -> Result<()> {
+        let machine = em_io::Config::new().memory(1 << 20).block_size(1 << 10).simulated_disks(1);
+        let families = [Family::Strip, Family::ThinPartialKTree, Family::StripTree];
+        let trees = (3..=6).flat_map(|k| families.map(|f| (Guarantee::BodlaenderKloks, f, k)));
+        let paths = (2..=3).map(|k| (Guarantee::Pathwidth, Family::Strip, k));
+        for (method, family, k) in trees.chain(paths) {
+            let ctx = &machine.clone().threads(2).build()?;
+            let graph = Generator::new(family, 8_000).k(k).seed(rng.u64(..)).generate(ctx)?;
+            assert!(!td_improve::fits(ctx, graph.vertex_count(), graph.edge_count()));
+            let found = method.decompose(ctx, &graph, k, &Options::default())?.expect("within k");
+            assert!(found.width() <= k && found.find_violation(ctx, &graph)?.is_none());
+        }
+        Ok(())
+    });
+}

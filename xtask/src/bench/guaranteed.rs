@@ -40,6 +40,28 @@ pub(super) fn methods(bench: &Bench<'_>) -> Result<()> {
     Ok(())
 }
 
+pub(super) fn scaling(bench: &Bench<'_>) -> Result<()> {
+    table::header(
+        "The approximations at k = 2, from 10^5 to 10^6 vertices",
+        &["Graph", "Method", "10^5", "10^6", "Ratio"],
+    );
+    let output = &bench.bagpipe.file("output");
+    for family in ["partial-k-tree", "strip"] {
+        for method in ["approx3", "approx5"] {
+            let time = |vertices: u32| -> Result<f64> {
+                let graph = &bench.bagpipe.generate(&format!("{family} -k 2 -n {vertices}"))?;
+                let words = format!("decompose -k 2 --method {method}");
+                let run = || Ok(bench.bagpipe.run(&words, &[graph], output)?.outcome);
+                Ok(bench.fastest(run)?.seconds)
+            };
+            let small = time(100_000)?;
+            let large = time(1_000_000)?;
+            row!(family, method, seconds(small), seconds(large), format!("{:.1}", large / small));
+        }
+    }
+    Ok(())
+}
+
 pub(super) fn narrowing(bench: &Bench<'_>) -> Result<()> {
     table::header(
         "Bodlaender-Kloks on 10^6 vertices in 32M",

@@ -58,6 +58,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("outerplanar", outerplanar::within_budget),
     ("planarity", outerplanar::against_planarity),
     ("guaranteed", guaranteed::methods),
+    ("scaling", guaranteed::scaling),
     ("narrowing", guaranteed::narrowing),
     ("families", search::families),
     ("exact", search::exact),

@@ -8,9 +8,13 @@
 //! component is never listed, but named by one vertex, its *pin*. A rough decomposition of
 //! logarithmic height guides the [`Queries`] that find separators and pins.
 //!
-//! There are O(n) queries, each exponential in k. The [`Tables`] answer one along paths of that
-//! decomposition, and [`Direct`] by looking at the whole component. Each step, or each second one, places
-//! the component's highest vertex, so the depth is O(k log n), and the direct way takes O(n log n).
+//! Each query is exponential in k. [`Direct`] answers one by looking at the whole component. Each
+//! step, or each second one, places the component's highest vertex, so the depth is O(k log n), and
+//! that way takes O(n log n).
+//!
+//! The [`Tables`] answer one along paths of the rough decomposition, in O(log n). The 5-approximation
+//! gives them the components of more than c log² n vertices. Those have their pins in O(n / log n)
+//! high bags, so they take O(n) in all. The rest lie in low subtrees, and take O(n log log n).
 
 use em_graph::{Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context};
@@ -21,7 +25,7 @@ use super::{
     parts::{Placed, Walker},
     plan::Plan,
     queries::{Mark, Pin, Queries},
-    tables::{MOST_BAG, Tables},
+    tables::Tables,
 };
 use crate::{Error, Result};
 
@@ -111,7 +115,7 @@ impl Recursion<'_> {
         let found = if call.separates_boundary {
             self.queries.boundary_separator()?
         } else {
-            self.queries.component_separator()?
+            Some(self.queries.component_separator()?)
         };
         let Some(mut separator) = found else { return Ok(false) };
         separator.extend((self.rule == Rule::Pinned).then_some(call.pin));
@@ -160,9 +164,8 @@ impl Recursion<'_> {
 
 /// Applies each rule to what the earlier ones leave.
 ///
-/// Only the 5-approximation's first rule needs the tables for its bound. They serve it if the bags are
-/// small enough, and for as long as they fit. An entry takes longer than log n direct steps for any
-/// n below 2^32, so answering directly is one of the shortcuts.
+/// Only the 5-approximation's first rule needs the tables for its bound. If they outgrow the budget,
+/// the direct way goes on from there.
 pub(super) fn order(
     ctx: &Context,
     graph: &Graph,
@@ -173,8 +176,7 @@ pub(super) fn order(
 ) -> Result<Option<Array<Vertex>>> {
     let mut placed = Placed::new(ctx, graph)?;
     let _phase = ctx.phase("compression");
-    let mut run = |queries: &mut dyn Queries, rule| {
-        let least_size = if rule == Rule::Pinned { 1 } else { graph.vertex_count().max(2).ilog2() };
+    let mut run = |queries: &mut dyn Queries, rule, least_size| {
         let calls = Array::new(ctx);
         let waiting = Array::new(ctx);
         let outcome = Recursion { queries, placed: &mut placed, rule, least_size, calls, waiting }
@@ -182,12 +184,11 @@ pub(super) fn order(
         *steps += queries.take_steps();
         outcome
     };
-    if rules[0] == Rule::Alternating
-        && plan.shortcuts.is_none()
-        && start.decomposition.largest_bag() <= MOST_BAG
-    {
-        let tables = Tables::new(&ctx.part(ctx.share(2), 1)?, graph, start, plan.k);
-        match tables.and_then(|mut tables| run(&mut tables, Rule::Alternating)) {
+    let log = graph.vertex_count().max(2).ilog2();
+    let least_tabled = plan.table_factor.saturating_mul(log * log).max(log);
+    if rules[0] == Rule::Alternating && graph.vertex_count() >= least_tabled {
+        let tables = Tables::new(ctx, graph, start, plan.k);
+        match tables.and_then(|mut tables| run(&mut tables, Rule::Alternating, least_tabled)) {
             Ok(false) => return Ok(None),
             Ok(true) | Err(Error::Machine(em_io::Error::OutOfMemory { .. })) => {}
             Err(error) => return Err(error),
@@ -195,7 +196,8 @@ pub(super) fn order(
     }
     let mut direct = Direct::new(ctx, graph, start, plan.k)?;
     for &rule in rules {
-        if !run(&mut direct, rule)? {
+        let least_size = if rule == Rule::Pinned { 1 } else { log };
+        if !run(&mut direct, rule, least_size)? {
             return Ok(None);
         }
     }

@@ -6,11 +6,9 @@
 //! Drange, Dregi, Fomin, Lokshtanov and Pilipczuk, *A c^k n 5-Approximation Algorithm for
 //! Treewidth*.
 //!
-//! The number of flows is exponential in the number of terminals and in the budget. Each takes at
-//! most one search of the graph more than the budget has vertices.
+//! The number of flows is exponential in the number of terminals and in the budget.
 
-use em_graph::{Graph, NO_VERTEX, Vertex};
-use em_io::{Array, Context};
+use em_graph::Vertex;
 
 use crate::{Error, Result};
 
@@ -19,10 +17,36 @@ use crate::{Error, Result};
 const MOST_FLOWS: u64 = 1 << 24;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
+pub(super) enum Role {
     Free,
     Cut,
     Side(u8),
+}
+
+impl Role {
+    /// Whether it is on another side than this.
+    pub(super) fn is_against(self, side: u8) -> bool {
+        matches!(self, Self::Side(other) if other != side)
+    }
+}
+
+/// A vertex that is not free.
+#[derive(Clone, Copy)]
+pub(super) struct Dealt {
+    pub(super) vertex: Vertex,
+    pub(super) role: Role,
+}
+
+/// A graph in which minimum cuts can be found.
+pub(super) trait Network {
+    /// The smallest set of free vertices between `side` and the other sides that is farthest from
+    /// `side`, if it has at most `budget` vertices.
+    fn cut_around(
+        &mut self,
+        dealt: &[Dealt],
+        side: u8,
+        budget: usize,
+    ) -> Result<Option<Vec<Vertex>>>;
 }
 
 /// What the terminals of the sides have to look like.
@@ -35,134 +59,24 @@ pub(super) enum Balance {
     AtMost(usize),
 }
 
-/// A vertex has an entry, and behind a capacity of 1 an exit.
-#[derive(Clone, Copy)]
-struct Node {
-    role: Role,
-    /// Where its flow comes from.
-    link: Vertex,
-    /// From which vertex the search came to each half; itself for its other half.
-    entry: Vertex,
-    exit: Vertex,
-}
-
-/// How the search for one more path has ended.
-enum Augmented {
-    Path,
-    /// The flow is a maximum one.
-    NoPath,
-    /// An edge joins the sides, so no vertices can cut them apart.
-    Adjacent,
-}
-
 struct Search<'a> {
-    graph: &'a Graph,
-    nodes: Array<Node>,
-    /// The vertices with a role, the terminals first.
-    dealt: Vec<Vertex>,
-    /// The vertices whose entries the last search reached.
-    touched: Array<Vertex>,
-    /// Those whose exits it reached, in breadth-first order.
-    queue: Array<Vertex>,
-    /// All that may have a `link`, so that clearing a flow costs no more than finding it.
-    linked: Array<Vertex>,
+    network: &'a mut dyn Network,
+    /// The terminals first.
+    dealt: Vec<Dealt>,
     flows: u64,
-    /// The vertices that all searches have reached.
-    steps: u64,
 }
 
 impl Search<'_> {
-    fn role(&self, vertex: Vertex) -> Role {
-        self.nodes[vertex as usize].role
-    }
-
     fn count(&self, role: Role) -> usize {
-        self.dealt.iter().filter(|&&vertex| self.role(vertex) == role).count()
+        self.dealt.iter().filter(|own| own.role == role).count()
     }
 
-    /// Reaches a vertex's entry, and goes on to its exit, or back along its flow if it has one.
-    fn enter(&mut self, vertex: Vertex, from: Vertex) -> em_io::Result<()> {
-        let node = &mut self.nodes[vertex as usize];
-        node.entry = from;
-        let onward = if node.link == NO_VERTEX { vertex } else { node.link };
-        self.touched.push(vertex)?;
-        if self.nodes[onward as usize].exit == NO_VERTEX {
-            self.nodes[onward as usize].exit = vertex;
-            self.queue.push(onward)?;
-        }
-        Ok(())
-    }
-
-    /// Adds a path from the other sides to `side`.
-    fn augment(&mut self, side: u8) -> em_io::Result<Augmented> {
-        for &vertex in self.touched.iter().chain(&self.queue) {
-            let node = &mut self.nodes[vertex as usize];
-            node.entry = NO_VERTEX;
-            node.exit = NO_VERTEX;
-        }
-        self.steps += self.queue.len() as u64;
-        self.touched.clear();
-        self.queue.clear();
-        let is_source = |node: &Node| matches!(node.role, Role::Side(other) if other != side);
-        self.queue.extend(
-            self.dealt.iter().copied().filter(|&vertex| is_source(&self.nodes[vertex as usize])),
-        )?;
-        self.queue.iter().for_each(|&source| self.nodes[source as usize].exit = source);
-        let mut next = 0;
-        while let Some(&vertex) = self.queue.get(next) {
-            let is_free = self.role(vertex) == Role::Free;
-            for &neighbour in self.graph.neighbours(vertex).iter().chain(is_free.then_some(&vertex))
-            {
-                let Node { role, entry, .. } = self.nodes[neighbour as usize];
-                if role == Role::Side(side) {
-                    if !is_free {
-                        return Ok(Augmented::Adjacent);
-                    }
-                    self.trace(vertex)?;
-                    return Ok(Augmented::Path);
-                }
-                if role == Role::Free && entry == NO_VERTEX {
-                    self.enter(neighbour, vertex)?;
-                }
-            }
-            next += 1;
-        }
-        Ok(Augmented::NoPath)
-    }
-
-    /// Augments along the search's path, back from the exit of `from`.
-    fn trace(&mut self, mut from: Vertex) -> em_io::Result<()> {
-        while self.role(from) == Role::Free {
-            let to = self.nodes[from as usize].exit;
-            from = self.nodes[to as usize].entry;
-            self.nodes[to as usize].link = if from == to { NO_VERTEX } else { from };
-            self.linked.push(to)?;
-        }
-        Ok(())
-    }
-
-    /// The smallest cut around `side` that is farthest from it, if it has at most `budget` vertices.
     fn cut_around(&mut self, side: u8, budget: usize) -> Result<Option<Vec<Vertex>>> {
         self.flows += 1;
         if self.flows > MOST_FLOWS {
             return Err(Error::SearchTooLong { limit: MOST_FLOWS });
         }
-        self.nodes.context().check_cancelled()?;
-        self.linked.iter().for_each(|&vertex| self.nodes[vertex as usize].link = NO_VERTEX);
-        self.linked.clear();
-        for paths in 0..=budget {
-            match self.augment(side)? {
-                Augmented::Path => {}
-                Augmented::NoPath => {
-                    let is_cut = |&vertex: &Vertex| self.nodes[vertex as usize].exit == NO_VERTEX;
-                    let cut = Vec::from_iter(self.touched.iter().copied().filter(is_cut));
-                    debug_assert_eq!(cut.len(), paths, "a minimum cut meets each path once");
-                    return Ok(Some(cut));
-                }
-                Augmented::Adjacent => break,
-            }
-        }
-        Ok(None)
+        self.network.cut_around(&self.dealt, side, budget)
     }
 
     /// Gives a vertex a role, and takes that back unless `rest` succeeds.
@@ -172,11 +86,9 @@ impl Search<'_> {
         role: Role,
         rest: impl FnOnce(&mut Self) -> Result<bool>,
     ) -> Result<bool> {
-        self.nodes[vertex as usize].role = role;
-        self.dealt.push(vertex);
+        self.dealt.push(Dealt { vertex, role });
         let is_found = rest(self)?;
         if !is_found {
-            self.nodes[vertex as usize].role = Role::Free;
             self.dealt.pop();
         }
         Ok(is_found)
@@ -234,23 +146,13 @@ impl Search<'_> {
 
 /// A separator of at most `budget` vertices with this balance, if there is one.
 pub(super) fn balanced_cut(
-    ctx: &Context,
-    graph: &Graph,
+    network: &mut dyn Network,
     terminals: &[Vertex],
     balance: Balance,
     budget: u32,
-    steps: &mut u64,
 ) -> Result<Option<Vec<Vertex>>> {
-    let free = Node { role: Role::Free, link: NO_VERTEX, entry: NO_VERTEX, exit: NO_VERTEX };
-    let nodes = Array::filled(ctx, graph.vertices().len(), free)?;
-    let touched = Array::new(ctx);
-    let queue = Array::new(ctx);
-    let linked = Array::new(ctx);
-    let mut search =
-        Search { graph, nodes, dealt: Vec::new(), touched, queue, linked, flows: 0, steps: 0 };
+    let mut search = Search { network, dealt: Vec::new(), flows: 0 };
     let is_found = search.deal(terminals, balance, budget as usize)?;
-    *steps += search.steps + search.queue.len() as u64;
-    Ok(is_found.then(|| {
-        search.dealt.iter().copied().filter(|&vertex| search.role(vertex) == Role::Cut).collect()
-    }))
+    let cut = search.dealt.iter().filter(|own| own.role == Role::Cut);
+    Ok(is_found.then(|| cut.map(|own| own.vertex).collect()))
 }

@@ -1,8 +1,7 @@
 //! The [`Queries`] answered by looking at the whole active component.
 //!
 //! Parts and neighbourhoods take a breadth-first search of it, and the boundary's separator takes
-//! flows in it. Nothing has to be kept up to date, so this suits small components, and graphs whose
-//! bags are too large for the tables.
+//! flows in it. Nothing has to be kept up to date, so this suits all but the largest components.
 
 use std::cmp::Reverse;
 
@@ -12,6 +11,7 @@ use em_io::{Array, Context};
 use super::{
     compression::Start,
     cuts::{Balance, balanced_cut},
+    flow::Flow,
     parts::Walker,
     queries::{Mark, Pin, Queries},
 };
@@ -122,14 +122,9 @@ impl Queries for Direct<'_> {
         let local = self.walker.subgraph(&self.boundary)?;
         let mut terminals = Vec::from_iter(self.walker.inside.len() as u32..local.vertex_count());
         terminals.sort_by_key(|&terminal| local.neighbours(terminal).first().copied());
-        let cut = balanced_cut(
-            self.marks.context(),
-            &local,
-            &terminals,
-            Balance::AtMost(count / 2),
-            self.k + 1,
-            &mut self.steps,
-        )?;
+        let mut flow = Flow::new(self.marks.context(), &local)?;
+        let cut = balanced_cut(&mut flow, &terminals, Balance::AtMost(count / 2), self.k + 1)?;
+        self.steps += flow.steps;
         Ok(cut.map(|cut| {
             cut.into_iter().map(|vertex| self.walker.original(vertex, &self.boundary)).collect()
         }))
@@ -142,13 +137,11 @@ impl Queries for Direct<'_> {
         Ok(self.pins.as_ref().and_then(|pins| pins.last().copied()))
     }
 
-    /// The highest vertices need not be balanced, but O(log n) such steps reach the bottom of the
-    /// balanced decomposition, and the width does not depend on it.
-    fn component_separator(&mut self) -> Result<Option<Vec<Vertex>>> {
+    fn component_separator(&mut self) -> Result<Vec<Vertex>> {
         self.walk(self.pin, Mark::Boundary as u8)?;
         let mut highest = Array::from_slice(self.marks.context(), &self.walker.inside)?;
         let last = (self.k as usize).min(highest.len() - 1);
         highest.select_nth_unstable_by_key(last, |&vertex| self.start.rank(vertex));
-        Ok(Some(highest[..=last].to_vec()))
+        Ok(highest[..=last].to_vec())
     }
 }

@@ -16,6 +16,7 @@ use td_core::{EliminationTree, TorsoBuilder};
 
 use super::{
     cuts::{Balance, balanced_cut},
+    flow::Flow,
     parts::Walker,
 };
 use crate::Result;
@@ -170,7 +171,7 @@ fn split_all(
             return Ok(stubborn.is_empty());
         }
         let balance = Balance::AtMost(bag.len() - k as usize - 2);
-        let Some(mut cut) = balanced_cut(ctx, graph, &bag, balance, k + 1, &mut 0)? else {
+        let Some(mut cut) = balanced_cut(&mut Flow::new(ctx, graph)?, &bag, balance, k + 1)? else {
             stubborn.push(bag);
             continue;
         };

@@ -16,7 +16,7 @@ use em_sort::{Scatter, compose};
 use td_core::Decomposition;
 use td_improve::{Target, bodlaender_kloks};
 
-use super::{plan::Plan, splitting::Pairs};
+use super::{plan::Plan, shortcut::shortened, splitting::Pairs};
 use crate::{
     Result,
     shrinking::{
@@ -96,20 +96,6 @@ pub(super) fn levels(
         steps.push(step);
     }
     Ok(Some((em_io::from_iter(0..graph.vertex_count()).store(ctx)?, steps)))
-}
-
-/// What the heuristics make of a decomposition, or `None` if they prove the treewidth above k.
-fn shortened(
-    ctx: &Context,
-    graph: &EdgeList,
-    given: Decomposition,
-    plan: &Plan,
-) -> Result<Option<Decomposition>> {
-    let Some(options) = plan.shortcuts.as_ref().filter(|_| given.width() > plan.k) else {
-        return Ok(Some(given));
-    };
-    let improved = td_improve::improve(ctx, graph, given, options)?;
-    Ok((improved.lower_bound <= plan.k).then_some(improved.decomposition))
 }
 
 /// Step 15: an order of width at most k, if there is one.

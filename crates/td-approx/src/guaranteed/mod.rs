@@ -8,6 +8,7 @@
 mod compression;
 mod cuts;
 mod direct;
+mod flow;
 mod korhonen;
 mod limits;
 mod linear;

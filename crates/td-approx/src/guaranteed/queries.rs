@@ -40,9 +40,12 @@ pub(super) trait Queries {
     /// A largest part of the active component without the separator that has no finished vertex.
     fn next_pin(&mut self) -> Result<Option<Pin>>;
 
-    /// Between 1 and k + 1 vertices of the active component, which are to leave no part above 8/9
-    /// of it. `None` proves the treewidth above k.
-    fn component_separator(&mut self) -> Result<Option<Vec<Vertex>>>;
+    /// Between 1 and k + 1 of the active component's highest vertices in the balanced decomposition.
+    ///
+    /// The paper asks for a separator that leaves no part above 8/9. That serves only to bound the
+    /// depth and the number of large components, and O(k) of these steps go down a level of the
+    /// balanced decomposition, which does as much.
+    fn component_separator(&mut self) -> Result<Vec<Vertex>>;
 
     /// The vertices that have been looked at, or the entries that have been made, since the last call.
     fn take_steps(&mut self) -> u64;
@@ -55,7 +58,13 @@ mod tests {
     use testkit::{Rng, TestGraph, check_cases, k_tree, roomy};
 
     use super::{
-        super::{compression::Start, direct::Direct, tables::Tables},
+        super::{
+            compression::Start,
+            cuts::{Dealt, Network, Role},
+            direct::Direct,
+            flow::Flow,
+            tables::Tables,
+        },
         Mark, Queries, Result,
     };
 
@@ -116,7 +125,7 @@ mod tests {
                     outside.into_iter().find(|part| part.contains(&pin)).unwrap(),
                 );
                 let found = [tables.boundary_separator()?, direct.boundary_separator()?];
-                assert_eq!(found[0].is_some(), found[1].is_some());
+                assert!(k < width || found.iter().all(Option::is_some));
                 for cut in found.into_iter().flatten().map(BTreeSet::from_iter) {
                     let is_light = |part: &Vec<u32>| {
                         2 * part.iter().filter(|v| sets[0].contains(v)).count() <= sets[0].len()
@@ -126,16 +135,32 @@ mod tests {
                             && parts(&adjacency, &(&active | &sets[0]) - &cut).iter().all(is_light)
                     );
                 }
-                let Some(cut) = tables.component_separator()?.map(BTreeSet::from_iter) else {
-                    assert!(k < width);
-                    continue;
-                };
-                assert!(cut.len() as u32 <= k + 1 && cut.is_subset(&active));
-                assert!(
-                    parts(&adjacency, &active - &cut)
-                        .iter()
-                        .all(|part| 9 * part.len() <= 8 * active.len())
-                );
+                let cut = BTreeSet::from_iter(tables.component_separator()?);
+                assert!((1..=k + 1).contains(&(cut.len() as u32)) && cut.is_subset(&active));
+            }
+            Ok(())
+        });
+    }
+
+    #[test]
+    fn the_tables_find_the_cuts_that_searches_do() {
+        check_cases(60, |mut rng: Rng, (): ()| -> Result<()> {
+            let ctx = roomy();
+            let (count, width) = (rng.u32(8..200), rng.u32(1..7));
+            let edges = k_tree(&mut rng, count, width, 3);
+            let graph = TestGraph::<200>::shuffled(&mut rng, count, edges, 0.7).graph();
+            let rough = td_search::find_order(&ctx, &graph, &Default::default())?.order;
+            let start = Start::of(&ctx, &graph, &rough)?;
+            let mut tables = Tables::new(&ctx, &graph, &start, 0)?;
+            let mut flow = Flow::new(&ctx, &graph)?;
+            for _ in 0..20 {
+                let vertices = rng.permutation(count as usize).into_iter().take(rng.usize(2..8));
+                let roles = [Role::Side(0), Role::Side(1), Role::Side(2), Role::Cut];
+                let deal = |vertex| Dealt { vertex, role: roles[rng.usize(..4)] };
+                let dealt = Vec::from_iter(vertices.map(deal));
+                let budget = rng.usize(0..10);
+                let found = tables.cut_around(&dealt, 1, budget)?.map(BTreeSet::from_iter);
+                assert_eq!(found, flow.cut_around(&dealt, 1, budget)?.map(BTreeSet::from_iter));
             }
             Ok(())
         });

@@ -14,6 +14,7 @@ use em_io::{Array, Context};
 
 use super::{
     cuts::{Balance, balanced_cut},
+    flow::Flow,
     parts::{Placed, Walker},
 };
 use crate::Result;
@@ -46,9 +47,8 @@ pub(super) fn order(
             // The search prunes best if terminals that are close follow each other.
             let local = walker.subgraph(border)?;
             terminals.sort_by_key(|&terminal| local.neighbours(terminal).first().copied());
-            let Some(cut) =
-                balanced_cut(ctx, &local, &terminals, Balance::TwoThirds, k + 1, &mut 0)?
-            else {
+            let flow = &mut Flow::new(ctx, &local)?;
+            let Some(cut) = balanced_cut(flow, &terminals, Balance::TwoThirds, k + 1)? else {
                 return Ok(None);
             };
             placed.extend(

@@ -61,3 +61,18 @@ fn the_exact_ones_work_beyond_memory_on_more_than_trees() {
         Ok(())
     });
 }
+
+#[test]
+fn the_tables_keep_the_bound_on_every_large_component() {
+    check_cases(12, |mut rng: Rng, (): ()| -> Result<()> {
+        let ctx = &roomy();
+        let family = rng.choice([Family::Strip, Family::ThinPartialKTree, Family::StripTree]);
+        let k = rng.u32(1..=3);
+        let generator = Generator::new(family.unwrap(), rng.u32(50..300)).k(k).seed(rng.u64(..));
+        let graph = &generator.generate(ctx)?;
+        let plan = &Plan { table_factor: 0, ..Plan::without_shortcuts(k) };
+        let found = Guarantee::Approx5.run(ctx, graph, plan, &mut 0)?.expect("within k");
+        assert!(found.width() <= 5 * k + 4 && found.find_violation(ctx, graph)?.is_none());
+        Ok(())
+    });
+}
