@@ -127,8 +127,9 @@ impl Decompose {
         let width = found.width();
         let bound = found.lower_bound();
         let unsettled = || {
-            let help =
-                if stop.is_due() { "give it more --time" } else { "a proof needs more --memory" };
+            // The search ends a little before its deadline, and never gives up sooner than that.
+            let is_late = stop.is_due() || stop.deadline().is_some();
+            let help = if is_late { "give it more --time" } else { "a proof needs more --memory" };
             Answer::Unsettled(format!("the treewidth is between {bound} and {width}; {help}"))
         };
         match self.k {

@@ -36,6 +36,10 @@ const MINORS_SHARE: f64 = 0.1;
 const DIRECT_SHARE: f64 = 0.7;
 /// The descent keeps a matrix for each vertex, so it takes no larger core than this.
 const MOST_DESCENDED: u32 = 640;
+/// It raises the bound by one at a time, so it starts only from this share of the width.
+const NEAR: f64 = 0.6;
+/// With more edges for each vertex, a ball has no paths across it to make a bramble of.
+const MOST_BRAMBLE_DENSITY: u64 = 32;
 /// The brambles' share of the time on a large graph, while they lead and while they do not.
 const BRAMBLE_SHARES: [f64; 2] = [0.9, 0.2];
 /// A graph of up to this many vertices is asked about even if no proof is wanted.
@@ -305,7 +309,8 @@ impl Prover {
         let is_worth_it =
             (round.wants_proof() || round.lower_bound + 1 >= width || len <= ALWAYS_ASKED)
                 && meter.after(posing) < end;
-        if len > ALWAYS_ASKED && !(can_ask && is_worth_it && self.brambles.is_some()) {
+        let is_sparse = round.graph.edge_count() <= MOST_BRAMBLE_DENSITY * len;
+        if len > ALWAYS_ASKED && is_sparse && !(can_ask && is_worth_it && self.brambles.is_some()) {
             let share =
                 meter.part_way(end, if can_ask && is_worth_it { MINORS_SHARE } else { 1.0 });
             if_possible(self.raise_by_brambles(round, &mut findings.lower_bound, meter, share))?;
@@ -322,8 +327,9 @@ impl Prover {
                 && findings.solution.as_ref().is_none_or(|found| found.cost.width() > width)
         };
         let share = meter.part_way(end, if self.asks_directly { 1.0 - DIRECT_SHARE } else { 1.0 });
+        let is_near = f64::from(findings.lower_bound) >= NEAR * f64::from(width);
         let mut is_answered = true;
-        while is_answered && is_open(&findings) && meter.now() < share {
+        while is_near && is_answered && is_open(&findings) && meter.now() < share {
             let best = findings.solution.take();
             let round = Round { best: best.as_ref().unwrap_or(round.best), ..round };
             let outcome = if_possible(self.descend(round, &mut findings, meter, share))?;

@@ -107,7 +107,7 @@ impl Question {
         meter: &mut Meter<'_>,
     ) -> Result<bool> {
         let order = minimal_order(&self.core, order, meter)?;
-        let gone = safe::safe_prefix(&mut self.core, &order, width, rng, meter)?;
+        let gone = safe::safe_prefix(&mut self.core, &order, width, self.width, rng, meter)?;
         self.prefix.extend(gone.iter().map(|&vertex| self.names[vertex as usize]))?;
         let mut kept = self.core.everybody();
         gone.iter().for_each(|&vertex| kept.discard(vertex));
@@ -250,5 +250,18 @@ mod tests {
             }
             Ok(())
         });
+    }
+
+    #[test]
+    fn splitting_at_any_width_keeps_a_clique_that_refutes_the_question() -> Result<()> {
+        let (ctx, stop) = (roomy(), em_io::Stop::default());
+        let mut clique = Matrix::new(&ctx, 8)?;
+        clique.add_clique(&clique.everybody());
+        let mut question = Question::new(clique, 6)?;
+        let meter = &mut Meter::new(&ctx, &stop);
+        let order = Vec::from_iter(0..8);
+        question.split_along(&order, u32::MAX, &mut fastrand::Rng::with_seed(0), meter)?;
+        assert!(matches!(question.resume(meter, u64::MAX)?, Outcome::No));
+        Ok(())
     }
 }

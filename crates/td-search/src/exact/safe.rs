@@ -130,6 +130,7 @@ pub(crate) fn safe_prefix(
     graph: &mut Matrix,
     order: &[Vertex],
     width: u32,
+    asked_width: u32,
     rng: &mut fastrand::Rng,
     meter: &mut Meter<'_>,
 ) -> Result<Array<Vertex>> {
@@ -145,9 +146,11 @@ pub(crate) fn safe_prefix(
         forest.children(at).for_each(|child| free.unite(below.row(child)));
         is_wide[at as usize] =
             node.width > width || forest.children(at).any(|child| is_wide[child as usize]);
+        // A clique above the asked width is the proof of a no, so it is not peeled away.
+        let is_peeled = free.size() == 1 && node.width <= asked_width;
         // The root stays, and so does a part of a clique.
         let is_candidate = (forest.nodes.get(node.parent as usize))
-            .is_some_and(|parent| parent.width >= node.width || free.size() == 1);
+            .is_some_and(|parent| parent.width >= node.width || is_peeled);
         let border = forest.separators.row(at);
         if is_candidate
             && !is_wide[at as usize]

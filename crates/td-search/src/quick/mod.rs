@@ -21,7 +21,7 @@ use crate::{
     Effort, Options, Reduced, Start,
     anytime::{search, tidy},
     bounds::crossing_paths,
-    heuristic::MIN_DEGREE,
+    heuristic::APPROXIMATE_FILL,
     measure::cost::Solution,
     minimal::without_needless_fill,
     options::Brief,
@@ -211,7 +211,7 @@ fn search_on(
     Ok(Ordered { order: best.order, width: best.cost.width(), lower_bound })
 }
 
-/// Before a deadline, a large graph first gets the fastest heuristic, to have an answer in time.
+/// Before a deadline, a large graph first gets one of the fastest heuristics, to have an answer in time.
 fn order_kernel(
     ctx: &Context,
     graph: &Graph,
@@ -229,7 +229,7 @@ fn order_kernel(
         return ctx.until(stop, in_full);
     };
     let fastest = ctx.until(stop, |ctx| {
-        portfolio::race(ctx, Part::whole(graph), &[Entrant::built_in(MIN_DEGREE)], u32::MAX)
+        portfolio::race(ctx, Part::whole(graph), &[Entrant::built_in(APPROXIMATE_FILL)], u32::MAX)
     })?;
     let now = Instant::now();
     let sooner = stop.clone().at(now + deadline.saturating_duration_since(now).mul_f64(FULL_SHARE));
