@@ -94,6 +94,11 @@ impl<T: Record> Stream<T> {
         }
     }
 
+    /// The same records as their bytes.
+    pub fn into_bytes(self) -> Stream<u8> {
+        Stream { spool: self.spool, records: PhantomData }
+    }
+
     /// Moves the records to disk, to make room for something that needs the memory more.
     pub fn spill(&mut self) -> Result<()> {
         self.spool.spill()

@@ -6,13 +6,15 @@
 
 use std::ops::Range;
 
+use bytemuck::cast_slice_mut;
 use em_io::{
     Array, Context, FirstError, Record, Result, STREAM_STRIPES, Source, Stream, StreamReader,
 };
 
 use crate::{
     Order,
-    slice_merge::{count_up_to, merge_slices, useful_scratch},
+    erased::{ErasedOrder, erase},
+    slice_merge::{Tie, len_up_to, merge_slices, useful_scratch},
 };
 
 /// Merging this much takes about 200 µs. With half of it, a second thread gained nothing.
@@ -25,9 +27,9 @@ const SHARE_DIVISOR: usize = 8;
 /// With shorter windows, looking at each run for each batch would cost more than the merging.
 const LEAST_WINDOW: usize = 64;
 
-/// How many threads it pays to start for so many records.
-fn threads_for<T>(records: usize, most: usize) -> usize {
-    (records * size_of::<T>() / LEAST_BYTES_PER_THREAD).clamp(1, most)
+/// How many threads it pays to start for so many bytes.
+fn threads_for(bytes: usize, most: usize) -> usize {
+    (bytes / LEAST_BYTES_PER_THREAD).clamp(1, most)
 }
 
 /// How a merge spends its memory. Sizes are in records.
@@ -43,7 +45,12 @@ pub(crate) struct Layout {
 
 impl Layout {
     /// The layout for `runs` runs in `bytes`, unless a tree of losers would do better.
-    pub(crate) fn choose<T>(ctx: &Context, runs: usize, bytes: usize) -> Option<Self> {
+    pub(crate) fn choose(
+        ctx: &Context,
+        record_bytes: usize,
+        runs: usize,
+        bytes: usize,
+    ) -> Option<Self> {
         let stripe_of_each = runs * ctx.stripe_size();
         let beyond_readers = bytes.saturating_sub(STREAM_STRIPES * stripe_of_each);
         let wanted = MOST_BYTES_PER_THREAD * ctx.threads();
@@ -51,11 +58,11 @@ impl Layout {
         // Reading ahead is given up only for batches that are at least twice as large.
         let reads_ahead = extra >= stripe_of_each.min(wanted);
         let saved = if reads_ahead { 0 } else { stripe_of_each };
-        let records = (extra + saved) / size_of::<T>().max(1);
+        let records = (extra + saved) / record_bytes;
 
         // Scratch space gets up to a fifth, and the windows and the batch half of the rest each.
-        let threads = threads_for::<T>(records * 2 / 5, ctx.threads());
-        let scratch_per_thread = useful_scratch::<T>(runs).min(records / 5 / threads);
+        let threads = threads_for(records * 2 / 5 * record_bytes, ctx.threads());
+        let scratch_per_thread = useful_scratch(record_bytes, runs).min(records / 5 / threads);
         let window = (records - threads * scratch_per_thread) / 2 / runs.max(1);
         // On one thread the tree of losers needs less memory, and computes each key only once.
         let pays = threads > 1 && runs > 1 && window >= LEAST_WINDOW && scratch_per_thread >= runs;
@@ -63,22 +70,23 @@ impl Layout {
     }
 }
 
-struct Run<T> {
-    reader: StreamReader<T>,
-    /// How many records the reader has left.
+/// Its lengths are in bytes.
+struct Run {
+    reader: StreamReader<u8>,
+    /// How much the reader has left.
     on_disk: u64,
     /// The part of the window that is in no batch yet.
     unmerged: Range<usize>,
 }
 
-impl<T: Record> Run<T> {
+impl Run {
     /// Waiting until half of the window is free bounds how often a record is moved in it.
     fn needs_refill(&self, window: usize) -> bool {
         self.on_disk > 0 && self.unmerged.len() <= window / 2
     }
 
     /// Moves what is unmerged to the front of `window`, and returns what is to be read behind it.
-    fn make_room<'a>(&mut self, window: &'a mut [T]) -> &'a mut [T] {
+    fn make_room<'a>(&mut self, window: &'a mut [u8]) -> &'a mut [u8] {
         let kept = self.unmerged.len();
         let more = self.on_disk.min((window.len() - kept) as u64) as usize;
         window.copy_within(self.unmerged.clone(), 0);
@@ -88,17 +96,81 @@ impl<T: Record> Run<T> {
     }
 }
 
-/// The records of several sorted streams, in ascending order.
-pub(crate) struct BatchMerge<T, O> {
-    runs: Vec<Run<T>>,
-    /// One window for each run, back to back.
-    windows: Array<T>,
-    scratch: Array<T>,
-    batch: Array<T>,
-    /// The part of `batch` that has not been pulled.
-    unread: Range<usize>,
+/// The part of a merge that does not know the type of its records.
+struct Runs {
+    ctx: Context,
+    runs: Vec<Run>,
     layout: Layout,
     first_error: FirstError,
+}
+
+impl Runs {
+    #[inline(never)]
+    fn open(ctx: &Context, runs: Vec<Stream<u8>>, layout: Layout) -> Result<Self> {
+        let open = |run: Stream<u8>| {
+            let on_disk = run.len();
+            let reader =
+                if layout.reads_ahead { run.into_reader() } else { run.into_lean_reader() };
+            Ok(Run { reader: reader?, on_disk, unmerged: 0..0 })
+        };
+        let runs = runs.into_iter().map(open).collect::<Result<_>>()?;
+        Ok(Self { ctx: ctx.clone(), runs, layout, first_error: FirstError::default() })
+    }
+
+    fn refill(&mut self, windows: &mut [u8], window: usize) -> Result<()> {
+        let runs = self.runs.iter_mut().zip(windows.chunks_mut(window));
+        let mut needy: Vec<_> = runs.filter(|(run, _)| run.needs_refill(window)).collect();
+        let threads = threads_for(needy.len() * window, self.layout.threads);
+        let per_thread = needy.len().div_ceil(threads).max(1);
+        let outcomes = self.ctx.map_parallel(needy.chunks_mut(per_thread), |runs| {
+            StreamReader::pull_exact_each(runs.iter_mut().map(|(run, window)| {
+                let room = run.make_room(window);
+                (&mut run.reader, room)
+            }))
+        });
+        outcomes.into_iter().collect()
+    }
+
+    /// Writes the next batch to the front of `buffer`, and returns its number of records. The rest
+    /// of the buffer holds the windows and the scratch space.
+    #[inline(never)]
+    fn merge_batch(&mut self, buffer: &mut [u8], order: &dyn ErasedOrder) -> Result<usize> {
+        let size = order.record_bytes();
+        let window = self.layout.window * size;
+        let (batch, rest) = buffer.split_at_mut(self.runs.len() * window);
+        let (windows, scratch) = rest.split_at_mut(batch.len());
+        self.first_error.check()?;
+        let refilled = self.refill(windows, window);
+        self.first_error.keep(refilled)?;
+        let windows = || windows.chunks(window);
+        let unfinished = self.runs.iter().zip(windows()).filter(|(run, _)| run.on_disk > 0);
+        let lasts = unfinished.map(|(run, window)| &window[run.unmerged.end - size..][..size]);
+        let bound = lasts.min_by(|a, b| order.compare(a, b));
+        let mut slices = Vec::new();
+        let mut len = 0;
+        for (run, window) in self.runs.iter_mut().zip(windows()) {
+            let unmerged = &window[run.unmerged.clone()];
+            let taken =
+                bound.map_or(unmerged.len(), |end| len_up_to(unmerged, end, Tie::Included, order));
+            slices.push(&unmerged[..taken]);
+            run.unmerged.start += taken;
+            len += taken;
+        }
+        debug_assert!(len > 0 || bound.is_none());
+        let threads = threads_for(len, self.layout.threads);
+        let scratch = scratch.chunks_mut(self.layout.scratch_per_thread * size).take(threads);
+        merge_slices(&self.ctx, slices, &mut batch[..len], scratch.collect(), order);
+        Ok(len / size)
+    }
+}
+
+/// The records of several sorted streams, in ascending order.
+pub(crate) struct BatchMerge<T, O> {
+    runs: Runs,
+    /// The batch, a window for each run, and each thread's scratch space.
+    buffer: Array<T>,
+    /// The part of the batch that has not been pulled.
+    unread: Range<usize>,
     order: O,
 }
 
@@ -109,66 +181,21 @@ impl<T: Record, O: Order<T>> BatchMerge<T, O> {
         layout: Layout,
         order: O,
     ) -> Result<Self> {
-        let open = |run: Stream<T>| {
-            let on_disk = run.len();
-            let reader =
-                if layout.reads_ahead { run.into_reader() } else { run.into_lean_reader() };
-            Ok(Run { reader: reader?, on_disk, unmerged: 0..0 })
-        };
+        let len = 2 * runs.len() * layout.window + layout.threads * layout.scratch_per_thread;
         Ok(Self {
-            windows: Array::zeroed(ctx, runs.len() * layout.window)?,
-            batch: Array::zeroed(ctx, runs.len() * layout.window)?,
-            scratch: Array::zeroed(ctx, layout.threads * layout.scratch_per_thread)?,
-            runs: runs.into_iter().map(open).collect::<Result<_>>()?,
+            buffer: Array::zeroed(ctx, len)?,
+            runs: Runs::open(ctx, runs.into_iter().map(Stream::into_bytes).collect(), layout)?,
             unread: 0..0,
-            layout,
-            first_error: FirstError::default(),
             order,
         })
-    }
-
-    fn refill(&mut self) -> Result<()> {
-        let ctx = self.batch.context();
-        let window = self.layout.window;
-        let runs = self.runs.iter_mut().zip(self.windows.chunks_mut(window));
-        let mut needy: Vec<_> = runs.filter(|(run, _)| run.needs_refill(window)).collect();
-        let threads = threads_for::<T>(needy.len() * window, self.layout.threads);
-        let per_thread = needy.len().div_ceil(threads).max(1);
-        let outcomes = ctx.map_parallel(needy.chunks_mut(per_thread), |runs| {
-            StreamReader::pull_exact_each(runs.iter_mut().map(|(run, window)| {
-                let room = run.make_room(window);
-                (&mut run.reader, room)
-            }))
-        });
-        outcomes.into_iter().collect()
     }
 
     /// Drops what is left of the present batch, and returns the next, which is empty at the end.
     #[inline(never)]
     pub(crate) fn next_batch(&mut self) -> Result<&[T]> {
-        self.first_error.check()?;
-        let refilled = self.refill();
-        self.first_error.keep(refilled)?;
-        let windows = || self.windows.chunks(self.layout.window);
-        let unfinished = self.runs.iter().zip(windows()).filter(|(run, _)| run.on_disk > 0);
-        let bound =
-            unfinished.map(|(run, window)| self.order.key_of(&window[run.unmerged.end - 1])).min();
-        let mut slices = Vec::new();
-        let mut len = 0;
-        for (run, window) in self.runs.iter_mut().zip(windows()) {
-            let unmerged = &window[run.unmerged.clone()];
-            let taken = bound.map_or(unmerged.len(), |key| count_up_to(unmerged, key, &self.order));
-            slices.push(&unmerged[..taken]);
-            run.unmerged.start += taken;
-            len += taken;
-        }
-        debug_assert!(len > 0 || bound.is_none());
-        let threads = threads_for::<T>(len, self.layout.threads);
-        let scratch = self.scratch.chunks_mut(self.layout.scratch_per_thread).take(threads);
-        let batch = &mut self.batch[..len];
-        merge_slices(self.windows.context(), slices, batch, scratch.collect(), &self.order);
-        self.unread = 0..len;
-        Ok(batch)
+        let buffer = cast_slice_mut(&mut self.buffer);
+        self.unread = 0..self.runs.merge_batch(buffer, &erase(&self.order))?;
+        Ok(&self.buffer[self.unread.clone()])
     }
 }
 
@@ -180,7 +207,7 @@ impl<T: Record, O: Order<T>> Source for BatchMerge<T, O> {
         if self.unread.is_empty() {
             self.next_batch()?;
         }
-        Ok(self.unread.next().map(|index| self.batch[index]))
+        Ok(self.unread.next().map(|index| self.buffer[index]))
     }
 }
 

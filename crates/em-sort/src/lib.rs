@@ -30,14 +30,17 @@
 mod background;
 mod batch_merge;
 mod dense;
+mod erased;
 mod float_keys;
 mod group;
 mod join;
 mod key;
 mod merge;
+mod parallel_radix;
 mod radix;
 mod slice_merge;
 mod sorter;
+mod two_way_merge;
 mod var_sorter;
 
 pub use dense::{Scatter, compose, gather, gather_pairs, invert, numbered};
@@ -45,6 +48,6 @@ pub use group::Grouping;
 pub use join::Lookup;
 pub use key::{Compared, Entry, Keyed, Natural, Order, SortKey};
 pub use merge::{Merge, merge_two};
-pub use radix::sort_slice;
+pub use parallel_radix::sort_slice;
 pub use sorter::{Sorted, Sorter, sort, sort_by_key};
 pub use var_sorter::{VarSorted, VarSorter};

@@ -2,14 +2,13 @@
 //!
 //! Splitters from a regular sample cut the slices into one range of keys for each thread, as in
 //! parallel sorting by regular sampling. A thread takes its range in pieces that fit in its cache,
-//! and merges each by a tree of two-way merges. Those have no branch on keys, and work from both
-//! ends at once, so that the processor has two independent chains of comparisons to overlap.
+//! and merges each by a tree of two-way merges. Records are [bytes](crate::erased) here.
 
-use std::{cmp::Ordering, hint::select_unpredictable, mem};
+use std::cmp::Ordering;
 
-use em_io::{Context, Record};
+use em_io::Context;
 
-use crate::{Order, SortKey};
+use crate::erased::ErasedOrder;
 
 /// A thread's part is then within about a sixteenth of its due, the inverse of the square root.
 const SAMPLES_PER_THREAD: usize = 256;
@@ -19,27 +18,44 @@ const PIECE_BYTES: usize = 128 << 10;
 const LEAST_FROM_EACH: usize = 64;
 
 /// The scratch space, in records, that one thread can use to merge so many slices.
-pub(crate) fn useful_scratch<T>(slices: usize) -> usize {
-    (PIECE_BYTES / size_of::<T>().max(1)).max(LEAST_FROM_EACH * slices)
+pub(crate) fn useful_scratch(record_bytes: usize, slices: usize) -> usize {
+    (PIECE_BYTES / record_bytes).max(LEAST_FROM_EACH * slices)
 }
 
-fn total_len<T>(slices: &[&[T]]) -> usize {
+fn total_len(slices: &[&[u8]]) -> usize {
     slices.iter().map(|slice| slice.len()).sum()
 }
 
-/// How many records of a sorted slice have keys of at most `bound`.
-pub(crate) fn count_up_to<T, O: Order<T>>(slice: &[T], bound: O::Key, order: &O) -> usize {
-    slice.partition_point(|record| order.key_of(record) <= bound)
+/// The bytes of the records at the front of a sorted slice that are before `bound`, or `tie` with it.
+pub(crate) fn len_up_to(slice: &[u8], bound: &[u8], tie: Tie, order: &dyn ErasedOrder) -> usize {
+    let size = bound.len();
+    let mut open = 0..slice.len() / size;
+    while !open.is_empty() {
+        let middle = open.start.midpoint(open.end);
+        match order.compare(&slice[middle * size..][..size], bound) {
+            Ordering::Less => open.start = middle + 1,
+            Ordering::Equal if tie == Tie::Included => open.start = middle + 1,
+            _ => open.end = middle,
+        }
+    }
+    open.start * size
+}
+
+/// What becomes of the records that are equal to a bound.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Tie {
+    Included,
+    Excluded,
 }
 
 /// Merges `slices` into `target`, which is as long as all of them. It uses a thread for each
 /// scratch buffer, which must hold a record of every slice.
-pub(crate) fn merge_slices<T: Record>(
+pub(crate) fn merge_slices(
     ctx: &Context,
-    mut slices: Vec<&[T]>,
-    mut target: &mut [T],
-    scratch: Vec<&mut [T]>,
-    order: &impl Order<T>,
+    mut slices: Vec<&[u8]>,
+    mut target: &mut [u8],
+    scratch: Vec<&mut [u8]>,
+    order: &dyn ErasedOrder,
 ) {
     debug_assert_eq!(total_len(&slices), target.len());
     let mut ranges: Vec<Vec<_>> = splitters(&slices, scratch.len(), order)
@@ -49,8 +65,7 @@ pub(crate) fn merge_slices<T: Record>(
         .collect();
     ranges.push(slices);
     let tasks = ranges.into_iter().rev().zip(scratch).map(|(range, scratch)| {
-        let (front, rest) = mem::take(&mut target).split_at_mut(total_len(&range));
-        target = rest;
+        let front = target.split_off_mut(..total_len(&range)).unwrap_or_default();
         (range, front, scratch)
     });
     ctx.map_parallel(tasks, |(range, target, scratch)| {
@@ -59,74 +74,69 @@ pub(crate) fn merge_slices<T: Record>(
 }
 
 /// A record that starts a range. Its place breaks ties, so that equal keys are shared out too.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Splitter<K> {
-    key: K,
+#[derive(Clone, Copy)]
+struct Splitter<'a> {
+    record: &'a [u8],
     slice: usize,
-    index: usize,
+    offset: usize,
 }
 
-impl<K: SortKey> Splitter<K> {
+impl<'a> Splitter<'a> {
     /// Removes this record and all later ones from `slices`, and returns them.
-    fn split_off_back<'a, T>(
-        self,
-        slices: &mut [&'a [T]],
-        order: &impl Order<T, Key = K>,
-    ) -> Vec<&'a [T]> {
-        let split = |(number, slice): (usize, &mut &'a [T])| {
+    fn split_off_back(self, slices: &mut [&'a [u8]], order: &dyn ErasedOrder) -> Vec<&'a [u8]> {
+        let split = |(number, slice): (usize, &mut &'a [u8])| {
             let kept = match number.cmp(&self.slice) {
-                Ordering::Less => count_up_to(slice, self.key, order),
-                Ordering::Equal => self.index,
-                Ordering::Greater => {
-                    slice.partition_point(|record| order.key_of(record) < self.key)
-                }
+                Ordering::Less => len_up_to(slice, self.record, Tie::Included, order),
+                Ordering::Equal => self.offset,
+                Ordering::Greater => len_up_to(slice, self.record, Tie::Excluded, order),
             };
-            let (front, back) = slice.split_at(kept);
-            *slice = front;
-            back
+            slice.split_off(kept..).unwrap_or_default()
         };
         slices.iter_mut().enumerate().map(split).collect()
     }
 }
 
 /// Ascending splitters for at most `ranges` ranges of about equal size.
-fn splitters<T, O: Order<T>>(slices: &[&[T]], ranges: usize, order: &O) -> Vec<Splitter<O::Key>> {
-    let total = total_len(slices);
+fn splitters<'a>(slices: &[&'a [u8]], ranges: usize, order: &dyn ErasedOrder) -> Vec<Splitter<'a>> {
+    let size = order.record_bytes();
+    let total = total_len(slices) / size;
     if ranges == 1 || total == 0 {
         return Vec::new();
     }
-    let stride = total.div_ceil(SAMPLES_PER_THREAD * ranges);
+    let stride = total.div_ceil(SAMPLES_PER_THREAD * ranges) * size;
     let mut samples = Vec::new();
-    let mut index = 0;
+    let mut offset = 0;
     for (slice, records) in slices.iter().enumerate() {
-        while let Some(record) = records.get(index) {
-            samples.push(Splitter { key: order.key_of(record), slice, index });
-            index += stride;
+        while let Some(record) = records.get(offset..offset + size) {
+            samples.push(Splitter { record, slice, offset });
+            offset += stride;
         }
-        index -= records.len();
+        offset -= records.len();
     }
-    samples.sort_unstable();
+    // The sort is stable, so equal records stay in the order of their places.
+    samples.sort_by(|a, b| order.compare(a.record, b.record));
     (1..ranges).map(|range| samples[range * samples.len() / ranges]).collect()
 }
 
 /// One thread's work. A piece has at most an equal part of `scratch` from each slice.
-fn merge_in_pieces<T: Record>(
-    mut slices: Vec<&[T]>,
-    mut target: &mut [T],
-    scratch: &mut [T],
-    order: &impl Order<T>,
+fn merge_in_pieces(
+    mut slices: Vec<&[u8]>,
+    mut target: &mut [u8],
+    scratch: &mut [u8],
+    order: &dyn ErasedOrder,
 ) {
-    debug_assert!(scratch.len() >= slices.len());
+    let size = order.record_bytes();
+    debug_assert!(scratch.len() >= slices.len() * size);
     let mut piece = Vec::new();
     while !target.is_empty() {
         slices.retain(|slice| !slice.is_empty());
-        let most = scratch.len() / slices.len();
-        let left_out = slices.iter().filter_map(|slice| slice.get(most));
-        let bound = left_out.map(|record| order.key_of(record)).min();
+        let most = scratch.len() / size / slices.len() * size;
+        let left_out = slices.iter().filter_map(|slice| slice.get(most..most + size));
+        let bound = left_out.min_by(|a, b| order.compare(a, b));
         piece.clear();
         for slice in &mut slices {
             let front = &slice[..most.min(slice.len())];
-            let len = bound.map_or(front.len(), |bound| count_up_to(front, bound, order));
+            let len = bound.map_or(front.len(), |end| len_up_to(front, end, Tie::Included, order));
             piece.extend(slice.split_off(..len).filter(|taken| !taken.is_empty()));
         }
         let len = total_len(&piece);
@@ -137,12 +147,7 @@ fn merge_in_pieces<T: Record>(
 }
 
 /// Merges two halves of about equal length, after merging each of them into `spare`.
-fn merge_tree<T: Record>(
-    slices: &[&[T]],
-    target: &mut [T],
-    spare: &mut [T],
-    order: &impl Order<T>,
-) {
+fn merge_tree(slices: &[&[u8]], target: &mut [u8], spare: &mut [u8], order: &dyn ErasedOrder) {
     if let [only] = slices {
         return target.copy_from_slice(only);
     }
@@ -156,16 +161,16 @@ fn merge_tree<T: Record>(
     let (first_spare, second_spare) = spare.split_at_mut(first_len);
     let first = merged(&slices[..middle], first_spare, first_target, order);
     let second = merged(&slices[middle..], second_spare, second_target, order);
-    merge_pair(first, second, target, order);
+    order.merge(first, second, target);
 }
 
 /// The slices as one, which is in `target` unless there was only one.
-fn merged<'a, T: Record>(
-    slices: &[&'a [T]],
-    target: &'a mut [T],
-    spare: &mut [T],
-    order: &impl Order<T>,
-) -> &'a [T] {
+fn merged<'a>(
+    slices: &[&'a [u8]],
+    target: &'a mut [u8],
+    spare: &mut [u8],
+    order: &dyn ErasedOrder,
+) -> &'a [u8] {
     if let [only] = slices {
         return only;
     }
@@ -173,55 +178,13 @@ fn merged<'a, T: Record>(
     target
 }
 
-/// A comparison of tuples would branch.
-#[inline(always)]
-fn is_less<T, O: Order<T>>(a: &T, b: &T, order: &O) -> bool {
-    let a = order.key_of(a);
-    let b = order.key_of(b);
-    if O::Key::PREFIX_IS_ALL { a.prefix() < b.prefix() } else { a < b }
-}
-
-/// On a tie `first` comes first, seen from either end: so the two ends never take the same record.
-fn merge_pair<T: Record>(
-    mut first: &[T],
-    mut second: &[T],
-    mut target: &mut [T],
-    order: &impl Order<T>,
-) {
-    debug_assert_eq!(first.len() + second.len(), target.len());
-    // In so many steps, neither end can run off either slice.
-    while let steps @ 1.. = first.len().min(second.len()) {
-        let (front, rest) = target.split_at_mut(steps);
-        let (middle, back) = rest.split_at_mut(rest.len() - steps);
-        let mut first_left = 0..first.len();
-        let mut second_left = 0..second.len();
-        for (low, high) in front.iter_mut().zip(back.iter_mut().rev()) {
-            let a = &first[first_left.start];
-            let b = &second[second_left.start];
-            let from_second = is_less(b, a, order);
-            *low = *select_unpredictable(from_second, b, a);
-            first_left.start += usize::from(!from_second);
-            second_left.start += usize::from(from_second);
-
-            let a = &first[first_left.end - 1];
-            let b = &second[second_left.end - 1];
-            let from_first = is_less(b, a, order);
-            *high = *select_unpredictable(from_first, a, b);
-            first_left.end -= usize::from(from_first);
-            second_left.end -= usize::from(!from_first);
-        }
-        first = &first[first_left];
-        second = &second[second_left];
-        target = middle;
-    }
-    target.copy_from_slice(if first.is_empty() { second } else { first });
-}
-
 #[cfg(test)]
 mod tests {
+    use bytemuck::{cast_slice, cast_slice_mut};
     use testkit::{Machine, Rng, check};
 
     use super::*;
+    use crate::erased::erase;
 
     #[test]
     fn any_number_of_threads_merges_any_slices() {
@@ -234,11 +197,13 @@ mod tests {
                 run.sort();
             }
             let mut expected = runs.concat();
-            let mut merged = vec![[0; 2]; expected.len()];
+            let mut merged = vec![[0_u32; 2]; expected.len()];
             let mut scratch = vec![vec![[0; 2]; runs.len() + rng.usize(..200)]; rng.usize(1..=16)];
-            let slices = runs.iter().map(Vec::as_slice).collect();
-            let scratch = scratch.iter_mut().map(Vec::as_mut_slice).collect();
-            merge_slices(&machine.context(), slices, &mut merged, scratch, &|r: &[u32; 2]| r[0]);
+            let slices = runs.iter().map(|run| cast_slice(run)).collect();
+            let scratch =
+                scratch.iter_mut().map(|one| cast_slice_mut::<[u32; 2], _>(one)).collect();
+            let order = erase(&|record: &[u32; 2]| record[0]);
+            merge_slices(&machine.context(), slices, cast_slice_mut(&mut merged), scratch, &order);
             assert!(merged.is_sorted_by_key(|record| record[0]));
             merged.sort();
             expected.sort();

@@ -17,7 +17,7 @@ use crate::{
     background::Background,
     batch_merge::{BatchMerge, Layout},
     merge::reduce_runs,
-    radix::sort_with_scratch,
+    parallel_radix::sort_with_scratch,
 };
 
 /// Writing a shorter run than this does not pay for starting a thread.
@@ -236,8 +236,9 @@ enum Content<T: Record, O: Order<T>> {
 
 impl<T: Record, O: Order<T>> Content<T, O> {
     /// The merge of `runs`, in `bytes` or else two stripes for each.
+    #[inline(never)]
     fn merging(ctx: &Context, runs: Vec<Stream<T>>, bytes: usize, order: O) -> Result<Self> {
-        if let Some(layout) = Layout::choose::<T>(ctx, runs.len(), bytes) {
+        if let Some(layout) = Layout::choose(ctx, size_of::<T>(), runs.len(), bytes) {
             return Ok(Self::Batches(Box::new(BatchMerge::new(ctx, runs, layout, order)?)));
         }
         let readers: Result<Vec<_>> = runs.into_iter().map(Stream::into_reader).collect();
