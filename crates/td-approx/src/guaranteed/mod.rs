@@ -27,7 +27,7 @@ mod tests;
 
 use compression::Rule;
 use em_graph::{EdgeList, Subgraph};
-use em_io::Context;
+use em_io::{Context, MaybeOutOfMemory};
 use limits::MOST_K;
 use plan::Plan;
 use recursive::Approximation;
@@ -173,7 +173,7 @@ impl Guarantee {
 /// Algorithm 4. Where its automaton gives out, the heuristics may still know the answer.
 fn exactly(ctx: &Context, graph: &EdgeList, plan: &Plan) -> Result<Option<Decomposition>> {
     match linear::decompose(ctx, graph, plan) {
-        Err(limit @ (Error::Narrowing(_) | Error::Machine(em_io::Error::OutOfMemory { .. }))) => {
+        Err(limit) if matches!(limit, Error::Narrowing(_)) || limit.is_out_of_memory() => {
             match shortcut::ask(ctx, graph, plan)? {
                 Verdict::Yes(found) => Ok(Some(found)),
                 Verdict::No => Ok(None),

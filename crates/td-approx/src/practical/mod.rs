@@ -136,13 +136,12 @@ fn or_earlier(
     first_pass: Result<Decomposed>,
     options: &Options,
 ) -> Result<Decomposed> {
-    use em_io::Error::{Cancelled, OutOfMemory};
     let Some(earlier) = &options.earlier else { return first_pass };
     ctx.check_cancelled()?;
-    let (own, lower_bound, simple_edges) = match first_pass {
-        Ok(found) => (Some(found.decomposition), found.lower_bound, found.simple_edges),
+    let (own, lower_bound, simple_edges) = match if_affordable(first_pass) {
+        Ok(Some(found)) => (Some(found.decomposition), found.lower_bound, found.simple_edges),
         Err(Error::TooWide { lower_bound, .. }) => (None, lower_bound, graph.edge_count()),
-        Err(Error::Machine(Cancelled | OutOfMemory { .. })) => (None, 0, graph.edge_count()),
+        Ok(None) | Err(Error::Machine(em_io::Error::Cancelled)) => (None, 0, graph.edge_count()),
         Err(error) => return Err(error),
     };
     let max_width = own.as_ref().map_or(u32::MAX, Decomposition::width);

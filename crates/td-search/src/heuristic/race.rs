@@ -7,7 +7,7 @@ use std::sync::{
 };
 
 use em_graph::Vertex;
-use em_io::{Array, Context, Error, Result};
+use em_io::{Array, Context, Error, MaybeOutOfMemory, Result};
 
 use crate::{
     heuristic::{BuiltIn, Heuristic, Task},
@@ -187,7 +187,7 @@ impl<'a> Race<'a> {
                         self.winner = Some(found);
                     }
                     Ok(_) => {}
-                    Err(error @ Error::OutOfMemory { .. }) => self.failure = Some(error),
+                    Err(error) if error.is_out_of_memory() => self.failure = Some(error),
                     Err(error) => return Err(error),
                 }
             }

@@ -256,14 +256,10 @@ fn order_kernel(
     })?;
     let now = Instant::now();
     let sooner = stop.clone().at(now + deadline.saturating_duration_since(now).mul_f64(FULL_SHARE));
-    match (ctx.until(&sooner, in_full), fastest) {
-        (Ok(found), Some(fastest)) if found.width <= fastest.cost.width() => Ok(found),
-        (
-            Ok(_) | Err(Error::Cancelled | Error::OutOfMemory { .. }),
-            Some(Solution { order, cost }),
-        ) => Ok(Ordered::new(order, cost.width(), 0)),
-        (other, _) => other,
-    }
+    let full = ctx.until(&sooner, in_full);
+    let Some(Solution { order, cost }) = fastest else { return full };
+    let narrower = if_possible(full)?.filter(|found| found.width <= cost.width());
+    Ok(narrower.unwrap_or_else(|| Ordered::new(order, cost.width(), 0)))
 }
 
 /// The narrower of an order of the graph as it is, and one that leaves its hubs to the end.
