@@ -55,7 +55,7 @@ impl Environment {
         if wheels.exists() {
             fs::remove_dir_all(wheels)?;
         }
-        let profile = if is_quick { "unoptimised" } else { "release" };
+        let profile = if is_quick { "unoptimised" } else { "wheel" };
         run(self
             .program("maturin")
             .args(["build", "--locked", "--profile", profile, "--out"])
