@@ -74,6 +74,7 @@ pub(crate) struct Recipe {
     keep: Option<f64>,
     hubs: u32,
     hub_share: Option<f64>,
+    long_edges: u32,
     shuffle: bool,
     seed: u64,
 }
@@ -81,12 +82,13 @@ pub(crate) struct Recipe {
 /// The two vertices of each edge in turn.
 #[pyfunction]
 pub(crate) fn generate(py: Python<'_>, machine: Machine, recipe: Recipe) -> PyResult<Vec<u8>> {
-    let Recipe { family, n, k, keep, hubs, hub_share, shuffle, seed } = recipe;
+    let Recipe { family, n, k, keep, hubs, hub_share, long_edges, shuffle, seed } = recipe;
     let family: Family = family.parse().map_err(|_| {
         let known = Vec::from_iter(Family::ALL.iter().map(|family| family.name()));
         InputError::new_err(format!("the families are: {}", known.join(", ")))
     })?;
     let generator = Generator::new(family, n).k(k).hubs(hubs).shuffled(shuffle).seed(seed);
+    let generator = generator.long_edges(long_edges);
     let generator = keep.into_iter().fold(generator, Generator::keep);
     let generator = hub_share.into_iter().fold(generator, Generator::hub_share);
     let ctx = machine.ctx.clone();

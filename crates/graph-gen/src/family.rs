@@ -46,6 +46,11 @@ families! {
     CliqueChain, "clique-chain", "Cliques of k in a row, each fully joined to the next; treewidth 2k-1, and 3k-1 if balanced";
     StripTree, "strip-tree", "Grids of k rows and very unequal lengths, each branching off an earlier one; treewidth k";
     Pangenome, "pangenome", "A chain of nested bubbles, with up to k long links over any place; treewidth at most k+1";
+    Mesh, "mesh", "A grid of k rows with a random diagonal in each square; treewidth k";
+    Tube, "tube", "Cycles of k in a row, each matched to the next; treewidth k";
+    Bar, "bar", "A grid in three dimensions with a cross-section of k by k; treewidth k*k";
+    Tiles, "tiles", "Grids of k by k whose corners are joined to the same four vertices; treewidth at most k+2";
+    DenseCore, "dense-core", "k+1 vertices with 30% of all edges, and a fringe that hangs on them; treewidth at most k";
 }
 
 impl fmt::Display for Family {

@@ -1,15 +1,15 @@
-//! From a family's edges to a graph: dropping some, adding hubs, and shuffling.
+//! From a family's edges to a graph: dropping some, adding long edges and hubs, and shuffling.
 //!
 //! Each random choice is looked up by its index, so the edges stream out in one scan. Names are
 //! shuffled by a permutation that is computed and not stored, and edges by a sort under random
 //! keys, in O(sort(N)) I/Os.
 
 use em_graph::{Edge, EdgeList, EdgeListWriter};
-use em_io::{Context, Error, Result};
+use em_io::{Array, Context, Error, Result};
 use em_sort::{Keyed, SortKey, Sorter};
 
 use crate::{
-    Family, Sink, k_trees, lattices, pangenome,
+    Family, Sink, dense_core, k_trees, lattices, pangenome,
     random::{Permutation, Random},
     recursive, strip_tree,
 };
@@ -23,6 +23,7 @@ const EDGE_ORDER_FORK: u64 = 1;
 const NAMES_FORK: u64 = 2;
 const KEEP_FORK: u64 = 3;
 const HUBS_FORK: u64 = 4;
+const LONG_EDGES_FORK: u64 = 5;
 
 /// Describes one graph. The same description gives the same graph on every machine.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +37,7 @@ pub struct Generator {
     shuffled: bool,
     hubs: u32,
     hub_share: f64,
+    long_edges: u32,
 }
 
 impl Generator {
@@ -50,6 +52,7 @@ impl Generator {
             shuffled: true,
             hubs: 0,
             hub_share: 1.0 / 3.0,
+            long_edges: 0,
         }
     }
 
@@ -86,14 +89,19 @@ impl Generator {
         Self { hub_share: probability, ..self }
     }
 
+    /// Adds up to `count` edges between random vertices of the family. Each may add one to the width.
+    pub fn long_edges(self, count: u32) -> Self {
+        Self { long_edges: count, ..self }
+    }
+
     /// How many vertices are not hubs.
     fn family_vertices(&self) -> u32 {
         self.vertex_count.saturating_sub(self.hubs)
     }
 
     /// The width of the decomposition that the graph is built from. This is the treewidth if all
-    /// edges are kept and n is large enough for k; for `Pangenome`, and with hubs that miss some
-    /// vertices, it is only an upper bound.
+    /// edges are kept and n is large enough for k; for `Pangenome`, `Tiles` and `DenseCore`, with long edges, and with
+    /// hubs that miss some vertices, it is only an upper bound.
     pub fn width_bound(&self) -> u32 {
         let n = self.family_vertices();
         let width = match self.family {
@@ -106,7 +114,11 @@ impl Generator {
             Family::Ring => self.k.saturating_mul(2),
             Family::CliqueChain => self.k.saturating_mul(2).saturating_sub(1),
             Family::Grid => n.isqrt(),
+            Family::Mesh | Family::Tube | Family::DenseCore => self.k,
+            Family::Bar => self.k.saturating_mul(self.k),
+            Family::Tiles => self.k.saturating_add(2).max(4),
         };
+        let width = width.saturating_add(self.long_edges);
         let with_hubs = width.min(n.saturating_sub(1)) + self.hubs;
         with_hubs.min(self.vertex_count.saturating_sub(1))
     }
@@ -152,7 +164,16 @@ impl Generator {
     }
 
     fn edges(&self, ctx: &Context, mut sink: impl Sink) -> Result<()> {
-        self.kept_edges(ctx, &mut sink)?;
+        let mut long_edges = self.drawn_long_edges(ctx)?;
+        self.kept_edges(ctx, |from, to| {
+            let key = Edge::new(from, to).ascending().key();
+            if let Ok(at) = long_edges.binary_search_by_key(&key, |(edge, _)| edge.key()) {
+                long_edges[at].1 = false;
+            }
+            sink(from, to)
+        })?;
+        let mut new = long_edges.iter().filter(|(_, is_new)| *is_new);
+        new.try_for_each(|(edge, _)| sink(edge.from, edge.to))?;
         for hub in self.family_vertices()..self.vertex_count {
             let coin = Random::new(self.seed).fork(HUBS_FORK).fork(hub.into());
             (0..hub)
@@ -160,6 +181,18 @@ impl Generator {
                 .try_for_each(|vertex| sink(vertex, hub))?;
         }
         Ok(())
+    }
+
+    /// In ascending order, each with whether the family lacks it, for all that is known.
+    fn drawn_long_edges(&self, ctx: &Context) -> Result<Array<(Edge, bool)>> {
+        let n = self.family_vertices();
+        let [from, to] = [0, 1].map(|end| Random::new(self.seed).fork(LONG_EDGES_FORK).fork(end));
+        let drawn = (0..self.long_edges).map(|at| Edge::new(from.below(at, n), to.below(at, n)));
+        let drawn = drawn.filter(|edge| !edge.is_loop()).map(|edge| (edge.ascending(), true));
+        let mut edges = Array::collect(ctx, drawn)?;
+        edges.sort_unstable_by_key(|(edge, _)| edge.key());
+        edges.dedup();
+        Ok(edges)
     }
 
     fn kept_edges(&self, ctx: &Context, mut sink: impl Sink) -> Result<()> {
@@ -197,6 +230,11 @@ impl Generator {
             Family::SeriesParallel => recursive::series_parallel(ctx, n, random, sink),
             Family::StripTree => strip_tree::strip_tree(n, k, random, sink),
             Family::Pangenome => pangenome::pangenome(ctx, n, k, random, sink),
+            Family::Mesh => lattices::mesh(n, k, random, sink),
+            Family::Tube => lattices::tube(n, k, sink),
+            Family::Bar => lattices::bar(n, k, sink),
+            Family::Tiles => lattices::tiles(n, k, sink),
+            Family::DenseCore => dense_core::dense_core(n, k, random, sink),
         }
     }
 }

@@ -15,6 +15,7 @@
 //! # Ok::<(), em_io::Error>(())
 //! ```
 
+mod dense_core;
 mod family;
 mod generator;
 mod k_trees;

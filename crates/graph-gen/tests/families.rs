@@ -46,6 +46,10 @@ fn edge_counts_are_those_of_the_families() -> Result<()> {
         (Family::StripTree, 3 * 100 + 4 * 99),
         (Family::Ring, 3 * 100 + 4 * 100),
         (Family::Grid, 2 * 20 * 19),
+        (Family::Mesh, 3 * 100 + 4 * 99 + 3 * 99),
+        (Family::Tube, 4 * 100 + 4 * 99),
+        (Family::Bar, 24 * 25 + 16 * 24),
+        (Family::Tiles, (24 + 4) * 24 + 17 + 2),
         (Family::Polygon, 2 * 400 - 3),
         (Family::Wheel, 2 * 399),
         (Family::CompleteBipartite, 4 * 396),
@@ -149,6 +153,22 @@ fn a_pangenome_is_sparse_and_has_long_links() -> Result<()> {
     assert!((266_000..274_000).contains(&graph.edges.len()), "{}", graph.edges.len());
     assert!(graph.edges.iter().any(|edge| edge.to - edge.from > 10_000));
     Ok(())
+}
+
+#[test]
+fn long_edges_are_new_and_within_the_bound() {
+    check(|(): (), mut rng: Rng| -> Result<()> {
+        let family = Family::ALL[rng.usize(..Family::ALL.len())];
+        let plain = Generator::new(family, rng.u32(..12)).k(2).seed(rng.u64(..));
+        let count = rng.u32(..6);
+        let graph = generate(&roomy(), plain.long_edges(count))?;
+        assert_eq!(graph.simple_edges().len(), graph.edges.len());
+        assert!(graph.edges.len() - generate(&roomy(), plain)?.edges.len() <= count as usize);
+        assert!(treewidth(&graph.adjacency()) <= plain.long_edges(count).width_bound());
+        Ok(())
+    });
+    let path = Generator::new(Family::Path, 9000).long_edges(5).generate(&roomy());
+    assert_eq!(path.map(|graph| graph.edge_count()).ok(), Some(8999 + 5));
 }
 
 #[test]

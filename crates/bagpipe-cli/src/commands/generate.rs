@@ -40,6 +40,9 @@ pub(crate) struct Generate {
     /// The probability that a hub is adjacent to any other vertex, whatever --keep is [default: 1/3]
     #[arg(long, value_name = "P", requires = "hubs")]
     hub_share: Option<f64>,
+    /// Add up to L edges between random vertices, each of which may add 1 to the width
+    #[arg(long, value_name = "L", default_value_t = 0)]
+    long_edges: u32,
     /// Keep names and edges in the order of construction
     #[arg(long)]
     no_shuffle: bool,
@@ -48,6 +51,7 @@ pub(crate) struct Generate {
 impl Generate {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         let generator = Generator::new(self.family, self.n).k(self.k).seed(run.options.seed);
+        let generator = generator.long_edges(self.long_edges);
         let generator =
             self.keep.into_iter().fold(generator, Generator::keep).shuffled(!self.no_shuffle);
         let generator =

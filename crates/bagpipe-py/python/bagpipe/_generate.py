@@ -24,6 +24,7 @@ class Recipe:
     keep: float | None
     hubs: int
     hub_share: float | None
+    long_edges: int
     shuffle: bool
     seed: int
 
@@ -36,6 +37,7 @@ def generate(
     keep: float | None = None,
     hubs: int = 0,
     hub_share: float | None = None,
+    long_edges: int = 0,
     shuffle: bool = True,
     seed: int = 0,
     **resources: Unpack[Resources],
@@ -49,6 +51,7 @@ def generate(
         keep: The probability of keeping each edge. By default 0.7 for partial k-trees and outerplanar graphs, else 1.
         hubs: So many of the last nodes are hubs, which adds as much to the width.
         hub_share: The probability that a hub is adjacent to any other node. By default a third.
+        long_edges: Up to so many edges join random nodes, and each may add one to the width.
         shuffle: Whether the names and the edges are shuffled.
         seed: Of all random choices.
         **resources: See `Resources`.
@@ -56,8 +59,10 @@ def generate(
     if hub_share is not None and not hubs:
         raise InputError("hub_share needs hubs")
     n, k, hubs = whole_number("n", n), whole_number("k", k), whole_number("hubs", hubs)
+    long_edges = whole_number("long_edges", long_edges)
+    recipe = Recipe(family, n, k, keep, hubs, hub_share, long_edges, bool(shuffle), seed % 2**64)
     with Call(resources) as machine:
-        ends = _native.generate(machine, Recipe(family, n, k, keep, hubs, hub_share, bool(shuffle), seed % 2**64))
+        ends = _native.generate(machine, recipe)
     neighbours: dict[int, list[int]] = {node: [] for node in range(n)}
     each = array("I", ends)
     for tail, head in zip(each[::2], each[1::2], strict=True):
