@@ -11,11 +11,18 @@ use em_io::{Array, Context, Result, Source, Stream};
 use em_sort::{Entry, Keyed, Lookup, Sorter, invert, numbered};
 use em_tfp::PriorityQueue;
 
-use crate::{Assembly, Decomposition, assembly::NO_PARENT, elimination_tree::not_a_permutation};
+use crate::{
+    Assembly, Decomposition,
+    assembly::{Chains, NO_PARENT},
+    elimination_tree::not_a_permutation,
+};
 
 /// Repeats are dropped from a growing bag whenever it has doubled and grown by this much more. A
 /// tuning choice: fewer sorts of small bags against the memory of the repeats.
 const TIDY_SLACK: usize = 32;
+
+/// Up to this many members are put into their places one by one. More are sorted with the rest.
+const FEW: usize = 8;
 
 /// A vertex that is eliminated later, under its turn.
 type Later = Entry<u32, Vertex>;
@@ -34,6 +41,41 @@ impl Keyed for Message {
     #[inline(always)]
     fn key(&self) -> u32 {
         self.turn
+    }
+}
+
+/// The bag of the vertex whose turn it is. On a wide graph nearly all of it comes from the bag
+/// before, so it is kept in order and not sorted again.
+struct Members {
+    /// The first to be eliminated is last.
+    by_turn: Array<Later>,
+    ascending: Array<Vertex>,
+    /// Those that are still to be put in, with repeats.
+    new: Array<Later>,
+}
+
+impl Members {
+    fn take_in_new(&mut self) -> Result<()> {
+        let Self { by_turn, ascending, new } = self;
+        if new.len() > FEW {
+            by_turn.extend_from_slice(new)?;
+            by_turn.sort_unstable_by_key(|member| !member.key);
+            by_turn.dedup();
+            ascending.clear();
+            ascending.extend(by_turn.iter().map(|member| member.value))?;
+            ascending.sort_unstable();
+            new.clear();
+        }
+        while let Some(member) = new.pop() {
+            if let Err(at) = by_turn.binary_search_by_key(&!member.key, |other| !other.key) {
+                by_turn.push(member)?;
+                by_turn[at..].rotate_right(1);
+                let at = ascending.partition_point(|&other| other < member.value);
+                ascending.push(member.value)?;
+                ascending[at..].rotate_right(1);
+            }
+        }
+        Ok(())
     }
 }
 
@@ -84,49 +126,49 @@ impl Decomposition {
         drop(turns);
         let mut edges = Lookup::new(edges.finish()?)?;
         let mut order = numbered(order.into_reader()?);
-        let mut assembly = Assembly::new(ctx, count, ctx.share(8))?;
+        let mut chains = Chains::new(Assembly::new(ctx, count, ctx.share(8))?);
         let mut in_transit = PriorityQueue::<Message>::new(ctx, ctx.share(2))?;
 
         // What is meant for the very next vertex stays here instead of going through the queue.
-        let mut later = Array::<Later>::new(ctx);
-        let mut bag = Array::new(ctx);
-        // Puts the first to be eliminated last and drops repeats; false if the bag is too large.
-        let tidy = |later: &mut Array<Later>| {
-            later.sort_unstable_by_key(|member| !member.key);
-            later.dedup();
-            later.len() <= max_width as usize
-        };
-        while let Some(Entry { key: turn, value: vertex }) = order.pull()? {
-            let mut tidy_at = 2 * later.len() + TIDY_SLACK;
-            while let Some(message) = match edges.take(turn)? {
-                None => in_transit.pop_if(|message| message.turn == turn)?,
-                edge => edge,
-            } {
-                later.push(message.member)?;
-                if later.len() >= tidy_at {
-                    if !tidy(&mut later) {
+        let mut bag =
+            Members { by_turn: Array::new(ctx), ascending: Array::new(ctx), new: Array::new(ctx) };
+        while let Some(own @ Entry { key: turn, value: vertex }) = order.pull()? {
+            let has_far_child = in_transit.peek().is_some_and(|message| message.turn == turn);
+            bag.new.push(own)?;
+            loop {
+                let message = match edges.take(turn)? {
+                    None => in_transit.pop_if(|message| message.turn == turn)?,
+                    edge => edge,
+                };
+                bag.new.extend(message.map(|message| message.member))?;
+                if message.is_none() || bag.new.len() > bag.by_turn.len() + TIDY_SLACK {
+                    bag.take_in_new()?;
+                    if bag.by_turn.len() - 1 > max_width as usize {
                         return Ok(None);
                     }
-                    tidy_at = 2 * later.len() + TIDY_SLACK;
+                }
+                if message.is_none() {
+                    break;
                 }
             }
-            if !tidy(&mut later) {
-                return Ok(None);
-            }
-            bag.clear();
-            bag.push(vertex)?;
-            bag.extend(later.iter().map(|member| member.value))?;
-            let parent = later.pop().map_or(NO_PARENT, |first| first.key);
+            bag.by_turn.pop();
+            let parent = bag.by_turn.last().map_or(NO_PARENT, |first| first.key);
             debug_assert!(parent > turn);
-            assembly.push(&mut bag, parent)?;
-            if parent != turn + 1 {
-                later
-                    .iter()
+            chains.push(&bag.ascending, has_far_child, parent)?;
+            if parent == turn + 1 {
+                let at = bag.ascending.partition_point(|&other| other < vertex);
+                bag.ascending[at..].rotate_left(1);
+                bag.ascending.pop();
+            } else {
+                // The parent is among them, so that it always learns of this child.
+                let mut members = bag.by_turn.iter();
+                members
                     .try_for_each(|&member| in_transit.push(Message { turn: parent, member }))?;
-                later.clear();
+                bag.by_turn.clear();
+                bag.ascending.clear();
             }
         }
-        drop((edges, order, in_transit, later, bag));
-        assembly.finish().map(Some)
+        drop((edges, order, in_transit, bag));
+        chains.finish().map(Some)
     }
 }

@@ -5,6 +5,7 @@
 //! one sort of the runs makes a single postorder. For bags of total size N, that takes O(sort(N))
 //! I/Os.
 
+mod chains;
 mod coding;
 mod part;
 mod places;
@@ -14,6 +15,7 @@ use em_graph::{Graph, Vertex};
 use em_io::{Array, Context, Error, Result, Stream, StreamWriter, VarWriter};
 use em_sort::{Entry, Lookup, Sorter, gather};
 
+pub(crate) use chains::Chains;
 pub use part::PartBags;
 
 use crate::{Ascent, Decomposition, TorsoBuilder};
@@ -140,24 +142,13 @@ impl Assembly {
                 }
             }
             self.eliminated += self.homes.len() - homes_before;
-            self.push_alone(&mut vertices, NO_PARENT)?;
+            vertices.sort_unstable();
+            self.encoded.clear();
+            coding::encode(&mut self.encoded, 0, &[], &vertices)?;
+            self.parents.push(NO_PARENT)?;
+            self.runs.push(&self.encoded)?;
         }
         Ok(())
-    }
-
-    /// Adds the bag of one vertex, whose parent is known.
-    pub(crate) fn push(&mut self, bag: &mut [Vertex], parent: RunNumber) -> Result<()> {
-        self.eliminated += 1;
-        self.push_alone(bag, parent)
-    }
-
-    /// Adds a run of one bag.
-    fn push_alone(&mut self, bag: &mut [Vertex], parent: RunNumber) -> Result<()> {
-        bag.sort_unstable();
-        self.encoded.clear();
-        coding::encode(&mut self.encoded, 0, &[], bag)?;
-        self.parents.push(parent)?;
-        self.runs.push(&self.encoded)
     }
 
     /// The decomposition, in O(sort(N)) I/Os. It is an error if vertices are left.
