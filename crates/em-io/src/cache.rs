@@ -27,8 +27,10 @@ pub struct CachedArray<T> {
     frame_limit: usize,
     /// The index in `frames` of each cached stripe.
     frame_of: HashMap<u64, usize>,
-    /// The frame that was last found, which is most often the next one too.
-    latest: usize,
+    /// By the low bits of a stripe's number, the frame in which such a stripe was last found. That
+    /// spares nearly all hashing.
+    guesses: Vec<u32>,
+    misses: u64,
     /// The frame that the clock rule looks at next.
     hand: usize,
     /// One bit for each stripe that has been written.
@@ -39,10 +41,19 @@ pub struct CachedArray<T> {
     records: PhantomData<T>,
 }
 
+#[inline(always)]
+fn exchange(cached: &mut [u8], record: &mut [u8], writing: bool) {
+    if writing {
+        cached.copy_from_slice(record);
+    } else {
+        record.copy_from_slice(cached);
+    }
+}
+
 impl<T: Record> CachedArray<T> {
     /// An array of `len` records with a cache of `share` bytes, and at least three stripes.
     pub fn new(ctx: &Context, len: u64, share: usize) -> Result<Self> {
-        /// An estimate of the bytes of a `Frame` and its entry in `frame_of`.
+        /// An estimate of the bytes of a `Frame` and its entries in `frame_of` and `guesses`.
         const BOOKKEEPING: usize = 80;
         let stripe_size = ctx.stripe_size();
         let stripes = len.saturating_mul(size_of::<T>() as u64).div_ceil(stripe_size as u64);
@@ -57,7 +68,8 @@ impl<T: Record> CachedArray<T> {
             frames: Vec::new(),
             frame_limit,
             frame_of: HashMap::new(),
-            latest: 0,
+            guesses: vec![0; frame_limit.next_power_of_two()],
+            misses: 0,
             hand: 0,
             on_disk,
             file: ScratchFile::new(ctx),
@@ -77,7 +89,13 @@ impl<T: Record> CachedArray<T> {
         self.len == 0
     }
 
+    /// How often a stripe has been brought into the cache.
+    pub fn misses(&self) -> u64 {
+        self.misses
+    }
+
     /// The record at `index`.
+    #[inline]
     pub fn get(&mut self, index: u64) -> Result<T> {
         let mut record = T::zeroed();
         self.access(index, &mut record, false)?;
@@ -85,11 +103,33 @@ impl<T: Record> CachedArray<T> {
     }
 
     /// Replaces the record at `index`.
+    #[inline]
     pub fn set(&mut self, index: u64, mut record: T) -> Result<()> {
         self.access(index, &mut record, true)
     }
 
+    #[inline(always)]
     fn access(&mut self, index: u64, record: &mut T, writing: bool) -> Result<()> {
+        let position = index.wrapping_mul(size_of::<T>() as u64);
+        let stripe = position / self.stripe_size as u64;
+        let offset = (position % self.stripe_size as u64) as usize;
+        let guess = self.guesses[stripe as usize & (self.guesses.len() - 1)];
+        if index < self.len
+            && let Some(frame) = self.frames.get_mut(guess as usize)
+            && frame.stripe == stripe
+            && let Some(cached) = frame.bytes.get_mut(offset..offset + size_of::<T>())
+        {
+            exchange(cached, bytemuck::bytes_of_mut(record), writing);
+            frame.dirty |= writing;
+            frame.recently_used = true;
+            return Ok(());
+        }
+        self.access_slowly(index, bytemuck::bytes_of_mut(record), writing)
+    }
+
+    /// For a record that is not where it was guessed to be, or that lies in two stripes.
+    #[cold]
+    fn access_slowly(&mut self, index: u64, mut rest: &mut [u8], writing: bool) -> Result<()> {
         if index >= self.len {
             let len = self.len;
             return Err(Error::InvalidInput(format!("index {index} is beyond the length {len}")));
@@ -97,17 +137,11 @@ impl<T: Record> CachedArray<T> {
         self.first_error.check()?;
         let stripe_size = self.stripe_size;
         let mut position = index * size_of::<T>() as u64;
-        let mut rest = bytemuck::bytes_of_mut(record);
         while !rest.is_empty() {
             let offset = (position % stripe_size as u64) as usize;
             let (part, later) = rest.split_at_mut(rest.len().min(stripe_size - offset));
             let frame = self.frame(position / stripe_size as u64)?;
-            let cached = &mut frame.bytes[offset..][..part.len()];
-            if writing {
-                cached.copy_from_slice(part);
-            } else {
-                part.copy_from_slice(cached);
-            }
+            exchange(&mut frame.bytes[offset..][..part.len()], part, writing);
             frame.dirty |= writing;
             frame.recently_used = true;
             position += part.len() as u64;
@@ -117,19 +151,21 @@ impl<T: Record> CachedArray<T> {
     }
 
     fn frame(&mut self, stripe: u64) -> Result<&mut Frame> {
-        if self.frames.get(self.latest).is_some_and(|frame| frame.stripe == stripe) {
-            return Ok(&mut self.frames[self.latest]);
+        let found = self.frame_of.get(&stripe).copied();
+        let loaded = found.map_or_else(|| self.load(stripe), Ok);
+        if loaded.is_err() {
+            // Every later access then misses, and finds the error.
+            self.frames.clear();
         }
-        if let Some(&slot) = self.frame_of.get(&stripe) {
-            self.latest = slot;
-            return Ok(&mut self.frames[slot]);
-        }
-        let loaded = self.load(stripe);
-        Ok(&mut self.frames[self.first_error.keep(loaded)?])
+        let slot = self.first_error.keep(loaded)?;
+        let mask = self.guesses.len() - 1;
+        self.guesses[stripe as usize & mask] = slot as u32;
+        Ok(&mut self.frames[slot])
     }
 
     /// Brings a stripe into the cache, and returns the index of its frame.
     fn load(&mut self, stripe: u64) -> Result<usize> {
+        self.misses += 1;
         let slot = self.vacate()?;
         let mut bytes = mem::take(&mut self.frames[slot].bytes);
         let is_on_disk = self.on_disk[(stripe / 64) as usize] >> (stripe % 64) & 1 == 1;

@@ -75,6 +75,7 @@ pub use driver::{
 };
 pub use graph::{
     elimination::EliminationGraph,
+    paged::PagedGraph,
     queue::{BucketQueue, Ties},
 };
 pub use model::{meter::Meter, objective, part::memory_needed, tuning};

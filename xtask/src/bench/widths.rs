@@ -27,6 +27,28 @@ const FAMILIES: [&str; 8] = [
 const WITH_HUBS: [&str; 5] =
     ["partial-k-tree", "thin-partial-k-tree", "strip", "strip-tree", "pangenome"];
 
+/// Graphs that are wide for 16M, whose limit is 436, or that mislead an order of clusters.
+const SHAPES: [&str; 16] = [
+    "dense-core -n 600000 -k 240",
+    "grid -n 90000",
+    "grid -n 160000 --keep 0.8",
+    "strip -n 500000 -k 200",
+    "strip -n 500000 -k 60",
+    "mesh -n 90000 -k 300",
+    "mesh -n 400000 -k 120",
+    "tube -n 400000 -k 40",
+    "tube -n 300000 -k 250",
+    "bar -n 300000 -k 8",
+    "bar -n 200000 -k 16",
+    "ring -n 400000 -k 70",
+    "strip-tree -n 400000 -k 50",
+    "tiles -n 500000 -k 6",
+    "strip -n 1000000 -k 5 --long-edges 3",
+    "ring -n 2000000 -k 5",
+];
+const SHAPE_SEEDS: std::ops::Range<u32> = 1..4;
+const SHAPE_THREADS: [u32; 2] = [2, 8];
+
 /// The widths of one graph.
 struct Widths {
     in_memory: i64,
@@ -71,7 +93,29 @@ fn member(bench: &Bench<'_>, family: &str, k: u32, hubs: u32, seed: u32) -> Resu
     widths(bench, &bench.bagpipe.generate(&words)?, seed)
 }
 
+fn shapes(bench: &Bench<'_>) -> Result<()> {
+    table::header("Shapes, in 16M on 2 and 8 threads", &["Graph", "In memory, and the excess"]);
+    for words in SHAPES.into_iter().filter(|words| words.contains(&bench.arguments.only)) {
+        let of_seed = |seed: u32| -> Result<Widths> {
+            let graph = &bench.bagpipe.generate(&format!("{words} --seed {seed}"))?;
+            let in_memory = width(bench, graph, &format!("--seed {seed}"))?;
+            let mut beyond = 0;
+            for threads in SHAPE_THREADS {
+                let options = format!("--seed {seed} --memory 16M --threads {threads}");
+                beyond = beyond.max(width(bench, graph, &options)?);
+            }
+            if seed == SHAPE_SEEDS.start {
+                bench.bagpipe.validate(graph, &bench.bagpipe.file("output"))?;
+            }
+            Ok(Widths { in_memory, beyond })
+        };
+        row!(words, cell(&SHAPE_SEEDS.map(of_seed).collect::<Result<Vec<_>>>()?));
+    }
+    Ok(())
+}
+
 pub(super) fn run(bench: &Bench<'_>) -> Result<()> {
+    shapes(bench)?;
     let columns = PARAMETERS.map(|k| format!("k = {k}"));
     let columns: Vec<_> =
         ["Family"].into_iter().chain(columns.iter().map(String::as_str)).collect();

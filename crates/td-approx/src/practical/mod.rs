@@ -14,7 +14,7 @@ use em_io::{Context, Source, if_affordable};
 use em_sort::numbered;
 use td_core::Decomposition;
 use td_search::memory_needed;
-use td_stream::{Slid, SlidingWindow, fits};
+use td_stream::{Slid, SlidingWindow, fits, width_limit};
 
 use crate::{Decomposed, Error, Method, Options, Ordered, Result, error::too_wide};
 
@@ -166,9 +166,40 @@ fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decompose
             steps: Vec::new(),
         }),
         Slid::Stalled { window, rest, simple_edges } => {
-            Ok(Decomposed { simple_edges, ..finish_by_levels(ctx, *window, rest, options)? })
+            let lower_bound = window.lower_bound();
+            match if_affordable(finish_by_levels(ctx, *window, rest, options)) {
+                Ok(Some(found)) => Ok(Decomposed { simple_edges, ..found }),
+                Ok(None) => start_by_levels(ctx, graph, lower_bound, options),
+                Err(Error::TooWide { lower_bound, .. }) => {
+                    start_by_levels(ctx, graph, lower_bound, options)
+                }
+                Err(error) => Err(error),
+            }
         }
-        Slid::TooWide { lower_bound } => Err(too_wide(ctx, lower_bound)),
+        Slid::TooWide { lower_bound } => start_by_levels(ctx, graph, lower_bound, options),
+    }
+}
+
+/// Hands a graph that windows have given up to the multilevel driver, unless `lower_bound` shows
+/// that it has no chance.
+fn start_by_levels(
+    ctx: &Context,
+    graph: &EdgeList,
+    lower_bound: u32,
+    options: &Options,
+) -> Result<Decomposed> {
+    if lower_bound > width_limit(ctx) {
+        return Err(too_wide(ctx, lower_bound));
+    }
+    match if_affordable(multilevel::decompose(ctx, graph.clone(), options, lower_bound)) {
+        Ok(Some(found)) => {
+            Ok(Decomposed { lower_bound: found.lower_bound.max(lower_bound), ..found })
+        }
+        Ok(None) => Err(too_wide(ctx, lower_bound)),
+        Err(Error::TooWide { lower_bound: other, .. }) => {
+            Err(too_wide(ctx, lower_bound.max(other)))
+        }
+        Err(error) => Err(error),
     }
 }
 

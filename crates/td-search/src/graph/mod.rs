@@ -1,8 +1,10 @@
 //! What eliminations are made of: a graph that loses vertices, a queue of them, and subgraphs.
 
 pub(crate) mod elimination;
+pub(crate) mod paged;
 pub(crate) mod paths;
 pub(crate) mod queue;
+pub(crate) mod storage;
 pub(crate) mod subgraph;
 
 /// The indices of a word's set bits.

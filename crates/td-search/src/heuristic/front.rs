@@ -5,47 +5,96 @@
 //! decomposition and its size is the vertex separation. Next is the vertex that brings the fewest
 //! new ones into it. No fill is formed, and the time is linear in the size of the graph.
 
+use std::ops::ControlFlow;
+
 use em_graph::Vertex;
 use em_io::{Array, Context, Result};
 
 use super::{Heuristic, Task};
-use crate::graph::queue::{BucketQueue, Ties};
+use crate::graph::{
+    queue::Ties,
+    storage::{Queue, Storage, Table},
+};
 
-pub(crate) struct Front {
-    pub(crate) ties: Ties,
-}
+pub(crate) struct Front;
 
-#[derive(Clone, Copy, PartialEq)]
-enum State {
-    Ahead,
-    InFront,
-    Eliminated,
-}
-
-struct Search<'a> {
-    task: Task<'a>,
-    state: Array<State>,
+struct Search<'a, S: Storage> {
+    graph: &'a S,
+    /// Only the vertices below this are eliminated.
+    free: u32,
+    /// 1 for a vertex that is in the front or has left it.
+    is_reached: S::Table<u8>,
     /// How many vertices each one's elimination would bring into the front, itself included.
-    cost: Array<u32>,
+    cost: S::Table<u32>,
     /// The free vertices in or next to the front, by cost.
-    candidates: BucketQueue,
+    candidates: S::Queue,
     /// The number of vertices in the front.
     size: u32,
 }
 
-impl Search<'_> {
+impl<S: Storage> Search<'_, S> {
     /// Brings a vertex into the front, as `pivot` is eliminated.
     #[inline]
     fn enter(&mut self, vertex: Vertex, pivot: Vertex) -> Result<()> {
-        if self.state[vertex as usize] != State::Ahead {
+        if self.is_reached.read(vertex)? == 1 {
             return Ok(());
         }
-        self.state[vertex as usize] = State::InFront;
+        self.is_reached.write(vertex, 1)?;
         self.size += 1;
-        for &other in self.task.graph.neighbours(vertex).iter().chain([&vertex]) {
-            self.cost[other as usize] -= 1;
-            if other < self.task.free && other != pivot {
-                self.candidates.set(other, self.cost[other as usize].into())?;
+        for &other in self.graph.neighbours(vertex)?.iter().chain([&vertex]) {
+            let cost = self.cost.read(other)? - 1;
+            self.cost.write(other, cost)?;
+            if other < self.free && other != pivot {
+                self.candidates.set(other, cost.into())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The best candidate, or else the next of `starts` that has not been reached.
+    #[inline]
+    fn next(&mut self, starts: impl Iterator<Item = Vertex>) -> Result<Option<Vertex>> {
+        if let Some(best) = self.candidates.pop()? {
+            return Ok(Some(best));
+        }
+        for start in starts {
+            if self.is_reached.read(start)? == 0 {
+                return Ok(Some(start));
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Front {
+    /// Eliminates the vertices below `free`, from `first` on. `emit` gets each with the size of the
+    /// front after it, and may end the sweep.
+    pub(crate) fn advance<S: Storage>(
+        ctx: &Context,
+        graph: &S,
+        free: u32,
+        first: Option<Vertex>,
+        mut emit: impl FnMut(Vertex, u32) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let mut search = Search {
+            graph,
+            free,
+            is_reached: graph.table(ctx)?,
+            cost: graph.table(ctx)?,
+            candidates: graph.queue(ctx, Ties::Oldest)?,
+            size: 0,
+        };
+        for vertex in 0..graph.vertex_count() {
+            search.cost.write(vertex, graph.degree(vertex)? + 1)?;
+        }
+        let mut starts = first.into_iter().chain(0..free);
+        while let Some(pivot) = search.next(&mut starts)? {
+            for &vertex in [pivot].iter().chain(graph.neighbours(pivot)?.iter()) {
+                search.enter(vertex, pivot)?;
+            }
+            search.size -= 1;
+            if emit(pivot, search.size)?.is_break() {
+                break;
             }
         }
         Ok(())
@@ -62,32 +111,14 @@ impl Heuristic for Front {
     }
 
     fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
-        let graph = task.graph;
-        let len = task.graph.vertex_count();
-        let mut search = Search {
-            task,
-            state: Array::filled(ctx, len as usize, State::Ahead)?,
-            cost: Array::collect(ctx, graph.vertices().map(|vertex| graph.degree(vertex) + 1))?,
-            candidates: BucketQueue::new(ctx, len, self.ties)?,
-            size: 0,
-        };
-        let mut starts = task.far_end(ctx)?.into_iter().chain(0..task.free);
-        let mut order = Array::with_capacity(ctx, len as usize)?;
-        while order.len() < task.wanted as usize
-            && let Some(pivot) = (search.candidates.pop())
-                .or_else(|| starts.find(|&vertex| search.state[vertex as usize] == State::Ahead))
-        {
-            for &vertex in [pivot].iter().chain(graph.neighbours(pivot)) {
-                search.enter(vertex, pivot)?;
+        let wanted = task.wanted as usize;
+        let mut order = Array::with_capacity(ctx, wanted)?;
+        Self::advance(ctx, task.graph, task.free, task.far_end(ctx)?, |pivot, size| {
+            if order.len() == wanted || task.is_beaten(size) {
+                return Ok(ControlFlow::Break(()));
             }
-            debug_assert!(search.state[pivot as usize] == State::InFront);
-            search.state[pivot as usize] = State::Eliminated;
-            search.size -= 1;
-            if task.is_beaten(search.size) {
-                return Ok(None);
-            }
-            order.push(pivot)?;
-        }
-        Ok(Some(order))
+            order.push(pivot).map(ControlFlow::Continue)
+        })?;
+        Ok((order.len() == wanted).then_some(order))
     }
 }

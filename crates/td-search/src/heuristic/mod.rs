@@ -18,6 +18,7 @@ mod dissection;
 mod front;
 mod min_degree;
 mod min_fill;
+mod paged_sweeps;
 pub(crate) mod race;
 pub(crate) mod roles;
 mod sweep;
@@ -29,7 +30,6 @@ use em_io::{Array, Context, Result};
 use front::Front;
 use min_degree::MinDegree;
 use min_fill::{MinFill, Score};
-use sweep::Sweep;
 pub use task::Task;
 
 use crate::graph::queue::Ties;
@@ -83,11 +83,11 @@ pub const GROWTH: BuiltIn = &MinFill { score: Score::Growth, ties: Ties::Newest 
 /// `degree-fill`: exact minimum degree, with ties broken by the fill.
 pub const DEGREE_FILL: BuiltIn = &MinFill { score: Score::Degree, ties: Ties::Newest };
 /// `sweep`: maximum cardinality search from one end. It is optimal on chordal graphs.
-pub const SWEEP: BuiltIn = &Sweep { ties: Ties::Newest, is_wary: false };
+pub const SWEEP: BuiltIn = &sweep::PLAIN;
 /// `wary-sweep`: a sweep that gathers its front at each junction.
-pub const WARY_SWEEP: BuiltIn = &Sweep { ties: Ties::Oldest, is_wary: true };
+pub const WARY_SWEEP: BuiltIn = &sweep::WARY;
 /// `front`: eliminates from one end, behind the shortest front.
-pub const FRONT: BuiltIn = &Front { ties: Ties::Oldest };
+pub const FRONT: BuiltIn = &Front;
 /// `dissection`: multilevel nested dissection on all threads, with a greedy order of the small parts.
 pub const DISSECTION: BuiltIn = &Dissection::Multilevel;
 /// `flow-dissection`: the same with FlowCutter's separators, which take longer.

@@ -12,61 +12,73 @@
 //! Yannakakis, *Simple Linear-Time Algorithms to Test Chordality of Graphs, Test Acyclicity of
 //! Hypergraphs, and Selectively Reduce Acyclic Hypergraphs*.
 
-use em_graph::{Graph, Vertex};
+use em_graph::Vertex;
 use em_io::{Array, Context, Result};
 
 use super::{Heuristic, Task};
-use crate::graph::queue::{BucketQueue, Ties};
+use crate::graph::{
+    queue::Ties,
+    storage::{Queue, Storage, Table},
+};
 
 pub(crate) struct Sweep {
-    pub(crate) ties: Ties,
-    pub(crate) is_wary: bool,
+    ties: Ties,
+    is_wary: bool,
 }
+
+pub(crate) const PLAIN: Sweep = Sweep { ties: Ties::Newest, is_wary: false };
+pub(crate) const WARY: Sweep = Sweep { ties: Ties::Oldest, is_wary: true };
 
 const INSIDE: u32 = u32::MAX;
 /// More neighbours inside than this count the same. The queue keeps scores exact up to here.
 const MOST: u32 = 255;
 
-struct Growth<'a> {
-    graph: &'a Graph,
+struct Growth<'a, S: Storage> {
+    graph: &'a S,
     /// Of each vertex outside, up to `MOST`; `INSIDE` for the others.
-    inner_neighbours: Array<u32>,
-    /// Of each vertex inside; empty unless the sweep is wary.
-    outer_neighbours: Array<u32>,
+    inner_neighbours: S::Table<u32>,
+    /// Of each vertex inside, if the sweep is wary.
+    outer_neighbours: Option<S::Table<u32>>,
     /// Vertices inside that have come down to one outer neighbour.
     nearly_done: Array<Vertex>,
-    /// The region's neighbours, those with most neighbours inside first. A vertex that a wary step
-    /// has taken stays in it, and is skipped.
-    border: BucketQueue,
+    /// The region's neighbours, those with most neighbours inside first.
+    border: S::Queue,
 }
 
-impl Growth<'_> {
-    fn is_inside(&self, vertex: Vertex) -> bool {
-        self.inner_neighbours[vertex as usize] == INSIDE
+impl<S: Storage> Growth<'_, S> {
+    #[inline(always)]
+    fn first_outside(&mut self, vertices: impl Iterator<Item = Vertex>) -> Result<Option<Vertex>> {
+        for vertex in vertices {
+            if self.inner_neighbours.read(vertex)? != INSIDE {
+                return Ok(Some(vertex));
+            }
+        }
+        Ok(None)
     }
 
     #[inline]
     fn add(&mut self, vertex: Vertex) -> Result<()> {
-        debug_assert!(!self.is_inside(vertex), "a vertex joins the region once");
-        self.inner_neighbours[vertex as usize] = INSIDE;
+        self.border.remove(vertex)?;
+        self.inner_neighbours.write(vertex, INSIDE)?;
         let mut outer = 0;
-        for &neighbour in self.graph.neighbours(vertex) {
-            let count = &mut self.inner_neighbours[neighbour as usize];
-            if *count != INSIDE {
+        for &neighbour in self.graph.neighbours(vertex)?.iter() {
+            let count = self.inner_neighbours.read(neighbour)?;
+            if count != INSIDE {
                 outer += 1;
-                if *count < MOST {
-                    *count += 1;
-                    self.border.set(neighbour, (MOST - *count).into())?;
+                if count < MOST {
+                    self.inner_neighbours.write(neighbour, count + 1)?;
+                    self.border.set(neighbour, (MOST - count - 1).into())?;
                 }
-            } else if let Some(left) = self.outer_neighbours.get_mut(neighbour as usize) {
-                *left -= 1;
-                if *left == 1 {
+            } else if let Some(outer_neighbours) = &mut self.outer_neighbours {
+                let left = outer_neighbours.read(neighbour)? - 1;
+                outer_neighbours.write(neighbour, left)?;
+                if left == 1 {
                     self.nearly_done.push(neighbour)?;
                 }
             }
         }
-        if let Some(left) = self.outer_neighbours.get_mut(vertex as usize) {
-            *left = outer;
+        if let Some(outer_neighbours) = &mut self.outer_neighbours {
+            outer_neighbours.write(vertex, outer)?;
             if outer == 1 {
                 self.nearly_done.push(vertex)?;
             }
@@ -74,16 +86,43 @@ impl Growth<'_> {
         Ok(())
     }
 
+    /// The next vertex of the border, or else the next of `starts` that is outside.
     #[inline]
-    fn next(&mut self) -> Option<Vertex> {
+    fn next(&mut self, starts: impl Iterator<Item = Vertex>) -> Result<Option<Vertex>> {
+        let graph = self.graph;
         while let Some(inner) = self.nearly_done.pop() {
-            let mut around = self.graph.neighbours(inner).iter().copied();
-            if let Some(last) = around.find(|&neighbour| !self.is_inside(neighbour)) {
-                return Some(last);
+            if let Some(last) = self.first_outside(graph.neighbours(inner)?.iter().copied())? {
+                return Ok(Some(last));
             }
         }
-        std::iter::from_fn(|| self.border.pop())
-            .find(|&vertex| self.inner_neighbours[vertex as usize] != INSIDE)
+        self.border.pop()?.map_or_else(|| self.first_outside(starts), |best| Ok(Some(best)))
+    }
+}
+
+impl Sweep {
+    /// Gives `emit` the vertices below `free` as the region grows, from the others or from `first`.
+    pub(crate) fn grow<S: Storage>(
+        &self,
+        ctx: &Context,
+        graph: &S,
+        free: u32,
+        first: Option<Vertex>,
+        mut emit: impl FnMut(Vertex) -> Result<()>,
+    ) -> Result<()> {
+        let mut growth = Growth {
+            graph,
+            inner_neighbours: graph.table(ctx)?,
+            outer_neighbours: self.is_wary.then(|| graph.table(ctx)).transpose()?,
+            nearly_done: Array::new(ctx),
+            border: graph.queue(ctx, self.ties)?,
+        };
+        (free..graph.vertex_count()).try_for_each(|fixed| growth.add(fixed))?;
+        let mut starts = first.into_iter().chain(0..free);
+        while let Some(vertex) = growth.next(&mut starts)? {
+            emit(vertex)?;
+            growth.add(vertex)?;
+        }
+        Ok(())
     }
 }
 
@@ -97,24 +136,10 @@ impl Heuristic for Sweep {
     }
 
     fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
-        let len = task.graph.vertex_count();
-        let mut growth = Growth {
-            graph: task.graph,
-            inner_neighbours: Array::filled(ctx, len as usize, 0)?,
-            outer_neighbours: Array::filled(ctx, if self.is_wary { len as usize } else { 0 }, 0)?,
-            nearly_done: Array::new(ctx),
-            border: BucketQueue::new(ctx, len, self.ties)?,
-        };
-        (task.free..len).try_for_each(|fixed| growth.add(fixed))?;
-        let first = if task.free == len { task.far_end(ctx)? } else { None };
-        let mut starts = first.into_iter().chain(0..task.free);
-        let mut order = Array::with_capacity(ctx, task.free as usize)?;
-        while let Some(vertex) =
-            growth.next().or_else(|| starts.find(|&vertex| !growth.is_inside(vertex)))
-        {
-            order.push(vertex)?;
-            growth.add(vertex)?;
-        }
+        let Task { graph, free, .. } = task;
+        let first = if free == graph.vertex_count() { task.far_end(ctx)? } else { None };
+        let mut order = Array::with_capacity(ctx, free as usize)?;
+        self.grow(ctx, graph, free, first, |vertex| order.push(vertex))?;
         order.reverse();
         Ok(Some(order))
     }

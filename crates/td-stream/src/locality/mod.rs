@@ -52,6 +52,8 @@ pub(crate) struct MinorSummary {
     pub(crate) width: u32,
     /// Whether the order runs along the graph behind a short front.
     pub(crate) is_long: bool,
+    /// Whether a sweep is about as narrow as any other order, as in a mesh of any shape.
+    pub(crate) suits_sweeps: bool,
 }
 
 fn ordinary_class(vertices: u32, edges: u64) -> Class {
@@ -121,9 +123,10 @@ pub(crate) fn linear_order(
     };
 
     let count = levels.last().map_or(0, |level| level.cluster_count);
-    let Route { travel, is_long, .. } = route(ctx, count, coarsest, options)?;
+    let (Route { travel, is_long }, suits_sweeps) = route(ctx, count, coarsest, options)?;
     let lower_bound = lower_bound.max(travel.lower_bound);
-    let minor = MinorSummary { lower_bound, width: travel.width.max(lower_bound), is_long };
+    let minor =
+        MinorSummary { lower_bound, width: travel.width.max(lower_bound), is_long, suits_sweeps };
     let mut next_size = entries_or(sizes.as_ref(), 1)?;
     let mut table = Array::with_capacity(ctx, count as usize)?;
     (0..count).try_for_each(|_| table.push(next_size()?))?;

@@ -7,7 +7,11 @@
 use em_graph::{Edge, Graph, Vertex};
 use em_io::{Array, Context, Result, Source, Stream};
 use em_sort::Keyed;
-use td_search::{Options, Route};
+use td_core::EliminationTree;
+use td_search::{
+    Options, Route,
+    heuristic::{FRONT, Task},
+};
 
 use super::link::{Bundle, merged};
 
@@ -34,13 +38,13 @@ fn is_on_short_cycle(graph: &Graph, Edge { from, to }: Edge) -> bool {
         .any(|near| others(to).filter(is_light).any(|far| near == far || graph.has_edge(near, far)))
 }
 
-/// An order of the `count` clusters of the smallest graph.
+/// An order of the `count` clusters of the smallest graph, and whether that suits sweeps.
 pub(super) fn route(
     ctx: &Context,
     count: u32,
     bundles: Stream<Bundle>,
     options: &Options,
-) -> Result<Route> {
+) -> Result<(Route, bool)> {
     let bundles = merged(ctx, ctx.share(2), bundles)?.load(ctx)?;
     let mut strongest = Array::filled(ctx, count as usize, 0)?;
     for &Bundle { edge, strength, .. } in &bundles {
@@ -67,5 +71,13 @@ pub(super) fn route(
     let mut quick = Options::default();
     quick.seed = options.seed;
     let is_weak = |edge: Edge| weak.binary_search(&edge.ascending().key()).is_ok();
-    td_search::route(ctx, &graph, is_weak, &quick)
+    let route = td_search::route(ctx, &graph, is_weak, &quick)?;
+    let suits_sweeps = route.is_long || sweep_keeps_up(ctx, &graph, route.travel.width)?;
+    Ok((route, suits_sweeps))
+}
+
+/// Whether a sweep comes within half of `width`. Clusters are ragged, so it does better on the input.
+fn sweep_keeps_up(ctx: &Context, graph: &Graph, width: u32) -> Result<bool> {
+    let Some(order) = FRONT.order(ctx, Task::new(graph))? else { return Ok(false) };
+    Ok(EliminationTree::new(ctx, graph, &order)?.width()? <= width + width / 2)
 }

@@ -24,10 +24,10 @@ pub(super) struct Layout {
 
 impl Layout {
     /// In a long graph, a lane holds a cell and up to two that were carried over.
-    pub(super) fn new(ctx: &Context, bytes: usize, is_long: bool) -> Self {
+    pub(super) fn new(ctx: &Context, bytes: usize, most_lanes: usize, is_long: bool) -> Self {
         let least = (bytes / 3).clamp(TINY_LANE_BYTES, LEAST_LANE_BYTES);
         let lanes =
-            (bytes / least.max(LEAST_LANE_STRIPES * ctx.stripe_size())).clamp(1, ctx.threads());
+            (bytes / least.max(LEAST_LANE_STRIPES * ctx.stripe_size())).clamp(1, most_lanes);
         // What is carried is stored without a graph's arrays, in a sixth of a lane.
         let lane_bytes = if is_long { bytes / (6 * lanes + 1) * 6 } else { bytes / lanes };
         debug_assert!(lanes * lane_bytes <= bytes, "the lanes fit in what they divide");
@@ -38,7 +38,7 @@ impl Layout {
 
     /// The layout to expect before the edges are sorted. Reading them will take about a quarter of
     /// the memory.
-    pub(super) fn expected(ctx: &Context) -> Self {
-        Self::new(ctx, ctx.share(4) * 3, true)
+    pub(super) fn expected(ctx: &Context, most_lanes: usize) -> Self {
+        Self::new(ctx, ctx.share(4) * 3, most_lanes, true)
     }
 }

@@ -13,12 +13,14 @@
 
 mod arrivals;
 mod cores;
+mod independent;
 mod layout;
 mod margin;
 pub(crate) mod passes;
 mod plan;
 mod stitch;
 mod store;
+mod sweeping;
 mod window;
 
 use std::{
@@ -70,6 +72,8 @@ pub struct SlidingWindow {
     has_started: bool,
     /// For each width, how many vertices were in cores of that width.
     cores_by_width: Array<u64>,
+    /// The most cells that are worked on at a time. Fewer get more memory each.
+    most_lanes: usize,
 }
 
 impl SlidingWindow {
@@ -81,6 +85,7 @@ impl SlidingWindow {
             search: InteriorSearch::new(ctx, options),
             has_started: false,
             cores_by_width: Array::new(ctx),
+            most_lanes: ctx.threads(),
         })
     }
 
@@ -144,8 +149,8 @@ impl SlidingWindow {
         let _phase = ctx.phase("slide");
         let vertex_count = edges.vertex_count;
         // A long order has a hub after its neighbours, so only one that overfills a cell must yield.
-        let cell_edges =
-            Layout::expected(ctx).cell_bytes / (memory_needed(0, 1) - memory_needed(0, 0));
+        let cell_edges = Layout::expected(ctx, self.most_lanes).cell_bytes
+            / (memory_needed(0, 1) - memory_needed(0, 0));
         let hub_degree = if is_long { HUB_DEGREE.max((cell_edges / 4) as u32) } else { HUB_DEGREE };
         let policy = Policy { is_long, safe_share };
         let is_first = !self.has_started;
@@ -156,7 +161,7 @@ impl SlidingWindow {
 
         // The assembly may still fill its share.
         let bytes = ctx.available().saturating_sub(ctx.memory() / ASSEMBLY_SHARE);
-        let layout = Layout::new(ctx, bytes, is_long);
+        let layout = Layout::new(ctx, bytes, self.most_lanes, is_long);
         let lanes = parts(ctx, layout.lanes, layout.lanes * layout.lane_bytes)?;
         let carrier = ctx.part(bytes - layout.lanes * layout.lane_bytes, 1)?;
         let has_cores = self.cores_by_width.iter().any(|&count| count > 0);

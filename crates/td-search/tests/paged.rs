@@ -1,0 +1,57 @@
+//! The sweeps behind block caches, against the same heuristics in memory.
+
+use em_graph::{Edge, EdgeList};
+use em_io::{Config, Result, Source, from_iter};
+use graph_gen::{Family, Generator};
+use td_search::{
+    PagedGraph,
+    heuristic::{FRONT, SWEEP, Task, WARY_SWEEP},
+};
+use testkit::{Machine, TestGraph, check_cases, fail_each_io_on, roomy};
+
+fn orders(ctx: &em_io::Context, graph: EdgeList, max_width: u32) -> Result<Vec<Vec<u32>>> {
+    let paged = PagedGraph::load(ctx, graph)?;
+    let all = paged.sweeps(ctx, paged.far_end(0)?, max_width);
+    all.map(|order| order?.into_reader()?.into_vec()).collect()
+}
+
+#[test]
+fn each_order_is_the_one_in_memory() {
+    check_cases(60, |machine: Machine, input: TestGraph<300>| -> Result<()> {
+        if input.vertex_count == 0 {
+            return Ok(());
+        }
+        let ctx = machine.with_extra_memory(400_000).context();
+        let graph = &input.graph();
+        let mut expected = Vec::new();
+        for heuristic in [FRONT, WARY_SWEEP, SWEEP] {
+            expected.push(heuristic.order(&roomy(), Task::new(graph))?.expect("no rival").to_vec());
+        }
+        assert_eq!(orders(&ctx, input.edge_list(&ctx), u32::MAX)?, expected);
+        Ok(())
+    });
+}
+
+#[test]
+fn a_sweep_takes_a_few_scans_or_is_given_up() -> Result<()> {
+    let ctx = &Config::new().memory(64 << 10).block_size(128).simulated_disks(1).build()?;
+    let strip = Generator::new(Family::Strip, 20_000).k(10);
+    let local = strip.shuffled(false).generate(ctx)?;
+    let scan = 8 * local.edge_count() / 128;
+    let paged = PagedGraph::load(ctx, local)?;
+    let before = ctx.io().blocks();
+    assert_eq!(paged.sweeps(ctx, 0, 10).filter(Result::is_ok).count(), 3);
+    assert!(ctx.io().blocks() - before < 20 * scan);
+    assert_eq!(paged.sweeps(ctx, 0, 9).count(), 2, "the front is too long");
+    drop(paged);
+    assert_eq!(PagedGraph::load(ctx, strip.generate(ctx)?)?.sweeps(ctx, 0, 10).count(), 0);
+    Ok(())
+}
+
+#[test]
+fn disk_failures_are_reported() {
+    fail_each_io_on(Machine::SMALLEST.with_extra_memory(8_000), |ctx| {
+        let path = (0..400).map(|vertex| Edge::new(vertex, vertex + 1));
+        orders(ctx, EdgeList::from_source(ctx, 401, from_iter(path))?, 1)
+    });
+}

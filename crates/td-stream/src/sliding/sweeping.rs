@@ -1,0 +1,155 @@
+//! Sweeping a graph as in memory, where cells are too short for it or its order has folded.
+//!
+//! A cell of a wide mesh is about square, and has no room for the margins of its cores. An order
+//! that has followed a stray long edge takes two strands at once. A sweep minds neither, since it
+//! follows the graph and not the order. It needs the order only to find neighbours in few blocks.
+//!
+//! As in memory, safe reductions come first and hubs last. Each sweep takes a scan on one thread,
+//! and forming its bags O(sort(N)) I/Os.
+
+use em_graph::{Edge, EdgeList, EdgeListWriter, NO_VERTEX, Vertex};
+use em_io::{Array, Context, Result, Source, Stream, StreamWriter};
+use em_sort::{Entry, Scatter, compose, numbered};
+use td_core::Decomposition;
+use td_search::{InteriorSearch, Kernel, PagedGraph, ordinary_degree};
+
+use super::{
+    HUB_DEGREE,
+    arrivals::VertexTables,
+    independent::for_each_window,
+    window::{Remainder, Window},
+};
+use crate::locality::ranges::Ranges;
+
+/// What safe reductions leave of a graph.
+struct Reduced {
+    order: Stream<Vertex>,
+    rest: EdgeList,
+    /// The number of the graph's edges without loops and repeats.
+    simple_edges: u64,
+}
+
+/// One pass of safe reductions.
+fn reduce(
+    ctx: &Context,
+    graph: &EdgeList,
+    positions: &Stream<u32>,
+    search: &InteriorSearch,
+) -> Result<Reduced> {
+    let count = graph.vertex_count();
+    let mut degrees = graph.degrees(ctx)?;
+    degrees.spill()?;
+    let positions = positions.clone();
+    let tables =
+        VertexTables { degrees, positions, hub_degree: HUB_DEGREE, has_all_vertices: true };
+    let edges = Ranges::deal(ctx, count, graph.edges().clone(), 1, Edge::ascending)?;
+    let mut order = StreamWriter::with_share(ctx, 0)?;
+    let mut rest = EdgeListWriter::with_share(ctx, count, 0)?;
+    let work = |lane: &Context, Window { graph, names, first_rear, .. }: Window| {
+        let Kernel { mut order, rest, .. } = search.clone().kernel(lane, &graph, first_rear)?;
+        order.iter_mut().for_each(|vertex| *vertex = names[*vertex as usize]);
+        let mut left = Remainder::new(lane);
+        left.add(&rest, |_| true)?;
+        Ok((order, left.into_leftover(&names)?))
+    };
+    let dropped =
+        for_each_window(ctx, edges, tables, work, |(eliminated, left): (Array<_>, Array<_>)| {
+            order.extend_from_slice(&eliminated)?;
+            left.iter().try_for_each(|&edge| rest.push(edge))
+        })?;
+    let simple_edges = graph.edge_count() - dropped;
+    Ok(Reduced { order: order.finish()?, rest: rest.finish()?, simple_edges })
+}
+
+/// A reduced graph without its hubs, numbered by position.
+struct Paged {
+    graph: PagedGraph,
+    /// The vertex at each position, or `NO_VERTEX` if that is not in the graph.
+    names: Stream<Vertex>,
+    hubs: Stream<Vertex>,
+    /// The position of the lowest vertex, where the search in memory starts too.
+    source: Option<Vertex>,
+}
+
+impl Paged {
+    fn of(ctx: &Context, rest: EdgeList, present: u32, positions: &Stream<u32>) -> Result<Self> {
+        let count = rest.vertex_count();
+        let hub_degree = ordinary_degree(present, rest.edge_count()).max(HUB_DEGREE);
+        let mut degrees = numbered(rest.degrees(ctx)?.into_reader()?);
+        let mut positions = positions.reader()?;
+        let mut hubs = StreamWriter::with_share(ctx, 0)?;
+        let mut numbers = StreamWriter::with_share(ctx, 0)?;
+        let mut names =
+            Scatter::new(ctx, ctx.share(1), count, NO_VERTEX, |slot, name: Vertex| *slot = name)?;
+        let mut source = None;
+        while let Some((Entry { key: vertex, value: degree }, position)) =
+            degrees.pull()?.zip(positions.pull()?)
+        {
+            let is_kept = (1..=hub_degree).contains(&degree);
+            numbers.push(if is_kept { position } else { NO_VERTEX })?;
+            if is_kept {
+                source.get_or_insert(position);
+                names.push(position, vertex)?;
+            } else if degree > 0 {
+                hubs.push(vertex)?;
+            }
+        }
+        drop((degrees, positions));
+        let hubs = hubs.finish()?;
+        let numbers = numbers.finish()?;
+        let mut names = names.finish()?;
+        names.spill()?;
+        let graph = PagedGraph::load(ctx, rest.renamed(ctx, &numbers, count)?)?;
+        Ok(Self { graph, names, hubs, source })
+    }
+}
+
+/// The widths that a sweep is to keep.
+#[derive(Clone, Copy)]
+pub(super) struct Aim {
+    /// A wider result is of no use.
+    pub(super) most: u32,
+    /// No further sweep is tried for a narrower one.
+    pub(super) sufficient: u32,
+}
+
+/// What the narrowest sweep gives.
+pub(super) struct Swept {
+    pub(super) decomposition: Decomposition,
+    /// The number of the graph's edges without loops and repeats.
+    pub(super) simple_edges: u64,
+}
+
+/// `positions` are a permutation in which neighbours are close.
+pub(super) fn sweep(
+    ctx: &Context,
+    graph: &EdgeList,
+    positions: &Stream<u32>,
+    search: &InteriorSearch,
+    Aim { mut most, sufficient }: Aim,
+) -> Result<Option<Swept>> {
+    let _phase = ctx.phase("sweep");
+    let Reduced { order: reduced, rest, simple_edges } = reduce(ctx, graph, positions, search)?;
+    let present = graph.vertex_count() - reduced.len() as u32;
+    let Paged { graph: paged, names, hubs, source } = Paged::of(ctx, rest, present, positions)?;
+    let Some(source) = source else { return Ok(None) };
+    let mut best = None;
+    for swept in paged.sweeps(ctx, paged.far_end(source)?, most) {
+        let swept = compose(ctx, swept?, &names, NO_VERTEX)?;
+        let mut order = StreamWriter::with_share(ctx, 0)?;
+        for part in [reduced.clone(), swept, hubs.clone()] {
+            let vertices = part.into_reader()?.filter(|&vertex| vertex != NO_VERTEX);
+            vertices.for_each(|vertex| order.push(vertex))?;
+        }
+        let found = Decomposition::from_order(ctx, graph, order.finish()?, most)?;
+        let Some(mut decomposition) = found else { continue };
+        decomposition.spill()?;
+        let width = decomposition.width();
+        best = Some(Swept { decomposition, simple_edges });
+        if width <= sufficient {
+            break;
+        }
+        most = width - 1;
+    }
+    Ok(best)
+}
