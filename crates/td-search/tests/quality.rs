@@ -88,12 +88,15 @@ fn the_quick_pass_keeps_its_widths() {
     Case::new(strip.seed(0).generate(&roomy()), WIDTH, Quick).pin(Pin::Width(9), &[Step::Hubs]);
     Case::new(random(22, 50, 34), WIDTH, Quick).pin(Pin::Width(5), &[Step::ExactBlock]);
     Case::new(random(600, 3_000, 0), WIDTH, Quick).pin(Pin::Width(268), &[Step::Polish]);
+    Case::new(random(300, 900, 2), WIDTH, Quick).pin(Pin::Width(93), &[Step::RandomTies]);
 }
 
 #[test]
 fn the_longer_search_narrows() {
     let moves = [Step::Restart, Step::Anneal, Step::AnnealRegion, Step::ReorderRegion];
     Case::new(grid(400, 0.9), WIDTH, Rounds(6)).pin(Pin::Width(17), &moves);
+    let strip = Generator::new(Family::Strip, 4_000).k(12).keep(0.85).generate(&roomy());
+    Case::new(strip, WIDTH, Rounds(5)).pin(Pin::Width(10), &[Step::ExactRegion]);
 }
 
 #[test]

@@ -27,6 +27,8 @@ struct Suite {
     keys: &'static [&'static str],
     /// Files in the data folder.
     graphs: &'static [&'static str],
+    /// The steps to switch off. If none are named, all that run.
+    steps: &'static [Step],
 }
 
 const SUITES: &[Suite] = &[
@@ -45,6 +47,7 @@ const SUITES: &[Suite] = &[
             "roads/NY.gr.xz",
             "uai/Promedus_11.uai.xz",
         ],
+        steps: &[],
     },
     Suite {
         title: "The width in 1.5 s",
@@ -59,6 +62,23 @@ const SUITES: &[Suite] = &[
             "power/case10480_goc.gr.xz",
             "uai/linkage_11.uai.xz",
         ],
+        steps: &[],
+    },
+    Suite {
+        title: "The width of small graphs in 3 s",
+        command: "order --time 3",
+        keys: &["width"],
+        graphs: &[
+            "pace2017/heuristic/he011.gr.xz",
+            "pace2017/heuristic/he013.gr.xz",
+            "pace2017/heuristic/he015.gr.xz",
+            "pace2017/heuristic/he017.gr.xz",
+            "pace2017/heuristic/he021.gr.xz",
+            "pace2017/heuristic/he023.gr.xz",
+            "pace2017/heuristic/he033.gr.xz",
+            "pace2017/heuristic/he039.gr.xz",
+        ],
+        steps: &[Step::Anneal, Step::Recombine],
     },
     Suite {
         title: "Proofs, cut off at 1.5 s",
@@ -71,24 +91,28 @@ const SUITES: &[Suite] = &[
             "pace2017/exact/ex131.gr.xz",
             "pace2017/exact/ex171.gr.xz",
         ],
+        steps: &[],
     },
     Suite {
         title: "The fill in 1 s",
         command: "order --objective fill --time 1",
         keys: &["fill"],
         graphs: &["pace2017/heuristic/he091.gr.xz", "power/case6515_rte.gr.xz"],
+        steps: &[],
     },
     Suite {
         title: "The height in 1 s",
         command: "order --objective height --time 1",
         keys: &["height"],
         graphs: &["pace2017/heuristic/he091.gr.xz", "power/case6515_rte.gr.xz"],
+        steps: &[],
     },
     Suite {
         title: "The cost of a model's tables in 1 s",
         command: "order --objective cost --time 1",
         keys: &["log2_cost"],
         graphs: &["bif/munin1.bif.gz", "uai/Pedigree_11.uai.xz", "uai/linkage_11.uai.xz"],
+        steps: &[],
     },
 ];
 
@@ -155,7 +179,9 @@ fn ablate(bench: &Bench<'_>, suite: &Suite) -> Result<()> {
         let seeded = Vec::from_iter((0..2 * seeds).map(|seed| format!("--seed {seed}")));
         let mut full = Runs(reports(bench, suite, graph, &seeded)?);
         let mut variants = vec![(NOISE, Runs(full.0.split_off(seeds)))];
-        let steps = full.steps();
+        let mut steps = full.steps();
+        let is_named = |name: &str| suite.steps.iter().any(|step| step.name() == name);
+        steps.retain(|name| suite.steps.is_empty() || is_named(name));
         let without =
             |step| seeded[..seeds].iter().map(move |seed| format!("{seed} --without {step}"));
         let all = reports(bench, suite, graph, &Vec::from_iter(steps.iter().flat_map(without)))?;
