@@ -27,7 +27,11 @@ fn each_order_is_the_one_in_memory() {
         for heuristic in [FRONT, WARY_SWEEP, SWEEP] {
             expected.push(heuristic.order(&roomy(), Task::new(graph))?.expect("no rival").to_vec());
         }
-        assert_eq!(orders(&ctx, input.edge_list(&ctx), u32::MAX)?, expected);
+        let mut found = orders(&ctx, input.edge_list(&ctx), u32::MAX)?;
+        let mut back = found.remove(1);
+        assert_eq!(found, expected);
+        back.sort();
+        assert!(back.into_iter().eq(graph.vertices()));
         Ok(())
     });
 }
@@ -40,11 +44,11 @@ fn a_sweep_takes_a_few_scans_or_is_given_up() -> Result<()> {
     let scan = 8 * local.edge_count() / 128;
     let paged = PagedGraph::load(ctx, local)?;
     let before = ctx.io().blocks();
-    assert_eq!(paged.sweeps(ctx, 0, 10).filter(Result::is_ok).count(), 3);
-    assert!(ctx.io().blocks() - before < 20 * scan);
-    assert_eq!(paged.sweeps(ctx, 0, 9).count(), 2, "the front is too long");
+    assert_eq!(paged.sweeps(ctx, 0, 20).filter(Result::is_ok).count(), 4);
+    assert!(ctx.io().blocks() - before < 30 * scan);
+    assert_eq!(paged.sweeps(ctx, 0, 9).count(), 3, "the front is too long");
     drop(paged);
-    assert_eq!(PagedGraph::load(ctx, strip.generate(ctx)?)?.sweeps(ctx, 0, 10).count(), 0);
+    assert_eq!(PagedGraph::load(ctx, strip.generate(ctx)?)?.sweeps(ctx, 0, 20).count(), 0);
     Ok(())
 }
 

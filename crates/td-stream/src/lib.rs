@@ -2,8 +2,9 @@
 //!
 //! A pass finds an order in which neighbours are close (`locality`), and moves a window along it
 //! (`sliding`). A window is a part of the graph that fits in memory, and `td-search` eliminates what
-//! it can of it. Passes are repeated on what is left, until that fits. This is a heuristic, and
-//! bounds no width. sort(N) is the number of I/Os that sorting N records takes.
+//! it can of it. Passes are repeated on what is left, until that fits. A graph that is too wide
+//! for windows is swept behind block caches. These are heuristics, and bound no width.
+//! sort(N) is the number of I/Os that sorting N records takes.
 //!
 //! | To | Use |
 //! |---|---|
@@ -30,6 +31,6 @@ mod sliding;
 pub use limits::{fits, width_limit};
 pub use sliding::{
     Leftover, SlidingWindow,
-    passes::{Slid, slide, slide_with_repair},
+    choice::{Slid, slide, slide_with_repair},
 };
 pub use td_search::Options;

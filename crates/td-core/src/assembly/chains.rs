@@ -42,7 +42,9 @@ impl Chains {
     ) -> Result<()> {
         let children = u32::from(!self.child.is_empty());
         let is_long = self.assembly.encoded.len() > RUN_BYTES.min(self.assembly.ctx.stripe_size());
-        if children == 0 || has_far_child || is_long {
+        // The roots of other components hang from the last bag.
+        let is_last = self.assembly.vertices_left() == 1;
+        if children == 0 || has_far_child || is_last || is_long {
             self.end_chain()?;
         }
         encode(&mut self.assembly.encoded, children, &self.child, bag)?;

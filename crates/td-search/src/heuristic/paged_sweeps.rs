@@ -11,8 +11,19 @@ use super::{
 };
 use crate::graph::{paged::PagedGraph, storage::Storage};
 
+#[derive(Clone, Copy)]
+enum Kind {
+    Front,
+    /// A wary sweep from where another one has ended. Long edges can put a search's far end in the
+    /// middle of a strip, but a wary sweep does not follow them, and so comes to a true end.
+    WaryBack,
+    Wary,
+    Plain,
+}
+
 impl PagedGraph {
-    /// The elimination orders of the heuristics `front`, `wary-sweep` and `sweep`, from `first` on.
+    /// The elimination orders of four sweeps: the heuristic `front` from `first`, `wary-sweep` back
+    /// from its own end, and `wary-sweep` and `sweep` from `first`.
     ///
     /// Each is found when it is asked for, in O(scan(N)) I/Os. One is left out if it strays too far
     /// for the caches, or if it is plain that its width is above `max_width`.
@@ -22,14 +33,29 @@ impl PagedGraph {
         first: Vertex,
         max_width: u32,
     ) -> impl Iterator<Item = Result<Stream<Vertex>>> + 'a {
-        [None, Some(WARY), Some(PLAIN)].into_iter().filter_map(move |sweep| {
-            self.start_sweep();
-            let order = match sweep {
-                None => self.behind_front(ctx, first, max_width),
-                Some(sweep) => self.against_growth(ctx, first, &sweep).map(Some),
-            };
-            if_affordable(order).map(Option::flatten).transpose()
-        })
+        let mut wary = None;
+        let mut order_of = move |kind: Kind| match kind {
+            Kind::Front => self.behind_front(ctx, first, max_width),
+            Kind::WaryBack => {
+                let forth = wary.insert(self.against_growth(ctx, first, &WARY)?);
+                let end = self.first_with_edge(forth)?;
+                self.against_growth(ctx, end.unwrap_or(first), &WARY).map(Some)
+            }
+            Kind::Wary => Ok(wary.take()),
+            Kind::Plain => self.against_growth(ctx, first, &PLAIN).map(Some),
+        };
+        let kinds = [Kind::Front, Kind::WaryBack, Kind::Wary, Kind::Plain].into_iter();
+        kinds.filter_map(move |kind| if_affordable(order_of(kind)).map(Option::flatten).transpose())
+    }
+
+    fn first_with_edge(&self, order: &Stream<Vertex>) -> Result<Option<Vertex>> {
+        let mut vertices = order.reader()?;
+        while let Some(vertex) = vertices.pull()? {
+            if self.degree(vertex)? > 0 {
+                return Ok(Some(vertex));
+            }
+        }
+        Ok(None)
     }
 
     fn behind_front(
@@ -38,6 +64,7 @@ impl PagedGraph {
         first: Vertex,
         max_width: u32,
     ) -> Result<Option<Stream<Vertex>>> {
+        self.start_sweep();
         let count = self.vertex_count();
         let mut order = StreamWriter::with_share(ctx, 0)?;
         Front::advance(ctx, self, count, Some(first), |pivot, size| {
@@ -55,6 +82,7 @@ impl PagedGraph {
         first: Vertex,
         sweep: &Sweep,
     ) -> Result<Stream<Vertex>> {
+        self.start_sweep();
         let mut growth = StreamWriter::with_share(ctx, 0)?;
         sweep.grow(ctx, self, self.vertex_count(), Some(first), |vertex| growth.push(vertex))?;
         growth.finish()?.into_reverse_reader()?.store(ctx)

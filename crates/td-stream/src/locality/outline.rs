@@ -10,7 +10,7 @@ use em_sort::Keyed;
 use td_core::EliminationTree;
 use td_search::{
     Options, Route,
-    heuristic::{FRONT, Task},
+    heuristic::{FRONT, Task, WARY_SWEEP},
 };
 
 use super::link::{Bundle, merged};
@@ -76,8 +76,14 @@ pub(super) fn route(
     Ok((route, suits_sweeps))
 }
 
-/// Whether a sweep comes within half of `width`. Clusters are ragged, so it does better on the input.
+/// Whether a sweep comes within twice `width`. Clusters are ragged, so it does better on the input.
+/// The ratio is about 1 on meshes, 1.8 on trees of wide strips, and above 2.2 on roads.
 fn sweep_keeps_up(ctx: &Context, graph: &Graph, width: u32) -> Result<bool> {
-    let Some(order) = FRONT.order(ctx, Task::new(graph))? else { return Ok(false) };
-    Ok(EliminationTree::new(ctx, graph, &order)?.width()? <= width + width / 2)
+    for sweep in [FRONT, WARY_SWEEP] {
+        let Some(order) = sweep.order(ctx, Task::new(graph))? else { continue };
+        if EliminationTree::new(ctx, graph, &order)?.width()? <= 2 * width {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }

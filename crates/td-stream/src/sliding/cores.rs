@@ -25,6 +25,9 @@ const LEAST_SHARE: usize = 8;
 /// A border vertex has fill from earlier cells, so up to this degree it is no hub. A tuning choice.
 const LEAST_HUB_DEGREE: u32 = 32;
 
+/// A tuning choice: each enclosed component costs a search of its own.
+const LEAST_ENCLOSED: usize = 16;
+
 /// A window is too short if one side of its border has more than one in this many of its vertices.
 /// A tuning choice: beyond it, little would be left for a core.
 const MOST_BORDER_SHARE: usize = 4;
@@ -155,6 +158,12 @@ impl Extent {
             is_large || self.front_groups <= 1
         }
     }
+
+    /// Whether it has so few neighbours that joining them costs little, in a graph of at least this
+    /// treewidth, and is too large for a greedy order to be as good as any.
+    pub(super) fn is_enclosed(self, lower_bound: u32) -> bool {
+        self.neighbours <= lower_bound as usize && self.vertices > LEAST_ENCLOSED
+    }
 }
 
 impl Core {
@@ -264,12 +273,13 @@ impl Walk<'_> {
 
 impl Cores {
     /// Orders the components that are `is_wanted`, and puts the vertices of the others outside.
+    /// `aim` gets the cores so far.
     pub(super) fn order(
         ctx: &Context,
         graph: &Graph,
         roles: &mut [Role],
         is_wanted: impl Fn(Extent) -> bool,
-        aim: Aim,
+        mut aim: impl FnMut(&[Core]) -> Aim,
         search: &mut InteriorSearch,
     ) -> Result<Self> {
         let rear = |vertex: Vertex| match roles[vertex as usize] {
@@ -304,8 +314,11 @@ impl Cores {
             }
             let free = walk.members.len() as u32;
             let first_passenger = free + walk.main_group_len as u32;
-            let found =
-                search.exhaust(ctx, Torso { graph: &walk.torso()?, free, first_passenger }, aim)?;
+            let found = search.exhaust(
+                ctx,
+                Torso { graph: &walk.torso()?, free, first_passenger },
+                aim(&cores.list),
+            )?;
             cores.list.push(Core {
                 order: cores.order.len()..cores.order.len() + found.order.len(),
                 neighbours: cores.neighbours.len()..cores.neighbours.len() + walk.neighbours.len(),

@@ -12,11 +12,12 @@
 //! A pass takes O(sort(N)) I/Os. It is a heuristic, and bounds no width.
 
 mod arrivals;
+pub(crate) mod choice;
 mod cores;
 mod independent;
 mod layout;
 mod margin;
-pub(crate) mod passes;
+mod passes;
 mod plan;
 mod stitch;
 mod store;
@@ -209,6 +210,12 @@ impl SlidingWindow {
     /// Eliminates all that is left, which has to fit in memory. Returns the decomposition of the
     /// whole graph, and a lower bound on its treewidth.
     pub fn finish_in_memory(mut self, leftover: EdgeList) -> Result<(Decomposition, u32)> {
+        self.eliminate_in_memory(leftover, u32::MAX)?;
+        Ok((self.assembly.finish()?, self.search.lower_bound()))
+    }
+
+    /// False, and no bags are formed, if the width would be above `max_width`.
+    fn eliminate_in_memory(&mut self, leftover: EdgeList, max_width: u32) -> Result<bool> {
         let ctx = &self.ctx.clone();
         let mut numbering = Numbering::new(ctx)?;
         let mut edges = Array::with_capacity(ctx, leftover.edge_count() as usize)?;
@@ -219,9 +226,10 @@ impl SlidingWindow {
         let graph = Graph::from_edges(ctx, names.len() as u32, &edges)?;
         drop(edges);
         let order = self.search.finish(ctx, &graph, &names)?;
-        self.assembly.add(&PartBags::of(ctx, &graph, &names, &order, 0, None)?)?;
-        drop((graph, names, order));
-        Ok((self.assembly.finish()?, self.search.lower_bound()))
+        if self.width() > max_width {
+            return Ok(false);
+        }
+        self.assembly.add(&PartBags::of(ctx, &graph, &names, &order, 0, None)?).map(|()| true)
     }
 
     /// Ends with a decomposition of the leftover, whose vertex `v` is the graph's `names[v]`.

@@ -4,18 +4,22 @@
 //! long graph it orders the cores as a *speculation*, which the stitching checks later, and in any
 //! other graph a heuristic thins the interior out. All of this is in the memory of one lane.
 
-use em_graph::{Edge, Subgraph, Vertex};
+use em_graph::{Edge, Graph, Subgraph, Vertex};
 use em_io::{Array, Context, Result, if_affordable};
 use td_search::{Aim, InteriorSearch, Kernel};
 
 use super::{
-    cores::{self, Border, Cores, Cut, Extent, Role},
+    cores::{self, Border, Core, Cores, Cut, Extent, Role},
     window::{Remainder, Window},
 };
 
 /// No heuristic is run if the reductions leave at most one in this many of the interior's vertices.
 /// A tuning choice: so few cost the next pass little, and it sees more of their surroundings.
 const SMALL_KERNEL_SHARE: u32 = 8;
+
+/// So many enclosed components of a cell set the width, and the others may be one wider. To bring
+/// each of thousands down to the best takes five times as long.
+const ENCLOSED_SAMPLE: usize = 16;
 
 /// How a pass treats its cells.
 #[derive(Clone, Copy)]
@@ -84,7 +88,7 @@ impl Plan {
         }
         if is_enough || !policy.is_long {
             if !is_enough && free > window.first_rear / SMALL_KERNEL_SHARE {
-                let more = search.thin_out(ctx, &rest.graph, free)?;
+                let more = thin_out(ctx, &rest.graph, free, search)?;
                 order.extend(more.iter().map(|&vertex| rest.original[vertex as usize]))?;
             }
             return Ok(Self { order, kernel: None, speculation: None });
@@ -94,6 +98,39 @@ impl Plan {
         let speculation = if_affordable(Speculation::of(ctx, &rest, border, knowledge))?.flatten();
         Ok(Self { order, kernel: Some(rest), speculation })
     }
+}
+
+/// The start of an order of the interior, which is below `free`.
+///
+/// A component with few neighbours is ordered whole, since nothing more will be learnt about it, and
+/// the start of a greedy order would leave it a costly end. The rest gets such a start.
+fn thin_out(
+    ctx: &Context,
+    graph: &Graph,
+    free: u32,
+    search: &mut InteriorSearch,
+) -> Result<Array<Vertex>> {
+    let role = |vertex| if vertex < free { Role::Inside } else { Role::Outside };
+    let mut roles = Array::collect(ctx, graph.vertices().map(role))?;
+    let lower_bound = search.lower_bound();
+    let mut usual = search.width();
+    let mut tolerated = 0;
+    let aim = |earlier: &[Core]| {
+        let last = earlier.last().map_or(0, |core| core.width);
+        let is_sample = earlier.len() <= ENCLOSED_SAMPLE;
+        usual = if is_sample { usual.max(last) } else { usual };
+        tolerated = last.max(tolerated).max(usual + u32::from(!is_sample));
+        Aim { sufficient: tolerated, is_thorough: true }
+    };
+    let is_enclosed = |extent: Extent| extent.is_enclosed(lower_bound);
+    let enclosed = Cores::order(ctx, graph, &mut roles, is_enclosed, aim, search)?;
+    search.learn_width(usual.max(enclosed.width().saturating_sub(1)));
+    let Cores { mut order, .. } = enclosed;
+    if free - order.len() as u32 > free / SMALL_KERNEL_SHARE {
+        let greedy = search.thin_out(ctx, graph, free)?;
+        order.extend(greedy.iter().copied().filter(|&v| roles[v as usize] == Role::Outside))?;
+    }
+    Ok(order)
 }
 
 impl Speculation {
@@ -112,7 +149,7 @@ impl Speculation {
         let has_chance = |extent: Extent| !*has_cores || extent.neighbours <= width as usize;
         let is_wanted = |extent: Extent| extent.is_core(graph) && has_chance(extent);
         let aim = Aim { sufficient: width.saturating_sub(*crossing), is_thorough: true };
-        let mut cores = Cores::order(ctx, graph, &mut roles, is_wanted, aim, search)?;
+        let mut cores = Cores::order(ctx, graph, &mut roles, is_wanted, |_| aim, search)?;
         if cores.list.is_empty() {
             return Ok(None);
         }

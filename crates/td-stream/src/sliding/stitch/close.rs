@@ -114,7 +114,7 @@ impl Stitcher {
                     |extent: Extent| may_widen || extent.neighbours <= sufficient as usize;
                 let is_wanted = |extent: Extent| extent.is_core(graph) && has_chance(extent);
                 let aim = Aim { sufficient, is_thorough };
-                let cores = Cores::order(lane, graph, roles, is_wanted, aim, &mut self.search)?;
+                let cores = Cores::order(lane, graph, roles, is_wanted, |_| aim, &mut self.search)?;
                 let least_gain =
                     if cores.width() <= sufficient { LEAST_GAIN } else { LEAST_GAIN_IF_WIDER };
                 let is_worth_it = cores.order.len() >= free as usize / least_gain;

@@ -80,7 +80,7 @@ impl Stitcher {
             &graph,
             &mut seam_roles,
             touches_rear,
-            Aim { sufficient: width, is_thorough: true },
+            |_| Aim { sufficient: width, is_thorough: true },
             &mut self.seam_search,
         )?;
         if seam.width() > width {

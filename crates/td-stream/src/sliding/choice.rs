@@ -1,0 +1,190 @@
+//! The choice between passes of windows and sweeps, each of which takes over where the other fails.
+//!
+//! Passes come first, since they use all threads. A graph that is too wide for them is swept, and
+//! then gets passes of greedy orders, which have to be narrower: the same two families of heuristics
+//! as in memory. A result of the passes is also challenged by sweeps if there is reason to doubt
+//! it. If a few places are still much wider than the rest, the caller can repair them.
+
+use em_graph::EdgeList;
+use em_io::{Context, Error, Result, if_affordable};
+use td_core::Decomposition;
+use td_search::{InteriorSearch, Options};
+
+use super::{
+    SlidingWindow,
+    passes::{Approach, Outcome, Passes},
+    sweeping::{Aim, Swept, sweep},
+};
+use crate::limits::width_limit;
+
+/// A mesh is swept if its width is above one part in this many of a cell's side. Up to there, cores
+/// and the last window have matched the width in memory in `cargo xtask bench widths`.
+const SIDES_IF_LONG: f64 = 1.5;
+const SIDES: f64 = 3.0;
+/// If one in this many bags is too wide, the order has folded. Fewer are cheaper to repair.
+const FOLDED_SHARE: u64 = 64;
+
+/// How sliding has ended.
+pub enum Slid {
+    /// All of the graph is decomposed.
+    Done {
+        /// A valid decomposition.
+        decomposition: Decomposition,
+        /// The treewidth is at least this.
+        lower_bound: u32,
+        /// The number of edges without loops and repeats.
+        simple_edges: u64,
+    },
+    /// A rest is left that windows cannot shrink.
+    Stalled {
+        /// The state, with the bags so far.
+        window: Box<SlidingWindow>,
+        /// The last pass's leftover.
+        rest: EdgeList,
+        /// The number of the graph's edges without loops and repeats.
+        simple_edges: u64,
+    },
+    /// The width would be above the [`width_limit`].
+    TooWide {
+        /// The treewidth is at least this.
+        lower_bound: u32,
+    },
+}
+
+/// Decomposes a graph that does not fit in memory. For a bounded width this takes O(sort(N)) I/Os.
+///
+/// `td_improve::slide` does the same, and then repairs the places that have come out too wide.
+pub fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Slid> {
+    slide_with_repair(ctx, graph, options, &|decomposition, _, _| Ok(decomposition))
+}
+
+/// Gets a valid decomposition, the width to narrow it to, and the options with a seed that no pass
+/// has used. It returns a valid decomposition.
+type Repair<'a> = dyn Fn(Decomposition, u32, &Options) -> Result<Decomposition> + 'a;
+
+/// Like [`slide`], but if much of the graph is long, the result goes through `repair`, with a width
+/// that most of the graph stays within and the options for any further search.
+pub fn slide_with_repair(
+    ctx: &Context,
+    graph: &EdgeList,
+    options: &Options,
+    repair: &Repair<'_>,
+) -> Result<Slid> {
+    let options = options.clone();
+    let mut passes =
+        Passes { ctx, graph, options, lower_bound: 0, simple_edges: None, outlook: None };
+    let outcome = match passes.run(Approach::Usual)? {
+        Some(Outcome::Finished { decomposition, tolerable }) => {
+            let decomposition = passes.challenge(decomposition, tolerable, repair)?;
+            Some(Outcome::Finished { decomposition, tolerable })
+        }
+        Some(stalled) if !passes.suits_sweeps() => Some(stalled),
+        stalled => {
+            drop(stalled);
+            passes.for_wide_graph()?
+        }
+    };
+    let lower_bound = passes.lower_bound;
+    let simple_edges = passes.simple_edges.unwrap_or(graph.edge_count());
+    Ok(match outcome {
+        Some(Outcome::Finished { decomposition, .. }) => {
+            Slid::Done { decomposition, lower_bound, simple_edges }
+        }
+        Some(Outcome::Stalled { window, rest }) => Slid::Stalled { window, rest, simple_edges },
+        None => Slid::TooWide { lower_bound },
+    })
+}
+
+/// Whether many bags are wider than `target`. It takes a scan.
+fn is_folded(found: &Decomposition, target: u32) -> Result<bool> {
+    let mut bags = found.postorder()?;
+    let mut too_wide = 0;
+    while let Some(bag) = bags.pull()? {
+        too_wide += u64::from(bag.vertices.len() > target as usize + 1);
+    }
+    Ok(too_wide * FOLDED_SHARE >= found.bag_count())
+}
+
+impl Passes<'_> {
+    fn suits_sweeps(&self) -> bool {
+        self.outlook.as_ref().is_some_and(|outlook| outlook.minor.suits_sweeps)
+    }
+
+    /// No work is spent on getting below this width.
+    fn sufficient(&self) -> u32 {
+        self.lower_bound.max(self.options.sufficient_width)
+    }
+
+    /// The narrower of the sweeps and of greedy passes.
+    fn for_wide_graph(&mut self) -> Result<Option<Outcome>> {
+        let limit = width_limit(self.ctx);
+        // Undoing a contraction never narrows a graph.
+        if self.outlook.as_ref().is_none_or(|outlook| outlook.minor.width > limit) {
+            return Ok(None);
+        }
+        let Some(swept) = self.sweep(Aim { most: limit, sufficient: self.sufficient() })? else {
+            return self.run(Approach::Wide { most_width: limit });
+        };
+        if swept.width() > self.sufficient() {
+            let greedy = self.run(Approach::Wide { most_width: swept.width() - 1 });
+            if let Some(narrower @ Outcome::Finished { .. }) = self.unless_stopped(greedy)? {
+                return Ok(Some(narrower));
+            }
+        }
+        Ok(Some(Outcome::Finished { decomposition: swept, tolerable: None }))
+    }
+
+    /// What the passes have `found`, or something narrower.
+    fn challenge(
+        &mut self,
+        mut found: Decomposition,
+        tolerable: Option<u32>,
+        repair: &Repair<'_>,
+    ) -> Result<Decomposition> {
+        let width = found.width();
+        let target = tolerable.map(|width| width.max(self.sufficient()));
+        let sides = if target.is_some() { SIDES_IF_LONG } else { SIDES };
+        let side = self.outlook.as_ref().map_or(0, |outlook| outlook.cell_side);
+        let sufficient = match target {
+            _ if self.suits_sweeps() && f64::from(width) * sides > side.into() => self.sufficient(),
+            Some(target) if width > target && is_folded(&found, target)? => target,
+            _ => width,
+        };
+        if width > sufficient {
+            found.spill()?;
+            if let Some(swept) = self.sweep(Aim { most: width - 1, sufficient })? {
+                found = swept;
+                // What a sweep has left of a fold is the long edges themselves.
+                if target.is_some_and(|target| found.width() <= target + target / 3) {
+                    return Ok(found);
+                }
+            }
+        }
+        self.outlook = None;
+        match target {
+            Some(target) => repair(found, target, &self.options),
+            None => Ok(found),
+        }
+    }
+
+    /// `None` if no sweep keeps the aim, or there is not the memory or the time for one.
+    fn sweep(&mut self, aim: Aim) -> Result<Option<Decomposition>> {
+        let is_allowed = !self.options.portfolio.is_exclusive();
+        let Some(outlook) = self.outlook.as_ref().filter(|_| is_allowed) else { return Ok(None) };
+        let mut search = InteriorSearch::new(self.ctx, &self.options);
+        search.learn_lower_bound(self.lower_bound);
+        let swept = if_affordable(sweep(self.ctx, self.graph, &outlook.positions, &search, aim));
+        let swept = self.unless_stopped(swept.map(Option::flatten))?;
+        let Some(Swept { decomposition, simple_edges }) = swept else { return Ok(None) };
+        self.simple_edges = Some(simple_edges);
+        Ok(Some(decomposition))
+    }
+
+    /// At the stop, an attempt only ends without a result, so that an earlier one stands.
+    fn unless_stopped<T>(&self, outcome: Result<Option<T>>) -> Result<Option<T>> {
+        match outcome {
+            Err(Error::Cancelled) if self.options.stop.is_due() => Ok(None),
+            outcome => outcome,
+        }
+    }
+}
