@@ -7,6 +7,7 @@ mod compat;
 mod corpus;
 mod install;
 mod io;
+mod models;
 mod process;
 mod python;
 mod table;

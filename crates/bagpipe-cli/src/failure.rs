@@ -136,6 +136,10 @@ impl From<graph_formats::Error> for Failure {
             graph_formats::Error::LongLine { .. } => {
                 Self::Exhausted(format!("{error}; raise --memory"))
             }
+            graph_formats::Error::LargeModel { file, sufficient, .. } => Self::Exhausted(format!(
+                "{file}: the memory budget is too small to read this model; raise --memory to {}",
+                size::show_at_least(sufficient)
+            )),
             _ => Self::BadInput(error.worded(flag)),
         }
     }

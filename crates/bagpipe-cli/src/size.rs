@@ -21,12 +21,20 @@ pub(crate) fn parse(text: &str) -> Result<usize, String> {
 pub(crate) fn show(bytes: u64) -> String {
     let power = (bytes.max(1).ilog(1024) as usize).min(UNITS.len() - 1);
     let number = format!("{:.1}", bytes as f64 / 1024_f64.powi(power as i32));
-    format!("{}{}", number.trim_end_matches(".0"), UNITS[power])
+    format!("{}{}", number.trim_end_matches(".0"), if power == 0 { "B" } else { UNITS[power] })
+}
+
+/// The same for a budget that has to suffice, which is rounded up to a whole number of its unit.
+pub(crate) fn show_at_least(bytes: u64) -> String {
+    /// With a number below this, the next smaller unit is taken.
+    const LEAST_NUMBER: u64 = 10;
+    let power = ((bytes / LEAST_NUMBER).max(1024).ilog(1024) as usize).min(UNITS.len() - 1);
+    format!("{}{}", bytes.div_ceil(1 << (10 * power)), UNITS[power])
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{parse, show};
+    use super::{parse, show, show_at_least};
 
     #[test]
     fn sizes_are_read_and_written() {
@@ -36,6 +44,7 @@ mod tests {
             assert_eq!(parse(text), Ok(bytes));
             assert_eq!(parse(&show(bytes as u64)), Ok(bytes));
         }
+        assert_eq!([show(12), show_at_least((70 << 20) + 1)], ["12B", "71M"]);
         for text in ["", "M", "-1", "12X", "1e3", "nan", "99999999999T"] {
             assert!(parse(text).is_err(), "{text}");
         }

@@ -39,6 +39,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<index::LocalDistances>()?;
     module.add_class::<machine::Machine>()?;
     module.add_class::<model::Model>()?;
+    module.add_class::<model::ModelFile>()?;
     module.add_class::<tree::Tree>()?;
     module.add_function(wrap_pyfunction!(answers::separator, module)?)?;
     module.add_function(wrap_pyfunction!(answers::solve, module)?)?;

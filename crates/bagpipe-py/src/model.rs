@@ -2,11 +2,15 @@
 
 use std::sync::{Arc, Mutex};
 
-use bagpipe::{Inferred, Note, Result, Vertex, graph_formats::read_model};
+use bagpipe::{
+    Error, Inferred, Note, Result, StreamedModel, Vertex,
+    em_io::{Source, Stream},
+    em_sort::compose,
+};
 use pyo3::{prelude::*, pybacked::PyBackedBytes};
 
 use crate::{
-    errors::exception,
+    errors::{LimitError, exception},
     graph::{Content, Reading, unpacked},
     machine::{Machine, lock},
     notes::Notes,
@@ -15,30 +19,34 @@ use crate::{
 /// A variable's name, and those of its states.
 type Named = (String, Vec<String>);
 
+/// The answer to a question, and its logarithm to base 10.
+fn ask<M: Send + 'static, A: 'static, T: Send + 'static>(
+    py: Python<'_>,
+    machine: &Machine,
+    model: &Arc<Mutex<M>>,
+    question: fn(&M) -> Result<Inferred<A>>,
+    collect: fn(A) -> Result<T>,
+) -> PyResult<(T, f64)> {
+    let model = model.clone();
+    let memory = machine.ctx.memory();
+    let outcome = machine.run(py, false, move || match question(&lock(&model)) {
+        Ok(found) => Ok(Ok((collect(found.answer)?, found.log10))),
+        Err(Error::Solve(error)) => match error.sufficient_memory(memory) {
+            Some(bytes) => {
+                Ok(Err(format!("{error}; give memory=\"{}M\"", bytes.div_ceil(1 << 20))))
+            }
+            None => Err(Error::Solve(error)),
+        },
+        Err(error) => Err(error),
+    });
+    outcome?.map_err(LimitError::new_err)
+}
+
+/// A model of the caller's own tables.
 #[pyclass(frozen, module = "bagpipe._native")]
 pub(crate) struct Model {
     machine: Machine,
     inner: Arc<Mutex<bagpipe::Model>>,
-    #[pyo3(get)]
-    sizes: Vec<u32>,
-    /// Those of a BIF or XMLBIF file.
-    #[pyo3(get)]
-    names: Vec<Named>,
-    #[pyo3(get)]
-    notes: Notes,
-}
-
-impl Model {
-    /// The answer, and its logarithm to base 10.
-    fn ask<T: Send + 'static>(
-        &self,
-        py: Python<'_>,
-        question: fn(&bagpipe::Model) -> Result<Inferred<T>>,
-    ) -> PyResult<(T, f64)> {
-        let inner = self.inner.clone();
-        let found = self.machine.run(py, false, move || question(&lock(&inner)))?;
-        Ok((found.answer, found.log10))
-    }
 }
 
 #[pymethods]
@@ -55,45 +63,7 @@ impl Model {
             for (scope, table) in factors {
                 model.add_factor(&scope, &Vec::from_iter(unpacked(&table)))?;
             }
-            Ok(Self {
-                machine,
-                inner: Arc::new(model.into()),
-                sizes,
-                names: Vec::new(),
-                notes: Notes::default(),
-            })
-        })
-    }
-
-    /// With the evidence of a second file.
-    #[staticmethod]
-    fn read(
-        py: Python<'_>,
-        machine: Machine,
-        content: Content,
-        reading: Reading,
-        evidence: Option<Content>,
-    ) -> PyResult<Self> {
-        machine.clone().run(py, false, move || {
-            let file = read_model(&machine.ctx, content.open()?, &reading.options(None)?)?;
-            let mut model = machine.loader().model_file(&file)?;
-            let mut notes = model.notes();
-            if let Some(input) = evidence.map(Content::open).transpose()? {
-                let of_evidence = input.notes();
-                for seen in file.read_evidence(&machine.ctx, input)? {
-                    model.observe(seen.variable, seen.value)?;
-                }
-                notes.extend(of_evidence.typed());
-            }
-            let names =
-                file.variables().iter().map(|known| (known.name.clone(), known.states.clone()));
-            Ok(Self {
-                machine,
-                inner: Arc::new(model.into()),
-                sizes: file.sizes().to_vec(),
-                names: names.collect(),
-                notes: Notes(notes),
-            })
+            Ok(Self { machine, inner: Arc::new(model.into()) })
         })
     }
 
@@ -103,19 +73,100 @@ impl Model {
         Notes(Vec::from_iter(Note::of_row_sum(variable, sum)))
     }
 
-    fn observe(&self, variable: Vertex, value: u32) -> PyResult<()> {
-        lock(&self.inner).observe(variable, value).map_err(exception)
+    fn observe(&self, pairs: Vec<(Vertex, u32)>) -> PyResult<()> {
+        let mut model = lock(&self.inner);
+        pairs
+            .into_iter()
+            .try_for_each(|(variable, value)| model.observe(variable, value))
+            .map_err(exception)
     }
 
     fn partition_function(&self, py: Python<'_>) -> PyResult<f64> {
-        Ok(self.ask(py, bagpipe::Model::partition_function)?.1)
+        Ok(ask(py, &self.machine, &self.inner, bagpipe::Model::partition_function, Ok)?.1)
     }
 
     fn marginals(&self, py: Python<'_>) -> PyResult<(Vec<Vec<f64>>, f64)> {
-        self.ask(py, bagpipe::Model::marginals)
+        ask(py, &self.machine, &self.inner, bagpipe::Model::marginals, Ok)
     }
 
     fn likeliest(&self, py: Python<'_>) -> PyResult<(Vec<u32>, f64)> {
-        self.ask(py, bagpipe::Model::likeliest)
+        ask(py, &self.machine, &self.inner, bagpipe::Model::likeliest, Ok)
+    }
+}
+
+/// The model of a file, which is streamed.
+#[pyclass(frozen, module = "bagpipe._native")]
+pub(crate) struct ModelFile {
+    machine: Machine,
+    inner: Arc<Mutex<StreamedModel>>,
+    /// Those of a BIF or XMLBIF file.
+    #[pyo3(get)]
+    names: Vec<Named>,
+    #[pyo3(get)]
+    variable_count: u64,
+    #[pyo3(get)]
+    notes: Notes,
+}
+
+#[pymethods]
+impl ModelFile {
+    /// With the evidence of a second file.
+    #[new]
+    fn new(
+        py: Python<'_>,
+        machine: Machine,
+        content: Content,
+        reading: Reading,
+        evidence: Option<Content>,
+    ) -> PyResult<Self> {
+        machine.clone().run(py, false, move || {
+            let loader = machine.loader().reading(reading.options(None)?);
+            let mut model = loader.read_model(content.open()?)?;
+            let mut notes = model.notes();
+            if let Some(input) = evidence.map(Content::open).transpose()? {
+                let of_evidence = input.notes();
+                model.read_evidence(input)?;
+                notes.extend(of_evidence.typed());
+            }
+            let file = model.file();
+            let names =
+                file.variables.iter().map(|known| (known.name.clone(), known.states.clone()));
+            Ok(Self {
+                machine,
+                names: names.collect(),
+                variable_count: file.sizes.len(),
+                notes: Notes(notes),
+                inner: Arc::new(model.into()),
+            })
+        })
+    }
+
+    fn sizes_of(&self, py: Python<'_>, variables: Vec<Vertex>) -> PyResult<Vec<u32>> {
+        let (ctx, sizes) = (self.machine.ctx.clone(), lock(&self.inner).file().sizes.clone());
+        self.machine.run(py, false, move || {
+            let found = compose(&ctx, Stream::from_slice(&ctx, &variables)?, &sizes, 0)?;
+            Ok(found.into_reader()?.into_vec()?)
+        })
+    }
+
+    fn observe(&self, py: Python<'_>, pairs: Vec<(Vertex, u32)>) -> PyResult<()> {
+        let inner = self.inner.clone();
+        self.machine.run(py, false, move || lock(&inner).observe(pairs))
+    }
+
+    fn partition_function(&self, py: Python<'_>) -> PyResult<f64> {
+        Ok(ask(py, &self.machine, &self.inner, StreamedModel::partition_function, Ok)?.1)
+    }
+
+    fn marginals(&self, py: Python<'_>) -> PyResult<(Vec<Vec<f64>>, f64)> {
+        ask(py, &self.machine, &self.inner, StreamedModel::marginals, |marginals| {
+            (&marginals).into_iter().map(|marginal| Ok(marginal?)).collect()
+        })
+    }
+
+    fn likeliest(&self, py: Python<'_>) -> PyResult<(Vec<u32>, f64)> {
+        ask(py, &self.machine, &self.inner, StreamedModel::likeliest, |values| {
+            Ok(values.into_reader()?.into_vec()?)
+        })
     }
 }

@@ -122,6 +122,26 @@ def test_a_model_from_a_file(tmp_path):
         bagpipe.infer("pr", tmp_path / "m.uai", evidence={1: 1})
 
 
+def test_a_model_larger_than_the_budget_is_streamed(tmp_path):
+    count = 50_000
+    scopes = "".join(f"2 {variable} {variable + 1}\n" for variable in range(count - 1))
+    (tmp_path / "m.uai").write_text(f"MARKOV {count} {'2 ' * count} {count - 1}\n{scopes}{'4 3 1 1 3 ' * (count - 1)}")
+    found = bagpipe.infer("mar", tmp_path / "m.uai", evidence={np.int64(7): 1}, memory="16M")
+    assert found.log10 == pytest.approx((count - 1) * np.log10(4), rel=1e-12)
+    assert (found.marginals[7], found.marginals[8]) == ({0: 0, 1: 1}, pytest.approx({0: 0.25, 1: 0.75}))
+    for wrong in [{7: 2}, {count: 0}, {"7": 0}]:
+        with pytest.raises(bagpipe.InputError, match="no variable"):
+            bagpipe.infer("pr", tmp_path / "m.uai", evidence=wrong)
+
+
+def test_the_budget_that_a_refusal_names_suffices(tmp_path):
+    (tmp_path / "m.uai").write_text("MARKOV 1 1000000 0")
+    with pytest.raises(bagpipe.LimitError, match=r'give memory="\d+M"') as refusal:
+        bagpipe.infer("pr", tmp_path / "m.uai", memory="16M")
+    advice = str(refusal.value).split('"')[1]
+    assert bagpipe.infer("pr", tmp_path / "m.uai", memory=advice).log10 == pytest.approx(6)
+
+
 def test_a_path_is_one_that_numpy_takes():
     rng = np.random.default_rng(0)
     for equation in ["ab,bc,cd,da,ae->e", "aab,b", "ab->a", "a,,b"]:

@@ -142,7 +142,9 @@ impl Error {
             Self::FailedCheck { .. } => Exhausted,
             #[cfg(feature = "files")]
             Self::File(error) => match error {
-                graph_formats::Error::LongLine { .. } | graph_formats::Error::Write(_) => Exhausted,
+                graph_formats::Error::LongLine { .. }
+                | graph_formats::Error::LargeModel { .. }
+                | graph_formats::Error::Write(_) => Exhausted,
                 _ => BadInput,
             },
             #[cfg(feature = "solve")]

@@ -44,6 +44,13 @@ pub struct Inferred<T> {
 }
 
 impl<T> Inferred<T> {
+    /// [`Error::NoSolution`] if every assignment is impossible.
+    pub(crate) fn of(found: Inference<T>, notes: Vec<Note>) -> Result<Self> {
+        let basis = Basis::bare(found.width, Origin::Search);
+        let Some(answer) = found.answer else { return Err(Error::NoSolution { basis, notes }) };
+        Ok(Self { answer, log10: found.ln / LN_10, basis, notes })
+    }
+
     /// What was dropped, rounded or assumed on the way.
     pub fn notes(&self) -> Vec<Note> {
         self.notes.clone()
@@ -141,10 +148,7 @@ impl Model {
     }
 
     fn inferred<T>(&self, found: Inference<T>) -> Result<Inferred<T>> {
-        let basis = Basis::bare(found.width, Origin::Search);
-        let answer =
-            found.answer.ok_or_else(|| Error::NoSolution { basis, notes: self.notes() })?;
-        Ok(Inferred { answer, log10: found.ln / LN_10, basis, notes: self.notes() })
+        Inferred::of(found, self.notes())
     }
 
     /// The sum, over the assignments that agree with the evidence, of the product of the factors. If

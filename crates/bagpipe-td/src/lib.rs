@@ -23,6 +23,7 @@
 //! | Make it nice, or low | [`Decomposed::nice`], [`Decomposed::balanced`] | |
 //! | Solve an NP-hard problem | [`Graph::solve`] | `solve` |
 //! | Infer in a graphical model | [`Model`] | `solve` |
+//! | ... from a file of any size | [`Loader::open_model`] | `files`, `solve` |
 //! | Search it | [`Graph::shortest_paths`], [`Graph::depth_first`] | `solve` |
 //! | Span it at the least weight | [`Graph::minimum_spanning_forest`] | |
 //! | Ask what reaches what | [`Graph::reachability`] | `reach` |
@@ -64,6 +65,8 @@ mod search;
 #[cfg(feature = "solve")]
 mod solve;
 mod start;
+#[cfg(all(feature = "files", feature = "solve"))]
+mod streamed_model;
 #[cfg(feature = "solve")]
 mod traverse;
 mod tree;
@@ -103,6 +106,8 @@ pub use reshape::{Balanced, Balancing};
 pub use search::Search;
 #[cfg(feature = "solve")]
 pub use solve::{Count, Problem, Separator, Shape, Solution, Weighted};
+#[cfg(all(feature = "files", feature = "solve"))]
+pub use streamed_model::StreamedModel;
 pub use td_approx::{self, Earlier, Guarantee, Method};
 pub use td_balance;
 pub use td_core::{self, BagId};

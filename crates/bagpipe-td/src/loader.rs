@@ -30,7 +30,7 @@ pub struct Loader {
     context: Option<Context>,
     directed: Option<bool>,
     #[cfg(feature = "files")]
-    reading: graph_formats::ReadOptions,
+    pub(crate) reading: graph_formats::ReadOptions,
 }
 
 impl Loader {

@@ -36,6 +36,7 @@ fn each_capability_has_its_item() {
         Model::partition_function;
         Model::marginals;
         Model::likeliest;
+        Loader::read_model;
         Graph::<u32>::shortest_paths;
         Graph::<u32>::breadth_first;
         Graph::<u32>::depth_first;

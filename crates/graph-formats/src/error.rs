@@ -40,6 +40,19 @@ pub enum Error {
         /// The line, counted from 1.
         line: u64,
     },
+    /// What has to be in memory of a model does not fit in the budget: all of a BIF or XMLBIF file,
+    /// or one table of a sparse or Bayesian UAI file.
+    #[error(
+        "{file}: the memory budget is too small to read this model; {} MiB would suffice",
+        sufficient.div_ceil(1 << 20)
+    )]
+    #[non_exhaustive]
+    LargeModel {
+        /// The file's name.
+        file: String,
+        /// A generous estimate of the budget in which it is read, in bytes.
+        sufficient: u64,
+    },
     /// The output could not be written.
     #[error("cannot write: {0}")]
     Write(#[source] io::Error),

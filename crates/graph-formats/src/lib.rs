@@ -20,7 +20,7 @@
 //! | Content | Read | Write |
 //! |---|---|---|
 //! | A graph in any [`Format`] | [`read_graph`], [`GraphReader`] | [`write_graph_with_notes`], [`write_graph`], [`write_gr`] |
-//! | A graphical model with its tables | [`read_model`] | |
+//! | A graphical model with its tables | [`read_model`], [`stream_model`] | |
 //! | A tensor network | [`read_einsum`], [`read_network`] | |
 //! | A picture | | [`write_svg`] |
 //! | Vertices, with or without weights | [`read_vertex_weights`], [`read_sizes`], [`read_vertices`], [`read_titled_rows`] | |
@@ -63,12 +63,12 @@ pub use graph_notes::{Advice, Note, Part, Setting, Spelling};
 pub use graphs::gr::write_gr;
 pub use input::Input;
 pub use lists::{PairReader, read_sizes, read_titled_rows, read_vertex_weights, read_vertices};
-pub use model::{ModelFile, Observation, Variable};
+pub use model::{ModelFile, Observation, StreamedModelFile, Variable};
 pub use names::Names;
 pub use network::{Einsum, NetworkFile, is_equation, read_einsum, read_network};
 pub use notes::Notes;
 pub use options::ReadOptions;
-pub use read::{GraphReader, read_graph, read_model};
+pub use read::{GraphReader, read_graph, read_model, stream_model};
 pub use rows::RowWriter;
 pub use svg::write_svg;
 pub use td::read_td;

@@ -5,6 +5,7 @@ use em_io::Context;
 
 use crate::{
     Format, GraphFile, Input, ModelFile, Note, Part, ReadOptions, Result, Setting,
+    StreamedModelFile,
     detect::{Hints, identify, identify_model},
     graphs::{
         adjacency_list, adjacency_matrix, cnf, dimacs, dot, edge_list, gfa, gml, gr, graph6,
@@ -158,4 +159,16 @@ pub fn read_model(ctx: &Context, input: Input, options: &ReadOptions) -> Result<
     let GraphReader { mut lines, format, .. } =
         GraphReader::identified_by(ctx, input, options, identify_model)?;
     model::read(ctx, &mut lines, format)
+}
+
+/// Reads a model into streams. A UAI file may be of any size, and takes O(sort(N)) I/Os.
+pub fn stream_model(
+    ctx: &Context,
+    input: Input,
+    options: &ReadOptions,
+) -> Result<StreamedModelFile> {
+    let _phase = ctx.phase("read");
+    let GraphReader { mut lines, format, .. } =
+        GraphReader::identified_by(ctx, input, options, identify_model)?;
+    model::stream(ctx, &mut lines, format)
 }

@@ -1,9 +1,16 @@
 //! Inference against a sum over all assignments, on any decomposition and in tiny budgets.
 
 use em_graph::Edge;
-use em_io::{Context, Source};
-use testkit::{Machine, Rng, TestGraph, check, roomy};
-use tw_dp::{Result, inference::Model};
+use em_io::{Context, Source, Stream, VarWriter, from_iter};
+use testkit::{Machine, Rng, TestGraph, check, fail_each_io_on, roomy};
+use tw_dp::{
+    Result,
+    inference::{Model, StreamedModel},
+};
+
+fn is_close(first: f64, second: f64) -> bool {
+    first == second || (first - second).abs() < 1e-9
+}
 
 struct Case {
     sizes: Vec<u32>,
@@ -35,11 +42,52 @@ impl Case {
         Ok(model)
     }
 
+    fn streamed(&self, ctx: &Context) -> Result<StreamedModel> {
+        let mut scopes = VarWriter::new(ctx)?;
+        self.factors.iter().try_for_each(|(scope, _)| scopes.push(scope))?;
+        let entries = self.factors.iter().flat_map(|(_, table)| table);
+        let logarithms = from_iter(entries.map(|entry| entry.ln())).store(ctx)?;
+        StreamedModel::new(ctx, Stream::from_slice(ctx, &self.sizes)?, scopes.finish()?, logarithms)
+    }
+
+    /// Streams the model with some evidence, which the expected answers have as factors.
+    fn check_streamed(mut self, ctx: &Context, rng: &mut Rng) -> Result<()> {
+        let mut model = self.streamed(ctx)?;
+        for _ in 0..rng.usize(..=self.sizes.len().min(3)) {
+            let variable = rng.u32(..self.sizes.len() as u32);
+            let size = self.sizes[variable as usize];
+            let seen = rng.u32(..size);
+            assert!(model.observe(from_iter([(variable, size), (variable, seen)])).is_err());
+            model.observe(from_iter([(variable, seen)]))?;
+            let only_seen = (0..size).map(|value| f64::from(value == seen));
+            self.factors.push((vec![variable], only_seen.collect()));
+        }
+        let rest = model.restricted()?;
+        let edges = rest.graph()?.edges().reader()?.into_vec()?;
+        let bags =
+            TestGraph::<0> { vertex_count: self.sizes.len() as u32, edges }.any_decomposition(rng);
+        let ln_sum = rest.ln_partition(&bags)?;
+        let (ln_most, values) = rest.likeliest(&bags)?;
+        let values = values.into_reader()?.into_vec()?;
+        let marginals = rest.marginals(&bags)?.1.into_iter().collect::<em_io::Result<Vec<_>>>()?;
+        self.assert_answers(ln_sum, (ln_most, values), &marginals);
+        assert!(!rest.is_ruled_out() || ln_sum.is_infinite());
+
+        let (loaded, domains) = model.load()?;
+        match domains.iter().any(Vec::is_empty) {
+            true => assert!(ln_sum.is_infinite()),
+            false => assert!(is_close(loaded.restricted(&domains)?.ln_partition(&bags)?, ln_sum)),
+        }
+        Ok(())
+    }
+
+    fn entry(&self, scope: &[u32], table: &[f64], values: &[u32]) -> f64 {
+        let row = scope.iter().fold(0, |row, &v| row * self.sizes[v as usize] + values[v as usize]);
+        table[row as usize]
+    }
+
     fn product(&self, values: &[u32]) -> f64 {
-        let row = |scope: &[u32]| {
-            scope.iter().fold(0, |row, &v| row * self.sizes[v as usize] + values[v as usize])
-        };
-        self.factors.iter().map(|(scope, table)| table[row(scope) as usize]).product()
+        self.factors.iter().map(|(scope, table)| self.entry(scope, table, values)).product()
     }
 
     fn assignments(&self) -> impl Iterator<Item = Vec<u32>> {
@@ -53,12 +101,12 @@ impl Case {
         })
     }
 
-    fn check(&self, ctx: &Context, rng: &mut Rng) -> Result<()> {
-        let is_close = |a: f64, b: f64| a == b || (a - b).abs() < 1e-9;
-        let model = self.model(ctx)?;
-        let edges = model.graph()?.edges().reader()?.into_vec()?;
-        let bags =
-            TestGraph::<0> { vertex_count: self.sizes.len() as u32, edges }.any_decomposition(rng);
+    fn assert_answers(
+        &self,
+        ln_sum: f64,
+        (ln_most, values): (f64, Vec<u32>),
+        marginals: &[Vec<f64>],
+    ) {
         let mut sums = Vec::from_iter(self.sizes.iter().map(|&size| vec![0.0; size as usize]));
         let mut total = 0.0;
         let mut most = 0.0_f64;
@@ -68,10 +116,8 @@ impl Case {
             most = most.max(product);
             sums.iter_mut().zip(values).for_each(|(sums, value)| sums[value as usize] += product);
         }
-        assert!(is_close(model.ln_partition(&bags)?, total.ln()));
-        let (ln_most, values) = model.likeliest(&bags)?;
+        assert!(is_close(ln_sum, total.ln()));
         assert!(is_close(ln_most, most.ln()) && is_close(self.product(&values).ln(), most.ln()));
-        let (_, marginals) = model.marginals(&bags)?;
         assert!(marginals.iter().map(Vec::len).eq(sums.iter().map(Vec::len)));
         let expected = sums.iter().flatten().map(|sum| if total > 0.0 { sum / total } else { 0.0 });
         assert!(
@@ -81,11 +127,20 @@ impl Case {
                 .zip(expected)
                 .all(|(&found, expected)| is_close(found, expected))
         );
+    }
+
+    fn check(&self, ctx: &Context, rng: &mut Rng) -> Result<()> {
+        let model = self.model(ctx)?;
+        let edges = model.graph()?.edges().reader()?.into_vec()?;
+        let bags =
+            TestGraph::<0> { vertex_count: self.sizes.len() as u32, edges }.any_decomposition(rng);
+        let ln_sum = model.ln_partition(&bags)?;
+        self.assert_answers(ln_sum, model.likeliest(&bags)?, &model.marginals(&bags)?.1);
 
         let mut domains = model.domains();
         match model.propagate(&mut domains)? {
-            true => assert!(is_close(model.restricted(&domains)?.ln_partition(&bags)?, total.ln())),
-            false => assert_eq!(total, 0.0),
+            true => assert!(is_close(model.restricted(&domains)?.ln_partition(&bags)?, ln_sum)),
+            false => assert!(ln_sum.is_infinite()),
         }
         Ok(())
     }
@@ -98,6 +153,98 @@ fn all_three_answers_are_those_of_all_assignments() {
             .check(&machine.with_extra_memory(100_000).context(), &mut rng)?;
         Case::random(&mut rng, 8, 4).check(&roomy(), &mut rng)
     });
+}
+
+#[test]
+fn so_are_those_of_a_streamed_model_with_evidence() {
+    check(|machine: Machine, mut rng: Rng| -> Result<()> {
+        let ctx = &machine.with_extra_memory(100_000).context();
+        Case::random(&mut rng, 6, 3).check_streamed(ctx, &mut rng)
+    });
+}
+
+/// A shuffled tree in which a few variables have many neighbours. Each has a factor with its parent,
+/// and one with its grandparent too.
+fn large_case(rng: &mut Rng, count: usize) -> Case {
+    let names = rng.permutation(count);
+    let sizes = Vec::from_iter((0..count).map(|_| rng.u32(1..=3)));
+    let mut parents = vec![0];
+    let factors = (1..count).map(|at| {
+        let parent = [0, at - 1, rng.usize(..at)][rng.usize(..3)];
+        parents.push(parent);
+        let mut scope = vec![names[at], names[parent], names[parents[parent]]];
+        scope.dedup();
+        rng.shuffle(&mut scope);
+        let len: u32 = scope.iter().map(|&variable| sizes[variable as usize]).product();
+        // The first entry is never 0, so some assignment is possible.
+        let entry = |place| if place > 0 && rng.u8(..8) == 0 { 0.0 } else { 1e3 * rng.f64() };
+        (scope, (0..len).map(entry).collect())
+    });
+    Case { factors: factors.collect(), sizes }
+}
+
+#[test]
+fn a_model_far_beyond_memory_has_the_answers_of_one_in_it() {
+    testkit::check_cases(8, |machine: Machine, mut rng: Rng| -> Result<()> {
+        let (ctx, roomy) = (&machine.with_extra_memory(8_000).context(), &roomy());
+        let case = large_case(&mut rng, 1_000);
+        let model = case.model(roomy)?;
+        let bags =
+            &td_search::decompose(roomy, &model.graph()?, &Default::default())?.decomposition;
+        let streamed = case.streamed(ctx)?;
+        let rest = streamed.restricted()?;
+        let ((ln_sum, found), (known_ln, known)) = (rest.marginals(bags)?, model.marginals(bags)?);
+        let found = found.into_iter().collect::<em_io::Result<Vec<_>>>()?.concat();
+        assert!(is_close(ln_sum, known_ln) && found.len() == known.concat().len());
+        assert!(found.into_iter().zip(known.concat()).all(|(a, b)| is_close(a, b)));
+        let (ln_most, values) = rest.likeliest(bags)?;
+        let values = values.into_reader()?.into_vec()?;
+        let entries = case.factors.iter().map(|(scope, table)| case.entry(scope, table, &values));
+        assert!(is_close(ln_most, model.likeliest(bags)?.0));
+        assert!(is_close(ln_most, entries.map(f64::ln).sum()));
+        Ok(())
+    });
+}
+
+#[test]
+fn a_streamed_model_reports_a_failing_disk() -> Result<()> {
+    let case = large_case(&mut Rng::with_seed(1), 60);
+    let graph = case.model(&roomy())?.graph()?;
+    let bags = &td_search::decompose(&roomy(), &graph, &Default::default())?.decomposition;
+    fail_each_io_on(Machine::SMALLEST.with_extra_memory(6_000), |ctx| -> Result<()> {
+        let mut model = case.streamed(ctx)?;
+        model.observe(from_iter([(7, 0)]))?;
+        let rest = model.restricted()?;
+        rest.likeliest(bags)?;
+        rest.marginals(bags).map(drop)
+    });
+    Ok(())
+}
+
+/// Each edge multiplies by 1e100, so that plain sums of logarithms would miss by 1e-7 and more.
+#[test]
+fn rounding_errors_do_not_add_up() -> Result<()> {
+    const COUNT: u32 = 10_000;
+    let ctx = &roomy();
+    let table = vec![7e99, 3e99, 4e99, 6e99];
+    let chain = (1..COUNT).map(|to| (vec![to - 1, to], table.clone()));
+    // In the first half of a hub's own factors, its first value is the likelier by far.
+    let hub = (0..COUNT)
+        .map(|at| (vec![0], if at < COUNT / 2 { [1e100, 1.0] } else { [1.0, 1e100] }.into()));
+    let constants = (0..COUNT).map(|_| (Vec::new(), vec![1e100]));
+    let factors = chain.chain(hub).chain(constants).collect();
+    let model = Case { sizes: vec![2; COUNT as usize], factors }.streamed(ctx)?;
+    let rest = model.restricted()?;
+    let bags = td_search::decompose(ctx, &rest.graph()?, &Default::default())?.decomposition;
+    let (ln_sum, marginals) = rest.marginals(&bags)?;
+    let known = 2_f64.ln() + f64::from(5 * COUNT / 2 - 1) * 1e100_f64.ln();
+    assert!((ln_sum - known).abs() < 5e-9, "{ln_sum} against {known}");
+    let mut chance = 0.5;
+    for marginal in &marginals {
+        assert!((marginal?[0] - chance).abs() < 1e-10);
+        chance = 0.7 * chance + 0.4 * (1.0 - chance);
+    }
+    Ok(())
 }
 
 #[test]
@@ -135,6 +282,9 @@ fn what_is_no_factor_is_refused() -> Result<()> {
         (&[], &[f64::NAN]),
     ] {
         assert!(model.add_factor(scope, table).is_err());
+        let case = Case { sizes: vec![2, 2], factors: vec![(scope.into(), table.into())] };
+        assert!(case.streamed(&roomy()).and_then(|model| model.restricted().map(drop)).is_err());
+        assert!(case.streamed(&roomy()).and_then(|model| model.load()).is_err());
     }
     Ok(())
 }

@@ -12,7 +12,7 @@ use tw_dp::{
 use crate::{Result, Solver, price::Price};
 
 /// The time of a pass up and one down, from `cargo xtask bench infer`.
-const NANOSECONDS_PER_ROW: f64 = 15.0;
+pub(crate) const NANOSECONDS_PER_ROW: f64 = 15.0;
 
 /// The answer to a query about a model.
 #[derive(Clone, Debug)]

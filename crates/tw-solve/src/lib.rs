@@ -37,6 +37,7 @@ mod kernel;
 mod price;
 mod problem;
 mod solver;
+mod streamed_inference;
 mod task;
 
 pub use error::{Error, Result};

@@ -1,11 +1,18 @@
-//! Inference against the known answers of UAI 2014, and against pyAgrum.
+//! Inference against the known answers of UAI 2014, against pyAgrum, and beyond memory.
 
-use std::{collections::HashMap, fs, process::Stdio, time::Duration};
+use std::{
+    collections::HashMap,
+    fs,
+    io::{BufWriter, Write},
+    process::Stdio,
+    time::Duration,
+};
 
 use anyhow::{Context, Result, ensure};
 
 use super::{Bench, column, printed, python};
 use crate::{
+    models::Shape,
     process,
     table::{self, geometric_mean, mebibytes, row, seconds},
     workspace::stem,
@@ -73,6 +80,40 @@ pub(super) fn uai(bench: &Bench<'_>) -> Result<()> {
         "\nOf {}, {solved} have the known partition function and marginals in 30 s.",
         models.len()
     );
+    Ok(())
+}
+
+/// Bayesian networks without evidence, so that the logarithm of `pr` is all rounding error.
+pub(super) fn within_budget(bench: &Bench<'_>) -> Result<()> {
+    use Shape::{Chain, Ladder, Star, Tree};
+    table::header(
+        "Shuffled Bayesian networks in 64M",
+        &["Model", "Task", "Time", "Peak memory", "Scratch I/O over the file", "Error of log10"],
+    );
+    let [model, output] = &["model.uai", "output"].map(|name| bench.bagpipe.file(name));
+    let sizes = [Chain, Tree, Ladder, Star].map(|shape| [(shape, 6), (shape, 7)]);
+    for (shape, power) in sizes.into_iter().flatten() {
+        let name = format!("{shape:?} of 10^{power}").to_lowercase();
+        if !name.contains(&bench.arguments.only) {
+            continue;
+        }
+        let mut text = BufWriter::new(fs::File::create(model)?);
+        shape.write_uai(10_u32.pow(power), &mut text)?;
+        text.flush()?;
+        for task in ["pr", "mar", "map"] {
+            let run = bench.bagpipe.run(&format!("infer {task} --memory 64M"), &[model], output)?;
+            let moved = run.blocks()? as f64 * run.real("block_bytes")?;
+            let error = format!("{:.0e}", run.real("log10")?.abs());
+            row!(
+                name,
+                task,
+                seconds(run.outcome.seconds),
+                mebibytes(run.outcome.peak_bytes),
+                format!("{:.0}×", moved / fs::metadata(model)?.len() as f64),
+                if task == "map" { "" } else { &error }
+            );
+        }
+    }
     Ok(())
 }
 

@@ -50,7 +50,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("highs", answers::against_highs),
     ("kernels", answers::kernels),
     ("petgraph", answers::against_petgraph),
-    ("infer", infer::uai),
+    ("infer", |bench| infer::uai(bench).and_then(|()| infer::within_budget(bench))),
     ("agrum", infer::against_agrum),
     ("wide", answers::wide),
     ("steiner", answers::steiner),

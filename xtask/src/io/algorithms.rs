@@ -126,6 +126,7 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
     scan("vertex cover, prepared", |ctx, n| {
         with_prepared(ctx, n, |instance| tw_dp::problems::vertex_cover(ctx, instance))
     }),
+    sort("infer: read and all marginals", super::inference::marginals),
     sort("Algorithm 4", |ctx, n| guaranteed(ctx, n, Guarantee::BodlaenderKloks)),
     sort("pathwidth", |ctx, n| guaranteed(ctx, n, Guarantee::Pathwidth)),
     sort("Bodlaender-Kloks", |ctx, n| {

@@ -2,6 +2,7 @@
 
 mod algorithms;
 mod chains;
+mod inference;
 mod steps;
 
 use std::path::PathBuf;

@@ -1,16 +1,19 @@
 use std::{
-    io::{self, BufWriter, Write},
+    fmt,
+    io::{BufWriter, Write},
     path::PathBuf,
 };
 
-use bagpipe::{Inferred, Loader, Model};
+use bagpipe::{Inferred, Loader, StreamedModel};
 use clap::{Args, ValueEnum};
-use graph_formats::{Format, ModelFile, read_model, table_field};
+use em_io::{Source, Stream, VarStream};
+use graph_formats::{Format, Variable, table_field};
 
 use crate::{
     failure::{Answer, Failure, Result},
     options::flag,
     run::Run,
+    size,
 };
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -55,92 +58,126 @@ pub(crate) struct Infer {
 /// An answer, beside its logarithm.
 enum Found {
     Partition,
-    Marginals(Vec<Vec<f64>>),
-    Likeliest(Vec<u32>),
+    Marginals(VarStream<f64>),
+    Likeliest(Stream<u32>),
 }
 
-/// With an exponent only where the zeros would be many.
-fn shown(number: f64) -> String {
-    if number != 0.0 && number.abs() < 1e-5 { format!("{number:e}") } else { number.to_string() }
+/// A number with an exponent only where the zeros would be many.
+struct Shown(f64);
+
+impl fmt::Display for Shown {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 != 0.0 && self.0.abs() < 1e-5 {
+            true => fmt::LowerExp::fmt(&self.0, formatter),
+            false => fmt::Display::fmt(&self.0, formatter),
+        }
+    }
 }
 
-fn write_uai(target: &mut dyn Write, task: Task, found: &Found, log10: f64) -> io::Result<()> {
+/// The result's text.
+struct Text<'a>(BufWriter<&'a mut dyn Write>);
+
+impl Text<'_> {
+    /// What `write!` calls.
+    fn write_fmt(&mut self, text: fmt::Arguments<'_>) -> Result<()> {
+        self.0.write_fmt(text).map_err(Failure::Write)
+    }
+
+    /// A variable and its value, by their names if the model has any.
+    fn names(&mut self, variables: &[Variable], variable: usize, value: usize) -> Result<()> {
+        let Some(named) = variables.get(variable) else {
+            return write!(self, "{variable}\t{value}");
+        };
+        let fields = [&named.name, &named.states[value]].map(|name| table_field(name.as_bytes()));
+        self.0.write_all(&fields.join(&b'\t')).map_err(Failure::Write)
+    }
+}
+
+fn write_uai(text: &mut Text<'_>, task: Task, found: Found, log10: f64) -> Result<()> {
     match found {
-        Found::Partition => write!(target, "PR\n{}", shown(log10))?,
+        Found::Partition => write!(text, "PR\n{}", Shown(log10))?,
         Found::Marginals(marginals) => {
-            write!(target, "MAR\n{}", marginals.len())?;
-            for marginal in marginals {
-                write!(target, " {}", marginal.len())?;
-                marginal.iter().try_for_each(|&chance| write!(target, " {}", shown(chance)))?;
+            write!(text, "MAR\n{}", marginals.len())?;
+            let mut marginals = marginals.into_reader()?;
+            while let Some(marginal) = marginals.pull()? {
+                write!(text, " {}", marginal.len())?;
+                marginal.iter().try_for_each(|&chance| write!(text, " {}", Shown(chance)))?;
             }
         }
         Found::Likeliest(values) => {
             let name = if matches!(task, Task::Mpe) { "MPE" } else { "MAP" };
-            write!(target, "{name}\n{}", values.len())?;
-            values.iter().try_for_each(|value| write!(target, " {value}"))?;
+            write!(text, "{name}\n{}", values.len())?;
+            values.into_reader()?.try_for_each(|value| write!(text, " {value}"))?;
         }
     }
-    writeln!(target)
+    writeln!(text)
 }
 
-fn write_names(
-    target: &mut dyn Write,
-    file: &ModelFile,
-    variable: usize,
-    value: usize,
-) -> io::Result<()> {
-    let Some(named) = file.variables().get(variable) else {
-        return write!(target, "{variable}\t{value}");
-    };
-    target.write_all(
-        &[&named.name, &named.states[value]].map(|name| table_field(name.as_bytes())).join(&b'\t'),
-    )
-}
-
-fn write_tsv(
-    target: &mut dyn Write,
-    file: &ModelFile,
-    found: &Found,
-    log10: f64,
-) -> io::Result<()> {
+fn write_tsv(text: &mut Text<'_>, variables: &[Variable], found: Found, log10: f64) -> Result<()> {
     match found {
-        Found::Partition => writeln!(target, "log10_probability\n{}", shown(log10))?,
+        Found::Partition => writeln!(text, "log10_probability\n{}", Shown(log10))?,
         Found::Marginals(marginals) => {
-            writeln!(target, "variable\tstate\tprobability")?;
-            for (variable, marginal) in marginals.iter().enumerate() {
+            writeln!(text, "variable\tstate\tprobability")?;
+            let mut marginals = marginals.into_reader()?;
+            for variable in 0.. {
+                let Some(marginal) = marginals.pull()? else { break };
                 for (value, &chance) in marginal.iter().enumerate() {
-                    write_names(target, file, variable, value)?;
-                    writeln!(target, "\t{}", shown(chance))?;
+                    text.names(variables, variable, value)?;
+                    writeln!(text, "\t{}", Shown(chance))?;
                 }
             }
         }
         Found::Likeliest(values) => {
-            writeln!(target, "variable\tstate")?;
-            for (variable, &value) in values.iter().enumerate() {
-                write_names(target, file, variable, value as usize)?;
-                writeln!(target)?;
+            writeln!(text, "variable\tstate")?;
+            for (variable, value) in values.into_iter().enumerate() {
+                text.names(variables, variable, value? as usize)?;
+                writeln!(text)?;
             }
         }
     }
     Ok(())
 }
 
-impl Infer {
-    fn read(&self, run: &mut Run) -> Result<(ModelFile, Model)> {
-        let input = run.open(&self.model)?;
-        let file = read_model(&run.ctx, input, &run.options.for_reading())?;
-        run.report.figure("format", file.format().name());
-        run.report.count("variables", file.sizes().len() as u64);
-        run.report.count("factors", file.factors().count() as u64);
-        let mut model =
-            Loader::new().context(&run.ctx).model_file(&file)?.with_search(run.search());
-        if let Some(path) = &self.evidence {
-            let input = run.open(path)?;
-            let evidence = file.read_evidence(&run.ctx, input)?;
-            run.report.count("observations", evidence.len() as u64);
-            evidence.iter().try_for_each(|seen| model.observe(seen.variable, seen.value))?;
+/// The failure of a question, with what helps if the model is too wide for `memory` bytes.
+fn with_advice(error: bagpipe::Error, memory: usize) -> Failure {
+    const NARROWER: &str = "observe more variables with --evidence";
+    match error {
+        bagpipe::Error::Solve(
+            error @ tw_dp::Error::TablesTooLarge { width, needed, available, .. },
+        ) => {
+            let (needed, raise) = match error.sufficient_memory(memory) {
+                Some(bytes) => (
+                    size::show(needed as u64),
+                    format!("raise --memory to {}, or ", size::show_at_least(bytes)),
+                ),
+                None => (format!("{needed:.1e} bytes"), String::new()),
+            };
+            Failure::Exhausted(format!(
+                "at width {width} the tables need about {needed} of memory, and {} are free; {raise}{NARROWER}",
+                size::show(available as u64),
+            ))
         }
-        Ok((file, model))
+        bagpipe::Error::Solve(error) => Failure::of_tables(error, NARROWER),
+        // A budget in which it is decomposed would not hold its tables.
+        bagpipe::Error::Decompose(error @ td_approx::Error::TooWide { .. }) => {
+            Failure::Exhausted(format!("{error}; {NARROWER}"))
+        }
+        other => other.into(),
+    }
+}
+
+impl Infer {
+    fn read(&self, run: &mut Run) -> Result<StreamedModel> {
+        let loader = Loader::new().context(&run.ctx).reading(run.options.for_reading());
+        let mut model = loader.read_model(run.open(&self.model)?)?.with_search(run.search());
+        run.report.figure("format", model.file().format.name());
+        run.report.count("variables", model.file().sizes.len());
+        run.report.count("factors", model.file().scopes.len());
+        if let Some(path) = &self.evidence {
+            let observations = model.read_evidence(run.open(path)?)?;
+            run.report.count("observations", observations);
+        }
+        Ok(model)
     }
 
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
@@ -155,7 +192,7 @@ impl Infer {
                 "infer decomposes what the evidence leaves; leave out --td".into(),
             ));
         }
-        let (file, model) = self.read(run)?;
+        let model = self.read(run)?;
         let outcome = match self.task {
             Task::Pr => {
                 model.partition_function().map(|found| noted(run, found, |()| Found::Partition))
@@ -173,20 +210,18 @@ impl Infer {
                     String::from_iter(notes.iter().map(|note| format!("; {}", note.worded(flag))));
                 return Err(Failure::No(format!("{what} impossible{notes}")));
             }
-            Err(bagpipe::Error::Solve(error)) => {
-                return Err(Failure::of_tables(error, "observe more variables with --evidence"));
-            }
-            outcome => outcome?,
+            outcome => outcome.map_err(|error| with_advice(error, run.ctx.memory()))?,
         };
-        let is_uai = matches!(file.format(), Format::Uai | Format::UaiLg);
+        let file = model.file();
+        let is_uai = matches!(file.format, Format::Uai | Format::UaiLg);
         let usual = if is_uai { Layout::Uai } else { Layout::Tsv };
         run.write(|_, target| {
-            let mut target = BufWriter::new(target);
-            let written = match self.to.unwrap_or(usual) {
-                Layout::Uai => write_uai(&mut target, self.task, &found, log10),
-                Layout::Tsv => write_tsv(&mut target, &file, &found, log10),
-            };
-            written.and_then(|()| target.flush()).map_err(Failure::Write)
+            let text = &mut Text(BufWriter::new(target));
+            match self.to.unwrap_or(usual) {
+                Layout::Uai => write_uai(text, self.task, found, log10)?,
+                Layout::Tsv => write_tsv(text, &file.variables, found, log10)?,
+            }
+            text.0.flush().map_err(Failure::Write)
         })?;
         Ok(Answer::Yes)
     }

@@ -98,6 +98,52 @@ fn the_advice_of_infer_works() {
     sandbox.fails("bagpipe infer pr m.xdsl", 2, "no UAI or BIF model");
 }
 
+/// A star with the centre 0, in which each leaf is three times as likely to agree with that as not.
+fn star(leaves: usize) -> String {
+    let scopes = String::from_iter((1..=leaves).map(|leaf| format!("2 0 {leaf}\n")));
+    let (sizes, tables) = ("2 ".repeat(leaves + 1), "4 0.75 0.25 0.25 0.75\n".repeat(leaves));
+    format!("MARKOV\n{}\n{sizes}\n{leaves}\n{scopes}{tables}", leaves + 1)
+}
+
+#[test]
+fn a_model_beyond_the_budget_is_streamed_from_a_pipe() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.uai", star(40_000));
+    // One more leaf is seen as 1 than as 0.
+    let seen = String::from_iter((1..=30_001).map(|leaf| format!(" {leaf} {}", leaf % 2)));
+    sandbox.write("e", format!("30001{seen}"));
+    let infer =
+        |task: &str| format!("gzip -1c m.uai | bagpipe infer {task} --evidence e --memory 16M");
+    let report = sandbox.report(&format!("{} -o out", infer("mar")));
+    assert!(report["blocks_read"].as_u64() > Some(0));
+    assert!((report["log10"].as_f64().unwrap() - 15_000.0 * 0.1875_f64.log10()).abs() < 1e-9);
+    let found = numbers(&sandbox.read("out"));
+    assert_eq!(found[..7], [40_001.0, 2.0, 0.25, 0.75, 2.0, 0.0, 1.0]);
+    assert_eq!(found[3 * 40_000 + 1..], [2.0, 0.375, 0.625]);
+    let values = (0..=40_000)
+        .map(|variable| f64::from(variable % 2 == 1 || !(1..30_001).contains(&variable)));
+    assert!(numbers(&sandbox.ok(&infer("map")))[1..].iter().copied().eq(values));
+}
+
+#[test]
+fn the_budget_that_a_refusal_names_suffices() {
+    let sandbox = Sandbox::new();
+    let states = String::from_iter((0..150_000).map(|state| format!("s{state}, ")));
+    let table = "0, ".repeat(150_000);
+    let named = format!(
+        "network n {{}}\nvariable v {{ type discrete [150001] {{ {states}last }}; }}\n\
+         probability (v) {{ table {table}1; }}\n"
+    );
+    // A variable with so many values is not conditioned on.
+    for model in ["MARKOV 1 1000000 0", &named] {
+        sandbox.write("m", model);
+        let refusal = sandbox.sh("bagpipe infer pr m --memory 16M");
+        let (_, advice) = refusal.err.split_once("raise --memory to ").expect(&refusal.err);
+        assert_eq!(refusal.code, Some(3));
+        sandbox.ok(&format!("bagpipe infer pr m --memory {}", advice.split(',').next().unwrap()));
+    }
+}
+
 #[test]
 fn contract_counts_no_broadcast_axis() {
     let sandbox = Sandbox::new();

@@ -48,17 +48,43 @@ class Inference:
         return table(caption, ["variable", "state"] if self.assignment else [], self.assignment.items())
 
 
-def _load(machine: _native.Machine, model: Any, evidence: str | None) -> tuple[_native.Model, States, Notes]:
+def _load(
+    machine: _native.Machine, model: Any, evidence: str | None
+) -> tuple[_native.Model | _native.ModelFile, States | None, Notes]:
+    """A file whose variables are only numbered gets no states, since it may have too many to list."""
     if file := as_file(model):
-        native = _native.Model.read(machine, existing(file.path), file, evidence)
-        warn(native.notes, file.path)
-        numbered: States = {variable: range(size) for variable, size in enumerate(native.sizes)}
-        return native, {**dict(native.names)} or numbered, native.notes
+        read = _native.ModelFile(machine, existing(file.path), file, evidence)
+        warn(read.notes, file.path)
+        return read, {**dict(read.names)} or None, read.notes
     if evidence is not None:
         raise InputError("a file of evidence needs a model from a file")
     native, states, notes = of_object(machine, model)
     warn(notes)
     return native, states, notes
+
+
+def _whole(key: Any, bound: int) -> int | None:
+    """The number below `bound` that a key equals, as NumPy's integers do."""
+    try:
+        return int(key) if int(key) == key and 0 <= key < bound else None
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
+def _pairs(
+    model: _native.Model | _native.ModelFile, states: States | None, observed: Mapping[Any, Any]
+) -> list[tuple[int, int]]:
+    """The evidence by the numbers of the variables and of their states."""
+    if states is None:
+        assert isinstance(model, _native.ModelFile)
+        numbers = {key: number for key in observed if (number := _whole(key, model.variable_count)) is not None}
+        states = dict(zip(numbers, map(range, model.sizes_of([*numbers.values()])), strict=True))
+    else:
+        numbers = {variable: number for number, variable in enumerate(states)}
+    for variable, state in observed.items():
+        if state not in states.get(variable, ()):
+            raise InputError(f"the model has no variable {variable!r} with a state {state!r}")
+    return [(numbers[variable], states[variable].index(state)) for variable, state in observed.items()]
 
 
 def infer(
@@ -74,13 +100,14 @@ def infer(
         task: "pr" for the partition function, "mar" for all marginals, "map" or "mpe" for a likeliest assignment.
         model: The path of a UAI, BIF or XMLBIF file; a discrete pgmpy model or its factors; or pairs of some
             variables and a table, as an array or nested lists with an axis for each. Tables are aligned by the
-            names of their states, which for pandas are its labels. Those without names count from 0.
+            names of their states, which for pandas are its labels. Those without names count from 0. A UAI file is
+            streamed, and need not fit in the budget.
         evidence: The state of some variables, or the path of a file with them.
         **resources: See `Resources`.
 
     Raises:
         NoSolutionError: The evidence is impossible.
-        LimitError: The model is too wide for the budget.
+        LimitError: The model is too wide for the budget. The message names one that suffices, if there is any.
     """
     if task not in ("pr", "mar", "map", "mpe"):
         raise InputError("the tasks are: pr, mar, map, mpe")
@@ -90,11 +117,8 @@ def infer(
         raise TypeError("evidence is a mapping from variables to their states, or the path of a file")
     with Call(resources) as machine:
         native, states, notes = _load(machine, model, existing(file.path) if file else None)
-        numbers = {variable: number for number, variable in enumerate(states)}
-        for variable, state in observed.items():
-            if state not in states.get(variable, ()):
-                raise InputError(f"the model has no variable {variable!r} with a state {state!r}")
-            native.observe(numbers[variable], states[variable].index(state))
+        if observed:
+            native.observe(_pairs(native, states, observed))
         try:
             return replace(_answer(task, native, states), notes=notes)
         except NoSolutionError:
@@ -103,12 +127,16 @@ def infer(
             raise error from None
 
 
-def _answer(task: str, model: _native.Model, states: States) -> Inference:
+def _answer(task: str, model: _native.Model | _native.ModelFile, states: States | None) -> Inference:
     if task == "pr":
         return Inference(model.partition_function())
     if task == "mar":
         marginals, log10 = model.marginals()
+        if states is None:
+            return Inference(log10, marginals={name: dict(enumerate(own)) for name, own in enumerate(marginals)})
         named = (dict(zip(own, chances, strict=True)) for own, chances in zip(states.values(), marginals, strict=True))
         return Inference(log10, marginals=dict(zip(states, named, strict=True)))
     values, log10 = model.likeliest()
+    if states is None:
+        return Inference(log10, assignment=dict(enumerate(values)))
     return Inference(log10, assignment={name: states[name][value] for name, value in zip(states, values, strict=True)})

@@ -53,6 +53,10 @@ impl Entry {
         self.value.is_nan()
     }
 
+    pub(super) fn ln(self) -> f64 {
+        self.lost_ln().unwrap_or_else(|| self.value.ln())
+    }
+
     /// The natural logarithm, if it cannot be had from the value.
     pub(super) fn lost_ln(self) -> Option<f64> {
         (self.ln != 0.0).then_some(self.ln)

@@ -1,12 +1,14 @@
 //! Graphical models: variables with finitely many values, and tables over a few of them each.
 //!
 //! A model's graph joins the variables of each table, which for a Bayesian network is its moral
-//! graph. The variables and the scopes are held in memory, and the tables only if they are wanted.
+//! graph. A UAI file is streamed. One with names is held in memory while it is read.
 
 mod bif;
 mod entry;
 mod evidence;
 mod named;
+mod row_sums;
+mod streamed;
 mod tokens;
 mod uai;
 mod xmlbif;
@@ -14,14 +16,16 @@ mod xmlbif;
 use std::collections::HashMap;
 
 use em_graph::Vertex;
-use em_io::{Array, Context, Source, from_iter};
+use em_io::{Array, Context, Source, Stream};
 
 use entry::{Child, Entry, worse};
 pub use evidence::Observation;
+pub use streamed::StreamedModelFile;
+pub(crate) use streamed::read as stream;
 use tokens::Tokens;
 
 use crate::{
-    Format, GraphFile, Names, Note, Notes, Result, graphs::hyperedges::Hyperedges,
+    Format, GraphFile, Input, Names, Note, Notes, Result, graphs::hyperedges::Hyperedges,
     names::NamedEdges, text::Lines,
 };
 
@@ -139,22 +143,28 @@ impl ModelFile {
         })
     }
 
-    /// The row whose sum is furthest from 1, by its variable, if that is the last of each scope.
-    fn worst_row(&self, layout: Child) -> Option<(Vertex, f64)> {
+    /// Reads a count and then as many pairs of numbers; or, for a model with names, pairs `VARIABLE STATE`
+    /// or `VARIABLE=STATE`. A file with several samples is refused.
+    pub fn read_evidence(&self, ctx: &Context, input: Input) -> Result<Vec<Observation>> {
+        let sizes = Stream::from_slice(ctx, &self.sizes)?;
+        Ok(evidence::read(ctx, input, &sizes, &self.variables)?.into_reader()?.into_vec()?)
+    }
+
+    /// The row whose sum is furthest from 1, by its variable, which is the last of each scope.
+    fn worst_row(&self) -> Option<(Vertex, f64)> {
         let rows = self.factors().filter_map(|(scope, table)| {
             let child = *scope.last()?;
             let states = self.sizes[child as usize] as usize;
-            Some((child, layout.worst_sum(table, states, |&entry| entry)))
+            Some((child, Child::Fastest.worst_sum(table, states, |&entry| entry)))
         });
         rows.reduce(
             |first, second| if worse(first.1, second.1) == first.1 { first } else { second },
         )
     }
 
-    fn note_row_sums(&self, layout: Child, notes: &Notes) {
-        let Some((child, sum)) = self.worst_row(layout) else { return };
-        let name = self.variables.get(child as usize).map(|child| format!("{:?}", child.name));
-        let note = Note::of_row_sum(name.unwrap_or_else(|| child.to_string()), sum);
+    fn note_row_sums(&self, notes: &Notes) {
+        let Some((child, sum)) = self.worst_row() else { return };
+        let note = Note::of_row_sum(format!("{:?}", self.variables[child as usize].name), sum);
         note.into_iter().for_each(|note| notes.add(note));
     }
 
@@ -164,33 +174,47 @@ impl ModelFile {
         sizes.try_fold(1, usize::checked_mul)
     }
 
+    fn read_uai(ctx: &Context, lines: &mut Lines, format: Format) -> Result<Self> {
+        let mut model = Self::new(ctx, format);
+        let read = uai::read(ctx, lines, format, Some(&mut |entry| model.push_entry(entry)))?;
+        model.sizes = read.sizes.into_reader()?.load(ctx)?;
+        let mut scopes = read.scopes.into_reader()?;
+        let mut table = 0;
+        while let Some(scope) = scopes.pull()? {
+            model.scopes.extend_from_slice(scope)?;
+            table += model.entries(scope).expect("its table has been read");
+            model.ends.push(Ends { scope: model.scopes.len(), table })?;
+        }
+        Ok(model)
+    }
+
     fn read(ctx: &Context, lines: &mut Lines, format: Format, tables: Tables) -> Result<Self> {
         match format {
-            Format::Uai | Format::UaiLg => uai::read(ctx, lines, format, tables),
+            Format::Uai | Format::UaiLg => Self::read_uai(ctx, lines, format),
             Format::XmlBif => xmlbif::read(ctx, lines, tables),
             Format::Bif => bif::read(ctx, lines, tables),
             _ => Err(lines.error(format!("this is {format}, and no UAI or BIF model"))),
         }
     }
+}
 
-    /// The names, and the vertex that each variable is under them.
-    fn names(&self, ctx: &Context, lines: &Lines) -> Result<(Names, Array<Vertex>)> {
-        let count = self.sizes.len() as u32;
-        let mut vertices = Array::collect(ctx, 0..count)?;
-        if self.variables.is_empty() {
-            return Ok((Names::consecutive(0, count), vertices));
-        }
-        let mut named = NamedEdges::new(ctx)?;
-        self.variables.iter().try_for_each(|variable| named.mention(variable.name.as_bytes()))?;
-        let names = named.finish(self.format, lines.notes())?.names;
-        let all = names.all()?.into_vec()?;
-        let numbers: HashMap<&String, Vertex> = all.iter().zip(0..).collect();
-        for (vertex, variable) in vertices.iter_mut().zip(&self.variables) {
-            let unusable = || lines.error(format!("{:?} cannot name a vertex", variable.name));
-            *vertex = *numbers.get(&variable.name).ok_or_else(unusable)?;
-        }
-        Ok((names, vertices))
+/// The names of a model that has any, and the vertex that each variable is under them.
+fn names(
+    ctx: &Context,
+    lines: &Lines,
+    model: &StreamedModelFile,
+) -> Result<(Names, Array<Vertex>)> {
+    let mut named = NamedEdges::new(ctx)?;
+    model.variables.iter().try_for_each(|variable| named.mention(variable.name.as_bytes()))?;
+    let names = named.finish(model.format, lines.notes())?.names;
+    let all = names.all()?.into_vec()?;
+    let numbers: HashMap<&String, Vertex> = all.iter().zip(0..).collect();
+    let mut vertices = Array::with_capacity(ctx, model.variables.len())?;
+    for variable in &model.variables {
+        let unusable = || lines.error(format!("{:?} cannot name a vertex", variable.name));
+        vertices.push(*numbers.get(&variable.name).ok_or_else(unusable)?)?;
     }
+    Ok((names, vertices))
 }
 
 /// What becomes of the tables, which are checked in any case.
@@ -208,20 +232,26 @@ pub(crate) fn read(ctx: &Context, lines: &mut Lines, format: Format) -> Result<M
 
 /// Reads a model's graph, and its variables' sizes.
 pub(crate) fn read_graph(ctx: &Context, lines: &mut Lines, format: Format) -> Result<GraphFile> {
-    let model = ModelFile::read(ctx, lines, format, Tables::Dropped)?;
-    let (names, vertices) = model.names(ctx, lines)?;
+    let model = StreamedModelFile::read(ctx, lines, format, Tables::Dropped)?;
+    let (names, vertices) = match model.variables.is_empty() {
+        true => (Names::consecutive(0, model.sizes.len() as u32), Array::new(ctx)),
+        false => names(ctx, lines, &model)?,
+    };
+    let vertex_of = |variable: Vertex| vertices.get(variable as usize).map_or(variable, |&own| own);
     let mut hyperedges = Hyperedges::new(ctx, false)?;
-    for (scope, _) in model.factors() {
-        scope
-            .iter()
-            .try_for_each(|&variable| hyperedges.add_member(vertices[variable as usize]))?;
+    let mut scopes = model.scopes.into_reader()?;
+    while let Some(scope) = scopes.pull()? {
+        scope.iter().try_for_each(|&variable| hyperedges.add_member(vertex_of(variable)))?;
         hyperedges.close(lines.current())?;
     }
-    let mut sizes = Array::filled(ctx, vertices.len(), 0)?;
-    for (&vertex, &size) in vertices.iter().zip(&model.sizes) {
-        sizes[vertex as usize] = u64::from(size);
+    let mut of_named = Array::filled(ctx, vertices.len(), 0)?;
+    for (&vertex, variable) in vertices.iter().zip(&model.variables) {
+        of_named[vertex as usize] = variable.states.len() as u64;
     }
-    let sizes = Some(from_iter(sizes.iter().copied()).store(ctx)?);
+    let sizes = Some(match vertices.is_empty() {
+        true => model.sizes.into_reader()?.map(u64::from).store(ctx)?,
+        false => Stream::from_slice(ctx, &of_named)?,
+    });
     lines.notes().skipped("tables ignored");
     let file = hyperedges.finish(lines, names.count(), format)?;
     Ok(GraphFile { names, sizes, ..file })

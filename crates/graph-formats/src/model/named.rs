@@ -133,7 +133,7 @@ impl NamedModel {
             return Err(refuse(format!("{name:?} has no table; is the file truncated?")));
         }
         if self.tables == Tables::Kept {
-            self.model.note_row_sums(Child::Fastest, &self.notes);
+            self.model.note_row_sums(&self.notes);
         }
         Ok(self.model)
     }

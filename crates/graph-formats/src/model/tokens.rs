@@ -89,7 +89,8 @@ impl<'a> Tokens<'a> {
     /// `#` at its start begins a name.
     pub(super) fn skip_gap(&mut self, is_name: impl Fn(&[u8]) -> bool) -> Result<bool> {
         loop {
-            let is_line_start = self.left == self.lines.last_line().len();
+            let is_line_start =
+                self.left == self.lines.last_line().len() && self.lines.starts_line();
             match self.rest() {
                 rest @ [b'#', ..] if is_name(rest) => return Ok(true),
                 [b'/', b'*', ..] => {
@@ -97,8 +98,11 @@ impl<'a> Tokens<'a> {
                     self.skip_block_comment()?;
                     continue;
                 }
-                [] | [b'#', ..] | [b'/', b'/', ..] => {}
-                [b'c' | b'C', ..] if is_line_start && self.has_c_comments => {}
+                [] => {}
+                [b'#', ..] | [b'/', b'/', ..] => self.lines.skip_other_pieces()?,
+                [b'c' | b'C', ..] if is_line_start && self.has_c_comments => {
+                    self.lines.skip_other_pieces()?;
+                }
                 _ => return Ok(true),
             }
             if !self.next_line()? {
@@ -271,7 +275,25 @@ impl<'a> Tokens<'a> {
         }
     }
 
+    /// The line's next token and where it ends, if it is a decimal number between plain blanks. Most
+    /// are, and need not be looked at for comments, quotes and marks.
+    #[inline]
+    fn plain_number(&self) -> Option<(&str, usize)> {
+        let untaken = self.untaken();
+        let start = untaken.iter().position(|&byte| byte != b' ')?;
+        let is_plain = |byte: &&u8| matches!(byte, b'0'..=b'9' | b'.' | b'e' | b'-');
+        let end = start + untaken[start..].iter().take_while(is_plain).count();
+        let is_whole = end > start && untaken.get(end).is_none_or(|&byte| byte == b' ');
+        Some((str::from_utf8(&untaken[start..end]).ok().filter(|_| is_whole)?, end))
+    }
+
     pub(super) fn parse<T>(&mut self, what: &str, parse: impl Fn(&str) -> Option<T>) -> Result<T> {
+        if let Some((value, len)) =
+            self.plain_number().and_then(|(text, len)| Some((parse(text)?, len)))
+        {
+            self.left -= len;
+            return Ok(value);
+        }
         self.need(what)?;
         str::from_utf8(&self.text).ok().and_then(parse).ok_or_else(|| self.unexpected(what))
     }

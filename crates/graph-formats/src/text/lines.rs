@@ -10,7 +10,7 @@ use crate::{
 
 /// This much of a decompressor's window is part of the 16 MiB allowed beyond the budget.
 const FREE_WINDOW: u64 = 8 << 20;
-/// A line that may be cut keeps this much of its start.
+/// A line that may be cut keeps this much of its start, and no shorter line is split.
 const KEPT_BYTES: usize = 4096;
 
 /// A file's lines, which may end in LF, CR LF or CR. The budget pays for the longest one.
@@ -34,6 +34,11 @@ pub(crate) struct Lines {
     last_line_was_ended: bool,
     /// Tells by a long line's start that nothing after that is needed.
     may_cut: fn(&[u8]) -> bool,
+    /// Whether a long line is taken in pieces, each of which ends before a blank or a comma.
+    is_splitting: bool,
+    /// Whether the last line taken is a piece that others have come before, and that others follow.
+    has_earlier_pieces: bool,
+    has_later_pieces: bool,
     decoded: u64,
     window: Window,
     window_paid: Reservation,
@@ -72,6 +77,9 @@ impl Lines {
             number: 0,
             last_line_was_ended: true,
             may_cut: |_| false,
+            is_splitting: false,
+            has_earlier_pieces: false,
+            has_later_pieces: false,
             decoded: 0,
             window,
             window_paid: ctx.reserve(0)?,
@@ -99,7 +107,7 @@ impl Lines {
     /// Appends a chunk to the unread bytes; false at the end.
     fn refill(&mut self) -> Result<bool> {
         if let Some(cause) = self.failure.take() {
-            return Err(self.error_at(self.number + 1, unreadable(&cause)));
+            return Err(self.error_at(self.unread_line(), unreadable(&cause)));
         }
         let ctx = self.buffer.context();
         ctx.check_cancelled()?;
@@ -134,6 +142,40 @@ impl Lines {
     /// From now on, lines whose starts are accepted need not fit in the budget.
     pub(crate) fn cut_long_lines(&mut self, may_cut: fn(&[u8]) -> bool) {
         self.may_cut = may_cut;
+    }
+
+    /// From now on, a long line of short words is taken in pieces, and need not fit in the budget.
+    pub(crate) fn split_long_lines(&mut self) {
+        self.is_splitting = true;
+    }
+
+    /// False if the last line taken is a later piece of one.
+    pub(crate) fn starts_line(&self) -> bool {
+        !self.has_earlier_pieces
+    }
+
+    /// Passes over what is left of a line that has been split.
+    pub(crate) fn skip_other_pieces(&mut self) -> Result<()> {
+        while self.has_later_pieces && self.skip_to_next_line()? {}
+        Ok(())
+    }
+
+    /// The number of the line that the first unread byte is in.
+    fn unread_line(&self) -> u64 {
+        self.number + u64::from(!self.has_later_pieces)
+    }
+
+    /// Passes over the rest of the file, and returns how many bytes that has.
+    pub(crate) fn skip_rest(&mut self) -> Result<u64> {
+        self.last_line = 0..0;
+        let mut skipped = 0;
+        loop {
+            skipped += (self.buffer.len() - self.position) as u64;
+            self.position = self.buffer.len();
+            if !self.refill()? {
+                return Ok(skipped);
+            }
+        }
     }
 
     fn sample_bytes(&self) -> usize {
@@ -173,8 +215,11 @@ impl Lines {
     pub(crate) fn skip_to_next_line(&mut self) -> Result<bool> {
         self.last_line = 0..0;
         let mut len = 0;
+        let mut is_piece = false;
         let ending = loop {
             let unread = &self.buffer[self.position..];
+            // A piece is not empty, and no byte is searched twice.
+            let searched = len.max(1);
             len += memchr::memchr2(b'\n', b'\r', &unread[len..]).unwrap_or(unread.len() - len);
             match unread[len..] {
                 [b'\r', b'\n', ..] => break 2,
@@ -182,6 +227,12 @@ impl Lines {
                 [] if len > KEPT_BYTES && (self.may_cut)(unread) => {
                     len = KEPT_BYTES;
                     self.buffer.truncate(self.position + len);
+                }
+                [] if self.is_splitting && len > KEPT_BYTES => {
+                    if let Some(gap) = memchr::memrchr3(b' ', b'\t', b',', &unread[searched..]) {
+                        (len, is_piece) = (searched + gap, true);
+                        break 0;
+                    }
                 }
                 _ => {}
             }
@@ -194,7 +245,8 @@ impl Lines {
         }
         self.last_line = self.position..self.position + len;
         self.position += len + ending;
-        self.number += 1;
+        self.number = self.unread_line();
+        self.has_earlier_pieces = std::mem::replace(&mut self.has_later_pieces, is_piece);
         self.last_line_was_ended = ending > 0;
         Ok(true)
     }
@@ -255,6 +307,10 @@ impl Lines {
     }
 
     pub(crate) fn too_long(&self) -> Error {
-        Error::LongLine { file: self.file.clone(), line: self.number + 1 }
+        Error::LongLine { file: self.file.clone(), line: self.unread_line() }
+    }
+
+    pub(crate) fn large_model(&self, sufficient: u64) -> Error {
+        Error::LargeModel { file: self.file.clone(), sufficient }
     }
 }

@@ -3,8 +3,8 @@
 use std::f64::consts::LN_10;
 
 use em_io::Source;
-use graph_formats::{Format, ModelFile, ReadOptions, Result, read_model, read_sizes};
-use testkit::{Rng, check, roomy};
+use graph_formats::{Format, ModelFile, ReadOptions, Result, read_model, read_sizes, stream_model};
+use testkit::{Machine, Rng, check, check_cases, roomy};
 
 use crate::{assert_read, assert_refused, flag, input, read_on};
 
@@ -272,6 +272,43 @@ fn entries_beyond_a_double_keep_their_logarithms() -> Result<()> {
         assert!(model("m", &format!("MARKOV 1 1 1 1 0 1 {wrong}")).is_err(), "{wrong}");
     }
     Ok(())
+}
+
+/// The lines and the comments are longer than the budget, and a comment's words would be numbers.
+#[test]
+fn a_streamed_model_and_its_evidence_need_not_fit() {
+    check_cases(6, |machine: Machine, mut rng: Rng| -> Result<()> {
+        const COUNT: u32 = 20_000;
+        let ctx = &machine.with_extra_memory(30_000).context();
+        let sizes = Vec::from_iter((0..COUNT).map(|_| rng.u32(1..=3)));
+        let scopes = Vec::from_iter((0..2_000).map(|_| vec![rng.u32(..9), rng.u32(9..COUNT)]));
+        let len = |scope: &[u32]| sizes[scope[0] as usize] * sizes[scope[1] as usize];
+        let table = |scope: &Vec<u32>| Vec::from_iter((0..len(scope)).map(|_| rng.u32(..100)));
+        let tables = Vec::from_iter(scopes.iter().map(table));
+        let counted = |list: &Vec<u32>| {
+            format!("{}{} ", list.len(), String::from_iter(list.iter().map(|n| format!(" {n}"))))
+        };
+        let remark = " 1".repeat(30_000);
+        let text = format!(
+            "MARKOV {}#{remark}\nc{remark}\n{} {}/*{remark}*/{}",
+            counted(&sizes),
+            scopes.len(),
+            String::from_iter(scopes.iter().map(counted)),
+            String::from_iter(tables.iter().map(counted)),
+        );
+        let read = stream_model(ctx, input("m.uai", &*text), &ReadOptions::default())?;
+        assert_eq!(read.sizes.reader()?.into_vec()?, sizes);
+        assert_eq!(read.scopes.into_iter().collect::<em_io::Result<Vec<_>>>()?, scopes);
+        let known = tables.concat().into_iter().map(|entry| f64::from(entry).ln());
+        assert!(read.logarithms.reader()?.into_vec()?.into_iter().eq(known));
+
+        let pairs = String::from_iter((0..COUNT).map(|variable| format!(",{variable},0")));
+        let evidence = read.read_evidence(ctx, input("e", format!("{COUNT}{pairs}")))?;
+        assert!(evidence.into_iter().map(|seen| seen.unwrap().variable).eq(0..COUNT));
+        let wrong = read.read_evidence(ctx, input("e", format!("\n{}{pairs} 5 3", COUNT + 1)));
+        assert!(wrong.unwrap_err().to_string().ends_with("line 2: \"5\" has no value \"3\""));
+        Ok(())
+    });
 }
 
 #[test]

@@ -4,6 +4,7 @@ use em_io::{Context, VarStack};
 
 use super::{
     operations::{Batch, Kind, Operation},
+    positions::Positions,
     program::{Program, Tables},
 };
 
@@ -17,6 +18,8 @@ pub(crate) struct Logged<'a> {
     pub(crate) kind: Kind,
     /// Of a forget.
     pub(crate) vertex: em_graph::Vertex,
+    /// Of a widening.
+    pub(crate) new: Positions,
     pub(crate) trace: &'a [u32],
 }
 
@@ -24,7 +27,8 @@ impl<'a> Logged<'a> {
     pub(crate) fn of(record: &'a [u32]) -> Self {
         let kind =
             [Kind::Start, Kind::Widen, Kind::Forget, Kind::Join][usize::from(record[0] as u8)];
-        Self { kind, vertex: record[1], trace: &record[HEAD..] }
+        let new = Positions::from(record[0] >> 24) << 32 | Positions::from(record[1]);
+        Self { kind, vertex: record[1], new, trace: &record[HEAD..] }
     }
 }
 

@@ -25,4 +25,4 @@ pub(crate) use machine::Logged;
 pub(crate) use operations::Kind;
 pub(crate) use positions::{insert_bit, positions, remove_bit};
 pub(crate) use program::{Forget, Program, RowId, Tables, Undo, Undone, Widen};
-pub(crate) use up::{Evaluated, evaluate};
+pub(crate) use up::{Evaluated, check_width, evaluate};

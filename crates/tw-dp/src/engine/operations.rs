@@ -45,11 +45,26 @@ pub(super) struct Batch {
     has_bags: bool,
     /// Whether the weights of its arcs come after them.
     has_arc_weights: bool,
+    /// Whether the length and the words of an attachment come last.
+    has_attachments: bool,
 }
 
 impl Batch {
     pub(super) fn new(ctx: &Context, has_bags: bool, has_arc_weights: bool) -> Self {
-        Self { operations: Array::new(ctx), details: Array::new(ctx), has_bags, has_arc_weights }
+        Self {
+            operations: Array::new(ctx),
+            details: Array::new(ctx),
+            has_bags,
+            has_arc_weights,
+            has_attachments: false,
+        }
+    }
+
+    /// Gives the last operation, which is a forget, its attachment. Every forget gets one, or none does.
+    pub(super) fn attach(&mut self, words: &[u64]) -> Result<()> {
+        self.has_attachments = true;
+        self.details.push(words.len() as i64)?;
+        self.details.extend_from_slice(bytemuck::cast_slice(words))
     }
 
     pub(super) fn clear(&mut self) {
@@ -76,8 +91,8 @@ impl Batch {
         let edge_weights = self.details(operation);
         let others = if self.has_bags { &self.details[details - (size - 1)..details] } else { &[] };
         let arc_count = if self.has_arc_weights { 2 * edge_weights.len() } else { 0 };
-        let (arc_weights, _) =
-            self.details[details + edge_weights.len()..][..arc_count].as_chunks();
+        let (arc_weights, rest) = self.details[details + edge_weights.len()..].split_at(arc_count);
+        let attachment = if self.has_attachments { &rest[1..][..rest[0] as usize] } else { &[] };
         Forget {
             size,
             position: position.into(),
@@ -87,7 +102,8 @@ impl Batch {
             heads,
             tails,
             edge_weights,
-            arc_weights,
+            arc_weights: arc_weights.as_chunks().0,
+            attachment: bytemuck::cast_slice(attachment),
         }
     }
 

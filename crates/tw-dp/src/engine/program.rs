@@ -1,7 +1,7 @@
 //! What a kind of table has to offer the engine.
 
 use em_graph::Vertex;
-use em_io::{Array, Context, Record, Result};
+use em_io::{Array, Context, Record, Result, VarStream};
 
 use super::positions::Positions;
 
@@ -35,6 +35,8 @@ pub(crate) struct Forget<'a> {
     pub(crate) edge_weights: &'a [i64],
     /// If the program needs them, for each neighbour those of the arcs to it and from it.
     pub(crate) arc_weights: &'a [[i64; 2]],
+    /// Its record of the program's [attachments](Program::attachments), if there are any.
+    pub(crate) attachment: &'a [u64],
 }
 
 impl Forget<'_> {
@@ -93,6 +95,11 @@ pub(crate) trait Program: Sync {
 
     /// How many tables' worth of memory one operation may need.
     fn tables_needed(&self) -> f64;
+
+    /// A record for each vertex, in the decomposition's elimination order, which its forget is given.
+    fn attachments(&self) -> Option<&VarStream<u64>> {
+        None
+    }
 
     /// Makes the table of an empty bag, in a `top` that is empty.
     fn start(&self, tables: &mut Tables<Self::Cell>) -> Result<()>;

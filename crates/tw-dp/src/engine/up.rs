@@ -8,7 +8,7 @@ use em_io::{Array, Context, VarStream, VarWriter};
 use super::{
     forecast::Forecast,
     machine::Machine,
-    operations::{Batch, Operations},
+    operations::{Batch, Kind, Operations},
     parallel,
     program::Program,
 };
@@ -21,7 +21,11 @@ pub(crate) struct Evaluated<C> {
 }
 
 /// Fails unless the tables of the largest bag fit.
-fn check_width<P: Program>(ctx: &Context, instance: &Instance, program: &P) -> Result<()> {
+pub(crate) fn check_width<P: Program>(
+    ctx: &Context,
+    instance: &Instance,
+    program: &P,
+) -> Result<()> {
     let width = instance.decomposition.width();
     let size = instance.decomposition.largest_bag();
     // Handing out the edges keeps a quarter.
@@ -55,6 +59,7 @@ pub(crate) fn evaluate<P: Program>(
     let most_operations = (ctx.share(8) / OPERATION_BYTES).clamp(1, MOST_OPERATIONS);
     let mut batch = Batch::new(ctx, P::NEEDS_BAG, P::NEEDS_ARC_WEIGHTS);
     let mut forecast = Forecast::of::<P>(ctx, &instance.decomposition, &table_bytes)?;
+    let mut attachments = program.attachments().map(VarStream::reader).transpose()?;
     let mut has_more = true;
     while has_more {
         // What the threads make of a batch waits in memory, so its tables must not be too many.
@@ -62,8 +67,13 @@ pub(crate) fn evaluate<P: Program>(
         batch.clear();
         while has_more && batch.operations.len() < most_operations && room >= 0.0 {
             has_more = operations.next(&mut batch)?;
-            if let Some(last) = batch.operations.last() {
-                room -= table_bytes[usize::from(last.size)] / 4.0;
+            let Some(&last) = batch.operations.last().filter(|_| has_more) else { break };
+            room -= table_bytes[usize::from(last.size)] / 4.0;
+            if let Some(attachments) = attachments.as_mut().filter(|_| last.kind == Kind::Forget) {
+                let words = attachments.pull()?.unwrap_or_default();
+                // Attachments get a quarter of the room, since they stay beside the tables.
+                room -= 4.0 * size_of_val(words) as f64;
+                batch.attach(words)?;
             }
         }
         let mut solved = parallel::solve_subtrees(ctx, program, &batch, &table_bytes)?;

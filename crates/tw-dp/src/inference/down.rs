@@ -4,19 +4,23 @@
 //! whole model. Given its result's variables, a bucket's vertex is distributed as the product of its
 //! factors. That times the result's belief is the bucket's own, which is summed to the beliefs of the
 //! factors that went into it. Beliefs are probabilities, so they need no logarithms.
+//!
+//! Either pass holds what belongs to one bag. What another subtree will need waits on a stack that
+//! spills, so the I/Os are those of scanning the log.
 
 use std::ops::Range;
 
 use em_graph::Vertex;
-use em_io::{Array, Result, VarStream};
+use em_io::{Array, Context, Result, VarStack, VarStream};
 
-use super::Model;
 use crate::{
     engine::{Kind, Logged},
-    semiring::{Combined, Factor, Layout, LogSum, Walk, factors_in},
+    semiring::{Axis, Combined, Factor, Layout, LogSum, Walk, factors_in},
 };
 
 type Belief = Array<f64>;
+/// A vertex, and its value.
+type Assigned = em_sort::Entry<Vertex, u32>;
 
 /// A combination that is being undone.
 struct Bucket<'a> {
@@ -91,7 +95,7 @@ impl Bucket<'_> {
     }
 
     /// Each thread adds to sums of its own, so there are only as many as the budget pays for.
-    fn sums(&self, ctx: &em_io::Context) -> Result<Sums> {
+    fn sums(&self, ctx: &Context) -> Result<Sums> {
         let messages = &self.tables[..self.messages];
         let mut shares = Vec::from_iter(self.walk.shares(ctx));
         if 2 * shares.len() * messages.iter().map(|table| size_of_val(*table)).sum::<usize>()
@@ -122,84 +126,131 @@ impl Bucket<'_> {
     }
 }
 
-/// The root's list has `roots` factors, each of which is believed with this `mass`.
+/// The beliefs of the lists whose subtrees are still to come.
+struct Waiting {
+    beliefs: VarStack<f64>,
+    /// How many each list has.
+    counts: em_io::Stack<u32>,
+}
+
+impl Waiting {
+    /// Moves the beliefs from number `first` on here.
+    fn push(&mut self, beliefs: &mut Vec<Belief>, first: usize) -> Result<()> {
+        self.counts.push((beliefs.len() - first) as u32)?;
+        beliefs.drain(first..).rev().try_for_each(|belief| self.beliefs.push(&belief))
+    }
+
+    fn pop_into(&mut self, ctx: &Context, beliefs: &mut Vec<Belief>) -> Result<()> {
+        beliefs.clear();
+        for _ in 0..self.counts.pop()?.unwrap_or(0) {
+            let mut belief = Array::new(ctx);
+            self.beliefs.pop_into(&mut belief)?;
+            beliefs.push(belief);
+        }
+        Ok(())
+    }
+}
+
+/// Hands `found` each vertex with its marginal. The root's list has `roots` factors, each of which
+/// is believed with this `mass`.
 pub(super) fn marginals(
-    model: &Model,
+    ctx: &Context,
     log: VarStream<u32>,
     roots: usize,
     mass: f64,
-) -> Result<Vec<Vec<f64>>> {
-    let ctx = &model.ctx;
+    found: &mut dyn FnMut(Vertex, Vec<f64>) -> Result<()>,
+) -> Result<()> {
     let _phase = ctx.phase("marginals");
-    let mut marginals = vec![Vec::new(); model.sizes().len()];
     let mut beliefs =
         (0..roots).map(|_| Array::filled(ctx, 1, mass)).collect::<Result<Vec<Belief>>>()?;
-    let mut waiting = Vec::new();
+    let mut waiting = Waiting { beliefs: VarStack::new(ctx)?, counts: em_io::Stack::new(ctx)? };
     let mut list = Array::new(ctx);
     let mut log = log.into_reverse_reader()?;
-    while let Some(Logged { kind, vertex, trace }) = log.pull()?.map(Logged::of) {
+    while let Some(Logged { kind, vertex, trace, .. }) = log.pull()?.map(Logged::of) {
         ctx.check_cancelled()?;
-        let summed = match kind {
+        let combined = match kind {
             Kind::Widen => continue,
             Kind::Start => {
-                beliefs = waiting.pop().unwrap_or_default();
+                waiting.pop_into(ctx, &mut beliefs)?;
                 continue;
             }
-            Kind::Forget => Some(vertex),
-            Kind::Join => None,
+            Kind::Forget | Kind::Join => Combined::of(trace),
         };
-        let combined = Combined::of(trace);
+        let summed = (kind == Kind::Forget).then(|| Axis::new(vertex, combined.values));
         if summed.is_some() || !combined.numbers.is_empty() {
             combined.load(&mut list)?;
             let factors = Vec::from_iter(factors_in(&list));
             let bucket = Bucket {
-                walk: Walk::new(&factors, |vertex| model.sizes()[vertex as usize] as usize, summed),
+                walk: Walk::new(&factors, summed),
                 tables: factors.iter().map(|factor| bytemuck::cast_slice(factor.table())).collect(),
                 messages: factors.len() - if summed.is_some() { combined.count } else { 0 },
                 result: &beliefs.pop().expect("a result is the last of its list"),
             };
-            let Sums { of_vertex, of_messages } = bucket.sums(ctx)?;
+            let Sums { mut of_vertex, of_messages } = bucket.sums(ctx)?;
             combined
                 .numbers
                 .iter()
                 .zip(of_messages)
                 .for_each(|(&number, belief)| beliefs.insert(number as usize, belief));
             if summed.is_some() {
-                marginals[vertex as usize] = of_vertex;
+                // The total drifts from 1 by a rounding error for each bucket above.
+                let total = of_vertex.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+                of_vertex.iter_mut().for_each(|chance| *chance /= total);
+                found(vertex, of_vertex)?;
             }
         }
         if kind == Kind::Join {
-            waiting.push(beliefs.split_off(combined.count));
+            waiting.push(&mut beliefs, combined.count)?;
         }
     }
-    Ok(marginals)
+    Ok(())
 }
 
-/// Each vertex takes the value that is best for its bucket, whose other vertices have theirs.
-pub(super) fn likeliest(model: &Model, log: VarStream<u32>) -> Result<Vec<u32>> {
-    let _phase = model.ctx.phase("solution");
-    let sizes = model.sizes();
-    let mut values = vec![0; sizes.len()];
-    let mut list = Array::new(&model.ctx);
+/// The value of `own` with the largest product of a list's factors, and of several the least.
+fn best_value(list: &[u64], own: Axis, bag: &[Assigned]) -> u32 {
+    let value_of = |vertex| bag[bag.partition_point(|other| other.key < vertex)].value;
+    let entry = |factor: Factor<'_>, value: u32| {
+        let digit = |axis: Axis| if axis == own { value } else { value_of(axis.vertex) } as usize;
+        f64::from_bits(
+            factor.table()[factor.axes().fold(0, |row, axis| row * axis.size + digit(axis))],
+        )
+    };
+    let product = |value| factors_in(list).map(|factor| entry(factor, value)).sum::<f64>();
+    let products = (0..own.size as u32).rev().map(|value| (product(value), value));
+    products.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, value)| value)
+}
+
+/// Hands `found` each vertex with the value that is best for its bucket, whose other vertices have
+/// theirs.
+pub(super) fn likeliest(
+    ctx: &Context,
+    log: VarStream<u32>,
+    found: &mut dyn FnMut(Vertex, u32) -> Result<()>,
+) -> Result<()> {
+    let _phase = ctx.phase("solution");
+    // By ascending vertex.
+    let mut bag = Array::<Assigned>::new(ctx);
+    let mut waiting = VarStack::new(ctx)?;
+    let mut list = Array::new(ctx);
     let mut log = log.into_reverse_reader()?;
-    while let Some(Logged { kind, vertex, trace }) = log.pull()?.map(Logged::of) {
-        if kind != Kind::Forget {
-            continue;
+    while let Some(Logged { kind, vertex, new, trace }) = log.pull()?.map(Logged::of) {
+        match kind {
+            Kind::Start => _ = waiting.pop_into(&mut bag)?,
+            Kind::Join => waiting.push(&bag)?,
+            Kind::Widen => {
+                let mut at = 0..;
+                bag.retain(|_| at.next().is_some_and(|at| new >> at & 1 == 0));
+            }
+            Kind::Forget => {
+                let combined = Combined::of(trace);
+                combined.load(&mut list)?;
+                let value = best_value(&list, Axis::new(vertex, combined.values), &bag);
+                let position = bag.partition_point(|other| other.key < vertex);
+                bag.push(Assigned { key: vertex, value })?;
+                bag[position..].rotate_right(1);
+                found(vertex, value)?;
+            }
         }
-        Combined::of(trace).load(&mut list)?;
-        let entry = |factor: Factor<'_>, value: u32| {
-            let digit = |other: Vertex| if other == vertex { value } else { values[other as usize] } as usize;
-            f64::from_bits(
-                factor.table()[factor
-                    .scope()
-                    .fold(0, |row, other| row * sizes[other as usize] as usize + digit(other))],
-            )
-        };
-        let products = (0..sizes[vertex as usize]).rev().map(|value| {
-            (factors_in(&list).map(|factor| entry(factor, value)).sum::<f64>(), value)
-        });
-        values[vertex as usize] =
-            products.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, value)| value);
     }
-    Ok(values)
+    Ok(())
 }

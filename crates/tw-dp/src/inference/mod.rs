@@ -2,6 +2,7 @@
 //!
 //! Each is one pass up in a [semiring](crate::semiring) of logarithms, so nothing underflows. The last
 //! two then read the log of that pass backwards. The decomposition has to be one of [`Model::graph`].
+//! A [`Model`] is in memory, and a [`StreamedModel`] may be of any size. The passes are the same.
 //!
 //! ```
 //! use tw_dp::inference::Model;
@@ -19,48 +20,73 @@
 
 mod down;
 mod model;
+mod passes;
+mod placing;
+mod restricted;
+mod streamed;
+mod sum;
 
 pub use model::{Domains, Model};
+use passes::Passes;
+pub use restricted::Restricted;
+pub use streamed::StreamedModel;
 use td_core::Decomposition;
 
 use crate::{
-    Instance, Result,
-    engine::{self, Evaluated},
-    semiring::{Buckets, LogMax, LogSum, Semiring, factors_in},
+    Error, Result,
+    semiring::{LARGEST_BAG, Supply, TableSizes},
 };
 
+impl Error {
+    /// If a question about a model was refused for its tables in a budget of `memory` bytes, a budget
+    /// in which they fit. `None` if there is no such budget, or the error is another.
+    pub fn sufficient_memory(&self, memory: usize) -> Option<u64> {
+        /// In a larger budget more of the model stays in memory, which can take over half of it.
+        const MARGIN: f64 = 2.5;
+        /// No machine has this many bytes of memory.
+        const PETABYTE: f64 = 1e15;
+        let &Self::TablesTooLarge { width: ..LARGEST_BAG, needed, available } = self else {
+            return None;
+        };
+        let bytes = MARGIN * needed + memory.saturating_sub(available) as f64;
+        (bytes < PETABYTE).then_some(bytes as u64)
+    }
+}
+
 impl Model {
-    /// The pass up, and the natural logarithm that it comes to.
-    fn evaluate(
-        &self,
-        bags: &Decomposition,
-        semiring: &impl Semiring<Value = f64>,
-        is_traced: bool,
-    ) -> Result<(f64, Evaluated<u64>)> {
-        // The factors know their vertices, so the engine need not hand out any edges.
-        let no_edges =
-            em_graph::EdgeListWriter::new(&self.ctx, self.sizes().len() as u32)?.finish()?;
-        let instance = Instance::new(no_edges, bags.clone())?;
-        let program = Buckets::new(bags, semiring, self, is_traced)?;
-        let evaluated = engine::evaluate(&self.ctx, &instance, &program)?;
-        Ok((self.constant + program.value_of(&evaluated.root), evaluated))
+    fn passes<'a>(&'a self, bags: &'a Decomposition) -> Result<Passes<'a>> {
+        Passes::check_vertex_count(bags, self.sizes().len() as u64)?;
+        Ok(Passes {
+            ctx: &self.ctx,
+            bags,
+            supply: Supply::Offered(self),
+            sizes: TableSizes::of(bags, |variable| self.sizes()[variable as usize])?,
+            constant: self.constant.value(),
+        })
     }
 
     /// The natural logarithm of the sum, over all assignments, of the product of the factors.
     pub fn ln_partition(&self, bags: &Decomposition) -> Result<f64> {
-        Ok(self.evaluate(bags, &LogSum, false)?.0)
+        self.passes(bags)?.ln_partition()
     }
 
     /// That, and the probability of each value of each variable. If the sum is 0, so are they all.
     pub fn marginals(&self, bags: &Decomposition) -> Result<(f64, Vec<Vec<f64>>)> {
-        let (ln_sum, Evaluated { root, log }) = self.evaluate(bags, &LogSum, true)?;
-        let mass = if ln_sum.is_finite() { 1.0 } else { 0.0 };
-        Ok((ln_sum, down::marginals(self, log, factors_in(&root).count(), mass)?))
+        let mut marginals = vec![Vec::new(); self.sizes().len()];
+        let ln_sum = self.passes(bags)?.marginals(&mut |variable, marginal| {
+            marginals[variable as usize] = marginal;
+            Ok(())
+        })?;
+        Ok((ln_sum, marginals))
     }
 
     /// The natural logarithm of the largest product, and the values that give it.
     pub fn likeliest(&self, bags: &Decomposition) -> Result<(f64, Vec<u32>)> {
-        let (ln_product, Evaluated { log, .. }) = self.evaluate(bags, &LogMax, true)?;
-        Ok((ln_product, down::likeliest(self, log)?))
+        let mut values = vec![0; self.sizes().len()];
+        let ln_product = self.passes(bags)?.likeliest(&mut |variable, value| {
+            values[variable as usize] = value;
+            Ok(())
+        })?;
+        Ok((ln_product, values))
     }
 }

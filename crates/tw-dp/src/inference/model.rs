@@ -3,6 +3,7 @@
 use em_graph::{Edge, EdgeList, EdgeListWriter, Vertex};
 use em_io::{Array, Context, Reservation};
 
+use super::sum::Sum;
 use crate::{
     Result,
     error::invalid,
@@ -10,7 +11,27 @@ use crate::{
 };
 
 /// About what the lists of a variable, of a factor or of a scope's entry take.
-const LIST_BYTES: usize = 64;
+pub(super) const LIST_BYTES: usize = 64;
+
+/// How many times [`LIST_BYTES`] the variables take. Domains and marginals have an entry for each value.
+pub(super) fn lists_of_variable(size: u32) -> usize {
+    3 + size as usize / 4
+}
+
+/// The same for a factor over so many variables.
+pub(super) fn lists_of_factor(scope_len: usize) -> usize {
+    2 + scope_len / 4
+}
+
+/// Fails unless this is the logarithm of an entry.
+pub(super) fn check_logarithm(ln: f64) -> Result<()> {
+    /// No sum of a model's logarithms overflows.
+    const LARGEST: f64 = 1e290;
+    match ln.abs() <= LARGEST || ln == f64::NEG_INFINITY {
+        true => Ok(()),
+        false => Err(invalid(format!("{ln:e} is out of range for an entry's logarithm"))),
+    }
+}
 
 /// For each variable, the values that it may still take, in ascending order.
 pub type Domains = Vec<Vec<u32>>;
@@ -30,7 +51,7 @@ pub struct Model {
     /// For each variable, the tables that have it.
     tables_of: Vec<Vec<usize>>,
     /// The logarithm of the product of the factors without variables.
-    pub(super) constant: f64,
+    pub(super) constant: Sum,
     list_count: usize,
     paid: Reservation,
 }
@@ -51,16 +72,14 @@ impl Model {
         if sizes.contains(&0) || sizes.len() >= u32::MAX as usize {
             return Err(invalid("a model has fewer than 2^32 variables, each with a value"));
         }
-        // Domains and marginals have an entry for each value.
-        let list_count =
-            3 * sizes.len() + sizes.iter().map(|&size| size as usize / 4).sum::<usize>();
+        let list_count = sizes.iter().copied().map(lists_of_variable).sum();
         Ok(Self {
             paid: ctx.reserve(LIST_BYTES * list_count)?,
             ctx: ctx.clone(),
             sizes: Array::from_slice(ctx, sizes)?,
             tables: Vec::new(),
             tables_of: vec![Vec::new(); sizes.len()],
-            constant: 0.0,
+            constant: Sum::default(),
             list_count,
         })
     }
@@ -112,26 +131,21 @@ impl Model {
         scope: &[Vertex],
         logarithms: impl IntoIterator<Item = f64>,
     ) -> Result<()> {
-        /// No sum of a model's logarithms overflows.
-        const LARGEST: f64 = 1e290;
         let entries = Array::collect(&self.ctx, logarithms)?;
         self.check_shape(scope, entries.len())?;
-        let is_valid = |ln: f64| ln.abs() <= LARGEST || ln == f64::NEG_INFINITY;
-        match entries.iter().find(|&&ln| !is_valid(ln)) {
-            Some(ln) => Err(invalid(format!("{ln:e} is out of range for an entry's logarithm"))),
-            None => self.add_logarithms(scope, entries),
-        }
+        entries.iter().copied().try_for_each(check_logarithm)?;
+        self.add_logarithms(scope, entries)
     }
 
-    fn add_logarithms(&mut self, scope: &[Vertex], entries: Array<f64>) -> Result<()> {
+    pub(super) fn add_logarithms(&mut self, scope: &[Vertex], entries: Array<f64>) -> Result<()> {
         if entries.iter().all(|&entry| entry == entries[0]) {
-            self.constant += entries[0];
+            self.constant.add(entries[0]);
             return Ok(());
         }
         let scope = Vec::from_iter(
             scope.iter().copied().filter(|&variable| self.sizes[variable as usize] > 1),
         );
-        self.list_count += 2 + scope.len() / 4;
+        self.list_count += lists_of_factor(scope.len());
         self.paid.resize(LIST_BYTES * self.list_count)?;
         scope
             .iter()
@@ -219,7 +233,7 @@ impl Model {
             }
             is_pending[number] = false;
         }
-        Ok(self.constant.is_finite() && domains.iter().all(|values| !values.is_empty()))
+        Ok(self.constant.value().is_finite() && domains.iter().all(|values| !values.is_empty()))
     }
 
     /// The model in which each variable's value `i` is entry `i` of its domain. One with a single

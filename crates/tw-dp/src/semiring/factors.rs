@@ -1,4 +1,7 @@
-//! A list of factors as words. Each has the lengths of its scope and of its table, and then those.
+//! A list of factors as words. Each has a head, its scope with the variables' sizes, and its table.
+//!
+//! The head has the two lengths in one word, and the factor's *scale* in another. A factor so says
+//! all about itself, and nothing has to be looked up by a vertex.
 
 use em_graph::Vertex;
 use em_io::{Array, Result};
@@ -6,6 +9,29 @@ use em_io::{Array, Result};
 use super::Storable;
 
 const HEAD: usize = 2;
+/// The length of the scope is in the bits above these, which have that of the table.
+const TABLE_BITS: u32 = 40;
+
+/// A variable of a table, with the number of its values.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Axis {
+    pub(crate) vertex: Vertex,
+    pub(crate) size: usize,
+}
+
+impl Axis {
+    pub(crate) fn new(vertex: Vertex, size: u32) -> Self {
+        Self { vertex, size: size as usize }
+    }
+
+    pub(crate) fn of_word(word: u64) -> Self {
+        Self::new((word >> 32) as Vertex, word as u32)
+    }
+
+    pub(crate) fn word(self) -> u64 {
+        u64::from(self.vertex) << 32 | self.size as u64
+    }
+}
 
 /// One factor of a list.
 #[derive(Clone, Copy)]
@@ -14,35 +40,52 @@ pub(crate) struct Factor<'a> {
     pub(crate) words: &'a [u64],
 }
 
+/// The words before a scope and a table of so many words each.
+pub(crate) fn head(scope_len: usize, table_len: usize, scale: f64) -> [u64; HEAD] {
+    [(scope_len as u64) << TABLE_BITS | table_len as u64, scale.to_bits()]
+}
+
 impl<'a> Factor<'a> {
-    /// The last vertex changes fastest.
-    pub(crate) fn scope(self) -> impl DoubleEndedIterator<Item = Vertex> + 'a {
-        self.words[HEAD..][..self.words[0] as usize].iter().map(|&vertex| vertex as Vertex)
+    /// All words but those of the table.
+    pub(crate) fn shape(self) -> &'a [u64] {
+        &self.words[..HEAD + (self.words[0] >> TABLE_BITS) as usize]
+    }
+
+    /// The last one changes fastest.
+    pub(crate) fn axes(self) -> impl DoubleEndedIterator<Item = Axis> + 'a {
+        self.shape()[HEAD..].iter().map(|&word| Axis::of_word(word))
+    }
+
+    /// The whole number that has been subtracted from each entry of a table of logarithms.
+    pub(crate) fn scale(self) -> f64 {
+        f64::from_bits(self.words[1])
     }
 
     pub(crate) fn table(self) -> &'a [u64] {
-        &self.words[HEAD + self.words[0] as usize..]
+        &self.words[self.shape().len()..]
     }
 }
 
 pub(crate) fn factors_in(mut list: &[u64]) -> impl Iterator<Item = Factor<'_>> {
     std::iter::from_fn(move || {
-        let [scope, table] = *list.first_chunk()?;
-        list.split_off(..HEAD + (scope + table) as usize).map(|words| Factor { words })
+        let lengths = *list.first()?;
+        let len = (lengths >> TABLE_BITS) + lengths % (1 << TABLE_BITS);
+        list.split_off(..HEAD + len as usize).map(|words| Factor { words })
     })
 }
 
 pub(super) fn push<V: Storable>(
     list: &mut Array<u64>,
-    scope: impl Iterator<Item = Vertex>,
+    axes: impl Iterator<Item = Axis>,
     table: &[V],
+    scale: f64,
 ) -> Result<()> {
     let start = list.len();
-    list.extend([0; HEAD].into_iter().chain(scope.map(u64::from)))?;
+    list.extend([0; HEAD].into_iter().chain(axes.map(Axis::word)))?;
     let middle = list.len();
     V::store(table, list)?;
-    list[start] = (middle - start - HEAD) as u64;
-    list[start + 1] = (list.len() - middle) as u64;
+    let head = head(middle - start - HEAD, list.len() - middle, scale);
+    list[start..][..HEAD].copy_from_slice(&head);
     Ok(())
 }
 

@@ -11,13 +11,15 @@
 mod factors;
 mod program;
 mod storable;
+mod table_sizes;
 mod walk;
 
 use em_graph::Vertex;
 use em_io::{Array, Context};
-pub(crate) use factors::{Factor, factors_in};
-pub(crate) use program::{Buckets, Combined};
+pub(crate) use factors::{Axis, Factor, factors_in, head};
+pub(crate) use program::{Buckets, Combined, LARGEST_BAG, Logarithmic, Supply};
 pub use storable::Storable;
+pub(crate) use table_sizes::TableSizes;
 pub(crate) use walk::{Layout, Walk};
 
 use crate::{
@@ -104,7 +106,8 @@ impl<'a, V: Storable> Leaving<'a, V> {
             return Err(em_io::Error::InvalidInput(cause));
         }
         self.taken += 1;
-        factors::push(self.list, scope.iter().copied(), table)
+        let axes = scope.iter().map(|&vertex| Axis::new(vertex, self.factors.size(vertex)));
+        factors::push(self.list, axes, table, 0.0)
     }
 }
 
@@ -140,7 +143,8 @@ pub fn sum_product<S: Semiring>(
     semiring: &S,
     factors: &dyn Factors<S::Value>,
 ) -> Result<S::Value> {
-    let program = Buckets::new(&instance.decomposition, semiring, factors, false)?;
+    let sizes = TableSizes::of(&instance.decomposition, |vertex| factors.size(vertex))?;
+    let program = Buckets::new(semiring, Supply::Offered(factors), &sizes);
     Ok(program.value_of(&engine::evaluate(ctx, instance, &program)?.root))
 }
 

@@ -3,29 +3,51 @@
 //! A forget *combines* the factors that have its vertex: it multiplies them, sums the vertex out, and
 //! puts the result at the end of the list. A join puts two lists together. A list that has grown to
 //! twice the size of its product is combined as a whole, so none outgrows its bag.
+//!
+//! Logarithms grow along a pass, and so would their rounding errors. A result is therefore brought
+//! back near 0 by subtracting a whole number, its scale. Scales add up without any error.
 
 use std::borrow::Cow;
 
-use em_graph::Vertex;
-use em_io::{Array, Result};
-use td_core::Decomposition;
+use em_io::{Array, Error, Result, VarStream};
 
-use super::{Factor, Factors, Leaving, Semiring, Storable, Walk, factors, factors_in};
+use super::{
+    Axis, Factor, Factors, Leaving, LogMax, LogSum, Semiring, Storable, TableSizes, Walk, factors,
+    factors_in,
+};
 use crate::engine::{Forget, Program, Tables, Widen};
+
+/// The engine's log has room for no more vertices of a bag.
+pub(crate) const LARGEST_BAG: u32 = 40;
+
+/// Where a forget gets the factors of its vertex.
+#[derive(Clone, Copy)]
+pub(crate) enum Supply<'a, V> {
+    Offered(&'a dyn Factors<V>),
+    Attached {
+        /// For each vertex in the order of elimination, its axis and then its list of factors.
+        buckets: &'a VarStream<u64>,
+        /// The entries of the largest of those factors.
+        largest: u64,
+    },
+}
 
 pub(crate) struct Buckets<'a, S: Semiring> {
     semiring: &'a S,
-    factors: &'a dyn Factors<S::Value>,
-    /// For each number of vertices, the most entries of a table over so many of one bag.
-    entries: Vec<f64>,
+    supply: Supply<'a, S::Value>,
+    sizes: &'a TableSizes,
     /// Whether what is combined goes into the log, for a pass down.
     is_traced: bool,
+    /// Takes a scale out of a result, and returns it.
+    rescale: fn(&mut [S::Value]) -> f64,
 }
 
 /// The trace of a forget or a join.
 pub(crate) struct Combined<'a> {
     /// The factors that a forget added at the end of the list, or those of a join's top table.
     pub(crate) count: usize,
+    /// The values of a forgotten vertex.
+    pub(crate) values: u32,
     /// The numbers in the list of those that were combined.
     pub(crate) numbers: &'a [u32],
     /// Their words, in halves.
@@ -34,8 +56,8 @@ pub(crate) struct Combined<'a> {
 
 impl<'a> Combined<'a> {
     pub(crate) fn of(trace: &'a [u32]) -> Self {
-        let (numbers, halves) = trace[2..].split_at(trace[1] as usize);
-        Self { count: trace[0] as usize, numbers, halves }
+        let (numbers, halves) = trace[3..].split_at(trace[2] as usize);
+        Self { count: trace[0] as usize, values: trace[1], numbers, halves }
     }
 
     /// Copies the combined factors to where their words are aligned.
@@ -46,31 +68,70 @@ impl<'a> Combined<'a> {
     }
 }
 
+/// Takes a scale out of a table of logarithms whose largest is further than `harmless` from 0.
+fn take_scale(table: &mut [f64], harmless: f64) -> f64 {
+    let most = table.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    if most.abs() <= harmless || most.is_infinite() {
+        return 0.0;
+    }
+    let scale = most.round();
+    table.iter_mut().for_each(|entry| *entry -= scale);
+    scale
+}
+
+/// A semiring whose values are logarithms.
+pub(crate) trait Logarithmic: Semiring<Value = f64> {
+    /// Up to this magnitude, no scale is taken out of a table.
+    const HARMLESS: f64;
+}
+
+impl Logarithmic for LogSum {
+    /// Such a logarithm is rounded by under 2e-15, which is then the relative error of a probability.
+    const HARMLESS: f64 = 16.0;
+}
+
+impl Logarithmic for LogMax {
+    /// Rounding decides among equal products. Most models stay below this, so scales do not sway that.
+    const HARMLESS: f64 = 4096.0;
+}
+
+impl<'a, S: Logarithmic> Buckets<'a, S> {
+    pub(crate) fn of_logarithms(
+        semiring: &'a S,
+        supply: Supply<'a, f64>,
+        sizes: &'a TableSizes,
+        is_traced: bool,
+    ) -> Self {
+        Self { semiring, supply, sizes, is_traced, rescale: |table| take_scale(table, S::HARMLESS) }
+    }
+
+    /// The logarithm of the product of the root's factors, with their scales.
+    pub(crate) fn logarithm_of(&self, root: &[u64]) -> f64 {
+        self.value_of(root) + factors_in(root).map(Factor::scale).sum::<f64>()
+    }
+}
+
+/// Adds the factors of a forget's attachment to a list. Returns the vertex's axis, and their number.
+fn take_attached(forget: Forget<'_>, list: &mut Array<u64>) -> Result<(Axis, u32)> {
+    let invalid = || Error::InvalidInput("the decomposition is not one of the model".into());
+    let (&own, attached) = forget.attachment.split_first().ok_or_else(invalid)?;
+    let own = Axis::of_word(own);
+    let is_in_bag =
+        |axis: Axis| axis == own || forget.others.binary_search(&axis.vertex.into()).is_ok();
+    if own.vertex != forget.vertex || !factors_in(attached).flat_map(Factor::axes).all(is_in_bag) {
+        return Err(invalid());
+    }
+    list.extend_from_slice(attached)?;
+    Ok((own, factors_in(attached).count() as u32))
+}
+
 impl<'a, S: Semiring> Buckets<'a, S> {
     pub(crate) fn new(
-        bags: &Decomposition,
         semiring: &'a S,
-        factors: &'a dyn Factors<S::Value>,
-        is_traced: bool,
-    ) -> Result<Self> {
-        let mut entries = vec![1.0_f64; bags.largest_bag() as usize + 1];
-        let mut sizes = Vec::new();
-        let mut reader = bags.preorder()?;
-        while let Some(bag) = reader.pull()? {
-            sizes.clear();
-            sizes.extend(bag.vertices.iter().map(|&vertex| factors.size(vertex)));
-            sizes.sort_unstable();
-            if sizes.first() == Some(&0) {
-                return Err(em_io::Error::InvalidInput("a vertex has no value to take".into()));
-            }
-            let mut product = 1.0;
-            for (most, &size) in entries[1..].iter_mut().zip(sizes.iter().rev()) {
-                product *= f64::from(size);
-                *most = most.max(product);
-            }
-        }
-        (1..entries.len()).for_each(|size| entries[size] = entries[size].max(entries[size - 1]));
-        Ok(Self { semiring, factors, entries, is_traced })
+        supply: Supply<'a, S::Value>,
+        sizes: &'a TableSizes,
+    ) -> Self {
+        Self { semiring, supply, sizes, is_traced: false, rescale: |_| 0.0 }
     }
 
     /// The product of the root's factors, which have no vertices.
@@ -82,23 +143,19 @@ impl<'a, S: Semiring> Buckets<'a, S> {
         product
     }
 
-    fn size(&self, vertex: Vertex) -> usize {
-        self.factors.size(vertex) as usize
-    }
-
     fn is_overgrown(&self, list: &[u64]) -> bool {
         /// So few factors are never worth the look, and take at most this many tables.
         const FEW: usize = 3;
         if factors_in(list).nth(FEW).is_none() {
             return false;
         }
-        let entries = |scope: &mut dyn Iterator<Item = Vertex>| {
-            scope.map(|vertex| self.size(vertex) as f64).product::<f64>()
+        let entries = |axes: &mut dyn Iterator<Item = Axis>| {
+            axes.map(|axis| axis.size as f64).product::<f64>()
         };
-        let mut all = Vec::from_iter(factors_in(list).flat_map(Factor::scope));
+        let mut all = Vec::from_iter(factors_in(list).flat_map(Factor::axes));
         all.sort_unstable();
         all.dedup();
-        factors_in(list).map(|factor| entries(&mut factor.scope())).sum::<f64>()
+        factors_in(list).map(|factor| entries(&mut factor.axes())).sum::<f64>()
             > 2.0 * entries(&mut all.into_iter())
     }
 
@@ -138,11 +195,11 @@ impl<'a, S: Semiring> Buckets<'a, S> {
     }
 
     /// Combines the factors that have `summed`, or all of an overgrown list.
-    fn combine(&self, tables: &mut Tables<u64>, summed: Option<Vertex>, count: u32) -> Result<()> {
+    fn combine(&self, tables: &mut Tables<u64>, summed: Option<Axis>, count: u32) -> Result<()> {
         let Tables { top, index: numbers, trace, .. } = tables;
         let is_all = self.is_overgrown(top);
         let is_taken =
-            |factor: &Factor<'_>| is_all || factor.scope().any(|vertex| Some(vertex) == summed);
+            |factor: &Factor<'_>| is_all || factor.axes().any(|axis| Some(axis) == summed);
         numbers.clear();
         numbers.extend(
             (0..)
@@ -152,12 +209,11 @@ impl<'a, S: Semiring> Buckets<'a, S> {
         )?;
         let taken = Vec::from_iter(factors_in(top).filter(is_taken));
         if self.is_traced {
-            trace.reserve_exact(
-                2 + numbers.len()
-                    + 2 * taken.iter().map(|factor| factor.words.len()).sum::<usize>(),
-            )?;
-            trace
-                .extend([count, numbers.len() as u32].into_iter().chain(numbers.iter().copied()))?;
+            let head = [count, summed.map_or(1, |axis| axis.size as u32), numbers.len() as u32];
+            let words: usize = taken.iter().map(|factor| factor.words.len()).sum();
+            trace.reserve_exact(head.len() + numbers.len() + 2 * words)?;
+            trace.extend_from_slice(&head)?;
+            trace.extend_from_slice(numbers)?;
             taken.iter().try_for_each(|factor| {
                 trace.extend_from_slice(bytemuck::cast_slice(factor.words))
             })?;
@@ -165,29 +221,41 @@ impl<'a, S: Semiring> Buckets<'a, S> {
         if summed.is_none() && !is_all {
             return Ok(());
         }
-        let walk = Walk::new(&taken, |vertex| self.size(vertex), summed);
-        let result = self.product(top.context(), &walk, &taken)?;
+        let walk = Walk::new(&taken, summed);
+        let mut result = self.product(top.context(), &walk, &taken)?;
+        let scales: f64 = taken.iter().map(|factor| factor.scale()).sum();
+        let scale = scales + (self.rescale)(&mut result);
         factors::remove(top, numbers);
         top.reserve_exact(2 + walk.axes.len() + size_of_val(&result[..]) / size_of::<u64>())?;
-        factors::push(top, walk.axes.iter().map(|axis| axis.vertex), &result)
+        factors::push(top, walk.axes.iter().copied(), &result, scale)
     }
 }
 
 impl<S: Semiring> Program for Buckets<'_, S> {
     type Cell = u64;
 
-    const LARGEST_BAG: u32 = 40;
+    const LARGEST_BAG: u32 = LARGEST_BAG;
     const NEEDS_BAG: bool = true;
     /// From the sums of logarithms in `cargo xtask bench infer`.
     const NANOSECONDS_PER_BYTE: f64 = 1.0;
 
     fn table_bytes(&self, size: usize) -> f64 {
-        self.entries[size] * self.semiring.value_bytes()
+        self.sizes.entries(size) * self.semiring.value_bytes()
     }
 
     /// The factors of a bucket are together about its table, and the result is at most half of one.
     fn tables_needed(&self) -> f64 {
-        if self.is_traced { 3.5 } else { 2.5 }
+        /// An attached factor is also in a reader and in a batch, and before that in a merge of
+        /// sorted runs. Each of those buffers may have half as much again to spare.
+        const COPIES_OF_ATTACHED: f64 = 6.0;
+        let own = if self.is_traced { 3.5 } else { 2.5 };
+        let Supply::Attached { largest, .. } = self.supply else { return own };
+        own + COPIES_OF_ATTACHED * largest as f64 / self.sizes.most_entries()
+    }
+
+    fn attachments(&self) -> Option<&VarStream<u64>> {
+        let Supply::Attached { buckets, .. } = self.supply else { return None };
+        Some(buckets)
     }
 
     fn start(&self, _: &mut Tables<u64>) -> Result<()> {
@@ -199,11 +267,15 @@ impl<S: Semiring> Program for Buckets<'_, S> {
     }
 
     fn forget(&self, tables: &mut Tables<u64>, forget: Forget<'_>) -> Result<()> {
-        let mut leaving =
-            Leaving { forget, factors: self.factors, list: &mut tables.top, taken: 0 };
-        self.factors.offer(&mut leaving)?;
-        let taken = leaving.taken;
-        self.combine(tables, Some(forget.vertex), taken)
+        let (own, taken) = match self.supply {
+            Supply::Attached { .. } => take_attached(forget, &mut tables.top)?,
+            Supply::Offered(factors) => {
+                let mut leaving = Leaving { forget, factors, list: &mut tables.top, taken: 0 };
+                factors.offer(&mut leaving)?;
+                (Axis::new(forget.vertex, factors.size(forget.vertex)), leaving.taken)
+            }
+        };
+        self.combine(tables, Some(own), taken)
     }
 
     fn join(&self, tables: &mut Tables<u64>, _: usize) -> Result<()> {

@@ -8,18 +8,12 @@ use std::ops::Range;
 use em_graph::Vertex;
 use em_io::Context;
 
-use super::{Factor, Semiring};
+use super::{Axis, Factor, Semiring};
 
 /// A tuning choice: a longer block has less overhead, and its offsets take more of the cache.
 const BLOCK: usize = 512;
 /// A table of fewer entries does not pay for starting threads.
 const PARALLEL_ENTRIES: usize = 1 << 15;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Axis {
-    pub(crate) vertex: Vertex,
-    pub(crate) size: usize,
-}
 
 /// Where a factor has the entries of one block, counted from the first.
 pub(crate) enum Layout {
@@ -48,18 +42,13 @@ pub(crate) struct Walk {
 }
 
 impl Reader {
-    fn new(
-        factor: Factor<'_>,
-        size_of: &impl Fn(Vertex) -> usize,
-        [outer, inner]: [&[Axis]; 2],
-        summed: Option<Vertex>,
-    ) -> Self {
+    fn new(factor: Factor<'_>, [outer, inner]: [&[Axis]; 2], summed: Option<Vertex>) -> Self {
         // A vertex that is there twice has both strides, which reads the diagonal.
         let stride_of = |wanted: Vertex| {
-            let add = |(sum, stride), vertex| {
-                (sum + if vertex == wanted { stride } else { 0 }, stride * size_of(vertex))
+            let add = |(sum, stride), Axis { vertex, size }| {
+                (sum + if vertex == wanted { stride } else { 0 }, stride * size)
             };
-            factor.scope().rev().fold((0, 1), add).0
+            factor.axes().rev().fold((0, 1), add).0
         };
         let mut offsets = vec![0];
         for axis in inner.iter().rev() {
@@ -93,17 +82,10 @@ impl Reader {
 
 impl Walk {
     /// Over all vertices of the factors but `summed`.
-    pub(crate) fn new(
-        factors: &[Factor<'_>],
-        size_of: impl Fn(Vertex) -> usize,
-        summed: Option<Vertex>,
-    ) -> Self {
-        let vertices = factors
-            .iter()
-            .flat_map(|factor| factor.scope())
-            .filter(|&vertex| Some(vertex) != summed);
-        let mut axes =
-            Vec::from_iter(vertices.map(|vertex| Axis { vertex, size: size_of(vertex) }));
+    pub(crate) fn new(factors: &[Factor<'_>], summed: Option<Axis>) -> Self {
+        let vertex = summed.map(|axis| axis.vertex);
+        let all = factors.iter().flat_map(|factor| factor.axes());
+        let mut axes = Vec::from_iter(all.filter(|axis| Some(axis.vertex) != vertex));
         axes.sort_unstable();
         axes.dedup();
         let mut outer = axes.len();
@@ -114,12 +96,9 @@ impl Walk {
         }
         let parts = [&axes[..outer], &axes[outer..]];
         Self {
-            readers: factors
-                .iter()
-                .map(|&factor| Reader::new(factor, &size_of, parts, summed))
-                .collect(),
+            readers: factors.iter().map(|&factor| Reader::new(factor, parts, vertex)).collect(),
             blocks: parts[0].iter().map(|axis| axis.size).product(),
-            values: summed.map_or(1, size_of),
+            values: summed.map_or(1, |axis| axis.size),
             block_len,
             axes,
         }
