@@ -107,13 +107,10 @@ impl Failure {
             tw_dp::Error::Machine(error) => error.into(),
             tw_dp::Error::NegativeCycle => Self::No(error.to_string()),
             tw_dp::Error::Overflow => Self::BadInput(error.to_string()),
-            tw_dp::Error::TablesTooLarge { width, needed, available, .. } => {
-                let (needed, raise) = match needed < PETABYTE {
-                    true => (size::show(needed as u64), "raise --memory or "),
-                    false => (format!("{needed:.1e} bytes"), ""),
-                };
+            tw_dp::Error::TablesTooLarge { width, needed, available, .. } if needed < PETABYTE => {
                 Self::Exhausted(format!(
-                    "at width {width} the tables need about {needed} of memory, and {} are free; {raise}{narrower}",
+                    "at width {width} the tables need about {} of memory, and {} are free; raise --memory or {narrower}",
+                    size::show(needed as u64),
                     size::show(available as u64),
                 ))
             }
@@ -178,6 +175,7 @@ impl From<bagpipe::Error> for Failure {
             Error::Decompose(error) => error.into(),
             Error::File(error) => error.into(),
             Error::Solve(error) => error.into(),
+            Error::KernelTooLarge { .. } => Self::Exhausted(format!("{error}; raise --memory")),
             Error::Reach(error) => error.into(),
             Error::Outerplanar(error) => error.into(),
             _ => match error.kind() {

@@ -36,6 +36,9 @@ pub enum Origin {
     Given,
     /// The graph's file had it, and the search found none as narrow.
     File,
+    /// The graph is too wide for the windows of the budget, so this is one bag of all its vertices. The
+    /// answer was computed on a [`Kernel`].
+    SingleBag,
 }
 
 impl Basis {

@@ -53,6 +53,21 @@ pub enum Error {
         /// The problem.
         problem: crate::Problem,
     },
+    /// A problem's reductions have come to a halt beyond memory, at a graph that is too wide for the
+    /// budget.
+    #[cfg(feature = "solve")]
+    #[error(
+        "the reductions leave {vertices} vertices, which do not fit in memory and are too wide for \
+         the tables; with about {} MiB they are reduced further, in memory",
+        memory_needed.div_ceil(1 << 20)
+    )]
+    #[non_exhaustive]
+    KernelTooLarge {
+        /// The number of the vertices that are left.
+        vertices: u32,
+        /// About the budget, in bytes, in which they fit.
+        memory_needed: u64,
+    },
     /// A file could not be read or written.
     #[cfg(feature = "files")]
     #[error(transparent)]
@@ -139,7 +154,7 @@ impl Error {
             }
             Self::NoSolution { .. } => NoAnswer,
             #[cfg(feature = "solve")]
-            Self::FailedCheck { .. } => Exhausted,
+            Self::FailedCheck { .. } | Self::KernelTooLarge { .. } => Exhausted,
             #[cfg(feature = "files")]
             Self::File(error) => match error {
                 graph_formats::Error::LongLine { .. }
@@ -182,6 +197,9 @@ impl From<tw_solve::Error> for Error {
             tw_solve::Error::Decompose(error) => Self::Decompose(error),
             tw_solve::Error::Tables(error) => Self::Solve(error),
             tw_solve::Error::FailedCheck { problem, .. } => Self::FailedCheck { problem },
+            tw_solve::Error::KernelTooLarge { vertices, memory_needed, .. } => {
+                Self::KernelTooLarge { vertices, memory_needed }
+            }
             other => Self::invalid(other.to_string()),
         }
     }

@@ -37,6 +37,8 @@ pub struct Search {
     at_most: Option<u32>,
     goal: Goal,
     is_measured: bool,
+    /// See [`td_approx::Options::useful_width`].
+    pub(crate) useful_width: Option<u32>,
     /// Of the graph itself, so it is left out of the options, which also serve kernels.
     pub(crate) start: Option<Start>,
     /// The lower bound that came with the start.
@@ -153,6 +155,7 @@ impl Search {
         options.goal = self.goal.clone();
         options.wants_figures = self.is_measured || !self.goal.is_width();
         options.sufficient_width = self.at_most.unwrap_or(0);
+        options.useful_width = self.useful_width;
         options.stop = deadline.into_iter().fold(self.stop.clone(), Stop::at);
         options.effort = match self {
             Self { at_most: Some(_), .. } => Effort::Decide,

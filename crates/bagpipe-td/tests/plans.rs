@@ -1,6 +1,6 @@
 //! The plans against the plain use of a decomposition.
 
-use bagpipe::{ErrorKind, Graph, Loader, Problem, Result, Vertex};
+use bagpipe::{Error, ErrorKind, Graph, Loader, Origin, Problem, Result, Vertex};
 use testkit::{Rng, TestGraph, check_cases};
 
 fn distances(
@@ -96,6 +96,32 @@ fn tables_that_do_not_fit_are_filled_case_by_case() -> Result<()> {
         first.answer.concat().iter().zip(second.answer.concat()).all(|(a, b)| (a - b).abs() < 1e-9)
     );
     assert_eq!(first_best, second_best);
+    Ok(())
+}
+
+#[test]
+fn a_graph_too_wide_to_decompose_is_solved_on_its_kernel() -> Result<()> {
+    // Two sides that are fully joined. Each of their vertices has leaves, and so is in the cover.
+    const SIDE: u32 = 100;
+    let across = (0..SIDE).flat_map(|from| (SIDE..2 * SIDE).map(move |to| (from, to)));
+    let leaves = (2 * SIDE..6 * SIDE).map(|leaf| (leaf, leaf % (2 * SIDE)));
+    let small = Loader::new().memory(256 << 10).threads(1);
+    let graph = small.numbered_edges(6 * SIDE, across.clone().chain(leaves))?;
+    assert!(graph.decompose().is_err());
+    for (problem, value) in [(Problem::VertexCover, 2 * i64::from(SIDE)), (Problem::Coloring, 2)] {
+        let solution = graph.solve(problem)?;
+        assert_eq!(solution.value(), value);
+        assert_eq!(solution.basis().origin, Origin::SingleBag);
+    }
+    assert!(matches!(graph.solve(Problem::MaxCut), Err(Error::Decompose(_))));
+
+    // Without the leaves no vertex is inside a window, and the advice is a budget that holds them all.
+    let cover = |loader: Loader| {
+        loader.numbered_edges(2 * SIDE, across.clone())?.solve(Problem::VertexCover)
+    };
+    let Err(Error::KernelTooLarge { memory_needed, .. }) = cover(small) else { panic!("it fits") };
+    let advised = cover(Loader::new().memory(memory_needed as usize).threads(1));
+    assert!(matches!(advised, Err(Error::Solve(_))), "only the tables are left to refuse it");
     Ok(())
 }
 

@@ -13,6 +13,8 @@ pub struct Options {
     pub method: Method,
     /// A width that is good enough: no work is spent on getting below it.
     pub sufficient_width: u32,
+    /// A wider result is of no use. If sliding windows give up beyond it, no other method is tried.
+    pub useful_width: Option<u32>,
     /// What follows the first decomposition. Beyond memory, that is more passes of windows.
     pub effort: Effort,
     /// Ends the search with the best result so far. Before there is any, that is a single bag.

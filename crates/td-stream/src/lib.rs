@@ -10,6 +10,7 @@
 //! |---|---|
 //! | Decompose a graph | [`slide`] |
 //! | Run a pass along an order of your own | [`SlidingWindow`] |
+//! | Work on each window of a graph by itself | [`Pieces`] |
 //! | Ask what the budget holds | [`fits`], [`width_limit`] |
 //!
 //! ```
@@ -32,5 +33,6 @@ pub use limits::{fits, width_limit};
 pub use sliding::{
     Leftover, SlidingWindow,
     choice::{Slid, slide, slide_with_repair},
+    independent::{Piece, Pieces},
 };
 pub use td_search::Options;

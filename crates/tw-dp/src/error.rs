@@ -6,7 +6,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[non_exhaustive]
 pub enum Error {
     /// The tables of the widest bag do not fit. This is found before any work is done.
-    #[error("at width {width} the tables need about {needed:.3e} bytes, and {available} are free")]
+    #[error("at width {width} the tables {}", shortfall(*needed, *available))]
     #[non_exhaustive]
     TablesTooLarge {
         /// The decomposition's width.
@@ -34,6 +34,16 @@ pub enum Error {
     /// The budget or the scratch space gave out, or the input breaks a documented contract.
     #[error(transparent)]
     Machine(#[from] em_io::Error),
+}
+
+fn shortfall(needed: f64, available: usize) -> String {
+    /// No machine has this many bytes of memory.
+    const PETABYTE: f64 = 1e15;
+    let [wanted, free] = [needed, available as f64].map(|bytes| bytes / f64::from(1 << 20));
+    match needed < PETABYTE {
+        true => format!("need about {wanted:.1} MiB of memory, and {free:.1} MiB are free"),
+        false => "fit in no machine's memory".into(),
+    }
 }
 
 pub(crate) fn invalid(cause: impl Into<String>) -> Error {

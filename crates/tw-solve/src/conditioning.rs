@@ -71,7 +71,7 @@ impl Price<'_> {
 }
 
 /// By what factor an outcome says that the tables are too large.
-pub(crate) fn excess_in<T>(outcome: &Result<T>) -> Option<f64> {
+fn excess_in<T>(outcome: &Result<T>) -> Option<f64> {
     match outcome {
         Err(Error::Tables(tw_dp::Error::TablesTooLarge { needed, available, .. })) => {
             Some(needed / *available as f64)

@@ -13,6 +13,19 @@ pub enum Error {
     /// No decomposition of a kernel or of a model was found.
     #[error(transparent)]
     Decompose(td_approx::Error),
+    /// The reductions have come to a halt beyond memory, at a graph that is too wide for the budget.
+    #[error(
+        "the reductions leave {vertices} vertices, which do not fit in memory and are too wide for \
+         the tables; with about {} MiB they are reduced further, in memory",
+        memory_needed.div_ceil(1 << 20)
+    )]
+    #[non_exhaustive]
+    KernelTooLarge {
+        /// The number of the vertices that are left.
+        vertices: u32,
+        /// About the budget, in bytes, in which they fit.
+        memory_needed: u64,
+    },
     /// A solution that was lifted from a kernel is none. That is a fault in this crate.
     #[error("the solution of {problem} has failed its check; please report this, with the graph")]
     #[non_exhaustive]
@@ -23,6 +36,18 @@ pub enum Error {
     /// The budget or the scratch space gave out, or the input breaks a documented contract.
     #[error(transparent)]
     Machine(#[from] em_io::Error),
+}
+
+impl Error {
+    /// Whether a narrower graph would not have had it.
+    pub(crate) fn is_too_wide(&self) -> bool {
+        matches!(
+            self,
+            Self::Tables(tw_dp::Error::TablesTooLarge { .. } | tw_dp::Error::TooWide { .. })
+                | Self::Decompose(td_approx::Error::TooWide { .. })
+                | Self::KernelTooLarge { .. }
+        )
+    }
 }
 
 impl From<tw_dp::Error> for Error {

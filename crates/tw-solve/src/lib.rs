@@ -28,7 +28,7 @@
 //! | A search for a decomposition with cheaper tables | All problems, and inference | `price` |
 //! | Conditioning on a few vertices, if the tables do not fit | Covers, independent sets, inference | `conditioning` |
 //!
-//! All of these need a graph that fits in memory.
+//! Kernels are found beyond memory too. The other methods need a graph, or a kernel, that fits.
 
 mod conditioning;
 mod error;

@@ -44,6 +44,11 @@ impl Price<'_> {
 
     /// About the nanoseconds of all tables. Beyond any float, it is infinite.
     pub(crate) fn of(self, bags: &Decomposition) -> Result<f64> {
+        // A single bag need not fit in memory.
+        if bags.is_trivial() {
+            let rows: f64 = (0..bags.vertex_count()).map(self.size_of).product();
+            return Ok(rows * self.nanoseconds_per_row);
+        }
         let mut rows = 0.0;
         let mut reader = bags.preorder()?;
         while let Some(bag) = reader.pull()? {

@@ -93,6 +93,18 @@ impl Problem {
         }
     }
 
+    /// Whether a graph is reduced for it, in memory and beyond. The graph's own decomposition may then
+    /// be of any width, even a single bag.
+    pub fn has_reductions(self, is_multigraph: bool) -> bool {
+        match self {
+            Self::VertexCover | Self::IndependentSet | Self::DominatingSet => true,
+            Self::Coloring | Self::SteinerTree => true,
+            // The rules would not see the cycles of parallel edges.
+            Self::FeedbackVertexSet => !is_multigraph,
+            _ => false,
+        }
+    }
+
     /// The problem that the command calls so. A `k-closure` has `k` nodes.
     pub fn by_name(name: &str, k: u32) -> Option<Self> {
         use Problem::*;

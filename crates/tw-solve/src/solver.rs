@@ -1,13 +1,12 @@
-//! The choice of a method for a problem. Small tables are filled at once. Otherwise, if the graph
-//! fits in memory, it is reduced for the problem first, and there is a search for cheaper tables.
+//! The choice of a method for a problem. Small tables are filled at once. Otherwise the graph is
+//! reduced for the problem first, and if that leaves little enough, there is a search for cheaper tables.
 
 use em_graph::Vertex;
-use em_io::{Context, Source, Stream, if_affordable};
+use em_io::{Context, MaybeOutOfMemory, Source, Stream};
 use tw_dp::{Instance, Solution};
 
 use crate::{
     Error, KernelSize, Problem, Result,
-    conditioning::excess_in,
     kernel::{self, KernelDecomposer, Verdict},
     price::Search,
     task::Task,
@@ -37,18 +36,34 @@ impl Default for Solver<'_> {
     }
 }
 
-/// The price of the task's own tables, if they take longer than reducing the graph and decomposing
-/// it again.
-fn price_if_worth_reducing(task: &Task<'_>) -> Result<Option<f64>> {
+/// About the nanoseconds from which on the task's own tables take longer than reducing the graph and
+/// decomposing it again. `None` if neither can be done.
+fn price_of_reducing(task: &Task<'_>) -> Option<f64> {
     const NANOSECONDS_AT_LEAST: f64 = 1e6;
     const NANOSECONDS_PER_EDGE: f64 = 2e3;
+    /// For each vertex and edge beyond memory. Passes that gain nothing take about a fifth of this.
+    const NANOSECONDS_IN_WINDOWS: f64 = 1e4;
     let graph = task.instance.graph();
-    if !td_stream::fits(task.ctx, graph.vertex_count(), graph.edge_count()) {
-        return Ok(None);
+    let edges = graph.edge_count() as f64;
+    if task.fits() {
+        return Some(NANOSECONDS_AT_LEAST + NANOSECONDS_PER_EDGE * edges);
     }
-    let reducing = NANOSECONDS_AT_LEAST + NANOSECONDS_PER_EDGE * graph.edge_count() as f64;
-    let price = task.problem.with_price(|price| price.of(task.instance.decomposition()))?;
-    Ok((price > reducing).then_some(price))
+    let items = f64::from(graph.vertex_count()) + edges;
+    task.has_reductions().then_some(NANOSECONDS_IN_WINDOWS * items)
+}
+
+/// The price of the task's own tables, if it is above `limit`.
+fn price_above(task: &Task<'_>, limit: f64) -> Result<Option<f64>> {
+    let bags = task.instance.decomposition();
+    task.problem.with_price(|price| {
+        // This bound spares a narrow graph the scan of its bags.
+        let most_rows =
+            bags.bag_count() as f64 * (price.size_of)(0).powf(bags.largest_bag().into());
+        if most_rows * price.nanoseconds_per_row <= limit {
+            return Ok(None);
+        }
+        Ok(Some(price.of(bags)?).filter(|&price| price > limit))
+    })
 }
 
 impl<'a> Solver<'a> {
@@ -67,7 +82,8 @@ impl<'a> Solver<'a> {
     /// Solves a problem exactly. Only a Steiner tree needs `terminals`.
     ///
     /// The instance's decomposition has to be valid, but may be of any width: it is used only if
-    /// nothing cheaper is found. Beyond memory, it is always used.
+    /// nothing cheaper is found. Beyond memory, that takes a problem that
+    /// [has reductions](Problem::has_reductions).
     pub fn solve(
         &self,
         ctx: &Context,
@@ -75,43 +91,59 @@ impl<'a> Solver<'a> {
         instance: Instance,
         terminals: Option<&Stream<Vertex>>,
     ) -> Result<Outcome> {
-        let mut task = Task { ctx, problem, instance, terminals };
-        let mut outcome = Outcome::default();
+        let task = Task { ctx, problem, instance, terminals };
+        let plain = |solution| Outcome { solution, ..Outcome::default() };
         if problem == Problem::Coloring && task.counted_loops()?.pull()?.is_some() {
-            return Ok(outcome);
+            return Ok(plain(None));
         }
+        let Some(reducing) = price_of_reducing(&task) else { return task.fill_tables().map(plain) };
+        if let Some(price) = price_above(&task, reducing)? {
+            return self.reduce_first(task, price);
+        }
+        match task.fill_tables() {
+            // Tables that are cheap on the whole may have one bag that does not fit.
+            Err(error) if error.is_too_wide() => self.reduce_first(task, f64::INFINITY),
+            solution => solution.map(plain),
+        }
+    }
+
+    /// Solves on the kernel, unless its tables cost more than `price`, and else on the graph.
+    fn reduce_first(&self, mut task: Task<'_>, price: f64) -> Result<Outcome> {
+        let Task { ctx, problem, .. } = task;
+        let mut outcome = Outcome::default();
+        let bags = task.instance.decomposition();
+        let mut decomposer = KernelDecomposer::new(&task, &self.search, price);
         let mut refusal = None;
-        if let Some(price) = price_if_worth_reducing(&task)? {
-            let bags = task.instance.decomposition();
-            let mut decomposer = KernelDecomposer::new(&task, &self.search, price);
-            match if_affordable(kernel::solve(&mut decomposer)) {
-                Ok(Some(Verdict::Solved(solution))) => {
-                    let kernel = Some(decomposer.kernel);
-                    return Ok(Outcome { solution: Some(solution), kernel, ..outcome });
-                }
-                Ok(Some(Verdict::NoSolution)) => return Ok(outcome),
-                // The graph's own tables spill, or give the error in the graph's own terms.
-                Ok(Some(Verdict::Undecided) | None) => {}
-                Err(Error::Tables(tw_dp::Error::Overflow | tw_dp::Error::TooWide { .. })) => {}
-                Err(error @ Error::Tables(tw_dp::Error::TablesTooLarge { .. })) => {
-                    refusal = Some(error).filter(|_| decomposer.kernel.width < bags.width());
-                }
-                Err(error) => return Err(error),
+        match kernel::solve(&mut decomposer) {
+            Ok(Verdict::Solved(solution)) => {
+                let kernel = Some(decomposer.kernel);
+                return Ok(Outcome { solution: Some(solution), kernel, ..outcome });
             }
-            let graph = task.instance.graph();
-            if !decomposer.has_searched
-                && let Some(cheaper) =
-                    problem.with_price(|price| price.cheaper(ctx, graph, bags, &self.search))?
-            {
-                outcome.searched_width = Some(cheaper.width());
-                task.instance = task.instance.with_decomposition(cheaper)?;
+            Ok(Verdict::NoSolution) => return Ok(outcome),
+            Ok(Verdict::Undecided) => {}
+            // The graph has no tables of its own to fall back on.
+            Err(error) if bags.is_trivial() && price.is_infinite() => return Err(error),
+            Err(error @ Error::KernelTooLarge { .. }) => refusal = Some(error),
+            Err(error) if error.is_too_wide() => {
+                refusal = Some(error).filter(|_| decomposer.kernel.width < bags.width());
             }
+            // The graph's own tables spill, or give the error in the graph's own terms.
+            Err(error) if error.is_out_of_memory() => {}
+            Err(Error::Tables(tw_dp::Error::Overflow)) => {}
+            Err(error) => return Err(error),
         }
-        let solution = task.fill_tables();
-        match refusal {
-            // The kernel's width says more truly how much memory is missing.
-            Some(refusal) if excess_in(&solution).is_some() => Err(refusal),
-            _ => Ok(Outcome { solution: solution?, ..outcome }),
+        let graph = task.instance.graph();
+        if !decomposer.has_searched
+            && let Some(cheaper) =
+                problem.with_price(|price| price.cheaper(ctx, graph, bags, &self.search))?
+        {
+            outcome.searched_width = Some(cheaper.width());
+            task.instance = task.instance.with_decomposition(cheaper)?;
+        }
+        match (task.fill_tables(), refusal) {
+            // The kernel says more truly how much memory is missing.
+            (Err(error), Some(refusal)) if error.is_too_wide() => Err(refusal),
+            (solution, _) => Ok(Outcome { solution: solution?, ..outcome }),
         }
     }
 }

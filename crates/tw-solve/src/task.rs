@@ -1,7 +1,7 @@
 //! One problem on one graph, and its solution by the graph's own tables.
 
 use em_graph::Vertex;
-use em_io::{Array, Context, Source, Stream, from_fn};
+use em_io::{Context, Source, Stream, from_fn};
 use tw_dp::{Instance, Solution, problems};
 
 use crate::{Problem, Result, Weighted};
@@ -27,24 +27,37 @@ impl Task<'_> {
         Ok(edges.filter_map(|edge| edge.is_loop().then_some(edge.from)))
     }
 
+    pub(crate) fn has_reductions(&self) -> bool {
+        self.problem.has_reductions(self.instance.is_multigraph())
+    }
+
+    /// Whether the graph fits in memory.
+    pub(crate) fn fits(&self) -> bool {
+        let graph = self.instance.graph();
+        td_stream::fits(self.ctx, graph.vertex_count(), graph.edge_count())
+    }
+
     /// The weights of the edges if the problem looks at those, and otherwise of the vertices. A
     /// missing weight is 1. It is an error if their sums might overflow.
-    pub(crate) fn load_weights(&self) -> Result<Array<i64>> {
+    pub(crate) fn weights(&self) -> Result<impl Source<Item = i64> + use<>> {
         /// The limit that `tw_dp` sets on the sum of the weights' magnitudes.
         const MOST_TOTAL: u64 = 1 << 55;
         let graph = self.instance.graph();
         let (given, count) = match self.problem.weighted() {
-            Weighted::Not => (None, graph.vertex_count() as usize),
-            Weighted::ByNodes => (self.instance.vertex_weights(), graph.vertex_count() as usize),
-            Weighted::ByEdges => (self.instance.edge_weights(), graph.edge_count() as usize),
+            Weighted::Not => (None, graph.vertex_count().into()),
+            Weighted::ByNodes => (self.instance.vertex_weights(), graph.vertex_count().into()),
+            Weighted::ByEdges => (self.instance.edge_weights(), graph.edge_count()),
         };
-        let mut weights = Array::with_capacity(self.ctx, count)?;
-        match given {
-            Some(given) => given.reader()?.for_each(|weight| weights.push(weight))?,
-            None => weights.resize(count, 1)?,
+        let mut total = 0_u64;
+        for weight in given.into_iter().flatten() {
+            total = total.saturating_add(weight?.unsigned_abs());
         }
-        let total = weights.iter().map(|weight| weight.unsigned_abs()).fold(0, u64::saturating_add);
-        if total < MOST_TOTAL { Ok(weights) } else { Err(tw_dp::Error::Overflow.into()) }
+        if total >= MOST_TOTAL {
+            return Err(tw_dp::Error::Overflow.into());
+        }
+        let mut given = given.map(Stream::reader).transpose()?;
+        let mut ones = (0..count).map(|_| 1);
+        Ok(from_fn(move || given.as_mut().map_or_else(|| Ok(ones.next()), Source::pull)))
     }
 
     /// Solves by dynamic programming on the instance's decomposition. `None` if there is no solution.

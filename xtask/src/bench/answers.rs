@@ -52,6 +52,34 @@ pub(super) fn kernels(bench: &Bench<'_>) -> Result<()> {
     Ok(())
 }
 
+pub(super) fn kernels_within_budget(bench: &Bench<'_>) -> Result<()> {
+    let columns =
+        ["Graph", "Problem", "Width", "Kernel", "Time", "Over in memory", "Peak memory", "Sorts"];
+    table::header("Wide graphs, reduced in 16M", &columns);
+    let output = &bench.bagpipe.file("output");
+    let core = Input::Generated("dense-core -k 239 -n 5000000");
+    let rows =
+        [(core, "vertex-cover"), (core, "dominating-set"), (Input::Data(ROADS[2]), "coloring")];
+    for (input, problem) in rows {
+        let Some(graph) = &bench.prepare(input)? else { continue };
+        let inside = bench.bagpipe.run(&format!("solve {problem}"), &[graph], output)?;
+        let optimum = printed(output, "s")?;
+        let run = bench.bagpipe.run(&format!("solve {problem} --memory 16M"), &[graph], output)?;
+        ensure!(printed(output, "s")? == optimum, "the optima differ");
+        row!(
+            input.name(),
+            problem,
+            run.figure("width")?,
+            run.figure("kernel_vertices")?,
+            seconds(run.outcome.seconds),
+            format!("{:.1}×", run.outcome.seconds / inside.outcome.seconds),
+            mebibytes(run.outcome.peak_bytes),
+            format!("{:.1}", run.sorts()?)
+        );
+    }
+    Ok(())
+}
+
 pub(super) fn against_petgraph(bench: &Bench<'_>) -> Result<()> {
     let program = crate::workspace::build(&[
         "--package",

@@ -49,6 +49,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("dijkstra", answers::against_dijkstra),
     ("highs", answers::against_highs),
     ("kernels", answers::kernels),
+    ("external-kernels", answers::kernels_within_budget),
     ("petgraph", answers::against_petgraph),
     ("infer", |bench| infer::uai(bench).and_then(|()| infer::within_budget(bench))),
     ("agrum", infer::against_agrum),

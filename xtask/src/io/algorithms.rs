@@ -11,6 +11,7 @@ use outerplanar::{Embedding, Network};
 use td_approx::{Guarantee, Method};
 use td_core::Decomposition;
 use tw_dp::Instance;
+use tw_solve::{Problem, Solver};
 
 /// An entry of the sweep. `run` makes an input of `n` items and passes the work to [`count`].
 pub(super) struct Algorithm {
@@ -120,6 +121,8 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
     sort("vertex cover", |ctx, n| {
         with_instance(ctx, n, |instance| tw_dp::problems::vertex_cover(ctx, instance))
     }),
+    sort("vertex cover, reduced", |ctx, n| reduced(ctx, n, Problem::VertexCover)),
+    sort("feedback vertex set, reduced", |ctx, n| reduced(ctx, n, Problem::FeedbackVertexSet)),
     scan("shortest paths, prepared", |ctx, n| {
         with_prepared(ctx, n, |instance| tw_dp::shortest_paths(ctx, instance, 0))
     }),
@@ -208,6 +211,14 @@ fn with_prepared<T>(
         instance.prepare(ctx).map(|found| prepared = Some(found))
     })?;
     count(ctx, preparing.input_bytes, || work(&prepared.expect("it has been made").instance))
+}
+
+/// With a single bag, all of the work is left to the reductions.
+fn reduced(ctx: &Context, n: u32, problem: Problem) -> Result<Cost> {
+    let single_bag = Decomposition::trivial(ctx, n)?;
+    on(ctx, Family::Tree, n, |tree| {
+        Solver::new().solve(ctx, problem, Instance::new(tree.clone(), single_bag)?, None)
+    })
 }
 
 fn minimum_forest(ctx: &Context, graph: EdgeList, weight: fn(Edge) -> i64) -> Result<Cost> {

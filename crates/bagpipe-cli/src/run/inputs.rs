@@ -205,6 +205,9 @@ impl Run {
         if basis.origin == Origin::File {
             self.report.remark("the file's own decomposition is narrower");
         }
+        if basis.origin == Origin::SingleBag {
+            self.report.remark("too wide for the windows of this budget, so taken as a single bag");
+        }
         self.note_width(basis.width, basis.lower_bound);
         if let Some(kernel) = basis.kernel {
             self.report.figure("kernel_vertices", kernel.vertices);

@@ -157,7 +157,14 @@ fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decompose
         let now = Instant::now();
         search.stop = search.stop.at(now + end.saturating_duration_since(now) * 3 / 4);
     }
+    let is_useless = |width: u32| options.useful_width.is_some_and(|useful| width > useful);
     match td_improve::slide(ctx, graph, &search)? {
+        Slid::TooWide { lower_bound } if is_useless(width_limit(ctx)) => {
+            Err(too_wide(ctx, lower_bound))
+        }
+        Slid::Stalled { window, .. } if is_useless(window.width()) => {
+            Err(too_wide(ctx, window.lower_bound()))
+        }
         Slid::Done { decomposition, lower_bound, simple_edges } => Ok(Decomposed {
             decomposition,
             lower_bound,

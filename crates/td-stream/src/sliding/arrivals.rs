@@ -122,10 +122,19 @@ impl Arrivals {
 
     /// The next cell of about `bytes`. Only a hub's edges are spread over several.
     pub(super) fn next_cell(&mut self, lane: &Context, bytes: u64) -> Result<Option<Cell>> {
+        self.next_cell_while(lane, |vertices, edges| memory_needed(vertices, edges) < bytes)
+    }
+
+    /// The next cell, which grows while it `is_small` by its numbers of vertices and of edges.
+    pub(super) fn next_cell_while(
+        &mut self,
+        lane: &Context,
+        is_small: impl Fn(u64, u64) -> bool,
+    ) -> Result<Option<Cell>> {
         let mut vertices = Array::new(lane);
         let mut edges = Array::new(lane);
         let has_room = |vertices: usize, edges: usize| {
-            vertices == 0 || memory_needed(vertices as u64, edges as u64) < bytes
+            vertices == 0 || is_small(vertices as u64, edges as u64)
         };
         while has_room(vertices.len(), edges.len())
             && let Some(&Entry { key: position, value: vertex }) = self.vertices.peek()

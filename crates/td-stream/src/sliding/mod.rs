@@ -14,7 +14,7 @@
 mod arrivals;
 pub(crate) mod choice;
 mod cores;
-mod independent;
+pub(crate) mod independent;
 mod layout;
 mod margin;
 mod passes;

@@ -4,14 +4,20 @@
 //! the k-core. Each of its components gets a local search (Minton's minimum conflicts), and only if that fails
 //! the tables, which find a colouring or show that there is none. Small components come first, since
 //! one that needs another colour spares all others their tables.
+//!
+//! A window peels its interior for the largest clique that is known. A core beyond memory gets no local
+//! search: two colours are settled by components, and more by the tables.
 
-use em_graph::{Edge, Graph, Vertex};
-use em_io::{Array, Context};
+use em_graph::{Components, Edge, EdgeList, EdgeListWriter, Graph, Vertex};
+use em_io::{Array, Context, Source, Stream, from_fn};
 use tw_dp::{Instance, problems::colouring_with};
 
 use super::{
     KernelDecomposer,
+    log::{Lift, Log},
+    passes::Kernel,
     shrinking::{HUB_DEGREE, Part},
+    window::{Mark, Reduction, Window},
 };
 use crate::Result;
 
@@ -37,22 +43,45 @@ fn clique_size(graph: &Graph) -> u32 {
     best
 }
 
-/// The vertices outside the core, in the order in which they go.
-fn peeled(ctx: &Context, graph: &Graph, colours: u32) -> Result<Array<Vertex>> {
+/// The vertices outside the core, in the order in which they go. Only those below `interior` can.
+fn peeled(
+    ctx: &Context,
+    graph: &Graph,
+    interior: Vertex,
+    colours: u32,
+) -> em_io::Result<Array<Vertex>> {
     let mut degrees = Array::collect(ctx, graph.vertices().map(|vertex| graph.degree(vertex)))?;
     let mut gone =
-        Array::collect(ctx, graph.vertices().filter(|&vertex| graph.degree(vertex) < colours))?;
+        Array::collect(ctx, (0..interior).filter(|&vertex| graph.degree(vertex) < colours))?;
     let mut next = 0;
     while let Some(&vertex) = gone.get(next) {
         next += 1;
         for &other in graph.neighbours(vertex) {
-            if degrees[other as usize] == colours {
+            if other < interior && degrees[other as usize] == colours {
                 gone.push(other)?;
             }
             degrees[other as usize] -= 1;
         }
     }
     Ok(gone)
+}
+
+pub(super) fn reduce(window: Window<'_>) -> em_io::Result<Reduction> {
+    let Window { ctx, graph, interior, states, colours } = window;
+    let colours = colours.max(clique_size(graph));
+    let mut log = Log::new(ctx);
+    let mut around = Vec::new();
+    for &vertex in &peeled(ctx, graph, interior, colours)? {
+        states[vertex as usize].mark(Mark::Gone);
+        around.clear();
+        around.extend(
+            graph.neighbours(vertex).iter().filter(|&&v| !states[v as usize].is(Mark::Gone)),
+        );
+        log.push(Lift::Unlike, vertex, &around)?;
+    }
+    let is_left = |end: Vertex| !states[end as usize].is(Mark::Gone);
+    let edges = graph.edges().filter(|edge| is_left(edge.from) && is_left(edge.to));
+    Ok(Reduction { edges: Array::collect(ctx, edges)?, log, colours })
 }
 
 /// The components of the graph without some vertices, each in breadth-first order, the smallest first.
@@ -155,19 +184,53 @@ fn part_of(graph: &Graph, members: Array<Vertex>) -> Result<Part> {
             .map(move |&to| Edge { from, to })
     };
     let edges = Array::collect(members.context(), members.iter().flat_map(later))?;
-    Part::new(graph.vertices().len(), members, edges.iter().copied())
+    Ok(Part::new(graph.vertices().len(), members, edges.iter().copied())?)
 }
 
 /// What came of one number of colours.
 enum Attempt {
-    Coloured(Array<u32>),
+    Coloured(Stream<u32>),
     Impossible,
     LeftToTheGraph,
 }
 
-fn attempt(decomposer: &mut KernelDecomposer<'_>, graph: &Graph, colours: u32) -> Result<Attempt> {
+fn by_tables(
+    decomposer: &mut KernelDecomposer<'_>,
+    edges: &EdgeList,
+    colours: u32,
+) -> Result<Attempt> {
+    let Some(bags) = decomposer.decompose(edges)? else { return Ok(Attempt::LeftToTheGraph) };
+    let instance = Instance::new(edges.clone(), bags)?;
+    let found = colouring_with(decomposer.ctx(), &instance, colours.min(u8::MAX.into()) as u8)?;
+    Ok(found.map_or(Attempt::Impossible, |solution| Attempt::Coloured(solution.labels)))
+}
+
+/// Two colours for a graph of fewer than 2^31 vertices and any width, in O(sort(N)) I/Os. In its double
+/// cover, each vertex has a copy for each colour, and an odd cycle connects the two.
+fn by_double_cover(ctx: &Context, edges: &EdgeList) -> Result<Attempt> {
+    let mut cover = EdgeListWriter::new(ctx, 2 * edges.vertex_count())?;
+    edges.edges().reader()?.for_each(|Edge { from, to }| {
+        cover.push(Edge::new(2 * from, 2 * to + 1))?;
+        cover.push(Edge::new(2 * from + 1, 2 * to))
+    })?;
+    let mut components = Components::of(ctx, &cover.finish()?)?.component_of.into_reader()?;
+    let mut is_odd = false;
+    let copies = from_fn(|| Ok(components.pull()?.zip(components.pull()?)));
+    let labels = copies.map(|(first, second)| {
+        is_odd |= first == second;
+        u32::from(first > second)
+    });
+    let labels = labels.store(ctx)?;
+    Ok(if is_odd { Attempt::Impossible } else { Attempt::Coloured(labels) })
+}
+
+fn in_memory(
+    decomposer: &mut KernelDecomposer<'_>,
+    graph: &Graph,
+    colours: u32,
+) -> Result<Attempt> {
     let ctx = decomposer.ctx();
-    let gone = peeled(ctx, graph, colours)?;
+    let gone = peeled(ctx, graph, graph.vertex_count(), colours)?;
     let labels = Array::filled(ctx, graph.vertices().len(), NO_COLOUR)?;
     let mut painter = Painter {
         graph,
@@ -192,31 +255,37 @@ fn attempt(decomposer: &mut KernelDecomposer<'_>, graph: &Graph, colours: u32) -
             }
         } else if !painter.search(&members)?.is_empty() {
             let part = part_of(graph, members)?;
-            let Some(bags) = decomposer.decompose(&part.edges)? else {
-                return Ok(Attempt::LeftToTheGraph);
-            };
-            let instance = Instance::new(part.edges.clone(), bags)?;
-            let Some(solution) = colouring_with(ctx, &instance, colours.min(u8::MAX.into()) as u8)?
-            else {
-                return Ok(Attempt::Impossible);
-            };
-            part.scatter(&solution, &mut painter.labels)?;
+            match by_tables(decomposer, &part.edges, colours)? {
+                Attempt::Coloured(labels) => part.scatter(&labels, &mut painter.labels)?,
+                failure => return Ok(failure),
+            }
         }
     }
     gone.iter().rev().for_each(|&vertex| painter.paint(vertex));
-    Ok(Attempt::Coloured(painter.labels))
+    Ok(Attempt::Coloured(Stream::from_slice(ctx, &painter.labels)?))
 }
 
 pub(super) fn solve(
     decomposer: &mut KernelDecomposer<'_>,
-    graph: &Graph,
-) -> Result<Option<Array<u32>>> {
-    let mut colours = clique_size(graph);
+    kernel: &mut Kernel<'_>,
+) -> Result<Option<Stream<u32>>> {
+    let ctx = decomposer.ctx();
     loop {
-        match attempt(decomposer, graph, colours)? {
+        let (edges, colours) = (&kernel.rest.edges, kernel.rest.colours);
+        let attempt = if kernel.is_in_memory {
+            in_memory(decomposer, &Graph::load(ctx, edges)?, colours)?
+        } else if colours == 2 && edges.vertex_count().checked_mul(2).is_some() {
+            by_double_cover(ctx, edges)?
+        } else {
+            by_tables(decomposer, edges, colours)?
+        };
+        match attempt {
             Attempt::Coloured(labels) => return Ok(Some(labels)),
-            Attempt::Impossible => colours += 1,
+            Attempt::Impossible => kernel.rest.colours += 1,
             Attempt::LeftToTheGraph => return Ok(None),
+        }
+        if !kernel.is_in_memory {
+            kernel.shrink(reduce)?;
         }
     }
 }

@@ -1,9 +1,8 @@
 //! Decomposing the kernels of one graph, for the cost of their tables.
 
 use em_graph::EdgeList;
-use em_io::{Context, Stream};
+use em_io::Context;
 use td_core::Decomposition;
-use tw_dp::Instance;
 
 use crate::{Result, price::Search, task::Task};
 
@@ -19,7 +18,7 @@ pub struct KernelSize {
 
 pub(crate) struct KernelDecomposer<'a> {
     pub(super) task: &'a Task<'a>,
-    search: &'a Search<'a>,
+    pub(super) search: &'a Search<'a>,
     /// The price of the graph's own tables. A kernel with costlier ones is of no use.
     pub(super) price_limit: f64,
     /// The size of the last kernel that was decomposed.
@@ -65,16 +64,5 @@ impl<'a> KernelDecomposer<'a> {
         self.kernel = KernelSize { vertices: edges.vertex_count(), width: bags.width() };
         Ok((self.task.problem.with_price(|price| price.of(&bags))? <= self.price_limit)
             .then_some(bags))
-    }
-
-    /// A kernel and its decomposition as an instance, with these weights of its vertices.
-    pub(super) fn weighted(
-        &self,
-        edges: EdgeList,
-        bags: Decomposition,
-        weights: &[i64],
-    ) -> Result<Instance> {
-        Ok(Instance::new(edges, bags)?
-            .with_vertex_weights(Stream::from_slice(self.ctx(), weights)?)?)
     }
 }

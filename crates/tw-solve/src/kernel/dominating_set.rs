@@ -5,14 +5,21 @@
 //! The only candidate of a needy vertex is taken. A candidate goes if one that is no heavier covers all
 //! that it does. A need goes if covering another vertex always meets it. In the kernel, a vertex without
 //! a need has a free leaf that covers it, and one that is no candidate is too heavy to be taken.
+//!
+//! A border vertex may be taken or lose its need. It is never dismissed as a candidate, so every window
+//! can count on it.
 
-use em_graph::{Edge, EdgeList, Graph, Vertex};
-use em_io::{Array, Source, from_iter};
-use tw_dp::problems::dominating_set;
+use em_graph::{Edge, EdgeList, EdgeListWriter, Graph, Vertex};
+use em_io::{Array, Context, Source, Stream, StreamWriter};
+use em_sort::Scatter;
+use tw_dp::{Instance, problems::dominating_set};
 
 use super::{
     KernelDecomposer,
-    shrinking::{HUB_DEGREE, Part, Pending},
+    pass::Rest,
+    passes::Kernel,
+    shrinking::{HUB_DEGREE, Pending},
+    window::{Mark, Reduction, State, Window},
 };
 use crate::Result;
 
@@ -22,12 +29,28 @@ enum Role {
     Needy,
 }
 
+impl Role {
+    /// The mark of a vertex that has lost it.
+    fn lost(self) -> Mark {
+        match self {
+            Self::Candidate => Mark::NoCandidate,
+            Self::Needy => Mark::NoNeed,
+        }
+    }
+}
+
+/// Whether one end of an edge may have to cover the other. A vertex that is taken has yet to cover its
+/// neighbours in other windows, and those edges are all that it has left.
+fn is_of_use([first, second]: [State; 2]) -> bool {
+    let serves = |from: State, to: State| {
+        (!from.is(Mark::NoCandidate) || from.is(Mark::Taken)) && !to.is(Mark::NoNeed)
+    };
+    serves(first, second) || serves(second, first)
+}
+
 struct Reducer<'a> {
     graph: &'a Graph,
-    weights: &'a [i64],
-    /// For each vertex, whether it has each role.
-    roles: Array<[bool; 2]>,
-    labels: Array<u32>,
+    states: &'a mut [State],
     pending: Pending,
 }
 
@@ -36,24 +59,28 @@ fn closed(graph: &Graph, vertex: Vertex) -> impl Iterator<Item = Vertex> {
 }
 
 impl Reducer<'_> {
+    fn weight(&self, vertex: Vertex) -> i64 {
+        self.states[vertex as usize].weight
+    }
+
     fn is(&self, role: Role, vertex: Vertex) -> bool {
-        self.roles[vertex as usize][role as usize]
+        !self.states[vertex as usize].is(role.lost())
     }
 
     fn around(&self, role: Role, vertex: Vertex) -> Vec<Vertex> {
         closed(self.graph, vertex).filter(|&other| self.is(role, other)).collect()
     }
 
-    fn dismiss(&mut self, role: Role, vertex: Vertex) -> Result<()> {
+    fn dismiss(&mut self, role: Role, vertex: Vertex) -> em_io::Result<()> {
         if self.is(role, vertex) {
-            self.roles[vertex as usize][role as usize] = false;
+            self.states[vertex as usize].mark(role.lost());
             closed(self.graph, vertex).try_for_each(|other| self.pending.push(other))?;
         }
         Ok(())
     }
 
-    fn take(&mut self, vertex: Vertex) -> Result<()> {
-        self.labels[vertex as usize] = 1;
+    fn take(&mut self, vertex: Vertex) -> em_io::Result<()> {
+        self.states[vertex as usize].mark(Mark::Taken);
         self.dismiss(Role::Candidate, vertex)?;
         closed(self.graph, vertex).try_for_each(|other| self.dismiss(Role::Needy, other))
     }
@@ -71,11 +98,10 @@ impl Reducer<'_> {
         found
     }
 
-    fn examine(&mut self, vertex: Vertex) -> Result<()> {
+    fn examine(&mut self, vertex: Vertex) -> em_io::Result<()> {
         if self.is(Role::Candidate, vertex) {
             let covered = self.around(Role::Needy, vertex);
-            let is_no_heavier =
-                |&other: &Vertex| self.weights[other as usize] <= self.weights[vertex as usize];
+            let is_no_heavier = |&other: &Vertex| self.weight(other) <= self.weight(vertex);
             if covered.is_empty()
                 || self.next_to_all(Role::Candidate, &covered, vertex).iter().any(is_no_heavier)
             {
@@ -95,55 +121,80 @@ impl Reducer<'_> {
     }
 }
 
-pub(super) fn solve(
-    decomposer: &mut KernelDecomposer<'_>,
-    graph: &Graph,
-    weights: &[i64],
-) -> Result<Option<Array<u32>>> {
-    use Role::{Candidate, Needy};
-    let ctx = decomposer.ctx();
-    let mut reducer = Reducer {
-        graph,
-        weights,
-        roles: Array::filled(ctx, weights.len(), [true; 2])?,
-        labels: Array::filled(ctx, weights.len(), 0)?,
-        pending: Pending::all(ctx, graph.vertex_count())?,
-    };
-    graph
-        .vertices()
-        .filter(|&vertex| weights[vertex as usize] <= 0)
-        .try_for_each(|vertex| reducer.take(vertex))?;
+pub(super) fn reduce(window: Window<'_>) -> em_io::Result<Reduction> {
+    let Window { ctx, graph, interior, states, .. } = window;
+    let mut reducer = Reducer { graph, states, pending: Pending::all(ctx, graph.vertex_count())? };
+    for vertex in graph.vertices() {
+        if reducer.weight(vertex) <= 0 || reducer.states[vertex as usize].is(Mark::Taken) {
+            reducer.take(vertex)?;
+        }
+    }
     while let Some(vertex) = reducer.pending.pop() {
-        if graph.degree(vertex) <= HUB_DEGREE {
+        if vertex < interior && graph.degree(vertex) <= HUB_DEGREE {
             reducer.examine(vertex)?;
         }
     }
-    let serves = |from: Vertex, to: Vertex| reducer.is(Candidate, from) && reducer.is(Needy, to);
-    let left = graph
-        .vertices()
-        .filter(|&vertex| reducer.is(Candidate, vertex) || reducer.is(Needy, vertex));
-    let edges =
-        graph.edges().filter(|edge| serves(edge.from, edge.to) || serves(edge.to, edge.from));
-    let part = Part::new(weights.len(), Array::collect(ctx, left)?, edges)?;
-
-    let mut kernel_weights = part.gather(weights)?;
-    for (weight, &vertex) in kernel_weights.iter_mut().zip(&part.original) {
-        // Its candidates together then do all that it does, for less.
-        if !reducer.is(Candidate, vertex) {
-            let candidates = reducer.around(Candidate, vertex);
-            *weight = 1 + candidates.iter().map(|&other| weights[other as usize]).sum::<i64>();
+    let states = reducer.states;
+    for (vertex, state) in (0..).zip(states.iter_mut()) {
+        let has_to_cover = vertex >= interior && state.is(Mark::Taken);
+        if state.is(Mark::NoCandidate) && state.is(Mark::NoNeed) && !has_to_cover {
+            state.mark(Mark::Gone);
         }
     }
-    let mut edges = Array::new(ctx);
-    part.edges.edges().reader()?.for_each(|edge| edges.push(edge))?;
-    for (from, _) in (0..).zip(&part.original).filter(|&(_, &old)| !reducer.is(Needy, old)) {
-        edges.push(Edge::new(from, kernel_weights.len() as Vertex))?;
-        kernel_weights.push(0)?;
+    let ends = |edge: &Edge| [edge.from, edge.to].map(|end| states[end as usize]);
+    let edges = graph.edges().filter(|edge| is_of_use(ends(edge)));
+    Array::collect(ctx, edges).map(Reduction::leaving)
+}
+
+/// The graph and the weights of a plain instance with the same lightest sets. Its leaves come last.
+fn without_roles(ctx: &Context, rest: &Rest) -> em_io::Result<(EdgeList, Stream<i64>)> {
+    /// Every lightest dominating set has a vertex of this weight.
+    const ALWAYS: i64 = -1;
+    let count = rest.edges.vertex_count();
+    let leaves = rest.states.reader()?.filter(|state| state.is(Mark::NoNeed)).count()?;
+    let too_many = || em_io::Error::InvalidInput("the kernel has 2^32 vertices or more".into());
+    let total = count.checked_add(leaves as u32).ok_or_else(too_many)?;
+    let mut edges = EdgeListWriter::new(ctx, total)?;
+    let add = |sum: &mut i64, weight: i64| *sum = sum.saturating_add(weight);
+    // The candidates of one that is none together do all that it does, for less than this.
+    let mut too_heavy = Scatter::new(ctx, ctx.share(3), count, 1, add)?;
+    rest.edges.clone().join_ends(ctx, ctx.share(2), &rest.states, |edge, ends| {
+        if !is_of_use(ends) {
+            return Ok(());
+        }
+        for (vertex, own, other) in [(edge.from, ends[0], ends[1]), (edge.to, ends[1], ends[0])] {
+            if own.is(Mark::NoCandidate) && !other.is(Mark::NoCandidate) {
+                too_heavy.push(vertex, other.weight)?;
+            }
+        }
+        edges.push(edge)
+    })?;
+    let mut too_heavy = too_heavy.finish()?.into_reader()?;
+    let mut states = rest.states.reader()?;
+    let mut weights = StreamWriter::new(ctx)?;
+    let mut next_leaf = count;
+    while let Some((state, too_heavy)) = states.pull()?.zip(too_heavy.pull()?) {
+        if state.is(Mark::NoNeed) {
+            edges.push(Edge::new(weights.len() as Vertex, next_leaf))?;
+            next_leaf += 1;
+        }
+        weights.push(match (state.is(Mark::Taken), state.is(Mark::NoCandidate)) {
+            (true, _) => ALWAYS,
+            (false, true) => too_heavy,
+            (false, false) => state.weight,
+        })?;
     }
-    let edges =
-        EdgeList::from_source(ctx, kernel_weights.len() as u32, from_iter(edges.iter().copied()))?;
+    (count..total).try_for_each(|_| weights.push(0))?;
+    Ok((edges.finish()?, weights.finish()?))
+}
+
+pub(super) fn solve(
+    decomposer: &mut KernelDecomposer<'_>,
+    kernel: &Kernel<'_>,
+) -> Result<Option<Stream<u32>>> {
+    let ctx = decomposer.ctx();
+    let (edges, weights) = without_roles(ctx, &kernel.rest)?;
     let Some(bags) = decomposer.decompose(&edges)? else { return Ok(None) };
-    let solution = dominating_set(ctx, &decomposer.weighted(edges, bags, &kernel_weights)?)?;
-    part.scatter(&solution, &mut reducer.labels)?;
-    Ok(Some(reducer.labels))
+    let instance = Instance::new(edges, bags)?.with_vertex_weights(weights)?;
+    Ok(Some(dominating_set(ctx, &instance)?.labels))
 }

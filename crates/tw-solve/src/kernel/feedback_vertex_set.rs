@@ -2,45 +2,55 @@
 //!
 //! A vertex that costs nothing is taken. One of degree 1 is on no cycle. One of degree 2 is bypassed if
 //! a neighbour is no heavier, since that meets all of its cycles; unless this would double an edge.
+//! Between two border vertices, another window may have that edge.
 
-use em_graph::Graph;
-use em_io::Array;
-use tw_dp::problems::feedback_vertex_set;
+use em_graph::Vertex;
+use em_io::{Source, Stream};
+use tw_dp::{Instance, problems::feedback_vertex_set};
 
-use super::{KernelDecomposer, shrinking::Shrinking};
+use super::{
+    KernelDecomposer,
+    passes::Kernel,
+    shrinking::Shrinking,
+    window::{Mark, Reduction, Window},
+};
 use crate::Result;
 
-pub(super) fn solve(
-    decomposer: &mut KernelDecomposer<'_>,
-    whole: &Graph,
-    weights: &[i64],
-) -> Result<Option<Array<u32>>> {
-    let ctx = decomposer.ctx();
-    let mut graph = Shrinking::new(ctx, whole)?;
-    let mut labels = Array::collect(ctx, weights.iter().map(|&weight| u32::from(weight <= 0)))?;
-    whole
-        .vertices()
-        .filter(|&vertex| labels[vertex as usize] == 1)
-        .try_for_each(|vertex| graph.remove(vertex))?;
+pub(super) fn reduce(window: Window<'_>) -> em_io::Result<Reduction> {
+    let Window { ctx, graph, interior, states, .. } = window;
+    let mut graph = Shrinking::new(ctx, graph)?;
+    for (vertex, state) in (0..).zip(states.iter_mut()).filter(|(_, state)| state.weight <= 0) {
+        state.mark(Mark::Taken);
+        graph.remove(vertex)?;
+    }
+    let weight = |vertex: Vertex| states[vertex as usize].weight;
     while let Some(vertex) = graph.pending.pop() {
-        if !graph.has(vertex) || graph.degree(vertex) > 2 {
+        if vertex >= interior || !graph.has(vertex) || graph.degree(vertex) > 2 {
             continue;
         }
         let around = Vec::from_iter(graph.neighbours(vertex));
         if let [first, second] = around[..] {
-            let has_lighter =
-                around.iter().any(|&other| weights[other as usize] <= weights[vertex as usize]);
-            if !has_lighter || graph.has_edge(first, second) != Some(false) {
+            let has_lighter = weight(first).min(weight(second)) <= weight(vertex);
+            let are_apart =
+                first.min(second) < interior && graph.has_edge(first, second) == Some(false);
+            if !has_lighter || !are_apart {
                 continue;
             }
             graph.add_edge(first, second)?;
         }
         graph.remove(vertex)?;
     }
-    let part = graph.rest()?;
-    drop(graph);
-    let Some(bags) = decomposer.decompose(&part.edges)? else { return Ok(None) };
-    let instance = decomposer.weighted(part.edges.clone(), bags, &part.gather(weights)?)?;
-    part.scatter(&feedback_vertex_set(ctx, &instance)?, &mut labels)?;
-    Ok(Some(labels))
+    graph.finish(states).map(Reduction::leaving)
+}
+
+pub(super) fn solve(
+    decomposer: &mut KernelDecomposer<'_>,
+    kernel: &Kernel<'_>,
+) -> Result<Option<Stream<u32>>> {
+    let ctx = decomposer.ctx();
+    let edges = &kernel.rest.edges;
+    let Some(bags) = decomposer.decompose(edges)? else { return Ok(None) };
+    let weights = kernel.rest.states.reader()?.map(|state| state.weight).store(ctx)?;
+    let instance = Instance::new(edges.clone(), bags)?.with_vertex_weights(weights)?;
+    Ok(Some(feedback_vertex_set(ctx, &instance)?.labels))
 }

@@ -3,38 +3,46 @@
 //! The rules are neighbourhood removal, weight transfer from a simplicial vertex, and folding (Lamm,
 //! Schulz, Strash, Williger and Zhang, *Exactly Solving the Maximum Weight Independent Set Problem on
 //! Large Real-World Graphs*), and unconfined vertices (Xiao, Huang, Zhou and Ding, *Efficient Reductions
-//! and a Fast Algorithm of Maximum Weighted Independent Set*). Each leaves a minor.
+//! and a Fast Algorithm of Maximum Weighted Independent Set*, which also shortens paths whose weights
+//! fall). Each leaves a minor. Together they shorten any path, so a window leaves of a tree only a few
+//! vertices for each of its border.
+//!
+//! A border vertex may lose weight or go. A rule uses its weight only as an upper bound.
 
 use em_graph::{Edge, EdgeList, Graph, Vertex};
-use em_io::{Array, Source};
+use em_io::{Array, Context, Source, Stream};
 use td_core::Decomposition;
-use tw_dp::problems::independent_set;
+use tw_dp::{Instance, problems::independent_set};
 
 use super::{
     KernelDecomposer,
-    shrinking::{HUB_DEGREE, Part, Shrinking},
+    log::{Lift, Log},
+    passes::Kernel,
+    shrinking::{HUB_DEGREE, Shrinking},
+    window::{Reduction, State, Window},
 };
 use crate::{Result, conditioning::without};
 
-/// How a vertex that has gone gets its label, once the later ones have theirs.
-enum Lift {
-    /// It is taken unless one of these is.
-    Unless(Vertex, Vec<Vertex>),
-    /// It has stood for its two neighbours, and is taken if they are not.
-    Folded(Vertex, [Vertex; 2]),
-}
+/// No heaviest independent set has a vertex of this weight.
+pub(super) const NEVER: i64 = -1;
 
-struct Reducer {
+struct Reducer<'a> {
     graph: Shrinking,
-    weights: Array<i64>,
-    lifts: Vec<Lift>,
+    interior: Vertex,
+    states: &'a mut [State],
+    log: Log,
     /// For the test of one vertex: the weight of each vertex's neighbours in the set, or -1 in it.
     covered: Array<i64>,
 }
 
-impl Reducer {
+impl Reducer<'_> {
     fn weight(&self, vertex: Vertex) -> i64 {
-        self.weights[vertex as usize]
+        self.states[vertex as usize].weight
+    }
+
+    /// Whether all of its neighbours are here, and few enough to look at.
+    fn is_surveyable(&self, vertex: Vertex) -> bool {
+        vertex < self.interior && self.graph.degree(vertex) <= HUB_DEGREE
     }
 
     fn is_clique(&self, vertices: &[Vertex]) -> bool {
@@ -46,7 +54,7 @@ impl Reducer {
         (0..vertices.len()).all(is_joined)
     }
 
-    fn fold(&mut self, vertex: Vertex, pair: [Vertex; 2]) -> Result<()> {
+    fn fold(&mut self, vertex: Vertex, pair: [Vertex; 2]) -> em_io::Result<()> {
         let mut around = Vec::from_iter(
             pair.iter()
                 .flat_map(|&end| self.graph.neighbours(end))
@@ -54,19 +62,46 @@ impl Reducer {
         );
         around.sort_unstable();
         around.dedup();
-        self.weights[vertex as usize] =
+        self.states[vertex as usize].weight =
             self.weight(pair[0]) + self.weight(pair[1]) - self.weight(vertex);
-        self.lifts.push(Lift::Folded(vertex, pair));
+        self.log.push(Lift::Folded, vertex, &pair)?;
         pair.into_iter().try_for_each(|end| self.graph.remove(end))?;
         around.into_iter().try_for_each(|other| self.graph.add_edge(vertex, other))
     }
 
-    fn apply_local_rules(&mut self, vertex: Vertex) -> Result<()> {
+    /// The other neighbour of an interior vertex of degree 2.
+    fn beyond(&self, vertex: Vertex, from: Vertex) -> Option<Vertex> {
+        let is_on_path = vertex < self.interior && self.graph.degree(vertex) == 2;
+        is_on_path.then(|| self.graph.neighbours(vertex).find(|&other| other != from))?
+    }
+
+    /// Replaces the middle of a path `before`, `heavy`, `light`, `after` by an edge, if the weights of
+    /// the last three fall. Taking both ends is then no better than `before` and `light`.
+    fn shorten(&mut self, heavy: Vertex, light: Vertex) -> em_io::Result<bool> {
+        let Some((before, after)) = self.beyond(heavy, light).zip(self.beyond(light, heavy)) else {
+            return Ok(false);
+        };
+        let falls = (self.weight(after).max(1)..=self.weight(heavy)).contains(&self.weight(light));
+        let Some(is_joined) = self.graph.has_edge(before, after).filter(|_| falls) else {
+            return Ok(false);
+        };
+        self.states[before as usize].weight -= self.weight(heavy) - self.weight(light);
+        self.log.push(Lift::Unless, light, &[heavy, after])?;
+        self.log.push(Lift::Unless, heavy, &[before])?;
+        self.graph.remove(heavy)?;
+        self.graph.remove(light)?;
+        if !is_joined {
+            self.graph.add_edge(before, after)?;
+        }
+        Ok(true)
+    }
+
+    fn apply_local_rules(&mut self, vertex: Vertex) -> em_io::Result<()> {
         let weight = self.weight(vertex);
         if weight <= 0 {
             return self.graph.remove(vertex);
         }
-        if self.graph.degree(vertex) > HUB_DEGREE {
+        if !self.is_surveyable(vertex) {
             return Ok(());
         }
         let around = Vec::from_iter(self.graph.neighbours(vertex));
@@ -74,22 +109,27 @@ impl Reducer {
         let is_heaviest = weights.clone().all(|other| other <= weight);
         // If it outweighs its neighbours together, this leaves none of them any weight.
         if weights.sum::<i64>() <= weight || self.is_clique(&around) {
-            around.iter().for_each(|&other| self.weights[other as usize] -= weight);
-            self.lifts.push(Lift::Unless(vertex, around));
+            around.iter().for_each(|&other| self.states[other as usize].weight -= weight);
+            self.log.push(Lift::Unless, vertex, &around)?;
             return self.graph.remove(vertex);
         }
-        match around[..] {
-            [first, second]
-                if is_heaviest
-                    && self.graph.degree(first) + self.graph.degree(second) <= HUB_DEGREE =>
-            {
-                self.fold(vertex, [first, second])
-            }
-            _ => Ok(()),
+        let [first, second] = around[..] else { return Ok(()) };
+        if is_heaviest
+            && first.max(second) < self.interior
+            && self.graph.degree(first) + self.graph.degree(second) <= HUB_DEGREE
+        {
+            return self.fold(vertex, [first, second]);
         }
+        for (heavy, light) in [(vertex, first), (vertex, second), (first, vertex), (second, vertex)]
+        {
+            if self.shorten(heavy, light)? {
+                break;
+            }
+        }
+        Ok(())
     }
 
-    fn drain(&mut self) -> Result<()> {
+    fn drain(&mut self) -> em_io::Result<()> {
         while let Some(vertex) = self.graph.pending.pop() {
             if self.graph.has(vertex) {
                 self.apply_local_rules(vertex)?;
@@ -104,7 +144,7 @@ impl Reducer {
         /// A tuning choice: larger sets seldom lead anywhere.
         const MOST_MEMBERS: usize = 12;
         let mut set = Vec::new();
-        let mut border = Vec::new();
+        let mut children = Vec::new();
         let mut next = Some(vertex);
         let mut is_unconfined = false;
         while let Some(member) = next
@@ -114,10 +154,10 @@ impl Reducer {
             set.push(member);
             self.covered[member as usize] = -1;
             for other in self.graph.neighbours(member) {
-                border.extend((self.covered[other as usize] == 0).then_some(other));
-                self.covered[other as usize] += self.weights[member as usize];
+                children.extend((self.covered[other as usize] == 0).then_some(other));
+                self.covered[other as usize] += self.states[member as usize].weight;
             }
-            for &child in border.iter().filter(|&&child| self.graph.degree(child) <= HUB_DEGREE) {
+            for &child in children.iter().filter(|&&child| self.is_surveyable(child)) {
                 let spare = self.weight(child) - self.covered[child as usize];
                 if spare < 0 {
                     continue;
@@ -130,18 +170,18 @@ impl Reducer {
             }
             next = next.filter(|_| !is_unconfined);
         }
-        set.iter().chain(&border).for_each(|&other| self.covered[other as usize] = 0);
+        set.iter().chain(&children).for_each(|&other| self.covered[other as usize] = 0);
         is_unconfined
     }
 
-    fn run(&mut self) -> Result<()> {
+    fn run(&mut self) -> em_io::Result<()> {
         /// The passes end sooner if one finds nothing.
         const MOST_PASSES: u32 = 16;
         self.drain()?;
         for _ in 0..MOST_PASSES {
-            self.weights.context().check_cancelled()?;
+            self.covered.context().check_cancelled()?;
             let mut has_changed = false;
-            for vertex in 0..self.weights.len() as Vertex {
+            for vertex in 0..self.states.len() as Vertex {
                 if self.graph.has(vertex) && self.is_unconfined(vertex) {
                     has_changed = true;
                     self.graph.remove(vertex)?;
@@ -156,15 +196,29 @@ impl Reducer {
     }
 }
 
+pub(super) fn reduce(window: Window<'_>) -> em_io::Result<Reduction> {
+    let Window { ctx, graph, interior, states, .. } = window;
+    let mut reducer = Reducer {
+        graph: Shrinking::new(ctx, graph)?,
+        interior,
+        log: Log::new(ctx),
+        covered: Array::filled(ctx, states.len(), 0)?,
+        states,
+    };
+    reducer.run()?;
+    let Reducer { graph, states, log, covered, .. } = reducer;
+    drop(covered);
+    Ok(Reduction { edges: graph.finish(states)?, log, colours: 0 })
+}
+
 /// The labels of the best among the choices for `cutset`, each of which is solved without it.
 pub(super) fn by_cases(
-    decomposer: &KernelDecomposer<'_>,
+    ctx: &Context,
     edges: &EdgeList,
     bags: &Decomposition,
     weights: &[i64],
     cutset: &[Vertex],
 ) -> Result<Array<u32>> {
-    let ctx = decomposer.ctx();
     let graph = Graph::load(ctx, edges)?;
     let is_kept = |edge: &Edge| !cutset.contains(&edge.from) && !cutset.contains(&edge.to);
     let edges =
@@ -179,11 +233,11 @@ pub(super) fn by_cases(
         if around.clone().any(|other| taken.contains(other)) {
             continue;
         }
-        // No optimum has a vertex of negative weight.
         let mut left = Array::from_slice(ctx, weights)?;
-        around.chain(cutset).for_each(|&vertex| left[vertex as usize] = -1);
+        around.chain(cutset).for_each(|&vertex| left[vertex as usize] = NEVER);
+        let instance = Instance::new(edges.clone(), bags.clone())?;
         let solution =
-            independent_set(ctx, &decomposer.weighted(edges.clone(), bags.clone(), &left)?)?;
+            independent_set(ctx, &instance.with_vertex_weights(Stream::from_slice(ctx, &left)?)?)?;
         let value =
             solution.value + taken.iter().map(|&vertex| weights[vertex as usize]).sum::<i64>();
         if value > best.0 {
@@ -194,48 +248,23 @@ pub(super) fn by_cases(
     Ok(best.1)
 }
 
-fn solve_kernel(
-    decomposer: &KernelDecomposer<'_>,
-    part: &Part,
-    bags: &Decomposition,
-    weights: &[i64],
-) -> Result<Array<u32>> {
-    let solve = |cutset: &[Vertex]| by_cases(decomposer, &part.edges, bags, weights, cutset);
-    decomposer
-        .task
-        .problem
-        .with_price(|price| price.with_conditioning(decomposer.ctx(), bags, solve))
-}
-
 pub(super) fn solve(
     decomposer: &mut KernelDecomposer<'_>,
-    graph: &Graph,
-    weights: &[i64],
-) -> Result<Option<Array<u32>>> {
+    kernel: &Kernel<'_>,
+) -> Result<Option<Stream<u32>>> {
     let ctx = decomposer.ctx();
-    let mut reducer = Reducer {
-        graph: Shrinking::new(ctx, graph)?,
-        weights: Array::from_slice(ctx, weights)?,
-        lifts: Vec::new(),
-        covered: Array::filled(ctx, weights.len(), 0)?,
-    };
-    reducer.run()?;
-    let part = reducer.graph.rest()?;
-    let Some(bags) = decomposer.decompose(&part.edges)? else { return Ok(None) };
-    let chosen = solve_kernel(decomposer, &part, &bags, &part.gather(&reducer.weights)?)?;
-    let mut labels = Array::filled(ctx, weights.len(), 0)?;
-    part.original.iter().zip(&chosen).for_each(|(&vertex, &label)| labels[vertex as usize] = label);
-    for lift in reducer.lifts.iter().rev() {
-        match *lift {
-            Lift::Unless(vertex, ref around) => {
-                labels[vertex as usize] =
-                    around.iter().all(|&other| labels[other as usize] == 0).into()
-            }
-            Lift::Folded(vertex, pair) => {
-                pair.iter().for_each(|&end| labels[end as usize] = labels[vertex as usize]);
-                labels[vertex as usize] ^= 1;
-            }
-        }
+    let edges = &kernel.rest.edges;
+    let Some(bags) = decomposer.decompose(edges)? else { return Ok(None) };
+    // The losses of a border vertex in many windows may add up to more than the tables take.
+    let weights = kernel.rest.states.reader()?.map(|state| state.weight.max(NEVER));
+    if !kernel.is_in_memory {
+        let instance =
+            Instance::new(edges.clone(), bags)?.with_vertex_weights(weights.store(ctx)?)?;
+        return Ok(Some(independent_set(ctx, &instance)?.labels));
     }
-    Ok(Some(labels))
+    let weights = weights.load(ctx)?;
+    let solve = |cutset: &[Vertex]| by_cases(ctx, edges, &bags, &weights, cutset);
+    let labels =
+        decomposer.task.problem.with_price(|price| price.with_conditioning(ctx, &bags, solve))?;
+    Ok(Some(Stream::from_slice(ctx, &labels)?))
 }

@@ -1,7 +1,8 @@
-//! Solving a problem on what its own reductions leave of a graph in memory.
+//! Solving a problem on what its own reductions leave of a graph.
 //!
-//! Each file has one problem's rules, hands the *kernel* that they leave to the [`KernelDecomposer`], and lifts
-//! the solution. That is [checked](check) against the whole graph before anybody sees it.
+//! Each problem's file has its rules for a [window], which the [passes] apply to a graph of any size.
+//! It hands the *kernel* that they leave to the [`KernelDecomposer`] and the tables. The solution is
+//! lifted, and [checked](check) against the whole graph before anybody sees it.
 
 mod check;
 mod colouring;
@@ -9,16 +10,23 @@ mod decomposer;
 mod dominating_set;
 mod feedback_vertex_set;
 mod independent_set;
+mod log;
+mod pass;
+mod passes;
 mod shrinking;
 mod steiner;
 #[cfg(test)]
 mod tests;
+mod window;
 
 pub(crate) use decomposer::KernelDecomposer;
 pub use decomposer::KernelSize;
-use em_graph::Graph;
-use em_io::{Array, Source, Stream};
+use em_io::{Source, Stream, from_fn, if_affordable};
+use em_sort::Scatter;
+use pass::Rest;
+use passes::Kernel;
 use tw_dp::Solution;
+use window::{Rules, State};
 
 use crate::{Problem, Result, task::Task};
 
@@ -30,43 +38,92 @@ pub(crate) enum Verdict {
     Undecided,
 }
 
-pub(crate) fn solve(decomposer: &mut KernelDecomposer<'_>) -> Result<Verdict> {
-    use Problem::*;
-    let task = decomposer.task;
+/// The graph as the first pass takes it, if it can.
+fn unreduced(task: &Task<'_>) -> Result<Option<Rest>> {
     let Task { ctx, problem, ref instance, .. } = *task;
-    let _phase = ctx.phase("kernel");
+    if problem == Problem::SteinerTree {
+        return steiner::unreduced(task);
+    }
+    let edges = instance.graph().clone();
+    let mut states = task.weights()?.map(State::weighing).store(ctx)?;
+    if instance.is_multigraph() && matches!(problem, Problem::VertexCover | Problem::IndependentSet)
+    {
+        let set = |has_loop: &mut u32, (): ()| *has_loop = 1;
+        let mut looped = Scatter::new(ctx, ctx.share(1), edges.vertex_count(), 0, set)?;
+        task.counted_loops()?.for_each(|vertex| looped.push(vertex, ()))?;
+        let mut looped = looped.finish()?.into_reader()?;
+        let mut given = states.into_reader()?;
+        let both = from_fn(|| Ok(given.pull()?.zip(looped.pull()?)));
+        let never = State::weighing(independent_set::NEVER);
+        states =
+            both.map(|(state, has_loop)| if has_loop == 1 { never } else { state }).store(ctx)?;
+    }
+    Ok(Some(Rest { edges, states, colours: 0 }))
+}
+
+/// The solution of the whole graph, from the labels of its kernel.
+fn lifted(task: &Task<'_>, kernel: Kernel<'_>, labels: Stream<u32>) -> Result<Solution> {
+    let Task { ctx, problem, .. } = *task;
+    let mut labels = kernel.lift(labels)?;
+    if problem == Problem::VertexCover {
+        labels = labels.into_reader()?.map(|label| label ^ 1).store(ctx)?;
+    }
+    check::labels(task, &labels)?;
+    let mut weights = task.weights()?;
+    let mut value = 0;
+    labels.reader()?.map(i64::from).for_each(|label| {
+        value = match problem {
+            Problem::Coloring => value.max(label + 1),
+            _ => value + label * weights.pull()?.unwrap_or(1),
+        };
+        Ok(())
+    })?;
+    Ok(Solution::new(value, labels, Stream::from_slice(ctx, &[])?))
+}
+
+fn rules_of(problem: Problem) -> Rules {
     match problem {
-        SteinerTree => return steiner::solve(decomposer),
-        // The rules would not see the cycles of parallel edges.
-        FeedbackVertexSet if instance.is_multigraph() => return Ok(Verdict::Undecided),
-        VertexCover | IndependentSet | DominatingSet | FeedbackVertexSet | Coloring => {}
-        _ => return Ok(Verdict::Undecided),
+        Problem::DominatingSet => dominating_set::reduce,
+        Problem::FeedbackVertexSet => feedback_vertex_set::reduce,
+        Problem::Coloring => colouring::reduce,
+        Problem::SteinerTree => steiner::reduce_window,
+        _ => independent_set::reduce,
     }
-    let graph = &Graph::load(ctx, instance.graph())?;
-    let weights = &task.load_weights()?;
-    let labels = match problem {
-        DominatingSet => dominating_set::solve(decomposer, graph, weights)?,
-        FeedbackVertexSet => feedback_vertex_set::solve(decomposer, graph, weights)?,
-        Coloring => colouring::solve(decomposer, graph)?,
-        _ => {
-            // No heaviest independent set has a vertex of negative weight.
-            let mut gains = Array::from_slice(ctx, weights)?;
-            let mut loops = task.counted_loops()?;
-            while let Some(vertex) = loops.pull()? {
-                gains[vertex as usize] = -1;
-            }
-            independent_set::solve(decomposer, graph, &gains)?
+}
+
+fn solve_kernel(decomposer: &mut KernelDecomposer<'_>, mut kernel: Kernel<'_>) -> Result<Verdict> {
+    let task = decomposer.task;
+    let labels = match task.problem {
+        Problem::DominatingSet => dominating_set::solve(decomposer, &kernel),
+        Problem::FeedbackVertexSet => feedback_vertex_set::solve(decomposer, &kernel),
+        Problem::Coloring => colouring::solve(decomposer, &mut kernel),
+        Problem::SteinerTree => return steiner::solve_subdivided(decomposer, kernel),
+        _ => independent_set::solve(decomposer, &kernel),
+    };
+    match labels.map_err(|error| kernel.with_remedy(error))? {
+        Some(labels) => lifted(task, kernel, labels).map(Verdict::Solved),
+        None => Ok(Verdict::Undecided),
+    }
+}
+
+pub(crate) fn solve(decomposer: &mut KernelDecomposer<'_>) -> Result<Verdict> {
+    let task = decomposer.task;
+    let _phase = task.ctx.phase("kernel");
+    if !task.has_reductions() {
+        return Ok(Verdict::Undecided);
+    }
+    if task.problem == Problem::SteinerTree {
+        if steiner::is_faulty(task)? {
+            return Ok(Verdict::Undecided);
         }
-    };
-    let Some(mut labels) = labels else { return Ok(Verdict::Undecided) };
-    if problem == VertexCover {
-        labels.iter_mut().for_each(|label| *label ^= 1);
+        if task.fits()
+            && let Some(verdict) = if_affordable(steiner::solve_in_memory(decomposer))?
+        {
+            return Ok(verdict);
+        }
     }
-    check::labels(ctx, problem, graph, &labels)?;
-    let value = match problem {
-        Coloring => labels.iter().max().map_or(0, |&highest| i64::from(highest) + 1),
-        _ => labels.iter().zip(weights).map(|(&label, weight)| i64::from(label) * weight).sum(),
-    };
-    let labels = Stream::from_slice(ctx, &labels)?;
-    Ok(Verdict::Solved(Solution::new(value, labels, Stream::from_slice(ctx, &[])?)))
+    let Some(graph) = unreduced(task)? else { return Ok(Verdict::Undecided) };
+    let mut kernel = Kernel::new(task.ctx, graph);
+    kernel.shrink(rules_of(task.problem))?;
+    solve_kernel(decomposer, kernel)
 }

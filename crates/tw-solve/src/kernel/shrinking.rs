@@ -1,9 +1,9 @@
 //! A graph that loses vertices, with a queue of those whose surroundings have changed.
 
 use em_graph::{Edge, EdgeList, Graph, NO_VERTEX, Vertex};
-use em_io::{Array, Context, Reservation, from_iter};
+use em_io::{Array, Context, Reservation, Result, Stream, from_iter};
 
-use crate::Result;
+use super::window::{Mark, State};
 
 /// A rule does not scan a longer list than this, which keeps hubs from making it quadratic.
 pub(super) const HUB_DEGREE: u32 = 128;
@@ -57,17 +57,9 @@ impl Part {
         Ok(Self { edges: EdgeList::from_source(ctx, original.len() as u32, edges)?, original })
     }
 
-    /// The values of the part's vertices, from those of the whole graph's.
-    pub(super) fn gather(&self, values: &[i64]) -> Result<Array<i64>> {
-        Ok(Array::collect(
-            self.original.context(),
-            self.original.iter().map(|&old| values[old as usize]),
-        )?)
-    }
-
     /// Copies the labels of a solution of the part to those of the whole graph.
-    pub(super) fn scatter(&self, solution: &tw_dp::Solution, labels: &mut [u32]) -> Result<()> {
-        for (&old, label) in self.original.iter().zip(&solution.labels) {
+    pub(super) fn scatter(&self, solution: &Stream<u32>, labels: &mut [u32]) -> Result<()> {
+        for (&old, label) in self.original.iter().zip(solution) {
             labels[old as usize] = label?;
         }
         Ok(())
@@ -86,8 +78,8 @@ pub(super) struct Shrinking {
 
 impl Shrinking {
     pub(super) fn new(ctx: &Context, graph: &Graph) -> Result<Self> {
-        /// With room for the lists to double, and for the record of the rules.
-        const VERTEX_BYTES: usize = 96;
+        /// A list's header and the allocator's least block, and room for the lists to grow.
+        const VERTEX_BYTES: usize = 56;
         const EDGE_BYTES: usize = 24;
         let count = graph.vertices().len();
         Ok(Self {
@@ -133,6 +125,7 @@ impl Shrinking {
 
     pub(super) fn remove(&mut self, vertex: Vertex) -> Result<()> {
         self.is_there[vertex as usize] = false;
+        self.degrees[vertex as usize] = 0;
         for other in std::mem::take(&mut self.lists[vertex as usize]) {
             if self.has(other) {
                 self.degrees[other as usize] -= 1;
@@ -146,15 +139,18 @@ impl Shrinking {
         Ok(())
     }
 
-    pub(super) fn rest(&self) -> Result<Part> {
-        let vertices = (0..self.lists.len() as Vertex).filter(|&vertex| self.has(vertex));
-        let later = |from: Vertex| {
-            self.neighbours(from).filter(move |&to| from < to).map(move |to| Edge { from, to })
-        };
-        Part::new(
-            self.lists.len(),
-            Array::collect(self.degrees.context(), vertices.clone())?,
-            vertices.flat_map(later),
-        )
+    /// Marks the vertices that are gone, and gives the edges that are left.
+    pub(super) fn finish(self, states: &mut [State]) -> Result<Array<Edge>> {
+        let ends: usize = self.degrees.iter().map(|&degree| degree as usize).sum();
+        let mut edges = Array::with_capacity(self.degrees.context(), ends / 2)?;
+        for (from, state) in (0..).zip(states) {
+            if !self.has(from) {
+                state.mark(Mark::Gone);
+            }
+            edges.extend(
+                self.neighbours(from).filter(|&to| from < to).map(|to| Edge { from, to }),
+            )?;
+        }
+        Ok(edges)
     }
 }

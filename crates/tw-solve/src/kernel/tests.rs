@@ -1,12 +1,17 @@
-//! Each problem's reductions against brute force, and on larger graphs against the plain tables.
+//! Each problem's reductions against brute force, and on larger graphs against the plain tables: in
+//! memory, in arbitrary windows, and beyond memory.
 
-use em_graph::{Edge, Graph, Vertex};
-use em_io::{Context, Source, Stream};
-use testkit::{Rng, TestGraph, check_cases, roomy};
+use em_graph::{Edge, EdgeList, Graph, Vertex};
+use em_io::{Array, Config, Context, Source, Stream, from_iter};
+use td_core::Decomposition;
+use testkit::{Machine, Rng, TestGraph, check_cases, roomy, steps_to_fail};
 use tw_dp::Instance;
 
-use super::{KernelDecomposer, Verdict, check, independent_set, solve};
-use crate::{Problem, Result, task::Task};
+use super::{
+    KernelDecomposer, Verdict, check, independent_set, pass::PassWriter, passes::Kernel, rules_of,
+    solve, solve_kernel, unreduced,
+};
+use crate::{Error, Problem, Result, Solver, task::Task};
 
 use Problem::*;
 const ON_VERTICES: [Problem; 4] = [VertexCover, IndependentSet, DominatingSet, FeedbackVertexSet];
@@ -44,34 +49,65 @@ impl Case {
     }
 }
 
+fn value_of(verdict: Verdict) -> Option<i64> {
+    match verdict {
+        Verdict::Solved(solution) => Some(solution.value),
+        Verdict::NoSolution => None,
+        Verdict::Undecided => panic!("no kernel is above an infinite price"),
+    }
+}
+
+fn decomposer<'a>(task: &'a Task<'a>) -> KernelDecomposer<'a> {
+    KernelDecomposer::new(task, &td_approx::Options::default, f64::INFINITY)
+}
+
 fn reduced(case: &Case, problem: Problem) -> Result<Option<i64>> {
-    let task = case.task(problem);
-    Ok(
-        match solve(&mut KernelDecomposer::new(&task, &td_approx::Options::default, f64::INFINITY))?
-        {
-            Verdict::Solved(solution) => Some(solution.value),
-            Verdict::NoSolution => None,
-            Verdict::Undecided => panic!("no kernel is above an infinite price"),
-        },
-    )
+    solve(&mut decomposer(&case.task(problem))).map(value_of)
+}
+
+/// Whether the vertices in the bits of `set` are a solution.
+fn is_solution(problem: Problem, graph: &Graph, set: u32) -> bool {
+    let has = |vertex: Vertex| set >> vertex & 1 == 1;
+    let around = |vertex| graph.neighbours(vertex).iter().fold(0_u32, |bits, v| bits | 1 << v);
+    match problem {
+        VertexCover => graph.edges().all(|edge| has(edge.from) || has(edge.to)),
+        IndependentSet => graph.edges().all(|edge| !has(edge.from) || !has(edge.to)),
+        DominatingSet => graph.vertices().all(|v| has(v) || around(v) & set != 0),
+        _ => {
+            // A forest vanishes leaf by leaf.
+            let mut gone = set;
+            let leaf = |gone: u32| {
+                graph
+                    .vertices()
+                    .find(|&v| gone >> v & 1 == 0 && (around(v) & !gone).count_ones() < 2)
+            };
+            while let Some(vertex) = leaf(gone) {
+                gone |= 1 << vertex;
+            }
+            gone.count_ones() == graph.vertex_count()
+        }
+    }
 }
 
 #[test]
 fn sets_of_vertices_are_the_best_of_all_subsets() {
     check_cases(400, |input: TestGraph<10>, mut rng: Rng| -> Result<()> {
         let case = &Case::new(&input, &mut rng)?;
-        let graph = &Graph::load(&case.ctx, case.instance.graph())?;
-        let weights = case.task(VertexCover).load_weights()?;
+        let graph = &input.graph();
+        let weights = case.task(VertexCover).weights()?.into_vec()?;
+        let labels = |set: u32| Vec::from_iter(graph.vertices().map(|v| set >> v & 1));
         for problem in ON_VERTICES {
-            let subsets = (0..1_u32 << weights.len())
-                .map(|set| Vec::from_iter(graph.vertices().map(|v| set >> v & 1)));
-            let valid =
-                subsets.filter(|labels| check::labels(&case.ctx, problem, graph, labels).is_ok());
-            let values = valid.map(|labels| {
-                labels.iter().zip(&weights).map(|(&l, w)| i64::from(l) * w).sum::<i64>()
+            let valid = (0..1_u32 << weights.len()).filter(|&set| is_solution(problem, graph, set));
+            let values = valid.map(|set| {
+                labels(set).iter().zip(&weights).map(|(&l, w)| i64::from(l) * w).sum::<i64>()
             });
             let best = if problem == IndependentSet { values.max() } else { values.min() };
             assert_eq!(reduced(case, problem)?, best, "{problem}");
+
+            let any = rng.u32(..1 << weights.len());
+            let checked =
+                check::labels(&case.task(problem), &Stream::from_slice(&case.ctx, &labels(any))?);
+            assert_eq!(checked.is_ok(), is_solution(problem, graph, any), "{problem}");
         }
         Ok(())
     });
@@ -82,7 +118,7 @@ fn a_steiner_tree_is_the_best_of_all_sets_of_edges() {
     check_cases(400, |mut input: TestGraph<8>, mut rng: Rng| -> Result<()> {
         input.edges.truncate(11);
         let case = &Case::new(&input, &mut rng)?;
-        let weights = case.task(SteinerTree).load_weights()?;
+        let weights = case.task(SteinerTree).weights()?.into_vec()?;
         let terminals = case.terminals.reader()?.into_vec()?;
         let weight = |set: u32| {
             let numbers = (0..weights.len()).filter(|at| set >> at & 1 == 1);
@@ -90,10 +126,14 @@ fn a_steiner_tree_is_the_best_of_all_sets_of_edges() {
             let is_used = |v: u32| {
                 terminals.contains(&v) || edges.iter().any(|edge| edge.from == v || edge.to == v)
             };
-            let labels = Vec::from_iter((0..input.vertex_count).map(|v| u32::from(is_used(v))));
-            check::tree(&case.ctx, &edges, &labels)
-                .ok()
-                .map(|()| numbers.map(|at| weights[at]).sum::<i64>())
+            let used =
+                (0..input.vertex_count).filter(|&v| is_used(v)).fold(0_u32, |all, v| all | 1 << v);
+            let mut reached = used & used.wrapping_neg();
+            for edge in edges.iter().cycle().take(edges.len().pow(2)) {
+                let ends = 1 << edge.from | 1 << edge.to;
+                reached |= if reached & ends == 0 { 0 } else { ends };
+            }
+            (reached == used).then(|| numbers.map(|at| weights[at]).sum::<i64>())
         };
         assert_eq!(reduced(case, SteinerTree)?, (0..1 << weights.len()).filter_map(weight).min());
         Ok(())
@@ -122,18 +162,165 @@ fn every_kernel_gives_what_the_plain_tables_do() {
 fn branching_on_any_vertices_keeps_the_optimum() {
     check_cases(100, |input: TestGraph<14>, mut rng: Rng| -> Result<()> {
         let case = &Case::new(&input, &mut rng)?;
-        let weights = case.task(IndependentSet).load_weights()?;
+        let weights = case.task(IndependentSet).weights()?.into_vec()?;
         let mut cutset = rng.permutation(weights.len());
         cutset.truncate(3);
-        let task = case.task(IndependentSet);
-        let decomposer = KernelDecomposer::new(&task, &td_approx::Options::default, 0.0);
         let bags = case.instance.decomposition();
         let labels =
-            independent_set::by_cases(&decomposer, case.instance.graph(), bags, &weights, &cutset)?;
-        check::labels(&case.ctx, IndependentSet, &input.graph(), &labels)?;
+            independent_set::by_cases(&case.ctx, case.instance.graph(), bags, &weights, &cutset)?;
+        check::labels(&case.task(IndependentSet), &Stream::from_slice(&case.ctx, &labels)?)?;
         let value =
             labels.iter().zip(&weights).map(|(&label, weight)| i64::from(label) * weight).sum();
         assert_eq!(Some(value), reduced(case, IndependentSet)?);
         Ok(())
     });
+}
+
+/// A pass whose windows get the edges of random sets of vertices, so that many are on a border.
+fn pass_at_random(task: &Task<'_>, kernel: &mut Kernel<'_>, rng: &mut Rng) -> Result<()> {
+    let Task { ctx, problem, .. } = *task;
+    let rest = kernel.rest.clone();
+    let states = rest.states.reader()?.into_vec()?;
+    let windows = rng.usize(1..4);
+    let share = rng.f32();
+    let homes = Vec::from_iter(
+        states.iter().map(|_| if rng.f32() < share { rng.usize(..windows) } else { 0 }),
+    );
+    let mut dealt = vec![Vec::new(); windows];
+    for edge in rest.edges.edges().reader()?.into_vec()? {
+        dealt[homes[if rng.bool() { edge.from } else { edge.to } as usize]].push(edge);
+    }
+    let has = |window: usize, vertex: Vertex| {
+        homes[vertex as usize] == window
+            || dealt[window].iter().any(|edge| edge.from == vertex || edge.to == vertex)
+    };
+    let mut writer = PassWriter::new(ctx, &rest, ctx.share(8))?;
+    for (window, edges) in dealt.iter().enumerate() {
+        let (interior, border): (Vec<_>, Vec<_>) = (0..states.len() as Vertex)
+            .filter(|&vertex| has(window, vertex))
+            .partition(|&vertex| (0..windows).all(|other| other == window || !has(other, vertex)));
+        let names = Array::collect(ctx, interior.iter().chain(&border).copied())?;
+        let local = |name| names.iter().position(|&other| other == name).unwrap() as Vertex;
+        let edges = Vec::from_iter(edges.iter().map(|e| Edge::new(local(e.from), local(e.to))));
+        let graph = Graph::from_edges(ctx, names.len() as u32, &edges)?;
+        let states = Array::collect(ctx, names.iter().map(|&name| states[name as usize]))?;
+        writer.add(rest.reduce(
+            rules_of(problem),
+            &graph,
+            interior.len() as u32,
+            names,
+            states,
+        )?)?;
+    }
+    kernel.advance(writer.finish()?);
+    Ok(())
+}
+
+/// A partial k-tree with some edges drawn out to paths, and a loop and a repeated edge.
+fn with_paths(rng: &mut Rng, mut count: u32) -> TestGraph<0> {
+    let (k, reach) = (rng.u32(1..5), [1, 5, usize::MAX][rng.usize(..3)]);
+    let mut edges = testkit::k_tree(rng, count, k, reach);
+    for _ in 0..rng.u32(..count) {
+        let at = rng.usize(..edges.len());
+        edges.push(Edge::new(count, edges[at].to));
+        edges[at].to = count;
+        count += 1;
+    }
+    edges.extend([edges[rng.usize(..edges.len())], Edge::new(count / 2, count / 2)]);
+    let keep = 0.6 + rng.f32();
+    TestGraph::shuffled(rng, count, edges, keep)
+}
+
+#[test]
+fn any_windows_keep_the_optimum() {
+    check_cases(500, |mut rng: Rng, (): ()| -> Result<()> {
+        let count = rng.u32(6..30);
+        let input = with_paths(&mut rng, count);
+        let case = &Case::new(&input, &mut rng)?;
+        for problem in ON_VERTICES.into_iter().chain([Coloring, SteinerTree]) {
+            let mut task = case.task(problem);
+            let counts_loops = rng.bool() && ![FeedbackVertexSet, Coloring].contains(&problem);
+            task.instance = task.instance.multigraph(counts_loops);
+            let mut kernel = Kernel::new(task.ctx, unreduced(&task)?.expect("it is small"));
+            (0..rng.u8(1..4)).try_for_each(|_| pass_at_random(&task, &mut kernel, &mut rng))?;
+            if rng.bool() {
+                kernel.shrink(rules_of(problem))?;
+            }
+            let found = value_of(solve_kernel(&mut decomposer(&task), kernel)?);
+            assert_eq!(found, task.fill_tables()?.map(|answer| answer.value), "{problem}");
+        }
+        Ok(())
+    });
+}
+
+/// Room for windows of about a hundred vertices.
+const WINDOW_BYTES: usize = 96 << 10;
+
+/// The same graph and weights on another machine, with a single bag.
+fn undecomposed(ctx: &Context, instance: &Instance) -> Result<Instance> {
+    let graph = instance.graph();
+    let copy = EdgeList::from_source(ctx, graph.vertex_count(), graph.edges().reader()?)?;
+    let weights = instance.vertex_weights().expect("every case has them").reader()?.store(ctx)?;
+    let lengths = instance.edge_weights().expect("every case has them").reader()?.store(ctx)?;
+    let single_bag = Decomposition::trivial(ctx, graph.vertex_count())?;
+    Ok(Instance::new(copy, single_bag)?.with_vertex_weights(weights)?.with_edge_weights(lengths)?)
+}
+
+#[test]
+fn a_graph_beyond_memory_needs_no_decomposition() {
+    check_cases(6, |machine: Machine, mut rng: Rng| -> Result<()> {
+        let input = with_paths(&mut rng, 1200);
+        let case = &Case::new(&input, &mut rng)?;
+        let ctx = &machine.with_extra_memory(WINDOW_BYTES).context();
+        for problem in ON_VERTICES.into_iter().chain([Coloring, SteinerTree]) {
+            let instance = undecomposed(ctx, &case.instance)?;
+            let found = Solver::new().solve(ctx, problem, instance, Some(&case.terminals))?;
+            let plain = case.task(problem).fill_tables()?;
+            assert_eq!(found.solution.map(|s| s.value), plain.map(|s| s.value), "{problem}");
+        }
+        assert_eq!(ctx.available(), ctx.memory());
+        Ok(())
+    });
+}
+
+#[test]
+fn hubs_long_paths_and_deep_trees_take_few_passes() -> Result<()> {
+    const COUNT: u32 = 8000;
+    let ctx = &Config::new().memory(256 << 10).simulated_disks(1).threads(1).build()?;
+    let parents: [fn(Vertex) -> Vertex; 4] = [|_| 0, |v| v - 1, |v| (v - 1) & !1, |v| (v - 1) / 2];
+    for parent in parents {
+        let edges = from_iter((1..COUNT).map(|vertex| Edge::new(parent(vertex), vertex)));
+        let tree = EdgeList::from_source(ctx, COUNT, edges)?;
+        // Along a path, no vertex outweighs both of its neighbours.
+        let rising = from_iter(1..=i64::from(COUNT)).store(ctx)?;
+        let instance = Instance::new(tree, Decomposition::trivial(ctx, COUNT)?)?
+            .with_vertex_weights(rising)?;
+        for problem in [IndependentSet, FeedbackVertexSet] {
+            let task = Task { ctx, problem, instance: instance.clone(), terminals: None };
+            let mut kernel = Kernel::new(ctx, unreduced(&task)?.expect("it is small"));
+            kernel.shrink(rules_of(problem))?;
+            assert!((2..=3).contains(&kernel.passes.len()), "{problem}: {}", kernel.passes.len());
+            assert_eq!(kernel.rest.edges.vertex_count(), 0, "{problem}");
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_failing_disk_is_reported() -> Result<()> {
+    let rng = &mut Rng::with_seed(1);
+    let edges = testkit::k_tree(rng, 900, 1, usize::MAX);
+    let case = Case::new(&TestGraph::<0>::shuffled(rng, 900, edges, 1.0), rng)?;
+    let machine = Machine::SMALLEST.with_extra_memory(WINDOW_BYTES).config();
+    let run = |ctx: &Context| {
+        Solver::new().solve(ctx, VertexCover, undecomposed(ctx, &case.instance)?, None).map(drop)
+    };
+    let healthy = machine.clone().build()?;
+    run(&healthy)?;
+    for step in steps_to_fail(healthy.io().steps, 60) {
+        let ctx = machine.clone().fail_io_step(step).build()?;
+        assert!(matches!(run(&ctx), Err(Error::Machine(em_io::Error::Disk { .. }))), "step {step}");
+        assert_eq!(ctx.available(), ctx.memory());
+    }
+    Ok(())
 }

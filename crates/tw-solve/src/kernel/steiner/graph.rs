@@ -3,9 +3,7 @@
 use std::{cmp::Reverse, collections::BinaryHeap, ops::Range};
 
 use em_graph::{Edge, Vertex};
-use em_io::{Context, Reservation};
-
-use crate::Result;
+use em_io::{Context, Reservation, Result};
 
 /// The number of a link. The graph's edges come first, under their own numbers.
 pub(super) type LinkId = usize;
@@ -26,6 +24,8 @@ pub(super) struct Links {
     lists: Vec<Vec<LinkId>>,
     is_terminal: Vec<bool>,
     pub(super) terminal_count: usize,
+    /// The vertices from this one on may have links that are not here, and so have to stay.
+    pub(super) first_border: Vertex,
     /// The links that have been contracted, which are in the tree, and their weight.
     fixed: Vec<LinkId>,
     pub(super) fixed_weight: i64,
@@ -59,6 +59,7 @@ impl Links {
             lists: vec![Vec::new(); count as usize],
             is_terminal: vec![false; count as usize],
             terminal_count: 0,
+            first_border: count,
             fixed: Vec::new(),
             fixed_weight: 0,
             paid,
@@ -195,11 +196,12 @@ impl Links {
         self.insert(self.ids() - 1);
     }
 
-    /// Puts a link at a terminal into the tree. The end with more links stays, as a terminal.
+    /// Puts a link at a terminal into the tree. The end on the border, or else the one with more
+    /// links, stays as a terminal.
     pub(super) fn contract(&mut self, link: LinkId) {
         let Edge { from, to } = self.ends(link);
-        let [gone, kept] =
-            if self.at(from).len() <= self.at(to).len() { [from, to] } else { [to, from] };
+        let rank = |end: Vertex| (end >= self.first_border, self.at(end).len());
+        let [gone, kept] = if rank(from) <= rank(to) { [from, to] } else { [to, from] };
         self.remove(link);
         self.fixed.push(link);
         self.fixed_weight += self.weight(link);
@@ -215,7 +217,11 @@ impl Links {
 
     /// The graph's edges that make a tree of what is left into one of the whole.
     pub(super) fn expanded(&self, tree: &[LinkId]) -> Vec<LinkId> {
-        let mut open = [tree, &self.fixed].concat();
+        self.edges_of([tree, &self.fixed].concat())
+    }
+
+    /// The graph's edges that these links consist of.
+    pub(super) fn edges_of(&self, mut open: Vec<LinkId>) -> Vec<LinkId> {
         let mut edges = Vec::new();
         while let Some(link) = open.pop() {
             match self.links[link].halves {

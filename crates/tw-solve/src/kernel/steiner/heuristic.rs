@@ -4,9 +4,34 @@
 use std::cmp::Reverse;
 
 use em_graph::{Edge, Vertex};
+use em_io::{Array, Context};
 
 use super::graph::{FAR, LinkId, Links, Queue};
-use crate::{Result, kernel::check::Components};
+use crate::Result;
+
+/// Union-find, with path halving.
+struct Components(Array<Vertex>);
+
+impl Components {
+    fn new(ctx: &Context, count: u32) -> Result<Self> {
+        Ok(Self(Array::collect(ctx, 0..count)?))
+    }
+
+    fn leader(&mut self, mut vertex: Vertex) -> Vertex {
+        while self.0[vertex as usize] != vertex {
+            self.0[vertex as usize] = self.0[self.0[vertex as usize] as usize];
+            vertex = self.0[vertex as usize];
+        }
+        vertex
+    }
+
+    /// False if the edge closes a cycle.
+    fn join(&mut self, edge: Edge) -> bool {
+        let [first, second] = [edge.from, edge.to].map(|end| self.leader(end));
+        self.0[first as usize] = second;
+        first != second
+    }
+}
 
 /// For each vertex, whether it is on the paths that join one nearest terminal after another.
 fn grow(links: &Links, start: Vertex, length: &dyn Fn(LinkId) -> i64, work: &mut u64) -> Vec<bool> {

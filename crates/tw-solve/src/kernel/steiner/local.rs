@@ -66,11 +66,11 @@ fn has_detour(links: &Links, link: LinkId, lengths: &mut [i64]) -> bool {
     has_detour
 }
 
-fn test_vertices(links: &mut Links) {
+pub(super) fn test_vertices(links: &mut Links) {
     /// A chain that a pass goes through the wrong way would take a pass for each vertex.
     const MOST_PASSES: u32 = 32;
     for _ in 0..MOST_PASSES {
-        if links.vertices().filter(|&vertex| test_vertex(links, vertex)).count() == 0 {
+        if (0..links.first_border).filter(|&vertex| test_vertex(links, vertex)).count() == 0 {
             return;
         }
     }

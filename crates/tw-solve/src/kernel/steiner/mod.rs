@@ -5,6 +5,8 @@
 //! asked for a lighter tree, and often nothing is left for them. Polzin and Vahdati Daneshmand describe
 //! all of these in *Improved algorithms for the Steiner problem in networks*. Before large tables, a
 //! linear programme sharpens the bounds (`relaxation`), and `branch` tries to settle the rest.
+//!
+//! A graph beyond memory first gets the tests by degree alone, in windows onto its `subdivision`.
 
 mod bounds;
 mod branch;
@@ -14,17 +16,21 @@ mod local;
 mod reducer;
 mod relaxation;
 mod separation;
+mod subdivision;
 #[cfg(test)]
 mod tests;
 
-use em_graph::{Edge, Vertex};
-use em_io::{Array, Source, Stream};
+use em_graph::{Edge, EdgeList, Vertex};
+use em_io::{Array, Source, Stream, StreamWriter, if_affordable};
+use em_sort::Scatter;
 use graph::Links;
 use reducer::{Care, Reducer};
+use subdivision::Plain;
+pub(super) use subdivision::reduce as reduce_window;
 use tw_dp::{Instance, Solution, problems::steiner_tree_within};
 
-use super::{KernelDecomposer, Verdict, check, shrinking::Part};
-use crate::Result;
+use super::{KernelDecomposer, Verdict, check, pass::Rest, passes::Kernel, shrinking::Part};
+use crate::{Result, task::Task};
 
 /// Tuning choices: the most steps of one reduction, of all relaxations, and of branching.
 const MOST_REDUCING: u64 = 600_000_000;
@@ -92,20 +98,38 @@ fn solve_kernel(
     Ok(true)
 }
 
-pub(super) fn solve(decomposer: &mut KernelDecomposer<'_>) -> Result<Verdict> {
+/// The checked solution that consists of these edges of the graph.
+fn solution(task: &Task<'_>, tree: Stream<Edge>, value: i64) -> Result<Solution> {
+    let ctx = task.ctx;
+    let count = task.instance.graph().vertex_count();
+    let set = |label: &mut u32, (): ()| *label = 1;
+    let mut labels = Scatter::new(ctx, ctx.share(1), count, 0, set)?;
+    task.terminals()?.reader()?.for_each(|terminal| labels.push(terminal, ()))?;
+    tree.reader()?.for_each(|edge| {
+        labels.push(edge.from, ())?;
+        labels.push(edge.to, ())
+    })?;
+    let labels = labels.finish()?;
+    check::tree(ctx, &EdgeList::from_source(ctx, count, tree.reader()?)?, &labels)?;
+    Ok(Solution::new(value, labels, tree))
+}
+
+/// Whether the input has a fault, which is left to the tables to report.
+pub(super) fn is_faulty(task: &Task<'_>) -> Result<bool> {
+    let count = task.instance.graph().vertex_count();
+    Ok(task.weights()?.filter(|&weight| weight < 0).pull()?.is_some()
+        || task.terminals()?.reader()?.filter(|&terminal| terminal >= count).pull()?.is_some())
+}
+
+pub(super) fn solve_in_memory(decomposer: &mut KernelDecomposer<'_>) -> Result<Verdict> {
     let task = decomposer.task;
     let ctx = task.ctx;
     let count = task.instance.graph().vertex_count();
-    let weights = task.load_weights()?;
+    let mut weights = task.weights()?.load(ctx)?;
+    weights.shrink_to_fit();
     let mut edges = Array::with_capacity(ctx, weights.len())?;
     task.instance.graph().edges().reader()?.for_each(|edge| edges.push(edge))?;
     let terminals: Vec<Vertex> = task.terminals()?.reader()?.into_vec()?;
-    // The tables report these faults of the input.
-    if weights.iter().any(|&weight| weight < 0)
-        || terminals.iter().any(|&terminal| terminal >= count)
-    {
-        return Ok(Verdict::Undecided);
-    }
     let mut links = Links::new(ctx, count, &edges, &weights, &terminals)?;
     let mut reducer = Reducer::new();
     let is_open = reduce(&mut links, &mut reducer, decomposer.price_limit)?;
@@ -114,13 +138,76 @@ pub(super) fn solve(decomposer: &mut KernelDecomposer<'_>) -> Result<Verdict> {
     }
     let Some(best) = reducer.best else { return Ok(Verdict::NoSolution) };
     let tree = Vec::from_iter(best.edges.iter().map(|&number| edges[number].ascending()));
-    let mut labels = Array::filled(ctx, count as usize, 0)?;
-    tree.iter()
-        .flat_map(|edge| [edge.from, edge.to])
-        .chain(terminals)
-        .for_each(|vertex| labels[vertex as usize] = 1);
-    check::tree(ctx, &tree, &labels)?;
     let value = best.edges.iter().map(|&number| weights[number]).sum();
-    let labels = Stream::from_slice(ctx, &labels)?;
-    Ok(Verdict::Solved(Solution::new(value, labels, Stream::from_slice(ctx, &tree)?)))
+    solution(task, Stream::from_slice(ctx, &tree)?, value).map(Verdict::Solved)
+}
+
+/// The graph as the first pass takes it; `None` if its subdivision has too many vertices.
+pub(super) fn unreduced(task: &Task<'_>) -> Result<Option<Rest>> {
+    let edges = task.instance.graph().clone();
+    if u32::try_from(u64::from(edges.vertex_count()) + edges.edge_count()).is_err() {
+        return Ok(None);
+    }
+    let weights = task.weights()?.store(task.ctx)?;
+    let plain = Plain { edges, weights, terminals: task.terminals()?.clone() };
+    Ok(Some(plain.subdivided(task.ctx)?))
+}
+
+/// Solves what the passes have left, as if that were the graph.
+fn solve_plain(
+    decomposer: &mut KernelDecomposer<'_>,
+    plain: &Plain,
+    is_in_memory: bool,
+) -> Result<Verdict> {
+    let Task { ctx, problem, .. } = *decomposer.task;
+    let bags = decomposer.quick_pass(&plain.edges)?;
+    let price = problem.with_price(|price| price.of(&bags))?;
+    let instance = Instance::new(plain.edges.clone(), bags)?;
+    let instance = instance.with_edge_weights(plain.weights.clone())?;
+    let task = Task { ctx, problem, instance, terminals: Some(&plain.terminals) };
+    if is_in_memory {
+        let mut inner = KernelDecomposer::new(&task, decomposer.search, price);
+        match if_affordable(solve_in_memory(&mut inner))? {
+            Some(Verdict::Undecided) | None => {}
+            Some(verdict) => {
+                decomposer.kernel = inner.kernel;
+                return Ok(verdict);
+            }
+        }
+    }
+    if price > decomposer.price_limit {
+        return Ok(Verdict::Undecided);
+    }
+    Ok(task.fill_tables()?.map_or(Verdict::NoSolution, Verdict::Solved))
+}
+
+/// Solves the kernel of a subdivision, and lifts the tree.
+pub(super) fn solve_subdivided(
+    decomposer: &mut KernelDecomposer<'_>,
+    kernel: Kernel<'_>,
+) -> Result<Verdict> {
+    let task = decomposer.task;
+    let ctx = task.ctx;
+    let plain = Plain::of(ctx, &kernel.rest)?;
+    let verdict = solve_plain(decomposer, &plain, kernel.is_in_memory);
+    let found = match verdict.map_err(|error| kernel.with_remedy(error))? {
+        Verdict::Solved(found) => found,
+        other => return Ok(other),
+    };
+    let labels = kernel.lift(plain.labels(ctx, found.edges)?)?;
+    let graph = task.instance.graph();
+    let mut labels = labels.into_reader()?;
+    (0..graph.vertex_count()).try_for_each(|_| labels.pull().map(drop))?;
+    let mut weights = task.weights()?;
+    let mut tree = StreamWriter::new(ctx)?;
+    let mut value = 0;
+    graph.edges().reader()?.for_each(|edge| match labels.pull()?.zip(weights.pull()?) {
+        Some((1, weight)) => {
+            value += weight;
+            tree.push(edge.ascending())
+        }
+        _ => Ok(()),
+    })?;
+    drop((labels, weights));
+    solution(task, tree.finish()?, value).map(Verdict::Solved)
 }
