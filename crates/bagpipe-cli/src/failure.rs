@@ -83,7 +83,8 @@ impl From<td_approx::Error> for Failure {
         match error {
             td_approx::Error::Machine(error) => error.into(),
             td_approx::Error::Stopped => Self::Exhausted(format!("{error}; give it more --time")),
-            td_approx::Error::TooWide { memory_needed, .. } => Self::Exhausted(format!(
+            td_approx::Error::TooWide { memory_needed, .. }
+            | td_approx::Error::TooHigh { memory_needed, .. } => Self::Exhausted(format!(
                 "{error}; raise --memory (the whole graph fits in about {})",
                 size::show(memory_needed)
             )),

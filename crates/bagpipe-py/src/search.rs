@@ -178,7 +178,10 @@ pub(crate) fn order(
     let inner = graph.inner.clone().with_search(aim.search_from(start)?);
     graph.machine.run(py, aim.is_brief_on(&graph), move || {
         let found = inner.order()?;
-        let order = bytemuck::cast_slice(&found.nodes()?).to_vec();
+        let mut order = Vec::with_capacity(inner.node_count() as usize * size_of::<Vertex>());
+        for vertex in found.iter_nodes() {
+            order.extend_from_slice(&vertex?.to_ne_bytes());
+        }
         let lower_bound = found.basis().lower_bound.unwrap_or(0);
         Ok(((order, lower_bound, Notes(found.notes())), steps(found.steps())))
     })

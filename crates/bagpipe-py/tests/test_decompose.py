@@ -108,6 +108,14 @@ def test_a_file_beyond_the_budget_is_streamed(tmp_path):
         bagpipe.decompose(graph, memory="16M", objective="fill")
 
 
+def test_the_height_is_made_small_beyond_memory(tmp_path):
+    graph = tmp_path / "path.gr"
+    subprocess.run([COMMAND, "generate", "path", "-n", "100000", "-o", graph], check=True)
+    found = bagpipe.decompose(graph, memory="16M", objective="height")
+    assert 17 <= found.figures.height <= 22
+    assert max(map(len, found.iter_bags())) == found.width + 1 == 3
+
+
 def test_what_a_file_has_beside_is_named(tmp_path):
     path = tmp_path / "roads.csv"
     path.write_text("from,to,km,toll\nAyr,Oban,9,1\nOban,Wick,5,2\n")

@@ -66,7 +66,8 @@ impl<N> Decomposed<N> {
     }
 
     /// What the order behind the bags costs. They are there if the graph fits in memory, and the
-    /// search was [`measured`](Search::measured) or for another objective than the width.
+    /// search was [`measured`](Search::measured) or for another objective than the width. A search
+    /// for the height has them beyond memory too.
     pub fn figures(&self) -> Option<Figures> {
         self.found.figures
     }

@@ -98,6 +98,7 @@ impl Network {
         let start = search.start.as_ref();
         options.earlier = start.map(|start| start.checked(&self.ctx, &self.edges)).transpose()?;
         options.earlier_bound = search.start_bound;
+        options.sizes = self.sizes.clone();
         Ok(options)
     }
 

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use em_graph::Vertex;
-use em_io::Stream;
-use td_core::EliminationTree;
+use em_io::{Stream, if_affordable};
+use td_core::{Decomposition, EliminationTree};
 use td_search::{objective::Figures, tuning::StepReport};
 
 use crate::{
@@ -48,14 +48,35 @@ impl Network {
 
     fn figures_of(&self, order: &[Vertex]) -> Result<Figures> {
         let mut options = self.search.clone().measured().options();
-        let _paid = self.add_sizes(&mut options)?;
-        let graph = em_graph::Graph::load(&self.ctx, &self.edges)?;
-        Ok(Figures::of(&self.ctx, &graph, order, &options.goal)?)
+        let paid = self.add_sizes(&mut options)?;
+        let Self { ctx, edges, sizes, .. } = self;
+        let goal = &options.goal;
+        // The goal has the sizes only if the graph fits.
+        if sizes.is_none() || paid.bytes() > 0 {
+            let in_memory = em_graph::Graph::load(ctx, edges)
+                .and_then(|graph| Figures::of(ctx, &graph, order, goal));
+            if let Some(figures) = if_affordable(in_memory)? {
+                return Ok(figures);
+            }
+        }
+        let simple_edges = edges.clone().into_simple(ctx)?.edge_count();
+        let order = Stream::from_slice(ctx, order)?;
+        let figures =
+            Figures::of_stream(ctx, edges, simple_edges, order, goal, sizes.as_ref(), u32::MAX)?;
+        Ok(figures.expect("no height is above the limit"))
     }
 
     fn bags_of(&self, order: &[Vertex]) -> Result<Found> {
-        let graph = em_graph::Graph::load(&self.ctx, &self.edges)?;
-        let bags = EliminationTree::new(&self.ctx, &graph, order)?.decomposition()?;
+        let Self { ctx, edges, .. } = self;
+        let in_memory = em_graph::Graph::load(ctx, edges)
+            .and_then(|graph| EliminationTree::new(ctx, &graph, order)?.decomposition());
+        let bags = match if_affordable(in_memory)? {
+            Some(bags) => bags,
+            None => {
+                Decomposition::from_order(ctx, edges, Stream::from_slice(ctx, order)?, u32::MAX)?
+                    .expect("no width is above the limit")
+            }
+        };
         Ok(Found::bare(bags, Origin::Given))
     }
 }
@@ -78,7 +99,7 @@ impl<N> Graph<N> {
     }
 
     /// What an elimination order costs. It is given by the [numbers](Self::numbered) of its
-    /// vertices, and the graph has to fit in memory.
+    /// vertices. If the graph does not fit in memory, this takes about a sort of all bags.
     pub fn figures_of_order(&self, order: &[Vertex]) -> Result<Figures> {
         self.network.figures_of(order)
     }
@@ -105,7 +126,7 @@ impl<N> Ordered<N> {
         self.graph.measured(self.order.figures).notes_on(Some(self.order.basis))
     }
 
-    /// What it costs, if a search in memory has found it.
+    /// What it costs, if a search in memory has found it, or one for the height.
     pub fn figures(&self) -> Option<Figures> {
         self.order.figures
     }

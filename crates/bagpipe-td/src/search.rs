@@ -51,8 +51,8 @@ impl Search {
         Self::default()
     }
 
-    /// Makes something else than the width small; see [`objective`](crate::objective). That needs
-    /// a graph that fits in memory, and nothing is proved about it.
+    /// Makes something else than the width small; see [`objective`](crate::objective). Nothing is
+    /// proved about it, and all but the height need a graph that fits in memory.
     pub fn objective(self, objective: impl Objective + 'static) -> Self {
         Self { goal: Goal::new(objective), ..self }
     }

@@ -14,6 +14,7 @@ pub struct Decomposed {
     /// The number of edges without loops and repeats; with them, if the search stopped too soon.
     pub simple_edges: u64,
     /// Those of the order that the bags come from, if they were wanted and the graph fits in memory.
+    /// A search for the height has them beyond memory too.
     pub figures: Option<Figures>,
     /// What each step of the search has cost and gained, if the graph fits in memory.
     pub steps: Vec<StepReport>,
@@ -31,7 +32,7 @@ pub struct Ordered {
     pub lower_bound: u32,
     /// The number of edges without loops and repeats.
     pub simple_edges: u64,
-    /// What it costs, if the graph fits in memory.
+    /// What it costs, if the graph fits in memory or the objective is the height.
     pub figures: Option<Figures>,
     /// What each step of the search has cost and gained, if the graph fits in memory.
     pub steps: Vec<StepReport>,

@@ -16,15 +16,19 @@ pub enum Earlier {
 }
 
 impl Earlier {
+    pub(crate) fn order(&self, ctx: &Context) -> Result<Stream<Vertex>> {
+        match self {
+            Self::Decomposition(bags) => bags.elimination_order(ctx),
+            Self::Order(order) => Ok(order.clone()),
+        }
+    }
+
     /// For the search in memory, with the payment for it.
     pub(crate) fn load(&self, ctx: &Context, lower_bound: u32) -> Result<(Start, Reservation)> {
         /// The search holds the order under the graph's, its own and the kernel's numbers, and a
         /// fourth copy while it makes one of those.
         const BYTES_EACH: usize = 4 * size_of::<Vertex>();
-        let order = match self {
-            Self::Decomposition(bags) => bags.elimination_order(ctx)?,
-            Self::Order(order) => order.clone(),
-        };
+        let order = self.order(ctx)?;
         let paid = ctx.reserve(BYTES_EACH * order.len() as usize)?;
         Ok((Start::new(order.into_reader()?.into_vec()?, lower_bound), paid))
     }

@@ -19,8 +19,20 @@ pub enum Error {
         /// About the budget in which the whole graph would fit.
         memory_needed: u64,
     },
-    /// The graph does not fit in memory, and the objective is not the width.
-    #[error("only the width is made small beyond memory, and not the {objective}")]
+    /// The graph does not fit in memory, and the separators of a low order would not either.
+    #[error(
+        "the graph is too wide for this budget, which holds nested separators of up to \
+         {height_limit} vertices"
+    )]
+    #[non_exhaustive]
+    TooHigh {
+        /// The height at which the search was given up.
+        height_limit: u32,
+        /// About the budget in which the whole graph would fit.
+        memory_needed: u64,
+    },
+    /// The graph does not fit in memory, and the objective is neither the width nor the height.
+    #[error("only the width and the height are made small beyond memory, and not the {objective}")]
     #[non_exhaustive]
     NeedsMemory {
         /// The objective's name.

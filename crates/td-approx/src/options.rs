@@ -1,4 +1,4 @@
-use em_io::Stop;
+use em_io::{Stop, Stream};
 use td_search::{Effort, Portfolio, Start, objective::Goal, tuning::Tuning};
 
 use crate::Earlier;
@@ -15,14 +15,18 @@ pub struct Options {
     pub sufficient_width: u32,
     /// A wider result is of no use. If sliding windows give up beyond it, no other method is tried.
     pub useful_width: Option<u32>,
-    /// What follows the first decomposition. Beyond memory, that is more passes of windows.
+    /// What follows the first decomposition. Beyond memory, that is more passes of windows, or for
+    /// the height more dissections.
     pub effort: Effort,
     /// Ends the search with the best result so far. Before there is any, that is a single bag.
     pub stop: Stop,
     /// The heuristics, in memory and in each window.
     pub portfolio: Portfolio,
-    /// What is made small. Beyond memory, that can only be the width.
+    /// What is made small. Beyond memory, that can only be the width or the height.
     pub goal: Goal,
+    /// Each vertex's size, for the cost among the figures of a low order beyond memory. The goal's
+    /// own sizes come first.
+    pub sizes: Option<Stream<u64>>,
     /// Whether a graph that fits in memory also has its order measured.
     pub wants_figures: bool,
     /// An earlier result to go on from, if the graph fits in memory.

@@ -1,4 +1,4 @@
-//! From an elimination order to a tree decomposition, for a graph that does not fit in memory.
+//! From an elimination order to its bags, for a graph that does not fit in memory.
 //!
 //! This is symbolic factorisation by time-forward processing. A vertex's bag is the vertex, its
 //! later neighbours, and what its children have sent it. It sends the rest of that bag to its
@@ -8,7 +8,7 @@
 use bytemuck::{Pod, Zeroable};
 use em_graph::{EdgeList, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result, Source, Stream};
-use em_sort::{Entry, Keyed, Lookup, Sorter, invert, numbered};
+use em_sort::{Entry, Keyed, Lookup, Sorted, Sorter, invert, numbered};
 use em_tfp::PriorityQueue;
 
 use crate::{
@@ -79,6 +79,164 @@ impl Members {
     }
 }
 
+/// The elimination of one vertex.
+struct Turn<'a> {
+    number: u32,
+    bag: &'a [Vertex],
+    /// Whether it has a child that did not go just before it.
+    has_far_child: bool,
+    /// The parent's turn, or `NO_PARENT`.
+    parent: u32,
+}
+
+/// An order, and the edges by the turns of their earlier ends.
+struct Schedule {
+    order: Stream<Vertex>,
+    edges: Sorted<Message>,
+}
+
+impl Schedule {
+    fn new(ctx: &Context, graph: &EdgeList, order: Stream<Vertex>) -> Result<Self> {
+        let count = graph.vertex_count();
+        let turns = invert(ctx, order.reader()?, count)?;
+        let is_permutation = order.len() == u64::from(count)
+            && turns.reader()?.filter(|&turn| turn == NO_VERTEX).count()? == 0;
+        if !is_permutation {
+            return Err(not_a_permutation());
+        }
+        let mut edges = Sorter::new(ctx, ctx.share(3))?;
+        graph.clone().join_ends(ctx, ctx.share(1), &turns, |edge, [first, second]| {
+            let later = if first < second { edge.to } else { edge.from };
+            let member = Entry { key: first.max(second), value: later };
+            if edge.is_loop() {
+                Ok(())
+            } else {
+                edges.push(Message { turn: first.min(second), member })
+            }
+        })?;
+        drop(turns);
+        Ok(Self { order, edges: edges.finish()? })
+    }
+
+    /// False as soon as the width is above `max_width`, or `visit` gives false.
+    fn run(
+        self,
+        ctx: &Context,
+        max_width: u32,
+        visit: &mut dyn FnMut(Turn<'_>) -> Result<bool>,
+    ) -> Result<bool> {
+        let mut edges = Lookup::new(self.edges)?;
+        let mut order = numbered(self.order.into_reader()?);
+        let mut in_transit = PriorityQueue::<Message>::new(ctx, ctx.share(2))?;
+
+        // What is meant for the very next vertex stays here instead of going through the queue.
+        let mut bag =
+            Members { by_turn: Array::new(ctx), ascending: Array::new(ctx), new: Array::new(ctx) };
+        while let Some(own @ Entry { key: turn, value: vertex }) = order.pull()? {
+            let has_far_child = in_transit.peek().is_some_and(|message| message.turn == turn);
+            bag.new.push(own)?;
+            loop {
+                let message = match edges.take(turn)? {
+                    None => in_transit.pop_if(|message| message.turn == turn)?,
+                    edge => edge,
+                };
+                bag.new.extend(message.map(|message| message.member))?;
+                if message.is_none() || bag.new.len() > bag.by_turn.len() + TIDY_SLACK {
+                    bag.take_in_new()?;
+                    if bag.by_turn.len() - 1 > max_width as usize {
+                        return Ok(false);
+                    }
+                }
+                if message.is_none() {
+                    break;
+                }
+            }
+            bag.by_turn.pop();
+            let parent = bag.by_turn.last().map_or(NO_PARENT, |first| first.key);
+            debug_assert!(parent > turn);
+            if !visit(Turn { number: turn, bag: &bag.ascending, has_far_child, parent })? {
+                return Ok(false);
+            }
+            if parent == turn + 1 {
+                let at = bag.ascending.partition_point(|&other| other < vertex);
+                bag.ascending[at..].rotate_left(1);
+                bag.ascending.pop();
+            } else {
+                // The parent is among them, so that it always learns of this child.
+                let mut members = bag.by_turn.iter();
+                members
+                    .try_for_each(|&member| in_transit.push(Message { turn: parent, member }))?;
+                bag.by_turn.clear();
+                bag.ascending.clear();
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// What [`for_each_elimination`] knows of a vertex.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Elimination<'a> {
+    /// The vertex and its neighbours at that time, in ascending order.
+    pub bag: &'a [Vertex],
+    /// The vertices on the longest path from it down the elimination tree.
+    pub height: u32,
+    /// Whether no other bag contains this one.
+    pub is_maximal: bool,
+}
+
+/// Visits the eliminations of an order in turn, for a graph of any size, in O(sort(N)) I/Os where N
+/// is the size of all bags. False as soon as the height turns out to be above `max_height`.
+///
+/// ```
+/// use em_graph::{Edge, EdgeList};
+/// use em_io::{Config, Stream, from_iter};
+///
+/// let ctx = Config::new().build()?;
+/// let path = EdgeList::from_source(&ctx, 3, from_iter([(0, 1), (1, 2)].map(Edge::from)))?;
+/// let order = Stream::from_slice(&ctx, &[0, 2, 1])?;
+/// let mut heights = Vec::new();
+/// td_core::for_each_elimination(&ctx, &path, order, u32::MAX, &mut |vertex| {
+///     Ok(heights.push(vertex.height))
+/// })?;
+/// assert_eq!(heights, [1, 1, 2]);
+/// # Ok::<(), em_io::Error>(())
+/// ```
+pub fn for_each_elimination(
+    ctx: &Context,
+    graph: &EdgeList,
+    order: Stream<Vertex>,
+    max_height: u32,
+    visit: &mut dyn FnMut(Elimination<'_>) -> Result<()>,
+) -> Result<bool> {
+    let schedule = Schedule::new(ctx, graph, order)?;
+    // Here a message's member is a child's height, and the size of its bag.
+    let mut children = PriorityQueue::<Message>::new(ctx, ctx.share(4))?;
+    let mut last_child = None;
+    // A bag lies on one path of the tree, so the height is above the width.
+    schedule.run(ctx, max_height, &mut |Turn { number, bag, parent, .. }| {
+        let mut height = 1;
+        let mut is_maximal = true;
+        let mut adopt = |Entry { key: child_height, value: child_bag }: Entry<u32, u32>| {
+            height = height.max(child_height + 1);
+            is_maximal &= child_bag as usize <= bag.len();
+        };
+        last_child.take().into_iter().for_each(&mut adopt);
+        while let Some(message) = children.pop_if(|message| message.turn == number)? {
+            adopt(message.member);
+        }
+        let member = Entry { key: height, value: bag.len() as u32 };
+        match parent {
+            NO_PARENT => {}
+            next if next == number + 1 => last_child = Some(member),
+            turn => children.push(Message { turn, member })?,
+        }
+        visit(Elimination { bag, height, is_maximal })?;
+        Ok(height <= max_height)
+    })
+}
+
 impl Decomposition {
     /// The decomposition of an elimination order, for a graph of any size, in O(sort(N)) I/Os where
     /// N is the size of all bags. `None` as soon as a bag shows that its width is above `max_width`.
@@ -106,69 +264,11 @@ impl Decomposition {
         max_width: u32,
     ) -> Result<Option<Self>> {
         let _phase = ctx.phase("bags");
-        let count = graph.vertex_count();
-        let turns = invert(ctx, order.reader()?, count)?;
-        let is_permutation = order.len() == u64::from(count)
-            && turns.reader()?.filter(|&turn| turn == NO_VERTEX).count()? == 0;
-        if !is_permutation {
-            return Err(not_a_permutation());
-        }
-        let mut edges = Sorter::new(ctx, ctx.share(3))?;
-        graph.clone().join_ends(ctx, ctx.share(1), &turns, |edge, [first, second]| {
-            let later = if first < second { edge.to } else { edge.from };
-            let member = Entry { key: first.max(second), value: later };
-            if edge.is_loop() {
-                Ok(())
-            } else {
-                edges.push(Message { turn: first.min(second), member })
-            }
+        let schedule = Schedule::new(ctx, graph, order)?;
+        let mut chains = Chains::new(Assembly::new(ctx, graph.vertex_count(), ctx.share(8))?);
+        let is_within = schedule.run(ctx, max_width, &mut |turn| {
+            chains.push(turn.bag, turn.has_far_child, turn.parent).map(|()| true)
         })?;
-        drop(turns);
-        let mut edges = Lookup::new(edges.finish()?)?;
-        let mut order = numbered(order.into_reader()?);
-        let mut chains = Chains::new(Assembly::new(ctx, count, ctx.share(8))?);
-        let mut in_transit = PriorityQueue::<Message>::new(ctx, ctx.share(2))?;
-
-        // What is meant for the very next vertex stays here instead of going through the queue.
-        let mut bag =
-            Members { by_turn: Array::new(ctx), ascending: Array::new(ctx), new: Array::new(ctx) };
-        while let Some(own @ Entry { key: turn, value: vertex }) = order.pull()? {
-            let has_far_child = in_transit.peek().is_some_and(|message| message.turn == turn);
-            bag.new.push(own)?;
-            loop {
-                let message = match edges.take(turn)? {
-                    None => in_transit.pop_if(|message| message.turn == turn)?,
-                    edge => edge,
-                };
-                bag.new.extend(message.map(|message| message.member))?;
-                if message.is_none() || bag.new.len() > bag.by_turn.len() + TIDY_SLACK {
-                    bag.take_in_new()?;
-                    if bag.by_turn.len() - 1 > max_width as usize {
-                        return Ok(None);
-                    }
-                }
-                if message.is_none() {
-                    break;
-                }
-            }
-            bag.by_turn.pop();
-            let parent = bag.by_turn.last().map_or(NO_PARENT, |first| first.key);
-            debug_assert!(parent > turn);
-            chains.push(&bag.ascending, has_far_child, parent)?;
-            if parent == turn + 1 {
-                let at = bag.ascending.partition_point(|&other| other < vertex);
-                bag.ascending[at..].rotate_left(1);
-                bag.ascending.pop();
-            } else {
-                // The parent is among them, so that it always learns of this child.
-                let mut members = bag.by_turn.iter();
-                members
-                    .try_for_each(|&member| in_transit.push(Message { turn: parent, member }))?;
-                bag.by_turn.clear();
-                bag.ascending.clear();
-            }
-        }
-        drop((edges, order, in_transit, bag));
-        chains.finish().map(Some)
+        is_within.then(|| chains.finish()).transpose()
     }
 }

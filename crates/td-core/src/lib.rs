@@ -25,6 +25,7 @@
 //! | Numbered bags and tree edges | A decomposition | [`UnrootedDecomposition`] |
 //! | An order of a graph in memory | A decomposition | [`EliminationTree`] |
 //! | An order of a graph of any size | A decomposition | [`Decomposition::from_order`] |
+//! | The same | Each vertex's bag and height | [`for_each_elimination`] |
 //! | Eliminations in one part of a graph after another | A decomposition | [`Assembly`] |
 //! | A decomposition | Each bag with its parent, or with its adhesion | [`Descent`], [`Ascent`] |
 //! | A decomposition that fits in memory | Parents, children and separators, from any root | [`Tree`] |
@@ -54,6 +55,7 @@ pub use assembly::PartBags;
 pub use decomposition::{Bag, Bags, Decomposition, OwnedBag, OwnedBags};
 pub use descent::{Descent, Visit};
 pub use elimination_tree::EliminationTree;
+pub use external_order::{Elimination, for_each_elimination};
 pub use maximal_bags::TreeBag;
 pub use torso::TorsoBuilder;
 pub use tree::{BagId, Tree};

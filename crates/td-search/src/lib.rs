@@ -35,6 +35,7 @@
 //! - A [`Portfolio`] runs yours beside the built-in ones, or alone.
 //! - [`tuning`] switches each step, and says what it cost and gained.
 //! - [`EliminationGraph`] and [`BucketQueue`] are what a greedy order is made of.
+//! - [`bisect_contracted`] and [`straighten_separator`] cut a graph that is seen only in part.
 //! - [`reduce()`] applies the safe reductions, and [`bounds`] has the lower bounds.
 //!
 //! # Where things are
@@ -78,6 +79,7 @@ pub use graph::{
     paged::PagedGraph,
     queue::{BucketQueue, Ties},
 };
+pub use heuristic::dissection::contracted::{bisect_contracted, straighten_separator};
 pub use model::{meter::Meter, objective, part::memory_needed, tuning};
 pub use reduce::{Reduced, reduce};
 #[doc(hidden)]

@@ -9,9 +9,10 @@
 //! | To | Use |
 //! |---|---|
 //! | Decompose a graph | [`slide`] |
+//! | Order it for a low elimination tree | [`dissect`] |
 //! | Run a pass along an order of your own | [`SlidingWindow`] |
 //! | Work on each window of a graph by itself | [`Pieces`] |
-//! | Ask what the budget holds | [`fits`], [`width_limit`] |
+//! | Ask what the budget holds | [`fits`], [`width_limit`], [`memory_to_dissect`], [`height_limit`] |
 //!
 //! ```
 //! use graph_gen::{Family, Generator};
@@ -25,11 +26,13 @@
 //! # Ok::<(), em_io::Error>(())
 //! ```
 
+mod dissection;
 mod limits;
 mod locality;
 mod sliding;
 
-pub use limits::{fits, width_limit};
+pub use dissection::{Dissected, dissect};
+pub use limits::{fits, height_limit, memory_to_dissect, width_limit};
 pub use sliding::{
     Leftover, SlidingWindow,
     choice::{Slid, slide, slide_with_repair},

@@ -14,3 +14,16 @@ pub fn width_limit(ctx: &Context) -> u32 {
     // A clique on w vertices has about w² / 2 edges, so this leaves room for four.
     (ctx.memory() as u64 / per_edge / 2).isqrt() as u32
 }
+
+/// About the bytes in which `td-search` finds a low order of a graph of this size. It holds two
+/// bisections at a time, each with its contracted graphs.
+pub fn memory_to_dissect(vertices: u64, edges: u64) -> u64 {
+    memory_needed(vertices + vertices / 4, 4 * edges)
+}
+
+/// The most vertices of nested separators that [`dissect`](crate::dissect) takes. They may all be
+/// in one bag, which has to fit in memory a few times beside the buffers of a sort.
+pub fn height_limit(ctx: &Context) -> u32 {
+    const BYTES_EACH: usize = 256;
+    (ctx.memory() / BYTES_EACH).try_into().unwrap_or(u32::MAX)
+}

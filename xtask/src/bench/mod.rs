@@ -71,6 +71,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("wide-graphs", orderings::against_amd),
     ("orderings", orderings::fill_and_height),
     ("treedepth", objectives::treedepth),
+    ("heights", objectives::heights),
     ("cost", objectives::cost),
     ("contract", contract::run),
     ("python", |bench| bench.in_python("calls")),

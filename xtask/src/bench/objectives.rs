@@ -1,14 +1,14 @@
-//! The height against known treedepths, and the cost against pyAgrum and weighted min-fill.
+//! The height against known treedepths and within a budget, and the cost against pyAgrum and weighted min-fill.
 
 use std::{fs, path::Path, process::Command};
 
 use anyhow::{Context, Result, ensure};
 use graph_formats::{Input, read_graph};
 
-use super::{Bench, column, printed, python, side_by_side};
+use super::{Bench, Input as Source, ROADS, column, printed, python, side_by_side};
 use crate::{
     process,
-    table::{self, row},
+    table::{self, mebibytes, row, seconds},
     workspace::stem,
 };
 
@@ -43,6 +43,71 @@ pub(super) fn treedepth(bench: &Bench<'_>) -> Result<()> {
         files.len() - misses.0 - misses.1,
         files.len()
     );
+    Ok(())
+}
+
+/// One row: the lowest and the highest of some seeds, and the costs of the last.
+fn height_within(bench: &Bench<'_>, input: Source<'_>, budget: &str, seeds: u32) -> Result<()> {
+    let Some(graph) = &bench.prepare(input)? else { return Ok(()) };
+    let output = &bench.bagpipe.file("order");
+    let order = |options: String| {
+        bench.bagpipe.run(&format!("order --objective height {options}"), &[graph], output)
+    };
+    let inside = order("--memory 8G".into())?;
+    let runs = (0..seeds).map(|seed| order(format!("--memory {budget} --seed {seed}")));
+    let runs = runs.collect::<Result<Vec<_>>>()?;
+    let mut heights = runs.iter().map(|run| run.figure("height")).collect::<Result<Vec<_>>>()?;
+    heights.sort_unstable();
+    let (Some(highest), Some(last)) = (heights.last(), runs.last()) else { return Ok(()) };
+    row!(
+        input.name(),
+        budget,
+        mebibytes(last.outcome.peak_bytes),
+        format!("{} to {highest}", heights[0]),
+        inside.figure("height")?,
+        format!("{:.2}", *highest as f64 / inside.real("height")?),
+        seconds(last.outcome.seconds),
+        seconds(inside.outcome.seconds),
+        format!("{:.1}", last.sorts()?),
+    );
+    Ok(())
+}
+
+pub(super) fn heights(bench: &Bench<'_>) -> Result<()> {
+    const FAMILIES: [&str; 9] = [
+        "path",
+        "tree",
+        "strip -k 4",
+        "strip -k 6 --hubs 2",
+        "ring -k 4",
+        "wheel",
+        "partial-k-tree -k 4",
+        "pangenome -k 4",
+        "grid",
+    ];
+    const LARGE: [&str; 3] = ["grid --keep 0.7", "pangenome -k 4", "partial-k-tree -k 4"];
+    let columns = [
+        "Graph",
+        "Budget",
+        "Peak memory",
+        "Height",
+        "In memory",
+        "Worst ratio",
+        "Time",
+        "In memory",
+        "Sorts",
+    ];
+    table::header("The height beyond memory", &columns);
+    for road in ROADS {
+        height_within(bench, Source::Data(road), "16M", 5)?;
+        height_within(bench, Source::Data(road), "64M", 5)?;
+    }
+    for family in FAMILIES {
+        height_within(bench, Source::Generated(&format!("{family} -n 1000000")), "16M", 1)?;
+    }
+    for family in LARGE {
+        height_within(bench, Source::Generated(&format!("{family} -n 10000000")), "64M", 1)?;
+    }
     Ok(())
 }
 

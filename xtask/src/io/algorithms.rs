@@ -10,6 +10,7 @@ use graph_gen::{Family, Generator};
 use outerplanar::{Embedding, Network};
 use td_approx::{Guarantee, Method};
 use td_core::Decomposition;
+use td_search::objective::{Goal, HEIGHT};
 use tw_dp::Instance;
 use tw_solve::{Problem, Solver};
 
@@ -19,6 +20,12 @@ pub(super) struct Algorithm {
     pub(super) bound: Bound,
     pub(super) run: fn(&Context, u32) -> Result<Cost>,
 }
+
+/// A sort, and a scan for each halving until a part fits in memory.
+const HALVING: Bound = Bound::new("sort + scan log(N/M)", |machine, size| {
+    let halvings = (size.bytes as f64 / machine.memory as f64).log2().max(0.0);
+    Bound::SORT.blocks(machine, size) + halvings * Bound::SCAN.blocks(machine, size)
+});
 
 pub(super) const ALGORITHMS: &[Algorithm] = &[
     scan("stack and queue", |ctx, n| {
@@ -97,6 +104,15 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
     sort("decompose by levels", |ctx, n| {
         on(ctx, Family::Polygon, n, |graph| decompose(ctx, graph, Method::Multilevel))
     }),
+    Algorithm {
+        name: "order for the height",
+        bound: HALVING,
+        run: |ctx, n| {
+            let mut options = td_approx::Options::default();
+            options.goal = Goal::new(HEIGHT);
+            on(ctx, Family::Strip, n, |graph| td_approx::order(ctx, graph, &options))
+        },
+    },
     sort("validate", |ctx, n| with_bags(ctx, n, |graph, bags| bags.find_violation(ctx, graph))),
     scan("bags to an order", |ctx, n| with_bags(ctx, n, |_, bags| bags.elimination_order(ctx))),
     sort("an order to bags", |ctx, n| {

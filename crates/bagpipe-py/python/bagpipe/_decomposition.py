@@ -99,7 +99,7 @@ class Decomposition:
 
     @cached_property
     def figures(self) -> Figures:
-        """What `order` costs. The graph has to fit in memory."""
+        """What `order` costs. Beyond memory that takes about a sort of the bags, and a copy of the order."""
         order = self._found if isinstance(self._found, bytes) else self._found.packed_order()
         return Figures(*_native.figures(self._graph.native, order))
 

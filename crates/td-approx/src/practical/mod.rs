@@ -2,8 +2,9 @@
 //!
 //! Beyond memory, a sliding window or the [multilevel] scheme gives a first decomposition, in
 //! O(sort(N)) I/Os if the width is bounded. Any further effort goes into [narrowing] it. These are
-//! heuristics, and bound no width.
+//! heuristics, and bound no width. The [height] has a method of its own.
 
+mod height;
 mod multilevel;
 mod narrowing;
 
@@ -14,7 +15,7 @@ use em_io::{Context, Source, if_affordable};
 use em_sort::numbered;
 use td_core::Decomposition;
 use td_search::memory_needed;
-use td_stream::{Slid, SlidingWindow, fits, width_limit};
+use td_stream::{Slid, SlidingWindow, fits, memory_to_dissect, width_limit};
 
 use crate::{Decomposed, Error, Method, Options, Ordered, Result, error::too_wide};
 
@@ -59,6 +60,10 @@ pub fn order(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Order
             let figures = Some(figures);
             return Ok(Ordered { order, width, lower_bound, simple_edges, figures, steps });
         }
+        Ok(None) if options.goal.is_height() => match height::order(ctx, graph, options) {
+            Ok(found) => return Ok(found),
+            Err(error) => Err(error),
+        },
         Ok(None) => beyond_memory(ctx, graph, options),
         Err(error) => Err(error),
     };
@@ -82,7 +87,12 @@ fn if_it_fits<T>(
         in_memory.start = Some(start);
         search(&in_memory)
     };
-    let outcome = fits(ctx, graph.vertex_count(), graph.edge_count()).then(search).transpose();
+    // Without the room to dissect, the search for the height would give a poor order.
+    let is_cramped = options.goal.is_height()
+        && options.start.is_none()
+        && memory_to_dissect(graph.vertex_count().into(), graph.edge_count()) > ctx.share(1) as u64;
+    let has_room = fits(ctx, graph.vertex_count(), graph.edge_count()) && !is_cramped;
+    let outcome = has_room.then(search).transpose();
     Ok(if_affordable(outcome)?.flatten())
 }
 
@@ -107,6 +117,13 @@ fn or_single_bag(
 }
 
 fn beyond_memory(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
+    if options.goal.is_height() {
+        let Ordered { order, width, lower_bound, simple_edges, figures, steps } =
+            height::order(ctx, graph, options)?;
+        let decomposition = Decomposition::from_order(ctx, graph, order, width)?;
+        let decomposition = decomposition.expect("the order has been measured at this width");
+        return Ok(Decomposed { decomposition, lower_bound, simple_edges, figures, steps });
+    }
     // A quarter more, since streams take a part of any budget.
     let memory_needed = memory_needed(graph.vertex_count().into(), graph.edge_count()) * 5 / 4;
     if !options.goal.is_width() {

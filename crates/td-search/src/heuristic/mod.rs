@@ -14,7 +14,7 @@
 //!
 //! A [`Portfolio`](crate::Portfolio) runs one with the reductions, and beyond memory.
 
-mod dissection;
+pub(crate) mod dissection;
 mod front;
 mod min_degree;
 mod min_fill;

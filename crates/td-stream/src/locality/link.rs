@@ -8,8 +8,8 @@ use em_sort::{Grouping, Keyed, Sorter};
 use super::bucket_queue::Addressed;
 
 /// A degree on a scale of half octaves, below 32.
-pub(super) type Class = u8;
-pub(super) const HIGHEST_CLASS: Class = 31;
+pub(crate) type Class = u8;
+pub(crate) const HIGHEST_CLASS: Class = 31;
 
 /// The floor of 2 log₂ `degree`, up to the highest class.
 #[inline(always)]
@@ -20,12 +20,12 @@ pub(crate) fn class_of(degree: u32) -> Class {
 /// The edges between two clusters.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
-pub(super) struct Bundle {
-    pub(super) edge: Edge,
+pub(crate) struct Bundle {
+    pub(crate) edge: Edge,
     /// How many of the input's edges it stands for, as far as that fits.
-    pub(super) strength: u8,
+    pub(crate) strength: u8,
     /// The class of the head's degree a round ago; 0 if that is not known.
-    pub(super) head_class: Class,
+    pub(crate) head_class: Class,
 }
 
 impl Addressed for Bundle {
@@ -45,7 +45,7 @@ impl Keyed for Bundle {
 }
 
 /// An edge of the input, or a bundle.
-pub(super) trait Link: Addressed {
+pub(crate) trait Link: Addressed {
     /// Whether two links with the same ends are the rule, and have to be merged.
     const IS_REPEATED: bool;
 
@@ -71,7 +71,7 @@ impl Link for Bundle {
 }
 
 /// One bundle for each pair of ends, in sorted order.
-pub(super) fn merged<L: Link>(
+pub(crate) fn merged<L: Link>(
     ctx: &Context,
     share: usize,
     links: Stream<L>,

@@ -8,7 +8,8 @@
 pub(crate) mod bucket_queue;
 mod cluster;
 mod level;
-mod link;
+pub(crate) mod link;
+pub(crate) mod nested;
 mod outline;
 pub(crate) mod ranges;
 
@@ -60,22 +61,34 @@ fn ordinary_class(vertices: u32, edges: u64) -> Class {
     class_of(ordinary_degree(vertices, edges))
 }
 
-/// Finds an order for cells of about `cell_bytes`. Only `present` of the vertices have an edge.
-pub(crate) fn linear_order(
+/// A graph with its contractions.
+struct Hierarchy {
+    edges: Ranges<Edge>,
+    degrees: Stream<u32>,
+    /// The finest first.
+    levels: Vec<Level>,
+    /// The edges of the smallest graph.
+    coarsest: Stream<Bundle>,
+    /// How many of the input's vertices each vertex of that stands for.
+    sizes: Option<Stream<u32>>,
+    lower_bound: u32,
+}
+
+/// Contracts until the numbers of clusters and of bundles are such that the graph `is_small`, or
+/// nothing is left. A level keeps its edges if there are so few clusters that they `are_large`.
+fn coarsen(
     ctx: &Context,
     graph: EdgeList,
     present: u32,
-    cell_bytes: u64,
-    options: &Options,
-) -> Result<LinearOrder> {
-    let _phase = ctx.phase("find locality");
-    let cells = memory_needed(present.into(), graph.edge_count()).div_ceil(cell_bytes.max(1));
-    let are_large = |clusters: u32| u64::from(clusters) < CLUSTERS_IN_CELL * cells;
+    seed: u64,
+    are_large: &dyn Fn(u32) -> bool,
+    is_small: &dyn Fn(u32, u64) -> bool,
+) -> Result<Hierarchy> {
     // A round leaves about a quarter.
     let input = are_large(present / 4).then(|| graph.edges().clone());
     let mut rules = Rules {
         ordinary: ordinary_class(present, graph.edge_count()),
-        seed: options.seed.wrapping_mul(SEED_MIXER),
+        seed: seed.wrapping_mul(SEED_MIXER),
         keeps_degrees: true,
     };
     let edges = Ranges::deal(ctx, graph.vertex_count(), graph.into_edges(), 1, Edge::ascending)?;
@@ -104,9 +117,7 @@ pub(crate) fn linear_order(
                 Edge::new(cluster_count - 1 - bundle.edge.from, cluster_count - 1 - bundle.edge.to);
             Bundle { edge, ..bundle }
         };
-        // Twice the edges leave room for the orders, and for a denser graph than the estimate
-        // expects.
-        if fits(ctx, cluster_count, 2 * bundles.len()) || bundles.is_empty() && cluster_count == 0 {
+        if is_small(cluster_count, bundles.len()) || bundles.is_empty() && cluster_count == 0 {
             break bundles.into_reader()?.map(backwards).store(ctx)?;
         }
         if are_large(cluster_count / 16) {
@@ -121,6 +132,24 @@ pub(crate) fn linear_order(
         rules = Rules { ordinary, keeps_degrees: false, ..rules };
         round = contract(ctx, Ranges::deal(ctx, cluster_count, bundles, 2, backwards)?, rules)?;
     };
+    Ok(Hierarchy { edges, degrees, levels, coarsest, sizes, lower_bound })
+}
+
+/// Finds an order for cells of about `cell_bytes`. Only `present` of the vertices have an edge.
+pub(crate) fn linear_order(
+    ctx: &Context,
+    graph: EdgeList,
+    present: u32,
+    cell_bytes: u64,
+    options: &Options,
+) -> Result<LinearOrder> {
+    let _phase = ctx.phase("find locality");
+    let cells = memory_needed(present.into(), graph.edge_count()).div_ceil(cell_bytes.max(1));
+    let are_large = |clusters: u32| u64::from(clusters) < CLUSTERS_IN_CELL * cells;
+    // Twice the edges leave room for the orders, and for a denser graph than the estimate expects.
+    let is_small = |clusters: u32, bundles: u64| fits(ctx, clusters, 2 * bundles);
+    let Hierarchy { edges, degrees, mut levels, coarsest, sizes, lower_bound } =
+        coarsen(ctx, graph, present, options.seed, &are_large, &is_small)?;
 
     let count = levels.last().map_or(0, |level| level.cluster_count);
     let (Route { travel, is_long }, suits_sweeps) = route(ctx, count, coarsest, options)?;

@@ -14,7 +14,7 @@ use std::{
 pub(crate) use selection::solve;
 
 use crate::{
-    heuristic::{BuiltIn, Heuristic, race::Candidate},
+    heuristic::{BuiltIn, Heuristic, LOW_TREE, dissection::Dissection, race::Candidate},
     local::incumbent::Move,
 };
 
@@ -86,6 +86,20 @@ impl Portfolio {
     #[must_use]
     pub fn unreduced(self) -> Self {
         Self { is_unreduced: true, ..self }
+    }
+
+    /// For the height of one of the many parts of a dissected graph, whose separators above it have
+    /// up to `depth` vertices. The built-in heuristics then spend less, and no longer search follows.
+    #[must_use]
+    pub fn for_low_part(self, depth: u32) -> Self {
+        /// Most of the time goes into the smallest cuts. A greedy order of a leaf loses up to an
+        /// eighth of its size, which matters less in a high tree. The limits are tuning choices.
+        const LEAST_LEAF: u32 = 12;
+        const LARGEST_LEAF: u32 = 128;
+        let dissection = Dissection::DownTo(depth.clamp(LEAST_LEAF, LARGEST_LEAF) as usize);
+        let built_in = !self.is_exclusive;
+        let own = Self { is_exclusive: true, moves: Vec::new(), ..self };
+        if built_in { own.with(LOW_TREE).with(dissection) } else { own }
     }
 
     /// Whether the built-in heuristics, and the steps that narrow their orders, stay out.

@@ -3,7 +3,7 @@
 //! Each vertex is matched with the free neighbour to which it is tied most strongly for their
 //! weights. One that finds none joins a neighbour's pair, so that stars shrink too.
 
-use em_graph::{Graph, NO_VERTEX, Vertex};
+use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 
 #[derive(Clone, Copy)]
@@ -37,6 +37,29 @@ impl Level {
             starts.push(links.len())?;
         }
         Ok(Self { starts, links, weights: Array::filled(ctx, shares.len(), 1)? })
+    }
+
+    /// A graph whose vertices stand for `weights` vertices each. `edges` has each of its edges once.
+    pub(super) fn weighted(
+        ctx: &Context,
+        weights: &[u32],
+        edges: impl Iterator<Item = (Edge, u32)> + Clone,
+    ) -> Result<Self> {
+        let mut starts = Array::filled(ctx, weights.len() + 1, 0)?;
+        for (edge, _) in edges.clone() {
+            starts[edge.from as usize] += 1;
+            starts[edge.to as usize] += 1;
+        }
+        // Each list is filled from its end.
+        (1..starts.len()).for_each(|vertex| starts[vertex] += starts[vertex - 1]);
+        let mut links = Array::filled(ctx, starts[weights.len()], Link { to: 0, weight: 0 })?;
+        for (edge, weight) in edges {
+            for Edge { from, to } in [edge, edge.reversed()] {
+                starts[from as usize] -= 1;
+                links[starts[from as usize]] = Link { to, weight };
+            }
+        }
+        Ok(Self { starts, links, weights: Array::from_slice(ctx, weights)? })
     }
 
     pub(super) fn len(&self) -> usize {

@@ -7,6 +7,7 @@
 //! Element Mesh*.
 
 mod bisection;
+pub(crate) mod contracted;
 mod cutter;
 mod finish;
 mod level;
@@ -26,6 +27,8 @@ use crate::heuristic::task::SMALL_EDGES;
 pub(crate) enum Dissection {
     FlowCutter,
     Multilevel,
+    /// The same down to leaves of this size, for a part that cuts beyond memory have left.
+    DownTo(usize),
 }
 
 /// A vertex separator.
@@ -75,7 +78,10 @@ impl Strategy {
         };
         Self {
             method,
-            leaf_size: ((f64::from(task.free) / halvings.exp2()) as usize).max(least_leaf),
+            leaf_size: match method {
+                Dissection::DownTo(leaf_size) => leaf_size,
+                _ => ((f64::from(task.free) / halvings.exp2()) as usize).max(least_leaf),
+            },
             balance,
             evenness: evenness as f32,
             band,
@@ -88,7 +94,7 @@ impl Strategy {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let len = f64::from(part.vertex_count());
         let least = (self.balance * len) as u32 + 1;
-        if self.method == Dissection::Multilevel {
+        if self.method != Dissection::FlowCutter {
             let cut = multilevel::separate(
                 ctx,
                 part,
@@ -211,7 +217,7 @@ impl Heuristic for Dissection {
     fn name(&self) -> &str {
         match self {
             Self::FlowCutter => "flow-dissection",
-            Self::Multilevel => "dissection",
+            Self::Multilevel | Self::DownTo(_) => "dissection",
         }
     }
 

@@ -27,8 +27,15 @@ const STARTS: u32 = 4;
 const SPARSE_DEGREE: u64 = 6;
 /// The flows, each around the last one's separator.
 const MOST_FLOWS: u32 = 3;
+/// How often a band is halved, in steps of two, before the flows give up.
+const MOST_HALVINGS: u32 = 2;
 
-fn bisect(level: &Level, taste: Taste, total: u32, rng: &mut fastrand::Rng) -> Result<Array<bool>> {
+pub(super) fn bisect(
+    level: &Level,
+    taste: Taste,
+    total: u32,
+    rng: &mut fastrand::Rng,
+) -> Result<Array<bool>> {
     let ctx = level.weights.context();
     ctx.check_cancelled()?;
     let coarser = (level.len() > COARSEST).then(|| level.coarsened(total / LEAST_CLUSTERS, rng));
@@ -58,13 +65,15 @@ fn bisect(level: &Level, taste: Taste, total: u32, rng: &mut fastrand::Rng) -> R
 }
 
 /// Two sides and a separator, whose vertices are `Open`.
-struct Separation<'a> {
-    graph: &'a Graph,
-    taste: Taste,
-    roles: Array<Role>,
-    separator: Array<Vertex>,
+pub(super) struct Separation<'a> {
+    pub(super) graph: &'a Graph,
+    /// The vertices below this number keep their sides.
+    pub(super) fixed: Vertex,
+    pub(super) taste: Taste,
+    pub(super) roles: Array<Role>,
+    pub(super) separator: Array<Vertex>,
     /// The sizes of the sources' side and of the sinks'.
-    sides: [u32; 2],
+    pub(super) sides: [u32; 2],
 }
 
 impl Separation<'_> {
@@ -93,7 +102,7 @@ impl Separation<'_> {
             next += 1;
             for &neighbour in self.graph.neighbours(vertex) {
                 let role = self.roles[neighbour as usize];
-                if role != Role::Open && room[role as usize] > 0 {
+                if role != Role::Open && room[role as usize] > 0 && neighbour >= self.fixed {
                     room[role as usize] -= 1;
                     self.roles[neighbour as usize] = Role::Open;
                     band.push((neighbour, role))?;
@@ -113,7 +122,7 @@ impl Separation<'_> {
         let density = (degrees.sum::<u64>() / len.max(1)).max(SPARSE_DEGREE);
         let widest = (u64::from(self.taste.band) * len * SPARSE_DEGREE / density)
             .max(len)
-            .min(u32::MAX.into()) as u32;
+            .min(self.graph.vertex_count().into()) as u32;
         let spare = |side: u32| side.saturating_sub(self.taste.least).max(side / 8);
         let band = self.open_band(self.sides.map(|side| spare(side).min(widest) >> halvings))?;
         let open = Array::collect(ctx, band.iter().map(|&(vertex, _)| vertex))?;
@@ -135,6 +144,22 @@ impl Separation<'_> {
             debug_assert_eq!(self.separator.len(), size as usize, "Menger's theorem");
         }
         Ok(is_better)
+    }
+
+    /// One flow after another, each around the last one's separator. The sides may change places.
+    pub(super) fn straighten(&mut self, most_flows: u32, most_halvings: u32) -> Result<()> {
+        let mut paths = DisjointPaths::new(self.roles.context(), self.graph)?;
+        let mut halvings = 0;
+        for _ in 0..most_flows {
+            if !self.improve(&mut paths, halvings)? {
+                // A wide band's cut may be too uneven.
+                if halvings >= most_halvings {
+                    break;
+                }
+                halvings += 2;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -166,17 +191,7 @@ pub(super) fn separate(
     if sides.contains(&0) {
         return Ok(None);
     }
-    let mut separation = Separation { graph, taste, roles, separator, sides };
-    let mut paths = DisjointPaths::new(ctx, graph)?;
-    let mut halvings = 0;
-    for _ in 0..MOST_FLOWS {
-        if !separation.improve(&mut paths, halvings)? {
-            // A wide band's cut may be too uneven.
-            if halvings > 0 {
-                break;
-            }
-            halvings = 2;
-        }
-    }
+    let mut separation = Separation { graph, fixed: 0, taste, roles, separator, sides };
+    separation.straighten(MOST_FLOWS, MOST_HALVINGS)?;
     Ok(Some(Cut { expansion: separation.score().into(), vertices: separation.separator }))
 }

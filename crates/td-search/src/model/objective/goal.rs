@@ -9,7 +9,7 @@ use std::{
 use em_graph::{Graph, Vertex};
 use em_io::{Array, Context, Error, Result};
 
-use super::{Objective, WIDTH};
+use super::{HEIGHT, Objective, WIDTH};
 use crate::model::{cost::Solution, scorer::Scorer};
 
 /// An objective, and the sizes of the vertices. By default that is the width.
@@ -57,6 +57,13 @@ impl Goal {
     /// Whether the objective is the width.
     pub fn is_width(&self) -> bool {
         self.objective.is_none()
+    }
+
+    /// Whether the objective is the height.
+    pub fn is_height(&self) -> bool {
+        let is_like =
+            |own: &dyn Objective| own.name() == HEIGHT.name() && own.total() == HEIGHT.total();
+        self.objective.as_deref().is_some_and(is_like)
     }
 
     /// The objective's value for an order of all of a graph's vertices.
