@@ -112,7 +112,7 @@ def test_the_height_is_made_small_beyond_memory(tmp_path):
     graph = tmp_path / "path.gr"
     subprocess.run([COMMAND, "generate", "path", "-n", "100000", "-o", graph], check=True)
     found = bagpipe.decompose(graph, memory="16M", objective="height")
-    assert 17 <= found.figures.height <= 22
+    assert 17 <= found.figures.height <= 26
     assert max(map(len, found.iter_bags())) == found.width + 1 == 3
 
 

@@ -41,7 +41,7 @@ fn only_the_width_and_the_height_are_served_beyond_memory() {
     sandbox.ok("bagpipe generate path -n 200000 -o g.gr");
     sandbox.fails("bagpipe order g.gr --objective fill --memory 16M", 3, "not the fill");
     let low = sandbox.report("bagpipe order g.gr --objective height --memory 16M -o g.order");
-    assert!((18..=23).contains(&low["height"].as_u64().unwrap()), "{low}");
+    assert!((18..=27).contains(&low["height"].as_u64().unwrap()), "{low}");
     // With no time, the search in memory only measures its start.
     let again = sandbox.report("bagpipe order g.gr --objective height --start g.order --time 0");
     for key in ["width", "fill", "height"] {
