@@ -5,7 +5,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The tables of the widest bag do not fit. This is found before any work is done.
+    /// The tables of the widest bag do not fit. This is found before any of them is filled.
     #[error("at width {width} the tables {}", shortfall(*needed, *available))]
     #[non_exhaustive]
     TablesTooLarge {
@@ -48,4 +48,10 @@ fn shortfall(needed: f64, available: usize) -> String {
 
 pub(crate) fn invalid(cause: impl Into<String>) -> Error {
     em_io::Error::InvalidInput(cause.into()).into()
+}
+
+impl em_io::MaybeOutOfMemory for Error {
+    fn is_out_of_memory(&self) -> bool {
+        matches!(self, Self::Machine(error) if error.is_out_of_memory())
+    }
 }

@@ -1,12 +1,14 @@
 //! What every algorithm here takes: a graph, a decomposition of it, and weights.
 
-use bytemuck::{Pod, Zeroable};
+use std::sync::Arc;
+
 use em_graph::{Edge, EdgeList, NO_VERTEX, Vertex};
 use em_io::{Context, Source, Stream, StreamWriter};
-use em_sort::{Entry, numbered};
+use em_sort::numbered;
 use td_core::Decomposition;
 
-use crate::{Error, Result, error::invalid};
+pub(crate) use crate::item::Item;
+use crate::{Error, Result, error::invalid, preparation::Preparation};
 
 /// Weights and costs add up to less than this, which leaves tables room for "impossible".
 pub(crate) const MOST_TOTAL: u64 = 1 << 55;
@@ -40,27 +42,8 @@ pub struct Instance {
     pub(crate) vertex_weights: Option<Stream<i64>>,
     pub(crate) directed: bool,
     pub(crate) is_multigraph: bool,
-    /// If it is [prepared](Self::prepare): the items by their bags' positions in postorder.
-    pub(crate) placed: Option<Stream<Entry<u32, Item>>>,
-}
-
-/// An edge's weight or, if `edge.to` is `NO_VERTEX`, a vertex's.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Item {
-    pub(crate) edge: Edge,
-    pub(crate) weight: i64,
-}
-
-impl Item {
-    pub(crate) fn is_vertex(&self) -> bool {
-        self.edge.to == NO_VERTEX
-    }
-
-    /// What a bag must hold to be handed this item; a loop for a vertex.
-    pub(crate) fn ends(&self) -> Edge {
-        Edge::new(self.edge.from, if self.is_vertex() { self.edge.from } else { self.edge.to })
-    }
+    /// If it is [prepared](Self::prepare): what its clones share.
+    pub(crate) preparation: Option<Arc<Preparation>>,
 }
 
 /// Each weight, or 1 for ever.
@@ -84,7 +67,7 @@ impl Instance {
             vertex_weights: None,
             directed: false,
             is_multigraph: false,
-            placed: None,
+            preparation: None,
         })
     }
 
@@ -98,7 +81,7 @@ impl Instance {
         if weights.len() != self.graph.edge_count() {
             return Err(invalid("there must be one weight for each edge"));
         }
-        Ok(Self { edge_weights: Some(weights), placed: None, ..self })
+        Ok(Self { edge_weights: Some(weights), preparation: None, ..self })
     }
 
     /// One weight for each vertex.
@@ -106,13 +89,13 @@ impl Instance {
         if weights.len() != u64::from(self.graph.vertex_count()) {
             return Err(invalid("there must be one weight for each vertex"));
         }
-        Ok(Self { vertex_weights: Some(weights), placed: None, ..self })
+        Ok(Self { vertex_weights: Some(weights), preparation: None, ..self })
     }
 
     /// The same graph and weights with another valid decomposition.
     pub fn with_decomposition(self, decomposition: Decomposition) -> Result<Self> {
-        let Self { graph, decomposition, placed, .. } = Self::new(self.graph, decomposition)?;
-        Ok(Self { graph, decomposition, placed, ..self })
+        let Self { graph, decomposition, preparation, .. } = Self::new(self.graph, decomposition)?;
+        Ok(Self { graph, decomposition, preparation, ..self })
     }
 
     /// The graph.

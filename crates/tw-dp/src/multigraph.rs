@@ -97,7 +97,7 @@ impl Instance {
             graph: graph.finish()?,
             edge_weights: None,
             directed: true,
-            placed: None,
+            preparation: None,
             ..self.clone()
         })
     }

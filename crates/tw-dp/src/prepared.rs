@@ -5,13 +5,17 @@
 //! numbered in the order in which the pass down meets them. That gives the scan(N) forms of Theorems 7, 9
 //! and 10 in Maheshwari and Zeh, *I/O-Efficient Algorithms for Graphs of Bounded Treewidth*.
 
+use std::sync::Arc;
+
 use em_graph::{Edge, EdgeListWriter, Vertex};
 use em_io::{Array, Context, Source, Stream, StreamWriter};
 use em_sort::{Entry, compose, invert};
-use em_tfp::Inheritance;
 use td_core::{Decomposition, DecompositionWriter};
 
-use crate::{Instance, Result, error::invalid, instance::Item};
+use crate::{
+    Instance, Result, error::invalid, instance::weights_or_ones, item::Item, layout::Layout,
+    numbering::number_in_preorder, preparation::Preparation,
+};
 
 /// What [`Instance::prepare`] gives.
 #[derive(Clone, Debug)]
@@ -29,29 +33,14 @@ fn renumbered(
     ctx: &Context,
     bags: &Decomposition,
 ) -> em_io::Result<(Decomposition, Stream<Vertex>)> {
-    let mut reader = bags.preorder()?;
-    let mut inherited = Inheritance::<Entry<Vertex, Vertex>>::new(ctx)?;
     let mut writer = DecompositionWriter::preorder(ctx, bags.vertex_count())?;
-    let mut original = StreamWriter::new(ctx)?;
-    let mut numbers = Array::new(ctx);
     let mut renamed = Array::new(ctx);
-    while let Some(bag) = reader.pull()? {
-        let parent = inherited.next_parent()?;
-        numbers.clear();
-        for &key in bag.vertices {
-            if let Ok(at) = parent.binary_search_by_key(&key, |entry| entry.key) {
-                numbers.push(parent[at])?;
-            } else {
-                numbers.push(Entry { key, value: original.len() as Vertex })?;
-                original.push(key)?;
-            }
-        }
+    let original = number_in_preorder(ctx, bags, &mut |bag| {
         renamed.clear();
-        renamed.extend(numbers.iter().map(|entry| entry.value))?;
-        writer.push(bag.children, &renamed)?;
-        inherited.bequeath(&numbers, bag.children)?;
-    }
-    Ok((writer.finish()?, original.finish()?))
+        renamed.extend(bag.numbers.iter().map(|entry| entry.value))?;
+        writer.push(bag.children, &renamed)
+    })?;
+    Ok((writer.finish()?, original))
 }
 
 impl Instance {
@@ -89,27 +78,83 @@ impl Instance {
         })?;
         let by_vertex =
             self.vertex_weights.as_ref().map(|weights| compose(ctx, original.clone(), weights, 1));
-        let mut instance = Self {
+        let renumbered = Self {
             graph: graph.finish()?,
             decomposition,
             edge_weights: self.edge_weights.is_some().then_some(weights.finish()?),
             vertex_weights: by_vertex.transpose()?,
             directed: self.directed,
             is_multigraph: self.is_multigraph,
-            placed: None,
+            preparation: None,
         };
-        let placed = instance.decomposition.place(ctx, instance.items(ctx)?, Item::ends)?;
-        instance.placed =
-            Some(placed.map_err(|violation| invalid(violation.to_string()))?.store(ctx)?);
+        let instance = renumbered.with_preparation(true);
+        instance.placed_items(ctx)?;
+        instance.layout(ctx)?;
         Ok(Prepared { instance, original })
     }
 
+    /// Like [`prepare`](Self::prepare), but the vertices keep their numbers, and nothing is done yet.
+    ///
+    /// The first problem hands the edges to their bags, and the first source of shortest paths lays
+    /// out the graph. This instance and its clones keep both, on disk unless they are small. Each later
+    /// question then sorts only its answer. Other weights or another decomposition end that.
+    ///
+    /// ```
+    /// use graph_gen::{Family, Generator};
+    ///
+    /// let ctx = em_io::Config::new().build()?;
+    /// let path = Generator::new(Family::Path, 9).generate(&ctx)?;
+    /// let bags = td_search::decompose(&ctx, &path, &Default::default())?.decomposition;
+    /// let instance = tw_dp::Instance::new(path, bags)?.prepare_on_demand();
+    /// for source in 0..9 {
+    ///     assert_eq!(tw_dp::shortest_paths(&ctx, &instance, source)?.len(), 9);
+    /// }
+    /// # Ok::<(), tw_dp::Error>(())
+    /// ```
+    pub fn prepare_on_demand(self) -> Self {
+        if self.preparation.is_some() { self } else { self.with_preparation(false) }
+    }
+
+    fn with_preparation(self, is_in_preorder: bool) -> Self {
+        let preparation = Preparation::new(
+            self.edge_weights.clone(),
+            self.vertex_weights.clone(),
+            is_in_preorder,
+        );
+        Self { preparation: Some(Arc::new(preparation)), ..self }
+    }
+
+    /// Whether the pass down meets the vertices in the order of their numbers.
+    pub(crate) fn is_in_preorder(&self) -> bool {
+        self.preparation.as_ref().is_some_and(|kept| kept.is_in_preorder)
+    }
+
+    pub(crate) fn layout(&self, ctx: &Context) -> Result<Layout> {
+        let make = || {
+            let weights = weights_or_ones(self.edge_weights.as_ref())?;
+            Layout::new(ctx, &self.graph, weights, &self.decomposition)
+        };
+        self.preparation.as_ref().map_or_else(make, |kept| kept.layout(ctx, make))
+    }
+
     /// Of a prepared instance, the items that it still has, by their bags.
-    pub(crate) fn placed_items(
-        &self,
-        ctx: &Context,
-    ) -> em_io::Result<Option<Stream<Entry<u32, Item>>>> {
-        let Some(placed) = &self.placed else { return Ok(None) };
+    pub(crate) fn placed_items(&self, ctx: &Context) -> Result<Option<Stream<Entry<u32, Item>>>> {
+        let Some(preparation) = &self.preparation else { return Ok(None) };
+        let whole = Self {
+            edge_weights: preparation.edge_weights.clone(),
+            vertex_weights: preparation.vertex_weights.clone(),
+            ..self.clone()
+        };
+        let placed = preparation.placed(ctx, || {
+            let _phase = ctx.phase("place edges");
+            let placed = whole.decomposition.place(ctx, whole.items(ctx)?, Item::ends)?;
+            Ok(placed.map_err(|violation| invalid(violation.to_string()))?.store(ctx)?)
+        })?;
+        if self.edge_weights.is_some() == whole.edge_weights.is_some()
+            && self.vertex_weights.is_some() == whole.vertex_weights.is_some()
+        {
+            return Ok(Some(placed));
+        }
         let kept = placed
             .reader()?
             .filter(|entry| !{ entry.value }.is_vertex() || self.vertex_weights.is_some());
@@ -117,6 +162,6 @@ impl Instance {
             let has_weight = item.is_vertex() || self.edge_weights.is_some();
             Entry { key, value: Item { weight: if has_weight { item.weight } else { 1 }, ..item } }
         });
-        weighed.store(ctx).map(Some)
+        Ok(Some(weighed.store(ctx)?))
     }
 }

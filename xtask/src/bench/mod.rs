@@ -11,6 +11,7 @@ mod objectives;
 mod orderings;
 mod outerplanar;
 mod parse;
+mod paths;
 mod reach;
 mod search;
 mod sort;
@@ -47,6 +48,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("methods", external::methods),
     ("answers", answers::within_budget),
     ("dijkstra", answers::against_dijkstra),
+    ("paths", paths::run),
     ("highs", answers::against_highs),
     ("kernels", answers::kernels),
     ("external-kernels", answers::kernels_within_budget),

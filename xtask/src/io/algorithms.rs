@@ -131,6 +131,11 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
     sort("shortest paths", |ctx, n| {
         with_instance(ctx, n, |instance| tw_dp::shortest_paths(ctx, instance, 0))
     }),
+    sort("shortest paths on a wide strip", |ctx, n| {
+        let instance = wide_strip(ctx, n / 4)?;
+        let bytes = 16 * instance.graph().edge_count() + 4 * instance.decomposition().total_size();
+        count(ctx, bytes, || tw_dp::shortest_paths(ctx, &instance, n / 8))
+    }),
     sort("depth-first search", |ctx, n| {
         with_instance(ctx, n, |instance| tw_dp::depth_first_search(ctx, instance, 0))
     }),
@@ -235,6 +240,23 @@ fn reduced(ctx: &Context, n: u32, problem: Problem) -> Result<Cost> {
     on(ctx, Family::Tree, n, |tree| {
         Solver::new().solve(ctx, problem, Instance::new(tree.clone(), single_bag)?, None)
     })
+}
+
+/// A grid with random weights, so wide that its shortest paths are searched for by regions. Each
+/// bag has two columns, which spares decomposing it.
+fn wide_strip(ctx: &Context, n: u32) -> Result<Instance> {
+    const ROWS: u32 = 40;
+    let n = n / ROWS * ROWS;
+    let down =
+        (1..n).filter(|vertex| vertex % ROWS > 0).map(|vertex| Edge::new(vertex - 1, vertex));
+    let across = (ROWS..n).map(|vertex| Edge::new(vertex - ROWS, vertex));
+    let graph = EdgeList::from_source(ctx, n, from_iter(down.chain(across)))?;
+    let weights = graph.edges().reader()?.map(|edge| (edge.scrambled() >> 54) as i64).store(ctx)?;
+    let mut bags = td_core::DecompositionWriter::postorder(ctx, n)?;
+    for first in (0..n - ROWS).step_by(ROWS as usize) {
+        bags.push((first > 0).into(), &Vec::from_iter(first..first + 2 * ROWS))?;
+    }
+    Ok(Instance::new(graph, bags.finish()?)?.with_edge_weights(weights)?)
 }
 
 fn minimum_forest(ctx: &Context, graph: EdgeList, weight: fn(Edge) -> i64) -> Result<Cost> {

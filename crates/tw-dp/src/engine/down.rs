@@ -92,7 +92,7 @@ pub(crate) fn recover(
     let mut waiting = VarStack::new(ctx)?;
     let mut words = Array::new(ctx);
     // A prepared instance's vertices come in their order.
-    let mut in_order = instance.placed.as_ref().map(|_| StreamWriter::new(ctx)).transpose()?;
+    let mut in_order = instance.is_in_preorder().then(|| StreamWriter::new(ctx)).transpose()?;
     let scattered = if in_order.is_some() { 0 } else { instance.graph.vertex_count() };
     let mut labels =
         Scatter::new(ctx, ctx.share(3), scattered, 0, |slot, label: u32| *slot = label)?;
