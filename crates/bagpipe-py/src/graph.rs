@@ -24,6 +24,8 @@ pub(crate) struct Graph {
     /// Those of a file.
     pub(crate) names: Option<Names>,
     pub(crate) format: Option<Format>,
+    /// That of its search.
+    pub(crate) seed: u64,
 }
 
 /// A file, or what it would hold.
@@ -164,10 +166,10 @@ impl Graph {
         let inner = machine.run(py, ends.len() <= BRIEF_BYTES, move || {
             loader.numbered_edges(count, unpacked::<[Vertex; 2]>(&ends).map(Into::into))
         })?;
-        Ok(Self { machine, inner, names: None, format: None })
+        Ok(Self { machine, inner: inner.cached(false), names: None, format: None, seed: 0 })
     }
 
-    /// The file's weights of the `dropped` part are left out, even if they cannot be read.
+    /// The file's weights of the `dropped` parts are left out, even if they cannot be read.
     #[staticmethod]
     fn read(
         py: Python<'_>,
@@ -175,23 +177,24 @@ impl Graph {
         content: Content,
         reading: Reading,
         directed: Option<bool>,
-        dropped: Option<&str>,
+        dropped: Vec<String>,
     ) -> PyResult<Self> {
-        let dropped = dropped.map(part_called).transpose()?;
+        let dropped = parts_called(&dropped)?;
         machine.clone().run(py, false, move || {
             let mut file = graph_formats::read_graph(
                 &machine.ctx,
                 content.open()?,
                 &reading.options(directed)?,
             )?;
-            file.edge_weights.take_if(|_| dropped == Some(Part::EdgeWeights));
-            file.vertex_weights.take_if(|_| dropped == Some(Part::VertexWeights));
-            file.unread_weights.retain(|unread| dropped != Some(unread.part()));
+            file.edge_weights.take_if(|_| dropped.contains(&Part::EdgeWeights));
+            file.vertex_weights.take_if(|_| dropped.contains(&Part::VertexWeights));
+            file.unread_weights.retain(|unread| !dropped.contains(&unread.part()));
             Ok(Self {
-                inner: machine.loader().file(&file)?.numbered(),
+                inner: machine.loader().file(&file)?.numbered().cached(false),
                 names: Some(file.names),
                 format: Some(file.format),
                 machine,
+                seed: 0,
             })
         })
     }
@@ -328,8 +331,23 @@ impl Graph {
         })
     }
 
-    fn with_seed(&self, seed: u64) -> Self {
-        Self { inner: self.inner.clone().with_search(Search::new().seed(seed)), ..self.clone() }
+    /// The same seed keeps what is cached.
+    pub(crate) fn with_seed(&self, seed: u64) -> Self {
+        if seed == self.seed {
+            return self.clone();
+        }
+        let inner = self.inner.clone().with_search(Search::new().seed(seed));
+        Self { inner, seed, ..self.clone() }
+    }
+
+    /// With an empty cache. Without this a graph serves one call, and has none.
+    fn cached(&self) -> Self {
+        Self { inner: self.inner.clone().cached(true), ..self.clone() }
+    }
+
+    /// For a later call, with its own budget, progress and cancellation.
+    fn on(&self, machine: Machine) -> Self {
+        Self { inner: self.inner.clone().with_context(&machine.ctx), machine, ..self.clone() }
     }
 
     fn multigraph(&self, counts: bool) -> Self {

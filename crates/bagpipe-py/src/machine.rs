@@ -15,7 +15,7 @@ use std::{
 
 use bagpipe::{
     Loader,
-    em_io::{Config, Context, Observer, Stop},
+    em_io::{Config, Context, Observer, Reservation, Stop},
 };
 use pyo3::{exceptions::PyRuntimeError, prelude::*};
 
@@ -74,6 +74,8 @@ pub(crate) struct Machine {
     /// Who is told of the progress. It is there only during the call that made the machine, and an
     /// interrupt then cancels all work. Later on, results still need the machine.
     listener: Arc<Mutex<Option<Py<PyAny>>>>,
+    /// What a prepared graph holds on the machine of an earlier call.
+    held: Arc<Mutex<Option<Reservation>>>,
 }
 
 #[pymethods]
@@ -97,7 +99,12 @@ impl Machine {
         config = memory.into_iter().fold(config, Config::memory);
         config = threads.into_iter().fold(config, Config::threads);
         let listener = Arc::new(Mutex::new(Some(listener)));
-        Ok(Self { ctx: config.build().map_err(exception)?, watcher, listener })
+        Ok(Self {
+            ctx: config.build().map_err(exception)?,
+            watcher,
+            listener,
+            held: Arc::default(),
+        })
     }
 
     #[getter]
@@ -108,6 +115,24 @@ impl Machine {
     #[getter]
     fn threads(&self) -> usize {
         self.ctx.threads()
+    }
+
+    /// The bytes of the budget that are in use.
+    #[getter]
+    fn reserved(&self) -> usize {
+        self.ctx.memory() - self.ctx.available()
+    }
+
+    #[getter]
+    fn is_cancelled(&self) -> bool {
+        self.ctx.check_cancelled().is_err()
+    }
+
+    /// Counts bytes that another machine holds against this budget, but leaves half of it to work in.
+    fn hold(&self, bytes: usize) -> PyResult<()> {
+        let held = self.ctx.reserve(bytes.min(self.ctx.share(2))).map_err(exception)?;
+        *lock(&self.held) = Some(held);
+        Ok(())
     }
 
     /// The call that made the machine is over.

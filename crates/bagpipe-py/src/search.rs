@@ -107,6 +107,13 @@ impl Aim {
         })
     }
 
+    /// Whether it is the search that a question makes for itself.
+    fn is_quick_pass(&self) -> bool {
+        let is_plain = self.heuristics.is_empty() && self.reductions && self.without.is_empty();
+        let is_quick = self.time.is_none() && !self.exact && !self.is_measured;
+        is_plain && is_quick && self.objective == "width" && self.method == "sliding"
+    }
+
     fn is_brief_on(&self, graph: &Graph) -> bool {
         graph.is_small() && self.time.is_none() && !self.exact
     }
@@ -119,7 +126,10 @@ pub(crate) fn decompose(
     aim: Aim,
     start: Option<(Start<'_>, u32)>,
 ) -> PyResult<(Found, Steps)> {
-    let inner = graph.inner.clone().with_search(aim.search_from(start)?);
+    let inner = match start {
+        None if aim.is_quick_pass() => graph.with_seed(aim.seed).inner,
+        start => graph.inner.clone().cached(false).with_search(aim.search_from(start)?),
+    };
     let decomposed = graph.machine.run(py, aim.is_brief_on(&graph), move || inner.decompose())?;
     let steps = steps(decomposed.steps());
     Ok((found(graph, decomposed), steps))

@@ -8,7 +8,7 @@ use td_core::Decomposition;
 
 use crate::{
     Error, Note, Part, Result, Search, Weight,
-    network::Network,
+    network::{Cache, Network},
     nodes::{NodeIter, Nodes},
     number::Weights,
 };
@@ -17,6 +17,9 @@ use crate::{
 ///
 /// It may have loops and repeated edges. A missing weight is 1. A clone is cheap, and shares the
 /// edges and the budget.
+///
+/// The first question that needs a decomposition finds it, and hands the edges to its bags. Later
+/// ones reuse that, also on clones and from other threads; see [`cached`](Self::cached).
 ///
 /// ```
 /// use bagpipe::Graph;
@@ -110,6 +113,27 @@ impl<N> Graph<N> {
     #[must_use]
     pub fn with_search(mut self, search: Search) -> Self {
         self.network.search = search;
+        self.network.clear_cache();
+        self
+    }
+
+    /// Whether the decomposition, and the edges in its order, are kept for later questions. By default
+    /// they are: on disk, unless they take under 1% of the budget. For a single question, `false`
+    /// spares writing them. Either way the result starts with nothing kept, and answers are the same.
+    ///
+    /// New weights or terminals keep the decomposition. A new search, decomposition or sizes do not.
+    #[must_use]
+    pub fn cached(mut self, is_cached: bool) -> Self {
+        self.network.cache = is_cached.then(Cache::default);
+        self
+    }
+
+    /// Has further work use another machine, such as one with its own progress and cancellation. What
+    /// is stored or [cached](Self::cached) stays with the machine that made it, and cannot be read
+    /// from disk once that is cancelled.
+    #[must_use]
+    pub fn with_context(mut self, ctx: &Context) -> Self {
+        self.network.ctx = ctx.clone();
         self
     }
 
@@ -126,6 +150,7 @@ impl<N> Graph<N> {
     #[must_use]
     pub fn with_checked_decomposition(mut self, decomposition: Decomposition) -> Self {
         self.network.given = Some(decomposition);
+        self.network.clear_cache();
         self
     }
 
@@ -141,7 +166,7 @@ impl<N> Graph<N> {
             let cause = format!("{} weights for {} edges", weights.units.len(), self.edge_count());
             return Err(Error::invalid(cause));
         }
-        self.network.edge_weights = Some(weights);
+        self.network.set_edge_weights(weights);
         Ok(self)
     }
 
@@ -150,7 +175,7 @@ impl<N> Graph<N> {
     #[doc(hidden)]
     #[must_use]
     pub fn with_listed_weights(mut self, weights: Option<&graph_formats::Weights>) -> Self {
-        self.network.vertex_weights = weights.map(Into::into);
+        self.network.set_vertex_weights(weights.map(Into::into));
         self
     }
 
@@ -159,6 +184,7 @@ impl<N> Graph<N> {
     #[must_use]
     pub fn with_listed_sizes(mut self, sizes: em_io::Stream<u64>) -> Self {
         self.network.sizes = Some(sizes);
+        self.network.clear_cache();
         self
     }
 
@@ -196,7 +222,8 @@ impl<N: Clone> Graph<N> {
     /// Sets the weight of each node.
     pub fn with_node_weights<W: Weight>(mut self, mut weigh: impl FnMut(&N) -> W) -> Result<Self> {
         let mut weights = self.iter_nodes().map(|node| Ok(weigh(&node?).given()));
-        self.network.vertex_weights = Some(Weights::collect(self.context(), &mut weights)?);
+        let weights = Weights::collect(self.context(), &mut weights)?;
+        self.network.set_vertex_weights(Some(weights));
         Ok(self)
     }
 

@@ -62,6 +62,7 @@ mod planar;
 mod reach;
 mod reshape;
 mod search;
+mod slot;
 #[cfg(feature = "solve")]
 mod solve;
 mod start;

@@ -6,7 +6,11 @@ use em_io::{Context, Reservation, Source, Stream};
 use td_core::Decomposition;
 use td_search::{objective::Figures, tuning::StepReport};
 
-use crate::{Basis, Origin, Result, Search, number::Weights};
+use crate::{
+    Basis, Origin, Result, Search,
+    number::Weights,
+    slot::{Slot, is_kept_on_disk},
+};
 
 #[derive(Clone)]
 #[cfg_attr(not(feature = "solve"), allow(dead_code))]
@@ -31,6 +35,37 @@ pub(crate) struct Network {
     pub(crate) is_always_decomposed: bool,
     /// For whenever a decomposition is needed.
     pub(crate) search: Search,
+    /// `None` if nothing is kept from one question for the next.
+    pub(crate) cache: Option<Cache>,
+}
+
+/// What earlier questions have worked out. A change of the graph replaces the slots that depend on
+/// it, so its earlier clones keep theirs.
+#[derive(Clone, Default)]
+#[cfg_attr(not(feature = "solve"), allow(dead_code))]
+pub(crate) struct Cache {
+    found: Slot<Found>,
+    pub(crate) simple_edges: Slot<u64>,
+    /// The lower bound, if the search for a problem's decomposition has given up.
+    pub(crate) bound_if_too_wide: Slot<Option<u32>>,
+    pub(crate) unweighted: Slot<Prepared>,
+    pub(crate) by_edges: Slot<Prepared>,
+    pub(crate) by_nodes: Slot<Prepared>,
+    pub(crate) finite: Slot<FiniteEdges>,
+}
+
+/// An instance, and what is known about its decomposition.
+#[cfg(feature = "solve")]
+pub(crate) type Prepared = (tw_dp::Instance, Basis);
+#[cfg(not(feature = "solve"))]
+pub(crate) type Prepared = ();
+
+/// The graph without its edges of infinite weight.
+#[derive(Clone)]
+pub(crate) struct FiniteEdges {
+    pub(crate) edges: EdgeList,
+    pub(crate) units: Stream<i64>,
+    pub(crate) cache: Option<Cache>,
 }
 
 /// A decomposition, and what is known about it.
@@ -70,7 +105,46 @@ impl Network {
             carried: None,
             is_always_decomposed: false,
             search: Search::new(),
+            cache: Some(Cache::default()),
         }
+    }
+
+    /// For a change that may give another decomposition.
+    pub(crate) fn clear_cache(&mut self) {
+        self.cache = self.cache.as_ref().map(|_| Cache::default());
+    }
+
+    pub(crate) fn set_edge_weights(&mut self, weights: Weights) {
+        self.edge_weights = Some(weights);
+        if let Some(cache) = &mut self.cache {
+            cache.finite = Slot::default();
+            cache.by_edges = Slot::default();
+        }
+    }
+
+    pub(crate) fn set_vertex_weights(&mut self, weights: Option<Weights>) {
+        self.vertex_weights = weights;
+        if let Some(cache) = &mut self.cache {
+            cache.finite = Slot::default();
+            cache.by_nodes = Slot::default();
+        }
+    }
+
+    /// What `make` gives, or has given for an earlier question.
+    pub(crate) fn cached<T: Clone>(
+        &self,
+        slot: impl FnOnce(&Cache) -> &Slot<T>,
+        make: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        match &self.cache {
+            Some(cache) => slot(cache).get_or_make(make, || !self.search.is_interrupted()),
+            None => make(),
+        }
+    }
+
+    /// Whether a result of so many bytes is to be moved to disk, since the cache keeps it.
+    pub(crate) fn is_cached_on_disk(&self, bytes: u64) -> bool {
+        self.cache.is_some() && is_kept_on_disk(&self.ctx, bytes)
     }
 
     /// Whether the graph can be searched in memory.
@@ -127,7 +201,11 @@ impl Network {
         if let Some(given) = &self.given {
             return Ok(Found::bare(given.clone(), Origin::Given));
         }
-        let found = self.search_afresh(&self.search)?;
+        self.cached(|cache| &cache.found, || self.search_or_take_carried())
+    }
+
+    fn search_or_take_carried(&self) -> Result<Found> {
+        let mut found = self.search_afresh(&self.search)?;
         if let Some(carried) = &self.carried
             && self.search.is_for_width()
             && carried.width() < found.basis.width
@@ -140,6 +218,11 @@ impl Network {
                 figures: None,
                 steps: Vec::new(),
             });
+        }
+        // Each bag is stored with its number of children, and twice with its length.
+        let words = found.decomposition.total_size() + 3 * found.decomposition.bag_count();
+        if self.is_cached_on_disk(4 * words) {
+            found.decomposition.spill()?;
         }
         Ok(found)
     }

@@ -3,12 +3,16 @@
 //! Each job names the [`Part`]s that it uses, and works on [`Graph::using`] them. That is the one
 //! place where a part is found to be unused, rounded, infinite or unreadable.
 
-use em_graph::EdgeListWriter;
+use em_graph::{Edge, EdgeListWriter};
 use em_io::{Source, StreamWriter};
 use graph_notes::{Note, Part};
 use td_search::objective::Figures;
 
-use crate::{Basis, Error, Graph, Result, network::Network, number::Weights};
+use crate::{
+    Basis, Error, Graph, Result,
+    network::{Cache, FiniteEdges, Network},
+    number::Weights,
+};
 
 /// What a graph has beside its edges, without the graph: enough to give any job's notes.
 #[derive(Clone, Debug, Default)]
@@ -50,12 +54,7 @@ impl Network {
         }
     }
 
-    /// Gives the number of edges that it has taken out.
-    fn remove_infinite_edges(&mut self) -> Result<u64> {
-        let Some(weights) = self.edge_weights.as_mut().filter(|weights| weights.has_infinite)
-        else {
-            return Ok(0);
-        };
+    fn finite_edges(&self, weights: &Weights) -> Result<FiniteEdges> {
         let mut edges = EdgeListWriter::new(&self.ctx, self.edges.vertex_count())?;
         let mut finite = StreamWriter::new(&self.ctx)?;
         let mut all_edges = self.edges.edges().reader()?;
@@ -66,10 +65,28 @@ impl Network {
                 finite.push(units)?;
             }
         }
-        let removed = self.edges.edge_count() - edges.edge_count();
-        self.edges = edges.finish()?;
-        weights.units = finite.finish()?;
+        let mut edges = edges.finish()?;
+        let mut units = finite.finish()?;
+        if self.is_cached_on_disk(units.len() * size_of::<(Edge, i64)>() as u64) {
+            edges.spill()?;
+            units.spill()?;
+        }
+        Ok(FiniteEdges { edges, units, cache: self.cache.as_ref().map(|_| Cache::default()) })
+    }
+
+    /// Gives the number of edges that it has taken out.
+    fn remove_infinite_edges(&mut self) -> Result<u64> {
+        let Some(mut weights) = self.edge_weights.clone().filter(|weights| weights.has_infinite)
+        else {
+            return Ok(0);
+        };
+        let finite = self.cached(|cache| &cache.finite, || self.finite_edges(&weights))?;
+        let removed = self.edges.edge_count() - finite.edges.edge_count();
+        weights.units = finite.units;
         weights.has_infinite = false;
+        self.edges = finite.edges;
+        self.edge_weights = Some(weights);
+        self.cache = finite.cache;
         Ok(removed)
     }
 }

@@ -139,6 +139,11 @@ impl Search {
         Self { stop: self.stop.at(end), ..self }
     }
 
+    /// Whether the caller's flag has ended it, so that it may get further another time.
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.stop.is_due() && self.stop.deadline().is_none_or(|end| Instant::now() < end)
+    }
+
     pub(crate) fn is_for_width(&self) -> bool {
         self.goal.is_width()
     }

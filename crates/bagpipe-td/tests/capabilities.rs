@@ -41,6 +41,7 @@ fn each_capability_has_its_item() {
         Graph::<u32>::breadth_first;
         Graph::<u32>::depth_first;
         Graph::<u32>::always_decomposed;
+        Graph::<u32>::cached;
         Graph::<u32>::separator;
         Graph::<u32>::reachability;
         Graph::<u32>::oracle;

@@ -1,6 +1,15 @@
 //! The plans against the plain use of a decomposition.
 
-use bagpipe::{Error, ErrorKind, Graph, Loader, Origin, Problem, Result, Vertex};
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering::Relaxed},
+};
+
+use bagpipe::{
+    Error, ErrorKind, Graph, Loader, Origin, Problem, Result, Search, Vertex,
+    em_io::{Config, Context, Stop},
+    graph_gen::{Family, Generator},
+};
 use testkit::{Rng, TestGraph, check_cases};
 
 fn distances(
@@ -146,5 +155,108 @@ fn a_result_says_when_the_budget_allows_fewer_threads() -> Result<()> {
         let graph = Loader::new().memory(1 << 20).threads(asked).edges([(0, 1)])?;
         assert_eq!(graph.decompose()?.notes(), Vec::from_iter(expected));
     }
+    Ok(())
+}
+
+/// Whether a phase of this name has run since the machine was made.
+fn has_run(ctx: &Context, name: &str) -> bool {
+    ctx.phases().iter().any(|phase| phase.path.contains(&name))
+}
+
+fn small_machine() -> Result<Context> {
+    Ok(Config::new().memory(1 << 20).block_size(512).simulated_disks(1).threads(1).build()?)
+}
+
+fn weighted_strip(ctx: &Context) -> Result<Graph<Vertex>> {
+    let edges = Generator::new(Family::Strip, 12_000).k(3).generate(ctx)?;
+    let graph = Loader::new().context(ctx).edge_list(edges)?.always_decomposed();
+    // The first edge is no edge for a path, which then has a decomposition of its own.
+    let weight = |edge| if edge == 0 { f64::INFINITY } else { (edge % 7) as f64 };
+    let weights = (0..graph.edge_count()).map(weight);
+    graph.with_edge_weights(weights)
+}
+
+#[test]
+fn later_questions_neither_decompose_nor_prepare_and_nothing_stays_in_memory() -> Result<()> {
+    type Question = fn(&Graph<Vertex>) -> Result<String>;
+    let questions: [Question; 3] = [
+        |graph| Ok(format!("{:?}", graph.shortest_paths(&5)?.visits()?)),
+        |graph| Ok(format!("{:?}", graph.breadth_first(&9)?.visits()?)),
+        |graph| Ok(format!("{:?}", graph.solve(Problem::VertexCover)?.nodes()?)),
+    ];
+    let ctx = &small_machine()?;
+    let graph = weighted_strip(ctx)?;
+    let available = ctx.available();
+    for question in questions {
+        let before = ctx.io();
+        let first = question(&graph)?;
+        let first_blocks = (ctx.io() - before).blocks();
+        assert_eq!(ctx.available(), available);
+
+        let later = &small_machine()?;
+        let before = ctx.io();
+        assert!(question(&graph.clone().with_context(later))? == first);
+        assert!(!["slide", "reduce", "lay out", "place edges"].iter().any(|n| has_run(later, n)));
+        assert!((ctx.io() - before).blocks() + later.io().blocks() < first_blocks);
+    }
+    assert!(["slide", "lay out", "place edges"].iter().all(|name| has_run(ctx, name)));
+    Ok(())
+}
+
+#[test]
+fn a_change_of_the_graph_drops_what_depends_on_it() {
+    check_cases(40, |input: TestGraph<12>, mut rng: Rng| -> Result<()> {
+        let pairs = input.edges.iter().map(|edge| (edge.from, edge.to));
+        let count = input.vertex_count.max(1);
+        let mut graph = Loader::new().numbered_edges(count, pairs)?.always_decomposed();
+        let answers = |graph: &Graph<Vertex>| -> Result<_> {
+            let cover = graph.solve(Problem::VertexCover)?;
+            let paths = graph.shortest_paths(&0)?;
+            Ok((cover.value(), cover.basis(), paths.visits()?, paths.basis()))
+        };
+        for _ in 0..8 {
+            let earlier = graph.clone();
+            let expected = answers(&earlier)?;
+            let weight = |rng: &mut Rng| [0.0, 1.0, 5.0, f64::INFINITY][rng.usize(..4)];
+            graph = match rng.u8(..5) {
+                0 => graph.with_edge_weights(input.edges.iter().map(|_| weight(&mut rng)))?,
+                1 => graph.with_node_weights(|_| rng.i64(0..9))?,
+                2 => graph.multigraph(rng.bool()),
+                3 => graph.with_search(Search::new().seed(rng.u64(..))),
+                _ => {
+                    let bags = graph.decompose_in_order(&rng.permutation(count as usize))?;
+                    graph.with_decomposition(bags.into_decomposition())?
+                }
+            };
+            assert_eq!(answers(&graph)?, answers(&graph.clone().cached(false))?);
+            assert_eq!(answers(&earlier)?, expected);
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn threads_that_ask_at_once_share_one_decomposition() -> Result<()> {
+    let graph = weighted_strip(&small_machine()?)?;
+    let machines = [small_machine()?, small_machine()?, small_machine()?];
+    std::thread::scope(|scope| {
+        for ctx in &machines {
+            scope.spawn(|| graph.clone().with_context(ctx).breadth_first(&0).unwrap());
+        }
+    });
+    for name in ["slide", "lay out"] {
+        assert_eq!(machines.iter().filter(|ctx| has_run(ctx, name)).count(), 1);
+    }
+    Ok(())
+}
+
+#[test]
+fn an_interrupted_search_is_not_kept() -> Result<()> {
+    let flag = Arc::new(AtomicBool::new(true));
+    let search = Search::new().stop(Stop::default().on(flag.clone()));
+    let path = Graph::from_edges((0..99).map(|vertex| (vertex, vertex + 1)))?.with_search(search);
+    assert!(path.decompose()?.width() > 1);
+    flag.store(false, Relaxed);
+    assert_eq!(path.decompose()?.width(), 1);
     Ok(())
 }

@@ -153,7 +153,9 @@ impl Run {
 
     /// The file's graph, with the decomposition that `--td` names.
     pub(crate) fn named_graph(&mut self, file: &GraphFile) -> Result<Graph<String>> {
-        let graph = Loader::new().context(&self.ctx).file(file)?.with_search(self.search());
+        // A run asks one question, so nothing is kept for another.
+        let graph = Loader::new().context(&self.ctx).file(file)?.cached(false);
+        let graph = graph.with_search(self.search());
         let Some(path) = self.options.td.clone() else { return Ok(graph) };
         Ok(graph.with_checked_decomposition(self.read_valid_td(file, &path)?))
     }

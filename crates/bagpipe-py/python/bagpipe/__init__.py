@@ -6,7 +6,8 @@
 
 A graph is one of NetworkX or rustworkx, a SciPy sparse matrix, an array or iterable of edges, a
 mapping to each node's neighbours, or a path. Results are in its own nodes; those of a file are its
-names, as `str`. Every function takes the keywords of `Resources`.
+names, as `str`. Every function takes the keywords of `Resources`. For many questions on one
+graph, see `prepare`.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -19,10 +20,12 @@ from ._decomposition import Decomposition, Figures, Step
 from ._files import File
 from ._forest import SpanningForest, minimum_spanning_forest
 from ._generate import generate
+from ._graph import PreparedGraph
 from ._infer import Inference, infer
 from ._machine import Resources
 from ._native import VERSION as __version__
 from ._planar import Outerplanarity, outerplanarity, triangulate
+from ._prepare import prepare
 from ._reach import LocalDistances, Reachability, local_distances, reachability
 from ._separator import separator
 from ._solve import Solution, solve
@@ -37,11 +40,11 @@ if TYPE_CHECKING:
 __all__ = [
     "BagpipeError", "BagpipeWarning", "Components", "Contraction", "ContractionOptimizer", "Decomposition", "Figures",
     "File", "Inference", "Info", "InputError", "InvalidDecompositionError", "LimitError", "LocalDistances",
-    "NoSolutionError", "Outerplanarity", "Reachability", "Resources", "SearchTree", "Solution", "SpanningForest",
-    "Step", "Visit", "Widths", "__version__", "batch", "batch_files", "bfs", "components", "contract", "convert",
-    "decompose", "dfs", "elimination_order", "generate", "greedy", "improve", "infer", "info", "local_distances",
-    "minimum_spanning_forest", "outerplanarity", "reachability", "separator", "solve", "sssp", "triangulate",
-    "validate",
+    "NoSolutionError", "Outerplanarity", "PreparedGraph", "Reachability", "Resources", "SearchTree", "Solution",
+    "SpanningForest", "Step", "Visit", "Widths", "__version__", "batch", "batch_files", "bfs", "components", "contract",
+    "convert", "decompose", "dfs", "elimination_order", "generate", "greedy", "improve", "infer", "info",
+    "local_distances", "minimum_spanning_forest", "outerplanarity", "prepare", "reachability", "separator", "solve",
+    "sssp", "triangulate", "validate",
 ]  # fmt: skip
 
 

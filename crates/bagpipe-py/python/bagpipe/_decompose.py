@@ -207,9 +207,9 @@ def decompose(
     )
     k = None if k is None else whole_number("k", k)
     _check_arguments(aim, k, start is not None, executor is not None)
-    call = Call(resources)
+    call = Call(resources, graph)
     with call as machine:
-        loaded = load(machine, graph, sizes=sizes)
+        loaded = load(machine, graph, sizes=sizes, is_searched=True)
         earlier = None if start is None else checked_start(loaded, start)
         if executor is None:
             return _search_here(loaded, aim, earlier) if k is None else _decide(loaded, aim, earlier, k)
@@ -242,7 +242,7 @@ def improve(
         LimitError: The decomposition is too wide for Bodlaender and Kloks' algorithm.
     """
     k = None if k is None else whole_number("k", k)
-    with Call(resources) as machine:
+    with Call(resources, graph) as machine:
         loaded = load(machine, graph)
         notes = loaded.tell_of_simple_graph()
         found = _native.improve(checked(loaded, decomposition)[0].native, k, seed % 2**64)
@@ -263,7 +263,7 @@ def validate(graph: Any, decomposition: Any, **resources: Unpack[Resources]) -> 
     Raises:
         InvalidDecompositionError: It is not. The message has the first rule that it breaks.
     """
-    with Call(resources) as machine:
+    with Call(resources, graph) as machine:
         loaded = load(machine, graph)
         loaded.tell_of_simple_graph()
         return checked(loaded, decomposition)[1]

@@ -202,7 +202,7 @@ class Decomposition:
         text = json.dumps({"nodes": [{"id": label} for label in labels], "links": links}).encode()
         try:
             named = Graph(
-                _native.Graph.read(self._graph.native.machine, text, _files.File("", "node-link"), None, None), None
+                _native.Graph.read(self._graph.native.machine, text, _files.File("", "node-link"), None, []), None
             )
             if named.native.node_count == len(labels):
                 return _tree_on(named, self.bags, _edges_to(self.parents)).svg()

@@ -52,7 +52,7 @@ def minimum_spanning_forest(graph: Any, *, weights: Weights = True, **resources:
 
     Directions are ignored, weights may be negative, and of parallel edges the lightest counts.
     """
-    with Call(resources) as machine:
+    with Call(resources, graph) as machine:
         loaded = load(machine, graph, [EDGE_WEIGHTS], weights=weights)
         weight, ends, each, notes = _native.minimum_spanning_forest(loaded.native)
         return SpanningForest(weight, loaded.items(ends), Items(each), loaded.tell(notes))

@@ -1,6 +1,6 @@
 """A graph on the native side, with the caller's nodes."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, TypeVar
@@ -101,6 +101,36 @@ class Graph:
     def tell_of_simple_graph(self) -> Notes:
         """The same for a job that uses only which nodes are adjacent, and has no notes of its own."""
         return self.tell(self.native.with_repeats_noted().notes([]))
+
+
+class PreparedGraph:
+    """What `prepare` gives. It belongs to this process, and does not pickle."""
+
+    def __init__(self, graph: Graph, decomposed: Graph | None, resources: Mapping[str, Any], held: int) -> None:
+        """Not for callers. `decomposed` has the caller's decomposition, and both hold `held` bytes of memory."""
+        self._graph = graph
+        self._decomposed = decomposed
+        self._resources = resources
+        self._held = held
+        self._clear()
+
+    def _clear(self) -> None:
+        """Starts with nothing cached."""
+        self._graph = self._graph.changed(self._graph.native.cached())
+        if self._decomposed:
+            self._decomposed = self._decomposed.changed(self._decomposed.native.cached())
+
+    def _on(self, machine: _native.Machine, is_searched: bool) -> Graph:
+        """A search for a decomposition does not get the caller's."""
+        graph = self._graph if is_searched else self._decomposed or self._graph
+        return graph.changed(graph.native.on(machine))
+
+    def __repr__(self) -> str:
+        native = self._graph.native
+        return f"<PreparedGraph of {native.node_count} nodes and {native.edge_count} edges>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        raise TypeError("a prepared graph cannot leave its process; send the graph that it was made of")
 
 
 @dataclass(frozen=True)

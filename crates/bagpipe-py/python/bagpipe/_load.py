@@ -6,9 +6,9 @@ from typing import Any
 from unicodedata import normalize
 
 from . import _native
-from ._convert import Node, Numbered, Request, convert
-from ._files import as_file, existing
-from ._graph import Graph
+from ._convert import Node, Numbered, Request, convert, pgmpy
+from ._files import File, as_file, existing
+from ._graph import Graph, PreparedGraph
 from ._weights import Sizes, Weights, with_given_weights, with_sizes, with_weights
 from .errors import InputError
 
@@ -17,6 +17,7 @@ DIRECTIONS = "directions"
 EDGE_WEIGHTS = "edge weights"
 VERTEX_WEIGHTS = "vertex weights"
 SIZES = "sizes"
+TERMINALS = "terminals"
 
 # A note lists so many attributes.
 MOST_NAMED = 5
@@ -74,6 +75,33 @@ def _with_own_weights(graph: Graph, source: Numbered, is_of_edges: bool) -> Grap
     return graph
 
 
+def _of_file(machine: _native.Machine, file: File, directed: bool | None, dropped: Sequence[str]) -> Graph:
+    return Graph(_native.Graph.read(machine, existing(file.path), file, directed, dropped), None, file.path)
+
+
+def _is_unweighted(weights: Weights | None) -> bool:
+    return weights is False or weights is None
+
+
+def _weighed(graph: Graph, source: Numbered | None, weights: Weights | None, is_of_edges: bool) -> Graph:
+    if weights is None or isinstance(weights, bool):
+        return _with_own_weights(graph, source, is_of_edges) if weights and source else graph
+    if isinstance(weights, str):
+        return with_weights(graph, _named_attribute(source, weights, is_of_edges), is_of_edges)
+    return with_given_weights(graph, weights, is_of_edges, source)
+
+
+def _check_prepared(graph: Graph, weighted: str | None, directed: bool | None, weights: Any, sizes: Any) -> None:
+    """Raises for an argument that only the graph's source could follow."""
+    if directed is not None and bool(directed) != graph.native.is_directed:
+        raise InputError(f"a prepared graph keeps its directions; give directed={directed} to prepare")
+    if weighted and (_is_unweighted(weights) or isinstance(weights, str)):
+        keyword = "edge_weights" if weighted == EDGE_WEIGHTS else "node_weights"
+        raise InputError(f"a prepared graph keeps its weights; give {keyword}={weights!r} to prepare instead")
+    if isinstance(sizes, str):
+        raise InputError("a prepared graph has no attributes; give the sizes as a list or a mapping")
+
+
 def load(
     machine: _native.Machine,
     graph: Any,
@@ -83,30 +111,48 @@ def load(
     multigraph: bool = False,
     weights: Weights | None = True,
     sizes: Sizes | None = None,
+    is_searched: bool = False,
 ) -> Graph:
     """For a job that uses these `parts`. The notes so far are issued at once, since the job may be long or fail."""
     weighted = next((part for part in parts if part in (EDGE_WEIGHTS, VERTEX_WEIGHTS)), None)
-    is_of_edges = weighted == EDGE_WEIGHTS
-    is_unweighted = weights is False or weights is None
-    if weighted is None and weights is not True and not is_unweighted:
+    if weighted is None and weights is not True and not _is_unweighted(weights):
         raise InputError("weights do not apply to this problem")
     source = None
-    if file := as_file(graph):
-        dropped = weighted if is_unweighted else None
-        loaded = Graph(_native.Graph.read(machine, existing(file.path), file, directed, dropped), None, file.path)
+    if isinstance(graph, PreparedGraph):
+        loaded = graph._on(machine, is_searched)
+        _check_prepared(loaded, weighted, directed, weights, sizes)
+    elif file := as_file(graph):
+        loaded = _of_file(machine, file, directed, [weighted] if weighted and _is_unweighted(weights) else [])
     else:
         own_parts = [part for part in parts if part != weighted or weights is True]
         source = convert(graph, Request(own_parts, directed, multigraph))
         loaded = _of_object(machine, source, parts)
     if sizes is not None:
         loaded = with_sizes(loaded, _named_attribute(source, sizes, False) if isinstance(sizes, str) else sizes)
-    if weighted is None or is_unweighted:
-        pass
-    elif weights is True:
-        loaded = _with_own_weights(loaded, source, is_of_edges) if source else loaded
-    elif isinstance(weights, str):
-        loaded = with_weights(loaded, _named_attribute(source, weights, is_of_edges), is_of_edges)
-    else:
-        loaded = with_given_weights(loaded, weights, is_of_edges, source)
+    if weighted:
+        loaded = _weighed(loaded, source, weights, weighted == EDGE_WEIGHTS)
     # Only a result knows whether it has used the sizes.
     return replace(loaded, told=loaded.tell(loaded.native.notes([*parts, SIZES])))
+
+
+def load_whole(
+    machine: _native.Machine,
+    graph: Any,
+    directed: bool | None,
+    multigraph: bool,
+    edge_weights: Weights,
+    node_weights: Weights,
+) -> Graph:
+    """For jobs that are not known yet, and may use any part."""
+    given = {EDGE_WEIGHTS: edge_weights, VERTEX_WEIGHTS: node_weights}
+    source = None
+    if file := as_file(graph):
+        loaded = _of_file(machine, file, directed, [part for part in given if _is_unweighted(given[part])])
+    else:
+        own_parts = [part for part in given if given[part] is True]
+        own_parts += [] if pgmpy.is_model(graph) else [DIRECTIONS]
+        source = convert(graph, Request(own_parts, directed, multigraph))
+        loaded = _of_object(machine, source, given)
+    for part, weights in given.items():
+        loaded = _weighed(loaded, source, weights, part == EDGE_WEIGHTS)
+    return replace(loaded, told=loaded.tell(loaded.native.notes([*given, DIRECTIONS, SIZES, TERMINALS])))

@@ -6,10 +6,11 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
-from typing import Any, TypedDict
+from typing import Any, TypedDict, cast
 
 from . import _native
 from ._files import Path
+from ._graph import PreparedGraph
 from .errors import InputError
 
 Listener = Callable[[str, int, int], object]
@@ -105,9 +106,12 @@ def _checking(listener: Listener | None) -> Listener | None:
 
 
 class Call:
-    """One call of a public function, as a context whose value is its machine."""
+    """One call of a public function, as a context whose value is its machine. A prepared `graph` has defaults."""
 
-    def __init__(self, resources: Resources) -> None:
+    def __init__(self, resources: Resources, graph: object = None) -> None:
+        self._prepared = graph if isinstance(graph, PreparedGraph) else None
+        if self._prepared:
+            resources = cast(Resources, {**self._prepared._resources, **resources})
         for keyword in resources:
             if keyword not in Resources.__optional_keys__:
                 raise TypeError(f"unexpected keyword argument {keyword!r}")
@@ -119,11 +123,16 @@ class Call:
         memory = resources.get("memory")
         budget = None if memory is None else str(memory)
         self.machine = _native.Machine(budget, threads, _folders(resources.get("scratch")), _checking(self.listener))
+        if self._prepared:
+            self.machine.hold(self._prepared._held)
 
     def __enter__(self) -> _native.Machine:
         return self.machine
 
     def __exit__(self, *_: object) -> None:
         self.machine.close()
+        if self._prepared and self.machine.is_cancelled:
+            # What this call has cached on disk can no longer be read.
+            self._prepared._clear()
         if isinstance(self.listener, _Bar):
             self.listener.close()

@@ -61,7 +61,7 @@ class Outerplanarity:
 
 def outerplanarity(graph: Any, **resources: Unpack[Resources]) -> Outerplanarity:
     """Tests whether the graph's nodes can be put on a circle so that no edges cross."""
-    with Call(resources) as machine:
+    with Call(resources, graph) as machine:
         loaded = load(machine, graph)
         notes = loaded.tell_of_simple_graph()
         minor, nodes = _native.outerplanarity(loaded.native)
@@ -74,7 +74,7 @@ def triangulate(graph: Any, **resources: Unpack[Resources]) -> NotedList[tuple[N
     Raises:
         NoSolutionError: The graph is not outerplanar.
     """
-    with Call(resources) as machine:
+    with Call(resources, graph) as machine:
         loaded = load(machine, graph)
         notes = loaded.tell_of_simple_graph()
         return NotedList(pairs(loaded.items(_native.triangulate(loaded.native))), notes)

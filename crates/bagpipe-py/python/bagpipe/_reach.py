@@ -112,7 +112,7 @@ def reachability(
     **resources: Unpack[Resources],
 ) -> Reachability:
     """Builds the index in memory. `distances` make it many times as large. The other keywords are `solve`'s."""
-    with Call(resources) as machine:
+    with Call(resources, graph) as machine:
         parts = [DIRECTIONS, EDGE_WEIGHTS] if distances else [DIRECTIONS]
         loaded = load(machine, graph, parts, directed=directed, weights=weights)
         if decomposition is not None:
@@ -166,7 +166,7 @@ def local_distances(
     Raises:
         NoSolutionError: The graph has a negative cycle.
     """
-    with Call(resources) as machine:
+    with Call(resources, graph) as machine:
         loaded = load(machine, graph, [DIRECTIONS, EDGE_WEIGHTS], directed=directed, weights=weights)
         if decomposition is not None:
             loaded, _ = checked(loaded, decomposition)

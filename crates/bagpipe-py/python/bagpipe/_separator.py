@@ -34,7 +34,7 @@ def separator(
     """
     if not 0 < epsilon <= 1:
         raise InputError(f"epsilon is above 0 and at most 1, and not {epsilon}")
-    with Call(resources) as machine:
+    with Call(resources, graph) as machine:
         loaded = with_basis(load(machine, graph, [VERTEX_WEIGHTS], weights=weights), decomposition, outerplanar)
         nodes, notes = _native.separator(loaded.native.with_seed(seed % 2**64), epsilon, bool(outerplanar))
         return NotedList(loaded.items(nodes), loaded.tell(notes))

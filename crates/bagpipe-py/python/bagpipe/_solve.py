@@ -127,7 +127,7 @@ def solve(
     if terminals is not None and problem != "steiner-tree":
         raise InputError("only steiner-tree takes terminals")
     parts = [] if problem == COUNTING else _native.parts(problem)
-    with Call(resources) as machine:
+    with Call(resources, graph) as machine:
         loaded = load(machine, graph, parts, directed=directed, multigraph=multigraph, weights=weights)
         if isinstance(terminals, str) and terminals in loaded.nodes():
             terminals = [terminals]

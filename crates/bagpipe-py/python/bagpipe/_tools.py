@@ -60,7 +60,7 @@ class Components:
 
 def components(graph: Any, **resources: Unpack[Resources]) -> Components:
     """Finds the connected components, and a spanning forest."""
-    with Call(resources) as machine:
+    with Call(resources, graph) as machine:
         loaded = load(machine, graph)
         notes = loaded.tell_of_simple_graph()
         count, labels, ends = _native.components(loaded.native)
@@ -76,7 +76,7 @@ def greedy(
     """
     if problem not in ("matching", "independent-set", "coloring", "colouring"):
         raise InputError("the greedy problems are: matching, independent-set, coloring")
-    with Call(resources) as machine:
+    with Call(resources, graph) as machine:
         loaded = load(machine, graph)
         notes = loaded.tell_of_simple_graph()
         if problem == "matching":
@@ -120,7 +120,7 @@ class Info:
 
 def info(graph: Any, **resources: Unpack[Resources]) -> Info:
     """Counts a graph's nodes, edges, loops and repeats."""
-    with Call(resources) as machine:
+    with Call(resources, graph) as machine:
         loaded = load(machine, graph, [DIRECTIONS])
         native = loaded.native
         notes = loaded.tell(native.notes([DIRECTIONS]))

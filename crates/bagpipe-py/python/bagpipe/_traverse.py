@@ -91,7 +91,7 @@ def sssp(
     Raises:
         NoSolutionError: The source reaches a negative cycle, or the graph was to be outerplanar and is not.
     """
-    with Call(resources) as machine:
+    with Call(resources, graph) as machine:
         loaded = load(machine, graph, [DIRECTIONS, EDGE_WEIGHTS], directed=directed, weights=weights)
         return _search("sssp", loaded, source, decomposition, outerplanar)
 
@@ -106,7 +106,7 @@ def bfs(
     **resources: Unpack[Resources],
 ) -> SearchTree:
     """As `sssp`, with every edge of length 1."""
-    with Call(resources) as machine:
+    with Call(resources, graph) as machine:
         return _search("bfs", load(machine, graph, [DIRECTIONS], directed=directed), source, decomposition, outerplanar)
 
 
@@ -120,5 +120,5 @@ def dfs(
     **resources: Unpack[Resources],
 ) -> SearchTree:
     """A depth-first search from `source`. The keywords are those of `sssp`."""
-    with Call(resources) as machine:
+    with Call(resources, graph) as machine:
         return _search("dfs", load(machine, graph, [DIRECTIONS], directed=directed), source, decomposition, outerplanar)

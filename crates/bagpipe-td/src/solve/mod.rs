@@ -104,14 +104,9 @@ impl<N> Graph<N> {
 
     /// The number of independent sets, the empty one included.
     pub fn count_independent_sets(&self) -> Result<Count> {
-        let found = self.network.counted_decomposition()?;
-        let instance = self.network.instance(found.decomposition, Weighted::Not)?;
+        let (instance, basis) = self.network.counted(self.network.prepared(Weighted::Not)?)?;
         let digits = tw_dp::problems::count_independent_sets(self.context(), &instance)?;
-        Ok(Count {
-            digits,
-            notes: self.notes_of_problem(Problem::IndependentSet, found.basis),
-            basis: found.basis,
-        })
+        Ok(Count { digits, notes: self.notes_of_problem(Problem::IndependentSet, basis), basis })
     }
 
     /// At most (width + 1) / `share` nodes, without which no component has more than that share of

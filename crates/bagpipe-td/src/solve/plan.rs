@@ -7,7 +7,7 @@ use tw_solve::{Problem, Solver, Weighted};
 
 use crate::{
     Basis, Error, Kernel, Origin, Result, Search,
-    network::{Found, Network},
+    network::{Found, Network, Prepared},
     number::Weights,
 };
 
@@ -46,17 +46,29 @@ impl Network {
         })
     }
 
-    /// The decomposition, with the number of simple edges that a problem's notes need.
-    pub(super) fn counted_decomposition(&self) -> Result<Found> {
-        self.counted(self.decomposition()?)
+    /// The instance on the graph's own decomposition. What a question prepares of it is kept for
+    /// all that have the same weights.
+    pub(crate) fn prepared(&self, weighted: Weighted) -> Result<Prepared> {
+        let make = || {
+            let Found { decomposition, basis, .. } = self.decomposition()?;
+            let instance = self.instance(decomposition, weighted)?;
+            Ok((if self.cache.is_some() { instance.prepare_on_demand() } else { instance }, basis))
+        };
+        let (instance, basis) = match self.weights(weighted) {
+            None => self.cached(|cache| &cache.unweighted, make),
+            Some(_) if weighted == Weighted::ByEdges => self.cached(|cache| &cache.by_edges, make),
+            Some(_) => self.cached(|cache| &cache.by_nodes, make),
+        }?;
+        Ok((instance.multigraph(self.is_multigraph), basis))
     }
 
-    fn counted(&self, mut found: Found) -> Result<Found> {
-        if found.basis.simple_edges.is_none() {
-            found.basis.simple_edges =
-                Some(self.edges.clone().into_simple(&self.ctx)?.edge_count());
+    /// With the number of simple edges that a problem's notes need.
+    pub(super) fn counted(&self, (instance, mut basis): Prepared) -> Result<Prepared> {
+        if basis.simple_edges.is_none() {
+            let count = || Ok(self.edges.clone().into_simple(&self.ctx)?.edge_count());
+            basis.simple_edges = Some(self.cached(|cache| &cache.simple_edges, count)?);
         }
-        Ok(found)
+        Ok((instance, basis))
     }
 
     fn search_for_tables(&self) -> Search {
@@ -65,29 +77,39 @@ impl Network {
         search
     }
 
-    /// The decomposition that a problem starts from.
-    fn decomposition_for(&self, problem: Problem) -> Result<Found> {
+    /// The instance that a problem starts from.
+    fn instance_for(&self, problem: Problem) -> Result<Prepared> {
+        let weighted = problem.weighted();
         if !problem.has_reductions(self.is_multigraph) {
-            return self.counted_decomposition();
+            return self.prepared(weighted);
         }
+        // This search gives up sooner, but otherwise finds the same, so it may share the cache.
         let hurried = Self { search: self.search_for_tables(), ..self.clone() };
-        let lower_bound = match hurried.decomposition() {
-            Err(Error::Decompose(td_approx::Error::TooWide { lower_bound, .. })) => lower_bound,
-            found => return self.counted(found?),
+        let mut prepared = None;
+        let attempt = || match hurried.prepared(weighted) {
+            Err(Error::Decompose(td_approx::Error::TooWide { lower_bound, .. })) => {
+                Ok(Some(lower_bound))
+            }
+            found => {
+                prepared = Some(found?);
+                Ok(None)
+            }
+        };
+        let Some(lower_bound) = self.cached(|cache| &cache.bound_if_too_wide, attempt)? else {
+            return prepared.map_or_else(|| hurried.prepared(weighted), Ok);
         };
         let single_bag = Decomposition::trivial(&self.ctx, self.edges.vertex_count())?;
         let mut found = Found::bare(single_bag, Origin::SingleBag);
         found.decomposition.spill()?;
         found.basis.lower_bound = Some(lower_bound);
-        self.counted(found)
+        Ok((self.instance(found.decomposition, weighted)?, found.basis))
     }
 
     pub(super) fn solve(&self, problem: Problem) -> Result<Solved> {
         if problem == Problem::SteinerTree && self.terminals.is_none() {
             return Err(Error::invalid("the graph has no terminals"));
         }
-        let Found { decomposition, mut basis, .. } = self.decomposition_for(problem)?;
-        let instance = self.instance(decomposition, problem.weighted())?;
+        let (instance, mut basis) = self.counted(self.instance_for(problem)?)?;
         let solver = Solver::new().with_search(|| self.search_for_tables().options());
         let outcome = solver.solve(&self.ctx, problem, instance, self.terminals.as_ref())?;
         basis.kernel =

@@ -87,10 +87,9 @@ impl Network {
         {
             return Ok(found);
         }
-        let found = self.decomposition()?;
-        let instance = self.instance(found.decomposition, weighted)?;
+        let (instance, basis) = self.prepared(weighted)?;
         let steps = Steps::Distances(tw_dp::shortest_paths(&self.ctx, &instance, source)?);
-        Ok(Traversal { steps, decimals: self.decimals(weighted), basis: Some(found.basis) })
+        Ok(Traversal { steps, decimals: self.decimals(weighted), basis: Some(basis) })
     }
 
     pub(super) fn depth_first(&self, source: Vertex) -> Result<Traversal> {
