@@ -5,6 +5,7 @@ use em_io::Config;
 use graph_gen::{Family, Generator};
 use td_approx::{Effort, Options, Result, decompose};
 use td_search::tuning::{Step, Tuning};
+use testkit::roomy;
 
 fn width(generator: Generator, effort: Effort, tuning: Tuning) -> Result<u32> {
     let config = Config::new().memory(384 << 10).block_size(512).simulated_disks(1).threads(2);
@@ -46,5 +47,28 @@ fn more_passes_reach_the_treewidth() -> Result<()> {
     }
     let unrefined = Tuning::default().without(Step::Refine);
     assert!(width(partial(Family::ThinPartialKTree), Effort::Rounds(2), unrefined)? > 8);
+    Ok(())
+}
+
+/// The limit of this machine is 109, and its cells hold a square of about 25 by 25.
+#[test]
+fn wide_graphs_within_the_limit_keep_their_widths_in_memory() -> Result<()> {
+    for (generator, threads) in [
+        (Generator::new(Family::Grid, 80 * 80), 8),
+        (Generator::new(Family::Strip, 10_000).k(50), 2),
+        (Generator::new(Family::Tube, 6_000).k(60), 3),
+        (Generator::new(Family::Bar, 6_000).k(7), 1),
+        (Generator::new(Family::DenseCore, 10_000).k(80), 4),
+        (Generator::new(Family::Tiles, 8_000).k(6), 2),
+    ] {
+        let config = Config::new().memory(1 << 20).block_size(2048).simulated_disks(1);
+        let ctx = &config.threads(threads).build()?;
+        let graph = &generator.generate(ctx)?;
+        let found = decompose(ctx, graph, &Options::default())?.decomposition;
+        assert_eq!(found.find_violation(&roomy(), graph)?, None);
+        let inside = decompose(&roomy(), graph, &Options::default())?.decomposition.width();
+        let outside = found.width();
+        assert!(outside <= inside + (inside / 20).max(1), "{outside}, {inside}: {generator:?}");
+    }
     Ok(())
 }

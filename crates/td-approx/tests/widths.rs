@@ -127,24 +127,3 @@ fn timing_does_not_change_the_result() {
         Ok(())
     });
 }
-
-/// The limit of this machine is 109, and its cells hold a square of about 25 by 25.
-#[test]
-fn wide_graphs_within_the_limit_keep_their_widths() -> Result<()> {
-    for (generator, threads) in [
-        (Generator::new(Family::Grid, 80 * 80), 8),
-        (Generator::new(Family::Strip, 20_000).k(50), 2),
-        (Generator::new(Family::Tube, 12_000).k(60), 3),
-        (Generator::new(Family::Bar, 8_000).k(7), 1),
-        (Generator::new(Family::DenseCore, 30_000).k(80), 4),
-        (Generator::new(Family::Tiles, 20_000).k(6), 2),
-    ] {
-        let config = Config::new().memory(1 << 20).block_size(2048).simulated_disks(1);
-        let ctx = config.threads(threads).build()?;
-        let graph = generator.generate(&ctx)?;
-        let inside = width(&roomy(), &graph, 0)?;
-        let outside = width(&ctx, &graph, 0)?;
-        assert!(outside <= inside + (inside / 20).max(1), "{outside}, {inside}: {generator:?}");
-    }
-    Ok(())
-}

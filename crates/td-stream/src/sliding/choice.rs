@@ -1,9 +1,9 @@
-//! The choice between passes of windows and sweeps, each of which takes over where the other fails.
+//! The choice among passes of windows, sweeps and dissection. Each takes over where another fails.
 //!
-//! Passes come first, since they use all threads. A graph that is too wide for them is swept, and
-//! then gets passes of greedy orders, which have to be narrower: the same two families of heuristics
-//! as in memory. A result of the passes is also challenged by sweeps if there is reason to doubt
-//! it. If a few places are still much wider than the rest, the caller can repair them.
+//! Passes come first, since they use all threads. A graph that is too wide for them is swept,
+//! dissected, and given passes of greedy orders: the same three families of heuristics as in memory,
+//! each of which has to be narrower than those before. A result of the passes is also challenged if
+//! there is reason to doubt it. If a few places are still much wider than the rest, the caller can repair them.
 
 use em_graph::EdgeList;
 use em_io::{Context, Error, Result, if_affordable};
@@ -15,7 +15,10 @@ use super::{
     passes::{Approach, Outcome, Passes},
     sweeping::{Aim, Swept, sweep},
 };
-use crate::limits::width_limit;
+use crate::{
+    dissection::{Dissected, dissect},
+    limits::width_limit,
+};
 
 /// A mesh is swept if its width is above one part in this many of a cell's side. Up to there, cores
 /// and the last window have matched the width in memory in `cargo xtask bench widths`.
@@ -115,23 +118,25 @@ impl Passes<'_> {
         self.lower_bound.max(self.options.sufficient_width)
     }
 
-    /// The narrower of the sweeps and of greedy passes.
+    /// The narrowest of the sweeps, a dissection and greedy passes.
     fn for_wide_graph(&mut self) -> Result<Option<Outcome>> {
         let limit = width_limit(self.ctx);
         // Undoing a contraction never narrows a graph.
         if self.outlook.as_ref().is_none_or(|outlook| outlook.minor.width > limit) {
             return Ok(None);
         }
-        let Some(swept) = self.sweep(Aim { most: limit, sufficient: self.sufficient() })? else {
+        let swept = self.sweep(Aim { most: limit, sufficient: self.sufficient() })?;
+        let most = swept.as_ref().map_or(limit, |swept| swept.width().saturating_sub(1));
+        let Some(best) = self.dissect(most)?.or(swept) else {
             return self.run(Approach::Wide { most_width: limit });
         };
-        if swept.width() > self.sufficient() {
-            let greedy = self.run(Approach::Wide { most_width: swept.width() - 1 });
+        if best.width() > self.sufficient() {
+            let greedy = self.run(Approach::Wide { most_width: best.width() - 1 });
             if let Some(narrower @ Outcome::Finished { .. }) = self.unless_stopped(greedy)? {
                 return Ok(Some(narrower));
             }
         }
-        Ok(Some(Outcome::Finished { decomposition: swept, tolerable: None }))
+        Ok(Some(Outcome::Finished { decomposition: best, tolerable: None }))
     }
 
     /// What the passes have `found`, or something narrower.
@@ -145,8 +150,9 @@ impl Passes<'_> {
         let target = tolerable.map(|width| width.max(self.sufficient()));
         let sides = if target.is_some() { SIDES_IF_LONG } else { SIDES };
         let side = self.outlook.as_ref().map_or(0, |outlook| outlook.cell_side);
+        let is_wide_mesh = self.suits_sweeps() && f64::from(width) * sides > side.into();
         let sufficient = match target {
-            _ if self.suits_sweeps() && f64::from(width) * sides > side.into() => self.sufficient(),
+            _ if is_wide_mesh => self.sufficient(),
             Some(target) if width > target && is_folded(&found, target)? => target,
             _ => width,
         };
@@ -159,6 +165,10 @@ impl Passes<'_> {
                     return Ok(found);
                 }
             }
+        }
+        // A dissection has two separators in a bag of a long graph, where a sweep has one.
+        if is_wide_mesh && target.is_none() {
+            found = self.dissect(found.width().saturating_sub(1))?.unwrap_or(found);
         }
         self.outlook = None;
         match target {
@@ -178,6 +188,24 @@ impl Passes<'_> {
         let Some(Swept { decomposition, simple_edges }) = swept else { return Ok(None) };
         self.simple_edges = Some(simple_edges);
         Ok(Some(decomposition))
+    }
+
+    /// `None` if a dissection is wider than `most`, or there is no need, memory or time for one.
+    fn dissect(&mut self, most: u32) -> Result<Option<Decomposition>> {
+        if most < self.sufficient() || self.options.portfolio.is_exclusive() {
+            return Ok(None);
+        }
+        let Self { ctx, graph, .. } = *self;
+        let mut attempt = || {
+            let Dissected { order, simple_edges, .. } = dissect(ctx, graph, &self.options)?;
+            self.simple_edges = Some(simple_edges);
+            let Some(order) = order else { return Ok(None) };
+            let mut found = Decomposition::from_order(ctx, graph, order, most)?;
+            found.iter_mut().try_for_each(Decomposition::spill)?;
+            Ok(found)
+        };
+        let found = if_affordable(attempt()).map(Option::flatten);
+        self.unless_stopped(found)
     }
 
     /// At the stop, an attempt only ends without a result, so that an earlier one stands.
