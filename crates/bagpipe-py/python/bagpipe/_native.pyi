@@ -15,6 +15,7 @@ __all__ = [
     "LocalDistances",
     "Machine",
     "Model",
+    "ModelFile",
     "Reader",
     "Tree",
     "batch_files",
