@@ -17,6 +17,8 @@ fn phase_json(phase: &PhaseReport) -> Value {
     json!({
         "name": phase.path.join("/"),
         "seconds": phase.time.as_secs_f64(),
+        "processor_seconds": phase.processor.total.as_secs_f64(),
+        "serial_seconds": phase.processor.serial.as_secs_f64(),
         "blocks_read": phase.io.blocks_read,
         "blocks_written": phase.io.blocks_written,
     })

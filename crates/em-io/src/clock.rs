@@ -18,6 +18,17 @@ pub struct ProcessorTime {
     pub serial: Duration,
 }
 
+impl ProcessorTime {
+    pub(crate) const ZERO: Self = Self { total: Duration::ZERO, serial: Duration::ZERO };
+
+    pub(crate) fn since(self, earlier: Self) -> Self {
+        Self {
+            total: self.total.saturating_sub(earlier.total),
+            serial: self.serial.saturating_sub(earlier.serial),
+        }
+    }
+}
+
 #[derive(Default)]
 struct Readings {
     /// How many stretches of parallel work are open. They nest.
@@ -67,7 +78,12 @@ impl Clock {
     pub(crate) fn read(&self) -> Option<ProcessorTime> {
         let total = processor_time()?;
         let readings = self.readings();
-        let parallel = readings.parallel.saturating_sub(readings.serial_within);
+        let open = if readings.depth > 0 {
+            total.saturating_sub(readings.opened_at)
+        } else {
+            Duration::ZERO
+        };
+        let parallel = (readings.parallel + open).saturating_sub(readings.serial_within);
         Some(ProcessorTime { total, serial: total.saturating_sub(parallel) })
     }
 }

@@ -163,7 +163,7 @@ impl Context {
 
     /// Attributes time and I/Os to `name` until the result is dropped. Phases nest.
     pub fn phase(&self, name: &'static str) -> Phase<'_> {
-        Phase::begin(self.own_phases(), self.disks(), name)
+        Phase::begin(self.own_phases(), self.disks(), self.clock(), name)
     }
 
     /// The finished phases in order of first use; repeats of one phase are summed.

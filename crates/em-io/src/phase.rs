@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use crate::{IoCounts, Observer, disk::Disks};
+use crate::{IoCounts, Observer, ProcessorTime, clock::Clock, disk::Disks};
 
 /// What a phase cost, the phases inside it included.
 #[derive(Clone, Debug)]
@@ -17,6 +17,8 @@ pub struct PhaseReport {
     pub time: Duration,
     /// I/Os on the scratch disks.
     pub io: IoCounts,
+    /// Processor time, which is zero outside Linux.
+    pub processor: ProcessorTime,
 }
 
 #[derive(Default)]
@@ -64,17 +66,24 @@ impl Phases {
         reports.iter().position(|report| report.path == *open).or_else(|| {
             let time = Duration::ZERO;
             let io = IoCounts::default();
-            reports.push(PhaseReport { path: open.clone(), time, io });
+            reports.push(PhaseReport {
+                path: open.clone(),
+                time,
+                io,
+                processor: ProcessorTime::ZERO,
+            });
             Some(reports.len() - 1)
         })
     }
 
-    fn close(&self, index: usize, time: Duration, io: IoCounts) {
+    fn close(&self, index: usize, time: Duration, io: IoCounts, processor: ProcessorTime) {
         let Log { open, reports } = &mut *self.log();
         open.pop();
         self.announce(open);
         reports[index].time += time;
         reports[index].io = reports[index].io + io;
+        reports[index].processor.total += processor.total;
+        reports[index].processor.serial += processor.serial;
     }
 
     fn announce(&self, path: &[&'static str]) {
@@ -89,22 +98,45 @@ impl Phases {
 pub struct Phase<'a> {
     phases: Option<&'a Phases>,
     disks: &'a Disks,
+    clock: &'a Clock,
     report: Option<usize>,
     start: Instant,
     io_at_start: IoCounts,
+    processor_at_start: Option<ProcessorTime>,
 }
 
 impl<'a> Phase<'a> {
-    pub(crate) fn begin(phases: Option<&'a Phases>, disks: &'a Disks, name: &'static str) -> Self {
+    pub(crate) fn begin(
+        phases: Option<&'a Phases>,
+        disks: &'a Disks,
+        clock: &'a Clock,
+        name: &'static str,
+    ) -> Self {
         let report = phases.and_then(|phases| phases.open(name));
-        Self { phases, disks, report, start: Instant::now(), io_at_start: disks.counts() }
+        let processor_at_start = report.and_then(|_| clock.read());
+        Self {
+            phases,
+            disks,
+            clock,
+            report,
+            start: Instant::now(),
+            io_at_start: disks.counts(),
+            processor_at_start,
+        }
     }
 }
 
 impl Drop for Phase<'_> {
     fn drop(&mut self) {
         if let (Some(phases), Some(index)) = (self.phases, self.report) {
-            phases.close(index, self.start.elapsed(), self.disks.counts() - self.io_at_start);
+            let readings = self.clock.read().zip(self.processor_at_start);
+            let processor = readings.map_or(ProcessorTime::ZERO, |(now, start)| now.since(start));
+            phases.close(
+                index,
+                self.start.elapsed(),
+                self.disks.counts() - self.io_at_start,
+                processor,
+            );
         }
     }
 }
