@@ -152,6 +152,19 @@ impl EdgeListWriter {
         self.edges.push(edge)
     }
 
+    /// Adds edges. It is an error, and none is added, if an end is not a vertex.
+    pub fn extend_from_slice(&mut self, edges: &[Edge]) -> Result<()> {
+        let higher_end = |edge: &Edge| edge.from.max(edge.to);
+        // The maximum is found with vector instructions, unlike the first offender.
+        if let Some(highest) = edges.iter().map(higher_end).max()
+            && highest >= self.vertex_count
+            && let Some(&edge) = edges.iter().find(|edge| higher_end(edge) == highest)
+        {
+            return Err(out_of_range(edge, self.vertex_count));
+        }
+        self.edges.extend_from_slice(edges)
+    }
+
     /// The number of edges so far.
     pub fn edge_count(&self) -> u64 {
         self.edges.len()

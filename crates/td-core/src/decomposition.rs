@@ -1,11 +1,17 @@
-//! A tree decomposition as one stream of bags.
+//! A tree decomposition as one stream of bags, in [pages](crate::pages).
 //!
 //! Each bag is stored with its number of children, and without pointers. Read one way the stream is
 //! a preorder, and read the other way a postorder, so either traversal takes O(scan(N)) I/Os.
 
 use em_graph::Vertex;
 use em_io::{
-    Context, Error, Result, Results, Source, VarReader, VarReverseReader, VarStream, VarWriter,
+    Context, Error, FirstError, Result, Results, Source, VarReader, VarReverseReader, VarStream,
+    VarWriter,
+};
+
+use crate::{
+    coding::{Body, DecodedBags},
+    pages::{Totals, single_bag_head, split_page},
 };
 
 /// The order in which a tree's nodes are listed. Each is the other one backwards.
@@ -21,11 +27,14 @@ pub(crate) enum Traversal {
 /// graph is what [`find_violation`](Self::find_violation) checks.
 #[derive(Clone, Debug)]
 pub struct Decomposition {
-    /// Each record is a bag's number of children and then its vertices.
-    pub(crate) records: VarStream<u32>,
+    /// Its readers are paid for here.
+    pub(crate) ctx: Context,
+    pub(crate) pages: VarStream<u8>,
+    /// No page of several bags is heavier.
+    pub(crate) page_weight: usize,
     pub(crate) stored_in: Traversal,
     pub(crate) vertex_count: u32,
-    pub(crate) largest_bag: u32,
+    pub(crate) totals: Totals,
 }
 
 /// A node of a decomposition.
@@ -39,26 +48,26 @@ pub struct Bag<'a> {
 }
 
 impl Decomposition {
-    /// The one bag of all vertices, which decomposes any graph. Takes O(scan(N)) I/Os.
+    /// The one bag of all vertices, which decomposes any graph.
     ///
     /// This is the only bag that need not fit in the budget to be made, checked, copied by a `for`
     /// loop, or turned into an order.
     pub fn trivial(ctx: &Context, vertex_count: u32) -> Result<Self> {
-        let mut records = VarWriter::new(ctx)?;
-        // The record is the number of children, which is 0, and then the vertices from 0 on.
-        records.push_items(vertex_count as usize + 1, |index| index.saturating_sub(1) as u32)?;
-        let records = records.finish()?;
+        let mut pages = VarWriter::new(ctx)?;
+        pages.push(&single_bag_head(ctx, 0, vertex_count as usize, Body::FirstVertices)?)?;
         Ok(Self {
-            records,
+            ctx: ctx.clone(),
+            pages: pages.finish()?,
+            page_weight: 0,
             stored_in: Traversal::Preorder,
             vertex_count,
-            largest_bag: vertex_count,
+            totals: Totals::of_bag(0, vertex_count as usize),
         })
     }
 
     /// Whether it is one bag of all vertices, which is then known without reading it.
     pub fn is_trivial(&self) -> bool {
-        self.bag_count() == 1 && self.largest_bag == self.vertex_count
+        self.bag_count() == 1 && self.largest_bag() == self.vertex_count
     }
 
     /// The number of vertices of the graph.
@@ -68,66 +77,106 @@ impl Decomposition {
 
     /// The number of bags.
     pub fn bag_count(&self) -> u64 {
-        self.records.len()
+        self.totals.bags
     }
 
     /// The size of the largest bag.
     pub fn largest_bag(&self) -> u32 {
-        self.largest_bag
+        self.totals.largest_bag
     }
 
     /// The sizes of all bags together.
     pub fn total_size(&self) -> u64 {
-        self.records.item_count() - self.records.len()
+        self.totals.size
     }
 
     /// The size of the largest bag minus one; 0 if there are no vertices.
     pub fn width(&self) -> u32 {
-        self.largest_bag.saturating_sub(1)
+        self.largest_bag().saturating_sub(1)
     }
 
     /// Moves the bags to disk, to make room for something that needs the memory more.
     pub fn spill(&mut self) -> Result<()> {
-        self.records.spill()
+        self.pages.spill()
     }
 
     /// The bags, each before its children. A bag's position in this order is its number.
     pub fn preorder(&self) -> Result<Bags> {
-        self.clone().into_bags(Traversal::Preorder)
+        self.bags(Traversal::Preorder)
     }
 
     /// The bags, each after its children: exactly the reverse of the preorder.
     pub fn postorder(&self) -> Result<Bags> {
-        self.clone().into_bags(Traversal::Postorder)
+        self.bags(Traversal::Postorder)
     }
 
-    fn into_bags(self, traversal: Traversal) -> Result<Bags> {
-        Ok(Bags(if traversal == self.stored_in {
-            Reader::Forward(self.records.into_reader()?)
+    fn bags(&self, traversal: Traversal) -> Result<Bags> {
+        let page = DecodedBags::new(&self.ctx);
+        Ok(Bags {
+            pages: self.page_reader(traversal)?,
+            page,
+            current: 0,
+            left: 0,
+            first_error: FirstError::default(),
+        })
+    }
+
+    pub(crate) fn page_reader(&self, traversal: Traversal) -> Result<PageReader> {
+        Ok(if traversal == self.stored_in {
+            PageReader::Forward(self.pages.reader()?)
         } else {
-            Reader::Reverse(self.records.into_reverse_reader()?)
-        }))
+            PageReader::Reverse(self.pages.reverse_reader()?)
+        })
+    }
+}
+
+pub(crate) enum PageReader {
+    Forward(VarReader<u8>),
+    Reverse(VarReverseReader<u8>),
+}
+
+impl PageReader {
+    pub(crate) fn is_reversed(&self) -> bool {
+        matches!(self, Self::Reverse(_))
+    }
+
+    pub(crate) fn pull(&mut self) -> Result<Option<&[u8]>> {
+        match self {
+            Self::Forward(reader) => reader.pull(),
+            Self::Reverse(reader) => reader.pull(),
+        }
     }
 }
 
 /// The bags of a [`Decomposition`], one at a time.
-pub struct Bags(Reader);
-
-enum Reader {
-    Forward(VarReader<u32>),
-    Reverse(VarReverseReader<u32>),
+pub struct Bags {
+    pages: PageReader,
+    page: DecodedBags,
+    /// The index in `page` of the bag that was pulled last, and how many of its bags are to come.
+    current: usize,
+    left: usize,
+    first_error: FirstError,
 }
 
 impl Bags {
     /// The next bag, or `None` at the end.
     #[inline]
     pub fn pull(&mut self) -> Result<Option<Bag<'_>>> {
-        let record = match &mut self.0 {
-            Reader::Forward(reader) => reader.pull()?,
-            Reader::Reverse(reader) => reader.pull()?,
-        };
-        let parts = record.and_then(<[u32]>::split_first);
-        Ok(parts.map(|(&children, vertices)| Bag { children, vertices }))
+        if self.left == 0 && !self.turn_page()? {
+            return Ok(None);
+        }
+        self.left -= 1;
+        self.current =
+            if self.pages.is_reversed() { self.left } else { self.page.len() - 1 - self.left };
+        Ok(self.page.get(self.current))
+    }
+
+    fn turn_page(&mut self) -> Result<bool> {
+        self.first_error.check()?;
+        let Some(page) = self.pages.pull()? else { return Ok(false) };
+        self.first_error.keep(self.page.decode(split_page(page).1))?;
+        self.left = self.page.len();
+        Ok(true)
     }
 
     /// Hands every bag to `visit`, until that fails with an error of the caller's. It copies none.
@@ -144,11 +193,7 @@ impl Bags {
     /// The vertices of the bag that was pulled last; none before the first.
     #[inline]
     pub fn current_vertices(&self) -> &[Vertex] {
-        let record = match &self.0 {
-            Reader::Forward(reader) => reader.current(),
-            Reader::Reverse(reader) => reader.current(),
-        };
-        record.get(1..).unwrap_or_default()
+        self.page.get(self.current).map_or(&[], |bag| bag.vertices)
     }
 }
 

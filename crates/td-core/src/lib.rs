@@ -35,11 +35,14 @@
 mod ascent;
 mod assembly;
 mod bag_sizes;
+mod batches;
+mod coding;
 mod decomposition;
 mod descent;
 mod elimination_tree;
 mod external_order;
 mod maximal_bags;
+mod pages;
 mod parallel_bags;
 mod torso;
 mod tree;
@@ -52,6 +55,7 @@ pub use ascent::{Ascent, SplitBag};
 pub use assembly::Assembly;
 #[doc(hidden)]
 pub use assembly::PartBags;
+pub use batches::{BagBatch, BagBatches};
 pub use decomposition::{Bag, Bags, Decomposition, OwnedBag, OwnedBags};
 pub use descent::{Descent, Visit};
 pub use elimination_tree::EliminationTree;

@@ -7,7 +7,7 @@
 //!
 //! 1. Each stretch finds the later neighbours of its own subtrees. One thread keeps those on a
 //!    stack, and hands each stretch the ones that hang from it.
-//! 2. Each stretch forms, renames and sorts its bags, and one thread stores them in order.
+//! 2. Each stretch forms, renames, sorts and codes its bags, and one thread stores them in order.
 //!
 //! The bags are the same as one thread's, for one more scan of the graph.
 
@@ -19,6 +19,7 @@ use em_io::{Array, Context, Result, if_affordable};
 use crate::{
     Decomposition, DecompositionWriter, EliminationTree,
     maximal_bags::{FormedBag, Subtrees},
+    pages::{HeldBag, Pages},
     vertex_set::VertexSet,
 };
 
@@ -38,11 +39,12 @@ struct Lane {
     subtrees: Subtrees,
     /// The first pass's subtrees, by their positions.
     spans: Array<Range<u32>>,
-    /// The second pass's bags, each as its number of children, its size and its vertices.
-    records: Array<u32>,
-    /// Whether the first of `records` [continues](FormedBag::continues).
-    continues: bool,
-    /// False if `records` outgrew the lane's memory, so that the stretch has to be formed again.
+    /// If the second pass's first bag [continues](FormedBag::continues), its other children.
+    adopted: u32,
+    /// Its other bags but the last, and that one.
+    pages: Pages,
+    last: HeldBag,
+    /// False if `pages` outgrew the lane's memory, so that the stretch has to be formed again.
     is_complete: bool,
 }
 
@@ -53,8 +55,9 @@ impl Lane {
             bag: VertexSet::new(ctx, vertex_count)?,
             subtrees: Subtrees::new(ctx),
             spans: Array::new(ctx),
-            records: Array::new(ctx),
-            continues: false,
+            adopted: 0,
+            pages: Pages::new(ctx),
+            last: HeldBag::new(ctx),
             is_complete: false,
         })
     }
@@ -208,15 +211,18 @@ impl Stretches<'_> {
         let mut joiner = Joiner::new(ctx, vertex_count)?;
         let handover = self.hand_over()?;
         let work = |lane: &mut Lane| {
-            let Lane { index, bag, subtrees, records, continues, .. } = lane;
-            records.clear();
-            *continues = false;
+            let Lane { index, bag, subtrees, adopted, pages, last, .. } = lane;
+            *adopted = 0;
+            pages.clear();
+            last.children = None;
             let record = |formed: FormedBag<'_>| {
-                *continues |= formed.continues;
-                records.extend_from_slice(&[formed.children, formed.vertices.len() as u32])?;
-                let start = records.len();
-                records.extend(formed.vertices.iter().map(|&vertex| name(vertex)))?;
-                sort_vertices(&mut records[start..]);
+                if formed.continues {
+                    *adopted = formed.children - 1;
+                    return Ok(());
+                }
+                last.release(|children, vertices| pages.push(children, vertices))?;
+                last.hold(formed.children, formed.vertices.iter().map(|&vertex| name(vertex)))?;
+                sort_vertices(&mut last.vertices);
                 Ok(())
             };
             // Only the lane's memory can give out here.
@@ -226,7 +232,7 @@ impl Stretches<'_> {
             Ok(())
         };
         self.pass(work, |lane| match lane.is_complete {
-            true => joiner.push_records(&lane.records, lane.continues),
+            true => joiner.append(lane),
             false => self.form_directly(lane.index, &handover, name, &mut joiner),
         })?;
         let root_before = |&end: &usize| {
@@ -250,11 +256,14 @@ impl Stretches<'_> {
         let mut subtrees = Subtrees::new(ctx);
         handover.copy(index, &mut subtrees)?;
         let mut bag = VertexSet::new(ctx, self.tree.graph.vertex_count())?;
-        let mut renamed = Array::new(ctx);
         self.tree.form_bags(self.positions(index), &mut subtrees, &mut bag, |formed| {
-            renamed.clear();
-            renamed.extend(formed.vertices.iter().map(|&vertex| name(vertex)))?;
-            joiner.hold(formed.children, &renamed, formed.continues)
+            if formed.continues {
+                // One of its children is the held bag itself.
+                joiner.last.adopt(formed.children - 1);
+                return Ok(());
+            }
+            joiner.release()?;
+            joiner.last.hold(formed.children, formed.vertices.iter().map(|&vertex| name(vertex)))
         })
     }
 }
@@ -262,52 +271,30 @@ impl Stretches<'_> {
 /// Stores the stretches' bags. It holds back the last of each, which the next stretch may continue.
 struct Joiner {
     writer: DecompositionWriter,
-    /// The number of children of the bag that is held back, if one is.
-    held_children: Option<u32>,
-    held_vertices: Array<Vertex>,
+    last: HeldBag,
 }
 
 impl Joiner {
     fn new(ctx: &Context, vertex_count: u32) -> Result<Self> {
         let writer = DecompositionWriter::postorder(ctx, vertex_count)?;
-        Ok(Self { writer, held_children: None, held_vertices: Array::new(ctx) })
+        Ok(Self { writer, last: HeldBag::new(ctx) })
     }
 
     fn release(&mut self) -> Result<()> {
-        let held = self.held_children.take();
-        held.map_or(Ok(()), |children| self.writer.push(children, &self.held_vertices))
+        self.last.release(|children, vertices| self.writer.push(children, vertices))
     }
 
-    fn hold(&mut self, children: u32, vertices: &[Vertex], continues: bool) -> Result<()> {
-        if continues {
-            // One of its children is the held bag itself.
-            self.held_children = self.held_children.map(|held| held + children - 1);
-            return Ok(());
-        }
+    fn append(&mut self, lane: &Lane) -> Result<()> {
+        self.last.adopt(lane.adopted);
+        let Some(children) = lane.last.children else { return Ok(()) };
         self.release()?;
-        self.held_children = Some(children);
-        self.held_vertices.clear();
-        self.held_vertices.extend_from_slice(vertices)
-    }
-
-    fn push_records(&mut self, mut records: &[u32], mut continues: bool) -> Result<()> {
-        while let &[children, size, ref rest @ ..] = records {
-            let (vertices, later) = rest.split_at(size as usize);
-            records = later;
-            if continues || records.is_empty() {
-                self.hold(children, vertices, continues)?;
-            } else {
-                self.release()?;
-                self.writer.push(children, vertices)?;
-            }
-            continues = false;
-        }
-        Ok(())
+        self.writer.append(&lane.pages)?;
+        self.last.hold(children, lane.last.vertices.iter().copied())
     }
 
     /// The roots of the other components hang below the last bag.
     fn finish(mut self, other_roots: u32) -> Result<Decomposition> {
-        self.held_children = self.held_children.map(|held| held + other_roots);
+        self.last.adopt(other_roots);
         self.release()?;
         self.writer.finish()
     }

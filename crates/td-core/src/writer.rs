@@ -3,14 +3,22 @@
 use em_graph::Vertex;
 use em_io::{Array, Context, Error, Result, VarWriter};
 
-use crate::{Decomposition, decomposition::Traversal};
+use crate::{
+    Decomposition,
+    coding::Body,
+    decomposition::Traversal,
+    pages::{Pages, Totals, single_bag_head},
+};
 
 /// Makes a [`Decomposition`] from its bags in preorder or in postorder.
 pub struct DecompositionWriter {
-    records: VarWriter<u32>,
+    stored: VarWriter<u8>,
+    /// Of the bags in `stored`.
+    totals: Totals,
+    /// The page that is being filled.
+    page: Pages,
     traversal: Traversal,
     vertex_count: u32,
-    largest_bag: u32,
     /// In preorder, the subtrees still to come; in postorder, those that still lack a parent.
     open: u64,
     /// Scratch space for a bag that does not come strictly ascending.
@@ -30,10 +38,11 @@ impl DecompositionWriter {
 
     fn new(ctx: &Context, vertex_count: u32, traversal: Traversal) -> Result<Self> {
         Ok(Self {
-            records: VarWriter::new(ctx)?,
+            stored: VarWriter::new(ctx)?,
+            totals: Totals::default(),
+            page: Pages::new(ctx),
             traversal,
             vertex_count,
-            largest_bag: 0,
             open: (traversal == Traversal::Preorder).into(),
             sorted: Array::new(ctx),
         })
@@ -47,6 +56,9 @@ impl DecompositionWriter {
             Traversal::Postorder => (children, 1),
         };
         let still_open = self.open.checked_sub(used.into()).ok_or_else(not_one_tree)?;
+        if !self.page.has_room(vertices.len()) {
+            self.store_page()?;
+        }
         let vertices = if vertices.is_sorted_by(|a, b| a < b) {
             vertices
         } else {
@@ -61,21 +73,51 @@ impl DecompositionWriter {
             return Err(Error::InvalidInput(format!("vertex {vertex} is not below {count}")));
         }
         self.open = still_open + u64::from(opened);
-        self.largest_bag = self.largest_bag.max(vertices.len() as u32);
-        self.records.push_parts(&[children], vertices)
+        if vertices.len() < self.page.page_weight {
+            return self.page.push(children, vertices);
+        }
+        // A large bag is not copied.
+        self.totals.add(Totals::of_bag(children, vertices.len()));
+        let head =
+            single_bag_head(self.sorted.context(), children, vertices.len(), Body::Vertices)?;
+        self.stored.push_parts(&head, bytemuck::cast_slice(vertices))
+    }
+
+    fn store_page(&mut self) -> Result<()> {
+        self.totals.add(self.page.totals);
+        self.page.iter().try_for_each(|page| self.stored.push(page))?;
+        self.page.clear();
+        Ok(())
+    }
+
+    /// Adds bags that another thread has coded, and that are known to go on with the postorder.
+    pub(crate) fn append(&mut self, pages: &Pages) -> Result<()> {
+        debug_assert_eq!(self.traversal, Traversal::Postorder);
+        self.store_page()?;
+        let Totals { bags, children, .. } = pages.totals;
+        self.open = (self.open + bags).checked_sub(children).ok_or_else(not_one_tree)?;
+        self.totals.add(pages.totals);
+        pages.iter().try_for_each(|page| self.stored.push(page))
     }
 
     /// Seals the decomposition. It is an error unless the bags form one tree; no bags at all are
     /// taken as one empty bag.
     pub fn finish(mut self) -> Result<Decomposition> {
-        if self.records.is_empty() {
+        if self.stored.is_empty() && self.page.totals.bags == 0 {
             self.push(0, &[])?;
         }
         if self.open != u64::from(self.traversal == Traversal::Postorder) {
             return Err(not_one_tree());
         }
-        let Self { traversal: stored_in, vertex_count, largest_bag, .. } = self;
-        Ok(Decomposition { records: self.records.finish()?, stored_in, vertex_count, largest_bag })
+        self.store_page()?;
+        Ok(Decomposition {
+            ctx: self.sorted.context().clone(),
+            pages: self.stored.finish()?,
+            page_weight: self.page.page_weight,
+            stored_in: self.traversal,
+            vertex_count: self.vertex_count,
+            totals: self.totals,
+        })
     }
 }
 

@@ -9,7 +9,7 @@ use super::declared::Count;
 use crate::{
     Names, Result,
     names::with_quotes,
-    text::{Line, Lines, Printer, is_comment},
+    text::{EdgeRows, Line, Lines, Printer, is_comment},
 };
 
 /// The challenges that have had plain graphs: treewidth, vertex cover (`td`), treedepth, cluster
@@ -93,19 +93,13 @@ pub(crate) fn read(ctx: &Context, lines: &mut Lines) -> Result<EdgeList> {
     let header = if problem == "ocr" { read_two_layers(lines)? } else { Header::read_all(line)? };
     let Header { vertices, edges } = header;
     let mut graph = EdgeListWriter::new(ctx, vertices)?;
-    let mut missing = edges;
+    let edge_of = |row: [u64; 2]| {
+        let [from, to] = row.map(|number| number.wrapping_sub(1));
+        (from.max(to) < vertices.into()).then(|| Edge::new(from as u32, to as u32))
+    };
+    let rows = EdgeRows { edge_of, declared: edges };
     loop {
-        lines.take_number_rows(*b" \t", |[from, to]| {
-            let from = from.wrapping_sub(1);
-            let to = to.wrapping_sub(1);
-            let fits = from.max(to) < vertices.into() && missing > 0;
-            if fits {
-                graph.push(Edge::new(from as u32, to as u32))?;
-                missing -= 1;
-            }
-            Ok(fits)
-        })?;
-        ctx.progress(edges - missing, edges);
+        rows.take(lines, &mut graph)?;
         let Some(mut line) = lines.next()? else { break };
         if line.is_comment() {
             continue;
@@ -115,13 +109,12 @@ pub(crate) fn read(ctx: &Context, lines: &mut Lines) -> Result<EdgeList> {
         }
         let edge = Edge::new(line.index("a vertex", vertices)?, line.index("a vertex", vertices)?);
         line.end("an edge")?;
-        if missing == 0 {
+        if graph.edge_count() == edges {
             return Err(line.error(header.too_many_edges()));
         }
         graph.push(edge)?;
-        missing -= 1;
     }
-    header.edge_count(edges - missing).check(lines)?;
+    header.edge_count(graph.edge_count()).check(lines)?;
     Ok(graph.finish()?)
 }
 

@@ -46,6 +46,10 @@ impl Chunks {
         Some(chunk)
     }
 
+    pub(super) fn has_more(&self) -> bool {
+        !matches!(self, Self::Ended)
+    }
+
     fn read_ahead(text: Box<dyn Read + Send>, size: usize) -> Self {
         let (sender, chunks) = crossbeam_channel::bounded(CHUNKS_AHEAD);
         // The text is handed over afterwards, so that it stays here if the system refuses the thread.

@@ -2,7 +2,11 @@ use std::{io, ops::Range};
 
 use em_io::{Array, Context, Reservation};
 
-use super::{WeightFaults, chunks::Chunks, number_row};
+use super::{
+    WeightFaults,
+    chunks::{Chunk, Chunks},
+    number_row,
+};
 use crate::{
     Error, Input, Notes, Result,
     compression::{Decoded, Window, decode},
@@ -22,8 +26,8 @@ pub(crate) struct Lines {
     pub(crate) weight_faults: WeightFaults,
     /// Whether the file may have fewer items than it declares.
     pub(crate) is_lenient: bool,
-    chunks: Chunks,
-    chunk_size: usize,
+    pub(super) chunks: Chunks,
+    pub(super) chunk_size: usize,
     /// Reported once the bytes before it are used up, so that it gets the right line.
     failure: Option<io::Error>,
     buffer: Array<u8>,
@@ -111,22 +115,47 @@ impl Lines {
         }
         let ctx = self.buffer.context();
         ctx.check_cancelled()?;
-        let Some(chunk) = self.chunks.next(self.chunk_size, ctx.threads() > 1) else {
+        let Some(mut chunk) = self.chunks.next(self.chunk_size, ctx.threads() > 1) else {
             return Ok(false);
         };
-        self.failure = chunk.failure;
+        self.receive(&mut chunk)?;
+        self.append(&chunk.bytes).map(|()| true)
+    }
+
+    /// Keeps a chunk's failure, and pays for the window that decompressing it has filled.
+    pub(super) fn receive(&mut self, chunk: &mut Chunk) -> Result<()> {
+        self.failure = chunk.failure.take();
         self.decoded += chunk.bytes.len() as u64;
-        self.window_paid
-            .resize(self.decoded.min(self.window.bytes()).saturating_sub(FREE_WINDOW) as usize)?;
+        let window = self.decoded.min(self.window.bytes()).saturating_sub(FREE_WINDOW);
+        Ok(self.window_paid.resize(window as usize)?)
+    }
+
+    pub(super) fn context(&self) -> &Context {
+        self.buffer.context()
+    }
+
+    pub(super) fn unread_len(&self) -> usize {
+        self.buffer.len() - self.position
+    }
+
+    /// Drops the unread bytes, in place of which `count` lines have been taken from elsewhere.
+    pub(super) fn replace_unread(&mut self, count: u64) {
+        self.position = self.buffer.len();
+        self.number += count;
+    }
+
+    /// Appends to the unread bytes.
+    pub(super) fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.last_line = 0..0;
         if self.position > 0 {
             self.buffer.copy_within(self.position.., 0);
             self.buffer.truncate(self.buffer.len() - std::mem::take(&mut self.position));
         }
-        match self.buffer.extend_from_slice(&chunk.bytes) {
+        match self.buffer.extend_from_slice(bytes) {
             Err(_) if self.buffer.len() > self.buffer.context().memory() / 4 => {
                 Err(self.too_long())
             }
-            appended => Ok(appended.map(|()| true)?),
+            appended => Ok(appended?),
         }
     }
 

@@ -18,10 +18,14 @@ impl Page {
         Ok(Self { bytes: Array::zeroed(ctx, capacity + OVERSHOOT)?, len: 0 })
     }
 
-    /// Replaces the text by what `print` prints, which must fit.
+    pub(crate) fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    /// Appends what `print` prints, which must fit.
     #[inline(always)]
-    pub(crate) fn print(&mut self, print: impl FnOnce(&mut Pen<'_>)) {
-        let mut pen = Pen { bytes: &mut self.bytes, len: 0 };
+    pub(crate) fn append(&mut self, print: impl FnOnce(&mut Pen<'_>)) {
+        let mut pen = Pen { bytes: &mut self.bytes, len: self.len };
         print(&mut pen);
         self.len = pen.len;
     }

@@ -5,6 +5,7 @@ mod columns;
 mod counts;
 mod formats;
 mod lists;
+mod long_files;
 mod models;
 mod names;
 mod networks;

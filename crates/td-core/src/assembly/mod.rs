@@ -6,7 +6,6 @@
 //! I/Os.
 
 mod chains;
-mod coding;
 mod part;
 mod places;
 mod unpack;
@@ -18,7 +17,7 @@ use em_sort::{Entry, Lookup, Sorter, gather};
 pub(crate) use chains::Chains;
 pub use part::PartBags;
 
-use crate::{Ascent, Decomposition, TorsoBuilder};
+use crate::{Ascent, Decomposition, TorsoBuilder, coding};
 
 /// A run's number in the order of elimination.
 type RunNumber = u32;

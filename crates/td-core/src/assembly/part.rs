@@ -8,8 +8,8 @@ use em_graph::{Graph, Vertex};
 use em_io::{Array, Context, Error, Result, Stream, StreamWriter};
 use em_sort::Entry;
 
-use super::{RunNumber, coding::encode};
-use crate::{EliminationTree, TorsoBuilder, TreeBag};
+use super::RunNumber;
+use crate::{EliminationTree, TorsoBuilder, TreeBag, coding::encode};
 
 /// A longer run saves no more sorting, and a merge holds one from each of its inputs.
 pub(super) const RUN_BYTES: usize = 2 << 10;

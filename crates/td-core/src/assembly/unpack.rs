@@ -1,23 +1,20 @@
-//! Sorting the runs into postorder, and decoding their bags on all threads.
+//! Sorting the runs into postorder, and turning them into pages on all threads.
 
 use em_graph::Vertex;
 use em_io::{Array, Context, Result, Source, Stream, VarStream};
 use em_sort::VarSorter;
 
-use super::{coding::Decoder, part::RUN_BYTES, places::Place};
-use crate::{Decomposition, DecompositionWriter};
+use super::{part::RUN_BYTES, places::Place};
+use crate::{
+    Decomposition, DecompositionWriter,
+    coding::DecodedBags,
+    pages::{HeldBag, Pages},
+};
 
 /// A batch of this many bytes takes about a millisecond, and its bags stay in the cache.
 const BATCH_BYTES: usize = 64 << 10;
-/// Decoding turns each bit of a mask into a vertex, and arrays have slack.
+/// Small pages turn each bit of a mask into a vertex, and arrays have slack.
 const GROWTH: usize = 64;
-
-#[derive(Clone, Copy)]
-struct Header {
-    children: u32,
-    /// Where its vertices start.
-    start: usize,
-}
 
 #[derive(Clone, Copy)]
 struct EncodedRun {
@@ -27,13 +24,14 @@ struct EncodedRun {
     adopted: u32,
 }
 
-/// Consecutive runs of the postorder, and their bags once they are decoded.
+/// Consecutive runs of the postorder, and then their pages.
 struct Batch {
     bytes: Array<u8>,
     runs: Array<EncodedRun>,
-    decoder: Decoder,
-    bags: Array<Header>,
-    vertices: Array<Vertex>,
+    decoded: DecodedBags,
+    /// The last bag, which is held back since the next may be merged into it.
+    last: HeldBag,
+    pages: Pages,
 }
 
 #[inline(always)]
@@ -46,42 +44,34 @@ impl Batch {
         Self {
             bytes: Array::new(ctx),
             runs: Array::new(ctx),
-            decoder: Decoder::new(ctx),
-            bags: Array::new(ctx),
-            vertices: Array::new(ctx),
+            decoded: DecodedBags::new(ctx),
+            last: HeldBag::new(ctx),
+            pages: Pages::new(ctx),
         }
     }
 
     /// A bag that its last child contains is merged into that child.
-    fn decode(&mut self) -> Result<()> {
-        self.bags.clear();
-        self.vertices.clear();
+    fn form_pages(&mut self) -> Result<()> {
+        let Self { bytes, runs, decoded, last, pages } = self;
+        pages.clear();
         let mut start = 0;
-        for &EncodedRun { end, mut adopted } in &self.runs {
-            let mut bytes = &self.bytes[start..end];
+        for &EncodedRun { end, mut adopted } in &*runs {
+            decoded.decode(&bytes[start..end])?;
             start = end;
-            while !bytes.is_empty() {
-                let children = self.decoder.advance(&mut bytes)? + adopted;
-                adopted = 0;
-                let bag = self.decoder.bag();
-                match self.bags.last_mut() {
-                    Some(last) if children > 0 && is_within(bag, &self.vertices[last.start..]) => {
-                        last.children += children - 1;
-                    }
-                    _ => {
-                        self.bags.push(Header { children, start: self.vertices.len() })?;
-                        self.vertices.extend_from_slice(bag)?;
-                    }
+            for bag in (0..decoded.len()).filter_map(|index| decoded.get(index)) {
+                let children = bag.children + std::mem::take(&mut adopted);
+                if children > 0
+                    && last.children.is_some()
+                    && is_within(bag.vertices, &last.vertices)
+                {
+                    last.adopt(children - 1);
+                    continue;
                 }
+                last.release(|children, vertices| pages.push(children, vertices))?;
+                last.hold(children, bag.vertices.iter().copied())?;
             }
         }
-        Ok(())
-    }
-
-    fn write(&self, writer: &mut DecompositionWriter) -> Result<()> {
-        let ends = self.bags.iter().skip(1).map(|bag| bag.start).chain([self.vertices.len()]);
-        let mut bags = self.bags.iter().zip(ends);
-        bags.try_for_each(|(bag, end)| writer.push(bag.children, &self.vertices[bag.start..end]))
+        last.release(|children, vertices| pages.push(children, vertices))
     }
 }
 
@@ -132,6 +122,6 @@ pub(super) fn in_order(
     };
     let mut writer = DecompositionWriter::postorder(ctx, vertex_count)?;
     let batches = (0..count).map(|_| Batch::new(ctx)).collect();
-    ctx.pipeline(batches, fill, Batch::decode, |batch| batch.write(&mut writer))?;
+    ctx.pipeline(batches, fill, Batch::form_pages, |batch| writer.append(&batch.pages))?;
     writer.finish()
 }

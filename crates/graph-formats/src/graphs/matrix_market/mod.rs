@@ -14,7 +14,7 @@ use super::{declared::Count, gr::Header, repeats::count_repeats};
 use crate::{
     Columns, Format, GraphFile, Note, Part, ReadOptions, Result, Setting,
     detect::is_matrix_market_banner,
-    text::{Line, Lines, is_comment, quote},
+    text::{EdgeRows, Line, Lines, is_comment, quote},
     weights::{Decimal, WeightsWriter, is_float},
 };
 
@@ -137,18 +137,14 @@ impl Matrix {
     /// Lines `ROW COLUMN [VALUE]`.
     fn take_sparse(&mut self, lines: &mut Lines, header: Header) -> Result<()> {
         let Self { sizes: Sizes { rows, columns, entries }, first_column, values, .. } = *self;
+        let edge_of = |indices: [u64; 2]| {
+            let [row, column] = indices.map(|index| index.wrapping_sub(1));
+            let fits = values == 0 && row < rows.into() && column < columns.into();
+            fits.then(|| Edge::new(row as u32, first_column + column as u32))
+        };
+        let pattern = EdgeRows { edge_of, declared: entries };
         loop {
-            lines.take_number_rows(*b" \t", |[row, column]| {
-                let [row, column] = [row, column].map(|index| index.wrapping_sub(1));
-                let fits = values == 0
-                    && row < rows.into()
-                    && column < columns.into()
-                    && self.edges.edge_count() < entries;
-                if fits {
-                    self.edges.push(Edge::new(row as u32, first_column + column as u32))?;
-                }
-                Ok(fits)
-            })?;
+            pattern.take(lines, &mut self.edges)?;
             let Some(mut line) = lines.next()? else { break };
             if line.is_comment() {
                 continue;
