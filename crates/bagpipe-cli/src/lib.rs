@@ -14,6 +14,7 @@ mod remedy;
 mod report;
 mod run;
 mod size;
+mod write_back;
 
 use std::ffi::OsString;
 

@@ -11,6 +11,7 @@ use crate::{
     failure::{Failure, Result},
     file_id::{FileId, follow_links},
     remedy::{is_shortage, remedy},
+    write_back::with_write_back,
 };
 
 /// Where a result goes. It is opened before the work, so that a bad path costs no time.
@@ -103,9 +104,9 @@ impl Output {
         let outcome = match target {
             Target::Stdout => fill(&mut io::stdout().lock()),
             Target::Direct(mut file) => fill(&mut file),
-            Target::Atomic(mut file) => {
-                fill(&mut file).and_then(|()| file.commit().map_err(Failure::Write))
-            }
+            Target::Atomic(file) => with_write_back(file.as_file(), fill)
+                .unwrap_or_else(|cause| Err(Failure::Write(cause)))
+                .and_then(|()| file.commit().map_err(Failure::Write)),
         };
         outcome.map_err(|failure| match failure {
             Failure::Write(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
