@@ -15,6 +15,9 @@ use crate::{
     model::{log::StepReport, objective::Figures},
 };
 
+/// Measuring an order takes no more than this for each vertex.
+const MEASURING_BYTES: usize = 48;
+
 /// A decomposition, and how far from the best it can be.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -73,11 +76,17 @@ pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<D
     let (Subgraph { graph, original }, found, options) = load_and_order(ctx, graph, options)?;
     let _phase = ctx.phase("bags");
     let tree = EliminationTree::new(ctx, &graph, &found.order)?;
-    let figures =
-        options.wants_figures.then(|| Figures::of_tree(ctx, &graph, &tree, &options.goal));
+    let measure =
+        || options.wants_figures.then(|| Figures::of_tree(ctx, &graph, &tree, &options.goal));
+    let form_bags =
+        || tree.renamed_decomposition_in_parallel(graph.vertex_count(), |v| original[v as usize]);
+    let has_room_for_both = original.len() * MEASURING_BYTES <= ctx.share(2);
+    let (figures, decomposition) = match options.wants_figures && has_room_for_both {
+        true => ctx.join(measure, form_bags),
+        false => (measure(), form_bags()),
+    };
     let figures = figures.transpose()?;
-    let decomposition =
-        tree.renamed_decomposition_in_parallel(graph.vertex_count(), |v| original[v as usize])?;
+    let decomposition = decomposition?;
     Ok(Decomposed {
         decomposition,
         lower_bound: found.lower_bound,

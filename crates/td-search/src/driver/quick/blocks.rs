@@ -39,6 +39,30 @@ struct Frame {
     low: u32,
 }
 
+/// Where the vertices are dense in their range, a table of bits sorts them in linear time.
+fn sort_distinct(ctx: &Context, vertices: &mut [Vertex]) -> Result<()> {
+    /// Fewer vertices are sorted sooner than a table is made.
+    const LEAST_LEN: usize = 256;
+    let words = vertices.iter().max().map_or(0, |highest| highest / u64::BITS + 1) as usize;
+    if vertices.len() < LEAST_LEN.max(words) {
+        vertices.sort_unstable();
+        return Ok(());
+    }
+    let mut table = Array::filled(ctx, words, 0_u64)?;
+    vertices
+        .iter()
+        .for_each(|vertex| table[(vertex / u64::BITS) as usize] |= 1 << (vertex % u64::BITS));
+    let mut len = 0;
+    for (word, mut bits) in (0..).zip(table.iter().copied()) {
+        while bits != 0 {
+            vertices[len] = word * u64::BITS + bits.trailing_zeros();
+            len += 1;
+            bits &= bits - 1;
+        }
+    }
+    Ok(())
+}
+
 impl Blocks {
     pub(crate) fn vertices(&self, block: &Block) -> &[Vertex] {
         &self.vertices[block.range.clone()]
@@ -119,7 +143,7 @@ impl Blocks {
             _ => {
                 self.vertices.extend_from_slice(&unplaced[from..])?;
                 // The graph's own order has the better locality.
-                self.vertices[start..].sort_unstable();
+                sort_distinct(unplaced.context(), &mut self.vertices[start..])?;
                 self.vertices.extend(cut)?;
                 self.list
                     .push(Block { range: start..self.vertices.len(), hangs: cut.is_some() })?;
