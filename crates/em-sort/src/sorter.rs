@@ -204,21 +204,44 @@ impl<T: Record, O: Order<T>> Sorter<T, O> {
             self.run.shrink_to_fit();
             return Ok(Sorted { len, content: Content::Memory { records: self.run, next: 0 } });
         }
+        let ctx = self.unspent.context().clone();
+        let order = self.order.clone();
+        let beside_writer = self.share - STREAM_STRIPES * ctx.stripe_size();
+        let runs = self.stored_runs(bytes / (STREAM_STRIPES * ctx.stripe_size()))?;
+        Ok(Sorted { len, content: Content::merging(&ctx, runs, beside_writer.min(bytes), order)? })
+    }
+
+    /// Ends the sort before its last merge, for a reader that cuts all runs at the same keys and
+    /// leaves the merging to several threads. There are at most `most` sorted runs, or else two. A
+    /// single one stays in memory if it takes no more than `bytes`.
+    pub fn into_runs(mut self, most: usize, bytes: usize) -> Result<Vec<Stream<T>>> {
+        self.first_error.check()?;
+        if self.spilled > 0 || size_of_val(&*self.run) > bytes {
+            return self.stored_runs(most);
+        }
+        self.sort_run()?;
+        let Self { run, scratch, unspent, .. } = self;
+        drop((scratch, unspent));
+        let mut writer = StreamWriter::with_share(run.context(), bytes)?;
+        writer.extend_from_slice(&run)?;
+        Ok(vec![writer.finish()?])
+    }
+
+    /// Writes the last run, and merges until at most `most` are left, or else two.
+    fn stored_runs(mut self, most: usize) -> Result<Vec<Stream<T>>> {
         self.write_run()?;
         self.await_writing()?;
         let Self { runs, share, order, run, scratch, unspent, .. } = self;
         let ctx = unspent.context().clone();
         drop((run, scratch, unspent));
-        let streams = |bytes: usize| bytes / (STREAM_STRIPES * ctx.stripe_size());
-        let fan_in = streams(share) - 1;
-        let beside_writer = share - STREAM_STRIPES * ctx.stripe_size();
-        let last_fan_in = streams(bytes).clamp(2, fan_in);
-        let runs = reduce_runs(runs, fan_in, last_fan_in, |runs| {
+        let stream_bytes = STREAM_STRIPES * ctx.stripe_size();
+        let fan_in = share / stream_bytes - 1;
+        reduce_runs(runs, fan_in, most.clamp(2, fan_in), |runs| {
             let mut writer = StreamWriter::with_share(&ctx, 0)?;
-            Content::merging(&ctx, runs, beside_writer, order.clone())?.write_to(&mut writer)?;
+            Content::merging(&ctx, runs, share - stream_bytes, order.clone())?
+                .write_to(&mut writer)?;
             writer.finish()
-        })?;
-        Ok(Sorted { len, content: Content::merging(&ctx, runs, beside_writer.min(bytes), order)? })
+        })
     }
 }
 

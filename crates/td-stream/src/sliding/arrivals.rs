@@ -4,16 +4,16 @@
 //! their other ends, so it yields them to those.
 //!
 //! One pass over the ranges tells each edge the positions of its ends. Vertices and edges are then
-//! sorted by position, in O(sort(N)) I/Os, and read side by side.
+//! sorted by position, in O(sort(N)) I/Os. The last merge of that is left to the cells' threads.
 
 use std::sync::{Mutex, PoisonError};
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::{Edge, Vertex};
-use em_io::{Array, Context, Lookahead, Result, Source, Stream};
-use em_sort::{Entry, Sorted, Sorter, numbered};
-use td_search::memory_needed;
+use em_io::{Array, Context, Error, Result, Source, Stream};
+use em_sort::{Entry, Natural, Sorter, numbered, sort_slice};
 
+use super::runs::{Positioned, Runs};
 use crate::locality::{
     bucket_queue::{Addressed, BucketQueue, Funnel},
     class_of,
@@ -55,6 +55,21 @@ impl Addressed for Message {
 
 /// The position of one end in the high half, and the name of the other in the low half.
 type Arrival = u64;
+type PlacedVertex = Entry<u32, CellVertex>;
+
+impl Positioned for Arrival {
+    #[inline(always)]
+    fn position(&self) -> u64 {
+        self >> 32
+    }
+}
+
+impl Positioned for PlacedVertex {
+    #[inline(always)]
+    fn position(&self) -> u64 {
+        self.key.into()
+    }
+}
 
 #[inline(always)]
 fn arrival(edge: Edge, tail: Priority, head: Priority) -> Arrival {
@@ -64,25 +79,61 @@ fn arrival(edge: Edge, tail: Priority, head: Priority) -> Arrival {
     u64::from(position) << 32 | u64::from(other)
 }
 
-/// Some vertices of consecutive positions, and the edges that they bring.
+/// Some vertices of consecutive positions, and the edges that they bring, as cut from the runs.
+pub(super) struct UnsortedCell {
+    vertices: Array<PlacedVertex>,
+    edges: Array<Arrival>,
+    /// The last edge of the cell before, if that ended within a hub's edges.
+    previous: Option<Arrival>,
+    pub(super) is_last: bool,
+}
+
 pub(super) struct Cell {
     pub(super) vertices: Array<CellVertex>,
     /// From an index in `vertices` to a name.
     pub(super) edges: Array<Edge>,
-    pub(super) is_last: bool,
+    /// How many of the edges are loops or repeats.
+    pub(super) dropped: u64,
+}
+
+fn wrong_degree() -> Error {
+    Error::InvalidInput("a vertex with an edge is said to have degree 0".into())
+}
+
+impl UnsortedCell {
+    pub(super) fn sorted(self, lane: &Context) -> Result<Cell> {
+        let Self { mut vertices, edges: mut arrivals, mut previous, .. } = self;
+        sort_slice(lane, &mut vertices, Natural)?;
+        sort_slice(lane, &mut arrivals, Natural)?;
+        let mut edges = Array::with_capacity(lane, arrivals.len())?;
+        let mut dropped = 0;
+        let mut from = 0;
+        for &arrival in &arrivals {
+            let is_earlier = |vertex: &PlacedVertex| vertex.position() < arrival.position();
+            while vertices.get(from).is_some_and(is_earlier) {
+                from += 1;
+            }
+            let tail = vertices.get(from).ok_or_else(wrong_degree)?;
+            let to = arrival as Vertex;
+            dropped += u64::from(previous == Some(arrival) || to == tail.value.name);
+            previous = Some(arrival);
+            edges.push(Edge::new(from as Vertex, to))?;
+        }
+        drop(arrivals);
+        let vertices = Array::collect(lane, vertices.iter().map(|vertex| vertex.value))?;
+        Ok(Cell { vertices, edges, dropped })
+    }
 }
 
 pub(super) struct Arrivals {
-    vertices: Lookahead<Sorted<Entry<u32, CellVertex>>>,
-    edges: Lookahead<Sorted<Arrival>>,
+    vertices: Runs<PlacedVertex>,
+    edges: Runs<Arrival>,
     hub_degree: u32,
-    /// The last edge that was read. Its repeats come right after it.
+    /// See [`UnsortedCell::previous`].
     previous: Option<Arrival>,
     /// The number of all edges, and of those that are in cells already.
     pub(super) total: u64,
     pub(super) done: u64,
-    /// How many of the edges so far were loops or repeats.
-    pub(super) dropped: u64,
 }
 
 /// The tables of a graph's vertices.
@@ -112,53 +163,74 @@ impl Arrivals {
             }
         }
         drop((degrees, positions));
-        let vertices = vertices.finish_within(kept / 3)?.lookahead()?;
+        let vertices = Runs::of(ctx, vertices, kept / 3)?;
         let hub_degree = table.hub_degree;
-        let edges = join(ctx, ranges, table)?.finish_within(kept / 3 * 2)?;
-        let total = edges.total();
-        let edges = edges.lookahead()?;
-        Ok(Self { vertices, edges, hub_degree, previous: None, total, done: 0, dropped: 0 })
+        let edges = join(ctx, ranges, table)?;
+        let total = edges.len();
+        let edges = Runs::of(ctx, edges, kept / 3 * 2)?;
+        Ok(Self { vertices, edges, hub_degree, previous: None, total, done: 0 })
     }
 
-    /// The next cell of about `bytes`. Only a hub's edges are spread over several.
-    pub(super) fn next_cell(&mut self, lane: &Context, bytes: u64) -> Result<Option<Cell>> {
-        self.next_cell_while(lane, |vertices, edges| memory_needed(vertices, edges) < bytes)
-    }
-
-    /// The next cell, which grows while it `is_small` by its numbers of vertices and of edges.
-    pub(super) fn next_cell_while(
+    /// The next cell, which grows while it `is_small` by its numbers of vertices and of edges. Only a
+    /// hub's edges are spread over several.
+    pub(super) fn next_cell(
         &mut self,
         lane: &Context,
-        is_small: impl Fn(u64, u64) -> bool,
-    ) -> Result<Option<Cell>> {
+        is_small: &dyn Fn(u64, u64) -> bool,
+    ) -> Result<Option<UnsortedCell>> {
         let mut vertices = Array::new(lane);
         let mut edges = Array::new(lane);
+        let previous = self.previous.take();
         let has_room = |vertices: usize, edges: usize| {
             vertices == 0 || is_small(vertices as u64, edges as u64)
         };
         while has_room(vertices.len(), edges.len())
-            && let Some(&Entry { key: position, value: vertex }) = self.vertices.peek()
+            && let Some(first) = self.vertices.peek()
         {
-            let from = vertices.len() as Vertex;
+            let leaves_room = |end: u64| {
+                let vertex_count = vertices.len() + self.vertices.count_before(end);
+                has_room(vertex_count, edges.len() + self.edges.count_before(end))
+            };
+            let horizon = self.vertices.horizon().min(self.edges.horizon());
+            let end = last_true(first.position(), horizon, leaves_room);
+            self.vertices.take_before(end, &mut vertices)?;
+            self.edges.take_before(end, &mut edges)?;
+
+            // The next vertex may fill the cell, or have edges beyond the horizon.
+            let Some(vertex) = self.vertices.peek() else { break };
             vertices.push(vertex)?;
-            let is_own = |arrival: &Arrival| (arrival >> 32) as u32 == position;
-            while let Some(arrival) = self.edges.pull_if(is_own)? {
-                let to = arrival as Vertex;
-                self.dropped += u64::from(self.previous == Some(arrival) || to == vertex.name);
+            if vertex.value.degree <= self.hub_degree {
+                self.edges.take_before(vertex.position() + 1, &mut edges)?;
+            }
+            let is_own = |arrival: &Arrival| arrival.position() == vertex.position();
+            while let Some(arrival) = self.edges.peek().filter(is_own) {
+                edges.push(arrival)?;
+                self.edges.skip()?;
                 self.previous = Some(arrival);
-                edges.push(Edge { from, to })?;
-                if vertex.degree > self.hub_degree && !has_room(vertices.len(), edges.len()) {
+                if !has_room(vertices.len(), edges.len()) {
                     break;
                 }
             }
-            if !self.edges.peek().is_some_and(is_own) {
-                self.vertices.pull()?;
+            if !self.edges.peek().as_ref().is_some_and(is_own) {
+                self.vertices.skip()?;
             }
         }
         self.done += edges.len() as u64;
         let is_last = self.vertices.peek().is_none();
-        Ok((!vertices.is_empty()).then_some(Cell { vertices, edges, is_last }))
+        Ok((!vertices.is_empty()).then_some(UnsortedCell { vertices, edges, previous, is_last }))
     }
+}
+
+/// The last number up to `high` for which a falling condition `holds`, as it does for `low`.
+fn last_true(mut low: u64, mut high: u64, holds: impl Fn(u64) -> bool) -> u64 {
+    if holds(high) {
+        return high;
+    }
+    while low + 1 < high {
+        let middle = low.midpoint(high);
+        if holds(middle) { low = middle } else { high = middle }
+    }
+    low
 }
 
 /// Brings the priorities of each edge's ends together.

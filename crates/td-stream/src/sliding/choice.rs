@@ -150,7 +150,10 @@ impl Passes<'_> {
         let target = tolerable.map(|width| width.max(self.sufficient()));
         let sides = if target.is_some() { SIDES_IF_LONG } else { SIDES };
         let side = self.outlook.as_ref().map_or(0, |outlook| outlook.cell_side);
-        let is_wide_mesh = self.suits_sweeps() && f64::from(width) * sides > side.into();
+        // Contraction narrows a mesh. A graph that keeps its width has that from a small core.
+        let minor_width = self.outlook.as_ref().map_or(0, |outlook| outlook.minor.width);
+        let is_mesh = self.suits_sweeps() && width > minor_width + minor_width / 4;
+        let is_wide_mesh = is_mesh && f64::from(width) * sides > side.into();
         let sufficient = match target {
             _ if is_wide_mesh => self.sufficient(),
             Some(target) if width > target && is_folded(&found, target)? => target,

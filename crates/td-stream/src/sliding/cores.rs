@@ -96,6 +96,16 @@ pub(super) struct Cut {
 impl Cut {
     /// A margin that is a few times as deep as a ragged border is wide.
     pub(super) const USUAL: Self = Self { depth: 16, is_far: false };
+    /// What is tried where the usual separator is unlucky. A tuning choice: more of them miss fewer
+    /// narrow places, and each costs a search.
+    pub(super) const ALL: [Self; 6] = [
+        Self::USUAL,
+        Self { depth: 5, is_far: false },
+        Self { depth: 10, is_far: true },
+        Self { depth: 64, is_far: false },
+        Self { depth: 64, is_far: true },
+        Self { depth: 512, is_far: false },
+    ];
 }
 
 /// Cuts off the border. `None` if the window is not long enough for its separators.

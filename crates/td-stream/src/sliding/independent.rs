@@ -2,6 +2,8 @@
 //!
 //! Each edge is in exactly one window. The pass takes O(sort(N)) I/Os.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use bytemuck::{Pod, Zeroable};
 use em_graph::{Edge, EdgeList, Graph, Vertex};
 use em_io::{Array, Context, Error, Record, Result, Source, Station, Stream, StreamWriter};
@@ -55,13 +57,16 @@ fn for_each_window_within<R>(
     let next_cell = |lane: &Context| {
         ctx.check_cancelled()?;
         ctx.progress(arrivals.done, arrivals.total);
-        arrivals.next_cell_while(lane, is_small)
+        arrivals.next_cell(lane, &is_small)
     };
+    let dropped = AtomicU64::new(0);
     ctx.convey(&lanes, next_cell, |lane, ticket, cell| {
-        let result = work(lane, Window::of(lane, cell, hub_degree)?)?;
+        let window = Window::of(lane, cell, hub_degree)?;
+        dropped.fetch_add(window.dropped, Relaxed);
+        let result = work(lane, window)?;
         taker.visit(ticket, |take| take(result))
     })?;
-    Ok(arrivals.dropped)
+    Ok(dropped.into_inner())
 }
 
 /// A part of a graph in memory, with a value for each of its vertices.

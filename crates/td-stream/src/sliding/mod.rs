@@ -19,6 +19,7 @@ mod layout;
 mod margin;
 mod passes;
 mod plan;
+mod runs;
 mod stitch;
 mod store;
 mod sweeping;
@@ -172,11 +173,12 @@ impl SlidingWindow {
         let known = Mutex::new(VecDeque::from(vec![stitcher.knowledge(); layout.lanes]));
         let known = || known.lock().unwrap_or_else(PoisonError::into_inner);
         let stitcher = Station::new(stitcher);
-        let store = Station::new(Store { window: self, leftover, width: 0 });
+        let store = Station::new(Store { window: self, leftover, width: 0, dropped: 0 });
+        let is_small = |vertices, edges| memory_needed(vertices, edges) < layout.cell_bytes;
         let next_cell = |lane: &Context| {
             ctx.check_cancelled()?;
             ctx.progress(arrivals.done, arrivals.total);
-            let cell = arrivals.next_cell(lane, layout.cell_bytes)?;
+            let cell = arrivals.next_cell(lane, &is_small)?;
             Ok(cell.and_then(|cell| Some((cell, known().pop_front()?))))
         };
         let outcome = ctx.convey(&lanes, next_cell, |lane, ticket, (cell, mut knowledge)| {
@@ -195,7 +197,7 @@ impl SlidingWindow {
                 CellResult::of(lane, window, &plan.order, stitch, first_awaited, is_stitched)?;
             store.visit(ticket, |store| store.add(result, max_width))
         });
-        let Store { leftover, width, .. } = store.into_inner();
+        let Store { leftover, width, dropped, .. } = store.into_inner();
         self.search = stitcher.into_inner().search;
         if width > self.search.width() {
             self.search.learn_width(width);
@@ -204,7 +206,7 @@ impl SlidingWindow {
             return Ok(None);
         }
         outcome?;
-        Ok(Some(Leftover { graph: leftover.finish()?, dropped_edges: arrivals.dropped }))
+        Ok(Some(Leftover { graph: leftover.finish()?, dropped_edges: dropped }))
     }
 
     /// Eliminates all that is left, which has to fit in memory. Returns the decomposition of the

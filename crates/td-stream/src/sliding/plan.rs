@@ -95,7 +95,8 @@ impl Plan {
         }
         let border =
             Border { first_rear: free, first_open: free + window.first_open - window.first_rear };
-        let speculation = if_affordable(Speculation::of(ctx, &rest, border, knowledge))?.flatten();
+        let speculation =
+            if_affordable(Speculation::best(ctx, &rest, border, knowledge))?.flatten();
         Ok(Self { order, kernel: Some(rest), speculation })
     }
 }
@@ -134,21 +135,49 @@ fn thin_out(
 }
 
 impl Speculation {
+    /// A separator that lies across a junction makes a core too wide. Others are tried here, since
+    /// the stitching would do that while all threads wait.
+    fn best(
+        ctx: &Context,
+        kernel: &Subgraph,
+        border: Border,
+        knowledge: &mut Knowledge,
+    ) -> Result<Option<Self>> {
+        let width = knowledge.search.width();
+        let usual = Self::of(ctx, kernel, border, Cut::USUAL, true, knowledge)?;
+        // A core that is one wider may set the width.
+        if !knowledge.has_cores
+            || usual.as_ref().is_none_or(|usual| usual.cores.width() <= width + 1)
+        {
+            return Ok(usual);
+        }
+        drop(usual);
+        for &cut in &Cut::ALL[1..] {
+            let other = Self::of(ctx, kernel, border, cut, false, knowledge)?;
+            if other.as_ref().is_some_and(|other| other.cores.width() <= width) {
+                return Ok(other);
+            }
+        }
+        Ok(None)
+    }
+
     fn of(
         ctx: &Context,
         kernel: &Subgraph,
         border: Border,
+        cut: Cut,
+        is_thorough: bool,
         Knowledge { search, has_cores, crossing }: &mut Knowledge,
     ) -> Result<Option<Self>> {
         let graph = &kernel.graph;
-        let Some(mut roles) = cores::roles(ctx, graph, border, Cut::USUAL)? else {
+        let Some(mut roles) = cores::roles(ctx, graph, border, cut)? else {
             return Ok(None);
         };
         let width = search.width();
         // A core is no narrower than its neighbourhood.
         let has_chance = |extent: Extent| !*has_cores || extent.neighbours <= width as usize;
         let is_wanted = |extent: Extent| extent.is_core(graph) && has_chance(extent);
-        let aim = Aim { sufficient: width.saturating_sub(*crossing), is_thorough: true };
+        let aim = Aim { sufficient: width.saturating_sub(*crossing), is_thorough };
         let mut cores = Cores::order(ctx, graph, &mut roles, is_wanted, |_| aim, search)?;
         if cores.list.is_empty() {
             return Ok(None);

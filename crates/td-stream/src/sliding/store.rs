@@ -17,6 +17,8 @@ pub(super) struct CellResult {
     leftover: Array<Edge>,
     /// How many vertices it has eliminated, if it was stitched.
     stitched: u64,
+    /// See [`Window::dropped`].
+    dropped: u64,
 }
 
 impl CellResult {
@@ -28,7 +30,7 @@ impl CellResult {
         first_awaited: Vertex,
         is_stitched: bool,
     ) -> Result<Self> {
-        let Window { mut graph, names, .. } = window;
+        let Window { mut graph, names, dropped, .. } = window;
         let Stitch { mut more_edges, mut leftover } = stitch;
         let len = names.len() as u32;
         if !more_edges.is_empty() || len > graph.vertex_count() {
@@ -40,7 +42,7 @@ impl CellResult {
         drop(more_edges);
         if is_stitched {
             let bags = PartBags::of(lane, &graph, &names, order, first_awaited, None)?;
-            return Ok(Self { bags, leftover, stitched: order.len() as u64 });
+            return Ok(Self { bags, leftover, stitched: order.len() as u64, dropped });
         }
         let mut fill = TorsoBuilder::new(lane);
         let bags = PartBags::of(lane, &graph, &names, order, first_awaited, Some(&mut fill))?;
@@ -52,7 +54,7 @@ impl CellResult {
             edges: Array::collect(lane, fill.build(len)?.edges())?,
         };
         leftover.extend_from_slice(&rest.into_leftover(&names)?)?;
-        Ok(Self { bags, leftover, stitched: 0 })
+        Ok(Self { bags, leftover, stitched: 0, dropped })
     }
 }
 
@@ -62,12 +64,14 @@ pub(super) struct Store<'a> {
     pub(super) leftover: EdgeListWriter,
     /// The width of the widest bag of this pass so far.
     pub(super) width: u32,
+    /// How many edges so far were loops or repeats.
+    pub(super) dropped: u64,
 }
 
 impl Store<'_> {
     pub(super) fn add(
         &mut self,
-        CellResult { bags, leftover, stitched }: CellResult,
+        CellResult { bags, leftover, stitched, dropped }: CellResult,
         max_width: u32,
     ) -> Result<()> {
         self.width = self.width.max(bags.width());
@@ -75,10 +79,11 @@ impl Store<'_> {
             // This only halts the other threads: the pass looks at the width first.
             return Err(Error::Cancelled);
         }
+        self.dropped += dropped;
         let counts = &mut self.window.cores_by_width;
         counts.resize(counts.len().max(bags.width() as usize + 1), 0)?;
         counts[bags.width() as usize] += stitched;
         self.window.assembly.add(&bags)?;
-        leftover.iter().try_for_each(|&edge| self.leftover.push(edge))
+        self.leftover.extend_from_slice(&leftover)
     }
 }

@@ -6,7 +6,7 @@
 use em_graph::{Edge, Graph, NO_VERTEX, Numbering, Subgraph, Vertex};
 use em_io::{Array, Context, Result};
 
-use super::arrivals::Cell;
+use super::arrivals::{Cell, UnsortedCell};
 
 /// How many of a vertex's edge ends have arrived.
 #[derive(Clone, Copy)]
@@ -49,11 +49,13 @@ pub(super) struct Window {
     pub(super) tallies: Array<Tally>,
     pub(super) first_rear: Vertex,
     pub(super) first_open: Vertex,
+    /// How many of the cell's edges were loops or repeats.
+    pub(super) dropped: u64,
 }
 
 impl Window {
-    pub(super) fn of(ctx: &Context, cell: Cell, hub_degree: u32) -> Result<Self> {
-        let Cell { vertices, mut edges, .. } = cell;
+    pub(super) fn of(ctx: &Context, cell: UnsortedCell, hub_degree: u32) -> Result<Self> {
+        let Cell { vertices, mut edges, dropped } = cell.sorted(ctx)?;
         let mut numbering = Numbering::with_capacity(ctx, vertices.len() + vertices.len() / 8)?;
         vertices.iter().try_for_each(|vertex| numbering.number(vertex.name).map(drop))?;
         let unseen = vertices.iter().map(|vertex| Tally { arrived: 0, degree: vertex.degree });
@@ -85,6 +87,7 @@ impl Window {
             tallies: Array::collect(ctx, original.iter().map(|&old| tallies[old as usize]))?,
             first_rear,
             first_open,
+            dropped,
         })
     }
 }

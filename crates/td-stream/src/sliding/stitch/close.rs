@@ -15,38 +15,39 @@ use crate::sliding::{
     window::{Remainder, Window, renumbered},
 };
 
-/// The separators that a second look at a window tries. A tuning choice: more of them miss fewer
-/// narrow places, and each costs a search.
-const CUTS: [Cut; 6] = [
-    Cut::USUAL,
-    Cut { depth: 5, is_far: false },
-    Cut { depth: 10, is_far: true },
-    Cut { depth: 64, is_far: false },
-    Cut { depth: 64, is_far: true },
-    Cut { depth: 512, is_far: false },
-];
-
 /// A second look has to take one in this many vertices. A tuning choice: it weighs the cost of
 /// another look against that of carrying them.
 const LEAST_GAIN: usize = 16;
 /// A second look that raises the width has to take one in this many, since that cannot be taken
 /// back.
 const LEAST_GAIN_IF_WIDER: usize = 4;
+/// After a second look in vain, the next waits until the remainder has grown by one part in this
+/// many. A tuning choice.
+const LEAST_GROWTH: u64 = 4;
 
 impl Stitcher {
-    /// Takes second looks at a remainder of more than half a cell, for as long as they gain.
+    /// Takes second looks at a remainder of more than half a cell, for as long as they gain. One that
+    /// has not gained is not repeated until the remainder has grown.
     pub(super) fn close_while_large(
         &mut self,
         lane: &Context,
         window: &Window,
         step: &mut Step,
     ) -> Result<()> {
+        let size = bytes(&step.rest);
+        self.futile_bytes = self.futile_bytes.min(size);
+        if size - self.futile_bytes < self.futile_bytes / LEAST_GROWTH && !self.is_full(&step.rest)
+        {
+            return Ok(());
+        }
+        self.futile_bytes = 0;
         while 2 * bytes(&step.rest) > self.cell_bytes
             && let Some(more) = if_affordable(self.close(lane, window, &step.rest))?
         {
             step.order.extend_from_slice(&more.order)?;
             step.rest = more.rest;
             if more.order.len() * LEAST_GAIN <= step.rest.vertices.len() {
+                self.futile_bytes = bytes(&step.rest);
                 break;
             }
         }
@@ -121,7 +122,7 @@ impl Stitcher {
                 let width = cores.median_width().filter(|_| is_worth_it);
                 Ok(width.map(|width| Choice { cut, cores, width }))
             };
-        for cut in CUTS {
+        for cut in Cut::ALL {
             let Some(mut roles) = cores::roles(lane, graph, border, cut)? else { continue };
             let front = fingerprint(&roles);
             if tried.contains(&front) {

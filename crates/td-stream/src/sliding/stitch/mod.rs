@@ -45,6 +45,8 @@ pub(super) struct Stitcher {
     has_cores: bool,
     /// See [`Knowledge::crossing`].
     crossing: u32,
+    /// The size of the remainder that a second look has last failed to shrink, or 0.
+    futile_bytes: u64,
 }
 
 /// What has become of a cell. The window's names and order have grown meanwhile.
@@ -78,6 +80,7 @@ impl Stitcher {
             search,
             has_cores,
             crossing: 0,
+            futile_bytes: 0,
         }
     }
 
