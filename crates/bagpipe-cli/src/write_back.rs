@@ -51,3 +51,20 @@ pub(crate) fn with_write_back<T>(
         flusher.and_then(|flusher| flusher.join().ok()).unwrap_or(Ok(())).map(|()| outcome)
     })
 }
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use std::fs::File;
+
+    use super::{FLUSHED_BYTES, with_write_back};
+
+    #[test]
+    fn a_flush_that_fails_is_reported() {
+        // This device takes any bytes, and refuses to be flushed.
+        let device = File::options().write(true).open("/dev/null").unwrap();
+        let write =
+            |len| with_write_back(&device, |target| target.write_all(&vec![0; len]).unwrap());
+        assert!(write(FLUSHED_BYTES - 1).is_ok());
+        assert!(write(FLUSHED_BYTES).is_err());
+    }
+}

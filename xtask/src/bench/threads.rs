@@ -94,7 +94,7 @@ pub(super) fn run(bench: &Bench<'_>) -> Result<()> {
                 format!("{:.2}", processor / two.present.outcome.seconds),
                 format!("{:.0}%", 100.0 * two.present.real("serial_seconds")? / processor),
                 format!("{:.1}×", one.speed_up()),
-                format!("{:.0}, {:.0}", two.present.sorts()?, two.release.sorts()?),
+                format!("{:.1}, {:.1}", two.present.sorts()?, two.release.sorts()?),
             );
         }
     }

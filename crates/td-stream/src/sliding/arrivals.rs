@@ -271,3 +271,57 @@ fn join(ctx: &Context, mut ranges: Ranges<Edge>, table: VertexTables) -> Result<
     }
     Ok(sorter.into_inner().unwrap_or_else(PoisonError::into_inner))
 }
+
+#[cfg(test)]
+mod tests {
+    use em_graph::Edge;
+    use em_io::{Result, Source, Stream};
+    use testkit::{Machine, Rng, TestGraph, check};
+
+    use super::{Arrivals, VertexTables};
+    use crate::locality::ranges::Ranges;
+
+    #[test]
+    fn cells_have_each_edge_once_and_end_when_they_are_full() {
+        check(|(machine, input): (Machine, TestGraph<300>), mut rng: Rng| -> Result<()> {
+            let ctx = &machine.with_extra_memory(20_000).context();
+            let count = input.vertex_count;
+            let graph = input.edge_list(ctx);
+            let mut expected = graph.edges().reader()?.map(Edge::ascending).into_vec()?;
+            let positions = rng.permutation(count as usize);
+            let hub_degree = rng.u32(..8);
+            let tables = VertexTables {
+                degrees: graph.degrees(ctx)?,
+                positions: Stream::from_slice(ctx, &positions)?,
+                hub_degree,
+                has_all_vertices: true,
+            };
+            let ranges = Ranges::deal(ctx, count, graph.into_edges(), 1, Edge::ascending)?;
+            let mut arrivals = Arrivals::sort(ctx, ranges, tables)?;
+            let size = rng.usize(1..60);
+            let is_small = |vertices, edges| vertices + edges < size as u64;
+            let (mut edges, mut order, mut dropped) = (Vec::new(), Vec::new(), 0);
+            while let Some(cell) = arrivals.next_cell(ctx, &is_small)? {
+                let is_last = cell.is_last;
+                let cell = cell.sorted(ctx)?;
+                let weight = cell.vertices.len() + cell.edges.len();
+                assert!(is_last || weight >= size);
+                assert!(weight <= size + hub_degree.max(1) as usize);
+                let named =
+                    |edge: &Edge| Edge::new(cell.vertices[edge.from as usize].name, edge.to);
+                edges.extend(cell.edges.iter().map(|edge| named(edge).ascending()));
+                order.extend(cell.vertices.iter().map(|vertex| positions[vertex.name as usize]));
+                dropped += cell.dropped as usize;
+            }
+            order.dedup();
+            assert!(order.into_iter().eq(0..count));
+            edges.sort_unstable();
+            expected.sort_unstable();
+            assert_eq!(edges, expected);
+            expected.dedup();
+            expected.retain(|edge| !edge.is_loop());
+            assert_eq!(dropped, edges.len() - expected.len());
+            Ok(())
+        });
+    }
+}
