@@ -10,6 +10,7 @@ use em_io::{
 };
 
 use crate::{
+    Bag,
     coding::{Body, DecodedBags},
     pages::{Totals, single_bag_head, split_page},
 };
@@ -35,16 +36,6 @@ pub struct Decomposition {
     pub(crate) stored_in: Traversal,
     pub(crate) vertex_count: u32,
     pub(crate) totals: Totals,
-}
-
-/// A node of a decomposition.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Bag<'a> {
-    /// The number of children. In preorder or postorder, these numbers determine the tree.
-    pub children: u32,
-    /// The vertices, in ascending order.
-    pub vertices: &'a [Vertex],
 }
 
 impl Decomposition {

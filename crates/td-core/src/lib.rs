@@ -34,6 +34,7 @@
 
 mod ascent;
 mod assembly;
+mod bag;
 mod bag_sizes;
 mod batches;
 mod coding;
@@ -55,8 +56,9 @@ pub use ascent::{Ascent, SplitBag};
 pub use assembly::Assembly;
 #[doc(hidden)]
 pub use assembly::PartBags;
+pub use bag::Bag;
 pub use batches::{BagBatch, BagBatches};
-pub use decomposition::{Bag, Bags, Decomposition, OwnedBag, OwnedBags};
+pub use decomposition::{Bags, Decomposition, OwnedBag, OwnedBags};
 pub use descent::{Descent, Visit};
 pub use elimination_tree::EliminationTree;
 pub use external_order::{Elimination, for_each_elimination};
