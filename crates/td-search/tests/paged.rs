@@ -11,7 +11,9 @@ use testkit::{Machine, TestGraph, check_cases, fail_each_io_on, roomy};
 
 fn orders(ctx: &em_io::Context, graph: EdgeList, max_width: u32) -> Result<Vec<Vec<u32>>> {
     let paged = PagedGraph::load(ctx, graph)?;
-    let all = paged.sweeps(ctx, paged.far_end(0)?, max_width);
+    let ends = paged.far_ends(0)?;
+    // In memory, a heuristic looks for an end of the first component only.
+    let all = paged.sweeps(ctx, &ends[..1], max_width);
     all.map(|order| order?.into_reader()?.into_vec()).collect()
 }
 
@@ -37,6 +39,17 @@ fn each_order_is_the_one_in_memory() {
 }
 
 #[test]
+fn each_large_component_has_a_far_end() -> Result<()> {
+    let ctx = &Config::new().memory(64 << 10).block_size(128).simulated_disks(1).build()?;
+    let paths = [0..2, 3..500, 501..503, 504..999].into_iter().flatten();
+    let edges = from_iter(paths.map(|vertex| Edge::new(vertex, vertex + 1)));
+    let paged = PagedGraph::load(ctx, EdgeList::from_source(ctx, 1000, edges)?)?;
+    assert_eq!(paged.far_ends(2)?.to_vec(), [0, 500, 999]);
+    assert_eq!(paged.far_ends(900)?.to_vec(), [504, 500]);
+    Ok(())
+}
+
+#[test]
 fn a_sweep_takes_a_few_scans_or_is_given_up() -> Result<()> {
     let ctx = &Config::new().memory(64 << 10).block_size(128).simulated_disks(1).build()?;
     let strip = Generator::new(Family::Strip, 20_000).k(10);
@@ -45,11 +58,11 @@ fn a_sweep_takes_a_few_scans_or_is_given_up() -> Result<()> {
     let paged = PagedGraph::load(ctx, local)?;
     let before = ctx.io().blocks();
     // The plain sweep may run along a row, and be given up.
-    let finished = paged.sweeps(ctx, 0, 20).collect::<Result<Vec<_>>>()?.len();
+    let finished = paged.sweeps(ctx, &[0], 20).collect::<Result<Vec<_>>>()?.len();
     assert!(finished >= 3 && ctx.io().blocks() - before < 40 * scan);
-    assert_eq!(paged.sweeps(ctx, 0, 9).count(), finished - 1, "the front is too long");
+    assert_eq!(paged.sweeps(ctx, &[0], 9).count(), finished - 1, "the front is too long");
     drop(paged);
-    assert_eq!(PagedGraph::load(ctx, strip.generate(ctx)?)?.sweeps(ctx, 0, 20).count(), 0);
+    assert_eq!(PagedGraph::load(ctx, strip.generate(ctx)?)?.sweeps(ctx, &[0], 20).count(), 0);
     Ok(())
 }
 

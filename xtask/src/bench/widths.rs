@@ -28,7 +28,7 @@ const WITH_HUBS: [&str; 5] =
     ["partial-k-tree", "thin-partial-k-tree", "strip", "strip-tree", "pangenome"];
 
 /// Graphs that are wide for 16M, whose limit is 436, or that mislead an order of clusters.
-const SHAPES: [&str; 16] = [
+const SHAPES: [&str; 17] = [
     "dense-core -n 600000 -k 240",
     "grid -n 90000",
     "grid -n 160000 --keep 0.8",
@@ -43,6 +43,7 @@ const SHAPES: [&str; 16] = [
     "ring -n 400000 -k 70",
     "strip-tree -n 400000 -k 50",
     "tiles -n 500000 -k 6",
+    "tiles -n 360000 -k 100",
     "strip -n 1000000 -k 5 --long-edges 3",
     "ring -n 2000000 -k 5",
 ];

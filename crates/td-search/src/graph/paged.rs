@@ -69,23 +69,39 @@ impl PagedGraph {
         self.most_misses.set(heads.misses() + MOST_SCANS * stripes);
     }
 
-    /// The last vertex that a breadth-first search from `source` reaches.
-    pub fn far_end(&self, source: Vertex) -> Result<Vertex> {
+    /// The last vertex that a breadth-first search reaches in the component of `source`, and then
+    /// in each other one that is large. Those are so few that they fit in a block.
+    pub fn far_ends(&self, source: Vertex) -> Result<Array<Vertex>> {
         self.start_sweep();
+        let count = self.vertex_count();
+        let most_ends = (self.ctx.stripe_size() / size_of::<Vertex>()) as u32;
+        let least_size = count.div_ceil(most_ends).max(2);
+        let mut ends = Array::new(&self.ctx);
         let mut is_reached = self.table::<u8>(&self.ctx)?;
         let mut waiting = em_io::Queue::new(&self.ctx)?;
-        is_reached.write(source, 1)?;
-        let mut last = source;
-        loop {
-            for &neighbour in self.neighbours(last)?.iter() {
-                if is_reached.read(neighbour)? == 0 {
-                    is_reached.write(neighbour, 1)?;
-                    waiting.push(neighbour)?;
+        for start in [source].into_iter().chain(0..count) {
+            if is_reached.read(start)? == 1 {
+                continue;
+            }
+            is_reached.write(start, 1)?;
+            waiting.push(start)?;
+            let mut last = start;
+            let mut size = 0;
+            while let Some(vertex) = waiting.pop()? {
+                last = vertex;
+                size += 1;
+                for &neighbour in self.neighbours(vertex)?.iter() {
+                    if is_reached.read(neighbour)? == 0 {
+                        is_reached.write(neighbour, 1)?;
+                        waiting.push(neighbour)?;
+                    }
                 }
             }
-            let Some(next) = waiting.pop()? else { return Ok(last) };
-            last = next;
+            if start == source || size >= least_size {
+                ends.push(last)?;
+            }
         }
+        Ok(ends)
     }
 }
 

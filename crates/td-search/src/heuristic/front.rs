@@ -67,13 +67,13 @@ impl<S: Storage> Search<'_, S> {
 }
 
 impl Front {
-    /// Eliminates the vertices below `free`, from `first` on. `emit` gets each with the size of the
-    /// front after it, and may end the sweep.
+    /// Eliminates the vertices below `free`, a component from the first of `starts` in it. `emit`
+    /// gets each with the size of the front after it, and may end the sweep.
     pub(crate) fn advance<S: Storage>(
         ctx: &Context,
         graph: &S,
         free: u32,
-        first: Option<Vertex>,
+        starts: impl IntoIterator<Item = Vertex>,
         mut emit: impl FnMut(Vertex, u32) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
         let mut search = Search {
@@ -87,7 +87,7 @@ impl Front {
         for vertex in 0..graph.vertex_count() {
             search.cost.write(vertex, graph.degree(vertex)? + 1)?;
         }
-        let mut starts = first.into_iter().chain(0..free);
+        let mut starts = starts.into_iter().chain(0..free);
         while let Some(pivot) = search.next(&mut starts)? {
             for &vertex in [pivot].iter().chain(graph.neighbours(pivot)?.iter()) {
                 search.enter(vertex, pivot)?;

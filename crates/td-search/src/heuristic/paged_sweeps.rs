@@ -22,27 +22,29 @@ enum Kind {
 }
 
 impl PagedGraph {
-    /// The elimination orders of four sweeps: the heuristic `front` from `first`, `wary-sweep` back
-    /// from its own end, and `wary-sweep` and `sweep` from `first`.
+    /// The elimination orders of four sweeps: the heuristic `front` from `starts`, `wary-sweep` back
+    /// from its own end, and `wary-sweep` and `sweep` from `starts`. A component is entered at the
+    /// first of them that is in it, or else at its lowest vertex.
     ///
     /// Each is found when it is asked for, in O(scan(N)) I/Os. One is left out if it strays too far
     /// for the caches, or if it is plain that its width is above `max_width`.
     pub fn sweeps<'a>(
         &'a self,
         ctx: &'a Context,
-        first: Vertex,
+        starts: &'a [Vertex],
         max_width: u32,
     ) -> impl Iterator<Item = Result<Stream<Vertex>>> + 'a {
+        let starts = || starts.iter().copied();
         let mut wary = None;
         let mut order_of = move |kind: Kind| match kind {
-            Kind::Front => self.behind_front(ctx, first, max_width),
+            Kind::Front => self.behind_front(ctx, starts(), max_width),
             Kind::WaryBack => {
-                let forth = wary.insert(self.against_growth(ctx, first, &WARY)?);
+                let forth = wary.insert(self.against_growth(ctx, starts(), &WARY)?);
                 let end = self.first_with_edge(forth)?;
-                self.against_growth(ctx, end.unwrap_or(first), &WARY).map(Some)
+                self.against_growth(ctx, end.into_iter().chain(starts()), &WARY).map(Some)
             }
             Kind::Wary => Ok(wary.take()),
-            Kind::Plain => self.against_growth(ctx, first, &PLAIN).map(Some),
+            Kind::Plain => self.against_growth(ctx, starts(), &PLAIN).map(Some),
         };
         let kinds = [Kind::Front, Kind::WaryBack, Kind::Wary, Kind::Plain].into_iter();
         kinds.filter_map(move |kind| if_affordable(order_of(kind)).map(Option::flatten).transpose())
@@ -61,13 +63,13 @@ impl PagedGraph {
     fn behind_front(
         &self,
         ctx: &Context,
-        first: Vertex,
+        starts: impl Iterator<Item = Vertex>,
         max_width: u32,
     ) -> Result<Option<Stream<Vertex>>> {
         self.start_sweep();
         let count = self.vertex_count();
         let mut order = StreamWriter::with_share(ctx, 0)?;
-        Front::advance(ctx, self, count, Some(first), |pivot, size| {
+        Front::advance(ctx, self, count, starts, |pivot, size| {
             if size > max_width {
                 return Ok(ControlFlow::Break(()));
             }
@@ -79,12 +81,12 @@ impl PagedGraph {
     fn against_growth(
         &self,
         ctx: &Context,
-        first: Vertex,
+        starts: impl Iterator<Item = Vertex>,
         sweep: &Sweep,
     ) -> Result<Stream<Vertex>> {
         self.start_sweep();
         let mut growth = StreamWriter::with_share(ctx, 0)?;
-        sweep.grow(ctx, self, self.vertex_count(), Some(first), |vertex| growth.push(vertex))?;
+        sweep.grow(ctx, self, self.vertex_count(), starts, |vertex| growth.push(vertex))?;
         growth.finish()?.into_reverse_reader()?.store(ctx)
     }
 }

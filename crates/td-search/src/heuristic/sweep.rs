@@ -100,13 +100,13 @@ impl<S: Storage> Growth<'_, S> {
 }
 
 impl Sweep {
-    /// Gives `emit` the vertices below `free` as the region grows, from the others or from `first`.
+    /// Gives `emit` the vertices below `free` as the region grows, from the others or `starts`.
     pub(crate) fn grow<S: Storage>(
         &self,
         ctx: &Context,
         graph: &S,
         free: u32,
-        first: Option<Vertex>,
+        starts: impl IntoIterator<Item = Vertex>,
         mut emit: impl FnMut(Vertex) -> Result<()>,
     ) -> Result<()> {
         let mut growth = Growth {
@@ -117,7 +117,7 @@ impl Sweep {
             border: graph.queue(ctx, self.ties)?,
         };
         (free..graph.vertex_count()).try_for_each(|fixed| growth.add(fixed))?;
-        let mut starts = first.into_iter().chain(0..free);
+        let mut starts = starts.into_iter().chain(0..free);
         while let Some(vertex) = growth.next(&mut starts)? {
             emit(vertex)?;
             growth.add(vertex)?;

@@ -77,7 +77,7 @@ pub(super) fn route(
 }
 
 /// Whether a sweep comes within twice `width`. Clusters are ragged, so it does better on the input.
-/// The ratio is about 1 on meshes, 1.8 on trees of wide strips, and above 2.2 on roads.
+/// The ratio is about 1 on meshes, 1.8 on trees of wide strips, and mostly above 2.2 on roads.
 fn sweep_keeps_up(ctx: &Context, graph: &Graph, width: u32) -> Result<bool> {
     for sweep in [FRONT, WARY_SWEEP] {
         let Some(order) = sweep.order(ctx, Task::new(graph))? else { continue };

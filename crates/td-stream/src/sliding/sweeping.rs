@@ -71,11 +71,31 @@ struct Paged {
     source: Option<Vertex>,
 }
 
+/// The highest degree that is no hub's. A hub adds at most one to the width, so all vertices above
+/// the `ordinary` degree are taken for hubs if they are few beside the `most_width`.
+fn hub_degree(degrees: &Stream<u32>, ordinary: u32, most_width: u32) -> Result<u32> {
+    const FEW_PARTS: u32 = 20;
+    let mut above = 0;
+    degrees.reader()?.for_each(|degree| {
+        above += u32::from(degree > ordinary);
+        Ok(())
+    })?;
+    Ok(if above <= most_width / FEW_PARTS { ordinary } else { ordinary.max(HUB_DEGREE) })
+}
+
 impl Paged {
-    fn of(ctx: &Context, rest: EdgeList, present: u32, positions: &Stream<u32>) -> Result<Self> {
+    fn of(
+        ctx: &Context,
+        rest: EdgeList,
+        present: u32,
+        positions: &Stream<u32>,
+        most_width: u32,
+    ) -> Result<Self> {
         let count = rest.vertex_count();
-        let hub_degree = ordinary_degree(present, rest.edge_count()).max(HUB_DEGREE);
-        let mut degrees = numbered(rest.degrees(ctx)?.into_reader()?);
+        let degrees = rest.degrees(ctx)?;
+        let ordinary = ordinary_degree(present, rest.edge_count());
+        let hub_degree = hub_degree(&degrees, ordinary, most_width)?;
+        let mut degrees = numbered(degrees.into_reader()?);
         let mut positions = positions.reader()?;
         let mut hubs = StreamWriter::with_share(ctx, 0)?;
         let mut numbers = StreamWriter::with_share(ctx, 0)?;
@@ -131,10 +151,12 @@ pub(super) fn sweep(
     let _phase = ctx.phase("sweep");
     let Reduced { order: reduced, rest, simple_edges } = reduce(ctx, graph, positions, search)?;
     let present = graph.vertex_count() - reduced.len() as u32;
-    let Paged { graph: paged, names, hubs, source } = Paged::of(ctx, rest, present, positions)?;
+    let Paged { graph: paged, names, hubs, source } =
+        Paged::of(ctx, rest, present, positions, most)?;
     let Some(source) = source else { return Ok(None) };
     let mut best = None;
-    for swept in paged.sweeps(ctx, paged.far_end(source)?, most) {
+    let starts = paged.far_ends(source)?;
+    for swept in paged.sweeps(ctx, &starts, most) {
         let swept = compose(ctx, swept?, &names, NO_VERTEX)?;
         let mut order = StreamWriter::with_share(ctx, 0)?;
         for part in [reduced.clone(), swept, hubs.clone()] {
