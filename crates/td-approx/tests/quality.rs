@@ -65,6 +65,12 @@ fn wide_graphs_within_the_limit_keep_their_widths_in_memory() -> Result<()> {
         (Generator::new(Family::Bar, 6_000).k(7), 1),
         (Generator::new(Family::DenseCore, 10_000).k(80), 4),
         (Generator::new(Family::Tiles, 8_000).k(6), 2),
+        // Its hubs have a low degree.
+        (Generator::new(Family::Tiles, 28_804).k(40), 2),
+        // Each of its 70 tiles has to be swept from a corner.
+        (Generator::new(Family::Tiles, 54_884).k(28), 2),
+        // The passes leave a few bags of width 14.
+        (Generator::new(Family::Strip, 40_000).k(12).seed(2), 2),
     ] {
         let config = Config::new().memory(1 << 20).block_size(2048).simulated_disks(1);
         let ctx = &config.threads(threads).build()?;

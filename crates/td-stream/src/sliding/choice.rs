@@ -26,6 +26,11 @@ const SIDES_IF_LONG: f64 = 1.5;
 const SIDES: f64 = 3.0;
 /// If one in this many bags is too wide, the order has folded. Fewer are cheaper to repair.
 const FOLDED_SHARE: u64 = 64;
+/// Something has gone wrong where a long graph's width is above its usual one by one part in this
+/// many. The heuristics vary by that much in memory too.
+const TOLERATED_PARTS: u32 = 5;
+/// A few stray bags are cheap to repair, and so are held to one part in this many.
+const CLOSE_PARTS: u32 = 20;
 
 /// How sliding has ended.
 pub enum Slid {
@@ -77,9 +82,9 @@ pub fn slide_with_repair(
     let mut passes =
         Passes { ctx, graph, options, lower_bound: 0, simple_edges: None, outlook: None };
     let outcome = match passes.run(Approach::Usual)? {
-        Some(Outcome::Finished { decomposition, tolerable }) => {
-            let decomposition = passes.challenge(decomposition, tolerable, repair)?;
-            Some(Outcome::Finished { decomposition, tolerable })
+        Some(Outcome::Finished { decomposition, usual }) => {
+            let decomposition = passes.challenge(decomposition, usual, repair)?;
+            Some(Outcome::Finished { decomposition, usual })
         }
         Some(stalled) if !passes.suits_sweeps() => Some(stalled),
         stalled => {
@@ -136,18 +141,20 @@ impl Passes<'_> {
                 return Ok(Some(narrower));
             }
         }
-        Ok(Some(Outcome::Finished { decomposition: best, tolerable: None }))
+        Ok(Some(Outcome::Finished { decomposition: best, usual: None }))
     }
 
     /// What the passes have `found`, or something narrower.
     fn challenge(
         &mut self,
         mut found: Decomposition,
-        tolerable: Option<u32>,
+        usual: Option<u32>,
         repair: &Repair<'_>,
     ) -> Result<Decomposition> {
         let width = found.width();
-        let target = tolerable.map(|width| width.max(self.sufficient()));
+        let least = self.sufficient();
+        let with_slack = |parts: u32| usual.map(|width| least.max(width + (width / parts).max(1)));
+        let target = with_slack(TOLERATED_PARTS);
         let sides = if target.is_some() { SIDES_IF_LONG } else { SIDES };
         let side = self.outlook.as_ref().map_or(0, |outlook| outlook.cell_side);
         // Contraction narrows a mesh. A graph that keeps its width has that from a small core.
@@ -174,9 +181,12 @@ impl Passes<'_> {
             found = self.dissect(found.width().saturating_sub(1))?.unwrap_or(found);
         }
         self.outlook = None;
-        match target {
-            Some(target) => repair(found, target, &self.options),
-            None => Ok(found),
+        let Some((target, close)) = target.zip(with_slack(CLOSE_PARTS)) else { return Ok(found) };
+        let found = repair(found, target, &self.options)?;
+        let has_stray_bags = (close + 1..=target).contains(&found.width());
+        match has_stray_bags && !is_folded(&found, close)? {
+            true => repair(found, close, &self.options),
+            false => Ok(found),
         }
     }
 

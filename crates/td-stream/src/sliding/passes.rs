@@ -44,8 +44,8 @@ pub(super) enum Approach {
 pub(super) enum Outcome {
     Finished {
         decomposition: Decomposition,
-        /// See [`SlidingWindow::tolerable_width`].
-        tolerable: Option<u32>,
+        /// See [`SlidingWindow::usual_width`].
+        usual: Option<u32>,
     },
     Stalled {
         window: Box<SlidingWindow>,
@@ -79,16 +79,15 @@ fn size(vertices: Vertex, graph: &EdgeList) -> u64 {
 }
 
 impl SlidingWindow {
-    /// The width above which something has gone wrong, if a fair part of the graph is long: a
-    /// little more than its narrower cores have. The heuristics vary by that much in memory too.
-    fn tolerable_width(&self, vertex_count: u32) -> Option<u32> {
+    /// The width of the narrower cores, if a fair part of the graph is long.
+    fn usual_width(&self, vertex_count: u32) -> Option<u32> {
         let enough = u64::from(vertex_count).div_ceil(USUAL_SHARE);
         let mut narrower = 0;
         let usual = self.cores_by_width.iter().position(|&count| {
             narrower += count;
             narrower >= enough
-        })? as u32;
-        Some(usual + (usual / 5).max(1))
+        })?;
+        Some(usual as u32)
     }
 }
 
@@ -125,7 +124,7 @@ impl Passes<'_> {
             self.lower_bound = self.lower_bound.max(window.lower_bound());
             window.search.learn_width_of_minor(minor.width);
             // What a long graph leaves is long too, though it may be too small to show it.
-            let was_long = window.tolerable_width(graph.vertex_count()).is_some() && !is_forced;
+            let was_long = window.usual_width(graph.vertex_count()).is_some() && !is_forced;
             let (is_long, most_width) = match approach {
                 Approach::Wide { most_width } => (false, most_width),
                 Approach::Usual if minor.is_long || was_long => {
@@ -149,7 +148,7 @@ impl Passes<'_> {
             self.simple_edges.get_or_insert(edge_count - leftover.dropped_edges);
             rest = leftover.graph;
             if fits(ctx, window.vertices_left(), rest.edge_count()) {
-                let tolerable = window.tolerable_width(graph.vertex_count());
+                let usual = window.usual_width(graph.vertex_count());
                 let most_width = match approach {
                     Approach::Wide { most_width } if most_width < limit => most_width,
                     // The last window's bags are not held in memory together.
@@ -159,8 +158,9 @@ impl Passes<'_> {
                 self.lower_bound = self.lower_bound.max(window.lower_bound());
                 let decomposition =
                     is_narrow_enough.then(|| window.assembly.finish()).transpose()?;
-                return Ok(decomposition
-                    .map(|decomposition| Outcome::Finished { decomposition, tolerable }));
+                return Ok(
+                    decomposition.map(|decomposition| Outcome::Finished { decomposition, usual })
+                );
             }
             let shrunk_to = size(window.vertices_left(), &rest) as f64 / before as f64;
             if is_forced && shrunk_to > STALLED {
