@@ -138,6 +138,14 @@ impl From<graph_formats::Error> for Failure {
                 "{file}: the memory budget is too small to read this model; raise --memory to {}",
                 size::show_at_least(sufficient)
             )),
+            graph_formats::Error::LargeWindow { file, window, sufficient, .. } => {
+                Self::Exhausted(format!(
+                    "{file}: it was compressed with a window of {}, which the memory budget cannot \
+                     hold; unpack it first, or raise --memory to {}",
+                    size::show(window),
+                    size::show_at_least(sufficient)
+                ))
+            }
             _ => Self::BadInput(error.worded(flag)),
         }
     }

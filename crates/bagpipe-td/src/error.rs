@@ -159,6 +159,7 @@ impl Error {
             Self::File(error) => match error {
                 graph_formats::Error::LongLine { .. }
                 | graph_formats::Error::LargeModel { .. }
+                | graph_formats::Error::LargeWindow { .. }
                 | graph_formats::Error::Write(_) => Exhausted,
                 _ => BadInput,
             },

@@ -53,6 +53,22 @@ pub enum Error {
         /// A generous estimate of the budget in which it is read, in bytes.
         sufficient: u64,
     },
+    /// The history that the file's decompressor keeps does not fit in the budget.
+    #[error(
+        "{file}: it was compressed with a window of {} MiB, which the memory budget cannot hold; \
+         unpack it first, or allow {} MiB",
+        window.div_ceil(1 << 20),
+        sufficient.div_ceil(1 << 20)
+    )]
+    #[non_exhaustive]
+    LargeWindow {
+        /// The file's name.
+        file: String,
+        /// The most text that the decompressor keeps, in bytes.
+        window: u64,
+        /// A budget that holds all of it beside the reader, in bytes.
+        sufficient: u64,
+    },
     /// The output could not be written.
     #[error("cannot write: {0}")]
     Write(#[source] io::Error),

@@ -1,6 +1,6 @@
 use std::{io, ops::Range};
 
-use em_io::{Array, Context, Reservation};
+use em_io::{Array, Context, Reservation, if_affordable};
 
 use super::{
     WeightFaults,
@@ -126,8 +126,13 @@ impl Lines {
     pub(super) fn receive(&mut self, chunk: &mut Chunk) -> Result<()> {
         self.failure = chunk.failure.take();
         self.decoded += chunk.bytes.len() as u64;
-        let window = self.decoded.min(self.window.bytes()).saturating_sub(FREE_WINDOW);
-        Ok(self.window_paid.resize(window as usize)?)
+        let window = self.window.bytes();
+        let filled = self.decoded.min(window).saturating_sub(FREE_WINDOW);
+        if_affordable(self.window_paid.resize(filled as usize))?.ok_or_else(|| {
+            // A reader's buffers take up to half of any budget.
+            let sufficient = 2 * window.max(self.context().memory() as u64);
+            Error::LargeWindow { file: self.file.clone(), window, sufficient }
+        })
     }
 
     pub(super) fn context(&self) -> &Context {

@@ -99,3 +99,22 @@ fn members_may_be_padded_and_of_any_level() {
         assert!(read_on(&roomy(), "f.adjlist", [&padded[..], b"junk"].concat()).is_err());
     }
 }
+
+#[test]
+fn a_window_that_the_budget_cannot_hold_is_named_with_a_budget_that_does() {
+    let comments = format!("c {}\n", "-".repeat(97)).repeat(110_000);
+    let mut options = XzOptions::with_preset(0);
+    options.lzma_options.dict_size = 12 << 20;
+    let mut writer = XzWriter::new(Vec::new(), options).unwrap();
+    write!(writer, "p tw 2 1\n{comments}1 2\n").unwrap();
+    let bytes = writer.finish().unwrap();
+    let read_in = |memory| {
+        let ctx = em_io::Config::new().memory(memory).simulated_disks(1).build().unwrap();
+        read_on(&ctx, "f.gr", &*bytes).map(|file| picture(&file))
+    };
+    let Err(graph_formats::Error::LargeWindow { window, sufficient, .. }) = read_in(2 << 20) else {
+        panic!("3 MiB of the window are to be paid for");
+    };
+    assert_eq!(window, 12 << 20);
+    assert_eq!(read_in(sufficient as usize).unwrap(), "1-2");
+}
