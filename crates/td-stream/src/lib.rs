@@ -35,7 +35,7 @@ pub use dissection::{Dissected, dissect};
 pub use limits::{fits, height_limit, memory_to_dissect, width_limit};
 pub use sliding::{
     Leftover, SlidingWindow,
-    choice::{Slid, slide, slide_with_repair},
+    choice::{Place, Slid, slide, slide_with_repair},
     independent::{Piece, Pieces},
 };
 pub use td_search::Options;

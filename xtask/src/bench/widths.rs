@@ -47,6 +47,8 @@ const SHAPES: [&str; 17] = [
     "strip -n 1000000 -k 5 --long-edges 3",
     "ring -n 2000000 -k 5",
 ];
+/// Sparse real graphs whose width is above the side of a cell.
+const WIDE_ROADS: [&str; 2] = ["pace2017/heuristic/he189.gr.xz", "pace2017/heuristic/he191.gr.xz"];
 const SHAPE_SEEDS: std::ops::Range<u32> = 1..4;
 const SHAPE_THREADS: [u32; 2] = [2, 8];
 
@@ -140,7 +142,7 @@ pub(super) fn run(bench: &Bench<'_>) -> Result<()> {
     }
 
     table::header("Real graphs", &["Graph", "In memory", "Beyond it", "Worst ratio"]);
-    for input in ROADS.into_iter().map(Input::Data) {
+    for input in ROADS.into_iter().chain(WIDE_ROADS).map(Input::Data) {
         let Some(graph) = &bench.prepare(input)? else { continue };
         let all = SEEDS.map(|seed| widths(bench, graph, seed)).collect::<Result<Vec<_>>>()?;
         let ratios = all.iter().map(|widths| widths.beyond as f64 / widths.in_memory as f64);

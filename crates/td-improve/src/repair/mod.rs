@@ -4,7 +4,8 @@
 //! can unfold them. So the tree is cut by width and not by size. A *region* is a subtree of wide
 //! bags and their surroundings. It borders only on narrow adhesions, so its torso is a narrow graph
 //! again. The torsos are decomposed afresh, as one graph of any size, and grafted back. They are a
-//! share of the input, so a recursion takes O(sort(N)) I/Os in all.
+//! share of the input, so a recursion takes O(sort(N)) I/Os in all. The first separators of a
+//! dissection are repaired in the same way, as one region.
 
 mod graft;
 mod regions;
@@ -13,7 +14,7 @@ use em_graph::EdgeList;
 use em_io::{Context, Error, Result, if_affordable};
 use td_core::Decomposition;
 use td_search::{Effort, Options};
-use td_stream::{Slid, fits, slide_with_repair};
+use td_stream::{Place, Slid, fits, slide_with_repair};
 
 use regions::Regions;
 
@@ -30,6 +31,12 @@ const MOST_REPAIRS: u32 = 3;
 const MOST_RESTARTS: u32 = 2;
 /// Wide places in less of the graph than this are taken to be its own.
 const LEAST_SHARE_FOR_RESTART: f64 = 1.0 / 16.0;
+
+/// The top of a dissection is where a subtree has more than one in this many of the bags. The
+/// first that fits is taken: below a smaller top, the parts themselves are often too wide.
+const TOP_SHARES: [u64; 2] = [64, 16];
+/// The top is small and decides the width, so it gets this much more search.
+const TOP_ROUNDS: u32 = 2;
 
 /// How an attempt at a repair has ended.
 pub(crate) enum Repair {
@@ -69,23 +76,62 @@ pub(crate) fn repair(
     options: &Options,
 ) -> Result<Repair> {
     let _phase = ctx.phase("repair");
-    let attempt = || {
-        let regions = Regions::around_wide_bags(ctx, given, target)?;
-        let share = regions.vertex_count() as f64 / f64::from(graph.vertex_count());
-        if share > MOST_SHARE {
-            return Ok(Repair::NotLocal);
-        }
-        let torsos = regions.torsos(ctx, graph, given)?;
-        let found = afresh(ctx, &torsos.graph, options)?;
-        let Some(found) = found.filter(|found| found.width() < given.width()) else {
-            return Ok(Repair::Local { narrower: None, share });
-        };
-        let order = graft::order(ctx, torsos, found)?;
-        let narrower = Decomposition::from_order(ctx, graph, order, given.width() - 1)?;
-        Ok(Repair::Local { narrower, share })
-    };
+    let attempt = Regions::around_wide_bags(ctx, given, target).and_then(|regions| {
+        replace(ctx, graph, given, regions, |torsos| afresh(ctx, torsos, options))
+    });
     // Without the memory for a repair, the given decomposition stands.
-    Ok(if_affordable(attempt())?.unwrap_or(Repair::Local { narrower: None, share: 0.0 }))
+    Ok(if_affordable(attempt)?.unwrap_or(Repair::Local { narrower: None, share: 0.0 }))
+}
+
+/// Orders the first separators of a dissection again, as one torso in memory.
+fn repair_top(
+    ctx: &Context,
+    graph: &EdgeList,
+    mut given: Decomposition,
+    options: &Options,
+) -> Result<Decomposition> {
+    let _phase = ctx.phase("repair");
+    given.spill()?;
+    let mut options = options.clone();
+    options.effort = Effort::Rounds(TOP_ROUNDS);
+    let in_memory = |torso: &EdgeList| {
+        // The cliques overlap.
+        let torso = torso.clone().into_simple(ctx)?;
+        Ok(Some(td_search::decompose(ctx, &torso, &options)?.decomposition))
+    };
+    for share in TOP_SHARES {
+        let attempt = Regions::at_top(ctx, &given, given.bag_count() / share)
+            .and_then(|top| replace(ctx, graph, &given, top, in_memory));
+        match if_affordable(attempt) {
+            Ok(Some(Repair::Local { narrower: Some(found), .. })) => return Ok(found),
+            Ok(None) => {}
+            Ok(Some(_)) => break,
+            Err(Error::Cancelled) if options.stop.is_due() => break,
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(given)
+}
+
+/// Puts what `solve` makes of the regions' torsos in their place, if that is narrower.
+fn replace(
+    ctx: &Context,
+    graph: &EdgeList,
+    given: &Decomposition,
+    regions: Regions,
+    solve: impl FnOnce(&EdgeList) -> Result<Option<Decomposition>>,
+) -> Result<Repair> {
+    let share = regions.vertex_count() as f64 / f64::from(graph.vertex_count());
+    if share > MOST_SHARE {
+        return Ok(Repair::NotLocal);
+    }
+    let torsos = regions.torsos(ctx, graph, given)?;
+    let Some(found) = solve(&torsos.graph)?.filter(|found| found.width() < given.width()) else {
+        return Ok(Repair::Local { narrower: None, share });
+    };
+    let order = graft::order(ctx, torsos, found)?;
+    let narrower = Decomposition::from_order(ctx, graph, order, given.width() - 1)?;
+    Ok(Repair::Local { narrower, share })
 }
 
 /// Which graph is being decomposed.
@@ -179,8 +225,10 @@ fn narrow_to(
 }
 
 fn slide_at(ctx: &Context, graph: &EdgeList, depth: Depth, options: &Options) -> Result<Slid> {
-    slide_with_repair(ctx, graph, options, &|given, target, options| {
-        narrow_to(ctx, graph, given, target, depth, options)
+    slide_with_repair(ctx, graph, options, &|given, place, options| match place {
+        Place::WiderThan(target) => narrow_to(ctx, graph, given, target, depth, options),
+        Place::Top => repair_top(ctx, graph, given, options),
+        _ => Ok(given),
     })
 }
 

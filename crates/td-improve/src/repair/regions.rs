@@ -76,6 +76,23 @@ fn add_clique(graph: &mut EdgeListWriter, clique: &[Vertex]) -> Result<()> {
 }
 
 impl Regions {
+    /// The one region of the bags with more than `least` bags in their subtrees.
+    pub(super) fn at_top(ctx: &Context, given: &Decomposition, least: u64) -> Result<Self> {
+        let mut below = StreamWriter::new(ctx)?;
+        let mut subtrees = Stack::<u64>::new(ctx)?;
+        let mut bags = given.postorder()?;
+        while let Some(bag) = bags.pull()? {
+            let mut size = 1;
+            for _ in 0..bag.children {
+                size += subtrees.pop()?.ok_or_else(invalid)?;
+            }
+            subtrees.push(size)?;
+            below.push(if size > least { 0 } else { u32::MAX })?;
+        }
+        drop((bags, subtrees));
+        Self::within(ctx, given, below.finish()?, 0)
+    }
+
     /// Takes one scan up the tree and one down.
     pub(super) fn around_wide_bags(
         ctx: &Context,
@@ -94,9 +111,18 @@ impl Regions {
             below.push(distance)?;
         }
         drop((bags, subtrees));
+        Self::within(ctx, given, below.finish()?, COLLAR_FOR_EACH * (target + 1))
+    }
 
-        let collar = COLLAR_FOR_EACH * (target + 1);
-        let mut below = below.finish()?.into_reverse_reader()?;
+    /// The bags within `collar` of a chosen one. `below` has, in postorder, each bag's distance to
+    /// the nearest chosen one in its subtree.
+    fn within(
+        ctx: &Context,
+        given: &Decomposition,
+        below: Stream<u32>,
+        collar: u32,
+    ) -> Result<Self> {
+        let mut below = below.into_reverse_reader()?;
         let mut descent = Descent::new(ctx, given)?;
         let mut parents = Inheritance::<Distance>::new(ctx)?;
         let mut is_inside = StreamWriter::new(ctx)?;

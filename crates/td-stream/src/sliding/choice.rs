@@ -31,6 +31,9 @@ const FOLDED_SHARE: u64 = 64;
 const TOLERATED_PARTS: u32 = 5;
 /// A few stray bags are cheap to repair, and so are held to one part in this many.
 const CLOSE_PARTS: u32 = 20;
+/// A dissection is repaired if it is too wide by at most one part in this many. On road networks,
+/// the repair takes off up to a third.
+const REPAIRED_PARTS: u32 = 2;
 
 /// How sliding has ended.
 pub enum Slid {
@@ -66,12 +69,21 @@ pub fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Slid>
     slide_with_repair(ctx, graph, options, &|decomposition, _, _| Ok(decomposition))
 }
 
-/// Gets a valid decomposition, the width to narrow it to, and the options with a seed that no pass
-/// has used. It returns a valid decomposition.
-type Repair<'a> = dyn Fn(Decomposition, u32, &Options) -> Result<Decomposition> + 'a;
+/// Where a decomposition is likely to be wider than it has to be.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Place {
+    /// The bags above a width that most of a long graph stays within.
+    WiderThan(u32),
+    /// The first separators of a dissection, which were cut with no regard to each other.
+    Top,
+}
 
-/// Like [`slide`], but if much of the graph is long, the result goes through `repair`, with a width
-/// that most of the graph stays within and the options for any further search.
+/// Gets a valid decomposition, the place to narrow, and the options with a seed that no pass has
+/// used. It returns a valid decomposition that is no wider.
+type Repair<'a> = dyn Fn(Decomposition, Place, &Options) -> Result<Decomposition> + 'a;
+
+/// Like [`slide`], but a result with a doubtful [`Place`] goes through `repair`.
 pub fn slide_with_repair(
     ctx: &Context,
     graph: &EdgeList,
@@ -86,10 +98,14 @@ pub fn slide_with_repair(
             let decomposition = passes.challenge(decomposition, usual, repair)?;
             Some(Outcome::Finished { decomposition, usual })
         }
-        Some(stalled) if !passes.suits_sweeps() => Some(stalled),
+        Some(Outcome::Stalled { window, rest })
+            if !passes.suits_sweeps() && !passes.is_narrowed_by_contraction(window.width()) =>
+        {
+            Some(Outcome::Stalled { window, rest })
+        }
         stalled => {
             drop(stalled);
-            passes.for_wide_graph()?
+            passes.for_wide_graph(repair)?
         }
     };
     let lower_bound = passes.lower_bound;
@@ -118,13 +134,20 @@ impl Passes<'_> {
         self.outlook.as_ref().is_some_and(|outlook| outlook.minor.suits_sweeps)
     }
 
+    /// Contraction narrows a mesh or a road network. A graph that keeps its `width` has that from
+    /// a small core.
+    fn is_narrowed_by_contraction(&self, width: u32) -> bool {
+        let minor_width = self.outlook.as_ref().map_or(0, |outlook| outlook.minor.width);
+        width > minor_width + minor_width / 4
+    }
+
     /// No work is spent on getting below this width.
     fn sufficient(&self) -> u32 {
         self.lower_bound.max(self.options.sufficient_width)
     }
 
     /// The narrowest of the sweeps, a dissection and greedy passes.
-    fn for_wide_graph(&mut self) -> Result<Option<Outcome>> {
+    fn for_wide_graph(&mut self, repair: &Repair<'_>) -> Result<Option<Outcome>> {
         let limit = width_limit(self.ctx);
         // Undoing a contraction never narrows a graph.
         if self.outlook.as_ref().is_none_or(|outlook| outlook.minor.width > limit) {
@@ -132,7 +155,7 @@ impl Passes<'_> {
         }
         let swept = self.sweep(Aim { most: limit, sufficient: self.sufficient() })?;
         let most = swept.as_ref().map_or(limit, |swept| swept.width().saturating_sub(1));
-        let Some(best) = self.dissect(most)?.or(swept) else {
+        let Some(best) = self.dissect(most, repair)?.or(swept) else {
             return self.run(Approach::Wide { most_width: limit });
         };
         if best.width() > self.sufficient() {
@@ -157,9 +180,8 @@ impl Passes<'_> {
         let target = with_slack(TOLERATED_PARTS);
         let sides = if target.is_some() { SIDES_IF_LONG } else { SIDES };
         let side = self.outlook.as_ref().map_or(0, |outlook| outlook.cell_side);
-        // Contraction narrows a mesh. A graph that keeps its width has that from a small core.
-        let minor_width = self.outlook.as_ref().map_or(0, |outlook| outlook.minor.width);
-        let is_mesh = self.suits_sweeps() && width > minor_width + minor_width / 4;
+        let is_spread = self.is_narrowed_by_contraction(width);
+        let is_mesh = self.suits_sweeps() && is_spread;
         let is_wide_mesh = is_mesh && f64::from(width) * sides > side.into();
         let sufficient = match target {
             _ if is_wide_mesh => self.sufficient(),
@@ -177,15 +199,16 @@ impl Passes<'_> {
             }
         }
         // A dissection has two separators in a bag of a long graph, where a sweep has one.
-        if is_wide_mesh && target.is_none() {
-            found = self.dissect(found.width().saturating_sub(1))?.unwrap_or(found);
+        if (is_wide_mesh || is_spread && width > side) && target.is_none() {
+            found.spill()?;
+            found = self.dissect(found.width().saturating_sub(1), repair)?.unwrap_or(found);
         }
         self.outlook = None;
         let Some((target, close)) = target.zip(with_slack(CLOSE_PARTS)) else { return Ok(found) };
-        let found = repair(found, target, &self.options)?;
+        let found = repair(found, Place::WiderThan(target), &self.options)?;
         let has_stray_bags = (close + 1..=target).contains(&found.width());
         match has_stray_bags && !is_folded(&found, close)? {
-            true => repair(found, close, &self.options),
+            true => repair(found, Place::WiderThan(close), &self.options),
             false => Ok(found),
         }
     }
@@ -204,7 +227,7 @@ impl Passes<'_> {
     }
 
     /// `None` if a dissection is wider than `most`, or there is no need, memory or time for one.
-    fn dissect(&mut self, most: u32) -> Result<Option<Decomposition>> {
+    fn dissect(&mut self, most: u32, repair: &Repair<'_>) -> Result<Option<Decomposition>> {
         if most < self.sufficient() || self.options.portfolio.is_exclusive() {
             return Ok(None);
         }
@@ -213,9 +236,12 @@ impl Passes<'_> {
             let Dissected { order, simple_edges, .. } = dissect(ctx, graph, &self.options)?;
             self.simple_edges = Some(simple_edges);
             let Some(order) = order else { return Ok(None) };
-            let mut found = Decomposition::from_order(ctx, graph, order, most)?;
-            found.iter_mut().try_for_each(Decomposition::spill)?;
-            Ok(found)
+            let most_before_repair = (most + most / REPAIRED_PARTS).min(width_limit(ctx));
+            let found = Decomposition::from_order(ctx, graph, order, most_before_repair.max(most))?;
+            let Some(found) = found else { return Ok(None) };
+            let mut found = repair(found, Place::Top, &self.options)?;
+            found.spill()?;
+            Ok(Some(found).filter(|found| found.width() <= most))
         };
         let found = if_affordable(attempt()).map(Option::flatten);
         self.unless_stopped(found)

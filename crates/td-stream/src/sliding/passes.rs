@@ -24,6 +24,8 @@ const SLOW: f64 = 0.6;
 /// If a pass in which nothing waits still leaves this share, windows are of no more use.
 const STALLED: f64 = 0.8;
 
+/// A graph whose first minor is at most this wide may turn out long once its trees are gone.
+const NARROW: u32 = 16;
 /// A width is usual if one in this many of the vertices are in cells of at most that.
 const USUAL_SHARE: u64 = 8;
 
@@ -125,9 +127,12 @@ impl Passes<'_> {
             window.search.learn_width_of_minor(minor.width);
             // What a long graph leaves is long too, though it may be too small to show it.
             let was_long = window.usual_width(graph.vertex_count()).is_some() && !is_forced;
+            // What greedy orders leave of a wide graph is dense, and its small minor may seem long.
+            let first = self.outlook.as_ref().map_or(minor, |outlook| outlook.minor);
+            let seems_long = minor.is_long && (first.is_long || first.width <= NARROW);
             let (is_long, most_width) = match approach {
                 Approach::Wide { most_width } => (false, most_width),
-                Approach::Usual if minor.is_long || was_long => {
+                Approach::Usual if seems_long || was_long => {
                     (true, cell_side.max(window.width()).min(limit))
                 }
                 Approach::Usual => (false, limit),
