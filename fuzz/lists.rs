@@ -6,7 +6,7 @@ use std::io::Cursor;
 
 use em_io::Config;
 use graph_formats::{
-    Error, Input, PairReader, read_graph, read_td, read_titled_rows, read_vertex_weights, read_vertices,
+    Error, Input, PairReader, read_graph, read_proof, read_td, read_titled_rows, read_vertex_weights, read_vertices,
 };
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -15,6 +15,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let decomposition = read_td(ctx, input(data));
     for graph in ["p tw 3 2\n1 2\n2 3\n", "a b\nb c\n"] {
         let file = read_graph(ctx, input(graph.as_bytes()), &Default::default()).unwrap();
+        if let Ok(Ok(proof)) = read_proof(ctx, input(data), 3) {
+            proof.check(ctx, &file.graph).unwrap();
+        }
         if let Ok(Ok(decomposition)) = &decomposition {
             decomposition.find_violation(ctx, &file.graph).unwrap();
         }

@@ -103,6 +103,8 @@ fn commands_that_decompose() {
         "decompose @g.csv",
         "decompose @g.gr --method multilevel",
         "decompose @g.gr --exact",
+        "decompose @g.gr --proof @g.lb",
+        "decompose @g.gr --path",
         "order @g.gr",
         "improve @g.gr @g.td",
         "batch @g.gr",
@@ -122,7 +124,10 @@ fn threads_that_share_writers() {
 
 #[test]
 fn commands_that_keep_tables() {
-    let lines = ["decompose @g.gr -k 2 --method bodlaender-kloks", "improve @g.gr @g.td -k 2"];
+    let lines = [
+        "decompose @g.gr -k 2 --method bodlaender-kloks --no-shortcuts",
+        "improve @g.gr @g.td -k 2",
+    ];
     assert_failures_are_reported(2000, 512 << 10, &lines);
     assert_failures_are_reported(200, 256 << 10, &["reach build @repeats.csv"]);
 }

@@ -27,7 +27,7 @@ pub(crate) struct Destination {
     /// `None` is standard output.
     path: Option<PathBuf>,
     /// The flag that chooses it.
-    option: &'static str,
+    pub(crate) option: &'static str,
     /// Whether a new file takes the place of what is there.
     is_replaced: bool,
 }
@@ -52,6 +52,10 @@ impl Destination {
         let input =
             if input == "-" { FileId::of_stream(io::stdin()) } else { FileId::of_path(input) };
         self.is_replaced && input.is_some() && input == self.file_id()
+    }
+
+    pub(crate) fn is_stdout(&self) -> bool {
+        self.path.is_none()
     }
 
     fn file_id(&self) -> Option<FileId> {

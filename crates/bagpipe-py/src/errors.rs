@@ -7,6 +7,7 @@ use crate::notes::{Notes, keyword};
 
 import_exception!(bagpipe.errors, InputError);
 import_exception!(bagpipe.errors, InvalidDecompositionError);
+import_exception!(bagpipe.errors, InvalidProofError);
 import_exception!(bagpipe.errors, LimitError);
 import_exception!(bagpipe.errors, NoSolutionError);
 

@@ -2,7 +2,12 @@
 
 use std::{fs::File, io::BufWriter, path::PathBuf, sync::Arc};
 
-use bagpipe::{Number, Result, Vertex, em_graph::Edge, em_io, reach_oracle::Oracle};
+use bagpipe::{
+    Number, Result, Vertex,
+    em_graph::Edge,
+    em_io,
+    reach_oracle::{self, Oracle},
+};
 use pyo3::{prelude::*, pybacked::PyBackedBytes};
 
 use crate::{
@@ -87,16 +92,30 @@ impl Index {
         Ok(units.map(|units| Number::new(units, self.oracle.decimals()).into()))
     }
 
-    fn reachable_from(&self, py: Python<'_>, source: Vertex) -> PyResult<Vec<Vertex>> {
-        self.run(py, true, move |oracle| {
-            let mut set = oracle.empty_set();
-            oracle.reachable_from(source, &mut set)?;
-            let mut reached = Vec::new();
-            for vertex in 0..oracle.vertex_count() {
-                reached.extend(set[oracle.slot(vertex)?].then_some(vertex));
-            }
-            Ok(reached)
-        })
+    fn reached_from(&self, source: Vertex) -> PyResult<Reached> {
+        let set = self.oracle.reached_from(source).map_err(exception)?;
+        Ok(Reached { oracle: self.oracle.clone(), set })
+    }
+}
+
+#[pyclass(frozen, module = "bagpipe._native")]
+pub(crate) struct Reached {
+    oracle: Arc<Oracle>,
+    set: reach_oracle::Reached,
+}
+
+#[pymethods]
+impl Reached {
+    fn contains(&self, vertex: Vertex) -> PyResult<bool> {
+        self.set.contains(&self.oracle, vertex).map_err(exception)
+    }
+
+    fn count(&self) -> PyResult<u32> {
+        self.set.count(&self.oracle).map_err(exception)
+    }
+
+    fn vertices(&self, py: Python<'_>) -> PyResult<Vec<Vertex>> {
+        py.detach(|| self.set.vertices(&self.oracle)).map_err(exception)
     }
 }
 

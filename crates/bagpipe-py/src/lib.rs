@@ -14,6 +14,7 @@ mod machine;
 mod model;
 mod notes;
 mod planar;
+mod proof;
 mod search;
 mod tensor;
 mod tools;
@@ -37,6 +38,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<graph::Graph>()?;
     module.add_class::<index::Index>()?;
     module.add_class::<index::LocalDistances>()?;
+    module.add_class::<index::Reached>()?;
+    module.add_class::<proof::Proof>()?;
     module.add_class::<machine::Machine>()?;
     module.add_class::<model::Model>()?;
     module.add_class::<model::ModelFile>()?;
@@ -55,6 +58,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(planar::triangulate, module)?)?;
     module.add_function(wrap_pyfunction!(search::decide, module)?)?;
     module.add_function(wrap_pyfunction!(search::decompose, module)?)?;
+    module.add_function(wrap_pyfunction!(search::decompose_path, module)?)?;
     module.add_function(wrap_pyfunction!(search::figures, module)?)?;
     module.add_function(wrap_pyfunction!(search::improve, module)?)?;
     module.add_function(wrap_pyfunction!(search::order, module)?)?;

@@ -11,6 +11,7 @@ use crate::{
     graph::{Graph, unpacked},
     machine::stop_after,
     notes::Notes,
+    proof::Proof,
     tree::Tree,
 };
 
@@ -26,6 +27,8 @@ pub(crate) struct Aim {
     heuristics: Vec<String>,
     reductions: bool,
     without: Vec<String>,
+    proof: bool,
+    shortcuts: bool,
 }
 
 /// An earlier result, by the numbers of its vertices.
@@ -35,13 +38,15 @@ pub(crate) enum Start<'py> {
     Bags(PyRef<'py, Tree>),
 }
 
-/// The bags, the lower bound and the notes.
-pub(crate) type Found = (Tree, u32, Notes);
+/// The bags, the lower bound, the notes and the bound's proof.
+pub(crate) type Found = (Tree, u32, Notes, Option<Proof>);
 
 pub(crate) fn found(graph: Graph, decomposed: Decomposed<Vertex>) -> Found {
     let lower_bound = decomposed.lower_bound();
     let notes = Notes(decomposed.notes());
-    (Tree { graph, bags: decomposed.into_decomposition() }, lower_bound, notes)
+    let proof =
+        decomposed.proof().map(|inner| Proof { graph: graph.clone(), inner: inner.clone() });
+    (Tree { graph, bags: decomposed.into_decomposition() }, lower_bound, notes, proof)
 }
 
 /// Each in the order of `bagpipe.Step`.
@@ -80,6 +85,8 @@ impl Aim {
             .seed(self.seed)
             .stop(stop_after(self.time)?);
         let search = if self.is_measured { search.measured() } else { search };
+        let search = if self.proof { search.with_proof() } else { search };
+        let search = if self.shortcuts { search } else { search.without_shortcuts() };
         Ok(if self.exact { search.exact() } else { search })
     }
 
@@ -110,7 +117,7 @@ impl Aim {
     /// Whether it is the search that a question makes for itself.
     fn is_quick_pass(&self) -> bool {
         let is_plain = self.heuristics.is_empty() && self.reductions && self.without.is_empty();
-        let is_quick = self.time.is_none() && !self.exact && !self.is_measured;
+        let is_quick = self.time.is_none() && !self.exact && !self.is_measured && !self.proof;
         is_plain && is_quick && self.objective == "width" && self.method == "sliding"
     }
 
@@ -133,6 +140,23 @@ pub(crate) fn decompose(
     let decomposed = graph.machine.run(py, aim.is_brief_on(&graph), move || inner.decompose())?;
     let steps = steps(decomposed.steps());
     Ok((found(graph, decomposed), steps))
+}
+
+/// With `k`, it searches until it knows whether the pathwidth is at most that.
+#[pyfunction]
+pub(crate) fn decompose_path(
+    py: Python<'_>,
+    graph: Graph,
+    aim: Aim,
+    start: Option<(Start<'_>, u32)>,
+    k: Option<u32>,
+) -> PyResult<(Found, Steps)> {
+    let inner = graph.inner.clone();
+    let search = k.into_iter().fold(aim.search_from(start)?, Search::at_most);
+    let path = graph.machine.run(py, false, move || inner.decompose_path(&search))?;
+    let steps = steps(path.decomposed.steps());
+    let (tree, _, notes, _) = found(graph, path.decomposed);
+    Ok(((tree, path.lower_bound, notes, None), steps))
 }
 
 /// Whether the width can be `k`, or `None` if that stays open; and the best that was found.

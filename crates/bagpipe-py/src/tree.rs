@@ -5,7 +5,7 @@ use std::{fs::File, path::PathBuf};
 use bagpipe::{
     Balancing, Decomposed, Result, Vertex,
     em_io::{self, Results},
-    graph_formats::{self, Compression, Compressor, read_td, write_svg, write_td},
+    graph_formats::{self, Compression, Compressor, read_td, write_svg_with_proof, write_td},
     td_core::{Decomposition, OwnedBag, Violation},
 };
 use pyo3::{
@@ -18,6 +18,7 @@ use crate::{
     column::{Column, flattened},
     errors::{InvalidDecompositionError, exception},
     graph::{Content, Graph, unpacked},
+    proof::Proof,
 };
 
 #[pyclass(frozen, module = "bagpipe._native")]
@@ -180,12 +181,13 @@ impl Tree {
         })
     }
 
-    fn svg(&self, py: Python<'_>) -> PyResult<String> {
+    fn svg(&self, py: Python<'_>, proof: Option<Proof>) -> PyResult<String> {
         let bags = self.bags.clone();
         let names = self.graph.names_or_numbers();
         self.graph.run(py, move |graph| {
             let mut text = Vec::new();
-            write_svg(graph.context(), graph.edge_list(), &names, &bags, None, &mut text)?;
+            let (ctx, proof) = (graph.context(), proof.as_ref().map(|proof| &proof.inner));
+            write_svg_with_proof(ctx, graph.edge_list(), &names, &bags, None, proof, &mut text)?;
             Ok(String::from_utf8_lossy(&text).into())
         })
     }

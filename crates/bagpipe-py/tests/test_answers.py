@@ -76,7 +76,9 @@ def test_searches_and_the_index_match_networkx(small, tmp_path):
         visits = list(bagpipe.dfs(graph, source))
         assert visits[0] == (source, None, None) and {visit.node for visit in visits} == distances.keys()
         assert all(graph.has_edge(visit.parent, visit.node) for visit in visits[1:])
-        assert set(index.reachable_from(source)) == distances.keys()
+        reached = index.reachable_set(source)
+        assert set(index.reachable_from(source)) == distances.keys() == reached == pickle.loads(pickle.dumps(reached))
+        assert [node in reached for node in [*graph, "a stranger"]] == [*(node in distances for node in graph), False]
         assert index.reaches_each((source, node) for node in graph) == [node in distances for node in graph]
         assert [stored.distance(source, node) for node in graph] == [distances.get(node) for node in graph]
 

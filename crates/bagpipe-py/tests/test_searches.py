@@ -35,8 +35,9 @@ def test_a_guarantee_keeps_its_bound(method, bound):
     measure = "pathwidth" if method == "pathwidth" else "treewidth"
     with pytest.raises(bagpipe.NoSolutionError, match=f"{measure} is above 1"):
         bagpipe.decompose(nx.complete_graph(12), k=1, method=method)
+    assert bagpipe.decompose(GRID, k=50, method=method).width <= 50
     with pytest.raises(bagpipe.LimitError, match="k of at most"):
-        bagpipe.decompose(ring, k=50, method=method)
+        bagpipe.decompose(GRID, k=50, method=method, shortcuts=False)
 
 
 def test_an_open_question_is_a_limit():

@@ -18,7 +18,8 @@ pub enum Decision<N> {
 
 impl<N> Graph<N> {
     /// Looks for a decomposition of width at most `k`: by the search, until it has one or its lower
-    /// bound is above `k`, or else by the algorithm of a `guarantee`.
+    /// bound is above `k`, or else by the algorithm of a `guarantee`. If a [proof](Search::with_proof) is to
+    /// be kept, the search runs before that algorithm, which has none to give.
     ///
     /// ```
     /// use bagpipe::{Decision, Graph, Guarantee, Search};
@@ -37,16 +38,25 @@ impl<N> Graph<N> {
         if !search.is_for_width() {
             return Err(Error::invalid("k is for the width only"));
         }
-        if let Some(guarantee) = guarantee {
-            if search.start.is_some() {
-                return Err(Error::invalid("a method with a guarantee takes no start"));
-            }
+        if guarantee.is_some() && search.start.is_some() {
+            return Err(Error::invalid("a method with a guarantee takes no start"));
+        }
+        if guarantee == Some(Guarantee::Pathwidth) && search.keeps_proof {
+            return Err(Error::invalid("a proof is for the treewidth, and not the pathwidth"));
+        }
+        if let Some(guarantee) = guarantee.filter(|_| !search.keeps_proof) {
             let found = self.decompose_within(guarantee, k, search)?;
             return Ok(found.map_or(Decision::No(None), Decision::Yes));
         }
         let found = self.decompose_with(&search.clone().at_most(k))?;
         Ok(if found.lower_bound() > k {
             Decision::No(Some(found))
+        } else if let Some(guarantee) = guarantee {
+            match self.decompose_within(guarantee, k, search)? {
+                Some(within) => Decision::Yes(found.with_bags(within.into_decomposition())),
+                // The answer is no, but the proof that was asked for is missing.
+                None => Decision::Open(found),
+            }
         } else if found.width() > k {
             Decision::Open(found)
         } else {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use td_approx::Guarantee;
-use td_core::Decomposition;
+use td_core::{Decomposition, Proof};
 use td_search::{objective::Figures, tuning::StepReport};
 
 use crate::{
@@ -33,7 +33,8 @@ impl<N> Graph<N> {
     }
 
     /// A decomposition whose width has a proven bound in `k`, or `None`, which proves that there is
-    /// none of width `k`. Of the search, only the seed and the time count.
+    /// none of width `k`. Of the search, only the seed, the time and
+    /// [`without_shortcuts`](Search::without_shortcuts) count.
     pub fn decompose_within(
         &self,
         guarantee: Guarantee,
@@ -63,6 +64,11 @@ impl<N> Decomposed<N> {
     /// Whether the width is proved to be the treewidth.
     pub fn is_optimal(&self) -> bool {
         self.width() == self.lower_bound()
+    }
+
+    /// The proof of the lower bound, if the search has [kept](Search::with_proof) it.
+    pub fn proof(&self) -> Option<&Proof> {
+        self.found.proof.as_ref()
     }
 
     /// What the order behind the bags costs. They are there if the graph fits in memory, and the
@@ -103,39 +109,26 @@ impl<N> Decomposed<N> {
 
     /// Other bags of the same graph, for which the lower bound still holds.
     pub(crate) fn with_bags(&self, decomposition: Decomposition) -> Self {
-        let basis = Basis { width: decomposition.width(), origin: Origin::Search, ..self.basis() };
-        self.graph.decomposed(Found { decomposition, basis, figures: None, steps: Vec::new() })
+        self.graph.decomposed(self.found.with_bags(decomposition, Origin::Search))
     }
 
     /// A decomposition that is at most as wide, reworked first where this one is widest.
     pub fn improve(self, search: &Search) -> Result<Self> {
-        let Self { graph, found } = self;
+        let Self { graph, mut found } = self;
         let options = search.options();
         let mut narrowing = td_improve::Options::default();
         narrowing.seed = options.seed;
         narrowing.tuning = options.tuning;
         narrowing.portfolio = options.portfolio;
-        let improved = td_improve::improve(
-            graph.context(),
-            graph.edge_list(),
-            found.decomposition,
-            &narrowing,
-        )?;
-        let basis = Basis {
-            width: improved.decomposition.width(),
-            lower_bound: found.basis.lower_bound.max(Some(improved.lower_bound)),
-            origin: Origin::Search,
-            ..found.basis
-        };
-        Ok(Self {
-            graph,
-            found: Found {
-                decomposition: improved.decomposition,
-                basis,
-                figures: None,
-                steps: Vec::new(),
-            },
-        })
+        // The given bags are not kept in memory beside the new ones.
+        let no_bags = Decomposition::trivial(graph.context(), 0)?;
+        let given = std::mem::replace(&mut found.decomposition, no_bags);
+        let improved = td_improve::improve(graph.context(), graph.edge_list(), given, &narrowing)?;
+        let mut found = found.with_bags(improved.decomposition, Origin::Search);
+        if found.proof.is_none() {
+            found.basis.lower_bound = found.basis.lower_bound.max(Some(improved.lower_bound));
+        }
+        Ok(Self { graph, found })
     }
 
     /// A decomposition of width at most `k`, by Bodlaender and Kloks' algorithm, or `None` if there

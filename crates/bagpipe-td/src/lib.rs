@@ -14,6 +14,8 @@
 //! | ... from a file | [`Graph::open`] | `files` |
 //! | ... within a memory budget | [`Loader`] | |
 //! | Decompose it | [`Graph::decompose`]; with more time or a proof, [`Search`] | |
+//! | Keep and check the proof of a lower bound | [`Search::with_proof`], [`Graph::check_proof`] | |
+//! | Find a narrow path | [`Graph::decompose_path`] | |
 //! | Ask whether its width is at most k | [`Graph::decide`] | |
 //! | Go on from an earlier result | [`Search::resume_from`], [`Decomposed::improve`] | |
 //! | Find the widths of many files | [`batch`] | `files` |
@@ -56,8 +58,10 @@ mod nodes;
 mod notes;
 mod number;
 mod ordered;
+mod path;
 #[cfg(feature = "outerplanar")]
 mod planar;
+mod proof;
 #[cfg(feature = "reach")]
 mod reach;
 mod reshape;
@@ -95,12 +99,13 @@ pub use number::{Number, Weight};
 pub use ordered::Ordered;
 #[cfg(feature = "outerplanar")]
 pub use outerplanar;
+pub use path::Path;
 #[cfg(feature = "petgraph")]
 pub use petgraph;
 #[cfg(feature = "outerplanar")]
 pub use planar::{Embedded, Obstructed, Outerplanarity};
 #[cfg(feature = "reach")]
-pub use reach::{LocalDistances, Reachability};
+pub use reach::{LocalDistances, Reachability, ReachableSet};
 #[cfg(feature = "reach")]
 pub use reach_oracle;
 pub use reshape::{Balanced, Balancing};
@@ -111,7 +116,7 @@ pub use solve::{Count, Problem, Separator, Shape, Solution, Weighted};
 pub use streamed_model::StreamedModel;
 pub use td_approx::{self, Earlier, Guarantee, Method};
 pub use td_balance;
-pub use td_core::{self, BagId};
+pub use td_core::{self, BagId, Proof, Reason, Verdict};
 pub use td_improve;
 pub use td_nice;
 pub use td_search::{self, moves, objective, tuning};

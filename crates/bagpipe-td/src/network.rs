@@ -3,7 +3,7 @@
 
 use em_graph::{EdgeList, Vertex};
 use em_io::{Context, Reservation, Source, Stream};
-use td_core::Decomposition;
+use td_core::{Decomposition, Proof};
 use td_search::{objective::Figures, tuning::StepReport};
 
 use crate::{
@@ -75,6 +75,7 @@ pub(crate) struct Found {
     pub(crate) basis: Basis,
     pub(crate) figures: Option<Figures>,
     pub(crate) steps: Vec<StepReport>,
+    pub(crate) proof: Option<Proof>,
 }
 
 impl Found {
@@ -84,7 +85,14 @@ impl Found {
             decomposition,
             figures: None,
             steps: Vec::new(),
+            proof: None,
         }
+    }
+
+    /// Other bags of the same graph, for which the lower bound still holds.
+    pub(crate) fn with_bags(&self, decomposition: Decomposition, origin: Origin) -> Self {
+        let basis = Basis { width: decomposition.width(), origin, ..self.basis };
+        Self { basis, proof: self.proof.clone(), ..Self::bare(decomposition, origin) }
     }
 }
 
@@ -193,6 +201,7 @@ impl Network {
             basis,
             figures: found.figures,
             steps: found.steps,
+            proof: found.proof,
         })
     }
 
@@ -211,13 +220,7 @@ impl Network {
             && carried.width() < found.basis.width
             && carried.find_violation(&self.ctx, &self.edges)?.is_none()
         {
-            let basis = Basis { width: carried.width(), origin: Origin::File, ..found.basis };
-            return Ok(Found {
-                decomposition: carried.clone(),
-                basis,
-                figures: None,
-                steps: Vec::new(),
-            });
+            return Ok(found.with_bags(carried.clone(), Origin::File));
         }
         // Each bag is stored with its number of children, and twice with its length.
         let words = found.decomposition.total_size() + 3 * found.decomposition.bag_count();

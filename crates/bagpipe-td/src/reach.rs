@@ -3,7 +3,7 @@
 use std::{borrow::Borrow, collections::HashMap, hash::Hash};
 
 use em_graph::Vertex;
-use reach_oracle::{Digraph, LocalPaths, Oracle};
+use reach_oracle::{Digraph, LocalPaths, Oracle, Reached};
 
 use crate::{Basis, Error, Graph, Note, Number, Part, Result, network::Network};
 
@@ -150,14 +150,45 @@ impl<N: Eq + Hash> Reachability<N> {
 
     /// All nodes that `source` reaches.
     pub fn reachable_from(&self, source: impl Borrow<N>) -> Result<Vec<&N>> {
-        let mut set = self.oracle.empty_set();
-        self.oracle.reachable_from(self.vertex(source.borrow())?, &mut set)?;
-        let mut reached = Vec::new();
-        for (vertex, node) in (0..).zip(&self.nodes) {
-            if set[self.oracle.slot(vertex)?] {
-                reached.push(node);
-            }
-        }
-        Ok(reached)
+        self.reachable_set(source)?.nodes()
+    }
+
+    /// The same as a set, in O(n / 64) word operations for a small width.
+    ///
+    /// ```
+    /// let flow = bagpipe::Loader::new().directed(true).edges([("entry", "loop"), ("loop", "exit")])?;
+    /// let index = flow.reachability()?;
+    /// let after_loop = index.reachable_set("loop")?;
+    /// assert!(after_loop.contains("exit")? && !after_loop.contains("entry")?);
+    /// # Ok::<(), bagpipe::Error>(())
+    /// ```
+    pub fn reachable_set(&self, source: impl Borrow<N>) -> Result<ReachableSet<'_, N>> {
+        let reached = self.oracle.reached_from(self.vertex(source.borrow())?)?;
+        Ok(ReachableSet { index: self, reached })
+    }
+}
+
+/// The nodes that one node reaches, as a bit for each strong component.
+#[derive(Debug)]
+pub struct ReachableSet<'a, N> {
+    index: &'a Reachability<N>,
+    reached: Reached,
+}
+
+impl<'a, N: Eq + Hash> ReachableSet<'a, N> {
+    /// In constant time.
+    pub fn contains(&self, node: impl Borrow<N>) -> Result<bool> {
+        Ok(self.reached.contains(&self.index.oracle, self.index.vertex(node.borrow())?)?)
+    }
+
+    /// How many they are, without a look at any other node.
+    pub fn count(&self) -> Result<u32> {
+        Ok(self.reached.count(&self.index.oracle)?)
+    }
+
+    /// In the graph's order, without a look at any other node.
+    pub fn nodes(&self) -> Result<Vec<&'a N>> {
+        let vertices = self.reached.vertices(&self.index.oracle)?;
+        Ok(vertices.iter().map(|&vertex| &self.index.nodes[vertex as usize]).collect())
     }
 }

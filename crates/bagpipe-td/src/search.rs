@@ -37,6 +37,8 @@ pub struct Search {
     at_most: Option<u32>,
     goal: Goal,
     is_measured: bool,
+    pub(crate) keeps_proof: bool,
+    is_without_shortcuts: bool,
     /// See [`td_approx::Options::useful_width`].
     pub(crate) useful_width: Option<u32>,
     /// Of the graph itself, so it is left out of the options, which also serve kernels.
@@ -60,6 +62,18 @@ impl Search {
     /// Has a search for the width find all four [figures](crate::Decomposed::figures) too.
     pub fn measured(self) -> Self {
         Self { is_measured: true, ..self }
+    }
+
+    /// Keeps the [proof](crate::Decomposed::proof) of the lower bound, which is then only as high as
+    /// can be proved. It is for the width only.
+    pub fn with_proof(self) -> Self {
+        Self { keeps_proof: true, ..self }
+    }
+
+    /// Has a [`Guarantee`](crate::Guarantee) run its paper's algorithm alone, without asking the
+    /// practical method first.
+    pub fn without_shortcuts(self) -> Self {
+        Self { is_without_shortcuts: true, ..self }
     }
 
     /// Searches on for this long, unless the width is proved optimal sooner.
@@ -156,6 +170,8 @@ impl Search {
         options.seed = self.seed;
         options.method = self.method;
         options.tuning = self.tuning;
+        options.keeps_proof = self.keeps_proof;
+        options.is_without_shortcuts = self.is_without_shortcuts;
         options.portfolio = self.portfolio.clone();
         options.goal = self.goal.clone();
         options.wants_figures = self.is_measured || !self.goal.is_width();

@@ -19,6 +19,12 @@ fn each_capability_has_its_item() {
         Graph::<u32>::order;
         Search::objective as fn(_, objective::BuiltIn) -> _;
         Graph::<u32>::decide;
+        Search::without_shortcuts;
+        Search::with_proof;
+        Decomposed::<u32>::proof;
+        Graph::<u32>::check_proof;
+        td_core::Proof::minor;
+        Graph::<u32>::decompose_path;
         Search::heuristics;
         Search::tuning;
         Decomposed::<u32>::steps;
@@ -29,6 +35,7 @@ fn each_capability_has_its_item() {
         Decomposed::<u32>::nice;
         Decomposed::<u32>::balanced_by;
         graph_formats::write_svg as fn(_, _, _, _, _, Sink) -> _;
+        graph_formats::write_svg_with_proof as fn(_, _, _, _, _, _, Sink) -> _;
         |batch: batch::Batch| batch::Batch::run(&batch, &[], |_| Ok::<(), Error>(()));
         tensor::contract::<u32>;
         Graph::<u32>::solve;
@@ -47,7 +54,7 @@ fn each_capability_has_its_item() {
         Graph::<u32>::oracle;
         reach_oracle::Oracle::reaches;
         reach_oracle::Oracle::distance;
-        reach_oracle::Oracle::reachable_from;
+        reach_oracle::Oracle::reached_from;
         Graph::<u32>::local_distances;
         Graph::<u32>::outerplanarity;
         outerplanar::Embedding::check;

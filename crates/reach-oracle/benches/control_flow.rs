@@ -36,7 +36,7 @@ impl Search {
     }
 
     /// Stops at the first vertex that `is_goal`, and returns whether there was one.
-    fn run(&mut self, source: Vertex, is_goal: impl Fn(Vertex) -> bool) -> bool {
+    fn run(&mut self, source: Vertex, mut is_goal: impl FnMut(Vertex) -> bool) -> bool {
         self.round += 1;
         (self.queue[0], self.seen_in[source as usize]) = (source, self.round);
         let mut next = 0;
@@ -91,6 +91,17 @@ fn measure(ctx: &Context, timer: &mut Timer, name: &str, graph: &EdgeList) -> an
     let pairs = Vec::from_iter((0..QUERIES).map(|_| Edge::new(vertex(), vertex())));
     let mut set = oracle.empty_set();
     timer.time(name, "build", 1, || _ = black_box(Oracle::new(ctx, &digraph)));
+    let words = graph.vertex_count().div_ceil(64) as usize;
+    let mut closure = vec![0_u64; graph.vertex_count() as usize * words];
+    timer.time(name, "complete", 1, || {
+        closure.fill(0);
+        for (source, row) in (0..).zip(black_box(&mut closure).chunks_mut(words)) {
+            search.run(source, |vertex| {
+                row[vertex as usize / 64] |= 1 << (vertex % 64);
+                false
+            });
+        }
+    });
     timer.time(name, "source", QUERIES, || {
         for pair in &pairs {
             oracle.reachable_from(pair.from, black_box(&mut set)).expect("a vertex");
@@ -131,24 +142,26 @@ fn main() -> anyhow::Result<()> {
         }
         let name = file.file_stem().unwrap_or_default().to_string_lossy();
         measure(&ctx, &mut timer, &name, &graph)?;
-        let [build, source, search, pair, pair_search] =
-            ["build", "source", "source by search", "pair", "pair by search"]
+        let [build, complete, source, search, pair, pair_search] =
+            ["build", "complete", "source", "source by search", "pair", "pair by search"]
                 .map(|name| timer.medians[name]);
-        let row = [build / search, search / source, pair_search / pair];
+        let width = td_search::decompose(&ctx, &graph, &Default::default())?.decomposition.width();
+        let row = [complete / build, search / source, pair_search / pair];
         rows += &format!(
-            "| {name} | {} | {:.0} µs, {:.0} searches | {source:.0} ns, {:.0}× | {pair:.1} ns, {:.0}× |\n",
+            "| {name} | {} | {width} | {:.0} µs | {:.0} µs | {source:.0} ns | {search:.0} ns | {pair:.1} ns | {pair_search:.0} ns |\n",
             graph.vertex_count(),
             build / 1000.0,
-            row[0],
-            row[1],
-            row[2]
+            complete / 1000.0,
         );
         ratios.push(row);
     }
     let [build, source, pair] = [0, 1, 2].map(|column| {
         (ratios.iter().map(|row| row[column].ln()).sum::<f64>() / ratios.len() as f64).exp()
     });
-    println!("| Graph | Vertices | Build | Single source | Pair |\n|---|---|---|---|---|");
-    println!("{rows}| Geometric mean | | {build:.0} searches | {source:.0}× | {pair:.0}× |");
+    println!("| Graph | n | t | Build | Complete | Source | By search | Pair | By search |");
+    println!("|---|---|---|---|---|---|---|---|---|");
+    println!(
+        "{rows}| Geometric mean of the ratio | | | | {build:.1}× | | {source:.0}× | | {pair:.0}× |"
+    );
     Ok(())
 }

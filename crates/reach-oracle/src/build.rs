@@ -18,6 +18,7 @@ use crate::{
     distances,
     hierarchy::{Hierarchy, Leaves},
     labels::Labels,
+    members::Members,
     name_tables::NameTables,
     tables::Table,
 };
@@ -166,6 +167,7 @@ fn assemble(
         has_tails: !tails.is_empty(),
         has_distances: false,
         decimals: 0,
+        members: Members::of(ctx, &heads, hierarchy.order.len())?,
         heads: Table::Owned(heads),
         nodes: Table::Owned(hierarchy.nodes),
         tails: Table::Owned(tails),

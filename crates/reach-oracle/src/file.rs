@@ -17,19 +17,22 @@ use em_io::Context;
 use crate::{
     Error, Oracle, Result,
     mapping::{Mapping, PAGE, checksum},
+    members::Members,
     name_tables::NameTables,
     tables::{Head, Node, Table},
 };
 
 const MAGIC: [u8; 8] = *b"\x89BPREACH";
-const VERSION: u32 = 1;
+/// Version 1 has zeros for the lengths of the last two tables.
+const VERSION: u32 = 2;
+const TABLES: usize = 10;
 /// A bit of the header's `flags`.
 const HAS_DISTANCES: u32 = 1;
 /// Each table starts at a multiple of this, a cache line, so that no [`Head`] lies in two.
 const ALIGNMENT: u64 = 64;
-/// Of the tables in their order: heads, nodes, tails, sets, distances, and the names' starts, text
-/// and buckets.
-const ITEM_BYTES: [usize; 8] = [size_of::<Head>(), size_of::<Node>(), 8, 8, 8, 8, 1, 4];
+/// Of the tables in their order: heads, nodes, tails, sets, distances, the names' starts, text and
+/// buckets, and the members' starts and vertices.
+const ITEM_BYTES: [usize; TABLES] = [size_of::<Head>(), size_of::<Node>(), 8, 8, 8, 8, 1, 4, 4, 4];
 
 /// Pages that are written at a time. A tuning choice, between system calls and the buffer's size.
 const BUFFERED_PAGES: usize = 64;
@@ -46,8 +49,8 @@ struct Header {
     flags: u32,
     decimals: u32,
     /// The number of items in each table.
-    lens: [u64; 8],
-    reserved: [u64; 4],
+    lens: [u64; TABLES],
+    reserved: [u64; 2],
 }
 
 impl Header {
@@ -56,8 +59,8 @@ impl Header {
     }
 
     /// Where each table starts, and then where the checksums do. Nonsense saturates.
-    fn offsets(&self) -> [u64; 9] {
-        let mut offsets = [size_of::<Self>() as u64; 9];
+    fn offsets(&self) -> [u64; TABLES + 1] {
+        let mut offsets = [size_of::<Self>() as u64; TABLES + 1];
         for (table, (len, item)) in self.lens.into_iter().zip(ITEM_BYTES).enumerate() {
             let end = offsets[table].saturating_add(len.saturating_mul(item as u64));
             offsets[table + 1] = end.checked_next_multiple_of(ALIGNMENT).unwrap_or(u64::MAX);
@@ -66,7 +69,7 @@ impl Header {
     }
 
     fn file_bytes(&self) -> u64 {
-        let checked = self.offsets()[8];
+        let checked = self.offsets()[TABLES];
         let pages = checked.div_ceil(PAGE as u64);
         checked.saturating_add(pages * size_of::<u32>() as u64)
     }
@@ -160,6 +163,8 @@ impl Oracle {
             starts.len(),
             text.len(),
             buckets.len(),
+            self.members.starts.len(),
+            self.members.vertices.len(),
         ];
         let header = Header {
             magic: MAGIC,
@@ -195,6 +200,8 @@ impl Oracle {
         pages.table(&self.names.starts)?;
         pages.table(&self.names.text)?;
         pages.table(&self.names.buckets)?;
+        pages.table(&self.members.starts)?;
+        pages.table(&self.members.vertices)?;
         pages.end_page()?;
         pages.target.write_all(bytemuck::cast_slice(&pages.checksums))?;
         Ok(pages.target.flush()?)
@@ -227,7 +234,7 @@ impl Oracle {
         }
         let header = Header::read(&file)?;
         let offsets = header.offsets();
-        let file = Arc::new(Mapping::new(ctx, &file, offsets[8] as usize, header.checksum)?);
+        let file = Arc::new(Mapping::new(ctx, &file, offsets[TABLES] as usize, header.checksum)?);
         macro_rules! table {
             ($index:literal) => {
                 Table::Mapped {
@@ -249,6 +256,7 @@ impl Oracle {
             sets: table!(3),
             distances: table!(4),
             names: NameTables { starts: table!(5), text: table!(6), buckets: table!(7) },
+            members: Members { starts: table!(8), vertices: table!(9) },
         })
     }
 }

@@ -92,6 +92,7 @@ impl Hierarchy {
         while let Some(Pending { part: range, parent, depth }) = pending.pop() {
             ctx.check_cancelled()?;
             let part = &mut all[range.clone()];
+            em_io::add_steps(part.len());
             let first_slot = splitter.order.len() as u32;
             let slots = part[0].weight;
             let mut node = Node { parent, first_slot, slots, depth, ..Node::default() };

@@ -75,6 +75,7 @@ impl Labels {
                 labels.bits[heir + word] |= labels.bits[source + word] & below(len, word);
             }
         };
+        em_io::add_steps(2 * arcs.len() * hierarchy.words);
         // In these two orders, a source's label is complete before it is inherited.
         arcs.iter().for_each(|arc| inherit(arc.from, arc.to, Direction::Out));
         arcs.iter().rev().for_each(|arc| inherit(arc.to, arc.from, Direction::Into));
@@ -99,6 +100,7 @@ impl Labels {
         let size = |node: &Node| node.own as usize * node.set_words().len();
         let total = hierarchy.nodes.iter().filter(|node| node.sets != NONE).map(size).sum();
         let mut sets = Array::with_capacity(ctx, total)?;
+        em_io::add_steps(total + 64 * columns.len());
         for node in hierarchy.nodes.iter_mut().filter(|node| node.sets != NONE) {
             node.sets = sets.len() as u64;
             let first = node.first_slot as usize;

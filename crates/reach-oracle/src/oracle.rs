@@ -12,6 +12,7 @@ use em_graph::{Edge, Vertex};
 use crate::{
     Error, Result,
     labels::Direction,
+    members::Members,
     name_tables::NameTables,
     shortcuts::relax,
     tables::{Head, NO_PATH, Node, Table},
@@ -45,6 +46,7 @@ pub struct Oracle {
     /// For each slot, the lengths to the positions of its label, and then those from them.
     pub(crate) distances: Table<i64>,
     pub(crate) names: NameTables,
+    pub(crate) members: Members,
 }
 
 /// The words of a vertex's labels after the first.
@@ -100,6 +102,7 @@ impl Oracle {
     pub fn reaches(&self, from: Vertex, to: Vertex) -> Result<bool> {
         let from = self.head(from)?;
         let to = self.head(to)?;
+        em_io::add_steps(1);
         let differences = from.code ^ to.code;
         let found = from.out & to.into & common(differences) != 0;
         if self.has_tails && differences == 0 && !found {
@@ -113,6 +116,7 @@ impl Oracle {
         let from = self.tail(from)?;
         let to = self.tail(to)?;
         for word in 0..from.code.len().min(to.code.len()) {
+            em_io::add_steps(1);
             let differences = from.code[word] ^ to.code[word];
             let found = from.out[word] & to.into[word] & common(differences) != 0;
             if found || differences != 0 {

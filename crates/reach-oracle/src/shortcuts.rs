@@ -122,6 +122,7 @@ impl Shortcuts {
                 list.extend(all.of(child).iter().rev().skip(1).map(|entry| entry.higher))?;
                 child = next_sibling[child as usize];
             }
+            em_io::add_steps(1 + list.len());
             list.sort_unstable();
             list.dedup();
             let unknown = |&higher: &Vertex| Shortcut { higher, up: NO_PATH, down: NO_PATH };
@@ -164,11 +165,13 @@ impl Shortcuts {
             for top in own.start..middle {
                 while self.entries[across].higher < self.entries[top].higher {
                     across += 1;
+                    em_io::add_steps(1);
                 }
                 debug_assert_eq!(
                     self.entries[across].higher, self.entries[top].higher,
                     "a list is a clique"
                 );
+                em_io::add_steps(1);
                 visit(self.entries.get_disjoint_mut([top, middle, across]).expect("a triangle"));
             }
         }

@@ -92,6 +92,7 @@ impl Oracle {
         let head = self.head(source)?;
         let words = set.as_raw_mut_slice();
         words.fill(0);
+        em_io::add_steps(words.len());
         match (&self.nodes, &self.sets) {
             // A copy of its own, without the checks of pages, keeps everything in registers.
             (Table::Owned(_), Table::Owned(_)) if !self.has_tails => self.add_all(head, words),
@@ -124,6 +125,7 @@ impl Oracle {
                     if node.parent >= number {
                         return Err(Error::inconsistent());
                     }
+                    em_io::add_steps(1);
                     number = node.parent;
                     node = self.nodes.get(node.parent)?;
                 }
@@ -139,6 +141,7 @@ impl Oracle {
         let target = subtree_words(node, words)?;
         let start = node.sets.saturating_add(own as u64 * target.len() as u64);
         let reached = self.sets.slice(start, target.len())?;
+        em_io::add_steps(target.len());
         target.iter_mut().zip(reached).for_each(|(to, from)| *to |= from);
         Ok(())
     }

@@ -65,7 +65,8 @@ fn answers(oracle: &Oracle) -> Vec<Option<String>> {
         oracle.reachable_from(vertex, &mut set)?;
         let pair = (oracle.reaches(vertex, other)?, oracle.distance(other, vertex)?);
         let names = (oracle.name(vertex)?, oracle.find(&name(vertex))?);
-        Ok(format!("{set} {pair:?} {names:?} {}", oracle.slot(vertex)?))
+        let reached = oracle.reached_from(vertex)?.vertices(oracle)?;
+        Ok(format!("{set} {reached:?} {pair:?} {names:?} {}", oracle.slot(vertex)?))
     };
     (0..70).map(about).map(Result::ok).collect()
 }
@@ -88,8 +89,8 @@ fn damage_is_an_error_and_never_a_wrong_answer() -> Result<()> {
         }
     }
     let mut newer = bytes;
-    newer[8] = 2;
-    assert!(matches!(open(&ctx, &newer), Err(Error::Newer { found: 2, .. })));
+    newer[8] = 3;
+    assert!(matches!(open(&ctx, &newer), Err(Error::Newer { found: 3, .. })));
     Ok(())
 }
 

@@ -1,6 +1,6 @@
 use em_graph::Vertex;
 use em_io::Stream;
-use td_core::Decomposition;
+use td_core::{Decomposition, Proof};
 use td_search::{objective::Figures, tuning::StepReport};
 
 /// A decomposition, and how far from the best it can be.
@@ -18,6 +18,37 @@ pub struct Decomposed {
     pub figures: Option<Figures>,
     /// What each step of the search has cost and gained, if the graph fits in memory.
     pub steps: Vec<StepReport>,
+    /// The proof of the lower bound, if the options keep one.
+    pub proof: Option<Proof>,
+}
+
+impl From<td_search::Decomposed> for Decomposed {
+    fn from(found: td_search::Decomposed) -> Self {
+        let td_search::Decomposed {
+            decomposition,
+            lower_bound,
+            simple_edges,
+            figures,
+            steps,
+            proof,
+            ..
+        } = found;
+        Self { decomposition, lower_bound, simple_edges, figures, steps, proof }
+    }
+}
+
+impl Decomposed {
+    /// Without figures, steps or a proof.
+    pub(crate) fn bare(decomposition: Decomposition, lower_bound: u32, simple_edges: u64) -> Self {
+        Self {
+            decomposition,
+            lower_bound,
+            simple_edges,
+            figures: None,
+            steps: Vec::new(),
+            proof: None,
+        }
+    }
 }
 
 /// An elimination order, and how far from the narrowest it can be.

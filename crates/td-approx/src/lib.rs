@@ -32,5 +32,5 @@ pub use earlier::Earlier;
 pub use error::{Error, Result};
 pub use guaranteed::Guarantee;
 pub use options::{Method, Options};
-pub use practical::{decompose, order};
+pub use practical::{decompose, decompose_path, order};
 pub use td_search::{Effort, Portfolio};

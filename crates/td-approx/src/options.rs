@@ -18,6 +18,9 @@ pub struct Options {
     /// What follows the first decomposition. Beyond memory, that is more passes of windows, or for
     /// the height more dissections.
     pub effort: Effort,
+    /// Ends any effort after so many rounds, as [`Effort::Rounds`] counts them, if the graph fits in
+    /// memory.
+    pub round_limit: Option<u32>,
     /// Ends the search with the best result so far. Before there is any, that is a single bag.
     pub stop: Stop,
     /// The heuristics, in memory and in each window.
@@ -37,6 +40,12 @@ pub struct Options {
     pub earlier_bound: u32,
     /// Which steps of the search run, in memory and in each window.
     pub tuning: Tuning,
+    /// Whether the lower bound comes with its proof. It is then only as high as can be proved: no bound
+    /// is taken on trust, and beyond memory none comes from the windows.
+    pub keeps_proof: bool,
+    /// Whether a [`Guarantee`](crate::Guarantee) runs its paper's algorithm alone, without asking the
+    /// heuristics.
+    pub is_without_shortcuts: bool,
 }
 
 /// An algorithm for graphs that do not fit in memory.
@@ -66,6 +75,7 @@ impl Options {
     pub(crate) fn for_full_search(&self) -> td_search::Options {
         let mut options = self.for_search(0);
         options.effort = self.effort;
+        options.round_limit = self.round_limit;
         options.stop = self.stop.clone();
         options
     }
@@ -76,6 +86,7 @@ impl Options {
         options.goal = self.goal.clone();
         options.wants_figures = self.wants_figures;
         options.start = self.start.clone();
+        options.keeps_proof = self.keeps_proof;
         options
     }
 }

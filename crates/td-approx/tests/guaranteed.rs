@@ -13,6 +13,12 @@ const METHODS: [Guarantee; 5] = [
     Guarantee::Approx5,
 ];
 
+fn alone() -> Options {
+    let mut options = Options::default();
+    options.is_without_shortcuts = true;
+    options
+}
+
 fn treewidth<const MOST: u32>(input: &TestGraph<MOST>) -> MachineResult<u32> {
     let mut options = td_search::Options::default();
     options.effort = td_search::Effort::Exact;
@@ -31,7 +37,10 @@ fn the_bound_is_kept_and_no_is_true() {
             .into_iter()
             .flat_map(|method| (0..=(truth + 1).min(3)).map(move |k| (method, k)))
         {
-            match method.decompose(&ctx, &input.edge_list(&ctx), k, &Options::default())? {
+            // Alone, the automaton takes seconds at k = 3.
+            let is_quick = k < 3 || method != Guarantee::BodlaenderKloks;
+            let options = if is_quick && rng.u8(..4) > 0 { alone() } else { Options::default() };
+            match method.decompose(&ctx, &input.edge_list(&ctx), k, &options)? {
                 Some(found) => assert!(
                     found.width() <= method.width(k)
                         && Listing::of(&found).decomposes(&input.adjacency())
@@ -45,7 +54,7 @@ fn the_bound_is_kept_and_no_is_true() {
 
 #[test]
 fn larger_graphs_are_decomposed_and_the_grid_is_refused() -> Result<()> {
-    let (ctx, options) = (roomy(), Options::default());
+    let (ctx, options) = (roomy(), alone());
     let grid = Generator::new(Family::Grid, 400).generate(&ctx)?;
     for method in METHODS {
         assert!(method.decompose(&ctx, &grid, 2, &options)?.is_none());
@@ -69,9 +78,8 @@ fn algorithm_4_works_beyond_memory() {
     check_cases(4, |machine: Machine, mut rng: Rng| -> Result<()> {
         let ctx = machine.with_extra_memory(200_000).context();
         let graph = Generator::new(Family::Tree, 20_000).seed(rng.u64(..)).generate(&ctx)?;
-        let found = Guarantee::BodlaenderKloks
-            .decompose(&ctx, &graph, 1, &Options::default())?
-            .expect("a tree");
+        let found =
+            Guarantee::BodlaenderKloks.decompose(&ctx, &graph, 1, &alone())?.expect("a tree");
         assert!(
             found.width() == 1
                 && found.find_violation(&ctx, &graph)?.is_none()
@@ -97,4 +105,25 @@ fn the_exact_ones_work_beyond_memory_up_to_the_largest_k() {
         }
         Ok(())
     });
+}
+
+#[test]
+fn the_practical_method_answers_where_the_papers_cannot() -> Result<()> {
+    let ctx =
+        &em_io::Config::new().memory(1 << 20).block_size(1 << 10).simulated_disks(1).build()?;
+    let tree = &Generator::new(Family::Tree, 50).generate(ctx)?;
+    let ladder = &Generator::new(Family::Strip, 60_000).k(2).generate(ctx)?;
+    let dense = &Generator::new(Family::PartialKTree, 200).k(12).keep(1.0).generate(ctx)?;
+    for method in METHODS.into_iter().chain([Guarantee::Pathwidth]) {
+        for (graph, k) in [(tree, 7), (ladder, 2 + u32::from(method == Guarantee::Pathwidth))] {
+            let found = method.decompose(ctx, graph, k, &Options::default())?.expect("within k");
+            assert!(
+                found.width() <= method.width(k) && found.find_violation(ctx, graph)?.is_none()
+            );
+        }
+        assert!(method.decompose(ctx, dense, 11, &Options::default())?.is_none());
+        assert!(matches!(method.decompose(ctx, tree, 7, &alone()), Err(Error::KTooLarge { .. })));
+    }
+    assert!(Guarantee::Approx4.decompose(ctx, ladder, 2, &alone()).is_err());
+    Ok(())
 }

@@ -81,6 +81,7 @@ impl RankTree {
         let whole = Component { root: 0, cut_off: Nodes::new(), halves: true, depth: 0 };
         pending.push(Pending::Split(whole))?;
         while let Some(next) = pending.pop() {
+            em_io::add_steps(1);
             let component = match next {
                 Pending::Split(component) => component,
                 Pending::Copy(copy) => {

@@ -54,6 +54,7 @@ impl SeparatorIndex {
             || Error::InvalidInput("the numbers of children do not describe one tree".into());
         let mut nodes = Array::<Node>::with_capacity(ctx, children.len())?;
         let mut open = Array::<Open>::new(ctx);
+        em_io::add_steps(children.len());
         for (number, &count) in (0..).zip(children) {
             let mut node = Node { parent: 0, jump: 0, depth: 0, size: 1 };
             if number > 0 {
@@ -97,6 +98,7 @@ impl SeparatorIndex {
     /// The lowest ancestor of `node`, or itself, that passes a test which all higher ones pass.
     fn lowest_ancestor(&self, mut node: u32, passes: impl Fn(u32) -> bool) -> u32 {
         while !passes(node) {
+            em_io::add_steps(1);
             let Node { parent, jump, .. } = self.nodes[node as usize];
             node = if passes(jump) { parent } else { jump };
         }

@@ -31,6 +31,8 @@
 //! | A decomposition that fits in memory | Parents, children and separators, from any root | [`Tree`] |
 //! | A decomposition | An order | [`Decomposition::elimination_order`] |
 //! | A decomposition and a graph | A verdict | [`Decomposition::find_violation`] |
+//! | A decomposition | A path decomposition | [`Decomposition::layout`], [`Decomposition::path_from_layout`] |
+//! | A minor and a graph | A verdict on a lower bound | [`Proof::check`] |
 
 mod ascent;
 mod assembly;
@@ -45,6 +47,8 @@ mod external_order;
 mod maximal_bags;
 mod pages;
 mod parallel_bags;
+mod path;
+mod proof;
 mod torso;
 mod tree;
 mod unrooted;
@@ -63,6 +67,7 @@ pub use descent::{Descent, Visit};
 pub use elimination_tree::EliminationTree;
 pub use external_order::{Elimination, for_each_elimination};
 pub use maximal_bags::TreeBag;
+pub use proof::{Crossing, Flaw, Proof, Reason, Verdict};
 pub use torso::TorsoBuilder;
 pub use tree::{BagId, Tree};
 pub use unrooted::UnrootedDecomposition;

@@ -7,6 +7,7 @@
 //! |---|---|
 //! | A decomposition | [`improve`] decomposes its widest parts afresh, and then solves each piece's torso again |
 //! | A decomposition of width up to 7 | [`bodlaender_kloks()`] finds one of any width that is possible, or a path |
+//! | A lower bound at any size | [`Minors`] finds small minors along the decomposition, and searches them |
 //! | A graph beyond memory | [`slide`] has `td-stream` decompose it, and repairs the places that come out too wide |
 //!
 //! ```
@@ -28,6 +29,8 @@ mod error;
 mod flippable;
 mod improve;
 mod legacy;
+mod linkage;
+mod minors;
 mod piece;
 mod repair;
 mod windows;
@@ -37,6 +40,7 @@ pub use error::Error;
 pub use flippable::{FlippableDag, Part};
 pub use improve::improve;
 pub use legacy::*;
+pub use minors::{Minors, Raised};
 pub use repair::slide;
 pub use td_search::Options;
 pub use windows::Improved;

@@ -1,17 +1,15 @@
-//! Cutting a decomposition into pieces that fit in memory, at small separators.
+//! Narrowing a decomposition of any size, piece by piece.
 //!
-//! One pass up the tree collects subtrees until they fill a window, and has each such
-//! [piece](crate::piece) solved again in memory. The new orders together are an elimination order
-//! that is no wider than the given decomposition. A cut separator stays as it is, so further passes
+//! The torso of each [piece](crate::piece) is solved again in memory. The new orders together are an
+//! elimination order that is no wider than the given decomposition. A cut separator stays as it is, so further passes
 //! cut elsewhere. Each takes O(sort(N)) I/Os.
 
-use em_graph::{Edge, EdgeList, Vertex};
-use em_io::{Array, Context, Error, Result, Stack, Stream};
-use em_sort::Lookup;
-use td_core::{Ascent, Decomposition};
-use td_search::Options;
+use em_graph::{EdgeList, Graph, Vertex};
+use em_io::{Context, Result, Stream, StreamWriter, if_affordable};
+use td_core::{Decomposition, EliminationTree};
+use td_search::{Options, improve_order};
 
-use crate::piece::{Pending, Pieces, Tally};
+use crate::piece::{Cutting, Piece, for_each_piece, invalid};
 
 /// Each pass aims at this share of the largest piece, so that its cuts fall elsewhere. A tuning
 /// choice: no two are in a simple ratio, and none is so small that the search sees little.
@@ -19,6 +17,23 @@ const PIECE_SIZES: [f64; 4] = [1.0, 0.71, 0.87, 0.59];
 /// A pass that neither narrows nor takes this share off the bags' weight is the last. A tuning
 /// choice, between the cost of a pass and the chance that it narrows.
 const LEAST_GAIN: f64 = 0.2;
+/// A bag weighs its size to this power. A tuning choice: the higher, the more only the widest
+/// count.
+const WEIGHT_EXPONENT: i32 = 6;
+/// A piece whose order is replaced counts as at most this share of its old weight, since it may
+/// have got narrower without getting lighter. A tuning choice: a lower share leads to more passes.
+const REPLACED_WEIGHT: f64 = 0.9;
+
+/// What a pass has achieved.
+#[derive(Default)]
+struct Tally {
+    /// The weight of the solved pieces' bags, before and after.
+    before: f64,
+    after: f64,
+    /// Holds for the graph only if it was all one piece.
+    lower_bound: u32,
+    pieces: u64,
+}
 
 /// A decomposition that is at most as wide as the one that it was made from.
 #[derive(Clone, Debug)]
@@ -62,65 +77,61 @@ pub fn narrow_pieces(
     Ok(Improved { decomposition, lower_bound })
 }
 
-pub(crate) fn invalid() -> Error {
-    Error::InvalidInput("the decomposition to be improved is not valid".into())
+fn weight(ctx: &Context, torso: &Graph, order: &[Vertex]) -> Result<f64> {
+    let sizes = EliminationTree::new(ctx, torso, order)?.bag_sizes()?;
+    Ok(sizes.iter().map(|&size| f64::from(size).powi(WEIGHT_EXPONENT)).sum())
 }
 
-/// A new elimination order, from pieces of `size` times the largest that fits.
+impl Tally {
+    /// Replaces the first `own_count` of `order` if the result is no wider and weighs less.
+    fn narrow(
+        &mut self,
+        ctx: &Context,
+        torso: &Graph,
+        order: &mut [Vertex],
+        own_count: usize,
+        options: &Options,
+    ) -> Result<()> {
+        let found = improve_order(ctx, torso, order, options)?;
+        self.lower_bound = found.lower_bound;
+        let new = EliminationTree::new(ctx, torso, &found.order)?
+            .order_ending_with(&order[own_count..])?;
+        let old_width = EliminationTree::new(ctx, torso, order)?.width()?;
+        let before = weight(ctx, torso, order)?;
+        let after = weight(ctx, torso, &new)?;
+        self.before += before;
+        if found.width < old_width || after < before {
+            order.copy_from_slice(&new);
+            self.after += after.min(before * REPLACED_WEIGHT);
+        } else {
+            self.after += before;
+        }
+        Ok(())
+    }
+}
+
+/// A new elimination order, from pieces of `share` times the largest size that fits.
 fn pass(
     ctx: &Context,
     graph: &EdgeList,
     decomposition: Decomposition,
-    size: f64,
+    share: f64,
     options: &Options,
 ) -> Result<(Stream<Vertex>, Tally)> {
-    // Edges share a record of the stack. A tuning choice: more need fewer heads, and a larger
-    // buffer.
-    const EDGE_BATCH: usize = 32;
-    let mut bags = Ascent::new(ctx, &decomposition)?;
-    let placed = decomposition.place(ctx, graph.edges().clone(), |&edge| edge)?;
-    let mut placed = Lookup::new(placed.map_err(|_| invalid())?)?;
-    let count = decomposition.bag_count();
-    drop(decomposition);
-
-    let mut subtrees = Stack::<Pending>::new(ctx)?;
-    let mut pieces = Pieces::new(ctx, options)?;
-    // Two subtrees of just under this size may meet in one piece.
-    let target = (size * ctx.share(1) as f64 / 2.0) as u64;
-    let mut edges = Array::<Edge>::with_capacity(ctx, EDGE_BATCH)?;
-    let mut number = 0;
-    while let Some(bag) = bags.pull()? {
-        let mut pending = Pending::EMPTY;
-        for _ in 0..bag.children {
-            // A bag with a great many children has them solved in groups.
-            if pending.bytes > target {
-                pieces.solve(&mut pending)?;
-            }
-            pending.absorb(subtrees.pop()?.ok_or_else(invalid)?);
+    let mut all = StreamWriter::with_share(ctx, 0)?;
+    let mut tally = Tally::default();
+    let cutting = Cutting { share, most_bytes: u64::MAX, has_cliques: true };
+    for_each_piece(ctx, graph, decomposition, cutting, |piece| {
+        let Piece { names, mut order, own_count, mut edges, largest_bag, .. } = piece;
+        tally.pieces += 1;
+        if largest_bag > options.sufficient_width + 1 {
+            edges.add_clique(&order[own_count..])?;
+            let torso = edges.build(names.len() as u32);
+            // Without the memory for this, the piece's old order stands.
+            let narrow = |torso: Graph| tally.narrow(ctx, &torso, &mut order, own_count, options);
+            if_affordable(torso.and_then(narrow))?;
         }
-        pending.largest_bag = pending.largest_bag.max((bag.own.len() + bag.adhesion.len()) as u32);
-        while let Some(entry) = placed.take(number)? {
-            edges.push(entry.value)?;
-            if edges.len() == EDGE_BATCH {
-                pieces.push_edges(&mut pending, &edges)?;
-                edges.clear();
-            }
-        }
-        pieces.push_edges(&mut pending, &edges)?;
-        edges.clear();
-        pieces.push_own(&mut pending, bag.own)?;
-        number += 1;
-
-        // Cut at the first adhesion that is as small as any in the stretch before it.
-        let cut = bag.adhesion.len() as u32;
-        let is_good_cut = pending.bytes > target / 2 && cut <= pending.best_cut;
-        if is_good_cut || pending.bytes > target || u64::from(number) == count {
-            pieces.solve(&mut pending)?;
-            ctx.progress(number.into(), count);
-        } else if pending.bytes > target / 4 {
-            pending.best_cut = pending.best_cut.min(cut);
-        }
-        subtrees.push(pending)?;
-    }
-    Ok((pieces.order.finish()?, pieces.tally))
+        order[..own_count].iter().try_for_each(|&vertex| all.push(names[vertex as usize]))
+    })?;
+    Ok((all.finish()?, tally))
 }

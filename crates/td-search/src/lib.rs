@@ -28,6 +28,9 @@
 //! # Ok::<(), em_io::Error>(())
 //! ```
 //!
+//! [`find_layout`] is the same search for a path decomposition, and [`Options::keeps_proof`] keeps the
+//! minor behind a lower bound.
+//!
 //! # Parts for a heuristic or a move of your own
 //!
 //! - [`heuristic`] has the trait, and the built-in ones by name.
@@ -68,8 +71,9 @@ mod window;
 #[doc(hidden)]
 pub use driver::quick::hubs::ordinary_degree;
 pub use driver::{
-    decompose::{Decomposed, Measured, decompose, order},
+    decompose::{Decomposed, Measured, decompose, decompose_path, order},
     options::{Effort, Options},
+    path::find_layout,
     portfolio::Portfolio,
     quick::{Ordered, find_order, improve_order},
     start::Start,

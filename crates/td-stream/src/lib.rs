@@ -9,6 +9,7 @@
 //! | To | Use |
 //! |---|---|
 //! | Decompose a graph | [`slide`] |
+//! | Try for a narrower one of a long graph | [`sweep_unreduced`] |
 //! | Order it for a low elimination tree | [`dissect`] |
 //! | Run a pass along an order of your own | [`SlidingWindow`] |
 //! | Work on each window of a graph by itself | [`Pieces`] |
@@ -37,5 +38,6 @@ pub use sliding::{
     Leftover, SlidingWindow,
     choice::{Place, Slid, slide, slide_with_repair},
     independent::{Piece, Pieces},
+    sweeping::sweep_unreduced,
 };
 pub use td_search::Options;

@@ -12,4 +12,4 @@ pub use machine::{
     Machine, assert_failures_are_repeated, fail_each_io, fail_each_io_on, roomy, steps_to_fail,
 };
 pub use property::{Rng, check, check_cases};
-pub use treewidth::{eliminate, order_width, treewidth};
+pub use treewidth::{eliminate, order_width, pathwidth, treewidth};

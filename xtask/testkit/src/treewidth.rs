@@ -44,3 +44,16 @@ pub fn treewidth(adjacency: &[BTreeSet<Vertex>]) -> u32 {
     }
     best[best.len() - 1]
 }
+
+/// The pathwidth, as the vertex separation over all subsets. For up to about 20 vertices.
+pub fn pathwidth(adjacency: &[BTreeSet<Vertex>]) -> u32 {
+    let masks: Vec<usize> = adjacency.iter().map(|l| l.iter().map(|v| 1 << v).sum()).collect();
+    let mut best = vec![0; 1 << masks.len()];
+    for set in 1..best.len() {
+        let members = (0..masks.len()).filter(|vertex| set >> vertex & 1 == 1);
+        let front = members.clone().fold(0, |all, vertex| all | masks[vertex]) & !set;
+        let before = members.map(|last| best[set ^ 1 << last]).min().unwrap_or(0);
+        best[set] = front.count_ones().max(before);
+    }
+    best[best.len() - 1]
+}

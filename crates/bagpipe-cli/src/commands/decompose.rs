@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
-use bagpipe::{Decision, Decomposed, Guarantee, Search, Vertex};
+use bagpipe::{Decision, Decomposed, Guarantee, Path, Search, Vertex};
 use clap::{Args, ValueEnum};
 use em_io::Stop;
-use graph_formats::GraphFile;
+use graph_formats::{GraphFile, write_proof};
 
 use super::{
     arguments::{GraphArgument, Heuristics},
@@ -20,7 +20,8 @@ use crate::{
   bagpipe decompose roads.gr.xz -o roads.td
   bagpipe decompose roads.gr.xz --time 60 -o roads.td
   bagpipe decompose roads.gr.xz --time 60 --start roads.td -o roads.td
-  bagpipe decompose small.gr --exact
+  bagpipe decompose small.gr --exact --proof small.lb
+  bagpipe decompose grid.gr --path --time 10
   bagpipe decompose network.bif --objective cost --time 1
   bagpipe decompose roads.gr.xz --heuristic min-fill --no-reductions")]
 pub(crate) struct Decompose {
@@ -44,6 +45,15 @@ pub(crate) struct Decompose {
     /// Go on from this decomposition, and give nothing worse
     #[arg(long, value_name = "TD")]
     start: Option<PathBuf>,
+    /// Also write the proof of the lower bound, for `validate --proof`
+    #[arg(long, value_name = "FILE")]
+    proof: Option<PathBuf>,
+    /// Find a path decomposition; the lower bound, --exact and -k are then about the pathwidth
+    #[arg(long = "path", conflicts_with = "proof")]
+    is_path: bool,
+    /// With a --method that has a guarantee: its paper's algorithm alone, without asking the search first
+    #[arg(long)]
+    no_shortcuts: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -81,12 +91,15 @@ impl Method {
 }
 
 /// The answer of a search that ended before its bounds met.
-fn unsettled(found: &Decomposed<Vertex>, stop: &Stop) -> Answer {
+fn unsettled(measure: &str, bound: u32, width: u32, stop: &Stop) -> Answer {
     // The search ends a little before its deadline, and never gives up sooner than that.
-    let is_late = stop.is_due() || stop.deadline().is_some();
-    let help = if is_late { "give it more --time" } else { "a proof needs more --memory" };
-    let (bound, width) = (found.lower_bound(), found.width());
-    Answer::Unsettled(format!("the treewidth is between {bound} and {width}; {help}"))
+    let help = match stop.is_due() || stop.deadline().is_some() {
+        true => "give it more --time to search on, though a proof can take exponentially long",
+        false => {
+            "the search has given up on a proof, but goes on with --time, and further in more --memory"
+        }
+    };
+    Answer::Unsettled(format!("the {measure} is between {bound} and {width}; {help}"))
 }
 
 impl Decompose {
@@ -100,6 +113,14 @@ impl Decompose {
             "this --method takes no choice of heuristics or steps"
         } else if has_guarantee && self.start.is_some() {
             "this --method takes no --start"
+        } else if has_guarantee && self.is_path {
+            "this --method takes no --path"
+        } else if self.no_shortcuts && !has_guarantee {
+            "--no-shortcuts needs -k K and a --method with a guarantee"
+        } else if self.proof.is_some() && matches!(self.method, Method::Pathwidth) {
+            "--proof is for the treewidth, and not the pathwidth"
+        } else if (self.proof.is_some() || self.is_path) && !self.aim.is_width() {
+            "--proof and --path are for the width only"
         } else if self.is_proof() && !self.aim.is_width() {
             "--exact and -k are for the width only"
         } else {
@@ -120,6 +141,12 @@ impl Decompose {
         if let Some(path) = &self.start {
             search = search.resume_from(run.read_start_td(file, path)?, 0);
         }
+        if self.proof.is_some() {
+            search = search.with_proof();
+        }
+        if self.no_shortcuts {
+            search = search.without_shortcuts();
+        }
         Ok(if self.exact { search.exact() } else { search })
     }
 
@@ -130,7 +157,9 @@ impl Decompose {
             (
                 bagpipe::Error::Decompose(limit @ (Narrowing(_) | KTooLarge { .. })),
                 Method::Pathwidth,
-            ) => Failure::Exhausted(format!("{limit}; no other method decides the pathwidth")),
+            ) => Failure::Exhausted(format!(
+                "{limit}; `bagpipe decompose --path -k K` without --method has no such limit"
+            )),
             (error, _) => search_failure(error, &file.names, self.start.as_deref()),
         }
     }
@@ -139,23 +168,63 @@ impl Decompose {
         run.note_basis(file, found.basis())?;
         self.aim.note(run, file, found.figures());
         run.report.set_steps(found.steps());
-        Ok(())
+        let Some(proof) = found.proof() else { return Ok(()) };
+        run.note_proof(proof);
+        run.write_beside(|ctx, target| Ok(write_proof(ctx, proof, target)?))
+    }
+
+    fn write_path(
+        &self,
+        run: &mut Run,
+        file: &GraphFile,
+        path: Path<Vertex>,
+        stop: &Stop,
+    ) -> Result<Answer> {
+        let Path { decomposed, lower_bound, .. } = path;
+        let width = decomposed.width();
+        let mut basis = decomposed.basis();
+        basis.lower_bound = Some(lower_bound);
+        run.report.figure("path", true);
+        run.report.remark("as a path");
+        run.note_basis(file, basis)?;
+        self.aim.note(run, file, None);
+        run.report.set_steps(decomposed.steps());
+        let open = || unsettled("pathwidth", lower_bound, width, stop);
+        match self.k {
+            Some(k) if lower_bound > k => return run.answer_for(None, &file.names, "pathwidth", k),
+            Some(k) if width > k => return Ok(open()),
+            _ => run.write_td(decomposed.decomposition(), &file.names)?,
+        }
+        Ok(if self.exact && lower_bound < width { open() } else { Answer::Yes })
     }
 
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         self.check_arguments(run)?;
+        self.proof.iter().try_for_each(|path| run.open_beside(path, "--proof"))?;
         let stop = self.time.signals(self.is_proof())?;
         let file = &run.read_graph(&self.graph.path)?;
         let graph = self.aim.graph(run, file)?;
         let search = self.search(run, file)?;
         let stop = self.time.limit(stop, run);
         let search = search.stop(stop.clone());
+        if self.is_path {
+            let path = graph.decompose_path(&self.k.into_iter().fold(search, Search::at_most));
+            return self.write_path(
+                run,
+                file,
+                path.map_err(|error| self.failure(error, file))?,
+                &stop,
+            );
+        }
+        let open = |best: &Decomposed<Vertex>| {
+            unsettled("treewidth", best.lower_bound(), best.width(), &stop)
+        };
         let Some(k) = self.k else {
             let found = graph.decompose_with(&search).map_err(|error| self.failure(error, file))?;
             self.note(run, file, &found)?;
             run.write_td(found.decomposition(), &file.names)?;
             let is_open = self.exact && found.lower_bound() < found.width();
-            return Ok(if is_open { unsettled(&found, &stop) } else { Answer::Yes });
+            return Ok(if is_open { open(&found) } else { Answer::Yes });
         };
         let guarantee = self.method.guarantee();
         if guarantee.is_some() {
@@ -171,7 +240,7 @@ impl Decompose {
                 best.iter().try_for_each(|best| self.note(run, file, best))?;
                 run.answer_for(None, &file.names, measure, k)
             }
-            Decision::Open(best) => self.note(run, file, &best).map(|()| unsettled(&best, &stop)),
+            Decision::Open(best) => self.note(run, file, &best).map(|()| open(&best)),
         }
     }
 }

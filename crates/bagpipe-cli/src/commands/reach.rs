@@ -1,8 +1,9 @@
 use std::path::{Path, PathBuf};
 
-use bagpipe::Part;
+use bagpipe::{Part, em_sort::Sorter};
 use clap::{Args, Subcommand};
 use em_graph::Edge;
+use em_io::Source;
 use graph_formats::{Names, PairReader, RowWriter, Scale};
 use reach_oracle::Oracle;
 
@@ -192,17 +193,20 @@ impl<'a> Index<'a> {
         let unknown = || Failure::BadInput(format!("the graph has no vertex {source:?}"));
         let source = self.ask(|oracle| oracle.find(source))?.ok_or_else(unknown)?;
         let _paid = run.ctx.reserve(self.oracle.vertex_count() as usize / 8)?;
-        let mut set = self.oracle.empty_set();
-        let mut count = 0;
-        self.ask(|oracle| oracle.reachable_from(source, &mut set))?;
+        let reached = self.ask(|oracle| oracle.reached_from(source))?;
+        let mut sorter = Sorter::new(&run.ctx, run.ctx.share(2))?;
+        self.ask(|oracle| {
+            reached.for_each(oracle, |vertices| {
+                Ok(vertices.iter().try_for_each(|&vertex| sorter.push(vertex))?)
+            })
+        })?;
+        let count = sorter.len();
+        let mut vertices = sorter.finish()?;
         run.write(|ctx, target| {
             let mut rows = RowWriter::new(ctx, &Names::numbered(0), target)?;
-            for vertex in 0..self.oracle.vertex_count() {
-                if set[self.ask(|oracle| oracle.slot(vertex))?] {
-                    let name = self.oracle.name(vertex).map_err(|error| blame(self.path, error))?;
-                    rows.name(&name)?.end_row()?;
-                    count += 1;
-                }
+            while let Some(vertex) = vertices.pull()? {
+                let name = self.oracle.name(vertex).map_err(|error| blame(self.path, error))?;
+                rows.name(&name)?.end_row()?;
             }
             Ok(rows.finish()?)
         })?;

@@ -4,9 +4,10 @@ use std::{io, path::Path};
 
 use bagpipe::{Basis, Decomposed, Earlier, Error, Graph, Loader, Note, Origin, Search, Vertex};
 use graph_formats::{
-    GraphFile, Input, Names, Weights, read_graph, read_td, read_vertex_weights, read_vertices,
+    GraphFile, Input, Names, Weights, read_graph, read_proof, read_td, read_vertex_weights,
+    read_vertices,
 };
-use td_core::{Decomposition, Violation};
+use td_core::{Decomposition, Flaw, Proof, Violation};
 
 use super::Run;
 use crate::failure::{Failure, Result};
@@ -122,6 +123,23 @@ impl Run {
             Err(violation) => violation,
         };
         with_names(&file.names, |name| violation.describe(name)).map(Err)
+    }
+
+    /// The inner error is a proof that does not fit the graph.
+    pub(crate) fn read_proof(
+        &mut self,
+        file: &GraphFile,
+        path: &Path,
+    ) -> Result<Result<Proof, Flaw>> {
+        let input = self.open(path)?;
+        Ok(read_proof(&self.ctx, input, file.graph.vertex_count())?)
+    }
+
+    pub(crate) fn note_proof(&mut self, proof: &Proof) {
+        let (vertices, reason) = (proof.set_count(), proof.reason().name());
+        self.report.figure("minor_vertices", vertices);
+        self.report.figure("reason", reason);
+        self.report.remark(format!("a minor of {vertices} vertices, by {reason}"));
     }
 
     /// Reads a `.td` that has to be valid.

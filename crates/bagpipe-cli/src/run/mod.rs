@@ -28,6 +28,8 @@ pub(crate) struct Run {
     destination: Destination,
     output: Option<Output>,
     report_file: Option<Output>,
+    /// A second result, such as a proof.
+    beside: Option<Output>,
     progress: Option<Arc<Progress>>,
     lower_bound: Option<u32>,
     stdin_is_used: bool,
@@ -71,6 +73,7 @@ impl Run {
             destination: output.destination.clone(),
             output: Some(output),
             report_file,
+            beside: None,
             options,
             progress,
             lower_bound: None,
@@ -100,8 +103,34 @@ impl Run {
         }
     }
 
-    /// Refuses a report that would replace this input. The result may do so, to edit it in place.
+    /// Opens the file that `option` names for a second result.
+    pub(crate) fn open_beside(&mut self, path: &Path, option: &'static str) -> Result<()> {
+        let output = Output::open(Some(path), option)?;
+        let own = &output.destination;
+        let mut others =
+            self.report_file.iter().map(|file| &file.destination).chain([&self.destination]);
+        if others.any(|other| own.clashes_with(other) || own.is_stdout() && other.is_stdout()) {
+            let cause = format!(
+                "{} is taken by the result or the report; give {option} another file",
+                own.name()
+            );
+            return Err(Failure::BadInput(cause));
+        }
+        self.beside = Some(output);
+        Ok(())
+    }
+
+    /// Refuses a report or a second result that would replace this input. The result may do so, to edit
+    /// it in place.
     pub(crate) fn protect_input(&self, input: &Path) -> Result<()> {
+        if let Some(Output { destination, .. }) = &self.beside
+            && destination.replaces(input)
+        {
+            let (name, option) = (destination.name(), destination.option);
+            return Err(Failure::BadInput(format!(
+                "{option} would replace the input {name}; give it another file"
+            )));
+        }
         match self.report_file.as_ref().map(|file| &file.destination) {
             Some(report) if report.replaces(input) => Err(Failure::BadInput(format!(
                 "the report would replace the input {}; give --report another file",

@@ -45,6 +45,14 @@ impl Run {
         self.output.take().expect("one result").write(|target| write(&self.ctx, target))
     }
 
+    /// Writes the second result, if a file has been opened for one.
+    pub(crate) fn write_beside(
+        &mut self,
+        write: impl FnOnce(&Context, &mut dyn Write) -> Result<()>,
+    ) -> Result<()> {
+        self.beside.take().map_or(Ok(()), |output| output.write(|target| write(&self.ctx, target)))
+    }
+
     pub(crate) fn write_text(&mut self, text: &str) -> Result<()> {
         self.write(|_, target| target.write_all(text.as_bytes()).map_err(Failure::Write))
     }

@@ -80,7 +80,8 @@ fn each_method_with_a_guarantee_answers_or_names_its_limit() {
         let decompose = format!("bagpipe decompose --method {method}");
         sandbox.ok(&format!("{decompose} ladder.gr -k 2 | bagpipe validate ladder.gr -"));
         sandbox.fails(&format!("{decompose} grid.gr -k 2"), 1, "width is above 2");
-        sandbox.fails(&format!("{decompose} grid.gr -k 20"), 3, "at most 6");
+        sandbox.ok(&format!("{decompose} grid.gr -k 20 | bagpipe validate grid.gr -"));
+        sandbox.fails(&format!("{decompose} grid.gr -k 20 --no-shortcuts"), 3, "at most 6");
         sandbox.fails(&format!("{decompose} grid.gr"), 2, "needs -k");
     }
     sandbox.ok("bagpipe improve ladder.gr -k 2 | bagpipe validate ladder.gr -");

@@ -8,6 +8,7 @@ mod files;
 mod infer;
 mod objectives;
 mod outerplanar;
+mod proofs;
 mod reach;
 mod sandbox;
 mod start;

@@ -26,12 +26,21 @@ from ._machine import Resources
 from ._native import VERSION as __version__
 from ._planar import Outerplanarity, outerplanarity, triangulate
 from ._prepare import prepare
-from ._reach import LocalDistances, Reachability, local_distances, reachability
+from ._proof import Proof, check_proof
+from ._reach import LocalDistances, Reachability, ReachableSet, local_distances, reachability
 from ._separator import separator
 from ._solve import Solution, solve
 from ._tools import Components, Info, components, convert, greedy, info
 from ._traverse import SearchTree, Visit, bfs, dfs, sssp
-from .errors import BagpipeError, BagpipeWarning, InputError, InvalidDecompositionError, LimitError, NoSolutionError
+from .errors import (
+    BagpipeError,
+    BagpipeWarning,
+    InputError,
+    InvalidDecompositionError,
+    InvalidProofError,
+    LimitError,
+    NoSolutionError,
+)
 from .plugins.pgmpy import elimination_order
 
 if TYPE_CHECKING:
@@ -39,12 +48,12 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BagpipeError", "BagpipeWarning", "Components", "Contraction", "ContractionOptimizer", "Decomposition", "Figures",
-    "File", "Inference", "Info", "InputError", "InvalidDecompositionError", "LimitError", "LocalDistances",
-    "NoSolutionError", "Outerplanarity", "PreparedGraph", "Reachability", "Resources", "SearchTree", "Solution",
-    "SpanningForest", "Step", "Visit", "Widths", "__version__", "batch", "batch_files", "bfs", "components", "contract",
-    "convert", "decompose", "dfs", "elimination_order", "generate", "greedy", "improve", "infer", "info",
-    "local_distances", "minimum_spanning_forest", "outerplanarity", "prepare", "reachability", "separator", "solve",
-    "sssp", "triangulate", "validate",
+    "File", "Inference", "Info", "InputError", "InvalidDecompositionError", "InvalidProofError", "LimitError",
+    "LocalDistances", "NoSolutionError", "Outerplanarity", "PreparedGraph", "Proof", "Reachability", "ReachableSet",
+    "Resources", "SearchTree", "Solution", "SpanningForest", "Step", "Visit", "Widths", "__version__", "batch",
+    "batch_files", "bfs", "check_proof", "components", "contract", "convert", "decompose", "dfs", "elimination_order",
+    "generate", "greedy", "improve", "infer", "info", "local_distances", "minimum_spanning_forest", "outerplanarity",
+    "prepare", "reachability", "separator", "solve", "sssp", "triangulate", "validate",
 ]  # fmt: skip
 
 

@@ -11,6 +11,7 @@ from ._decomposition import Decomposition, bound_from, checked, checked_start
 from ._graph import Graph, Packed
 from ._load import SIZES, load
 from ._machine import Call, Resources, whole_number
+from ._proof import Proof
 from ._weights import Sizes
 from .errors import InputError, LimitError, NoSolutionError, Notes
 
@@ -44,6 +45,9 @@ class Aim:
     reductions: bool
     # The steps that are switched off.
     without: tuple[str, ...]
+    proof: bool = False
+    shortcuts: bool = True
+    path: bool = False
 
 
 def names_in(given: str | Iterable[str] | None) -> tuple[str, ...]:
@@ -103,9 +107,16 @@ def _check_arguments(aim: Aim, k: int | None, has_start: bool, has_executor: boo
         "without": aim.without,
         "start": has_start,
     }
+    if not aim.shortcuts and aim.method not in get_args(Guarantee):
+        raise InputError("shortcuts=False needs k and a method with a guarantee")
+    if aim.proof and (aim.path or aim.method == "pathwidth"):
+        raise InputError("a proof is for the treewidth, and not the pathwidth")
+    if (aim.path or aim.proof) and (has_executor or aim.objective != "width"):
+        raise InputError("path=True and proof=True take no executor, and no objective but the width")
+    of_search["path"] = aim.path
     if aim.method == "outerplanar":
         culprit = f"method={aim.method!r}"
-        refused = {**beside_k, **of_search, "k": k is not None, "time": aim.time is not None}
+        refused = {**beside_k, **of_search, "k": k is not None, "time": aim.time is not None, "proof": aim.proof}
     elif aim.method in get_args(Guarantee):
         if k is None:
             raise InputError(f"method={aim.method!r} needs k")
@@ -123,27 +134,46 @@ def _above(measure: str, k: int, notes: Notes) -> NoSolutionError:
     return error
 
 
+def _open(measure: str, lower_bound: int, width: int, aim: Aim) -> LimitError:
+    advice = "give it more time to search on, though a proof can take exponentially long"
+    if aim.time is None:
+        advice = "the search has given up on a proof, but goes on with a time, and further in more memory"
+    return LimitError(f"the {measure} is between {lower_bound} and {width}; {advice}")
+
+
+def _search_path(graph: Graph, aim: Aim, start: Start | None, k: int | None) -> Decomposition:
+    (tree, lower_bound, notes, _), steps = _native.decompose_path(graph.native, aim, start, k)
+    notes = graph.tell(notes)
+    if k is not None and tree.width > k:
+        raise _above("pathwidth", k, notes) if lower_bound > k else _open("pathwidth", lower_bound, tree.width, aim)
+    return Decomposition(graph, tree, lower_bound, notes, steps, is_path=True)
+
+
 def _decide(graph: Graph, aim: Aim, start: Start | None, k: int) -> Decomposition:
     answer, best, steps = _native.decide(graph.native, aim, start, k)
     is_guaranteed = aim.method in get_args(Guarantee)
     notes = graph.tell_of_simple_graph() if best is None or is_guaranteed else graph.tell(best[2])
+    proof = Proof(graph, best[3]) if best and best[3] else None
     if best is None or answer is False:
-        raise _above("pathwidth" if aim.method == "pathwidth" else "treewidth", k, notes)
-    tree, lower_bound, _ = best
+        error = _above("pathwidth" if aim.method == "pathwidth" else "treewidth", k, notes)
+        error.proof = proof
+        raise error
+    tree, lower_bound, _, _ = best
     if answer is None:
-        advice = "a proof needs more memory" if aim.time is None else "give it more time"
-        raise LimitError(f"the treewidth is between {lower_bound} and {tree.width}; {advice}")
-    return Decomposition(graph, tree, lower_bound, notes, steps)
+        raise _open("treewidth", lower_bound, tree.width, aim)
+    return Decomposition(graph, tree, lower_bound, notes, steps, proof)
 
 
 def _search_here(graph: Graph, aim: Aim, start: Start | None) -> Decomposition:
     if aim.method == "outerplanar":
         notes = graph.tell_of_simple_graph()
-        tree, lower_bound, _ = _native.decompose_outerplanar(graph.native)
+        tree, lower_bound, _, _ = _native.decompose_outerplanar(graph.native)
         return Decomposition(graph, tree, lower_bound, notes)
-    search = _native.decompose if aim.objective == "width" else _native.order
-    (found, lower_bound, notes), steps = search(graph.native, aim, start)
-    return Decomposition(graph, found, lower_bound, graph.tell(notes), steps)
+    if aim.objective != "width":
+        (order, lower_bound, notes), steps = _native.order(graph.native, aim, start)
+        return Decomposition(graph, order, lower_bound, graph.tell(notes), steps)
+    (tree, lower_bound, notes, proof), steps = _native.decompose(graph.native, aim, start)
+    return Decomposition(graph, tree, lower_bound, graph.tell(notes), steps, proof and Proof(graph, proof))
 
 
 def decompose(
@@ -159,6 +189,9 @@ def decompose(
     reductions: bool = True,
     without: str | Iterable[str] | None = None,
     start: Any = None,
+    proof: bool = False,
+    path: bool = False,
+    shortcuts: bool = True,
     seed: int = 0,
     executor: Any = None,
     workers: int | None = None,
@@ -183,6 +216,9 @@ def decompose(
         without: Switches off this step of the search, such as "anneal" or "refine", or these.
         start: An earlier result to go on from, than which the new one is no worse under the objective: a
             decomposition as for `validate`, or the nodes in an elimination order. It is checked.
+        proof: Keeps the proof of the lower bound, as `proof` of the result or of the `NoSolutionError`.
+        path: Finds a path decomposition. The lower bound, `exact` and `k` are then about the pathwidth.
+        shortcuts: False has a method with a guarantee run its paper's algorithm without asking the search first.
         seed: Of all random choices.
         executor: A Dask client or a `concurrent.futures.Executor`, on whose workers the search runs in rounds.
         workers: How many searches it runs at once. By default as many as it has threads or processes.
@@ -204,6 +240,9 @@ def decompose(
         names_in(heuristic),
         bool(reductions),
         names_in(without),
+        bool(proof),
+        bool(shortcuts),
+        bool(path),
     )
     k = None if k is None else whole_number("k", k)
     _check_arguments(aim, k, start is not None, executor is not None)
@@ -211,6 +250,8 @@ def decompose(
     with call as machine:
         loaded = load(machine, graph, sizes=sizes, is_searched=True)
         earlier = None if start is None else checked_start(loaded, start)
+        if path:
+            return _search_path(loaded, aim, earlier, k)
         if executor is None:
             return _search_here(loaded, aim, earlier) if k is None else _decide(loaded, aim, earlier, k)
         from ._cluster import Plan, search_in_rounds
@@ -248,7 +289,7 @@ def improve(
         found = _native.improve(checked(loaded, decomposition)[0].native, k, seed % 2**64)
         if found is None:
             raise _above("treewidth", k or 0, notes)
-        tree, lower_bound, _ = found
+        tree, lower_bound, _, _ = found
         return Decomposition(loaded, tree, max(lower_bound, bound_from(loaded, decomposition)), notes)
 
 

@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice
 from typing import Any, Literal
 
 from . import _files, _native
 from ._convert import Node
 from ._graph import Graph, Items, Packed, pairs
 from ._machine import Call
+from ._proof import Proof, on_graph
 from .errors import InputError, InvalidDecompositionError, Notes
 
 # The picture of a larger graph has no names.
@@ -58,7 +59,9 @@ class Decomposition:
     """What `decompose` gives. It stays within the budget: a list is made when it is first asked for.
 
     Attributes:
-        lower_bound: The treewidth is at least this.
+        lower_bound: The treewidth is at least this; with `is_path`, the pathwidth is.
+        is_path: Whether `path=True` has found it. Then no start of `order` has more neighbours than the width.
+        proof: That of the lower bound, if `proof=True` has kept it.
         notes: What was dropped, rounded or assumed on the way. Each was also issued as a warning.
     """
 
@@ -69,6 +72,8 @@ class Decomposition:
         lower_bound: int,
         notes: Notes,
         steps: Sequence[tuple[str, int, float, int, float]] = (),
+        proof: Proof | None = None,
+        is_path: bool = False,
     ) -> None:
         """Not for callers. `found` is the bags, or an order whose bags are formed on demand."""
         self._graph = graph
@@ -76,6 +81,15 @@ class Decomposition:
         self.lower_bound = lower_bound
         self.notes = notes
         self._steps = steps
+        self.proof = proof
+        self.is_path = is_path
+
+    @property
+    def _tree_bound(self) -> int:
+        return 0 if self.is_path else self.lower_bound
+
+    def _with_bags(self, bags: _native.Tree) -> "Decomposition":
+        return Decomposition(self._graph, bags, self._tree_bound, self.notes, proof=self.proof)
 
     @property
     def steps(self) -> list[Step]:
@@ -94,7 +108,7 @@ class Decomposition:
 
     @property
     def is_optimal(self) -> bool:
-        """Whether the width is proved to be the treewidth."""
+        """Whether the width is proved to be the treewidth; with `is_path`, the pathwidth."""
         return self.width == self.lower_bound
 
     @cached_property
@@ -148,7 +162,7 @@ class Decomposition:
         Its leaves and its root are empty. Each other bag adds a node to its child's, drops one, or joins two
         children that are equal to it.
         """
-        return Decomposition(self._graph, self._tree.nice(), self.lower_bound, self.notes)
+        return self._with_bags(self._tree.nice())
 
     def balanced(self, method: Literal["contraction", "rank-tree"] = "contraction") -> "Decomposition":
         """A binary decomposition of logarithmic height.
@@ -157,7 +171,7 @@ class Decomposition:
         """
         if method not in ("contraction", "rank-tree"):
             raise InputError("the methods are: contraction, rank-tree")
-        return Decomposition(self._graph, self._tree.balanced(method == "rank-tree"), self.lower_bound, self.notes)
+        return self._with_bags(self._tree.balanced(method == "rank-tree"))
 
     def to_networkx(self) -> Any:
         """The tree as a `networkx.Graph` whose nodes are frozensets, as NetworkX's own functions give it."""
@@ -190,9 +204,10 @@ class Decomposition:
         return self.to_svg()
 
     def to_svg(self) -> str:
-        """A picture of the graph beside its bags. Above 120 nodes, one of the sizes of the bags."""
+        """A picture of the graph beside its bags, with any proof's minor. Above 120 nodes, of the bags' sizes."""
+        proof = self.proof._native if self.proof else None
         if self._graph.listed is None or self._graph.native.node_count > MOST_DRAWN:
-            return self._tree.svg()
+            return self._tree.svg(proof)
         # Names reach the picture as a file's do.
         import json
 
@@ -205,10 +220,11 @@ class Decomposition:
                 _native.Graph.read(self._graph.native.machine, text, _files.File("", "node-link"), None, []), None
             )
             if named.native.node_count == len(labels):
-                return _tree_on(named, self.bags, _edges_to(self.parents)).svg()
+                tree = _tree_on(named, self.bags, _edges_to(self.parents))
+                return tree.svg(on_graph(named, self.proof) if self.proof else None)
         except InputError:
             pass  # Some label is no name.
-        return self._tree.svg()
+        return self._tree.svg(proof)
 
     def __repr__(self) -> str:
         count = self._graph.native.node_count
@@ -224,18 +240,26 @@ class Decomposition:
             is_order,
             self.lower_bound,
             self.notes,
+            self.proof,
+            self.is_path,
         )
 
 
 def _restore(
-    nodes: Sequence[Node], packed: Packed, data: bytes, is_order: bool, lower_bound: int, notes: Notes = ()
+    nodes: Sequence[Node],
+    packed: Packed,
+    data: bytes,
+    is_order: bool,
+    lower_bound: int,
+    notes: Notes = (),
+    proof: Proof | None = None,
+    is_path: bool = False,
 ) -> Decomposition:
     """Stored pickles name this function."""
     with Call({}) as machine:
         graph = Graph(packed.unpacked(machine), nodes)
-        return Decomposition(
-            graph, data if is_order else _native.Tree.read(graph.native, data, graph.name), lower_bound, notes
-        )
+        found = data if is_order else _native.Tree.read(graph.native, data, graph.name)
+        return Decomposition(graph, found, lower_bound, notes, (), proof, is_path)
 
 
 def _edges_to(parents: Iterable[int | None]) -> list[tuple[int, int]]:
@@ -255,17 +279,11 @@ def _tree_on(graph: Graph, bags: Sequence[frozenset[Node]], edges: Iterable[tupl
     return _native.Tree.read(graph.native, "\n".join([*lines, ""]).encode(), graph.name)
 
 
-def _has_nodes_of(graph: Graph, given: Decomposition) -> bool:
-    """Whether the two number the same nodes in the same way."""
-    both = zip_longest(graph.nodes(), given._graph.nodes(), fillvalue=object())
-    return all(own == other for own, other in both)
-
-
 def _tree_of(graph: Graph, given: Any) -> _native.Tree:
     if file := _files.as_file(given):
         return _native.Tree.read(graph.native, _files.existing(file.path), graph.name)
     if isinstance(given, Decomposition):
-        if _has_nodes_of(graph, given):
+        if graph.has_nodes_of(given._graph):
             return given._tree
         return _tree_on(graph, given.bags, _edges_to(given.parents))
     if not hasattr(given, "edges"):
@@ -293,7 +311,7 @@ def with_basis(graph: Graph, decomposition: Any, is_outerplanar: bool) -> Graph:
 def bound_from(graph: Graph, given: Any) -> int:
     """The lower bound of an earlier result, if that was for this very graph, and otherwise 0."""
     is_same = isinstance(given, Decomposition) and graph.native.has_edges_of(given._graph.native)
-    return given.lower_bound if is_same else 0
+    return given._tree_bound if is_same else 0
 
 
 def _packed_order(graph: Graph, order: Iterable[Node]) -> bytes:
@@ -313,8 +331,8 @@ def checked_start(graph: Graph, given: Any) -> tuple[bytes | _native.Tree, int]:
         if not isinstance(given, Iterable):
             raise TypeError("start is a Decomposition, a NetworkX tree of bags, the path of a .td file, or an order")
         return _packed_order(graph, given), 0
-    if is_result and _has_nodes_of(graph, given) and graph.native.has_edges_of(given._graph.native):
-        return given._found, given.lower_bound
+    if is_result and graph.has_nodes_of(given._graph) and graph.native.has_edges_of(given._graph.native):
+        return given._found, given._tree_bound
     tree = _tree_of(graph, given)
     tree.given_to(graph.native, graph.name)
     # The bags of an order do not keep its height.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, zip_longest
 from typing import Any, TypeVar
 
 from . import _native
@@ -41,7 +41,7 @@ class NotedList(list[Item]):
         self.notes = notes
 
 
-def pairs(ends: Iterable[Node]) -> Iterator[tuple[Node, Node]]:
+def pairs(ends: Iterable[Item]) -> Iterator[tuple[Item, Item]]:
     """Two at a time."""
     each = iter(ends)
     return zip(each, each, strict=True)
@@ -85,6 +85,10 @@ class Graph:
             return [numbers[key] for key in keys]
         except KeyError as error:
             raise InputError(f"the graph has no node {error}") from None
+
+    def has_nodes_of(self, other: "Graph") -> bool:
+        """Whether the two number the same nodes in the same way."""
+        return all(own == theirs for own, theirs in zip_longest(self.nodes(), other.nodes(), fillvalue=object()))
 
     def changed(self, native: _native.Graph) -> "Graph":
         return replace(self, native=native)

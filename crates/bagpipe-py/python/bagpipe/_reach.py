@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Set as AbstractSet
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
@@ -78,7 +79,11 @@ class Reachability:
 
     def reachable_from(self, source: Node) -> list[Node]:
         """All nodes that `source` reaches."""
-        return list(map(self._nodes.__getitem__, self._index.reachable_from(self._vertex(source))))
+        return list(self.reachable_set(source))
+
+    def reachable_set(self, source: Node) -> ReachableSet:
+        """The same as a set, which takes a word operation for every 64 nodes, and lists none until it is asked to."""
+        return ReachableSet(self, self._index.reached_from(self._vertex(source)))
 
     def __repr__(self) -> str:
         return f"<Reachability of {len(self._nodes)} nodes>"
@@ -90,6 +95,37 @@ class Reachability:
             self._index.save(os.path.join(folder, "index"))
             with open(os.path.join(folder, "index"), "rb") as file:
                 return _restore, (file.read(), self._nodes, self._has_names, self.notes)
+
+
+class ReachableSet(AbstractSet[Node]):
+    """What `Reachability.reachable_set` gives. A test takes constant time, and operators give a `frozenset`."""
+
+    def __init__(self, index: Reachability, reached: _native.Reached) -> None:
+        """Not for callers."""
+        self._index = index
+        self._reached = reached
+
+    def __contains__(self, node: object) -> bool:
+        try:
+            return self._reached.contains(self._index._vertex(node))
+        except InputError:
+            return False
+
+    def __len__(self) -> int:
+        return self._reached.count()
+
+    def __iter__(self) -> Iterator[Node]:
+        return map(self._index._nodes.__getitem__, self._reached.vertices())
+
+    @classmethod
+    def _from_iterable(cls, nodes: Iterable[Any]) -> frozenset[Any]:
+        return frozenset(nodes)
+
+    def __repr__(self) -> str:
+        return f"<ReachableSet of {len(self)} nodes>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return frozenset, (list(self),)
 
 
 def _restore(stored: bytes, nodes: Sequence[Node], has_names: bool, notes: Notes = ()) -> Reachability:

@@ -1,5 +1,10 @@
 """The exceptions and the warning. Each one's message says the cause."""
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._proof import Proof
+
 
 class BagpipeWarning(UserWarning):
     """A note: something was dropped, rounded or assumed on the way to a result, whose `notes` have it too.
@@ -34,14 +39,20 @@ class InvalidDecompositionError(InputError):
     """What was given as a decomposition is not one of the graph."""
 
 
+class InvalidProofError(InputError):
+    """What was given as the proof of a lower bound does not show it for the graph."""
+
+
 class NoSolutionError(BagpipeError):
     """There is definitely no answer: no solution, a negative cycle, or impossible evidence.
 
     Attributes:
         notes: What was dropped, rounded or assumed on the way to a proof that there is no solution.
+        proof: From `decompose` with `k` and `proof=True`, why the treewidth is above that.
     """
 
     notes: Notes = ()
+    proof: "Proof | None" = None
 
 
 class LimitError(BagpipeError):

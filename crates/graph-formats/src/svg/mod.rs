@@ -4,10 +4,10 @@ mod layout;
 
 use std::{fmt::Write as _, io::Write};
 
-use em_graph::{EdgeList, Graph, Vertex};
+use em_graph::{EdgeList, Graph, NO_VERTEX, Vertex};
 use em_io::{Context, Source, Stream};
 use layout::Point;
-use td_core::Decomposition;
+use td_core::{Decomposition, Proof};
 
 use crate::{Error, Names, Result};
 
@@ -99,24 +99,66 @@ fn box_width(letters: usize) -> f64 {
     (LETTER * letters as f64 + 10.0).max(22.0)
 }
 
+/// The colour of a branch set. Steps of the golden angle keep close numbers far apart in hue.
+fn colour_of(set: Vertex) -> String {
+    match set {
+        NO_VERTEX => "white".into(),
+        _ => format!("hsl({:.0}, 75%, {}%)", f64::from(set) * 137.508 % 360.0, 80 - set % 2 * 12),
+    }
+}
+
+/// Draws it below all that is there.
 fn draw_graph(
     canvas: &mut Canvas,
     graph: &Graph,
     labels: &[(String, usize)],
     circle: Option<&[Vertex]>,
+    fill: impl Fn(Vertex) -> String,
 ) {
+    let top = canvas.size.y.max(MARGIN) + MARGIN;
     let widest = box_width(labels.iter().map(|label| label.1).max().unwrap_or(0));
     let mut points = circle.map_or_else(
         || layout::by_distances(graph, widest + 36.0),
         |order| layout::on_circle(order, (widest + 10.0).max(56.0)),
     );
-    points.iter_mut().for_each(|point| {
-        *point = Point { x: point.x + MARGIN + widest / 2.0, y: point.y + 2.0 * MARGIN }
-    });
+    points
+        .iter_mut()
+        .for_each(|point| *point = Point { x: point.x + MARGIN + widest / 2.0, y: point.y + top });
     graph
         .edges()
         .for_each(|edge| canvas.line(points[edge.from as usize], points[edge.to as usize]));
-    points.iter().zip(labels).for_each(|(&point, label)| canvas.boxed(point, label, 11.0, TINT));
+    for (vertex, (&point, label)) in (0..).zip(points.iter().zip(labels)) {
+        canvas.boxed(point, label, 11.0, &fill(vertex));
+    }
+}
+
+/// The minor in the colours of its branch sets, if it is small enough, under a caption.
+fn draw_minor(ctx: &Context, canvas: &mut Canvas, graph: &EdgeList, proof: &Proof) -> Result<()> {
+    let minor = proof.minor(ctx, graph)?;
+    let count = minor.vertex_count();
+    let is_small = count <= MOST_VERTICES && minor.edge_count() <= MOST_EDGES;
+    let caption = format!(
+        "Lower bound {}, by {}: a minor of {count} vertices{}",
+        proof.bound(),
+        proof.reason().name(),
+        if is_small { "" } else { ", too large to draw" }
+    );
+    canvas.text(Point { x: MARGIN, y: canvas.size.y + 1.5 * MARGIN }, "start", &caption);
+    canvas.size.x = canvas.size.x.max(MARGIN + LETTER * caption.len() as f64);
+    if is_small {
+        let labels = Vec::from_iter((1..=count).map(|set| label(&set.to_string())));
+        let circle = Vec::from_iter(0..count);
+        // Most pairs of a dense minor are equally far apart, so distances would not spread it.
+        let is_dense = 4 * minor.edge_count() > u64::from(count).pow(2);
+        draw_graph(
+            canvas,
+            &Graph::load(ctx, &minor)?,
+            &labels,
+            is_dense.then_some(&circle),
+            colour_of,
+        );
+    }
+    Ok(())
 }
 
 /// One bag a line, in preorder. A last child stays below its parent, so that paths are straight.
@@ -198,14 +240,27 @@ pub fn write_svg(
     names: &Names,
     decomposition: &Decomposition,
     circle: Option<&Stream<Vertex>>,
+    target: impl Write,
+) -> Result<()> {
+    write_svg_with_proof(ctx, graph, names, decomposition, circle, None, target)
+}
+
+/// Like [`write_svg`]. With a proof, each branch set has a colour, and the minor is drawn below the graph.
+pub fn write_svg_with_proof(
+    ctx: &Context,
+    graph: &EdgeList,
+    names: &Names,
+    decomposition: &Decomposition,
+    circle: Option<&Stream<Vertex>>,
+    proof: Option<&Proof>,
     mut target: impl Write,
 ) -> Result<()> {
     let mut canvas = Canvas::default();
     let count = graph.vertex_count();
-    if names.count() != count || decomposition.vertex_count() != count {
-        return Err(
-            em_io::Error::InvalidInput("the names or bags are of another graph".into()).into()
-        );
+    let fits = |proof: &Proof| proof.set_of().len() == count.into() && proof.set_count() <= count;
+    if names.count() != count || decomposition.vertex_count() != count || !proof.is_none_or(fits) {
+        let cause = "the names, the bags or the proof are of another graph";
+        return Err(em_io::Error::InvalidInput(cause.into()).into());
     }
     if count <= MOST_VERTICES
         && graph.edge_count() <= MOST_EDGES
@@ -216,10 +271,15 @@ pub fn write_svg(
             .filter(|order| order.len() == count.into())
             .map(|order| order.reader()?.into_vec())
             .transpose()?;
-        draw_graph(&mut canvas, &Graph::load(ctx, graph)?, &labels, circle.as_deref());
+        let sets = proof.map(|proof| proof.set_of().reader()?.into_vec()).transpose()?;
+        let fill =
+            |vertex| sets.as_ref().map_or(TINT.into(), |sets| colour_of(sets[vertex as usize]));
+        draw_graph(&mut canvas, &Graph::load(ctx, graph)?, &labels, circle.as_deref(), fill);
+        proof.into_iter().try_for_each(|proof| draw_minor(ctx, &mut canvas, graph, proof))?;
         draw_bags(&mut canvas, decomposition, &labels)?;
     } else {
         draw_profile(&mut canvas, decomposition)?;
+        proof.into_iter().try_for_each(|proof| draw_minor(ctx, &mut canvas, graph, proof))?;
     }
     let title =
         format!("{count} vertices, {} edges, width {}", graph.edge_count(), decomposition.width());

@@ -33,8 +33,15 @@ pub(crate) fn expect_reachability(
         oracle.reaches_each(&pairs, &mut answers)?;
         assert_eq!(answers, expected, "from {source}");
         oracle.reachable_from(source, &mut set)?;
+        let reached = oracle.reached_from(source)?;
+        let listed = Vec::from_iter((0..oracle.vertex_count()).filter(|&to| expected[to as usize]));
+        assert_eq!(
+            (reached.count(oracle)?, reached.vertices(oracle)?),
+            (listed.len() as u32, listed)
+        );
         for (to, expected) in (0..).zip(expected) {
-            assert_eq!(set[oracle.slot(to)?], expected, "{source} to {to}");
+            let found = [set[oracle.slot(to)?], reached.contains(oracle, to)?];
+            assert_eq!(found, [expected; 2], "{source} to {to}");
         }
     }
     Ok(())

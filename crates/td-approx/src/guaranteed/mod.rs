@@ -27,7 +27,7 @@ mod tests;
 
 use compression::Rule;
 use em_graph::{EdgeList, Subgraph};
-use em_io::{Context, MaybeOutOfMemory};
+use em_io::Context;
 use limits::MOST_K;
 use plan::Plan;
 use recursive::Approximation;
@@ -74,8 +74,9 @@ impl Guarantee {
 
     /// A decomposition within the bound, or `None`, which proves the treewidth above `k`.
     ///
-    /// `k` is at most 6. The approximations load the graph. Of `options`, only the seed and the
-    /// stop count.
+    /// The practical method is asked first, and its answer stands if it is within the bound or a proved
+    /// no. The paper's algorithm takes a `k` of at most 6, and the approximations load the graph. Of
+    /// `options`, only the seed, the stop and [`is_without_shortcuts`](Options::is_without_shortcuts) count.
     ///
     /// ```
     /// use em_graph::{Edge, EdgeList};
@@ -100,10 +101,20 @@ impl Guarantee {
         k: u32,
         options: &Options,
     ) -> Result<Option<Decomposition>> {
-        if k > MOST_K {
-            return Err(Error::KTooLarge { k, limit: MOST_K });
+        /// The search for a proof gets about a second on a small graph, before the paper's algorithm
+        /// takes over. Where that cannot, it gets about a minute.
+        const ROUNDS: [u32; 2] = [11, 17];
+        let plan = &Plan::new(k, options);
+        // A round takes longer on more edges.
+        let fewer = (1 + graph.edge_count() / 500).ilog2();
+        let rounds = ROUNDS[usize::from(k > MOST_K)].saturating_sub(fewer);
+        match shortcut::ask(ctx, graph, self, plan, rounds)? {
+            Verdict::Yes(found) => return Ok(Some(found)),
+            Verdict::No => return Ok(None),
+            Verdict::Open if options.stop.is_due() => return Err(Error::Stopped),
+            Verdict::Open if k > MOST_K => return Err(Error::KTooLarge { k, limit: MOST_K }),
+            Verdict::Open => {}
         }
-        let plan = &Plan::new(k, options.seed);
         match ctx.until(&options.stop, |ctx| self.run(ctx, graph, plan, &mut 0)) {
             Err(Error::Machine(em_io::Error::Cancelled)) if options.stop.is_due() => {
                 Err(Error::Stopped)
@@ -112,13 +123,26 @@ impl Guarantee {
         }
     }
 
-    /// The steps of the 3- or the 5-approximation's compression, with no help from the heuristics: the
+    /// The answer with no help from the heuristics, and the steps of the 3-, 4- or 5-approximation: the
     /// vertices that searches and flows look at, and the entries of tables.
+    pub fn decompose_counted(
+        self,
+        ctx: &Context,
+        graph: &EdgeList,
+        k: u32,
+    ) -> Result<(Option<Decomposition>, u64)> {
+        if k > MOST_K {
+            return Err(Error::KTooLarge { k, limit: MOST_K });
+        }
+        let mut steps = 0;
+        let found = self.run(ctx, graph, &Plan::without_shortcuts(k), &mut steps)?;
+        Ok((found, steps))
+    }
+
+    /// The steps alone of [`decompose_counted`](Self::decompose_counted).
     #[doc(hidden)]
     pub fn count_steps(self, ctx: &Context, graph: &EdgeList, k: u32) -> Result<u64> {
-        let mut steps = 0;
-        self.run(ctx, graph, &Plan::without_shortcuts(k.min(MOST_K)), &mut steps)?;
-        Ok(steps)
+        Ok(self.decompose_counted(ctx, graph, k.min(MOST_K))?.1)
     }
 
     fn run(
@@ -129,9 +153,9 @@ impl Guarantee {
         steps: &mut u64,
     ) -> Result<Option<Decomposition>> {
         let rules: &[Rule] = match self {
-            Self::BodlaenderKloks => return exactly(ctx, graph, plan),
+            Self::BodlaenderKloks => return linear::decompose(ctx, graph, plan),
             Self::Pathwidth => return pathwidth::decompose(ctx, graph, plan),
-            Self::Approx2 | Self::Approx4 => return self.by_flows(ctx, graph, plan),
+            Self::Approx2 | Self::Approx4 => return self.by_flows(ctx, graph, plan, steps),
             Self::Approx3 => &[Rule::Pinned],
             Self::Approx5 => &[Rule::Alternating, Rule::Pinned],
         };
@@ -150,6 +174,7 @@ impl Guarantee {
         ctx: &Context,
         graph: &EdgeList,
         plan: &Plan,
+        steps: &mut u64,
     ) -> Result<Option<Decomposition>> {
         let k = plan.k;
         let Subgraph { graph, original } = Subgraph::load_with_locality(ctx, graph)?;
@@ -157,8 +182,7 @@ impl Guarantee {
         if graph.edge_count() > u64::from(k) * u64::from(graph.vertex_count()) {
             return Ok(None);
         }
-        let seed = plan.shortcuts.as_ref().map_or(0, |options| options.seed);
-        let order = match robertson_seymour::order(ctx, &graph, k, seed)? {
+        let order = match robertson_seymour::order(ctx, &graph, k, plan.seed, steps)? {
             Some(order) if self == Self::Approx2 => korhonen::narrow(ctx, &graph, order, k)?,
             order => order,
         };
@@ -167,19 +191,5 @@ impl Guarantee {
         Ok(Some(
             tree.renamed_decomposition(graph.vertex_count(), |vertex| original[vertex as usize])?,
         ))
-    }
-}
-
-/// Algorithm 4. Where its automaton gives out, the heuristics may still know the answer.
-fn exactly(ctx: &Context, graph: &EdgeList, plan: &Plan) -> Result<Option<Decomposition>> {
-    match linear::decompose(ctx, graph, plan) {
-        Err(limit) if matches!(limit, Error::Narrowing(_)) || limit.is_out_of_memory() => {
-            match shortcut::ask(ctx, graph, plan)? {
-                Verdict::Yes(found) => Ok(Some(found)),
-                Verdict::No => Ok(None),
-                Verdict::Open => Err(limit),
-            }
-        }
-        outcome => outcome,
     }
 }

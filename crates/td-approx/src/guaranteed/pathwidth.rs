@@ -9,7 +9,7 @@ use td_core::Decomposition;
 use td_improve::{Target, bodlaender_kloks};
 
 use super::{
-    linear,
+    Guarantee, linear,
     plan::Plan,
     shortcut::{self, Verdict},
 };
@@ -21,7 +21,7 @@ pub(super) fn decompose(
     graph: &EdgeList,
     plan: &Plan,
 ) -> Result<Option<Decomposition>> {
-    let tree = match shortcut::ask(ctx, graph, plan)? {
+    let tree = match shortcut::ask(ctx, graph, Guarantee::BodlaenderKloks, plan, 0)? {
         Verdict::Yes(tree) => Some(tree),
         Verdict::No => None,
         Verdict::Open => linear::decompose(ctx, graph, plan)?,

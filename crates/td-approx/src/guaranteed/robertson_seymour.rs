@@ -25,6 +25,7 @@ pub(super) fn order(
     graph: &Graph,
     k: u32,
     seed: u64,
+    steps: &mut u64,
 ) -> Result<Option<Array<Vertex>>> {
     let _phase = ctx.phase("robertson-seymour");
     let mut walker = Walker::new(ctx, graph)?;
@@ -48,9 +49,9 @@ pub(super) fn order(
             let local = walker.subgraph(border)?;
             terminals.sort_by_key(|&terminal| local.neighbours(terminal).first().copied());
             let flow = &mut Flow::new(ctx, &local)?;
-            let Some(cut) = balanced_cut(flow, &terminals, Balance::TwoThirds, k + 1)? else {
-                return Ok(None);
-            };
+            let cut = balanced_cut(flow, &terminals, Balance::TwoThirds, k + 1)?;
+            *steps += u64::from(len) + flow.steps;
+            let Some(cut) = cut else { return Ok(None) };
             placed.extend(
                 cut.into_iter().chain(terminals).map(|vertex| walker.original(vertex, border)),
             )?;

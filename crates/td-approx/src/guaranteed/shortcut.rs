@@ -1,27 +1,64 @@
-//! The heuristics as shortcuts for the exact algorithms: on the whole graph, or on one level.
+//! The heuristics as shortcuts for the algorithms with a guarantee: on the whole graph, or on one level.
 
 use em_graph::EdgeList;
-use em_io::Context;
+use em_io::{Context, if_affordable};
 use td_core::Decomposition;
 use td_search::Effort;
 
-use super::plan::Plan;
-use crate::{Error, Options, Result};
+use super::{Guarantee, plan::Plan};
+use crate::{Decomposed, Error, Options, Result};
 
-/// What the heuristics know about the width k.
+/// What the heuristics know about k.
 pub(super) enum Verdict {
+    /// A decomposition within the guarantee's bound.
     Yes(Decomposition),
     No,
     Open,
 }
 
-pub(super) fn ask(ctx: &Context, graph: &EdgeList, plan: &Plan) -> Result<Verdict> {
-    let Some(shortcuts) = &plan.shortcuts else { return Ok(Verdict::Open) };
-    match crate::decompose(ctx, graph, &Options { seed: shortcuts.seed, ..Options::default() }) {
-        Ok(found) if found.lower_bound > plan.k => Ok(Verdict::No),
-        Ok(found) if found.decomposition.width() <= plan.k => Ok(Verdict::Yes(found.decomposition)),
-        Ok(_) | Err(Error::TooWide { .. }) => Ok(Verdict::Open),
-        Err(error) => Err(error),
+impl Verdict {
+    /// A no comes first, as it says more than a decomposition within a loose bound.
+    fn of(found: Result<Decomposed>, k: u32, bound: u32) -> Result<Self> {
+        match if_affordable(found) {
+            Ok(Some(Decomposed { lower_bound, .. })) | Err(Error::TooWide { lower_bound, .. })
+                if lower_bound > k =>
+            {
+                Ok(Self::No)
+            }
+            Ok(Some(found)) if found.decomposition.width() <= bound => {
+                Ok(Self::Yes(found.decomposition))
+            }
+            Ok(_) | Err(Error::TooWide { .. }) => Ok(Self::Open),
+            Err(error) => Err(error),
+        }
+    }
+}
+
+/// Asks the practical method: by its quick pass, and if that leaves `k` open, by its search for a proof.
+/// That has no end in sight on a hard graph, so it gets only so many `rounds`.
+pub(super) fn ask(
+    ctx: &Context,
+    graph: &EdgeList,
+    method: Guarantee,
+    plan: &Plan,
+    rounds: u32,
+) -> Result<Verdict> {
+    if plan.shortcuts.is_none() {
+        return Ok(Verdict::Open);
+    }
+    let find =
+        if method == Guarantee::Pathwidth { crate::decompose_path } else { crate::decompose };
+    let ask =
+        |options: &Options| Verdict::of(find(ctx, graph, options), plan.k, method.width(plan.k));
+    let quick = Options { seed: plan.seed, stop: plan.stop.clone(), ..Options::default() };
+    match ask(&quick)? {
+        Verdict::Open if rounds > 0 => ask(&Options {
+            effort: Effort::Decide,
+            sufficient_width: plan.k,
+            round_limit: Some(rounds),
+            ..quick
+        }),
+        verdict => Ok(verdict),
     }
 }
 

@@ -7,13 +7,15 @@
 mod height;
 mod multilevel;
 mod narrowing;
+mod path;
 
 use std::time::Instant;
 
 use em_graph::{Contraction, EdgeList, NO_VERTEX};
 use em_io::{Context, Source, if_affordable};
 use em_sort::numbered;
-use td_core::Decomposition;
+pub use path::decompose_path;
+use td_core::{Decomposition, Proof};
 use td_search::memory_needed;
 use td_stream::{Slid, SlidingWindow, fits, memory_to_dissect, width_limit};
 
@@ -38,14 +40,19 @@ use crate::{Decomposed, Error, Method, Options, Ordered, Result, error::too_wide
 /// # Ok::<(), td_approx::Error>(())
 /// ```
 pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
-    let in_memory = if_it_fits(ctx, graph, options, |options| {
-        let td_search::Decomposed {
-            decomposition, lower_bound, simple_edges, figures, steps, ..
-        } = td_search::decompose(ctx, graph, options)?;
-        Ok(Decomposed { decomposition, lower_bound, simple_edges, figures, steps })
-    });
+    if options.keeps_proof && !options.goal.is_width() {
+        return Err(em_io::Error::InvalidInput("a proof is for the width only".into()).into());
+    }
+    let search = |options: &td_search::Options| {
+        td_search::decompose(ctx, graph, options).map(Decomposed::from)
+    };
+    let in_memory = if_it_fits(ctx, graph, options, search);
     let outcome = in_memory.transpose().unwrap_or_else(|| beyond_memory(ctx, graph, options));
-    or_single_bag(ctx, graph, outcome)
+    let mut found = or_single_bag(ctx, graph, outcome)?;
+    if options.keeps_proof && found.proof.is_none() {
+        found.lower_bound = found.proof.insert(Proof::trivial(ctx, graph.vertex_count())?).bound();
+    }
+    Ok(found)
 }
 
 /// An elimination order of a graph of any size. In memory, no bags are formed.
@@ -67,7 +74,7 @@ pub fn order(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Order
         Ok(None) => beyond_memory(ctx, graph, options),
         Err(error) => Err(error),
     };
-    let Decomposed { decomposition, lower_bound, simple_edges, figures, steps } =
+    let Decomposed { decomposition, lower_bound, simple_edges, figures, steps, .. } =
         or_single_bag(ctx, graph, found)?;
     let order = decomposition.elimination_order(ctx)?;
     Ok(Ordered { order, width: decomposition.width(), lower_bound, simple_edges, figures, steps })
@@ -104,13 +111,8 @@ fn or_single_bag(
 ) -> Result<Decomposed> {
     match outcome {
         Err(Error::Machine(em_io::Error::Cancelled)) if ctx.check_cancelled().is_ok() => {
-            Ok(Decomposed {
-                decomposition: Decomposition::trivial(ctx, graph.vertex_count())?,
-                lower_bound: 0,
-                simple_edges: graph.edge_count(),
-                figures: None,
-                steps: Vec::new(),
-            })
+            let single_bag = Decomposition::trivial(ctx, graph.vertex_count())?;
+            Ok(Decomposed::bare(single_bag, 0, graph.edge_count()))
         }
         outcome => outcome,
     }
@@ -122,7 +124,11 @@ fn beyond_memory(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<D
             height::order(ctx, graph, options)?;
         let decomposition = Decomposition::from_order(ctx, graph, order, width)?;
         let decomposition = decomposition.expect("the order has been measured at this width");
-        return Ok(Decomposed { decomposition, lower_bound, simple_edges, figures, steps });
+        return Ok(Decomposed {
+            figures,
+            steps,
+            ..Decomposed::bare(decomposition, lower_bound, simple_edges)
+        });
     }
     // A quarter more, since streams take a part of any budget.
     let memory_needed = memory_needed(graph.vertex_count().into(), graph.edge_count()) * 5 / 4;
@@ -164,7 +170,7 @@ fn or_earlier(
     let max_width = own.as_ref().map_or(u32::MAX, Decomposition::width);
     let decomposition = earlier.bags(ctx, graph, max_width)?.or(own).ok_or(Error::Stopped)?;
     let lower_bound = lower_bound.max(options.earlier_bound.min(decomposition.width()));
-    Ok(Decomposed { decomposition, lower_bound, simple_edges, figures: None, steps: Vec::new() })
+    Ok(Decomposed::bare(decomposition, lower_bound, simple_edges))
 }
 
 fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
@@ -182,13 +188,9 @@ fn slide(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decompose
         Slid::Stalled { window, .. } if is_useless(window.width()) => {
             Err(too_wide(ctx, window.lower_bound()))
         }
-        Slid::Done { decomposition, lower_bound, simple_edges } => Ok(Decomposed {
-            decomposition,
-            lower_bound,
-            simple_edges,
-            figures: None,
-            steps: Vec::new(),
-        }),
+        Slid::Done { decomposition, lower_bound, simple_edges } => {
+            Ok(Decomposed::bare(decomposition, lower_bound, simple_edges))
+        }
         Slid::Stalled { window, rest, simple_edges } => {
             let lower_bound = window.lower_bound();
             match if_affordable(finish_by_levels(ctx, *window, rest, options)) {

@@ -91,13 +91,7 @@ pub(crate) fn decompose(
         top = steps.is_empty().then_some(narrow.decomposition);
     }
     let decomposition = top.map_or_else(|| bags(&input, order), Ok)?;
-    Ok(Decomposed {
-        figures: None,
-        steps: Vec::new(),
-        decomposition,
-        lower_bound: bounds.of_input(),
-        simple_edges: input.edge_count(),
-    })
+    Ok(Decomposed::bare(decomposition, bounds.of_input(), input.edge_count()))
 }
 
 /// Removes vertices if many are removable, and otherwise contracts.

@@ -12,7 +12,7 @@ use em_sort::{Entry, SortKey, Sorter, gather, merge_two, numbered};
 use td_core::{Ascent, Decomposition};
 
 use super::regions::{BagNumber, Origin, Torsos};
-use crate::windows::invalid;
+use crate::piece::invalid;
 
 /// An order of the vertices below `first_shared`, which leaves the cliques of the others to the end.
 fn rerooted(ctx: &Context, found: Decomposition, first_shared: Vertex) -> Result<Stream<Vertex>> {

@@ -11,7 +11,7 @@ use em_sort::{Entry, Lookup, numbered};
 use em_tfp::Inheritance;
 use td_core::{Decomposition, Descent};
 
-use crate::windows::invalid;
+use crate::piece::invalid;
 
 /// A region reaches this many bags beyond a wide one, for each vertex of the target. That renews
 /// a bag a few times over, so the cliques on its border do not force the wide bags back.

@@ -15,13 +15,19 @@
 use em_graph::{Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 
-use crate::graph::{
-    paths::{DisjointPaths, Role},
-    subgraph::induced,
+use super::crossings::{self, Place};
+use crate::{
+    graph::{
+        paths::{DisjointPaths, Role},
+        subgraph::induced,
+    },
+    model::witness::{Image, Witnesses},
 };
 
 /// A set of paths, by their numbers.
 type Paths = u128;
+/// Above the number of any rung, since there are no more of them than paths.
+const NO_RUNG: u8 = u8::MAX;
 
 /// Where to look.
 #[derive(Clone, Copy)]
@@ -38,7 +44,10 @@ struct Ball {
     core: u32,
     /// For each vertex the path that it lies on, as a set.
     on_path: Array<Paths>,
-    is_in_rung: Array<bool>,
+    /// For each vertex the number of its rung, or `NO_RUNG`.
+    on_rung: Array<u8>,
+    /// The paths that the rungs meet.
+    crossed: Paths,
 }
 
 /// A vertex in the forest from which a rung is cut.
@@ -92,19 +101,20 @@ impl Ball {
         Ok(count)
     }
 
-    /// Adds the innermost rung that meets `count` of the `wanted` paths, and returns those.
+    /// Adds the innermost rung that meets `count` of the crossed paths, and keeps only those. False
+    /// if there is none.
     fn add_rung(
         &mut self,
-        wanted: Paths,
+        rung: u8,
         count: u32,
         members: &mut Array<Member>,
         work: &mut u64,
-    ) -> Result<Option<Paths>> {
+    ) -> Result<bool> {
         members.clear();
         let mut root = None;
         for vertex in self.graph.vertices() {
-            let is_free = vertex >= self.core && !self.is_in_rung[vertex as usize];
-            let met = self.on_path[vertex as usize] & wanted;
+            let is_free = vertex >= self.core && self.on_rung[vertex as usize] == NO_RUNG;
+            let met = self.on_path[vertex as usize] & self.crossed;
             members.push(Member {
                 leader: if is_free { vertex } else { NO_VERTEX },
                 met,
@@ -137,36 +147,37 @@ impl Ball {
             }
         }
         *work += 4 * members.len() as u64;
-        let Some(root) = root else { return Ok(None) };
+        let Some(root) = root else { return Ok(false) };
         let mut met = members[root as usize].met;
         while met.count_ones() > count {
             met &= met - 1;
         }
-        self.take_pruned(root, met, members)?;
-        Ok(Some(met))
+        self.crossed = met;
+        self.take_pruned(root, rung, members).map(|()| true)
     }
 
-    /// Makes a rung of a tree, less the leaves that it does not need to meet `met`.
-    fn take_pruned(&mut self, root: Vertex, met: Paths, members: &mut Array<Member>) -> Result<()> {
+    /// Makes a rung of a tree, less the leaves that it does not need to meet the crossed paths.
+    fn take_pruned(&mut self, root: Vertex, rung: u8, members: &mut Array<Member>) -> Result<()> {
         let mut tree = Array::collect(members.context(), self.core..members.len() as Vertex)?;
         tree.retain(|&vertex| {
             members[vertex as usize].leader != NO_VERTEX && leader(members, vertex) == root
         });
-        let path_of =
-            |vertex: Vertex| (self.on_path[vertex as usize] & met).trailing_zeros() as usize;
+        let path_of = |vertex: Vertex| {
+            (self.on_path[vertex as usize] & self.crossed).trailing_zeros() as usize
+        };
         // The last entry is for the vertices on none of the paths.
         let mut meetings = [0_u32; Paths::BITS as usize + 1];
         meetings[Paths::BITS as usize] = 1;
         for &vertex in &tree {
             meetings[path_of(vertex)] += 1;
-            self.is_in_rung[vertex as usize] = true;
+            self.on_rung[vertex as usize] = rung;
         }
         // The outer leaves go first, since later rungs need the room.
         for &start in tree.iter().rev() {
             let mut leaf = start;
             while members[leaf as usize].degree == 1 && meetings[path_of(leaf)] > 1 {
                 meetings[path_of(leaf)] -= 1;
-                self.is_in_rung[leaf as usize] = false;
+                self.on_rung[leaf as usize] = NO_RUNG;
                 members[leaf as usize].degree = 0;
                 let stem = members[leaf as usize].neighbours;
                 members[stem as usize].degree -= 1;
@@ -180,15 +191,22 @@ impl Ball {
     /// How many rungs across `count` of the paths fit, up to that number.
     fn rungs(&mut self, count: u32, work: &mut u64) -> Result<u32> {
         let mut members = Array::new(self.on_path.context());
-        let mut wanted = Paths::MAX;
-        self.is_in_rung.fill(false);
+        self.crossed = Paths::MAX;
+        self.on_rung.fill(NO_RUNG);
         for rungs in 0..count {
-            let Some(met) = self.add_rung(wanted, count, &mut members, work)? else {
+            if !self.add_rung(rungs as u8, count, &mut members, work)? {
                 return Ok(rungs);
-            };
-            wanted = met;
+            }
         }
         Ok(count)
+    }
+
+    /// Where a vertex lies in the bramble of the first `count` rungs, and as many of their paths.
+    fn place(&self, vertex: Vertex, count: u32) -> Place {
+        let path = self.on_path[vertex as usize] & self.crossed;
+        let path = (path != 0).then(|| (self.crossed & (path - 1)).count_ones());
+        let rung = u32::from(self.on_rung[vertex as usize]);
+        Place { path: path.filter(|&path| path < count), rung: (rung < count).then_some(rung) }
     }
 }
 
@@ -200,14 +218,16 @@ pub(crate) struct BrambleSearch {
     best: Option<(Site, f64)>,
     /// The arcs and vertices that have been looked at.
     pub(crate) work: u64,
+    witnesses: Witnesses,
 }
 
 impl BrambleSearch {
-    pub(crate) fn new(ctx: &Context, graph: &Graph) -> Result<Self> {
+    pub(crate) fn new(ctx: &Context, graph: &Graph, witnesses: &Witnesses) -> Result<Self> {
         Ok(Self {
             number: Array::filled(ctx, graph.vertices().len(), NO_VERTEX)?,
             best: None,
             work: 0,
+            witnesses: witnesses.clone(),
         })
     }
 
@@ -264,7 +284,8 @@ impl BrambleSearch {
         let mut ball = Ball {
             core: site.core.clamp(1, part.vertex_count()),
             on_path: Array::filled(ctx, vertices.len(), 0)?,
-            is_in_rung: Array::filled(ctx, vertices.len(), false)?,
+            on_rung: Array::filled(ctx, vertices.len(), NO_RUNG)?,
+            crossed: Paths::MAX,
             graph: part,
         };
         let paths = ball.find_paths(ctx, &mut self.work)?;
@@ -275,7 +296,15 @@ impl BrambleSearch {
         while order < paths {
             let wanted = paths.min(order + step);
             let rungs = ball.rungs(wanted, &mut self.work)?;
-            order = order.max(rungs);
+            if rungs > order {
+                order = rungs;
+                self.witnesses.offer(order, || {
+                    let place = |vertex| ball.place(vertex, order);
+                    let (minor, reason) = crossings::contract(&ball.graph, ball.core, place);
+                    let ball = Image::of(graph.vertex_count(), vertices.iter().copied(), &[]);
+                    Ok((ball.then(&minor.0), reason))
+                })?;
+            }
             closeness = f64::from(rungs) / f64::from(wanted) % 1.0;
             if rungs < wanted && step == 1 {
                 break;
@@ -319,6 +348,15 @@ impl BrambleSearch {
         }
         Ok(())
     }
+
+    /// See [`crossing_paths`].
+    pub(crate) fn try_at_random(mut self, graph: &Graph, expected: u32, tries: u32) -> Result<u32> {
+        let mut rng = fastrand::Rng::with_seed(0);
+        for _ in (0..tries).filter(|_| graph.vertex_count() > 0) {
+            self.try_one(graph, rng.u32(graph.vertices()), expected.max(2), &mut rng)?;
+        }
+        Ok(self.bound())
+    }
 }
 
 /// A lower bound on the treewidth from brambles of crossing paths, in `tries` balls around random
@@ -334,10 +372,5 @@ impl BrambleSearch {
 /// # Ok::<(), em_io::Error>(())
 /// ```
 pub fn crossing_paths(ctx: &Context, graph: &Graph, expected: u32, tries: u32) -> Result<u32> {
-    let mut search = BrambleSearch::new(ctx, graph)?;
-    let mut rng = fastrand::Rng::with_seed(0);
-    for _ in (0..tries).filter(|_| graph.vertex_count() > 0) {
-        search.try_one(graph, rng.u32(graph.vertices()), expected.max(2), &mut rng)?;
-    }
-    Ok(search.bound())
+    BrambleSearch::new(ctx, graph, &Witnesses::default())?.try_at_random(graph, expected, tries)
 }

@@ -8,9 +8,12 @@
 use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 
-use crate::graph::{
-    elimination::EliminationGraph,
-    queue::{BucketQueue, Ties},
+use crate::{
+    graph::{
+        elimination::EliminationGraph,
+        queue::{BucketQueue, Ties},
+    },
+    model::witness::Image,
 };
 
 /// The bound grows so slowly with size that a sample of this many arcs gives nearly all of it.
@@ -18,11 +21,16 @@ const SAMPLE_ARCS: usize = 1 << 15;
 /// A tuning choice: lower degrees count as this one, so a sparse graph is sampled breadth first.
 const LEAST_DEGREE: u32 = 16;
 
-/// The bound of a ball around the vertex of highest degree, in time independent of its surroundings.
-pub(crate) fn of_sample(ctx: &Context, graph: &mut EliminationGraph) -> Result<u32> {
+/// The [`densest_minor`] of a ball around the vertex of highest degree, in time independent of its
+/// surroundings.
+pub(crate) fn of_sample(
+    ctx: &Context,
+    graph: &mut EliminationGraph,
+    wants_image: bool,
+) -> Result<(u32, Image)> {
     let present = (0..graph.vertex_count()).filter(|&vertex| graph.contains(vertex));
     let Some(centre) = present.rev().max_by_key(|&vertex| graph.degree(vertex)) else {
-        return Ok(0);
+        return Ok((0, Image::default()));
     };
     let mut number = Array::filled(ctx, graph.vertex_count() as usize, NO_VERTEX)?;
     let mut ball = Array::new(ctx);
@@ -50,7 +58,12 @@ pub(crate) fn of_sample(ctx: &Context, graph: &mut EliminationGraph) -> Result<u
         }
     }
     drop((number, fringe));
-    contraction_degeneracy(ctx, &Graph::from_edges(ctx, ball.len() as u32, &edges)?)
+    let sample = Graph::from_edges(ctx, ball.len() as u32, &edges)?;
+    let (bound, mut image) = densest_minor(ctx, &sample, wants_image)?;
+    if wants_image {
+        image = Image::of(graph.vertex_count(), ball.iter().copied(), &[]).then(&image.0);
+    }
+    Ok((bound, image))
 }
 
 /// A lower bound on the treewidth: the largest minimum degree of a sequence of minors.
@@ -68,16 +81,31 @@ pub(crate) fn of_sample(ctx: &Context, graph: &mut EliminationGraph) -> Result<u
 /// # Ok::<(), em_io::Error>(())
 /// ```
 pub fn contraction_degeneracy(ctx: &Context, graph: &Graph) -> Result<u32> {
+    Ok(densest_minor(ctx, graph, false)?.0)
+}
+
+/// The same bound, and if it is wanted the last minor that has it as its least degree.
+pub(crate) fn densest_minor(
+    ctx: &Context,
+    graph: &Graph,
+    wants_image: bool,
+) -> Result<(u32, Image)> {
     let mut minor = EliminationGraph::new(ctx, graph)?;
     let mut queue = BucketQueue::new(ctx, graph.vertex_count(), Ties::Oldest)?;
     graph.vertices().try_for_each(|vertex| queue.set(vertex, graph.degree(vertex).into()))?;
     let mut marks = Array::filled(ctx, graph.vertex_count() as usize, NO_VERTEX)?;
     let mut around = Array::new(ctx);
     let mut bound = 0;
-    while let Some(vertex) = queue.pop().filter(|_| minor.remaining() > bound + 1) {
+    let mut merges = Array::new(ctx);
+    let mut merges_before_best = 0;
+    while let Some(vertex) = queue.pop().filter(|_| minor.remaining() > bound) {
         minor.copy_neighbours(vertex, &mut around)?;
         // The queue rounds, so another vertex may have a slightly lower degree than this one.
-        bound = bound.max(BucketQueue::least_equivalent(around.len() as u64) as u32);
+        let least_degree = BucketQueue::least_equivalent(around.len() as u64) as u32;
+        if least_degree >= bound {
+            bound = least_degree;
+            merges_before_best = merges.len();
+        }
         minor.remove(vertex, &around);
         around.iter().for_each(|&neighbour| marks[neighbour as usize] = vertex);
         let shared = |&candidate: &Vertex| {
@@ -88,7 +116,9 @@ pub fn contraction_degeneracy(ctx: &Context, graph: &Graph) -> Result<u32> {
             };
             (count, minor.degree(candidate))
         };
-        let Some(target) = around.iter().copied().min_by_key(shared) else { continue };
+        let target = around.iter().copied().min_by_key(shared);
+        merges.extend(wants_image.then(|| Edge::new(vertex, target.unwrap_or(NO_VERTEX))))?;
+        let Some(target) = target else { continue };
         for &neighbour in &around {
             if neighbour != target && !minor.has_edge(target, neighbour)? {
                 minor.add_edge(target, neighbour)?;
@@ -96,5 +126,11 @@ pub fn contraction_degeneracy(ctx: &Context, graph: &Graph) -> Result<u32> {
         }
         around.iter().try_for_each(|&changed| queue.set(changed, minor.degree(changed).into()))?;
     }
-    Ok(bound)
+    if !wants_image {
+        return Ok((bound, Image::default()));
+    }
+    let (earlier, later) = merges.split_at(merges_before_best);
+    let left = graph.vertices().filter(|&vertex| minor.contains(vertex));
+    let kept = later.iter().map(|merge| merge.from).chain(left);
+    Ok((bound, Image::of(graph.vertex_count(), kept, earlier)))
 }

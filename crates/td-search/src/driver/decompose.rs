@@ -2,13 +2,15 @@
 
 use std::time::Instant;
 
-use em_graph::{EdgeList, Subgraph, Vertex};
+use em_graph::{EdgeList, Graph, Subgraph, Vertex};
 use em_io::{Context, Result, Source, Stream, from_iter};
-use td_core::{Decomposition, EliminationTree};
+use em_sort::invert;
+use td_core::{Decomposition, EliminationTree, Proof};
 
 use crate::{
     driver::{
         options::Options,
+        path::find_layout,
         quick::{Ordered, find_order},
         start,
     },
@@ -32,6 +34,8 @@ pub struct Decomposed {
     pub figures: Option<Figures>,
     /// What each step of the search has cost and gained.
     pub steps: Vec<StepReport>,
+    /// The proof of the lower bound, if the options keep one.
+    pub proof: Option<Proof>,
 }
 
 /// An elimination order of a graph from an edge list.
@@ -73,7 +77,8 @@ impl Decomposed {
 /// # Ok::<(), em_io::Error>(())
 /// ```
 pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
-    let (Subgraph { graph, original }, found, options) = load_and_order(ctx, graph, options)?;
+    let (Subgraph { graph, original }, found, options) =
+        load_and_order(ctx, graph, options, find_order)?;
     let _phase = ctx.phase("bags");
     let tree = EliminationTree::new(ctx, &graph, &found.order)?;
     let measure =
@@ -87,18 +92,25 @@ pub fn decompose(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<D
     };
     let figures = figures.transpose()?;
     let decomposition = decomposition?;
+    let for_input = |proof: Proof| {
+        proof.lifted(ctx, invert(ctx, from_iter(original.iter().copied()), graph.vertex_count())?)
+    };
     Ok(Decomposed {
         decomposition,
         lower_bound: found.lower_bound,
         simple_edges: graph.edge_count(),
         figures,
         steps: found.steps,
+        proof: found.proof.map(for_input).transpose()?,
     })
 }
 
-/// Like [`decompose`] without forming the bags, which on a wide graph are far larger than it is.
+/// Like [`decompose`] without forming the bags, which on a wide graph are far larger than it is. No
+/// proof is kept.
 pub fn order(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Measured> {
-    let (Subgraph { graph, original }, found, options) = load_and_order(ctx, graph, options)?;
+    let options = &Options { keeps_proof: false, ..options.clone() };
+    let (Subgraph { graph, original }, found, options) =
+        load_and_order(ctx, graph, options, find_order)?;
     let _phase = ctx.phase("measure");
     let tree = EliminationTree::new(ctx, &graph, &found.order)?;
     Ok(Measured {
@@ -110,11 +122,29 @@ pub fn order(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Measu
     })
 }
 
+/// Loads a graph, and forms the path decomposition of [`find_layout`]. The lower bound is one on the
+/// pathwidth.
+pub fn decompose_path(ctx: &Context, graph: &EdgeList, options: &Options) -> Result<Decomposed> {
+    let (loaded, found, _) = load_and_order(ctx, graph, options, find_layout)?;
+    let layout = from_iter(found.order.iter().map(|&v| loaded.original[v as usize])).store(ctx)?;
+    let simple_edges = loaded.graph.edge_count();
+    drop((loaded, found.order));
+    Ok(Decomposed {
+        decomposition: Decomposition::path_from_layout(ctx, graph, layout)?,
+        lower_bound: found.lower_bound,
+        simple_edges,
+        figures: None,
+        steps: found.steps,
+        proof: None,
+    })
+}
+
 /// The graph under new numbers, its order, and the options for those numbers.
 fn load_and_order(
     ctx: &Context,
     graph: &EdgeList,
     options: &Options,
+    find: fn(&Context, &Graph, &Options) -> Result<Ordered>,
 ) -> Result<(Subgraph, Ordered, Options)> {
     let start = Instant::now();
     let loaded = {
@@ -133,6 +163,6 @@ fn load_and_order(
     {
         options.stop = options.stop.at(sooner);
     }
-    let found = find_order(ctx, &loaded.graph, &options)?;
+    let found = find(ctx, &loaded.graph, &options)?;
     Ok((loaded, found, options))
 }

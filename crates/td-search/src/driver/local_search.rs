@@ -15,6 +15,7 @@ use crate::{
         anneal::{Anneal, AnnealRegion},
         incumbent::{Incumbent, Instance, Move, SearchState},
         recombine::Recombine,
+        stretches::Stretches,
         subtrees::Subtrees,
     },
     model::{
@@ -66,6 +67,7 @@ impl LocalSearch {
         rng: fastrand::Rng,
     ) -> Self {
         let built_in: Vec<(Step, Box<dyn Move>, Weights)> = match scorer.is_by_paths() {
+            _ if scorer.is_layout => vec![(Step::Beam, Box::new(Stretches), EVEN)],
             true => vec![(Step::Subtrees, Box::new(Subtrees), EVEN)],
             false => vec![
                 (Step::AnnealRegion, Box::new(AnnealRegion), EVEN),
@@ -131,11 +133,14 @@ fn run_moves(moves: &mut [Scheduled], best: &mut Incumbent<'_>) -> Result<()> {
         return Ok(());
     }
     let end = best.end;
-    let has_regions = !part.scorer.is_by_paths();
+    let has_regions = !part.scorer.is_by_paths() && !part.scorer.is_layout;
     if has_regions {
         best.tree()?;
     }
     while best.meter.now() < end && (!has_regions || best.choose_centre()?) {
+        if part.scorer.is_layout && best.solution.cost.width() <= best.instance.sufficient {
+            break;
+        }
         let is_narrow = has_regions && best.tree()?.size < EXACT_WIDTH as usize;
         let load = |next: &&mut Scheduled| {
             next.charged / if is_narrow { next.weights.narrow } else { next.weights.wide }

@@ -13,6 +13,7 @@ use crate::{
         objective::Goal,
         part::Part,
         tuning::{Step, Tuning},
+        witness::Witnesses,
     },
 };
 
@@ -39,7 +40,13 @@ pub struct Options {
     pub start: Option<Start>,
     /// Which steps run, and how the work is shared among them.
     pub tuning: Tuning,
+    /// Whether the lower bound comes with its proof. That is for the width only, and takes no bound
+    /// from the start on trust.
+    pub keeps_proof: bool,
+    /// Ends any effort after so many rounds, as [`Effort::Rounds`] counts them.
+    pub round_limit: Option<u32>,
     pub(crate) log: StepLog,
+    pub(crate) witnesses: Witnesses,
 }
 
 /// What every step of the quick pass is told.
@@ -48,6 +55,7 @@ pub(crate) struct Settings<'a> {
     pub(crate) portfolio: &'a Portfolio,
     pub(crate) tuning: &'a Tuning,
     pub(crate) log: &'a StepLog,
+    pub(crate) witnesses: &'a Witnesses,
     /// No work is spent on getting below this width.
     pub(crate) sufficient: u32,
     pub(crate) seed: u64,
@@ -64,11 +72,24 @@ impl Options {
             let cause = "without the step `prove`, a search for a proof needs a time limit";
             return Err(Error::InvalidInput(cause.into()));
         }
+        if self.keeps_proof && !self.goal.is_width() {
+            return Err(Error::InvalidInput("a proof is for the width only".into()));
+        }
         let effort = match self.effort {
             Effort::Quick if self.portfolio.has_moves() => Effort::Rounds(ROUNDS_FOR_MOVES),
             effort => effort,
         };
-        Ok(Self { effort, log: StepLog::recording(), ..self.clone() })
+        let witnesses = Witnesses::new(self.keeps_proof);
+        Ok(Self { effort, log: StepLog::recording(), witnesses, ..self.clone() })
+    }
+
+    pub(crate) fn most_rounds(&self) -> Option<u32> {
+        match self.effort {
+            Effort::Rounds(rounds) => {
+                Some(self.round_limit.map_or(rounds, |most| most.min(rounds)))
+            }
+            _ => self.round_limit,
+        }
     }
 
     /// The tuning of all that follows the quick pass. A heuristic that runs alone is only restarted,
@@ -89,8 +110,8 @@ impl Options {
     }
 
     pub(crate) fn settings(&self, sufficient: u32) -> Settings<'_> {
-        let Self { portfolio, tuning, log, .. } = self;
-        Settings { portfolio, tuning, log, sufficient, seed: self.seed }
+        let Self { portfolio, tuning, log, witnesses, .. } = self;
+        Settings { portfolio, tuning, log, witnesses, sufficient, seed: self.seed }
     }
 }
 

@@ -10,7 +10,7 @@
 //! either, it goes on the stack. After a yes, the edge is opened again in its decomposition, which is
 //! then at most one too wide, and the larger minor goes on from those bags with far more time. An edge
 //! whose contraction gave a yes is not tried again, there or below. Any no ends the search, and so does
-//! a yes for the first graph.
+//! a yes for the first graph. To go on from a no instead gives ever smaller minors that are as wide.
 
 use em_graph::{Edge, Vertex};
 use em_io::{Array, Result};
@@ -18,9 +18,14 @@ use em_io::{Array, Result};
 use super::{Decision, Outcome, Question, safe::improve};
 use crate::model::{
     dense::{Bits, Forest, Matrix, Start, anneal},
+    if_possible,
     meter::Meter,
     scorer::Scorer,
+    witness::Image,
 };
+
+/// A descent keeps a matrix for each vertex, so it takes no larger graph than this.
+pub(crate) const MOST_DESCENDED: u32 = 640;
 
 // Tuning choices, from PACE 2017's bonus set. Work is for each vertex and each unit of the width.
 const ANNEALING_WORK: u64 = 3_000;
@@ -63,6 +68,10 @@ pub(crate) struct Descent {
     rng: fastrand::Rng,
     /// What the last stage's question may still spend before another edge is contracted.
     work_left: u64,
+    /// Whether a stage passes the edges of its improved graph on, which makes the next no minor.
+    may_join: bool,
+    /// Whether the first stage is known to be a no.
+    is_refuted: bool,
 }
 
 /// The graph in which each vertex is replaced by its image.
@@ -102,21 +111,31 @@ impl Stage {
         best
     }
 
-    fn contract(&self, choice: Choice, width: u32, meter: &mut Meter) -> Result<Self> {
+    fn contract(
+        &self,
+        choice: Choice,
+        width: u32,
+        may_join: bool,
+        meter: &mut Meter,
+    ) -> Result<Self> {
         let edge = choice.edge;
         let ctx = self.graph.context();
         let len = self.graph.len() - 1;
         let kept = (0..=len).map(|vertex| if vertex == edge.from { edge.to } else { vertex });
         let image = Array::collect(ctx, kept.map(|vertex| vertex - u32::from(vertex > edge.from)))?;
         let mut graph = contracted(&self.graph, &image, len)?;
-        improve(&mut graph, width, meter);
+        let mut improved = graph.copy()?;
+        improve(&mut improved, width, meter);
+        if may_join {
+            graph = improved.copy()?;
+        }
         // The merged vertex takes the later of the two places.
         let earlier =
             self.order.iter().position(|&vertex| vertex == edge.from || vertex == edge.to);
         let others = self.order.iter().enumerate().filter(|&(at, _)| Some(at) != earlier);
         meter.spend(10 * graph.work());
         Ok(Self {
-            question: Question::new(graph.copy()?, width)?,
+            question: Question::new(improved, width)?,
             graph,
             contracted: Some(choice),
             tried: contracted(&self.tried, &image, len)?,
@@ -148,6 +167,7 @@ impl Descent {
         mut graph: Matrix,
         order: &[Vertex],
         width: u32,
+        may_join: bool,
         rng: fastrand::Rng,
     ) -> Result<Self> {
         let ctx = &graph.context().clone();
@@ -162,17 +182,49 @@ impl Descent {
             visits: 0,
             graph,
         };
-        Ok(Self { width, stages: vec![first], rng, work_left: 0 })
+        Ok(Self { width, stages: vec![first], rng, work_left: 0, may_join, is_refuted: false })
     }
 
     pub(crate) fn width(&self) -> u32 {
         self.width
     }
 
+    /// The last stage as a minor of the first. After a no, that is the one that has been refuted.
+    pub(crate) fn image(&self) -> Image {
+        let first = Image(Vec::from_iter(0..self.stages[0].graph.len()));
+        self.stages[1..].iter().fold(first, |image, stage| image.then(&stage.image))
+    }
+
+    /// Whether the only stage is one that needs no answer.
+    fn is_at_refuted(&self) -> bool {
+        self.is_refuted && self.stages.len() == 1
+    }
+
+    /// Given that the graph is a no, the smallest minor that is found to be one too. The search ends
+    /// when no edge of that can be contracted, the meter reads `end`, or the memory runs out.
+    pub(crate) fn shrink(mut self, meter: &mut Meter, end: u64) -> Result<Image> {
+        let mut smallest = self.image();
+        self.is_refuted = true;
+        while let Some(Outcome::No) = if_possible(self.resume(meter, end))? {
+            smallest = smallest.then(&self.image().0);
+            self.stages.drain(..self.stages.len() - 1);
+            // Its sets may take most of the memory.
+            self.stages[0].question.programme = None;
+            self.work_left = 0;
+        }
+        Ok(smallest)
+    }
+
     /// Hands the last stage an order, and some more time.
     fn suggest(&mut self, order: Array<Vertex>, meter: &mut Meter) -> Result<()> {
+        let is_at_refuted = self.is_at_refuted();
         let Some(stage) = self.stages.last_mut() else { return Ok(()) };
         stage.visits += 1;
+        if is_at_refuted {
+            stage.order = order;
+            self.work_left = 0;
+            return Ok(());
+        }
         let scale = u64::from(stage.graph.len()) * u64::from(self.width);
         let start = Start { order: &order, scorer: Scorer::WIDTH, sufficient: self.width };
         let end = meter.after(ANNEALING_WORK * scale);
@@ -200,7 +252,7 @@ impl Descent {
             match next {
                 // Safe contractions come for nothing.
                 Some(choice) if choice.is_safe || !has_contracted => {
-                    let minor = stage.contract(choice, self.width, meter)?;
+                    let minor = stage.contract(choice, self.width, self.may_join, meter)?;
                     self.stages.push(minor);
                     has_contracted = true;
                 }
@@ -225,6 +277,14 @@ impl Decision for Descent {
         while let Some(stage) = self.stages.last_mut().filter(|_| meter.now() < end) {
             if self.work_left == 0 {
                 self.descend(meter)?;
+                if self.is_at_refuted() {
+                    break;
+                }
+                // Safe contractions keep a no.
+                let is_safe = |stage: &Stage| stage.contracted.is_some_and(|choice| choice.is_safe);
+                if self.is_refuted && self.stages[1..].iter().all(is_safe) {
+                    return Ok(Outcome::No);
+                }
                 continue;
             }
             let start = meter.now();

@@ -6,17 +6,23 @@
 //! refuted; otherwise what is left can go to the exact solver. A contraction takes about a pass
 //! over the matrix, and a round of joining one for each vertex.
 
-use em_graph::{Graph, NO_VERTEX, Vertex};
+use em_graph::{Edge, Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 
 use super::safe::improve;
 use crate::model::{
     dense::{Bits, Matrix},
     meter::Meter,
+    witness::Image,
 };
 
-/// The minor whose vertex `i` is `vertices[i]`, with what lies nearest to it around them.
-pub(crate) fn local_minor(ctx: &Context, graph: &Graph, vertices: &[Vertex]) -> Result<Matrix> {
+/// The minor whose vertex `i` is `vertices[i]`, with what lies nearest to it around them, and
+/// each vertex's image in it.
+pub(crate) fn local_minor(
+    ctx: &Context,
+    graph: &Graph,
+    vertices: &[Vertex],
+) -> Result<(Matrix, Array<Vertex>)> {
     /// A tuning choice: larger branch sets give the minor more edges, and take longer to grow.
     const ARCS_FOR_EACH: usize = 400;
     let mut minor = Matrix::new(ctx, vertices.len() as u32)?;
@@ -43,7 +49,7 @@ pub(crate) fn local_minor(ctx: &Context, graph: &Graph, vertices: &[Vertex]) -> 
         next += 1;
         arcs += graph.neighbours(vertex).len();
     }
-    Ok(minor)
+    Ok((minor, branch))
 }
 
 /// A graph that is being contracted, under the assumption that its treewidth is at most `width`.
@@ -54,13 +60,25 @@ pub(crate) struct Minor {
     /// The vertices not yet contracted. The rows of the others are empty.
     left: Array<Vertex>,
     width: u32,
+    /// Whether vertices with many common neighbours are joined. What is left is then no minor.
+    may_join: bool,
+    merges: Vec<Edge>,
 }
 
 impl Minor {
-    pub(crate) fn new(graph: Matrix, width: u32) -> Result<Self> {
+    pub(crate) fn new(graph: Matrix, width: u32, may_join: bool) -> Result<Self> {
         let ctx = graph.context();
         let degrees = Array::collect(ctx, (0..graph.len()).map(|vertex| graph.row(vertex).size()))?;
-        Ok(Self { left: Array::collect(ctx, 0..graph.len())?, degrees, graph, width })
+        let left = Array::collect(ctx, 0..graph.len())?;
+        Ok(Self { left, degrees, graph, width, may_join, merges: Vec::new() })
+    }
+
+    pub(crate) fn len(&self) -> u32 {
+        self.left.len() as u32
+    }
+
+    pub(crate) fn image(&self) -> Image {
+        Image::of(self.graph.len(), self.left.iter().copied(), &self.merges)
     }
 
     pub(crate) fn matrix(&self) -> Result<Matrix> {
@@ -69,6 +87,7 @@ impl Minor {
 
     /// Merges `vertex` into a neighbour, or deletes it if it has none.
     fn contract(&mut self, vertex: Vertex, target: Option<Vertex>) {
+        self.merges.extend(target.map(|to| Edge::new(vertex, to)));
         let around = self.graph.row(vertex).to_vec();
         self.graph.row_mut(vertex).fill(0);
         for neighbour in around.members() {
@@ -92,7 +111,7 @@ impl Minor {
         rng.shuffle(&mut self.left);
         let mut improve_at = self.left.len();
         while self.left.len() > len as usize && meter.now() < u64::MAX {
-            if self.left.len() <= improve_at {
+            if self.may_join && self.left.len() <= improve_at {
                 improve_at -= improve_at / IMPROVE_EVERY + 1;
                 if improve(&mut self.graph, self.width, meter) {
                     self.left

@@ -6,6 +6,7 @@
 //! questions, whose no holds for the graph too.
 
 mod descent;
+mod forests;
 mod minors;
 mod programme;
 pub(crate) mod reorder;
@@ -15,9 +16,10 @@ mod sieve;
 
 use std::cmp::Reverse;
 
-pub(crate) use descent::Descent;
-use em_graph::Vertex;
+pub(crate) use descent::{Descent, MOST_DESCENDED};
+use em_graph::{Edge, Vertex};
 use em_io::{Array, Result};
+pub(crate) use forests::spanning_forest;
 pub(crate) use minors::{Minor, local_minor};
 use programme::Programme;
 
@@ -26,6 +28,7 @@ use crate::{
     model::{
         dense::{Bits, Forest, Matrix, minimal_order},
         meter::Meter,
+        witness::Image,
     },
 };
 
@@ -58,6 +61,8 @@ pub(crate) struct Question {
     names: Array<Vertex>,
     /// The graph's other vertices, in the order in which they were eliminated.
     prefix: Array<Vertex>,
+    /// The contractions that have made their fill.
+    merges: Vec<Edge>,
     width: u32,
     /// Started by the first `resume`, after which `core` must not change.
     programme: Option<Box<dyn Solver>>,
@@ -70,12 +75,19 @@ impl Question {
         let ctx = graph.context();
         let names = Array::collect(ctx, 0..graph.len())?;
         let prefix = Array::new(ctx);
-        Ok(Self { core: graph, names, prefix, width, programme: None })
+        Ok(Self { core: graph, names, prefix, merges: Vec::new(), width, programme: None })
     }
 
     /// What is left. If its treewidth is above the width, the graph's is too.
     pub(crate) fn core(&self) -> &Matrix {
         &self.core
+    }
+
+    /// The core as a minor of the graph, which it is unless [`simplify`](Self::simplify) has joined
+    /// vertices.
+    pub(crate) fn image(&self) -> Image {
+        let len = (self.prefix.len() + self.names.len()) as u32;
+        Image::of(len, self.names.iter().copied(), &self.merges)
     }
 
     /// The core's part of an order of the graph.
@@ -109,24 +121,29 @@ impl Question {
         meter: &mut Meter,
     ) -> Result<bool> {
         let order = minimal_order(&self.core, order, meter)?;
-        let gone = safe::safe_prefix(&mut self.core, &order, width, self.width, rng, meter)?;
-        self.prefix.extend(gone.iter().map(|&vertex| self.names[vertex as usize]))?;
+        let (gone, merges) =
+            safe::safe_prefix(&mut self.core, &order, width, self.width, rng, meter)?;
+        let name = |vertex: Vertex| self.names[vertex as usize];
+        self.prefix.extend(gone.iter().copied().map(name))?;
+        self.merges.extend(merges.iter().map(|merge| Edge::new(name(merge.from), name(merge.to))));
         let mut kept = self.core.full_set();
         gone.iter().for_each(|&vertex| kept.discard(vertex));
         self.keep(&Array::collect(self.core.context(), kept.members())?)?;
         Ok(!gone.is_empty())
     }
 
-    /// Looks for safe separators in greedy orders, until `patience` in a row have none.
+    /// Looks for safe separators in greedy orders, until `patience` in a row have none. If it
+    /// `may_join`, it also adds the edges of the improved graph.
     pub(crate) fn simplify(
         &mut self,
         patience: u32,
+        may_join: bool,
         rng: &mut fastrand::Rng,
         meter: &mut Meter,
     ) -> Result<()> {
         let mut failures = 0;
         while failures < patience && self.core.len() > self.width + 1 && meter.now() < u64::MAX {
-            let is_improved = safe::improve(&mut self.core, self.width, meter);
+            let is_improved = may_join && safe::improve(&mut self.core, self.width, meter);
             let graph = &self.core.to_graph()?;
             let task = Task { seed: Some(rng.u64(..)), ..Task::new(graph).limited() };
             let greedy = GREEDY[rng.usize(..GREEDY.len())];
@@ -233,10 +250,11 @@ mod tests {
             let graph = Matrix::of(&ctx, &input.graph())?;
             let meter = &mut Meter::new(&ctx, &never);
             for (width, patience) in (1..truth + 2).flat_map(|width| [(width, 0), (width, 2)]) {
+                let may_join = rng.bool();
                 let mut question = Question::new(graph.copy()?, width)?;
-                question.simplify(patience, &mut rng, meter)?;
+                question.simplify(patience, may_join, &mut rng, meter)?;
                 let any = rng.permutation(input.vertex_count as usize);
-                let mut descent = Descent::new(graph.copy()?, &any, width, rng.fork())?;
+                let mut descent = Descent::new(graph.copy()?, &any, width, may_join, rng.fork())?;
                 for search in [&mut question as &mut dyn Decision, &mut descent] {
                     match search.resume(meter, u64::MAX)? {
                         Outcome::Yes(order) => {
@@ -247,7 +265,8 @@ mod tests {
                     }
                 }
                 assert!(
-                    Minor::new(graph.copy()?, width)?.shrink(1, &mut rng, meter) || width < truth
+                    Minor::new(graph.copy()?, width, may_join)?.shrink(1, &mut rng, meter)
+                        || width < truth
                 );
             }
             Ok(())

@@ -7,7 +7,7 @@
 //! by a breadth-first search for each missing edge. So a safe one may be missed, but an unsafe one
 //! is never taken.
 
-use em_graph::Vertex;
+use em_graph::{Edge, Vertex};
 use em_io::{Array, Result};
 
 use crate::model::{
@@ -33,14 +33,15 @@ pub(crate) fn improve(graph: &mut Matrix, width: u32, meter: &mut Meter) -> bool
 }
 
 /// Tries to contract the connected set `free` into its `border` so that this becomes a clique
-/// (Bodlaender and Koster's safe separators). Each missing edge gets a shortest path.
+/// (Bodlaender and Koster's safe separators). Each missing edge gets a shortest path. The result
+/// leads from each vertex that is used to the one of the border that it goes into.
 fn contracts_to_clique(
     graph: &Matrix,
     free: &[u64],
     border: &[u64],
     rng: &mut fastrand::Rng,
     meter: &mut Meter,
-) -> bool {
+) -> Option<Vec<Edge>> {
     /// A tuning choice: the random orders in which the missing edges are tried.
     const TRIES: u32 = 4;
     /// A tuning choice: a border that lacks more edges is not worth a search for each.
@@ -53,18 +54,19 @@ fn contracts_to_clique(
     meter.spend((ends.len() * (graph.words() + 4)) as u64);
     // An almost-clique: all goes to the one vertex.
     if missing == worst {
-        return true;
+        let odd = lacks.iter().position(|&lack| lack == worst && lack > 0).map(|at| ends[at]);
+        return Some(odd.into_iter().flat_map(|to| merges(free, to)).collect());
     }
     if missing > (worst * free.size()).min(MOST_MISSING) {
-        return false;
+        return None;
     }
     let pairs = (0..ends.len()).flat_map(|first| (0..first).map(move |second| [first, second]));
     let mut pairs =
         Vec::from_iter(pairs.filter(|pair| !graph.row(ends[pair[0]]).has(ends[pair[1]])));
-    (0..TRIES).any(|_| {
+    (0..TRIES).find_map(|_| {
         rng.shuffle(&mut pairs);
         let mut branches = Branches::new(graph, free, &ends);
-        pairs.iter().enumerate().all(|(done, &[first, second])| {
+        let is_clique = pairs.iter().enumerate().all(|(done, &[first, second])| {
             let left = |end| pairs[done..].iter().filter(|pair| pair.contains(&end)).count();
             meter.spend(u64::from(free.size()) * graph.words() as u64 + 200);
             // The end that still lacks more edges takes the path, which may serve it again.
@@ -73,8 +75,14 @@ fn contracts_to_clique(
             } else {
                 branches.connect(second, first)
             }
-        })
+        });
+        let sets = branches.members.iter().zip(&ends);
+        is_clique.then(|| sets.flat_map(|(set, &end)| merges(set, end)).collect())
     })
+}
+
+fn merges(set: &[u64], to: Vertex) -> impl Iterator<Item = Edge> {
+    set.members().filter(move |&from| from != to).map(move |from| Edge { from, to })
 }
 
 /// What has been contracted into each vertex of a border, and the neighbours of that.
@@ -125,7 +133,7 @@ impl<'a> Branches<'a> {
 }
 
 /// The subtrees of an order that have a width of at most `width` and whose elimination leaves a
-/// minor. Returns their vertices in that order, and adds the fill to the graph.
+/// minor. Returns their vertices in that order and the contractions, and adds the fill to the graph.
 pub(crate) fn safe_prefix(
     graph: &mut Matrix,
     order: &[Vertex],
@@ -133,13 +141,14 @@ pub(crate) fn safe_prefix(
     asked_width: u32,
     rng: &mut fastrand::Rng,
     meter: &mut Meter,
-) -> Result<Array<Vertex>> {
+) -> Result<(Array<Vertex>, Vec<Edge>)> {
     let ctx = &graph.context().clone();
     let forest = Forest::new(graph, order)?;
     // For each node, what is left of its subtree.
     let mut below = Matrix::new(ctx, graph.len())?;
     let mut is_wide = Array::filled(ctx, order.len(), false)?;
     let mut gone = graph.empty_set();
+    let mut contracted = Vec::new();
     for (at, node) in (0..).zip(&forest.nodes) {
         let mut free = graph.empty_set();
         free.add(node.vertex);
@@ -155,13 +164,14 @@ pub(crate) fn safe_prefix(
         if is_candidate
             && !is_wide[at as usize]
             && meter.now() < u64::MAX
-            && contracts_to_clique(graph, &free, border, rng, meter)
+            && let Some(merges) = contracts_to_clique(graph, &free, border, rng, meter)
         {
             graph.add_clique(border);
             gone.unite(&free);
+            contracted.extend(merges);
         } else {
             below.row_mut(at).copy_from_slice(&free);
         }
     }
-    Array::collect(ctx, order.iter().copied().filter(|&vertex| gone.has(vertex)))
+    Ok((Array::collect(ctx, order.iter().copied().filter(|&vertex| gone.has(vertex)))?, contracted))
 }

@@ -14,8 +14,10 @@
 //!
 //! A [`Portfolio`](crate::Portfolio) runs one with the reductions, and beyond memory.
 
+pub(crate) mod beam;
 pub(crate) mod dissection;
 mod front;
+pub(crate) mod layouts;
 mod min_degree;
 mod min_fill;
 mod paged_sweeps;

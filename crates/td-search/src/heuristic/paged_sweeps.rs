@@ -50,6 +50,12 @@ impl PagedGraph {
         kinds.filter_map(move |kind| if_affordable(order_of(kind)).map(Option::flatten).transpose())
     }
 
+    /// Where the heuristic `sweep` ends if it starts at `source`. It follows one branch at a time, so
+    /// it stays within the caches where [`far_ends`](Self::far_ends) may not.
+    pub fn end_of_sweep(&self, ctx: &Context, source: Vertex) -> Result<Option<Vertex>> {
+        self.first_with_edge(&self.against_growth(ctx, [source].into_iter(), &PLAIN)?)
+    }
+
     fn first_with_edge(&self, order: &Stream<Vertex>) -> Result<Option<Vertex>> {
         let mut vertices = order.reader()?;
         while let Some(vertex) = vertices.pull()? {

@@ -3,6 +3,7 @@
 use super::{
     APPROXIMATE_FILL, BuiltIn, DEGREE_FILL, DISSECTION, FLOW_DISSECTION, FRONT, GROWTH, LOW_TREE,
     MIN_DEGREE, MIN_FILL, RELATIVE_FILL, SWEEP, WARY_SWEEP,
+    layouts::{AlongTree, FromEnd},
 };
 use crate::model::scorer::Scorer;
 
@@ -20,8 +21,13 @@ pub(crate) const REFINING: &[BuiltIn] =
 pub(crate) const THINNING: &[BuiltIn] = &[RELATIVE_FILL, MIN_FILL, GROWTH, DEGREE_FILL, MIN_DEGREE];
 /// The heuristics that start from separators.
 pub(crate) const DISSECTIONS: &[BuiltIn] = &[DISSECTION, FLOW_DISSECTION];
+/// What the layout of the quick pass's tree has to beat.
+pub(crate) const FIRST_LAYOUTS: &[BuiltIn] = &[FRONT, WARY_SWEEP, SWEEP, &FromEnd];
 /// What a longer search starts from, again and again with other seeds.
 pub(crate) fn restarts(scorer: Scorer<'_>) -> &'static [BuiltIn] {
+    if scorer.is_layout {
+        return &[&FromEnd, &AlongTree(RELATIVE_FILL), FRONT, &AlongTree(DISSECTION), WARY_SWEEP];
+    }
     if scorer.is_by_paths() {
         return &[DISSECTION, LOW_TREE, FLOW_DISSECTION];
     }

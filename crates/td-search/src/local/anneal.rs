@@ -27,7 +27,7 @@ impl Anneal {
     /// Whether the graph is small enough, and there is time for a few sweeps over it.
     pub(crate) fn is_worthwhile(best: &mut Incumbent<'_>) -> Result<bool> {
         let len = u64::from(best.graph().vertex_count());
-        if len > best.instance.tuning.most_annealed.into() {
+        if len > best.instance.tuning.most_annealed.into() || best.instance.part.scorer.is_layout {
             return Ok(false);
         }
         let width = u64::from(best.solution()?.cost.width());

@@ -5,5 +5,6 @@ pub(crate) mod anneal;
 pub(crate) mod incumbent;
 pub(crate) mod recombine;
 pub(crate) mod refine;
+pub(crate) mod stretches;
 pub(crate) mod subtrees;
 pub(crate) mod tree;

@@ -9,6 +9,7 @@ use em_io::{Array, Context, Result};
 use td_core::EliminationTree;
 
 use crate::model::{
+    layout::Profile,
     objective::{Objective, Step, Total},
     scorer::Scorer,
 };
@@ -178,6 +179,10 @@ impl Solution {
         graph: &Graph,
         mut order: Array<Vertex>,
     ) -> Result<Self> {
+        if scorer.is_layout {
+            let bags = Profile::of(ctx, graph, &order)?.bags;
+            return Ok(Self { cost: Cost::of_bags(bags.iter().copied()), order });
+        }
         let Some(objective) = scorer.objective else { return Self::evaluate(ctx, graph, order) };
         let tree = EliminationTree::of_prefix(ctx, graph, &order)?;
         order.copy_from_slice(tree.postorder());

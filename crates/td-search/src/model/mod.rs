@@ -3,6 +3,7 @@
 
 pub(crate) mod cost;
 pub(crate) mod dense;
+pub(crate) mod layout;
 pub(crate) mod log;
 pub(crate) mod meter;
 pub(crate) mod minimal;
@@ -11,6 +12,7 @@ pub(crate) mod part;
 pub(crate) mod region;
 pub(crate) mod scorer;
 pub mod tuning;
+pub(crate) mod witness;
 
 use em_io::{Error, Result, if_affordable};
 

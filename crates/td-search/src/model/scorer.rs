@@ -8,21 +8,24 @@ use super::objective::{Objective, Total};
 /// What the orders of one graph are scored by.
 #[derive(Clone, Copy)]
 pub(crate) struct Scorer<'a> {
-    /// `None` for the width.
+    /// `None` for the width, of a tree or of a layout.
     pub(crate) objective: Option<&'a dyn Objective>,
+    /// Whether an order is taken as a [layout](super::layout), and not as an elimination order.
+    pub(crate) is_layout: bool,
     /// The logarithms of the vertices' sizes; empty if every size is 2.
     log2_sizes: &'a [f64],
 }
 
 impl<'a> Scorer<'a> {
-    pub(crate) const WIDTH: Self = Self { objective: None, log2_sizes: &[] };
+    pub(crate) const WIDTH: Self = Self { objective: None, is_layout: false, log2_sizes: &[] };
+    pub(crate) const LAYOUT: Self = Self { is_layout: true, ..Self::WIDTH };
 
     pub(crate) fn of(objective: &'a dyn Objective) -> Self {
-        Self { objective: Some(objective), log2_sizes: &[] }
+        Self { objective: Some(objective), ..Self::WIDTH }
     }
 
     pub(crate) fn is_width(self) -> bool {
-        self.objective.is_none()
+        self.objective.is_none() && !self.is_layout
     }
 
     /// Whether the objective counts the paths of the elimination tree, and not its bags.

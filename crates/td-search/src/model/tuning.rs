@@ -60,6 +60,7 @@ steps! {
     Prove, "prove", "The exact solver is asked for one less than the best width.";
     Tidy, "tidy", "The fill and the height that the search has added without need are taken back.";
     Minimise, "minimise", "Needless fill is taken out, so that the triangulation is minimal.";
+    Beam, "beam", "For a path, the stretches around the widest bags are ordered again by beam search.";
 }
 
 impl fmt::Display for Step {

@@ -13,12 +13,14 @@
 mod pieces;
 mod piecewise;
 
-use em_graph::{Graph, Subgraph, Vertex};
+use em_graph::{Edge, Graph, Subgraph, Vertex};
 use em_io::{Array, Context, Result, if_affordable};
+use td_core::Reason;
 
 use crate::{
     bounds,
     graph::{bits, elimination::EliminationGraph},
+    model::witness::{Image, Witnesses},
 };
 
 /// A neighbourhood is examined as one word for each neighbour. Larger ones are left alone.
@@ -68,6 +70,9 @@ pub(crate) struct Reducer {
     around: Array<Vertex>,
     /// For each vertex in `around` its index there, and for the others `MOST_NEIGHBOURS`.
     slot: Array<u8>,
+    witnesses: Witnesses,
+    /// If witnesses are kept, the contractions that have made the fill.
+    merges: Vec<Edge>,
 }
 
 /// What is known before reducing.
@@ -96,6 +101,25 @@ pub(crate) struct Known {
 /// ```
 pub fn reduce(ctx: &Context, graph: &Graph) -> Result<Reduced> {
     reduce_part(ctx, graph, graph.vertex_count(), Known::default())
+}
+
+/// Like [`reduce`], and if `witnesses` are kept, with the kernel as a minor of the graph.
+pub(crate) fn reduce_for(
+    ctx: &Context,
+    graph: &Graph,
+    witnesses: &Witnesses,
+) -> Result<(Reduced, Image)> {
+    if !witnesses.are_kept() {
+        return Ok((reduce(ctx, graph)?, Image::default()));
+    }
+    let _phase = ctx.phase("reduce");
+    let len = graph.vertex_count();
+    let graph = EliminationGraph::with_slack(ctx, graph, 0)?;
+    let mut reducer = Reducer::new(ctx, graph, len, Known::default())?;
+    reducer.witnesses = witnesses.clone();
+    reducer.run(ctx, true)?;
+    let kernel = reducer.image();
+    Ok((reducer.finish()?, kernel))
 }
 
 /// Reduces the vertices below `free`.
@@ -150,7 +174,25 @@ impl Reducer {
             is_pending: Array::filled(ctx, len, false)?,
             around: Array::new(ctx),
             slot: Array::filled(ctx, len, MOST_NEIGHBOURS as u8)?,
+            witnesses: Witnesses::default(),
+            merges: Vec::new(),
         })
+    }
+
+    /// What is left, as a minor of the graph.
+    fn image(&self) -> Image {
+        let len = self.graph.vertex_count();
+        Image::of(len, (0..len).filter(|&vertex| self.graph.contains(vertex)), &self.merges)
+    }
+
+    /// Takes note that a `minor` of the graph has at least this least degree.
+    #[inline]
+    fn raise_bound(&mut self, bound: u32, minor: impl FnOnce(&Self) -> Image) -> Result<()> {
+        if bound > self.lower_bound {
+            self.lower_bound = bound;
+            self.witnesses.offer(bound, || Ok((minor(self), Reason::Degree)))?;
+        }
+        Ok(())
     }
 
     /// Leaves alone the vertices that a reducer with this `lower_bound` could not eliminate, until
@@ -186,11 +228,13 @@ impl Reducer {
             ctx.check_cancelled()?;
             let vertices = 0..self.graph.vertex_count();
             let least_degree = vertices.map(|vertex| self.graph.degree(vertex)).min().unwrap_or(0);
-            self.lower_bound = self.lower_bound.max(least_degree);
+            self.raise_bound(least_degree, Self::image)?;
             let mut degrees = unexamined..=self.safe_degree();
             if degrees.is_empty() && self.graph.remaining() <= sampled_at / 2 {
                 sampled_at = self.graph.remaining();
-                self.lower_bound = self.lower_bound.max(bounds::of_sample(ctx, &mut self.graph)?);
+                let wants_image = self.witnesses.are_kept();
+                let (bound, minor) = bounds::of_sample(ctx, &mut self.graph, wants_image)?;
+                self.raise_bound(bound, |own| minor.with_merges(&own.merges))?;
                 degrees = unexamined..=self.safe_degree();
             }
             // In the end, higher degrees are searched for a clique that raises the bound.
@@ -256,6 +300,9 @@ impl Reducer {
                 continue;
             }
             self.graph.add_clique(&shared)?;
+            if self.witnesses.are_kept() {
+                self.merges.extend(twins.iter().zip(&shared).map(|(&from, &to)| Edge { from, to }));
+            }
             self.width = self.width.max(shared.len() as u32);
             for &twin in &twins {
                 self.order.push(twin)?;
@@ -280,13 +327,20 @@ impl Reducer {
             _ => return Ok(()),
         };
         // The vertex and its neighbours, but for the odd one, are a clique.
-        self.lower_bound = self.lower_bound.max(degree - u32::from(missing != 0));
+        let skipped = (missing != 0).then(|| self.around[odd]);
+        self.raise_bound(degree - u32::from(missing != 0), |own| {
+            let others = own.around.iter().copied().filter(|&other| Some(other) != skipped);
+            Image::of(own.graph.vertex_count(), others.chain([vertex]), &own.merges)
+        })?;
         let safe_degree = self.safe_degree();
         if degree > safe_degree {
             return Ok(());
         }
         self.width = self.width.max(degree);
         self.order.push(vertex)?;
+        if self.witnesses.are_kept() {
+            self.merges.extend(skipped.map(|to| Edge::new(vertex, to)));
+        }
         self.graph.remove(vertex, &self.around);
         while missing != 0 {
             self.graph

@@ -219,7 +219,8 @@ impl Passes<'_> {
         let Some(outlook) = self.outlook.as_ref().filter(|_| is_allowed) else { return Ok(None) };
         let mut search = InteriorSearch::new(self.ctx, &self.options);
         search.learn_lower_bound(self.lower_bound);
-        let swept = if_affordable(sweep(self.ctx, self.graph, &outlook.positions, &search, aim));
+        let swept =
+            if_affordable(sweep(self.ctx, self.graph, &outlook.positions, Some(&search), aim));
         let swept = self.unless_stopped(swept.map(Option::flatten))?;
         let Some(Swept { decomposition, simple_edges }) = swept else { return Ok(None) };
         self.simple_edges = Some(simple_edges);

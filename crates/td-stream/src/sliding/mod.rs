@@ -22,7 +22,7 @@ mod plan;
 mod runs;
 mod stitch;
 mod store;
-mod sweeping;
+pub(crate) mod sweeping;
 mod window;
 
 use std::{

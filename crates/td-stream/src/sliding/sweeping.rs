@@ -8,18 +8,19 @@
 //! and forming its bags O(sort(N)) I/Os.
 
 use em_graph::{Edge, EdgeList, EdgeListWriter, NO_VERTEX, Vertex};
-use em_io::{Array, Context, Result, Source, Stream, StreamWriter};
+use em_io::{Array, Context, MaybeOutOfMemory, Result, Source, Stream, StreamWriter};
 use em_sort::{Entry, Scatter, compose, numbered};
 use td_core::Decomposition;
-use td_search::{InteriorSearch, Kernel, PagedGraph, ordinary_degree};
+use td_search::{InteriorSearch, Kernel, Options, PagedGraph, ordinary_degree};
 
 use super::{
     HUB_DEGREE,
     arrivals::VertexTables,
     independent::for_each_window,
+    layout::Layout,
     window::{Remainder, Window},
 };
-use crate::locality::ranges::Ranges;
+use crate::locality::{LinearOrder, linear_order, ranges::Ranges};
 
 /// What safe reductions leave of a graph.
 struct Reduced {
@@ -27,6 +28,17 @@ struct Reduced {
     rest: EdgeList,
     /// The number of the graph's edges without loops and repeats.
     simple_edges: u64,
+}
+
+impl Reduced {
+    /// Takes only the isolated vertices.
+    fn not_at_all(ctx: &Context, graph: &EdgeList) -> Result<Self> {
+        let rest = graph.clone().into_simple(ctx)?;
+        let isolated =
+            numbered(rest.degrees(ctx)?.into_reader()?).filter(|degree| degree.value == 0);
+        let order = isolated.map(|degree| degree.key).store(ctx)?;
+        Ok(Self { order, simple_edges: rest.edge_count(), rest })
+    }
 }
 
 /// One pass of safe reductions.
@@ -140,22 +152,32 @@ pub(super) struct Swept {
     pub(super) simple_edges: u64,
 }
 
-/// `positions` are a permutation in which neighbours are close.
+/// `positions` are a permutation in which neighbours are close. Without a search for `reducing`, the
+/// graph is swept as it is.
 pub(super) fn sweep(
     ctx: &Context,
     graph: &EdgeList,
     positions: &Stream<u32>,
-    search: &InteriorSearch,
+    reducing: Option<&InteriorSearch>,
     Aim { mut most, sufficient }: Aim,
 ) -> Result<Option<Swept>> {
     let _phase = ctx.phase("sweep");
-    let Reduced { order: reduced, rest, simple_edges } = reduce(ctx, graph, positions, search)?;
+    let Reduced { order: reduced, rest, simple_edges } = match reducing {
+        Some(search) => reduce(ctx, graph, positions, search)?,
+        None => Reduced::not_at_all(ctx, graph)?,
+    };
     let present = graph.vertex_count() - reduced.len() as u32;
     let Paged { graph: paged, names, hubs, source } =
         Paged::of(ctx, rest, present, positions, most)?;
     let Some(source) = source else { return Ok(None) };
     let mut best = None;
-    let starts = paged.far_ends(source)?;
+    let starts = match paged.far_ends(source) {
+        // Only a longer search has the time for one more sweep.
+        Err(error) if error.is_out_of_memory() && reducing.is_none() => {
+            Array::collect(ctx, paged.end_of_sweep(ctx, source)?)?
+        }
+        ends => ends?,
+    };
     for swept in paged.sweeps(ctx, &starts, most) {
         let swept = compose(ctx, swept?, &names, NO_VERTEX)?;
         let mut order = StreamWriter::with_share(ctx, 0)?;
@@ -174,4 +196,21 @@ pub(super) fn sweep(
         most = width - 1;
     }
     Ok(best)
+}
+
+/// The narrowest sweep of a graph of any size as it is, unless that is wider than `most_width`.
+///
+/// The fill of safe reductions leads a sweep astray at each junction of strips, so this can be narrower
+/// than [`slide`](crate::slide). It ends at the options' sufficient width, and takes O(sort(N)) I/Os.
+pub fn sweep_unreduced(
+    ctx: &Context,
+    graph: &EdgeList,
+    most_width: u32,
+    options: &Options,
+) -> Result<Option<Decomposition>> {
+    let cell_bytes = Layout::expected(ctx, ctx.threads()).cell_bytes;
+    let LinearOrder { positions, .. } =
+        linear_order(ctx, graph.clone(), graph.vertex_count(), cell_bytes, options)?;
+    let aim = Aim { most: most_width, sufficient: options.sufficient_width };
+    Ok(sweep(ctx, graph, &positions, None, aim)?.map(|swept| swept.decomposition))
 }

@@ -106,7 +106,7 @@ impl Improver {
     ) -> Result<()> {
         let len = round.graph.vertex_count();
         let is_short = len <= round.tuning.most_recombined && Recombine::work(len) < length / 8;
-        if is_short && round.tuning.is_on(Step::Recombine) {
+        if is_short && round.tuning.is_on(Step::Recombine) && !round.scorer.is_layout {
             self.local.recombine(round.instance(ctx), &mut self.recombine, best, other, meter)?;
         }
         if other.cost <= best.cost {

@@ -8,10 +8,9 @@
 //! rounds, it need not know how much time it has.
 
 mod improver;
-
+mod path_bound;
 mod prover;
 mod restarts;
-
 mod tidy;
 
 use std::{
@@ -25,7 +24,6 @@ use std::{
 use em_graph::Graph;
 use em_io::{Context, Result};
 use improver::Improver;
-
 use prover::Prover;
 pub(crate) use tidy::tidy;
 
@@ -40,6 +38,7 @@ use crate::{
         part::Part,
         scorer::Scorer,
         tuning::{Step, Tuning},
+        witness::Witnesses,
     },
 };
 
@@ -66,6 +65,7 @@ struct Round<'a> {
     effort: Effort,
     tuning: &'a Tuning,
     log: &'a StepLog,
+    witnesses: &'a Witnesses,
 }
 
 /// One thread's part of the search.
@@ -153,17 +153,19 @@ pub(crate) fn search(
     options: &Options,
 ) -> Result<u32> {
     let _phase = ctx.phase("search");
-    let Options { effort, sufficient_width: sufficient, ref stop, ref log, .. } = *options;
+    let Options { effort, sufficient_width: sufficient, ref stop, ref log, ref witnesses, .. } =
+        *options;
     let tuning = &options.later_tuning();
     let wants_proof = effort.wants_proof();
     let spare = ctx.available().saturating_sub(4 * size_of_val(&best.order[..]));
     let threads = ctx.threads();
     let mut workers = Vec::new();
-    let for_proof = match scorer.is_width() && BOUNDING.iter().any(|&step| tuning.is_on(step)) {
-        true if wants_proof => spare / 4 * 3,
-        true => spare / 4,
-        false => 0,
-    };
+    let for_proof =
+        match scorer.objective.is_none() && BOUNDING.iter().any(|&step| tuning.is_on(step)) {
+            true if wants_proof => spare / 4 * 3,
+            true => spare / 4,
+            false => 0,
+        };
     // The direct question needs far more memory than a descent.
     let for_descent = if wants_proof { for_proof / 4 / threads } else { 0 };
     for number in 0..threads {
@@ -186,11 +188,12 @@ pub(crate) fn search(
     }
     let mut work = LEAST_WORK + WORK_PER_EDGE * graph.edge_count();
     for number in 0_u64.. {
-        let round = Round { graph, scorer, best, lower_bound, sufficient, effort, tuning, log };
+        let round =
+            Round { graph, scorer, best, lower_bound, sufficient, effort, tuning, log, witnesses };
         let is_hopeless = wants_proof
             && stop.deadline().is_none()
             && workers[0].prover.as_ref().is_some_and(Prover::has_given_up);
-        let is_last = matches!(effort, Effort::Rounds(rounds) if number == u64::from(rounds));
+        let is_last = options.most_rounds().is_some_and(|rounds| number == u64::from(rounds));
         if round.is_settled() || stop.is_due() || is_hopeless || is_last {
             break;
         }
@@ -206,7 +209,10 @@ pub(crate) fn search(
             (active as f64 * tuning.bound_share).min(1.0)
         };
         let is_proved = Arc::new(AtomicBool::new(false));
-        let proved = em_io::Stop::default().on(is_proved.clone());
+        // Which witnesses come before such an end would depend on timing.
+        let may_end_early = !witnesses.are_kept() || stop.deadline().is_some();
+        let flag = if may_end_early { is_proved.clone() } else { Arc::default() };
+        let proved = em_io::Stop::default().on(flag);
         let run = |worker: &mut Worker, ctx: &Context| {
             worker.run(round, &mut Meter::new(ctx, stop), length, proof_share, &is_proved)
         };

@@ -13,13 +13,18 @@ use std::time::Instant;
 
 use em_graph::Vertex;
 use em_io::{Array, Context, Result};
-use td_core::EliminationTree;
+use td_core::{EliminationTree, Reason};
 
-use super::{Findings, Round};
+use super::{
+    Findings, Round,
+    path_bound::{MOST_ASKED, PathBound},
+};
 use crate::{
-    bounds::BrambleSearch,
+    bounds::{BrambleSearch, around_ring},
     driver::options::Effort,
-    exact::{Decision, Descent, MOST_VERTICES, Minor, Outcome, Question, local_minor},
+    exact::{
+        Decision, Descent, MOST_DESCENDED, MOST_VERTICES, Minor, Outcome, Question, local_minor,
+    },
     model::{
         cost::Solution,
         dense::Matrix,
@@ -28,6 +33,7 @@ use crate::{
         meter::Meter,
         region::{Subtree, bag_tree::BagTree},
         tuning::Step,
+        witness::Image,
     },
 };
 
@@ -42,8 +48,6 @@ const SHRINK: f64 = 0.97;
 const MINORS_SHARE: f64 = 0.1;
 /// The direct question's share of the rest, on the thread that asks it.
 const DIRECT_SHARE: f64 = 0.7;
-/// The descent keeps a matrix for each vertex, so it takes no larger core than this.
-const MOST_DESCENDED: u32 = 640;
 /// The descent raises the bound by one at a time, so it starts only from this share of the width.
 const NEAR: f64 = 0.6;
 /// With more edges for each vertex, a ball has no paths across it to make a bramble of.
@@ -77,6 +81,8 @@ pub(super) struct Prover {
     descent: Option<(Descent, Posed)>,
     /// The search for a bramble, and the vertices that it may start from.
     brambles: Option<(BrambleSearch, Array<Vertex>)>,
+    /// Whether the graph has been looked at as a ring, which is done once.
+    has_tried_ring: bool,
     /// The width at which the direct question outgrew the budget.
     failed_width: Option<u32>,
     /// The vertices of the next minor.
@@ -113,6 +119,19 @@ fn logged<T>(
     if_possible(outcome)
 }
 
+impl Round<'_> {
+    /// An improved graph's edges are in no minor, so a proof has to do without them.
+    fn may_join(&self) -> bool {
+        !self.witnesses.are_kept()
+    }
+
+    /// The bound that follows if the exact solver has said no to `width` for a `minor`.
+    fn refuted(&self, width: u32, minor: impl FnOnce() -> Image) -> Result<u32> {
+        self.witnesses.offer(width + 1, || Ok((minor(), Reason::Search)))?;
+        Ok(width + 1)
+    }
+}
+
 impl Prover {
     pub(super) fn new(ctx: Context, rng: fastrand::Rng, asks_directly: bool) -> Self {
         Self {
@@ -122,6 +141,7 @@ impl Prover {
             asks_directly,
             descent: None,
             brambles: None,
+            has_tried_ring: !asks_directly,
             failed_width: None,
             minor_size: 0.0,
             idle_rounds: 0,
@@ -154,16 +174,21 @@ impl Prover {
         let mut question = Question::new(Matrix::of(&self.ctx, round.graph)?, width)?;
         question.split_along(&self.rooted_order(round)?, u32::MAX, &mut self.rng, meter)?;
         let patience = if round.graph.vertex_count() > u64::BITS { PATIENCE } else { 1 };
-        question.simplify(patience, &mut self.rng, meter)?;
+        question.simplify(patience, round.may_join(), &mut self.rng, meter)?;
         Ok(Posed { question, width })
     }
 
-    /// What minors are taken of: the graph, or if it is large a minor around a widest bag.
-    fn surroundings(&mut self, round: Round<'_>, meter: &mut Meter) -> Result<Matrix> {
+    /// What minors are taken of: the graph, or if it is large a minor around a widest bag. Each
+    /// vertex's image comes with it.
+    fn surroundings(
+        &mut self,
+        round: Round<'_>,
+        meter: &mut Meter,
+    ) -> Result<(Matrix, Array<Vertex>)> {
         let ctx = &self.ctx;
         let graph = round.graph;
         if graph.vertex_count() as usize <= 2 * LOCAL_VERTICES {
-            return Matrix::of(ctx, graph);
+            return Ok((Matrix::of(ctx, graph)?, Array::collect(ctx, graph.vertices())?));
         }
         let tree = BagTree::of_prefix(ctx, graph, &round.best.order)?;
         let mut region = Subtree::new(ctx, graph.vertex_count())?;
@@ -177,18 +202,24 @@ impl Prover {
         local_minor(ctx, graph, &region.vertices()[..len])
     }
 
-    /// Whether one minor of `graph` shows a treewidth above `width`. Their size follows what the
-    /// exact solver can do in the time.
-    fn refutes(&mut self, graph: &Matrix, width: u32, meter: &mut Meter, end: u64) -> Result<bool> {
+    /// Contracts `minor` once, and returns the result if its treewidth is above `width`. The size
+    /// follows what the exact solver can do in the time.
+    fn refutation(
+        &mut self,
+        mut minor: Minor,
+        width: u32,
+        meter: &mut Meter,
+        end: u64,
+    ) -> Result<Option<Image>> {
         self.minor_size =
-            self.minor_size.max(f64::from(width + LEAST_EXCESS)).min(graph.len().into());
-        let mut minor = Minor::new(graph.copy()?, width)?;
+            self.minor_size.max(f64::from(width + LEAST_EXCESS)).min(minor.len().into());
         if !minor.shrink(self.minor_size as u32, &mut self.rng, meter) {
-            return Ok(true);
+            return Ok(Some(minor.image()));
         }
         let mut question = Question::new(minor.matrix()?, width)?;
+        let asked = minor.image();
         if !minor.shrink(width + 1, &mut self.rng, meter) {
-            return Ok(true);
+            return Ok(Some(minor.image()));
         }
         let outcome = if_possible(question.resume(meter, end))?.unwrap_or(Outcome::Unfinished);
         self.minor_size *= match outcome {
@@ -196,7 +227,7 @@ impl Prover {
             Outcome::No => 1.0,
             Outcome::Unfinished => SHRINK,
         };
-        Ok(matches!(outcome, Outcome::No))
+        Ok(matches!(outcome, Outcome::No).then_some(asked))
     }
 
     fn raise_by_minors(
@@ -206,16 +237,22 @@ impl Prover {
         meter: &mut Meter,
         end: u64,
     ) -> Result<()> {
-        let whole = self.surroundings(round, meter)?;
+        let (whole, in_whole) = self.surroundings(round, meter)?;
         let least = if round.effort == Effort::Decide { round.sufficient } else { 1 };
         while meter.now() < end && !(Round { lower_bound: *bound, ..round }).is_settled() {
             let width = least.max(*bound);
             let mut posed = self.question.iter().chain(self.descent.iter().map(|(_, posed)| posed));
-            let core =
-                posed.rfind(|posed| posed.width == width).map(|posed| posed.question.core().copy());
+            let question = posed.rfind(|posed| posed.width == width).map(|posed| &posed.question);
+            let minor = Minor::new(
+                question.map_or(&whole, Question::core).copy()?,
+                width,
+                round.may_join(),
+            )?;
+            let in_core = question.map(Question::image);
             meter.spend(10_000);
-            if self.refutes(core.transpose()?.as_ref().unwrap_or(&whole), width, meter, end)? {
-                *bound = width + 1;
+            if let Some(refuted) = self.refutation(minor, width, meter, end)? {
+                let first = || in_core.unwrap_or_else(|| Image(in_whole.to_vec()));
+                *bound = round.refuted(width, || first().then(&refuted.0))?;
             }
         }
         Ok(())
@@ -240,7 +277,7 @@ impl Prover {
                 self.question = None;
                 findings.offer(Some(Solution::evaluate(&self.ctx, round.graph, order)?));
             }
-            Outcome::No => findings.lower_bound = width + 1,
+            Outcome::No => findings.lower_bound = round.refuted(width, || question.image())?,
             Outcome::Unfinished => {}
         }
         Ok(())
@@ -263,8 +300,8 @@ impl Prover {
                 return Ok(false);
             }
             let order = posed.question.restricted(&round.best.order)?;
-            let descent =
-                Descent::new(posed.question.core().copy()?, &order, width, self.rng.fork())?;
+            let core = posed.question.core().copy()?;
+            let descent = Descent::new(core, &order, width, round.may_join(), self.rng.fork())?;
             self.descent = Some((descent, posed));
         }
         let Some((descent, posed)) = &mut self.descent else { return Ok(false) };
@@ -273,7 +310,10 @@ impl Prover {
                 let order = posed.question.completed(&rest)?;
                 findings.offer(Some(Solution::evaluate(&self.ctx, round.graph, order)?));
             }
-            Outcome::No => findings.lower_bound = width + 1,
+            Outcome::No => {
+                let minor = || posed.question.image().then(&descent.image().0);
+                findings.lower_bound = round.refuted(width, minor)?;
+            }
             Outcome::Unfinished => return Ok(false),
         }
         self.descent = None;
@@ -296,7 +336,7 @@ impl Prover {
         let (search, centres) = match &mut self.brambles {
             Some(both) => both,
             none => none.insert((
-                BrambleSearch::new(&self.ctx, round.graph)?,
+                BrambleSearch::new(&self.ctx, round.graph, round.witnesses)?,
                 in_wide_bags(&self.ctx, round)?,
             )),
         };
@@ -317,12 +357,46 @@ impl Prover {
         Ok(())
     }
 
+    fn run_for_layout(
+        &mut self,
+        round: Round<'_>,
+        meter: &mut Meter,
+        end: u64,
+    ) -> Result<Findings> {
+        let mut findings = Findings { solution: None, lower_bound: round.lower_bound };
+        let mut bound = PathBound { ctx: &self.ctx, rng: &mut self.rng, meter, round };
+        if round.tuning.is_on(Step::Minors) {
+            logged(Step::Minors, round, &mut findings, |_, findings| {
+                bound.raise_by_minors(findings, end)
+            })?;
+        }
+        let can_ask = self.asks_directly
+            && round.tuning.is_on(Step::Prove)
+            && round.graph.vertex_count() <= MOST_ASKED
+            && self.failed_width != Some(findings.lower_bound);
+        if can_ask {
+            let outcome = logged(Step::Prove, round, &mut findings, |_, findings| {
+                bound.raise_directly(findings, end)
+            })?;
+            self.failed_width = outcome.is_none().then_some(findings.lower_bound);
+        }
+        self.count_if_idle(!can_ask && findings.lower_bound == round.lower_bound, end);
+        Ok(findings)
+    }
+
+    fn count_if_idle(&mut self, is_idle: bool, end: u64) {
+        self.idle_rounds = if is_idle && end > LONG_ROUND { self.idle_rounds + 1 } else { 0 };
+    }
+
     pub(super) fn run(
         &mut self,
         round: Round<'_>,
         meter: &mut Meter,
         end: u64,
     ) -> Result<Findings> {
+        if round.scorer.is_layout {
+            return self.run_for_layout(round, meter, end);
+        }
         let mut findings = Findings { solution: None, lower_bound: round.lower_bound };
         let width = round.best.cost.width() - 1;
         let len = u64::from(round.graph.vertex_count());
@@ -337,6 +411,16 @@ impl Prover {
             (round.effort.wants_proof() || round.lower_bound + 1 >= width || len <= ALWAYS_ASKED)
                 && meter.after(posing) < end;
         let is_sparse = round.graph.edge_count() <= MOST_BRAMBLE_DENSITY * len;
+        if is_on(Step::Brambles) && is_sparse && !std::mem::replace(&mut self.has_tried_ring, true)
+        {
+            logged(Step::Brambles, round, &mut findings, |round, findings| {
+                let Round { graph, best, witnesses, .. } = round;
+                let root = best.order[best.order.len() - 1];
+                let bound = around_ring(&self.ctx, graph, root, best.cost.width(), witnesses)?;
+                findings.lower_bound = findings.lower_bound.max(bound);
+                Ok(())
+            })?;
+        }
         let has_brambles = is_on(Step::Brambles) && len > ALWAYS_ASKED && is_sparse;
         if has_brambles && !(can_ask && is_worth_it && self.brambles.is_some()) {
             let share =
@@ -381,8 +465,7 @@ impl Prover {
                 break;
             }
         }
-        let is_idle = !can_ask && findings.lower_bound == round.lower_bound && end > LONG_ROUND;
-        self.idle_rounds = if is_idle { self.idle_rounds + 1 } else { 0 };
+        self.count_if_idle(!can_ask && findings.lower_bound == round.lower_bound, end);
         Ok(findings)
     }
 }

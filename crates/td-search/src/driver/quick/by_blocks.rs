@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use em_graph::{Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result, if_affordable};
-use td_core::EliminationTree;
+use td_core::{EliminationTree, Reason};
 
 use super::{
     Ordered,
@@ -23,7 +23,7 @@ use crate::{
         MIN_FILL,
         race::{Candidate, race},
     },
-    model::{cost::Solution, dense::Matrix, part::Part, tuning::Step},
+    model::{cost::Solution, dense::Matrix, part::Part, tuning::Step, witness::Image},
 };
 
 /// An order of the vertices that a cut vertex or nothing separates from the part's border, which
@@ -108,6 +108,7 @@ impl BlockSolver<'_> {
         &self,
         ctx: &Context,
         graph: &Graph,
+        names: &[Vertex],
         solution: &mut Solution,
         settings: Settings<'_>,
     ) -> Result<u32> {
@@ -127,6 +128,8 @@ impl BlockSolver<'_> {
                 .and_then(|matrix| narrow_briefly(&matrix, width, sufficient, work));
             let Some(Narrowed { order, lower_bound }) = if_affordable(found)? else { return Ok(0) };
             self.lower_bound.fetch_max(lower_bound, Relaxed);
+            let block = || Image::of(self.graph.vertex_count(), names.iter().copied(), &[]);
+            settings.witnesses.offer(lower_bound, || Ok((block(), Reason::Search)))?;
             if let Some(order) = order {
                 *solution = Solution::evaluate(ctx, graph, order)?;
             }
@@ -135,7 +138,14 @@ impl BlockSolver<'_> {
         settings.log.improving(Step::ExactBlock.name(), solution, run)
     }
 
-    fn solve(&self, ctx: &Context, graph: &Graph, settings: Settings<'_>) -> Result<Solution> {
+    /// `graph` is the block of the vertices `names`.
+    fn solve(
+        &self,
+        ctx: &Context,
+        graph: &Graph,
+        names: &[Vertex],
+        settings: Settings<'_>,
+    ) -> Result<Solution> {
         /// A tuning choice: up to here, a proof mostly takes less time than the other heuristics.
         const TINY_VERTICES: u32 = 24;
         let whole = Part::whole(graph);
@@ -146,14 +156,14 @@ impl BlockSolver<'_> {
             && let Some(mut solution) =
                 race(ctx, whole, &[Candidate::built_in(MIN_FILL)], u32::MAX)?
         {
-            let lower_bound = self.narrow_exactly(ctx, graph, &mut solution, settings)?;
+            let lower_bound = self.narrow_exactly(ctx, graph, names, &mut solution, settings)?;
             if solution.cost.width() <= lower_bound.max(settings.sufficient) {
                 return Ok(solution);
             }
         }
         let mut solution = portfolio::solve(ctx, whole, settings)?;
         refine(ctx, graph, &mut solution, settings)?;
-        self.narrow_exactly(ctx, graph, &mut solution, settings)?;
+        self.narrow_exactly(ctx, graph, names, &mut solution, settings)?;
         if settings.runs(Step::Polish) && POLISHED.contains(&solution.cost.width()) {
             polish_briefly(ctx, graph, &mut solution, settings)?;
         }
@@ -188,7 +198,7 @@ impl BlockSolver<'_> {
                 copy = induced(ctx, self.graph, vertices, &mut number)?;
                 &copy
             };
-            let mut solution = self.solve(ctx, graph, settings)?;
+            let mut solution = self.solve(ctx, graph, vertices, settings)?;
             if block.hangs {
                 let tree = EliminationTree::new(ctx, graph, &solution.order)?;
                 solution.order = tree.order_ending_with(&[last])?;

@@ -15,19 +15,19 @@ use std::time::{Duration, Instant};
 pub(crate) use by_blocks::order_blocks;
 use em_graph::{Graph, Vertex};
 use em_io::{Array, Context, Error, Result, if_affordable};
-use td_core::EliminationTree;
+use td_core::{EliminationTree, Proof};
 
 use crate::{
-    bounds::crossing_paths,
+    bounds::BrambleSearch,
     driver::{
         anytime::{search, tidy},
         local_search::refine,
         options::{Effort, Options, Settings},
-        portfolio,
+        portfolio, proof,
         start::{self, Start},
     },
     heuristic::{
-        APPROXIMATE_FILL,
+        APPROXIMATE_FILL, SWEEP, WARY_SWEEP,
         race::{Candidate, race},
     },
     model::{
@@ -37,9 +37,13 @@ use crate::{
         minimal::without_needless_fill,
         part::Part,
         tuning::Step,
+        witness::Witnesses,
     },
-    reduce::{Reduced, reduce},
+    reduce::{Reduced, reduce_for},
 };
+
+/// Reductions that take less than one in this many vertices may have done more harm than good.
+const BARELY_REDUCED: usize = 6;
 
 /// An elimination order, and how far from the best it can be.
 #[derive(Debug)]
@@ -53,11 +57,13 @@ pub struct Ordered {
     pub lower_bound: u32,
     /// What each step of the search has cost and gained.
     pub steps: Vec<StepReport>,
+    /// The proof of the lower bound, if the options keep one.
+    pub proof: Option<Proof>,
 }
 
 impl Ordered {
     pub(crate) fn new(order: Array<Vertex>, width: u32, lower_bound: u32) -> Self {
-        Self { order, width, lower_bound, steps: Vec::new() }
+        Self { order, width, lower_bound, steps: Vec::new(), proof: None }
     }
 }
 
@@ -92,7 +98,13 @@ pub fn find_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ord
     let mut sooner = options.clone();
     sooner.stop = options.stop_sooner(Duration::from_nanos(NANOSECONDS_PER_EDGE * edges));
     // The options are passed on to searches on other graphs.
-    let start = sooner.start.take();
+    let mut start = sooner.start.take();
+    let mut paid = ctx.reserve(0)?;
+    if options.keeps_proof {
+        paid.resize(proof::BYTES_PER_VERTEX * graph.vertices().len())?;
+        start.iter_mut().for_each(|start| start.lower_bound = 0);
+        sooner.stop = sooner.stop_sooner(proof::kept_back(&sooner.stop));
+    }
     start.iter().try_for_each(|start| start.check(ctx, graph.vertex_count()))?;
     let found = match scorer.is_width() {
         true => narrow_from(ctx, graph, &sooner, start.as_ref()),
@@ -122,6 +134,9 @@ pub fn find_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ord
     // Less fill can cost more: a bag that is split at vertices of size 1 is paid for twice.
     if !scorer.is_width() {
         found = or_start(ctx, Part::scored(graph, scorer), found, start.as_ref())?;
+    }
+    if options.keeps_proof {
+        found.lower_bound = found.proof.insert(proof::conclude(ctx, graph, options)?).bound();
     }
     Ok(Ordered { steps: options.log.reports(), ..found })
 }
@@ -158,8 +173,10 @@ fn narrow_from(
         let quick = or_start(ctx, Part::whole(graph), quick, start)?;
         return search_on(ctx, graph, quick, settings.sufficient, options);
     }
-    let Reduced { mut order, width, lower_bound, kernel } =
-        ctx.until(&options.stop, |ctx| reduce(ctx, graph))?;
+    let of_graph = &options.witnesses;
+    let (Reduced { mut order, width, lower_bound, kernel }, in_kernel) =
+        ctx.until(&options.stop, |ctx| reduce_for(ctx, graph, of_graph))?;
+    let options = &Options { witnesses: Witnesses::new(of_graph.are_kept()), ..options.clone() };
     let sufficient = width.max(lower_bound).max(options.sufficient_width);
     let quick = order_kernel(ctx, &kernel.graph, sufficient, options)?;
     let start = start::within(ctx, start, &kernel.original)?;
@@ -168,18 +185,47 @@ fn narrow_from(
     let is_open = quick.width > sufficient.max(quick.lower_bound);
     if is_open && options.tuning.is_on(Step::Brambles) && !options.stop.is_due() {
         let start = Instant::now();
-        let rise =
-            bramble_bound(ctx, &kernel.graph, quick.width)?.saturating_sub(quick.lower_bound);
+        let bound = bramble_bound(ctx, &kernel.graph, quick.width, &options.witnesses)?;
+        let rise = bound.saturating_sub(quick.lower_bound);
         quick.lower_bound += rise;
         options.log.record(Step::Brambles.name(), start, Gain::by(rise));
     }
+    let is_barely_reduced = (1..graph.vertices().len() / BARELY_REDUCED).contains(&order.len());
+    if is_barely_reduced
+        && quick.width > sufficient.max(quick.lower_bound)
+        && let Some(swept) = narrower_sweep(ctx, graph, quick.width, options)?
+    {
+        of_graph.lift(&options.witnesses, in_kernel)?;
+        let options = &Options { witnesses: of_graph.clone(), ..options.clone() };
+        let swept = Ordered::new(swept.order, swept.cost.width(), quick.lower_bound);
+        drop((order, kernel, quick));
+        return search_on(ctx, graph, swept, sufficient, options);
+    }
     let rest = search_on(ctx, &kernel.graph, quick, sufficient, options)?;
+    of_graph.lift(&options.witnesses, in_kernel)?;
     order.extend(rest.order.iter().map(|&vertex| kernel.original[vertex as usize]))?;
     Ok(Ordered { order, width: width.max(rest.width), ..rest })
 }
 
+/// A few contractions save no time, and their fill leads a sweep astray at each junction of strips. So a
+/// longer search first sweeps the graph as it is. `None` unless that is narrower than `width`.
+fn narrower_sweep(
+    ctx: &Context,
+    graph: &Graph,
+    width: u32,
+    options: &Options,
+) -> Result<Option<Solution>> {
+    if options.effort == Effort::Quick || !options.later_tuning().is_on(Step::Restart) || width == 0
+    {
+        return Ok(None);
+    }
+    let sweeps = options.portfolio.built_in(&[WARY_SWEEP, SWEEP]);
+    let swept = ctx.until(&options.stop, |ctx| race(ctx, Part::whole(graph), &sweeps, width - 1));
+    Ok(if_possible(swept)?.flatten())
+}
+
 /// The bound from a few balls, if they are small beside the graph.
-fn bramble_bound(ctx: &Context, graph: &Graph, width: u32) -> Result<u32> {
+fn bramble_bound(ctx: &Context, graph: &Graph, width: u32, witnesses: &Witnesses) -> Result<u32> {
     /// A ball for an order of t takes about as long as the quick pass on so many times t³ edges.
     const EDGES_PER_CUBE: u64 = 2;
     /// Tuning choices: together, a fiftieth of the time.
@@ -193,7 +239,9 @@ fn bramble_bound(ctx: &Context, graph: &Graph, width: u32) -> Result<u32> {
     if tries == 0 || graph.edge_count() > 4 * u64::from(graph.vertex_count()) {
         return Ok(0);
     }
-    Ok(if_affordable(crossing_paths(ctx, graph, aim, tries as u32))?.unwrap_or(0))
+    let search = BrambleSearch::new(ctx, graph, witnesses);
+    let bound = search.and_then(|search| search.try_at_random(graph, aim, tries as u32));
+    Ok(if_affordable(bound)?.unwrap_or(0))
 }
 
 /// The quick pass's result, after whatever further effort is asked for.
@@ -301,7 +349,7 @@ fn order_around_hubs(ctx: &Context, graph: &Graph, settings: Settings<'_>) -> Re
 
 /// An order that is at most as wide as `order`: a fresh one, or that one narrowed.
 ///
-/// It is an error unless `order` has each vertex once.
+/// It is an error unless `order` has each vertex once. No proof is kept.
 ///
 /// ```
 /// use em_graph::{Edge, Graph};
@@ -319,7 +367,7 @@ pub fn improve_order(
     order: &[Vertex],
     options: &Options,
 ) -> Result<Ordered> {
-    let options = &options.for_one_search()?;
+    let options = &Options { keeps_proof: false, ..options.clone() }.for_one_search()?;
     // Only to check that the order is complete.
     EliminationTree::new(ctx, graph, order)?;
     let mut given = Solution::evaluate(ctx, graph, Array::from_slice(ctx, order)?)?;
@@ -331,9 +379,12 @@ pub fn improve_order(
     }
     let fresh = Solution::evaluate(ctx, graph, fresh.order)?;
     let mut best = if fresh.cost < given.cost { fresh } else { given };
+    if best.cost.width() > options.sufficient_width.max(lower_bound) {
+        best = narrower_sweep(ctx, graph, best.cost.width(), options)?.unwrap_or(best);
+    }
     if options.effort != Effort::Quick {
         lower_bound = search(ctx, Part::whole(graph), &mut best, lower_bound, options)?;
     }
     let steps = options.log.reports();
-    Ok(Ordered { order: best.order, width: best.cost.width(), lower_bound, steps })
+    Ok(Ordered { order: best.order, width: best.cost.width(), lower_bound, steps, proof: None })
 }
