@@ -8,7 +8,7 @@ use em_graph::Contraction;
 use em_io::{Source, from_iter};
 use em_sweep::{Bound, Sizes, Sweep, count};
 
-use super::{FLAT, MACHINES};
+use super::{MACHINES, algorithms::SORT_GROWTH};
 use crate::table::{self, row};
 
 const VERTICES: u32 = 1 << 16;
@@ -20,7 +20,7 @@ pub(super) fn run(is_checked: bool) -> Result<()> {
         &format!("I/Os over sort(N), for {VERTICES} vertices in paths of {LENGTHS:?}"),
         &["Algorithm", "Ratios"],
     );
-    let mut sweep = Sweep::new(&MACHINES[..1], Sizes::Items(LENGTHS.into()))?;
+    let mut sweep = Sweep::new(&MACHINES[1..2], Sizes::Items(LENGTHS.into()))?;
     let series = sweep.run("contract paths", Bound::SORT, |ctx, length| {
         let hook = |vertex: u32| vertex - u32::from(!vertex.is_multiple_of(length));
         let hooks = from_iter(0..VERTICES).map(hook).store(ctx)?;
@@ -29,6 +29,10 @@ pub(super) fn run(is_checked: bool) -> Result<()> {
     let ratios = Vec::from_iter(series.rows().map(|row| format!("{:.1}", row.ratio())));
     row!(series.name, ratios.join(", "));
     let growth = series.growth();
-    ensure!(!is_checked || growth <= FLAT, "{}: the ratio grows {growth:.2} times", series.name);
+    ensure!(
+        !is_checked || growth <= SORT_GROWTH,
+        "{}: the ratio grows {growth:.2} times",
+        series.name
+    );
     Ok(())
 }
