@@ -1,4 +1,4 @@
-//! How far the algorithms with a guarantee get.
+//! How far the algorithms with a guarantee get, without their shortcuts.
 
 use anyhow::{Result, ensure};
 
@@ -10,7 +10,7 @@ const APPROXIMATIONS: [&str; 4] = ["approx2", "approx3", "approx4", "approx5"];
 fn cell(bench: &Bench<'_>, graph: &std::path::Path, method: &str, k: u32) -> Result<String> {
     let output = &bench.bagpipe.file("output");
     let run = bench.bagpipe.try_run(
-        &format!("decompose -k {k} --method {method} --time 60"),
+        &format!("decompose -k {k} --method {method} --no-shortcuts --time 60"),
         &[graph],
         output,
     )?;
@@ -50,7 +50,7 @@ pub(super) fn scaling(bench: &Bench<'_>) -> Result<()> {
         for method in ["approx3", "approx5"] {
             let time = |vertices: u32| -> Result<f64> {
                 let graph = &bench.bagpipe.generate(&format!("{family} -k 2 -n {vertices}"))?;
-                let words = format!("decompose -k 2 --method {method}");
+                let words = format!("decompose -k 2 --method {method} --no-shortcuts");
                 let run = || Ok(bench.bagpipe.run(&words, &[graph], output)?.outcome);
                 Ok(bench.fastest(run)?.seconds)
             };

@@ -12,6 +12,8 @@ mod orderings;
 mod outerplanar;
 mod parse;
 mod paths;
+mod pathwidth;
+mod proofs;
 mod reach;
 mod search;
 mod sort;
@@ -68,6 +70,8 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("exact", search::exact),
     ("bonus", search::bonus),
     ("bounds", search::bounds),
+    ("proofs", proofs::run),
+    ("pathwidth", pathwidth::run),
     ("heuristic", search::heuristic),
     ("ablate", ablate::run),
     ("wide-graphs", orderings::against_amd),
