@@ -5,13 +5,13 @@
 use em_io::Config;
 use reach_oracle::Oracle;
 
-const HEADER: usize = 128;
 const PAGE: usize = 4096;
 
 fn with_checksums(data: &[u8]) -> Option<Vec<u8>> {
-    let mut file = data.get(..data.len() / 64 * 64).filter(|file| file.len() >= HEADER)?.to_vec();
+    let header = if *data.get(8)? == 1 { 128 } else { 256 };
+    let mut file = data.get(..data.len() / 64 * 64).filter(|file| file.len() >= header)?.to_vec();
     file[12..16].fill(0);
-    let seed = crc32fast::hash(&file[..HEADER]);
+    let seed = crc32fast::hash(&file[..header]);
     file[12..16].copy_from_slice(&seed.to_le_bytes());
     for page in file.clone().chunks(PAGE) {
         let mut hasher = crc32fast::Hasher::new_with_initial(seed);
@@ -31,7 +31,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         let _ = oracle.name(from).map(|name| oracle.find(&name));
         let _ = (oracle.slot(from), oracle.reachable_from(from, &mut set));
         for to in count.saturating_sub(20)..count {
-            let _ = (oracle.reaches(from, to), oracle.distance(from, to));
+            let _ = (oracle.reaches(from, to), oracle.distance(from, to), oracle.path(from, to));
         }
     }
     let _ = oracle.write(std::io::sink());

@@ -92,6 +92,10 @@ pub(crate) struct CommonOptions {
     #[arg(long, global = true)]
     incidence: bool,
 
+    /// Read GFA with the strands 12+ and 12- as vertices, and with arcs that weigh bases
+    #[arg(long, global = true)]
+    oriented: bool,
+
     /// Read a file that has fewer items than it declares
     #[arg(long, global = true)]
     lenient: bool,
@@ -113,6 +117,7 @@ impl CommonOptions {
         options.header = (self.header || self.no_header).then_some(self.header);
         options.columns = self.columns.clone();
         options.incidence = self.incidence;
+        options.oriented = self.oriented;
         options.lenient = self.lenient;
         options.defer_bad_weights = true;
         options

@@ -52,6 +52,7 @@ pub(crate) struct Reading {
     columns: Option<String>,
     incidence: bool,
     lenient: bool,
+    oriented: bool,
 }
 
 impl Reading {
@@ -63,6 +64,7 @@ impl Reading {
         options.columns = self.columns.map(|text| text.parse()).transpose()?;
         options.header = self.header;
         options.incidence = self.incidence;
+        options.oriented = self.oriented;
         options.lenient = self.lenient;
         options.directed = directed;
         options.defer_bad_weights = true;

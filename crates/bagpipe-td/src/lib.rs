@@ -64,7 +64,11 @@ mod planar;
 mod proof;
 #[cfg(feature = "reach")]
 mod reach;
+#[cfg(feature = "reach")]
+mod reachability;
 mod reshape;
+#[cfg(feature = "reach")]
+mod reweigh;
 mod search;
 mod slot;
 #[cfg(feature = "solve")]
@@ -105,10 +109,14 @@ pub use petgraph;
 #[cfg(feature = "outerplanar")]
 pub use planar::{Embedded, Obstructed, Outerplanarity};
 #[cfg(feature = "reach")]
-pub use reach::{LocalDistances, Reachability, ReachableSet};
+pub use reach::LocalDistances;
 #[cfg(feature = "reach")]
 pub use reach_oracle;
+#[cfg(feature = "reach")]
+pub use reachability::{Reachability, ReachableSet, Route};
 pub use reshape::{Balanced, Balancing};
+#[cfg(feature = "reach")]
+pub use reweigh::Coverage;
 pub use search::Search;
 #[cfg(feature = "solve")]
 pub use solve::{Count, Problem, Separator, Shape, Solution, Weighted};

@@ -171,6 +171,7 @@ impl Loader {
         graph.network.edge_weights = file.edge_weights.as_ref().map(Into::into);
         graph.network.vertex_weights = file.vertex_weights.as_ref().map(Into::into);
         graph.network.sizes = file.sizes.clone();
+        graph.network.bases = file.bases.clone();
         graph.network.terminals = file.terminals.clone();
         graph.network.carried = file.decomposition.clone().and_then(Result::ok);
         graph.network.unread_weights = file.unread_weights.clone();

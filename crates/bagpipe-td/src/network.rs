@@ -26,6 +26,9 @@ pub(crate) struct Network {
     #[cfg(feature = "files")]
     pub(crate) unread_weights: Vec<graph_formats::UnreadWeights>,
     pub(crate) sizes: Option<Stream<u64>>,
+    /// Those of each strand of an assembly graph.
+    #[cfg_attr(not(feature = "reach"), allow(dead_code))]
+    pub(crate) bases: Option<Stream<u32>>,
     pub(crate) terminals: Option<Stream<Vertex>>,
     /// The caller's decomposition, which is valid.
     pub(crate) given: Option<Decomposition>,
@@ -108,6 +111,7 @@ impl Network {
             #[cfg(feature = "files")]
             unread_weights: Vec::new(),
             sizes: None,
+            bases: None,
             terminals: None,
             given: None,
             carried: None,

@@ -55,6 +55,14 @@ fn each_capability_has_its_item() {
         reach_oracle::Oracle::reaches;
         reach_oracle::Oracle::distance;
         reach_oracle::Oracle::reached_from;
+        Graph::<u32>::compact_oracle;
+        |index| Reachability::<u32>::path(index, 0, 1).is_ok();
+        |index| Reachability::<u32>::distance_matrix(index, [0], [1]);
+        |index| Reachability::<u32>::distances_from(index, 0).is_ok();
+        |index| Reachability::<u32>::distances_each(index, [(0, 1)]);
+        |index| Reachability::<u32>::distance_between(index, (0, 1), (1, 0));
+        Reachability::<u32>::reweigh;
+        Graph::<u32>::reweigh;
         Graph::<u32>::local_distances;
         Graph::<u32>::outerplanarity;
         outerplanar::Embedding::check;

@@ -24,6 +24,8 @@ pub struct GraphFile {
     pub vertex_weights: Option<Weights>,
     /// The number of values that each vertex can take, if the file is a graphical model.
     pub sizes: Option<Stream<u64>>,
+    /// For each strand of an [oriented](crate::ReadOptions::oriented) assembly graph, its number of bases.
+    pub bases: Option<Stream<u32>>,
     /// The terminals of a Steiner problem.
     pub terminals: Option<Stream<Vertex>>,
     /// A decomposition that came with the graph. It has not been checked against the graph.
@@ -49,6 +51,7 @@ impl GraphFile {
             edge_weights: None,
             vertex_weights: None,
             sizes: None,
+            bases: None,
             terminals: None,
             decomposition: None,
             header_rows: 0,

@@ -18,6 +18,9 @@ pub struct ReadOptions {
     /// hyperedge after the others. A Matrix Market file's rows and columns, and an edge list's two
     /// columns, become the two sides of a bipartite graph.
     pub incidence: bool,
+    /// Read GFA with both strands, `12+` and `12-`, as vertices. An arc weighs the bases of its tail,
+    /// less the overlap.
+    pub oriented: bool,
     /// Read a file that has fewer items than it declares, with a note. It may have been cut short.
     pub lenient: bool,
     /// A weight that cannot be read is no error, but goes into

@@ -9,7 +9,7 @@ use crate::{
     detect::{Hints, identify, identify_model},
     graphs::{
         adjacency_list, adjacency_matrix, cnf, dimacs, dot, edge_list, gfa, gml, gr, graph6,
-        graphml, hypergraph, lgl, matrix_market, metis, node_link, pajek, stp, tntp,
+        graphml, hypergraph, lgl, matrix_market, metis, node_link, pajek, stp, strands, tntp,
     },
     model,
     names::note_similar,
@@ -40,6 +40,9 @@ fn note_misplaced(lines: &Lines, format: Format, options: &ReadOptions) {
         if is_misplaced && !format.is_edge_list() {
             lines.notes().add(Note::Inapplicable { setting, format: format.name() });
         }
+    }
+    if options.oriented && format != Format::Gfa {
+        lines.notes().add(Note::Inapplicable { setting: Setting::Oriented, format: format.name() });
     }
 }
 
@@ -105,6 +108,7 @@ impl GraphReader {
             }
             Format::Metis => metis::read(ctx, lines)?,
             Format::MatrixMarket => matrix_market::read(ctx, lines, options)?,
+            Format::Gfa if options.oriented => strands::read(ctx, lines)?,
             Format::Gfa => gfa::read(ctx, lines)?,
             Format::Lgl => lgl::read(ctx, lines)?,
             Format::Pajek => pajek::read(ctx, lines)?,

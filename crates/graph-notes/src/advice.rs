@@ -21,6 +21,8 @@ pub enum Setting {
     Lenient,
     /// Loops and parallel edges count.
     Multigraph,
+    /// Both strands of an assembly graph are vertices.
+    Oriented,
 }
 
 impl Setting {
@@ -33,6 +35,7 @@ impl Setting {
             Self::Incidence => "incidence",
             Self::Lenient => "lenient",
             Self::Multigraph => "multigraph",
+            Self::Oriented => "oriented",
         }
     }
 
@@ -50,7 +53,7 @@ impl Setting {
         match self {
             Self::Format(_) | Self::Columns(_) => None,
             Self::Header(has_header) => Some(*has_header),
-            Self::Incidence | Self::Lenient | Self::Multigraph => Some(true),
+            Self::Incidence | Self::Lenient | Self::Multigraph | Self::Oriented => Some(true),
         }
     }
 }

@@ -2,24 +2,26 @@
 //! separators.
 //!
 //! For reachability, the strong components are contracted, the DAG's decomposition becomes a
-//! [`Hierarchy`], and each vertex gets [`Labels`] of the separator vertices above it. For
-//! distances, nothing is contracted, and each position of a label has a length. All of it is built
+//! [`Hierarchy`], and each vertex gets [`Labels`] of the separator vertices above it. For distances,
+//! nothing is contracted, and a low elimination tree takes the hierarchy's place. All of it is built
 //! in memory, and at width t a label has O(t log n) positions.
 
-use em_graph::EdgeList;
-use em_io::{Array, Context, from_iter};
+use em_graph::{EdgeList, Graph, Vertex};
+use em_io::{Array, Context, Source, from_iter};
 use td_core::DecompositionWriter;
+use td_search::objective::{Goal, HEIGHT};
 
 use crate::{
     Digraph, Error, Oracle, Result,
     bag_tree::BagTree,
     condensation::Condensation,
-    digraph::decompose,
-    distances,
+    digraph::{SUFFICIENT_WIDTH, decompose},
+    distance::{
+        arcs::Arcs, index::DistanceIndex, layout::Layout, shortcuts::Shortcuts, tree::Tree,
+    },
     hierarchy::{Hierarchy, Leaves},
     labels::Labels,
     members::Members,
-    name_tables::NameTables,
     tables::Table,
 };
 
@@ -27,6 +29,7 @@ use crate::{
 /// advice of [`Error::TooLarge`].
 const BYTES_PER_VERTEX: u64 = 64;
 const BYTES_PER_ARC: u64 = 16;
+const BYTES_PER_SHORTCUT: usize = 48;
 /// For each vertex and each word of its labels after the first.
 const BYTES_PER_WORD: usize = 48;
 
@@ -74,8 +77,8 @@ impl Oracle {
         reachability(ctx, graph, &mut estimate).map_err(|error| estimate.explain(ctx, error))
     }
 
-    /// Builds an index that also answers [`distance`](Self::distance). Each bit of a label then has
-    /// a length of 8 bytes beside it. Fails if the graph has a negative cycle anywhere.
+    /// Builds an index that also answers [`distance`](Self::distance) and [`path`](Self::path), and takes
+    /// [new weights](Self::reweigh). Its labels have O(t log n) lengths at width t. Fails if the graph has a negative cycle anywhere.
     ///
     /// ```
     /// use em_graph::{Edge, EdgeList};
@@ -92,8 +95,13 @@ impl Oracle {
     /// # Ok::<(), reach_oracle::Error>(())
     /// ```
     pub fn with_distances(ctx: &Context, graph: &Digraph) -> Result<Self> {
-        let mut estimate = Estimate::of(graph);
-        with_distances(ctx, graph, &mut estimate).map_err(|error| estimate.explain(ctx, error))
+        with_distances(ctx, graph, true)
+    }
+
+    /// The same without labels. On a road network it is several times smaller, and a distance takes
+    /// tens of times as long.
+    pub fn compact(ctx: &Context, graph: &Digraph) -> Result<Self> {
+        with_distances(ctx, graph, false)
     }
 
     /// The index for reachability in any petgraph graph. Its node indices become vertices.
@@ -133,46 +141,90 @@ fn reachability(ctx: &Context, graph: &Digraph, estimate: &mut Estimate) -> Resu
     let _phase = ctx.phase("labels");
     let labels = Labels::of_dag(ctx, &hierarchy, &arcs)?;
     drop(arcs);
-    assemble(ctx, hierarchy, labels, Some(&component_of))
+    assemble(ctx, hierarchy, labels, &component_of)
 }
 
-fn with_distances(ctx: &Context, graph: &Digraph, estimate: &mut Estimate) -> Result<Oracle> {
+/// An elimination tree of little height. A wide graph is dissected for that. A narrow one's decomposition,
+/// or one that is given, is balanced, which takes much less time.
+fn low_tree(ctx: &Context, graph: &Digraph) -> Result<Tree> {
     let count = graph.edges.vertex_count();
-    let tree = BagTree::load(ctx, &graph.decomposition(ctx)?, count, |vertex| vertex)?;
-    let mut hierarchy = Hierarchy::new(ctx, tree, Leaves::Small)?;
-    let entries = distances::lay_out(&mut hierarchy);
-    estimate.add_labels(&hierarchy);
-    estimate.0 += entries * size_of::<i64>() as u64;
-    let (table, labels) = distances::label(ctx, graph, &hierarchy, entries)?;
-    let oracle = assemble(ctx, hierarchy, labels, None)?;
-    Ok(Oracle { distances: Table::Owned(table), has_distances: true, ..oracle })
+    let bags = match graph.given_decomposition(ctx)? {
+        Some(given) => Some(given.clone()),
+        None => Some(decompose(ctx, &graph.edges)?)
+            .filter(|found| found.width() <= 2 * SUFFICIENT_WIDTH),
+    };
+    let order = match bags {
+        Some(bags) => {
+            let tree = BagTree::load(ctx, &bags, count, |vertex| vertex)?;
+            let mut order = Hierarchy::new(ctx, tree, Leaves::Small)?.order;
+            order.reverse();
+            order
+        }
+        None => {
+            let mut options = td_search::Options::default();
+            options.goal = Goal::new(HEIGHT);
+            td_search::order(ctx, &graph.edges, &options)?.order.into_reader()?.load(ctx)?
+        }
+    };
+    let _phase = ctx.phase("fill");
+    Tree::new(ctx, &Graph::load(ctx, &graph.edges)?, &order)
 }
 
-/// Packs the labels. With `component_of`, each vertex gets a copy of its strong component's head.
+fn with_distances(ctx: &Context, graph: &Digraph, has_labels: bool) -> Result<Oracle> {
+    let mut estimate = Estimate::of(graph);
+    let mut build = || {
+        let tree = low_tree(ctx, graph)?;
+        estimate.0 += (tree.depths.len() * BYTES_PER_SHORTCUT) as u64;
+        let layout = has_labels.then(|| Layout::new(ctx, &tree)).transpose()?;
+        // Two ways of 32 bits are the most common.
+        estimate.0 += layout.as_ref().map_or(0, |(_, len)| 2 * len * size_of::<i32>()) as u64;
+        DistanceIndex::new(ctx, tree, layout, graph)
+    };
+    let index = build().map_err(|error| estimate.explain(ctx, error))?;
+    Ok(Oracle {
+        has_distances: true,
+        is_directed: graph.directed,
+        distance_index: Some(Box::new(index)),
+        ..Oracle::empty(ctx, graph.edges.vertex_count())
+    })
+}
+
+impl Digraph {
+    /// The vertices along some cycle of negative length, if there is one. It takes as long as
+    /// building a [compact](Oracle::compact) index.
+    pub fn negative_cycle(&self, ctx: &Context) -> Result<Option<Vec<Vertex>>> {
+        let mut looped = None;
+        self.for_each_weighted_arc(|arc, weight| {
+            looped = looped.or((arc.is_loop() && weight < 0).then_some(arc.from));
+            Ok(())
+        })?;
+        if let Some(vertex) = looped {
+            return Ok(Some(vec![vertex]));
+        }
+        let tree = low_tree(ctx, self)?;
+        Ok(Shortcuts::<i64>::new(ctx, &tree, &Arcs::of(ctx, &tree, self)?)?.err())
+    }
+}
+
+/// Packs the labels. Each vertex gets a copy of its strong component's head.
 fn assemble(
     ctx: &Context,
     mut hierarchy: Hierarchy,
     labels: Labels,
-    component_of: Option<&[u32]>,
+    component_of: &[u32],
 ) -> Result<Oracle> {
     let sets = labels.sets(ctx, &mut hierarchy)?;
-    let (mut heads, tails) = labels.pack(ctx, &mut hierarchy)?;
-    if let Some(component_of) = component_of {
-        heads = Array::collect(ctx, component_of.iter().map(|&own| heads[own as usize]))?;
-    }
+    let (heads, tails) = labels.pack(ctx, &mut hierarchy)?;
+    let heads = Array::collect(ctx, component_of.iter().map(|&own| heads[own as usize]))?;
     hierarchy.nodes.shrink_to_fit();
     Ok(Oracle {
-        vertex_count: heads.len() as u32,
         slot_count: hierarchy.order.len() as u32,
         has_tails: !tails.is_empty(),
-        has_distances: false,
-        decimals: 0,
         members: Members::of(ctx, &heads, hierarchy.order.len())?,
         heads: Table::Owned(heads),
         nodes: Table::Owned(hierarchy.nodes),
         tails: Table::Owned(tails),
         sets: Table::Owned(sets),
-        distances: Table::Owned(Array::new(ctx)),
-        names: NameTables::numbered(ctx),
+        ..Oracle::empty(ctx, component_of.len() as u32)
     })
 }

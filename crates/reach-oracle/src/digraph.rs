@@ -8,21 +8,22 @@ use crate::{Error, Result};
 
 /// The search for a decomposition stops at this width. A tuning choice: an index grows only
 /// linearly with the width, so the last few units are not worth a search.
-const SUFFICIENT_WIDTH: u32 = 10;
+pub(crate) const SUFFICIENT_WIDTH: u32 = 10;
 
 /// What an index is built from: arcs, and optionally their lengths and a decomposition.
 #[derive(Clone, Debug)]
 pub struct Digraph {
     pub(crate) edges: EdgeList,
-    directed: bool,
+    pub(crate) directed: bool,
     weights: Option<Stream<i64>>,
+    has_closed_edges: bool,
     decomposition: Option<Decomposition>,
 }
 
 impl Digraph {
     /// Each edge is an arc of length 1. Loops and repeats are allowed.
     pub fn new(edges: EdgeList) -> Self {
-        Self { edges, directed: true, weights: None, decomposition: None }
+        Self { edges, directed: true, weights: None, has_closed_edges: false, decomposition: None }
     }
 
     /// If not directed, each edge stands for an arc in both directions.
@@ -36,6 +37,12 @@ impl Digraph {
             return Err(Error::invalid("there is not one weight for each edge"));
         }
         Ok(Self { weights: Some(weights), ..self })
+    }
+
+    /// An edge of weight `i64::MAX` is then *closed*: no path takes it, until an index gets a new
+    /// weight for it. Only distances heed that.
+    pub fn with_closed_edges(self) -> Self {
+        Self { has_closed_edges: true, ..self }
     }
 
     /// A decomposition of the underlying graph, which is checked before it is used. Without one,
@@ -66,6 +73,9 @@ impl Digraph {
         let mut edges = self.edges.edges().reader()?;
         while let Some(edge) = edges.pull()? {
             let weight = weights.as_mut().map_or(Ok(None), Source::pull)?.unwrap_or(1);
+            if weight == i64::MAX && !self.has_closed_edges {
+                return Err(Error::Overflow);
+            }
             visit(edge, weight)?;
             if !self.directed {
                 visit(edge.reversed(), weight)?;

@@ -1,6 +1,6 @@
 use std::io;
 
-use em_graph::Vertex;
+use em_graph::{Edge, Vertex};
 
 /// The result of building, opening or asking an index.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -24,7 +24,21 @@ pub enum Error {
     /// A distance was asked of an index that has none.
     #[error("the index was built without distances")]
     NoDistances,
-    /// Distances are not defined.
+    /// A path or new weights were asked of an index of format version 1.
+    #[error(
+        "the index is from an earlier release, and has no paths and takes no new weights; build it again"
+    )]
+    NoShortcuts,
+    /// New weights are for other arcs than the index has.
+    #[error("the arc from vertex {} to {} is {}", arc.from, arc.to, if *is_in_index { "missing" } else { "not in the index" })]
+    #[non_exhaustive]
+    OtherArc {
+        /// One such arc.
+        arc: Edge,
+        /// Whether it is the index that has it.
+        is_in_index: bool,
+    },
+    /// Distances are not defined. [`Digraph::negative_cycle`](crate::Digraph::negative_cycle) finds the cause.
     #[error("the graph has a negative cycle")]
     NegativeCycle,
     /// A path is too long.

@@ -6,104 +6,33 @@
 
 use std::{
     fs::File,
-    io::{self, BufWriter, Read, Write},
+    io::{self, BufWriter, Write},
     path::Path,
     sync::Arc,
 };
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Pod;
 use em_io::Context;
 
 use crate::{
     Error, Oracle, Result,
+    distance::{
+        index::{DistanceIndex, Lengths, Metric, with_lengths},
+        labels::Labels,
+        layout::Layout,
+        length::Length,
+        shortcuts::{BothWays, Shortcuts},
+        tree::Tree,
+    },
+    header::{ALIGNMENT, Header, TABLES, flag},
     mapping::{Mapping, PAGE, checksum},
     members::Members,
     name_tables::NameTables,
-    tables::{Head, Node, Table},
+    tables::Table,
 };
-
-const MAGIC: [u8; 8] = *b"\x89BPREACH";
-/// Version 1 has zeros for the lengths of the last two tables.
-const VERSION: u32 = 2;
-const TABLES: usize = 10;
-/// A bit of the header's `flags`.
-const HAS_DISTANCES: u32 = 1;
-/// Each table starts at a multiple of this, a cache line, so that no [`Head`] lies in two.
-const ALIGNMENT: u64 = 64;
-/// Of the tables in their order: heads, nodes, tails, sets, distances, the names' starts, text and
-/// buckets, and the members' starts and vertices.
-const ITEM_BYTES: [usize; TABLES] = [size_of::<Head>(), size_of::<Node>(), 8, 8, 8, 8, 1, 4, 4, 4];
 
 /// Pages that are written at a time. A tuning choice, between system calls and the buffer's size.
 const BUFFERED_PAGES: usize = 64;
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Header {
-    magic: [u8; 8],
-    version: u32,
-    /// Of the header, with 0 in this place.
-    checksum: u32,
-    vertex_count: u32,
-    slot_count: u32,
-    flags: u32,
-    decimals: u32,
-    /// The number of items in each table.
-    lens: [u64; TABLES],
-    reserved: [u64; 2],
-}
-
-impl Header {
-    fn expected_checksum(self) -> u32 {
-        crc32fast::hash(bytemuck::bytes_of(&Self { checksum: 0, ..self }))
-    }
-
-    /// Where each table starts, and then where the checksums do. Nonsense saturates.
-    fn offsets(&self) -> [u64; TABLES + 1] {
-        let mut offsets = [size_of::<Self>() as u64; TABLES + 1];
-        for (table, (len, item)) in self.lens.into_iter().zip(ITEM_BYTES).enumerate() {
-            let end = offsets[table].saturating_add(len.saturating_mul(item as u64));
-            offsets[table + 1] = end.checked_next_multiple_of(ALIGNMENT).unwrap_or(u64::MAX);
-        }
-        offsets
-    }
-
-    fn file_bytes(&self) -> u64 {
-        let checked = self.offsets()[TABLES];
-        let pages = checked.div_ceil(PAGE as u64);
-        checked.saturating_add(pages * size_of::<u32>() as u64)
-    }
-
-    fn read(file: &File) -> Result<Self> {
-        let mut bytes = Vec::new();
-        file.take(size_of::<Self>() as u64).read_to_end(&mut bytes)?;
-        let found = bytes.len();
-        bytes.resize(size_of::<Self>(), 0);
-        let header: Self = bytemuck::pod_read_unaligned(&bytes);
-        if header.magic != MAGIC {
-            return Err(Error::NotAnIndex);
-        }
-        if header.version > VERSION {
-            return Err(Error::Newer { found: header.version, supported: VERSION });
-        }
-        if found < bytes.len() {
-            return Err(Error::Damaged("it is cut off in its header".into()));
-        }
-        if header.checksum != header.expected_checksum() {
-            return Err(Error::Damaged("its header fails its checksum".into()));
-        }
-        if header.lens[0] != header.vertex_count.into() || header.slot_count > header.vertex_count {
-            return Err(Error::inconsistent());
-        }
-        let found = file.metadata()?.len();
-        let expected = header.file_bytes();
-        if found != expected {
-            let hint = if found < expected { ", so it is truncated" } else { "" };
-            return Err(Error::Damaged(format!("it has {found} bytes of {expected}{hint}")));
-        }
-        Ok(header)
-    }
-}
 
 fn expect_little_endian() -> io::Result<()> {
     match cfg!(target_endian = "little") {
@@ -141,42 +70,128 @@ impl<W: Write> PageWriter<W> {
         Ok(())
     }
 
-    fn table<T: Pod>(&mut self, table: &Table<T>) -> Result<()> {
-        for start in (0..table.len()).step_by(PAGE) {
-            let items = table.slice(start as u64, PAGE.min(table.len() - start))?;
-            self.write(bytemuck::cast_slice(items))?;
-        }
+    fn table(&mut self, table: &dyn Stored) -> Result<()> {
+        table.for_each_bytes(&mut |bytes| Ok(self.write(bytes)?))?;
         let padding = self.page.len().next_multiple_of(ALIGNMENT as usize) - self.page.len();
         Ok(self.write(&[0; ALIGNMENT as usize][..padding])?)
     }
 }
 
-impl Oracle {
-    fn header(&self) -> Header {
-        let NameTables { starts, text, buckets } = &self.names;
-        let lens = [
-            self.heads.len(),
-            self.nodes.len(),
-            self.tails.len(),
-            self.sets.len(),
-            self.distances.len(),
-            starts.len(),
-            text.len(),
-            buckets.len(),
-            self.members.starts.len(),
-            self.members.vertices.len(),
-        ];
-        let header = Header {
-            magic: MAGIC,
-            version: VERSION,
-            vertex_count: self.vertex_count,
-            slot_count: self.slot_count,
-            flags: if self.has_distances { HAS_DISTANCES } else { 0 },
-            decimals: self.decimals,
-            lens: lens.map(|len| len as u64),
-            ..Header::zeroed()
+/// A table, whatever its items are.
+trait Stored {
+    fn items(&self) -> u64;
+    fn for_each_bytes(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>;
+}
+
+impl<T: Pod> Stored for Table<T> {
+    fn items(&self) -> u64 {
+        self.len() as u64
+    }
+
+    fn for_each_bytes(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        self.for_each_part(|items| visit(bytemuck::cast_slice(items)))
+    }
+}
+
+/// Hands out the tables of a mapped file in their order.
+struct Tables {
+    file: Arc<Mapping>,
+    header: Header,
+    taken: usize,
+}
+
+impl Tables {
+    fn next<T>(&mut self) -> Table<T> {
+        let (offset, len) = (self.header.offsets()[self.taken], self.header.lens[self.taken]);
+        self.taken += 1;
+        Table::Mapped { file: self.file.clone(), offset: offset as usize, len: len as usize }
+    }
+
+    fn lengths<L: Length>(&mut self) -> Lengths<L> {
+        let weights = self.next();
+        let [of_shortcuts, lengths, exits] = [(); 3].map(|()| BothWays([self.next(), self.next()]));
+        let labels = self.header.has(flag::LABELS).then_some(Labels { lengths, exits });
+        Lengths { shortcuts: Shortcuts { weights, lengths: of_shortcuts }, labels }
+    }
+
+    fn distance_index(&mut self) -> DistanceIndex {
+        let tree = Tree {
+            nodes: self.next(),
+            depths: self.next(),
+            lowers: self.next(),
+            slot_of: self.next(),
+            vertex_of: self.next(),
         };
-        Header { checksum: header.expected_checksum(), ..header }
+        let (edges, loops, bases) = (self.next(), self.next(), self.next());
+        let layout = Layout { entries: self.next(), minima: self.next() };
+        let is_wide = self.header.has(flag::WIDE);
+        let metric =
+            if is_wide { Metric::Wide(self.lengths()) } else { Metric::Narrow(self.lengths()) };
+        let layout = self.header.has(flag::LABELS).then_some(layout);
+        DistanceIndex {
+            tree,
+            edges,
+            loops,
+            bases,
+            layout,
+            has_negative: self.header.has(flag::NEGATIVE),
+            metric,
+        }
+    }
+}
+
+impl Oracle {
+    /// In the file's order. `None` is an empty one, and so are those after the last.
+    fn tables(&self) -> Vec<Option<&dyn Stored>> {
+        let (names, members) = (&self.names, &self.members);
+        let of_bits: [&dyn Stored; _] =
+            [&self.heads, &self.nodes, &self.tails, &self.sets, &self.distances];
+        let of_vertices: [&dyn Stored; _] =
+            [&names.starts, &names.text, &names.buckets, &members.starts, &members.vertices];
+        let mut all = Vec::from_iter(of_bits.into_iter().chain(of_vertices).map(Some));
+        let Some(DistanceIndex { tree, edges, loops, bases, layout, metric, .. }) =
+            self.distance_index.as_deref()
+        else {
+            return all;
+        };
+        let of_tree: [&dyn Stored; _] = [
+            &tree.nodes,
+            &tree.depths,
+            &tree.lowers,
+            &tree.slot_of,
+            &tree.vertex_of,
+            edges,
+            loops,
+            bases,
+        ];
+        all.extend(of_tree.map(Some));
+        all.push(layout.as_ref().map(|layout| &layout.entries as _));
+        all.push(layout.as_ref().map(|layout| &layout.minima as _));
+        with_lengths!(metric, Lengths { shortcuts, labels } => {
+            all.push(Some(&shortcuts.weights));
+            let of_labels = labels.iter().flat_map(|labels| [&labels.lengths, &labels.exits]);
+            let both_ways = [&shortcuts.lengths].into_iter().chain(of_labels);
+            all.extend(both_ways.flat_map(|both| &both.0).map(|table| Some(table as _)));
+        });
+        all
+    }
+
+    fn header(&self) -> Header {
+        let mut lens = [0; TABLES];
+        lens.iter_mut()
+            .zip(self.tables())
+            .for_each(|(len, table)| *len = table.map_or(0, Stored::items));
+        let index = self.distance_index.as_deref();
+        let flags = [
+            (flag::DISTANCES, self.has_distances),
+            (flag::SHORTCUTS, index.is_some()),
+            (flag::LABELS, index.is_some_and(|index| index.layout.is_some())),
+            (flag::WIDE, index.is_some_and(|index| matches!(index.metric, Metric::Wide(_)))),
+            (flag::NEGATIVE, index.is_some_and(|index| index.has_negative)),
+            (flag::UNDIRECTED, !self.is_directed),
+        ];
+        let flags = flags.into_iter().map(|(flag, is_set)| flag * u32::from(is_set)).sum();
+        Header::new([self.vertex_count, self.slot_count], flags, self.decimals, lens)
     }
 
     /// The size of the stored index, which is about its size in memory too.
@@ -192,16 +207,7 @@ impl Oracle {
         let mut pages =
             PageWriter { target, page: Vec::new(), seed: header.checksum, checksums: Vec::new() };
         pages.write(bytemuck::bytes_of(&header))?;
-        pages.table(&self.heads)?;
-        pages.table(&self.nodes)?;
-        pages.table(&self.tails)?;
-        pages.table(&self.sets)?;
-        pages.table(&self.distances)?;
-        pages.table(&self.names.starts)?;
-        pages.table(&self.names.text)?;
-        pages.table(&self.names.buckets)?;
-        pages.table(&self.members.starts)?;
-        pages.table(&self.members.vertices)?;
+        self.tables().into_iter().flatten().try_for_each(|table| pages.table(table))?;
         pages.end_page()?;
         pages.target.write_all(bytemuck::cast_slice(&pages.checksums))?;
         Ok(pages.target.flush()?)
@@ -233,30 +239,37 @@ impl Oracle {
             return Err(io::Error::other("an index has to be a regular file").into());
         }
         let header = Header::read(&file)?;
-        let offsets = header.offsets();
-        let file = Arc::new(Mapping::new(ctx, &file, offsets[TABLES] as usize, header.checksum)?);
-        macro_rules! table {
-            ($index:literal) => {
-                Table::Mapped {
-                    file: file.clone(),
-                    offset: offsets[$index] as usize,
-                    len: header.lens[$index] as usize,
-                }
-            };
-        }
-        Ok(Self {
+        let file = Mapping::new(ctx, &file, header.offsets()[TABLES] as usize, header.checksum)?;
+        let tables = &mut Tables { file: Arc::new(file), header, taken: 0 };
+        let oracle = Self {
             vertex_count: header.vertex_count,
             slot_count: header.slot_count,
             has_tails: header.lens[2] > 0,
-            has_distances: header.flags & HAS_DISTANCES != 0,
+            has_distances: header.has(flag::DISTANCES),
+            is_directed: !header.has(flag::UNDIRECTED),
             decimals: header.decimals,
-            heads: table!(0),
-            nodes: table!(1),
-            tails: table!(2),
-            sets: table!(3),
-            distances: table!(4),
-            names: NameTables { starts: table!(5), text: table!(6), buckets: table!(7) },
-            members: Members { starts: table!(8), vertices: table!(9) },
-        })
+            heads: tables.next(),
+            nodes: tables.next(),
+            tails: tables.next(),
+            sets: tables.next(),
+            distances: tables.next(),
+            names: NameTables {
+                starts: tables.next(),
+                text: tables.next(),
+                buckets: tables.next(),
+            },
+            members: Members { starts: tables.next(), vertices: tables.next() },
+            distance_index: header.has(flag::SHORTCUTS).then(|| Box::new(tables.distance_index())),
+        };
+        let is_consistent = match &oracle.distance_index {
+            Some(index) => {
+                oracle.slot_count == oracle.vertex_count && index.has_sizes_for(oracle.vertex_count)
+            }
+            None => {
+                oracle.heads.len() == oracle.vertex_count as usize
+                    && oracle.slot_count <= oracle.vertex_count
+            }
+        };
+        if is_consistent { Ok(oracle) } else { Err(Error::inconsistent()) }
     }
 }

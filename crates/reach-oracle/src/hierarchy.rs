@@ -16,8 +16,7 @@ use crate::{
     tables::{NONE, Node},
 };
 
-/// The most vertices in a small leaf. A tuning choice: larger leaves save nodes, and lengthen
-/// labels.
+/// The most vertices in a small leaf. A tuning choice: larger leaves save time, and add height.
 const SMALL_LEAF: u32 = 3;
 /// With less room than this in a label's last word, a cluster takes a word's worth. A tuning
 /// choice: smaller clusters would cost more in nodes than another word does.
@@ -28,7 +27,7 @@ const LEAST_CLUSTER: u32 = 16;
 pub(crate) enum Leaves {
     /// At a cluster that fills a label's last word, and has no sets of its own.
     Clusters,
-    /// At a few vertices, for labels in which every position is costly.
+    /// At a few vertices, for an elimination order of little height.
     Small,
 }
 

@@ -21,7 +21,7 @@
 //!
 //! | Type | Answers | In Chatterjee, Ibsen-Jensen and Pavlogiannis |
 //! |---|---|---|
-//! | [`Oracle`] | Any pair and any source; it can be stored and mapped | §7 |
+//! | [`Oracle`] | Any pair and any source; with distances also paths, and it takes new weights. It can be stored and mapped | §7 |
 //! | [`LocalPaths`] | Pairs that share a bag | §6 and its Remark 1 |
 //!
 //! The paper is *Optimal Tree-decomposition Balancing and Reachability on Low Treewidth Graphs*.
@@ -31,24 +31,29 @@ mod bag_tree;
 mod build;
 mod condensation;
 mod digraph;
-mod distances;
+mod distance;
+mod distance_queries;
 mod error;
 mod file;
+mod header;
 mod hierarchy;
 mod labels;
+mod legacy;
 mod local;
 mod mapping;
 mod members;
 mod name_tables;
 mod names;
 mod oracle;
+mod positions;
 mod reached;
-mod shortcuts;
 mod sources;
 mod tables;
 
 pub use digraph::Digraph;
+pub use distance_queries::Route;
 pub use error::{Error, Result};
 pub use local::LocalPaths;
 pub use oracle::Oracle;
+pub use positions::Position;
 pub use reached::Reached;

@@ -1,12 +1,23 @@
 //! Shortest paths between the vertices that share a bag.
 //!
 //! Vertices are ranked by their highest bags, which makes each bag a clique of the filled graph.
-//! The two passes of [`Shortcuts`] then give each edge of that graph its true distances.
+//! The pass up of [`Shortcuts`] finds the paths through lower vertices, and a pass down over the same
+//! triangles adds those through higher ones. With the lengths of its Remark 1, that is §6 of Chatterjee,
+//! Ibsen-Jensen and Pavlogiannis.
 
 use em_graph::{Edge, Graph, Vertex};
 use em_io::{Array, Context};
 
-use crate::{Digraph, Error, Result, shortcuts::Shortcuts, tables::NO_PATH};
+use crate::{
+    Digraph, Error, Result,
+    distance::{
+        arcs::{Arcs, place},
+        length::{Length, WAYS, Way},
+        shortcuts::Shortcuts,
+        tree::{Ancestors, Tree},
+    },
+    tables::NO_PATH,
+};
 
 /// Reachability and distances between the vertices of each bag.
 ///
@@ -28,9 +39,9 @@ use crate::{Digraph, Error, Result, shortcuts::Shortcuts, tables::NO_PATH};
 /// # Ok::<(), reach_oracle::Error>(())
 /// ```
 pub struct LocalPaths {
-    /// For each vertex, its number in `shortcuts`: when the preorder first has it.
-    rank: Array<u32>,
-    shortcuts: Shortcuts,
+    tree: Tree,
+    /// For each shortcut, the distances up and down.
+    lengths: Array<[i64; 2]>,
 }
 
 impl LocalPaths {
@@ -39,29 +50,30 @@ impl LocalPaths {
     pub fn new(ctx: &Context, graph: &Digraph) -> Result<Self> {
         let count = graph.edges.vertex_count();
         let decomposition = graph.decomposition(ctx)?;
-        let mut rank = Array::filled(ctx, count as usize, u32::MAX)?;
+        let mut is_ranked = Array::filled(ctx, count as usize, false)?;
+        let mut order = Array::with_capacity(ctx, count as usize)?;
         let mut bags = decomposition.preorder()?;
         let mut edges = Array::new(ctx);
-        let mut ranked = 0;
         while let Some(bag) = bags.pull()? {
-            let before = ranked;
-            for &vertex in bag.vertices {
-                if rank[vertex as usize] == u32::MAX {
-                    rank[vertex as usize] = ranked;
-                    ranked += 1;
-                }
-            }
+            let before = order.len();
+            let is_new =
+                |&vertex: &Vertex| !std::mem::replace(&mut is_ranked[vertex as usize], true);
+            order.extend(bag.vertices.iter().copied().filter(is_new))?;
             // Eliminating the bag's lowest vertex joins all the others.
-            if ranked > before {
-                let star = bag.vertices.iter().map(|&v| Edge::new(ranked - 1, rank[v as usize]));
-                edges.extend(star)?;
+            if let Some(&lowest) = order[before..].last() {
+                edges.extend(bag.vertices.iter().map(|&vertex| Edge::new(lowest, vertex)))?;
             }
         }
-        let pattern = Graph::from_edges(ctx, count, &edges)?;
-        drop(edges);
-        let mut shortcuts = Shortcuts::upward(ctx, graph, &rank, pattern)?;
-        shortcuts.downward()?;
-        Ok(Self { rank, shortcuts })
+        order.reverse();
+        let tree = Tree::new(ctx, &Graph::from_edges(ctx, count, &edges)?, &order)?;
+        drop((edges, order));
+        let upward = Shortcuts::<i64>::new(ctx, &tree, &Arcs::of(ctx, &tree, graph)?)?;
+        let upward = upward.map_err(|_| Error::NegativeCycle)?;
+        let mut lengths = Array::with_capacity(ctx, tree.depths.len())?;
+        (0..tree.depths.len())
+            .try_for_each(|shortcut| Ok::<_, Error>(lengths.push(upward.both(shortcut)?)?))?;
+        pass_down(&tree, &mut lengths)?;
+        Ok(Self { tree, lengths })
     }
 
     /// Whether there is a path between two vertices of one bag.
@@ -72,13 +84,37 @@ impl LocalPaths {
     /// The length of a shortest path between two vertices of one bag, in O(log t) time; `None` if
     /// there is no path.
     pub fn distance(&self, from: Vertex, to: Vertex) -> Result<Option<i64>> {
-        let rank = |vertex: Vertex| {
-            let count = self.rank.len() as u32;
-            self.rank.get(vertex as usize).copied().ok_or(Error::NoSuchVertex { vertex, count })
-        };
-        let pair = Edge::new(rank(from)?, rank(to)?);
-        let length = if pair.is_loop() { Some(0) } else { self.shortcuts.length(pair) };
-        let length = length.ok_or(Error::NoCommonBag)?;
-        Ok((length != NO_PATH).then_some(length))
+        if self.tree.slot(from)? == self.tree.slot(to)? {
+            return Ok(Some(0));
+        }
+        let (shortcut, way) =
+            place(&self.tree, Edge { from, to }).map_err(|_| Error::NoCommonBag)?;
+        Ok(Some(self.lengths[shortcut][way as usize]).filter(|&length| length != NO_PATH))
     }
+}
+
+/// From the top down, each shortcut is offered the paths through a higher neighbour of its lower end.
+fn pass_down(tree: &Tree, lengths: &mut [[i64; 2]]) -> Result<()> {
+    let mut ancestors = Ancestors::default();
+    for slot in 0..tree.len() {
+        let list = ancestors.move_to(tree, slot)?;
+        let (above, own) = lengths[..list.range().end].split_at_mut(list.start);
+        for (middle, &depth) in list.depths.iter().enumerate() {
+            em_io::add_steps(middle);
+            for (top, across) in
+                tree.list(ancestors.at(depth)?)?.find_each(&list.depths[..middle]).enumerate()
+            {
+                for way in WAYS {
+                    let mut offer = |own_at: usize, other: usize, onward: Way| {
+                        let sum = own[other][way as usize].plus(above[across][onward as usize]);
+                        let best = &mut own[own_at][way as usize];
+                        sum.min(*best).settled().map(|settled| *best = settled)
+                    };
+                    offer(top, middle, way)?;
+                    offer(middle, top, way.opposite())?;
+                }
+            }
+        }
+    }
+    Ok(())
 }

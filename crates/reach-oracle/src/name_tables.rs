@@ -1,7 +1,7 @@
 //! The vertices' names, as an index stores them.
 
 use em_graph::Vertex;
-use em_io::{Array, Context};
+use em_io::Context;
 
 use crate::{Result, tables::Table};
 
@@ -16,11 +16,7 @@ pub(crate) struct NameTables {
 
 impl NameTables {
     pub(crate) fn numbered(ctx: &Context) -> Self {
-        Self {
-            starts: Table::Owned(Array::new(ctx)),
-            text: Table::Owned(Array::new(ctx)),
-            buckets: Table::Owned(Array::new(ctx)),
-        }
+        Self { starts: Table::empty(ctx), text: Table::empty(ctx), buckets: Table::empty(ctx) }
     }
 
     pub(crate) fn bytes(&self, vertex: Vertex) -> Result<&[u8]> {

@@ -58,7 +58,7 @@ impl Oracle {
 
     /// A vertex's name.
     pub fn name(&self, vertex: Vertex) -> Result<Cow<'_, str>> {
-        self.head(vertex)?;
+        self.check_vertex(vertex)?;
         Ok(match self.names.starts.len() {
             0 => (vertex + 1).to_string().into(),
             _ => String::from_utf8_lossy(self.names.bytes(vertex)?),
@@ -84,6 +84,11 @@ impl Oracle {
     /// Notes that a unit of length is 10 to the power of minus `decimals`. No answer changes.
     pub fn with_decimals(self, decimals: u32) -> Self {
         Self { decimals, ..self }
+    }
+
+    /// The same in place, as after [new weights](Self::reweigh).
+    pub fn set_decimals(&mut self, decimals: u32) {
+        self.decimals = decimals;
     }
 
     /// What [`with_decimals`](Self::with_decimals) noted, or 0.

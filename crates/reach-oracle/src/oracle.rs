@@ -1,20 +1,19 @@
-//! The queries about pairs: reachability and distance.
+//! The oracle, and whether one vertex reaches another.
 //!
 //! The highest vertex of a path lies above both of its ends, so it has the same position in both of
 //! their labels. A query finds how many positions the two have in common, from the *codes* of their
-//! ways down the hierarchy. It then intersects those bits, or minimises over those lengths. At
-//! width t there are O(t log n) positions.
+//! ways down the hierarchy. It then intersects those bits. At width t there are O(t log n) positions.
 
 use std::fmt;
 
 use em_graph::{Edge, Vertex};
+use em_io::Context;
 
 use crate::{
     Error, Result,
-    labels::Direction,
+    distance::index::DistanceIndex,
     members::Members,
     name_tables::NameTables,
-    shortcuts::relax,
     tables::{Head, NO_PATH, Node, Table},
 };
 
@@ -23,8 +22,8 @@ use crate::{
 /// It follows §7 of Chatterjee, Ibsen-Jensen and Pavlogiannis, *Optimal Tree-decomposition
 /// Balancing and Reachability on Low Treewidth Graphs*.
 ///
-/// Queries take `&self`, so any number of threads may share an oracle, and they allocate nothing.
-/// One that was [opened](Self::open) checks each page of its file when it first reads it, so any
+/// Queries take `&self`, so any number of threads may share an oracle. Those for
+/// reachability allocate nothing. One that was [opened](Self::open) checks each page of its file when it first reads it, so any
 /// query may find it damaged.
 pub struct Oracle {
     pub(crate) vertex_count: u32,
@@ -33,6 +32,7 @@ pub struct Oracle {
     /// Whether any label is longer than one word.
     pub(crate) has_tails: bool,
     pub(crate) has_distances: bool,
+    pub(crate) is_directed: bool,
     pub(crate) decimals: u32,
     /// One for each vertex.
     pub(crate) heads: Table<Head>,
@@ -43,15 +43,17 @@ pub struct Oracle {
     pub(crate) tails: Table<u64>,
     /// For each slot outside the clusters, those of its node's subtree that it reaches, as bits.
     pub(crate) sets: Table<u64>,
-    /// For each slot, the lengths to the positions of its label, and then those from them.
+    /// Only in a file of version 1: for each slot, the lengths to the positions of its label, and then those from them.
     pub(crate) distances: Table<i64>,
     pub(crate) names: NameTables,
     pub(crate) members: Members,
+    /// It answers every query, and the tables of bits above are then empty.
+    pub(crate) distance_index: Option<Box<DistanceIndex>>,
 }
 
 /// The words of a vertex's labels after the first.
 pub(crate) struct Tail<'a> {
-    code: &'a [u64],
+    pub(crate) code: &'a [u64],
     pub(crate) out: &'a [u64],
     into: &'a [u64],
 }
@@ -64,9 +66,15 @@ fn common(differences: u64) -> u64 {
 }
 
 /// Where a vertex's part of a table starts, if each of its node's vertices has `len` entries.
-fn row_start(start: u64, head: &Head, node: &Node, len: usize) -> u64 {
+pub(crate) fn row_start(start: u64, head: &Head, node: &Node, len: usize) -> u64 {
     let index = u64::from(head.slot.wrapping_sub(node.first_slot));
     start.saturating_add(index.saturating_mul(len as u64))
+}
+
+#[cold]
+#[inline(never)]
+fn has_path(index: &DistanceIndex, pair: Edge) -> Result<bool> {
+    Ok(index.distance(pair)? != NO_PATH)
 }
 
 impl Oracle {
@@ -75,16 +83,35 @@ impl Oracle {
         self.vertex_count
     }
 
-    /// Whether [`distance`](Self::distance) works.
-    pub fn has_distances(&self) -> bool {
-        self.has_distances
+    /// An index of so many vertices without any table.
+    pub(crate) fn empty(ctx: &Context, vertex_count: u32) -> Self {
+        Self {
+            vertex_count,
+            slot_count: vertex_count,
+            has_tails: false,
+            has_distances: false,
+            is_directed: true,
+            decimals: 0,
+            heads: Table::empty(ctx),
+            nodes: Table::empty(ctx),
+            tails: Table::empty(ctx),
+            sets: Table::empty(ctx),
+            distances: Table::empty(ctx),
+            names: NameTables::numbered(ctx),
+            members: Members { starts: Table::empty(ctx), vertices: Table::empty(ctx) },
+            distance_index: None,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn check_vertex(&self, vertex: Vertex) -> Result<()> {
+        let count = self.vertex_count;
+        if vertex < count { Ok(()) } else { Err(Error::NoSuchVertex { vertex, count }) }
     }
 
     #[inline(always)]
     pub(crate) fn head(&self, vertex: Vertex) -> Result<&Head> {
-        if vertex >= self.vertex_count {
-            return Err(Error::NoSuchVertex { vertex, count: self.vertex_count });
-        }
+        self.check_vertex(vertex)?;
         self.heads.get(vertex)
     }
 
@@ -97,9 +124,13 @@ impl Oracle {
     }
 
     /// Whether there is a path; every vertex reaches itself. Takes O(t log n / 64) word operations
-    /// at width t, and for most pairs reads only 32 bytes for each vertex.
+    /// at width t, and for most pairs reads only 32 bytes for each vertex. An index with distances
+    /// finds the distance instead.
     #[inline(always)]
     pub fn reaches(&self, from: Vertex, to: Vertex) -> Result<bool> {
+        if let Some(index) = &self.distance_index {
+            return has_path(index, Edge { from, to });
+        }
         let from = self.head(from)?;
         let to = self.head(to)?;
         em_io::add_steps(1);
@@ -142,37 +173,6 @@ impl Oracle {
             *answer = self.reaches(pair.from, pair.to)?;
         }
         Ok(())
-    }
-
-    /// The length of a shortest path, or `None` if there is no path. Takes O(t log n) time.
-    pub fn distance(&self, from: Vertex, to: Vertex) -> Result<Option<i64>> {
-        if !self.has_distances {
-            return Err(Error::NoDistances);
-        }
-        let from = self.head(from)?;
-        let to = self.head(to)?;
-        let mut shared = 0;
-        let mut differences = from.code ^ to.code;
-        if differences == 0 {
-            let from = self.tail(from)?.code;
-            let to = self.tail(to)?.code;
-            let equal = from.iter().zip(to).take_while(|(a, b)| a == b).count();
-            differences = from.get(equal).zip(to.get(equal)).map_or(1, |(a, b)| a ^ b);
-            shared = 64 * (equal + 1);
-        }
-        shared += differences.trailing_zeros() as usize + 1;
-        let label = |head: &Head, direction: Direction| {
-            let node = self.nodes.get(head.node)?;
-            let len = node.label_len();
-            let start = row_start(node.distances, head, node, 2 * len);
-            let offset = direction as usize * len;
-            self.distances.slice(start.saturating_add(offset as u64), len.min(shared))
-        };
-        let mut best = NO_PATH;
-        let ups = label(from, Direction::Out)?;
-        let downs = label(to, Direction::Into)?;
-        ups.iter().zip(downs).for_each(|(&up, &down)| relax(&mut best, up, down));
-        Ok((best != NO_PATH).then_some(best))
     }
 }
 

@@ -42,7 +42,7 @@ impl Reached {
     }
 
     /// Hands `visit` the vertices, some at a time and in no particular order. It takes O(n / 64) word
-    /// operations, and a step for each of them; from a file of version 1, for each of the graph's.
+    /// operations, and a step for each of them; with distances or from a file of version 1, for each of the graph's.
     pub fn for_each(
         &self,
         oracle: &Oracle,

@@ -11,8 +11,9 @@ use em_graph::Vertex;
 
 use crate::{
     Error, Oracle, Result,
+    distance::index::DistanceIndex,
     labels::below,
-    tables::{Head, NONE, Node, Table},
+    tables::{Head, NO_PATH, NONE, Node, Table},
 };
 
 /// A vertex's `out` label.
@@ -52,12 +53,28 @@ fn subtree_words<'a>(node: &Node, words: &'a mut [u64]) -> Result<&'a mut [u64]>
     touched.ok_or_else(Error::inconsistent)
 }
 
+#[cold]
+#[inline(never)]
+fn reached_by_distances(
+    index: &DistanceIndex,
+    source: Vertex,
+    set: &mut BitVec<u64>,
+) -> Result<()> {
+    index.to_all(source, |slot, length| {
+        set.set(slot as usize, length != NO_PATH);
+        Ok(())
+    })
+}
+
 impl Oracle {
     /// A vertex's index in the sets of [`reachable_from`](Self::reachable_from). Vertices that reach
     /// each other may share one.
     #[inline]
     pub fn slot(&self, vertex: Vertex) -> Result<usize> {
-        let slot = self.head(vertex)?.slot;
+        let slot = match &self.distance_index {
+            Some(index) => index.tree.slot(vertex)?,
+            None => self.head(vertex)?.slot,
+        };
         if slot < self.slot_count { Ok(slot as usize) } else { Err(Error::inconsistent()) }
     }
 
@@ -67,7 +84,7 @@ impl Oracle {
     }
 
     /// Replaces `set` by the [`slot`](Self::slot)s of all that `source` reaches, in O(t n / 64)
-    /// word operations. The set has to be as long as an [`empty_set`](Self::empty_set).
+    /// word operations, or with distances in a pass over the shortcuts. The set has to be as long as an [`empty_set`](Self::empty_set).
     ///
     /// ```
     /// use em_graph::{Edge, EdgeList};
@@ -89,6 +106,9 @@ impl Oracle {
             return Err(Error::invalid("the set does not have one bit for each slot"));
         }
         set.force_align();
+        if let Some(index) = &self.distance_index {
+            return reached_by_distances(index, source, set);
+        }
         let head = self.head(source)?;
         let words = set.as_raw_mut_slice();
         words.fill(0);

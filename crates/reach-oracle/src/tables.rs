@@ -3,9 +3,12 @@
 use std::{ops::Range, sync::Arc};
 
 use bytemuck::{Pod, Zeroable};
-use em_io::{Array, prefetch};
+use em_io::{Array, Context, prefetch};
 
-use crate::{Error, Result, mapping::Mapping};
+use crate::{
+    Error, Result,
+    mapping::{Mapping, PAGE},
+};
 
 /// The `sets` of a cluster.
 pub(crate) const NONE: u64 = u64::MAX;
@@ -112,6 +115,34 @@ impl<T: Pod> Table<T> {
             Self::Mapped { .. } => None,
         }
         .ok_or_else(Error::inconsistent)
+    }
+
+    pub(crate) fn empty(ctx: &Context) -> Self {
+        Self::Owned(Array::new(ctx))
+    }
+
+    /// Hands `visit` all items, a few pages at a time, which is all of a file that has to be resident.
+    pub(crate) fn for_each_part(&self, mut visit: impl FnMut(&[T]) -> Result<()>) -> Result<()> {
+        let part = |start: usize| self.slice(start as u64, PAGE.min(self.len() - start));
+        (0..self.len()).step_by(PAGE).try_for_each(|start| visit(part(start)?))
+    }
+
+    pub(crate) fn copied(&self, ctx: &Context) -> Result<Array<T>> {
+        let mut items = Array::with_capacity(ctx, self.len())?;
+        self.for_each_part(|part| Ok(items.extend_from_slice(part)?))?;
+        Ok(items)
+    }
+
+    /// The items, to be changed. Those of a file are copied first.
+    #[inline(always)]
+    pub(crate) fn owned(&mut self, ctx: &Context) -> Result<&mut Array<T>> {
+        if let Self::Mapped { .. } = self {
+            *self = Self::Owned(self.copied(ctx)?);
+        }
+        match self {
+            Self::Owned(items) => Ok(items),
+            Self::Mapped { .. } => unreachable!("it has just been copied"),
+        }
     }
 
     #[inline(always)]

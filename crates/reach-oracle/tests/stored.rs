@@ -47,13 +47,14 @@ fn a_stored_index_answers_the_same_also_beyond_the_budget() {
 }
 
 /// A DAG that is wide enough for every table to have entries.
-fn sample(ctx: &Context) -> Result<(Vec<Edge>, Oracle)> {
+fn sample(ctx: &Context, has_distances: bool) -> Result<(Vec<Edge>, Oracle)> {
     let pairs = (0..70).flat_map(|to| (0..to).map(move |from| Edge { from, to }));
     let arcs = Vec::from_iter(pairs.filter(|arc| arc.to % 10 != 0 || arc.from % 7 == 3));
     let graph = Digraph::new(EdgeList::from_source(ctx, 70, from_iter(arcs.clone()))?);
     let mut one_bag = td_core::DecompositionWriter::preorder(ctx, 70)?;
     one_bag.push(0, &Vec::from_iter(0..70))?;
-    let oracle = Oracle::with_distances(ctx, &graph.with_decomposition(one_bag.finish()?))?;
+    let build = if has_distances { Oracle::with_distances } else { Oracle::new };
+    let oracle = build(ctx, &graph.with_decomposition(one_bag.finish()?))?;
     Ok((arcs, oracle.with_names(ctx, from_iter((0..70).map(name)))?))
 }
 
@@ -63,27 +64,34 @@ fn answers(oracle: &Oracle) -> Vec<Option<String>> {
     let about = |vertex: u32| -> Result<String> {
         let other = vertex * 31 % 70;
         oracle.reachable_from(vertex, &mut set)?;
-        let pair = (oracle.reaches(vertex, other)?, oracle.distance(other, vertex)?);
+        let pair = oracle.reaches(vertex, other)?;
         let names = (oracle.name(vertex)?, oracle.find(&name(vertex))?);
         let reached = oracle.reached_from(vertex)?.vertices(oracle)?;
-        Ok(format!("{set} {reached:?} {pair:?} {names:?} {}", oracle.slot(vertex)?))
+        let path = oracle.has_distances().then(|| oracle.path(vertex, other)).transpose()?;
+        let path =
+            (path, oracle.has_distances().then(|| oracle.distance(other, vertex)).transpose()?);
+        Ok(format!("{set} {path:?} {reached:?} {pair:?} {names:?} {}", oracle.slot(vertex)?))
     };
     (0..70).map(about).map(Result::ok).collect()
 }
 
 #[test]
 fn damage_is_an_error_and_never_a_wrong_answer() -> Result<()> {
+    damage(false).and(damage(true))
+}
+
+fn damage(has_distances: bool) -> Result<()> {
     let (ctx, mut rng) = (roomy(), Rng::with_seed(1));
-    let oracle = sample(&ctx)?.1;
+    let oracle = sample(&ctx, has_distances)?.1;
     let (bytes, expected) = (bytes_of(&oracle)?, answers(&oracle));
     let spread = (0..200).map(|_| rng.usize(..bytes.len())).collect::<Vec<_>>();
-    for position in (0..128).chain(spread).chain([bytes.len() - 1]) {
+    for position in (0..256).chain(spread).chain([bytes.len() - 1]) {
         let cut = open(&ctx, &bytes[..position]);
         assert!(matches!(cut, Err(Error::NotAnIndex | Error::Damaged(_))), "cut at {position}");
         let mut damaged = bytes.clone();
         damaged[position] ^= 1 << rng.u8(..8);
         let Ok(stored) = open(&ctx, &damaged) else { continue };
-        assert!(position >= 128 && matches!(bytes_of(&stored), Err(Error::Damaged(_))));
+        assert!(position >= 256 && matches!(bytes_of(&stored), Err(Error::Damaged(_))));
         for (found, expected) in answers(&stored).iter().zip(&expected) {
             assert!(found.is_none() || found == expected, "a flip at {position}");
         }
@@ -96,15 +104,19 @@ fn damage_is_an_error_and_never_a_wrong_answer() -> Result<()> {
 
 #[test]
 fn nonsense_with_right_checksums_does_not_panic() -> Result<()> {
+    forge(false).and(forge(true))
+}
+
+fn forge(has_distances: bool) -> Result<()> {
     let (ctx, mut rng) = (roomy(), Rng::with_seed(2));
-    let (bytes, mut refusals) = (bytes_of(&sample(&ctx)?.1)?, 0);
+    let (bytes, mut refusals) = (bytes_of(&sample(&ctx, has_distances)?.1)?, 0);
     let body = (0..bytes.len()).rfind(|len| len + 4 * len.div_ceil(4096) == bytes.len()).unwrap();
     for _ in 0..400 {
         let mut forged = bytes[..body].to_vec();
-        // The heads and the nodes, which hold the offsets, come first.
         for _ in 0..8 {
             let word = [0, 1, u32::MAX, rng.u32(..), rng.u32(..200)][rng.usize(..5)];
-            forged[128 + 4 * rng.usize(..640)..][..4].copy_from_slice(&word.to_le_bytes());
+            forged[256 + 4 * rng.usize(..(body - 256) / 4)..][..4]
+                .copy_from_slice(&word.to_le_bytes());
         }
         let seed = u32::from_le_bytes(*bytes[12..].first_chunk().unwrap());
         for page in forged.clone().chunks(4096) {
@@ -112,7 +124,10 @@ fn nonsense_with_right_checksums_does_not_panic() -> Result<()> {
             hasher.update(page);
             forged.extend(hasher.finalize().to_le_bytes());
         }
-        refusals += answers(&open(&ctx, &forged)?).iter().filter(|answer| answer.is_none()).count();
+        let mut oracle = open(&ctx, &forged)?;
+        refusals += answers(&oracle).iter().filter(|answer| answer.is_none()).count();
+        _ = oracle.change_weights(&ctx, &[(Edge::new(1, 2), Some(9)), (Edge::new(3, 60), None)]);
+        _ = oracle.change_weights(&ctx, &[(Edge::new(1, 2), Some(1 << 40))]);
     }
     assert!((1..400 * 70).contains(&refusals));
     Ok(())

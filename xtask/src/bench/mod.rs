@@ -15,6 +15,7 @@ mod paths;
 mod pathwidth;
 mod proofs;
 mod reach;
+mod routes;
 mod search;
 mod sort;
 mod threads;
@@ -61,6 +62,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("steiner", answers::steiner),
     ("control-flow", reach::control_flow),
     ("indexes", reach::large),
+    ("routes", routes::run),
     ("outerplanar", outerplanar::within_budget),
     ("planarity", outerplanar::against_planarity),
     ("guaranteed", guaranteed::methods),

@@ -71,7 +71,7 @@ const APPROX5: Counted = Counted {
 const RANK_TREE: Counted =
     Counted { name: "BR: balance", bound: LINEAR, caps: [2.6, 4.9], run: balance };
 const LOCAL: Counted =
-    Counted { name: "BR: local distances", bound: LINEAR, caps: [9.6, 5.5], run: local_distances };
+    Counted { name: "BR: local distances", bound: LINEAR, caps: [6.0, 4.4], run: local_distances };
 const BUILD: Counted = Counted {
     name: "BR: build the oracle",
     bound: LOG,

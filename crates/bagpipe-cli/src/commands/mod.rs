@@ -13,6 +13,7 @@ mod effort;
 mod generate;
 mod greedy;
 mod improve;
+mod index;
 mod infer;
 mod info;
 mod local;

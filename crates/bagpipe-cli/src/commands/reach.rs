@@ -1,24 +1,27 @@
 use std::path::{Path, PathBuf};
 
-use bagpipe::{Part, em_sort::Sorter};
+use bagpipe::{Coverage, Graph, Part};
 use clap::{Args, Subcommand};
-use em_graph::Edge;
-use em_io::Source;
-use graph_formats::{Names, PairReader, RowWriter, Scale};
-use reach_oracle::Oracle;
+use em_io::Array;
 
-use super::arguments::GraphArgument;
+use super::{
+    arguments::GraphArgument,
+    index::{Index, blame},
+};
 use crate::{
     failure::{Answer, Failure, Result},
-    run::{Rows, Run},
+    run::Run,
 };
 
-/// Build a reachability index, and ask it
+/// Build an index of reachability or of distances, and ask it
 #[derive(Args)]
 #[command(after_help = "Examples:
   bagpipe reach build flow.dot -o flow.reach
   echo entry exit | bagpipe reach query flow.reach
-  bagpipe reach from flow.reach entry")]
+  bagpipe reach from flow.reach entry
+  bagpipe reach build roads.gr --distances -o roads.reach
+  echo 1 99 | bagpipe reach path roads.reach
+  bagpipe reach reweigh roads.reach rush-hour.gr -o roads.reach")]
 pub(crate) struct Reach {
     #[command(subcommand)]
     action: Action,
@@ -30,14 +33,38 @@ enum Action {
     Build {
         #[command(flatten)]
         graph: GraphArgument,
-        /// Also store what `reach distance` needs, which is many times as large
+        /// Also store what distances, paths and new weights need, which is many times as large
         #[arg(long)]
         distances: bool,
+        /// Store no labels: several times smaller, and a distance takes tens of times as long
+        #[arg(long, requires = "distances")]
+        compact: bool,
+    },
+    /// Write the index for the same arcs with another graph's weights; inf closes an arc
+    Reweigh {
+        /// What `reach build --distances` wrote; -o may name it too
+        index: PathBuf,
+        #[command(flatten)]
+        graph: GraphArgument,
+        /// The graph has only the arcs whose weights change
+        #[arg(long)]
+        partial: bool,
     },
     /// For each line U V, write 1 if there is a path from U to V, and else 0
     Query(Pairs),
-    /// For each line U V, write the length of a shortest path from U to V, or inf
+    /// For each line U V, write the length of a shortest path from U to V, or inf; with --oriented GFA, 12+:5 is a base
     Distance(Pairs),
+    /// For each line U V, write that length and then the vertices from U to V; or inf
+    Path(Pairs),
+    /// For each source, write a row of the distances to the targets
+    Matrix {
+        /// What `reach build --distances` wrote
+        index: PathBuf,
+        /// One vertex on each line
+        sources: PathBuf,
+        /// Likewise
+        targets: PathBuf,
+    },
     /// For each line U V of two vertices that share a bag, write their distance or inf; needs no index
     Local {
         /// The graph, whose decomposition is that of --td, or else any that has each edge in a bag
@@ -54,6 +81,9 @@ enum Action {
         /// The source
         #[arg(value_name = "V", allow_hyphen_values = true)]
         source: String,
+        /// Write each one's distance beside it
+        #[arg(long)]
+        distances: bool,
     },
 }
 
@@ -69,148 +99,101 @@ struct Pairs {
 impl Reach {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         match self.action {
-            Action::Build { graph, distances } => build(run, &graph.path, distances)?,
+            Action::Build { graph, distances, compact } => {
+                build(run, &graph.path, distances, compact)?
+            }
+            Action::Reweigh { index, graph, partial } => reweigh(
+                run,
+                &index,
+                &graph.path,
+                if partial { Coverage::Some } else { Coverage::All },
+            )?,
+            Action::Path(pairs) => Index::open(run, &pairs.index)?.paths(run, &pairs.pairs)?,
+            Action::Matrix { index, sources, targets } => {
+                Index::open(run, &index)?.matrix(run, &sources, &targets)?
+            }
             Action::Query(pairs) => Index::open(run, &pairs.index)?.query(run, &pairs.pairs)?,
             Action::Distance(pairs) => {
                 Index::open(run, &pairs.index)?.distance(run, &pairs.pairs)?
             }
             Action::Local { graph, pairs } => super::local::distances(run, &graph, &pairs)?,
-            Action::From { index, source } => Index::open(run, &index)?.reached(run, &source)?,
+            Action::From { index, source, distances: true } => {
+                Index::open(run, &index)?.distances_from(run, &source)?
+            }
+            Action::From { index, source, .. } => {
+                Index::open(run, &index)?.reached(run, &source)?
+            }
         }
         Ok(Answer::Yes)
     }
 }
 
-fn build(run: &mut Run, graph: &Path, distances: bool) -> Result<()> {
+fn build(run: &mut Run, graph: &Path, distances: bool, is_compact: bool) -> Result<()> {
     run.require_plain_output("an index")?;
     let file = run.read_graph(graph)?;
     let parts: &[Part] =
         if distances { &[Part::Directions, Part::EdgeWeights] } else { &[Part::Directions] };
-    let graph = run.named_graph(&file)?.using(parts)?;
-    run.notes.of_result(graph.inventory().notes(parts));
+    let graph = run.named_graph(&file)?;
+    run.notes.of_result(graph.using(parts)?.inventory().notes(parts));
     if run.options.td.is_some() {
         run.note_result(Some(graph.decompose()?.basis()), Vec::new());
     }
-    let oracle = graph.oracle(distances)?;
+    let oracle = if is_compact { graph.compact_oracle() } else { graph.oracle(distances) };
+    let oracle = oracle.map_err(|error| with_cycle(&graph, error))?;
     run.report.count("index_bytes", oracle.bytes());
     run.write(|_, target| Ok(oracle.write(target)?))
 }
 
-struct Index<'a> {
-    oracle: Oracle,
-    path: &'a Path,
+/// The failure to find distances, which names a negative cycle.
+fn with_cycle(graph: &Graph<String>, error: bagpipe::Error) -> Failure {
+    const MOST_NAMED: usize = 50;
+    let is_cycle = matches!(error, bagpipe::Error::Reach(reach_oracle::Error::NegativeCycle));
+    let Some(Ok(Some(cycle))) = is_cycle.then(|| graph.negative_cycle()) else {
+        return error.into();
+    };
+    let named = cycle.iter().chain(&cycle[..1]).take(MOST_NAMED).map(|name| format!("{name:?}"));
+    let rest = if cycle.len() < MOST_NAMED {
+        String::new()
+    } else {
+        format!(" and on, {} arcs in all", cycle.len())
+    };
+    Failure::No(format!("{error}: {}{rest}", Vec::from_iter(named).join(" to ")))
 }
 
-/// Names the file in what an index says about itself.
-fn blame(path: &Path, error: reach_oracle::Error) -> Failure {
-    let path = path.display();
-    match error {
-        reach_oracle::Error::Machine(error) => error.into(),
-        reach_oracle::Error::File(cause) => {
-            Failure::BadInput(format!("{path}: cannot open: {cause}"))
+fn reweigh(run: &mut Run, path: &Path, graph: &Path, coverage: Coverage) -> Result<()> {
+    run.require_plain_output("an index")?;
+    let mut index = Index::open(run, path)?;
+    let file = run.read_graph(graph)?;
+    let graph = run.named_graph(&file)?;
+    let mut vertices = Array::with_capacity(&run.ctx, graph.node_count() as usize)?;
+    graph
+        .iter_nodes()
+        .try_for_each(|name| Ok::<_, Failure>(vertices.push(index.vertex(&name?)?)?))?;
+    match graph.reweigh(&mut index.oracle, &vertices, coverage) {
+        Ok(notes) => run.notes.of_result(notes),
+        Err(bagpipe::Error::Reach(reach_oracle::Error::OtherArc { arc, is_in_index, .. })) => {
+            let [from, to] = [arc.from, arc.to].map(|vertex| index.name(vertex));
+            let (from, to) = (from?, to?);
+            return Err(Failure::BadInput(match is_in_index {
+                true => format!(
+                    "the graph lacks the index's arc from {from:?} to {to:?}; give it the weight inf to close it, \
+                     or give --partial to keep its weight"
+                ),
+                false => format!(
+                    "the index has no arc from {from:?} to {to:?}; build it again from this graph"
+                ),
+            }));
         }
-        reach_oracle::Error::NoDistances => {
-            Failure::BadInput(format!("{path}: {error}; build it again with --distances"))
+        Err(
+            error @ bagpipe::Error::Reach(
+                reach_oracle::Error::NegativeCycle | reach_oracle::Error::Overflow,
+            ),
+        ) => {
+            return Err(with_cycle(&graph, error));
         }
-        _ => Failure::BadInput(format!("{path}: {error}")),
+        Err(bagpipe::Error::Reach(error)) => return Err(blame(path, error)),
+        Err(error) => return Err(error.into()),
     }
-}
-
-impl<'a> Index<'a> {
-    fn open(run: &mut Run, path: &'a Path) -> Result<Self> {
-        run.protect_input(path)?;
-        let oracle = Oracle::open(&run.ctx, path).map_err(|error| blame(path, error))?;
-        run.report.count("vertices", oracle.vertex_count().into());
-        Ok(Self { oracle, path })
-    }
-
-    fn ask<T>(&self, query: impl FnOnce(&Oracle) -> reach_oracle::Result<T>) -> Result<T> {
-        query(&self.oracle).map_err(|error| blame(self.path, error))
-    }
-
-    /// Hands the pairs to `answer` in batches. The answers before a bad line are still written.
-    fn each_batch(
-        &self,
-        run: &mut Run,
-        pairs: &Path,
-        mut answer: impl FnMut(&[Edge], &mut Rows<'_>) -> Result<()>,
-    ) -> Result<()> {
-        const BATCH: usize = 4096;
-        let input = run.open(pairs)?;
-        let mut pairs = PairReader::new(&run.ctx, input)?;
-        let mut count = 0;
-        run.write(|ctx, target| {
-            let mut rows = RowWriter::new(ctx, &Names::numbered(0), target)?;
-            let mut batch = Vec::new();
-            let outcome = loop {
-                let pair = pairs.pull(|name| self.ask(|oracle| oracle.find(name)));
-                if let Ok(Some([from, to])) = pair {
-                    batch.push(Edge { from, to });
-                }
-                let is_over = !matches!(pair, Ok(Some(_)));
-                if is_over || batch.len() == BATCH {
-                    answer(&batch, &mut rows)?;
-                    count += batch.drain(..).len() as u64;
-                }
-                if is_over {
-                    break pair.map(drop);
-                }
-            };
-            rows.finish()?;
-            outcome
-        })?;
-        run.report.count("pairs", count);
-        Ok(())
-    }
-
-    fn query(&self, run: &mut Run, pairs: &Path) -> Result<()> {
-        self.each_batch(run, pairs, |batch, rows| {
-            let mut answers = vec![false; batch.len()];
-            self.ask(|oracle| oracle.reaches_each(batch, &mut answers))?;
-            answers
-                .into_iter()
-                .try_for_each(|found| Ok(rows.text(if found { "1" } else { "0" })?.end_row()?))
-        })
-    }
-
-    fn distance(&self, run: &mut Run, pairs: &Path) -> Result<()> {
-        if !self.oracle.has_distances() {
-            return Err(blame(self.path, reach_oracle::Error::NoDistances));
-        }
-        let scale = Scale::new(self.oracle.decimals())?;
-        self.each_batch(run, pairs, |batch, rows| {
-            batch.iter().try_for_each(|pair| {
-                match self.ask(|oracle| oracle.distance(pair.from, pair.to))? {
-                    Some(distance) => rows.weight(distance, scale)?,
-                    None => rows.text("inf")?,
-                };
-                Ok(rows.end_row()?)
-            })
-        })
-    }
-
-    fn reached(&self, run: &mut Run, source: &str) -> Result<()> {
-        let unknown = || Failure::BadInput(format!("the graph has no vertex {source:?}"));
-        let source = self.ask(|oracle| oracle.find(source))?.ok_or_else(unknown)?;
-        let _paid = run.ctx.reserve(self.oracle.vertex_count() as usize / 8)?;
-        let reached = self.ask(|oracle| oracle.reached_from(source))?;
-        let mut sorter = Sorter::new(&run.ctx, run.ctx.share(2))?;
-        self.ask(|oracle| {
-            reached.for_each(oracle, |vertices| {
-                Ok(vertices.iter().try_for_each(|&vertex| sorter.push(vertex))?)
-            })
-        })?;
-        let count = sorter.len();
-        let mut vertices = sorter.finish()?;
-        run.write(|ctx, target| {
-            let mut rows = RowWriter::new(ctx, &Names::numbered(0), target)?;
-            while let Some(vertex) = vertices.pull()? {
-                let name = self.oracle.name(vertex).map_err(|error| blame(self.path, error))?;
-                rows.name(&name)?.end_row()?;
-            }
-            Ok(rows.finish()?)
-        })?;
-        run.report.count("reached", count);
-        Ok(())
-    }
+    run.report.count("index_bytes", index.oracle.bytes());
+    run.write(|_, target| Ok(index.oracle.write(target)?))
 }

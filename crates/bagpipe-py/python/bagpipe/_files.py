@@ -19,6 +19,7 @@ class File:
         columns: "TAIL,HEAD" or "TAIL,HEAD,WEIGHT", by names or numbers.
         incidence: Whether a formula or a hypergraph is read as its incidence graph.
         lenient: Whether a file is read that has fewer items than it declares, and so may be cut short.
+        oriented: Whether GFA is read with the strands "12+" and "12-" as nodes, and with arcs that weigh bases.
     """
 
     path: Path
@@ -27,6 +28,7 @@ class File:
     columns: str | None = None
     incidence: bool = False
     lenient: bool = False
+    oriented: bool = False
 
 
 def as_file(source: object) -> File | None:

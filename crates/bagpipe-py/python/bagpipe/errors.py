@@ -1,5 +1,6 @@
 """The exceptions and the warning. Each one's message says the cause."""
 
+from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -49,10 +50,12 @@ class NoSolutionError(BagpipeError):
     Attributes:
         notes: What was dropped, rounded or assumed on the way to a proof that there is no solution.
         proof: From `decompose` with `k` and `proof=True`, why the treewidth is above that.
+        cycle: From an index of distances, the nodes along a negative cycle.
     """
 
     notes: Notes = ()
     proof: "Proof | None" = None
+    cycle: list[Hashable] | None = None
 
 
 class LimitError(BagpipeError):

@@ -26,5 +26,6 @@ pub(crate) mod node_link;
 pub(crate) mod pajek;
 pub(crate) mod repeats;
 pub(crate) mod stp;
+pub(crate) mod strands;
 pub(crate) mod tntp;
 mod weight_key;

@@ -28,13 +28,30 @@ impl PairReader {
     /// The first call also asks `find` about some names of later lines, to learn how they are split.
     pub fn pull<T, E: From<crate::Error>>(
         &mut self,
-        mut find: impl FnMut(&str) -> Result<Option<T>, E>,
+        find: impl FnMut(&str) -> Result<Option<T>, E>,
     ) -> Result<Option<[T; 2]>, E> {
+        let found = self.pull_shaped(Shape::Pair, find)?;
+        Ok(found.and_then(|(first, second)| Some([first, second?])))
+    }
+
+    /// The same for a file with one name on each line, in place of `pull`.
+    pub fn pull_single<T, E: From<crate::Error>>(
+        &mut self,
+        find: impl FnMut(&str) -> Result<Option<T>, E>,
+    ) -> Result<Option<T>, E> {
+        Ok(self.pull_shaped(Shape::Vertex, find)?.map(|(first, _)| first))
+    }
+
+    fn pull_shaped<T, E: From<crate::Error>>(
+        &mut self,
+        shape: Shape,
+        mut find: impl FnMut(&str) -> Result<Option<T>, E>,
+    ) -> Result<Option<(T, Option<T>)>, E> {
         let lines = &mut self.lines;
         let layout = match &mut self.layout {
             Some(layout) => layout,
             // A name that `find` refuses is met again, at its line.
-            none => none.insert(Layout::of(lines, Shape::Pair, |name| {
+            none => none.insert(Layout::of(lines, shape, |name| {
                 Ok::<_, E>(matches!(find(name), Ok(Some(_))))
             })?),
         };
@@ -51,8 +68,11 @@ impl PairReader {
                 None if may_be_comment => continue,
                 found => found.ok_or_else(|| unknown(&names[0]))?,
             };
+            if shape == Shape::Vertex {
+                return Ok(Some((first, None)));
+            }
             let second = find(&decode_text(&names[1]))?.ok_or_else(|| unknown(&names[1]))?;
-            return Ok(Some([first, second]));
+            return Ok(Some((first, Some(second))));
         }
         Ok(None)
     }

@@ -16,7 +16,7 @@ use std::cmp::Ordering;
 
 pub(crate) use edges::{NamedEdges, renamed};
 use em_graph::Vertex;
-use em_io::{Source, Stream, StreamReader, VarReader, VarStream, from_fn};
+use em_io::{Context, Source, Stream, StreamReader, VarReader, VarStream, VarWriter, from_fn};
 pub(crate) use interner::Interner;
 pub(crate) use lookup::{Gap, NameTable, fill_gaps};
 pub(crate) use pattern::plain_integer;
@@ -102,6 +102,15 @@ impl Names {
             resemble_comments: false,
             may_look_alike: false,
         }
+    }
+
+    /// Each name with `+` and then with `-`, which keeps them in order. There have to be fewer than 2^31.
+    pub(crate) fn with_signs(&self, ctx: &Context) -> Result<Self> {
+        let (mut names, mut signed) = (self.reader()?, VarWriter::new(ctx)?);
+        while let Some(name) = names.pull()? {
+            [b"+", b"-"].into_iter().try_for_each(|sign| signed.push_parts(name, sign))?;
+        }
+        Ok(Self { count: 2 * self.count, list: List::Texts(signed.finish()?), ..*self })
     }
 
     /// The number of vertices.
