@@ -163,6 +163,8 @@ fn low_tree(ctx: &Context, graph: &Digraph) -> Result<Tree> {
         None => {
             let mut options = td_search::Options::default();
             options.goal = Goal::new(HEIGHT);
+            // A small graph would get a longer search, which takes several times as long as all the rest.
+            options.effort = td_search::Effort::Rounds(0);
             td_search::order(ctx, &graph.edges, &options)?.order.into_reader()?.load(ctx)?
         }
     };
