@@ -57,7 +57,7 @@ fn measure(bench: &Bench<'_>, driver: &Path, earlier: &Bagpipe, graph: &Path) ->
     let (index, output) = (&earlier.file("index"), &bench.bagpipe.file("figures"));
     let built = earlier.run("reach build --distances", &[graph], index)?;
     process::run(Command::new(driver).args([graph, index]).stdout(fs::File::create(output)?))?;
-    eprintln!("{}", fs::read_to_string(output)?.replace('\n', "; "));
+    println!("- {}", fs::read_to_string(output)?.trim_end().replace('\n', "; "));
     let figure = |key| match key {
         "one" => Ok(1.0),
         "earlier/build" => Ok(built.outcome.seconds),
