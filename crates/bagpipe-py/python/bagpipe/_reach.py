@@ -95,7 +95,8 @@ class Reachability:
         """The vertices of some nodes, or of pairs of them. For a graph on 0 to n - 1, an array crosses as a whole."""
         if is_a(nodes, "pandas", "DataFrame"):
             nodes = nodes.to_numpy()
-        if isinstance(self._nodes, range) and _is_array(nodes) and nodes.shape[1:] == shape and nodes.dtype.kind in "iu":
+        are_numbers = _is_array(nodes) and nodes.shape[1:] == shape and nodes.dtype.kind in "iu"
+        if are_numbers and isinstance(self._nodes, range):
             for node in (nodes.min(), nodes.max()) if len(nodes) else ():
                 self._vertex(int(node))
             return bytes(nodes.astype("u4").tobytes())

@@ -30,7 +30,9 @@ pub(super) const ALL: &[Algorithm] = &[
         count(ctx, 8 * u64::from(n), work, |found| same(found, (0..n.into()).rev()))
     }),
     sort("sort", SORT_CAP, |ctx, n| sorts(ctx, n, 1)),
-    sort("priority queue", 2.8, |ctx, n| {
+    sort("priority queue", 3.2, |ctx, n| {
+        // With fewer, the smaller input takes one pass and the larger two, which hides how the passes grow.
+        let n = 8 * n;
         let mut queue = PriorityQueue::new(ctx, ctx.share(1))?;
         let work = || {
             keys(n).try_for_each(|key| queue.push(key))?;
