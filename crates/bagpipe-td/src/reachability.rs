@@ -78,7 +78,7 @@ impl<N: Eq + Hash> Reachability<N> {
     /// The length of a shortest path, if there is one.
     pub fn distance(&self, from: impl Borrow<N>, to: impl Borrow<N>) -> Result<Option<Number>> {
         let units = self.oracle.distance(self.vertex(from.borrow())?, self.vertex(to.borrow())?)?;
-        Ok(units.map(|units| Number::new(units, self.oracle.decimals())))
+        Ok(units.map(|units| self.number(units)))
     }
 
     /// The same from a base of one strand to a base of another, in a graph that was read as
@@ -93,12 +93,15 @@ impl<N: Eq + Hash> Reachability<N> {
         let units = self
             .oracle
             .distance_between(position(from.0.borrow(), from.1)?, position(to.0.borrow(), to.1)?)?;
-        Ok(units.map(|units| Number::new(units, self.oracle.decimals())))
+        Ok(units.map(|units| self.number(units)))
+    }
+
+    fn number(&self, units: i64) -> Number {
+        Number::new(units, self.oracle.decimals())
     }
 
     fn numbers(&self, all: Vec<Option<i64>>) -> Vec<Option<Number>> {
-        let number = |units| Number::new(units, self.oracle.decimals());
-        all.into_iter().map(|units| units.map(number)).collect()
+        all.into_iter().map(|units| units.map(|units| self.number(units))).collect()
     }
 
     fn vertices<B: Borrow<N>>(&self, nodes: impl IntoIterator<Item = B>) -> Result<Vec<Vertex>> {
@@ -139,7 +142,7 @@ impl<N: Eq + Hash> Reachability<N> {
     pub fn path(&self, from: impl Borrow<N>, to: impl Borrow<N>) -> Result<Option<Route<'_, N>>> {
         let found = self.oracle.path(self.vertex(from.borrow())?, self.vertex(to.borrow())?)?;
         Ok(found.map(|found| Route {
-            length: Number::new(found.length, self.oracle.decimals()),
+            length: self.number(found.length),
             nodes: found.vertices.iter().map(|&vertex| &self.nodes[vertex as usize]).collect(),
         }))
     }

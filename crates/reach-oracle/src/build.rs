@@ -17,7 +17,11 @@ use crate::{
     condensation::Condensation,
     digraph::{SUFFICIENT_WIDTH, decompose},
     distance::{
-        arcs::Arcs, index::DistanceIndex, layout::Layout, shortcuts::Shortcuts, tree::Tree,
+        arcs::{Arcs, loops},
+        index::DistanceIndex,
+        layout::Layout,
+        shortcuts::Shortcuts,
+        tree::Tree,
     },
     hierarchy::{Hierarchy, Leaves},
     labels::Labels,
@@ -78,7 +82,8 @@ impl Oracle {
     }
 
     /// Builds an index that also answers [`distance`](Self::distance) and [`path`](Self::path), and takes
-    /// [new weights](Self::reweigh). Its labels have O(t log n) lengths at width t. Fails if the graph has a negative cycle anywhere.
+    /// [new weights](Self::reweigh). Its labels have O(t log n) lengths at width t.
+    /// Fails if the graph has a negative cycle anywhere.
     ///
     /// ```
     /// use em_graph::{Edge, EdgeList};
@@ -195,13 +200,9 @@ impl Digraph {
     /// The vertices along some cycle of negative length, if there is one. It takes as long as
     /// building a [compact](Oracle::compact) index.
     pub fn negative_cycle(&self, ctx: &Context) -> Result<Option<Vec<Vertex>>> {
-        let mut looped = None;
-        self.for_each_weighted_arc(|arc, weight| {
-            looped = looped.or((arc.is_loop() && weight < 0).then_some(arc.from));
-            Ok(())
-        })?;
-        if let Some(vertex) = looped {
-            return Ok(Some(vec![vertex]));
+        let loops = loops(ctx, self)?;
+        if let Some(negative) = loops.iter().find(|each| each.weight < 0) {
+            return Ok(Some(vec![negative.vertex as Vertex]));
         }
         let tree = low_tree(ctx, self)?;
         Ok(Shortcuts::<i64>::new(ctx, &tree, &Arcs::of(ctx, &tree, self)?)?.err())

@@ -37,7 +37,7 @@ pub(crate) fn below(len: usize, word: usize) -> u64 {
 }
 
 impl Labels {
-    pub(crate) fn empty(ctx: &Context, hierarchy: &Hierarchy) -> Result<Self> {
+    fn empty(ctx: &Context, hierarchy: &Hierarchy) -> Result<Self> {
         let words = hierarchy.words;
         Ok(Self { words, bits: Array::filled(ctx, hierarchy.order.len() * 2 * words, 0)? })
     }
@@ -52,7 +52,7 @@ impl Labels {
     }
 
     #[inline]
-    pub(crate) fn set(&mut self, vertex: usize, direction: Direction, position: usize) {
+    fn set(&mut self, vertex: usize, direction: Direction, position: usize) {
         debug_assert!(position < 64 * self.words, "it would land in the next label");
         let word = self.start(vertex, direction) + position / 64;
         self.bits[word] |= 1 << (position % 64);

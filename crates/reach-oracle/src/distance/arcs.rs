@@ -8,7 +8,7 @@ use super::{
     length::{Length, WAYS, Way},
     tree::{Ancestors, Place, Tree},
 };
-use crate::{Digraph, Error, Result, tables::Table};
+use crate::{Digraph, Error, Result};
 
 /// The weights of the arcs up and down along one edge of the graph.
 pub(crate) type Weights<L> = [L; 2];
@@ -67,7 +67,7 @@ pub(crate) struct Loop {
 }
 
 /// The lightest loop at each vertex that has one, ascending.
-pub(crate) fn loops(ctx: &Context, graph: &Digraph) -> Result<Table<Loop>> {
+pub(crate) fn loops(ctx: &Context, graph: &Digraph) -> Result<Array<Loop>> {
     let mut loops = Array::new(ctx);
     graph.for_each_weighted_arc(|arc, weight| {
         Ok(loops.extend(arc.is_loop().then_some(Loop { vertex: arc.from.into(), weight }))?)
@@ -75,7 +75,7 @@ pub(crate) fn loops(ctx: &Context, graph: &Digraph) -> Result<Table<Loop>> {
     loops.sort_unstable();
     let mut last = None;
     loops.retain(|each: &Loop| last.replace(each.vertex) != Some(each.vertex));
-    Ok(Table::Owned(loops))
+    Ok(loops)
 }
 
 /// The shortcut along an arc, and which way that goes.

@@ -106,7 +106,7 @@ impl DistanceIndex {
             Metric::new(ctx, &tree, layout.as_ref().map(|(layout, len)| (layout, *len)), &arcs)?;
         let (layout, has_negative) =
             (layout.map(|(layout, _)| layout), has_negative(&arcs.weights));
-        let (loops, bases) = (loops(ctx, graph)?, Table::empty(ctx));
+        let (loops, bases) = (Table::Owned(loops(ctx, graph)?), Table::empty(ctx));
         Ok(Self {
             tree,
             edges: Table::Owned(arcs.edges),

@@ -36,7 +36,7 @@ impl DistanceIndex {
         }
         drop((new, old));
         drop(own);
-        let loops = arcs::loops(ctx, graph)?;
+        let loops = Table::Owned(arcs::loops(ctx, graph)?);
         self.replace_metric(ctx, &arcs).map(|()| self.loops = loops)
     }
 
