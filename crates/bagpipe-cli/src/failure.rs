@@ -158,7 +158,7 @@ impl From<reach_oracle::Error> for Failure {
             reach_oracle::Error::File(error) => Self::Write(error),
             reach_oracle::Error::NegativeCycle => Self::No(error.to_string()),
             reach_oracle::Error::TooLarge { needed, .. } => Self::Exhausted(format!(
-                "the index is built in memory, and needs about {}; raise --memory",
+                "the graph is too wide for this budget, and its index needs about {}; raise --memory",
                 size::show(needed)
             )),
             _ => Self::BadInput(error.to_string()),

@@ -87,9 +87,12 @@ impl Index {
         with_distances: bool,
         is_compact: bool,
         names: Option<Vec<String>>,
+        is_outerplanar: bool,
     ) -> PyResult<Self> {
         let inner = graph.inner.clone();
+        let circle = is_outerplanar.then(|| crate::planar::embedded(py, &graph)).transpose()?;
         let oracle = graph.machine.run(py, false, move || {
+            let inner = circle.map_or(Ok(inner), |circle| circle.with_own_decomposition())?;
             let oracle =
                 if is_compact { inner.compact_oracle()? } else { inner.oracle(with_distances)? };
             let Some(names) = names else { return Ok(oracle) };

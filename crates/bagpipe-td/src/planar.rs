@@ -121,6 +121,12 @@ impl<N: Clone + PartialEq> Embedded<N> {
         Ok(self.graph.decomposed(Found::bare(bags, Origin::Search)))
     }
 
+    /// The graph with that decomposition as its given one. Its [indexes](Graph::oracle) then need no search.
+    pub fn with_own_decomposition(&self) -> Result<Graph<N>> {
+        let bags = self.embedding.decomposition(self.graph.context())?;
+        Ok(self.graph.clone().with_checked_decomposition(bags))
+    }
+
     /// As [`Graph::shortest_paths`].
     pub fn shortest_paths(&self, source: &N) -> Result<SearchTree<N>> {
         let source = self.graph.vertex_of(source)?;

@@ -8,7 +8,7 @@ use reach_oracle::{Oracle, Position, Reached};
 
 use crate::{Coverage, Error, Graph, Note, Number, Result, reach::IndexKind};
 
-/// Answers which nodes reach which, in constant time for a small width. It is built in memory.
+/// Answers which nodes reach which, in constant time for a small width. Its nodes are in memory.
 ///
 /// ```
 /// let flow = bagpipe::Loader::new().directed(true).edges([("entry", "loop"), ("loop", "exit")])?;

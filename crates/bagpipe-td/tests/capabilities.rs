@@ -72,6 +72,7 @@ fn each_capability_has_its_item() {
         Embedded::<u32>::shortest_paths;
         Embedded::<u32>::breadth_first;
         Embedded::<u32>::depth_first;
+        Embedded::<u32>::with_own_decomposition;
         Embedded::<u32>::separator;
         em_graph::Statistics::of;
         em_graph::Components::of;

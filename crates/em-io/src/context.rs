@@ -151,6 +151,11 @@ impl Context {
         self.disks().counts()
     }
 
+    /// A nameless file on the first scratch disk, for data that has to be mapped. Its I/Os are not counted.
+    pub fn temporary_file(&self) -> Result<std::fs::File> {
+        self.0.shared.disks.temporary_file()
+    }
+
     /// The largest total size that the scratch files have had.
     pub fn peak_scratch_bytes(&self) -> u64 {
         self.disks().peak_bytes()

@@ -1,68 +1,37 @@
 //! From a graph to the tables of an [`Oracle`]: a 2-hop labelling over a balanced tree of
 //! separators.
 //!
-//! For reachability, the strong components are contracted, the DAG's decomposition becomes a
+//! For reachability, the strong components are contracted if the graph fits in memory, the decomposition becomes a
 //! [`Hierarchy`], and each vertex gets [`Labels`] of the separator vertices above it. For distances,
-//! nothing is contracted, and a low elimination tree takes the hierarchy's place. All of it is built
-//! in memory, and at width t a label has O(t log n) positions.
+//! nothing is contracted, and a low elimination tree takes the hierarchy's place. At width t a
+//! label has O(t log n) positions. Each step is a scan or a sort, so an index of N bytes takes O(sort(N)) I/Os.
 
-use em_graph::{EdgeList, Graph, Vertex};
-use em_io::{Array, Context, Source, from_iter};
-use td_core::DecompositionWriter;
+use em_graph::{EdgeList, Vertex};
+use em_io::{Array, Context, Source, Stream};
+use em_sort::numbered;
+use td_core::{Decomposition, DecompositionWriter};
 use td_search::objective::{Goal, HEIGHT};
 
 use crate::{
     Digraph, Error, Oracle, Result,
-    bag_tree::BagTree,
     condensation::Condensation,
     digraph::{SUFFICIENT_WIDTH, decompose},
-    distance::{
-        arcs::{Arcs, loops},
-        index::DistanceIndex,
-        layout::Layout,
-        shortcuts::Shortcuts,
-        tree::Tree,
-    },
+    distance::{fill::fill, index::DistanceIndex, shortcuts::Shortcuts},
     hierarchy::{Hierarchy, Leaves},
-    labels::Labels,
-    members::Members,
-    tables::Table,
+    labels::{Labels, places},
+    packing::{members, pack},
 };
 
-/// What a build holds beside the search for a decomposition. These are rough, and only go into the
-/// advice of [`Error::TooLarge`].
-const BYTES_PER_VERTEX: u64 = 64;
-const BYTES_PER_ARC: u64 = 16;
-const BYTES_PER_SHORTCUT: usize = 48;
-/// For each vertex and each word of its labels after the first.
-const BYTES_PER_WORD: usize = 48;
-
-/// What a build is expected to need, which is told if the budget runs out.
-struct Estimate(u64);
-
-impl Estimate {
-    fn of(graph: &Digraph) -> Self {
-        let vertices = graph.edges.vertex_count().into();
-        let arcs = graph.arc_count();
-        let search = td_search::memory_needed(vertices, arcs);
-        Self(search + BYTES_PER_VERTEX * vertices + BYTES_PER_ARC * arcs)
-    }
-
-    fn add_labels(&mut self, hierarchy: &Hierarchy) {
-        self.0 += (hierarchy.order.len() * (hierarchy.words - 1) * BYTES_PER_WORD) as u64;
-    }
-
-    fn explain(&self, ctx: &Context, error: Error) -> Error {
-        let Error::Machine(em_io::Error::OutOfMemory { needed, .. }) = error else { return error };
-        // Streams take a part of any budget.
-        let least = ctx.memory() as u64 + needed as u64;
-        Error::TooLarge { needed: (self.0 + self.0 / 4).max(least + least / 4) }
-    }
+/// Turns a lack of memory into the advice of a budget. What has to fit is one vertex's ancestors and their
+/// labels, whose size is not known beforehand.
+fn explain(ctx: &Context, error: Error) -> Error {
+    let Error::Machine(em_io::Error::OutOfMemory { needed, .. }) = error else { return error };
+    Error::TooLarge { needed: 4 * (ctx.memory() as u64 + needed as u64) }
 }
 
 impl Oracle {
-    /// Builds the index for reachability, in memory. At width t it has O(t log n) bits for each
-    /// vertex.
+    /// Builds the index for reachability. At width t it has O(t log n) bits for each vertex. Tables
+    /// that exceed the budget stay on the scratch disks, from where they are [stored](Self::write) or asked.
     ///
     /// ```
     /// use em_graph::{Edge, EdgeList};
@@ -77,8 +46,7 @@ impl Oracle {
     /// # Ok::<(), reach_oracle::Error>(())
     /// ```
     pub fn new(ctx: &Context, graph: &Digraph) -> Result<Self> {
-        let mut estimate = Estimate::of(graph);
-        reachability(ctx, graph, &mut estimate).map_err(|error| estimate.explain(ctx, error))
+        reachability(ctx, graph).map_err(|error| explain(ctx, error))
     }
 
     /// Builds an index that also answers [`distance`](Self::distance) and [`path`](Self::path), and takes
@@ -124,70 +92,91 @@ impl Oracle {
     }
 }
 
-fn reachability(ctx: &Context, graph: &Digraph, estimate: &mut Estimate) -> Result<Oracle> {
-    let Condensation { component_of, count, arcs } = Condensation::of(ctx, graph)?;
-    let tree = match graph.given_decomposition(ctx)? {
-        Some(given) => BagTree::load(ctx, given, count, |vertex| component_of[vertex as usize]),
+fn reachability(ctx: &Context, graph: &Digraph) -> Result<Oracle> {
+    let given = graph.given_decomposition(ctx)?;
+    let (arcs, component_of, given) = match Condensation::of(ctx, graph)? {
+        Some(Condensation { component_of, dag }) => {
+            let count = dag.vertex_count();
+            let given =
+                given.map(|bags| contracted(ctx, bags, &component_of, count)).transpose()?;
+            ((dag, true), Some(Stream::from_slice(ctx, &component_of)?), given)
+        }
+        None => ((graph.edges.clone(), graph.directed), None, given.cloned()),
+    };
+    let bags = match given {
+        Some(given) => given,
         // One cluster holds them all, so any decomposition will do.
-        None if count <= u64::BITS => {
-            let mut one_bag = DecompositionWriter::preorder(ctx, count)?;
-            one_bag.push(0, &Array::collect(ctx, 0..count)?)?;
-            BagTree::load(ctx, &one_bag.finish()?, count, |component| component)
+        None if arcs.0.vertex_count() <= u64::BITS => {
+            Decomposition::trivial(ctx, arcs.0.vertex_count())?
         }
-        None => {
-            let dag = EdgeList::from_source(ctx, count, from_iter(arcs.iter().copied()))?;
-            let decomposition = decompose(ctx, &dag)?;
-            drop(dag);
-            BagTree::load(ctx, &decomposition, count, |component| component)
-        }
-    }?;
-    let hierarchy = Hierarchy::new(ctx, tree, Leaves::Clusters)?;
-    estimate.add_labels(&hierarchy);
+        None => decompose(ctx, &arcs.0)?,
+    };
+    let hierarchy = Hierarchy::new(ctx, &bags, Leaves::Clusters)?;
+    drop(bags);
     let _phase = ctx.phase("labels");
-    let labels = Labels::of_dag(ctx, &hierarchy, &arcs)?;
-    drop(arcs);
-    assemble(ctx, hierarchy, labels, &component_of)
+    let places = places(ctx, &hierarchy)?;
+    let members = match component_of {
+        Some(component_of) => members(ctx, component_of, &places)?,
+        None => numbered(hierarchy.order.reader()?).store(ctx)?,
+    };
+    let labels = Labels::new(ctx, &hierarchy, &places, arcs)?;
+    drop(places);
+    pack(ctx, hierarchy, labels, members)
 }
 
-/// An elimination tree of little height. A wide graph is dissected for that. A narrow one's decomposition,
-/// or one that is given, is balanced, which takes much less time.
-fn low_tree(ctx: &Context, graph: &Digraph) -> Result<Tree> {
-    let count = graph.edges.vertex_count();
+/// A decomposition of the DAG. It is valid since each strong component is connected.
+fn contracted(
+    ctx: &Context,
+    bags: &Decomposition,
+    component_of: &[u32],
+    count: u32,
+) -> Result<Decomposition> {
+    let mut contracted = DecompositionWriter::preorder(ctx, count)?;
+    let mut components = Array::new(ctx);
+    bags.preorder()?.try_for_each(|bag| {
+        components.clear();
+        components.extend(bag.vertices.iter().map(|&vertex| component_of[vertex as usize]))?;
+        contracted.push(bag.children, &components)
+    })?;
+    Ok(contracted.finish()?)
+}
+
+/// A decomposition that is narrow enough to be balanced, if one is found.
+fn narrow_decomposition(ctx: &Context, graph: &EdgeList) -> Result<Option<Decomposition>> {
+    const MOST_WIDTH: u32 = 2 * SUFFICIENT_WIDTH;
+    let mut options = td_approx::Options::default();
+    options.sufficient_width = SUFFICIENT_WIDTH;
+    options.useful_width = Some(MOST_WIDTH);
+    match td_approx::decompose(ctx, graph, &options) {
+        Err(td_approx::Error::TooWide { .. }) => Ok(None),
+        found => Ok(Some(found?.decomposition).filter(|bags| bags.width() <= MOST_WIDTH)),
+    }
+}
+
+/// An order whose elimination tree has little height. A wide graph is dissected for that. A narrow one's
+/// decomposition, or one that is given, is balanced, which takes much less time.
+fn low_order(ctx: &Context, graph: &Digraph) -> Result<Stream<Vertex>> {
     let bags = match graph.given_decomposition(ctx)? {
         Some(given) => Some(given.clone()),
-        None => Some(decompose(ctx, &graph.edges)?)
-            .filter(|found| found.width() <= 2 * SUFFICIENT_WIDTH),
+        None => narrow_decomposition(ctx, &graph.edges)?,
     };
-    let order = match bags {
-        Some(bags) => {
-            let tree = BagTree::load(ctx, &bags, count, |vertex| vertex)?;
-            let mut order = Hierarchy::new(ctx, tree, Leaves::Small)?.order;
-            order.reverse();
-            order
-        }
-        None => {
-            let mut options = td_search::Options::default();
-            options.goal = Goal::new(HEIGHT);
-            // A small graph would get a longer search, which takes several times as long as all the rest.
-            options.effort = td_search::Effort::Rounds(0);
-            td_search::order(ctx, &graph.edges, &options)?.order.into_reader()?.load(ctx)?
-        }
-    };
-    let _phase = ctx.phase("fill");
-    Tree::new(ctx, &Graph::load(ctx, &graph.edges)?, &order)
+    if let Some(bags) = bags {
+        let hierarchy = Hierarchy::new(ctx, &bags, Leaves::Small)?;
+        return Ok(hierarchy.order.into_reverse_reader()?.store(ctx)?);
+    }
+    let mut options = td_approx::Options::default();
+    options.goal = Goal::new(HEIGHT);
+    // A small graph would get a longer search, which takes several times as long as all the rest.
+    options.effort = td_search::Effort::Rounds(0);
+    Ok(td_approx::order(ctx, &graph.edges, &options)?.order)
 }
 
 fn with_distances(ctx: &Context, graph: &Digraph, has_labels: bool) -> Result<Oracle> {
-    let mut estimate = Estimate::of(graph);
-    let mut build = || {
-        let tree = low_tree(ctx, graph)?;
-        estimate.0 += (tree.depths.len() * BYTES_PER_SHORTCUT) as u64;
-        let layout = has_labels.then(|| Layout::new(ctx, &tree)).transpose()?;
-        // Two ways of 32 bits are the most common.
-        estimate.0 += layout.as_ref().map_or(0, |(_, len)| 2 * len * size_of::<i32>()) as u64;
-        DistanceIndex::new(ctx, tree, layout, graph)
+    let build = || {
+        let (tree, arcs) = fill(ctx, graph, low_order(ctx, graph)?)?;
+        DistanceIndex::new(ctx, tree, arcs, has_labels)
     };
-    let index = build().map_err(|error| estimate.explain(ctx, error))?;
+    let index = build().map_err(|error| explain(ctx, error))?;
     Ok(Oracle {
         has_distances: true,
         is_directed: graph.directed,
@@ -200,34 +189,13 @@ impl Digraph {
     /// The vertices along some cycle of negative length, if there is one. It takes as long as
     /// building a [compact](Oracle::compact) index.
     pub fn negative_cycle(&self, ctx: &Context) -> Result<Option<Vec<Vertex>>> {
-        let loops = loops(ctx, self)?;
-        if let Some(negative) = loops.iter().find(|each| each.weight < 0) {
-            return Ok(Some(vec![negative.vertex as Vertex]));
+        let mut loops =
+            self.weighted_edges()?.filter(|each| each.edge.is_loop() && each.weight < 0);
+        if let Some(negative) = loops.pull()? {
+            return Ok(Some(vec![negative.edge.from]));
         }
-        let tree = low_tree(ctx, self)?;
-        Ok(Shortcuts::<i64>::new(ctx, &tree, &Arcs::of(ctx, &tree, self)?)?.err())
+        drop(loops);
+        let (tree, arcs) = fill(ctx, self, low_order(ctx, self)?)?;
+        Ok(Shortcuts::<i64>::new(ctx, &tree, &arcs.edges, &arcs.weights)?.err())
     }
-}
-
-/// Packs the labels. Each vertex gets a copy of its strong component's head.
-fn assemble(
-    ctx: &Context,
-    mut hierarchy: Hierarchy,
-    labels: Labels,
-    component_of: &[u32],
-) -> Result<Oracle> {
-    let sets = labels.sets(ctx, &mut hierarchy)?;
-    let (heads, tails) = labels.pack(ctx, &mut hierarchy)?;
-    let heads = Array::collect(ctx, component_of.iter().map(|&own| heads[own as usize]))?;
-    hierarchy.nodes.shrink_to_fit();
-    Ok(Oracle {
-        slot_count: hierarchy.order.len() as u32,
-        has_tails: !tails.is_empty(),
-        members: Members::of(ctx, &heads, hierarchy.order.len())?,
-        heads: Table::Owned(heads),
-        nodes: Table::Owned(hierarchy.nodes),
-        tails: Table::Owned(tails),
-        sets: Table::Owned(sets),
-        ..Oracle::empty(ctx, component_of.len() as u32)
-    })
 }

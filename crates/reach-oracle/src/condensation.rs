@@ -4,16 +4,14 @@
 //! explicit stack, in linear time and in memory. A component is finished after all that it reaches,
 //! so their numbers are a reverse topological order, and its arcs can be written at once.
 
-use em_graph::{Edge, Vertex};
-use em_io::{Array, Context, prefetch};
+use em_graph::{Edge, EdgeList, EdgeListWriter, Vertex};
+use em_io::{Array, Context, if_affordable, prefetch};
 
-use crate::{Digraph, Error, Result};
+use crate::{Digraph, Result};
 
 pub(crate) struct Condensation {
     pub(crate) component_of: Array<u32>,
-    pub(crate) count: u32,
-    /// Sorted by their tails. Each leads to a lower component.
-    pub(crate) arcs: Array<Edge>,
+    pub(crate) dag: EdgeList,
 }
 
 /// All that the search looks up for a vertex, so that it waits for memory only once.
@@ -38,9 +36,6 @@ struct Frame {
 
 /// Adjacency arrays: an entry for each vertex and one beyond, and the heads of the arcs by tail.
 fn load(ctx: &Context, graph: &Digraph) -> Result<(Array<Entry>, Array<Vertex>)> {
-    if graph.arc_count() >= u32::MAX.into() {
-        return Err(Error::invalid("an index has fewer than 2^32 arcs"));
-    }
     let len = graph.edges.vertex_count() as usize;
     let mut entries = Array::filled(ctx, len + 1, Entry::default())?;
     graph.for_each_arc(|arc| entries[arc.from as usize].first_arc += 1)?;
@@ -59,7 +54,15 @@ fn load(ctx: &Context, graph: &Digraph) -> Result<(Array<Entry>, Array<Vertex>)>
 }
 
 impl Condensation {
-    pub(crate) fn of(ctx: &Context, graph: &Digraph) -> Result<Self> {
+    /// `None` if the graph does not fit in memory. An index needs no DAG, but is smaller on one.
+    pub(crate) fn of(ctx: &Context, graph: &Digraph) -> Result<Option<Self>> {
+        let vertex_bytes = (size_of::<Entry>() + size_of::<u32>()) as u64;
+        let bytes = vertex_bytes * u64::from(graph.edges.vertex_count()) + 4 * graph.arc_count();
+        let fits = bytes <= ctx.share(1) as u64 && graph.arc_count() < u32::MAX.into();
+        if fits { if_affordable(Self::search(ctx, graph)) } else { Ok(None) }
+    }
+
+    fn search(ctx: &Context, graph: &Digraph) -> Result<Self> {
         let _phase = ctx.phase("strong components");
         let (mut entries, heads) = load(ctx, graph)?;
         let successors = |entries: &[Entry], vertex: Vertex| {
@@ -68,7 +71,7 @@ impl Condensation {
         };
         let mut path = Array::<Frame>::new(ctx);
         let mut stack = Array::new(ctx);
-        let mut arcs = Array::with_capacity(ctx, heads.len())?;
+        let mut arcs = EdgeListWriter::new(ctx, graph.edges.vertex_count())?;
         let mut count = 0;
         for root in 0..graph.edges.vertex_count() {
             let mut found = (entries[root as usize].state == 0).then_some(root);
@@ -117,6 +120,6 @@ impl Condensation {
         drop((heads, path, stack));
         entries.pop();
         let component_of = Array::collect(ctx, entries.iter().map(|entry| !entry.state))?;
-        Ok(Self { component_of, count, arcs })
+        Ok(Self { component_of, dag: arcs.finish_with_count(count)? })
     }
 }

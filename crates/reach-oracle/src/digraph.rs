@@ -1,7 +1,8 @@
 //! The input of an index, and the decomposition that it is built on.
 
-use em_graph::{Edge, EdgeList};
-use em_io::{Context, Source, Stream};
+use bytemuck::{Pod, Zeroable};
+use em_graph::{Edge, EdgeList, EdgeListWriter};
+use em_io::{Context, Source, Stream, StreamWriter};
 use td_core::Decomposition;
 
 use crate::{Error, Result};
@@ -9,6 +10,13 @@ use crate::{Error, Result};
 /// The search for a decomposition stops at this width. A tuning choice: an index grows only
 /// linearly with the width, so the last few units are not worth a search.
 pub(crate) const SUFFICIENT_WIDTH: u32 = 10;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct WeightedEdge {
+    pub(crate) edge: Edge,
+    pub(crate) weight: i64,
+}
 
 /// What an index is built from: arcs, and optionally their lengths and a decomposition.
 #[derive(Clone, Debug)]
@@ -46,7 +54,7 @@ impl Digraph {
     }
 
     /// A decomposition of the underlying graph, which is checked before it is used. Without one,
-    /// `td-search` finds one.
+    /// `td-approx` finds one.
     pub fn with_decomposition(self, decomposition: Decomposition) -> Self {
         Self { decomposition: Some(decomposition), ..self }
     }
@@ -65,23 +73,31 @@ impl Digraph {
         })?)
     }
 
-    pub(crate) fn for_each_weighted_arc(
-        &self,
-        mut visit: impl FnMut(Edge, i64) -> Result<()>,
-    ) -> Result<()> {
+    pub(crate) fn weighted_edges(&self) -> Result<impl Source<Item = WeightedEdge> + use<>> {
         let mut weights = self.weights.as_ref().map(Stream::reader).transpose()?;
         let mut edges = self.edges.edges().reader()?;
-        while let Some(edge) = edges.pull()? {
+        Ok(em_io::from_fn(move || {
             let weight = weights.as_mut().map_or(Ok(None), Source::pull)?.unwrap_or(1);
-            if weight == i64::MAX && !self.has_closed_edges {
-                return Err(Error::Overflow);
-            }
-            visit(edge, weight)?;
-            if !self.directed {
-                visit(edge.reversed(), weight)?;
-            }
-        }
-        Ok(())
+            Ok(edges.pull()?.map(|edge| WeightedEdge { edge, weight }))
+        }))
+    }
+
+    /// False for the weight of a closed edge, unless there may be such edges.
+    pub(crate) fn allows(&self, weight: i64) -> bool {
+        weight != i64::MAX || self.has_closed_edges
+    }
+
+    /// The same graph with closed edges beside its own.
+    pub(crate) fn with_more_edges(&self, ctx: &Context, more: &[Edge]) -> Result<Self> {
+        let mut edges = EdgeListWriter::new(ctx, self.edges.vertex_count())?;
+        let mut weights = StreamWriter::new(ctx)?;
+        self.weighted_edges()?.try_for_each(|WeightedEdge { edge, weight }| {
+            edges.push(edge).and(weights.push(weight))?;
+            if self.allows(weight) { Ok(()) } else { Err(Error::Overflow) }
+        })?;
+        more.iter().try_for_each(|&edge| edges.push(edge).and(weights.push(i64::MAX)))?;
+        let graph = Self::new(edges.finish()?).directed(self.directed);
+        graph.with_closed_edges().with_weights(weights.finish()?)
     }
 
     pub(crate) fn given_decomposition(&self, ctx: &Context) -> Result<Option<&Decomposition>> {
@@ -102,7 +118,7 @@ impl Digraph {
 }
 
 pub(crate) fn decompose(ctx: &Context, graph: &EdgeList) -> Result<Decomposition> {
-    let mut options = td_search::Options::default();
+    let mut options = td_approx::Options::default();
     options.sufficient_width = SUFFICIENT_WIDTH;
-    Ok(td_search::decompose(ctx, graph, &options)?.decomposition)
+    Ok(td_approx::decompose(ctx, graph, &options)?.decomposition)
 }

@@ -6,7 +6,7 @@ use em_io::Context;
 use crate::{
     Digraph, Error, Oracle, Result,
     distance::{index::DistanceIndex, length::Way},
-    tables::NO_PATH,
+    records::NO_PATH,
 };
 
 /// A shortest path.
@@ -77,26 +77,23 @@ impl Oracle {
     }
 
     /// [`distance`](Self::distance) for each pair, on all threads. The answers are outside the budget.
+    /// If the index exceeds it, the pairs are sorted, so that a page is read once for many of them.
     pub fn distances_each(&self, ctx: &Context, pairs: &[Edge]) -> Result<Vec<Option<i64>>> {
-        self.each_distance(ctx, pairs, |&pair| pair, |pair| self.distance(pair.from, pair.to))
-    }
-
-    pub(crate) fn each_distance<T: Sync>(
-        &self,
-        ctx: &Context,
-        pairs: &[T],
-        vertices: impl Fn(&T) -> Edge + Sync,
-        distance: impl Fn(&T) -> Result<Option<i64>> + Sync,
-    ) -> Result<Vec<Option<i64>>> {
         /// Tuning choices: far enough to hide a miss, and enough queries to be worth a thread.
         const AHEAD: usize = 4;
         const LEAST_CHUNKS: [usize; 2] = [1024, 32];
+        if let Some(index) = self.distance_index.as_ref().filter(|index| index.is_beyond_memory()) {
+            let mut found = Vec::new();
+            index.sorted_distances(ctx, pairs, &mut found)?;
+            return Ok(found.into_iter().map(finite).collect());
+        }
         in_parallel(ctx, pairs, LEAST_CHUNKS[usize::from(self.is_compact())], |pairs, at| {
-            if let Some((index, upcoming)) = self.distance_index.as_ref().zip(pairs.get(at + AHEAD))
+            if let Some((index, &upcoming)) =
+                self.distance_index.as_ref().zip(pairs.get(at + AHEAD))
             {
-                index.prefetch(vertices(upcoming));
+                index.prefetch(upcoming);
             }
-            distance(&pairs[at])
+            self.distance(pairs[at].from, pairs[at].to)
         })
     }
 

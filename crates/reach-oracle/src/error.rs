@@ -44,11 +44,11 @@ pub enum Error {
     /// A path is too long.
     #[error("the length of a path reaches 2^62")]
     Overflow,
-    /// The index is built in memory, and the budget is too small for that.
+    /// The graph is too wide for the budget.
     #[error("building the index needs a budget of about {needed} bytes")]
     #[non_exhaustive]
     TooLarge {
-        /// An estimate in bytes. With distances it may rise once the labels' lengths are known.
+        /// An estimate in bytes.
         needed: u64,
     },
     /// The file does not start like an index.
@@ -74,6 +74,26 @@ pub enum Error {
     /// An argument is wrong, or the machine gave out.
     #[error(transparent)]
     Machine(#[from] em_io::Error),
+}
+
+impl From<td_approx::Error> for Error {
+    fn from(error: td_approx::Error) -> Self {
+        match error {
+            td_approx::Error::Machine(error) => error.into(),
+            td_approx::Error::TooWide { memory_needed, .. }
+            | td_approx::Error::TooHigh { memory_needed, .. } => {
+                // The labels of a vertex's ancestors may take more than the search does.
+                Self::TooLarge { needed: 4 * memory_needed }
+            }
+            other => Self::invalid(other.to_string()),
+        }
+    }
+}
+
+impl em_io::MaybeOutOfMemory for Error {
+    fn is_out_of_memory(&self) -> bool {
+        matches!(self, Self::Machine(error) if error.is_out_of_memory())
+    }
 }
 
 impl Error {

@@ -6,13 +6,12 @@
 
 use std::{
     fs::File,
-    io::{self, BufWriter, Write},
+    io::{self, Write},
     path::Path,
     sync::Arc,
 };
 
-use bytemuck::Pod;
-use em_io::Context;
+use em_io::{Context, Record};
 
 use crate::{
     Error, Oracle, Result,
@@ -25,55 +24,16 @@ use crate::{
         tree::Tree,
     },
     header::{ALIGNMENT, Header, TABLES, flag},
-    mapping::{Mapping, PAGE, checksum},
+    mapping::{Mapping, PageWriter},
     members::Members,
     name_tables::NameTables,
     tables::Table,
 };
 
-/// Pages that are written at a time. A tuning choice, between system calls and the buffer's size.
-const BUFFERED_PAGES: usize = 64;
-
 fn expect_little_endian() -> io::Result<()> {
     match cfg!(target_endian = "little") {
         true => Ok(()),
         false => Err(io::Error::other("a stored index needs a little-endian processor")),
-    }
-}
-
-/// Writes whole pages, and keeps their checksums for the end.
-struct PageWriter<W> {
-    target: W,
-    /// The unfinished page: shorter than `PAGE` between calls.
-    page: Vec<u8>,
-    seed: u32,
-    checksums: Vec<u32>,
-}
-
-impl<W: Write> PageWriter<W> {
-    fn write(&mut self, mut bytes: &[u8]) -> io::Result<()> {
-        while !bytes.is_empty() {
-            let (now, later) = bytes.split_at(bytes.len().min(PAGE - self.page.len()));
-            self.page.extend_from_slice(now);
-            if self.page.len() == PAGE {
-                self.end_page()?;
-            }
-            bytes = later;
-        }
-        Ok(())
-    }
-
-    fn end_page(&mut self) -> io::Result<()> {
-        self.checksums.extend((!self.page.is_empty()).then(|| checksum(self.seed, &self.page)));
-        self.target.write_all(&self.page)?;
-        self.page.clear();
-        Ok(())
-    }
-
-    fn table(&mut self, table: &dyn Stored) -> Result<()> {
-        table.for_each_bytes(&mut |bytes| Ok(self.write(bytes)?))?;
-        let padding = self.page.len().next_multiple_of(ALIGNMENT as usize) - self.page.len();
-        Ok(self.write(&[0; ALIGNMENT as usize][..padding])?)
     }
 }
 
@@ -83,7 +43,7 @@ trait Stored {
     fn for_each_bytes(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>;
 }
 
-impl<T: Pod> Stored for Table<T> {
+impl<T: Record> Stored for Table<T> {
     fn items(&self) -> u64 {
         self.len() as u64
     }
@@ -109,7 +69,8 @@ impl Tables {
 
     fn lengths<L: Length>(&mut self) -> Lengths<L> {
         let weights = self.next();
-        let [of_shortcuts, lengths, exits] = [(); 3].map(|()| BothWays([self.next(), self.next()]));
+        let [of_shortcuts, lengths] = [(); 2].map(|()| BothWays([self.next(), self.next()]));
+        let exits = BothWays([self.next(), self.next()]);
         let labels = self.header.has(flag::LABELS).then_some(Labels { lengths, exits });
         Lengths { shortcuts: Shortcuts { weights, lengths: of_shortcuts }, labels }
     }
@@ -169,9 +130,11 @@ impl Oracle {
         all.push(layout.as_ref().map(|layout| &layout.minima as _));
         with_lengths!(metric, Lengths { shortcuts, labels } => {
             all.push(Some(&shortcuts.weights));
-            let of_labels = labels.iter().flat_map(|labels| [&labels.lengths, &labels.exits]);
-            let both_ways = [&shortcuts.lengths].into_iter().chain(of_labels);
-            all.extend(both_ways.flat_map(|both| &both.0).map(|table| Some(table as _)));
+            all.extend(shortcuts.lengths.0.iter().map(|table| Some(table as _)));
+            if let Some(Labels { lengths, exits }) = labels {
+                all.extend(lengths.0.iter().map(|table| Some(table as _)));
+                all.extend(exits.0.iter().map(|table| Some(table as _)));
+            }
         });
         all
     }
@@ -203,14 +166,13 @@ impl Oracle {
     pub fn write(&self, target: impl Write) -> Result<()> {
         expect_little_endian()?;
         let header = self.header();
-        let target = BufWriter::with_capacity(BUFFERED_PAGES * PAGE, target);
-        let mut pages =
-            PageWriter { target, page: Vec::new(), seed: header.checksum, checksums: Vec::new() };
+        let mut pages = PageWriter::new(&self.ctx, target, header.checksum)?;
         pages.write(bytemuck::bytes_of(&header))?;
-        self.tables().into_iter().flatten().try_for_each(|table| pages.table(table))?;
-        pages.end_page()?;
-        pages.target.write_all(bytemuck::cast_slice(&pages.checksums))?;
-        Ok(pages.target.flush()?)
+        for table in self.tables().into_iter().flatten() {
+            table.for_each_bytes(&mut |bytes| pages.write(bytes))?;
+            pages.pad_to(ALIGNMENT as usize)?;
+        }
+        pages.finish()
     }
 
     /// Maps a stored index, and reads only its header. The file may exceed memory: the oracle takes
@@ -239,9 +201,16 @@ impl Oracle {
             return Err(io::Error::other("an index has to be a regular file").into());
         }
         let header = Header::read(&file)?;
-        let file = Mapping::new(ctx, &file, header.offsets()[TABLES] as usize, header.checksum)?;
+        let file = Mapping::new(
+            ctx,
+            &file,
+            header.offsets()[TABLES] as usize,
+            header.checksum,
+            ctx.available() / 2,
+        )?;
         let tables = &mut Tables { file: Arc::new(file), header, taken: 0 };
         let oracle = Self {
+            ctx: ctx.clone(),
             vertex_count: header.vertex_count,
             slot_count: header.slot_count,
             has_tails: header.lens[2] > 0,

@@ -6,9 +6,13 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::{
     Error, Result,
-    distance::{arcs::Loop, layout::Entry, tree::TreeNode},
+    distance::{
+        arcs::Loop,
+        layout::{EXITS, Entry},
+        tree::TreeNode,
+    },
     mapping::PAGE,
-    tables::{Head, Node},
+    records::{Head, Node},
 };
 
 const MAGIC: [u8; 8] = *b"\x89BPREACH";
@@ -80,7 +84,8 @@ impl Header {
         let of_vertices = [8, 1, 4, 4, 4];
         let of_tree =
             [size_of::<TreeNode>(), 4, 4, 4, 4, 4, size_of::<Loop>(), 4, size_of::<Entry>(), 2];
-        of_bits.into_iter().chain(of_vertices).chain(of_tree).chain([2 * length]).chain([length; 6])
+        let of_lengths = [2, 1, 1, 1, 1, EXITS, EXITS].map(|lengths| lengths * length);
+        of_bits.into_iter().chain(of_vertices).chain(of_tree).chain(of_lengths)
     }
 
     /// Where each table starts, and then where the checksums do. Nonsense saturates.

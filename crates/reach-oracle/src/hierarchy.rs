@@ -6,14 +6,18 @@
 //! It is a nested dissection: the [`BagTree`] is cut at an edge near the middle of its heavy path,
 //! a new node owns that edge's separator, and both halves are cut again. The tree has O(log n)
 //! levels, and a level takes time linear in the bag tree's size, apart from looking at separators.
+//! Beyond memory, the first tree has a heavy vertex for each of its [`Pieces`]. When a part has only that
+//! vertex left, the piece is loaded and cut in its place.
 
 use em_graph::Vertex;
-use em_io::{Array, Context};
+use em_io::{Array, Context, Stream, StreamWriter};
+use td_core::Decomposition;
 
 use crate::{
     Result,
     bag_tree::{BagTree, Subtree},
-    tables::{NONE, Node},
+    pieces::Pieces,
+    records::{NONE, Node},
 };
 
 /// The most vertices in a small leaf. A tuning choice: larger leaves save time, and add height.
@@ -45,11 +49,12 @@ impl Leaves {
 
 pub(crate) struct Hierarchy {
     /// In preorder. Their offsets are 0, but for the `sets` of a cluster.
-    pub(crate) nodes: Array<Node>,
+    pub(crate) nodes: Stream<Node>,
     /// The vertices in the order of their nodes. A position in this is a *slot*.
-    pub(crate) order: Array<Vertex>,
-    /// The words of the longest label.
+    pub(crate) order: Stream<Vertex>,
+    /// The words of the longest label, and those of all codes and labels after their first.
     pub(crate) words: usize,
+    pub(crate) tail_words: u64,
 }
 
 /// A part of the bag tree that awaits its node.
@@ -63,81 +68,105 @@ struct Pending {
 struct Splitter<'a> {
     tree: &'a BagTree,
     is_placed: Array<bool>,
-    order: Array<Vertex>,
+    /// The names of the present node's vertices.
+    placed: Array<Vertex>,
     /// Positions in a part, from its root down through the heavier children.
     path: Array<usize>,
     /// The nodes of the bag tree that have the vertices which the present split has placed.
     homes: Array<u32>,
 }
 
+/// Writes the hierarchy, one bag tree after another.
+struct Writer<'a> {
+    ctx: &'a Context,
+    pieces: &'a Pieces,
+    leaves: Leaves,
+    nodes: StreamWriter<Node>,
+    order: StreamWriter<Vertex>,
+    words: usize,
+    tail_words: u64,
+}
+
 impl Hierarchy {
-    /// Splits the tree again and again at an edge that is both balanced and cheap.
-    pub(crate) fn new(
-        ctx: &Context,
-        (tree, mut all): (BagTree, Array<Subtree>),
-        leaves: Leaves,
-    ) -> Result<Self> {
+    pub(crate) fn new(ctx: &Context, bags: &Decomposition, leaves: Leaves) -> Result<Self> {
         let _phase = ctx.phase("hierarchy");
+        let (pieces, tree) = Pieces::of(ctx, bags)?;
+        let (nodes, order) = (StreamWriter::new(ctx)?, StreamWriter::new(ctx)?);
+        let mut writer =
+            Writer { ctx, pieces: &pieces, leaves, nodes, order, words: 1, tail_words: 0 };
+        writer.dissect(tree, 0, 0)?;
+        let Writer { nodes, order, words, tail_words, .. } = writer;
+        debug_assert_eq!(order.len(), bags.vertex_count().into(), "each vertex has a slot");
+        Ok(Self { nodes: nodes.finish()?, order: order.finish()?, words, tail_words })
+    }
+}
+
+impl Writer<'_> {
+    /// Splits a tree again and again at an edge that is both balanced and cheap.
+    fn dissect(&mut self, mut tree: BagTree, parent: u32, depth: u32) -> Result<()> {
+        let ctx = self.ctx;
+        let mut all = std::mem::replace(&mut tree.all, Array::new(ctx));
         let mut splitter = Splitter {
             tree: &tree,
             is_placed: Array::filled(ctx, tree.home.len(), false)?,
-            order: Array::with_capacity(ctx, tree.home.len())?,
+            placed: Array::new(ctx),
             path: Array::new(ctx),
             homes: Array::new(ctx),
         };
-        let mut nodes = Array::<Node>::new(ctx);
         let mut pending = Array::new(ctx);
-        pending.push(Pending { part: 0..all.len(), parent: 0, depth: 0 })?;
+        pending.push(Pending { part: 0..all.len(), parent, depth })?;
         while let Some(Pending { part: range, parent, depth }) = pending.pop() {
             ctx.check_cancelled()?;
             let part = &mut all[range.clone()];
             em_io::add_steps(part.len());
-            let first_slot = splitter.order.len() as u32;
             let slots = part[0].weight;
+            let heavy = self.heavy_vertex(&tree, part);
+            if let Some(heavy) =
+                heavy.filter(|&heavy| self.pieces.heavy_weight(heavy) == Some(slots))
+            {
+                self.dissect(self.pieces.load(ctx, heavy)?, parent, depth)?;
+                continue;
+            }
+            let first_slot = self.order.len() as u32;
             let mut node = Node { parent, first_slot, slots, depth, ..Node::default() };
             let mut halves = [0..0, 0..0];
-            if slots <= leaves.capacity(depth) {
+            splitter.placed.clear();
+            if heavy.is_none() && slots <= self.leaves.capacity(depth) {
                 for vertex in part.iter().filter_map(|subtree| tree.vertex(subtree.node)) {
                     splitter.place(vertex)?;
                 }
-                node.sets = if leaves == Leaves::Clusters { NONE } else { 0 };
+                node.sets = if self.leaves == Leaves::Clusters { NONE } else { 0 };
             } else {
                 let middle = range.start + splitter.split(part)?;
                 halves = [range.start..middle, middle..range.end];
             }
-            node.own = splitter.order.len() as u32 - first_slot;
-            node.is_second = (!nodes.is_empty() && parent as usize + 1 < nodes.len()).into();
+            self.order.extend_from_slice(&splitter.placed)?;
+            node.own = splitter.placed.len() as u32;
+            let number = self.nodes.len() as u32;
+            node.is_second = (parent + 1 < number).into();
             for part in halves.into_iter().filter(|half| !half.is_empty()) {
                 if all[part.start].weight > 0 {
-                    let parent = nodes.len() as u32;
-                    let depth = node.label_len() as u32;
-                    pending.push(Pending { part, parent, depth })?;
+                    pending.push(Pending {
+                        part,
+                        parent: number,
+                        depth: node.label_len() as u32,
+                    })?;
                 }
             }
-            nodes.push(node)?;
+            self.words = self.words.max(node.words());
+            self.tail_words += (node.words() as u64 - 1) * (1 + 2 * u64::from(node.own));
+            self.nodes.push(node)?;
         }
-        debug_assert_eq!(splitter.order.len(), tree.home.len(), "each vertex has a slot");
-        let words = nodes.iter().map(Node::words).max().unwrap_or(1);
-        Ok(Self { nodes, order: splitter.order, words })
+        Ok(())
     }
 
-    /// Each slot's node by number, its position in that node's labels, and its vertex.
-    pub(crate) fn places(&self) -> impl Iterator<Item = Place> {
-        (0..).zip(&self.nodes).flat_map(move |(number, node)| {
-            (0..node.own).map(move |index| Place {
-                node: number,
-                position: (node.depth + index) as usize,
-                vertex: self.order[(node.first_slot + index) as usize] as usize,
-            })
-        })
+    /// The name of some vertex of a part that stands for a piece.
+    fn heavy_vertex(&self, tree: &BagTree, part: &[Subtree]) -> Option<Vertex> {
+        let part = if tree.has_heavy { part } else { &[] };
+        let mut names =
+            part.iter().filter_map(|subtree| Some(tree.name(tree.vertex(subtree.node)?)));
+        names.find(|&name| self.pieces.heavy_weight(name).is_some())
     }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Place {
-    pub(crate) node: usize,
-    pub(crate) position: usize,
-    pub(crate) vertex: usize,
 }
 
 impl Splitter<'_> {
@@ -146,7 +175,7 @@ impl Splitter<'_> {
         let is_new = !self.is_placed[vertex as usize];
         if is_new {
             self.is_placed[vertex as usize] = true;
-            self.order.push(vertex)?;
+            self.placed.push(self.tree.name(vertex))?;
         }
         Ok(is_new)
     }

@@ -4,7 +4,7 @@ use em_graph::Vertex;
 
 use crate::{
     Error, Oracle, Result, distance::length::least_sum, labels::Direction, oracle::row_start,
-    tables::Head,
+    records::Head,
 };
 
 impl Oracle {

@@ -45,9 +45,14 @@ mod members;
 mod name_tables;
 mod names;
 mod oracle;
+mod packing;
+mod pieces;
 mod positions;
 mod reached;
+mod records;
+mod sets;
 mod sources;
+mod table_writers;
 mod tables;
 
 pub use digraph::Digraph;

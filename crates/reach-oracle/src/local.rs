@@ -5,18 +5,19 @@
 //! triangles adds those through higher ones. With the lengths of its Remark 1, that is §6 of Chatterjee,
 //! Ibsen-Jensen and Pavlogiannis.
 
-use em_graph::{Edge, Graph, Vertex};
-use em_io::{Array, Context};
+use em_graph::{Edge, Vertex};
+use em_io::{Array, Context, Stream};
 
 use crate::{
     Digraph, Error, Result,
     distance::{
-        arcs::{Arcs, place},
+        arcs::place,
+        fill::fill,
         length::{Length, WAYS, Way},
         shortcuts::Shortcuts,
         tree::{Ancestors, Tree},
     },
-    tables::NO_PATH,
+    records::NO_PATH,
 };
 
 /// Reachability and distances between the vertices of each bag.
@@ -65,9 +66,12 @@ impl LocalPaths {
             }
         }
         order.reverse();
-        let tree = Tree::new(ctx, &Graph::from_edges(ctx, count, &edges)?, &order)?;
-        drop((edges, order));
-        let upward = Shortcuts::<i64>::new(ctx, &tree, &Arcs::of(ctx, &tree, graph)?)?;
+        let (cliques, order) =
+            (graph.with_more_edges(ctx, &edges)?, Stream::from_slice(ctx, &order)?);
+        drop(edges);
+        let (tree, arcs) = fill(ctx, &cliques, order)?;
+        let upward = Shortcuts::<i64>::new(ctx, &tree, &arcs.edges, &arcs.weights)?;
+        drop((cliques, arcs));
         let upward = upward.map_err(|_| Error::NegativeCycle)?;
         let mut lengths = Array::with_capacity(ctx, tree.depths.len())?;
         (0..tree.depths.len())

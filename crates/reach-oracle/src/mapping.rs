@@ -6,24 +6,78 @@
 
 use std::{
     fs::File,
+    io::{BufWriter, Write},
     sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed},
 };
 
 use bytemuck::Pod;
-use em_io::{Array, Context, Reservation};
+use em_io::{Array, Context, Reservation, Source, StreamWriter};
 use memmap2::Mmap;
 
 use crate::{Error, Result};
 
 /// The bytes under one checksum. It is part of the file format, whatever the system's pages are.
 pub(crate) const PAGE: usize = 4096;
-/// The system maps up to this much around a page that is touched, and as much around its checksum.
-const FAULT_BYTES: usize = 2 * (64 << 10);
+/// The system maps the aligned window of this size around a page that is touched.
+const WINDOW: usize = 64 << 10;
+/// Pages that are written at a time. A tuning choice, between system calls and the buffer's size.
+const BUFFERED_PAGES: usize = 64;
 
-pub(crate) fn checksum(seed: u32, page: &[u8]) -> u32 {
+fn checksum(seed: u32, page: &[u8]) -> u32 {
     let mut hasher = crc32fast::Hasher::new_with_initial(seed);
     hasher.update(page);
     hasher.finalize()
+}
+
+/// Writes whole pages, and keeps their checksums for the end.
+pub(crate) struct PageWriter<W: Write> {
+    target: BufWriter<W>,
+    /// The unfinished page: shorter than `PAGE` between calls.
+    page: Vec<u8>,
+    seed: u32,
+    checksums: StreamWriter<u32>,
+}
+
+impl<W: Write> PageWriter<W> {
+    pub(crate) fn new(ctx: &Context, target: W, seed: u32) -> Result<Self> {
+        let target = BufWriter::with_capacity(BUFFERED_PAGES * PAGE, target);
+        Ok(Self { target, page: Vec::new(), seed, checksums: StreamWriter::new(ctx)? })
+    }
+
+    pub(crate) fn write(&mut self, mut bytes: &[u8]) -> Result<()> {
+        while !bytes.is_empty() {
+            let (now, later) = bytes.split_at(bytes.len().min(PAGE - self.page.len()));
+            self.page.extend_from_slice(now);
+            if self.page.len() == PAGE {
+                self.end_page()?;
+            }
+            bytes = later;
+        }
+        Ok(())
+    }
+
+    /// Writes zeros up to a multiple of `alignment`, which divides a page.
+    pub(crate) fn pad_to(&mut self, alignment: usize) -> Result<()> {
+        self.write(&[0; PAGE][self.page.len()..self.page.len().next_multiple_of(alignment)])
+    }
+
+    fn end_page(&mut self) -> Result<()> {
+        if !self.page.is_empty() {
+            self.checksums.push(checksum(self.seed, &self.page))?;
+        }
+        self.target.write_all(&self.page)?;
+        self.page.clear();
+        Ok(())
+    }
+
+    pub(crate) fn finish(mut self) -> Result<()> {
+        self.end_page()?;
+        let mut checksums = self.checksums.finish()?.into_reader()?;
+        while let Some(checksum) = checksums.pull()? {
+            self.target.write_all(&checksum.to_le_bytes())?;
+        }
+        Ok(self.target.flush()?)
+    }
 }
 
 pub(crate) struct Mapping {
@@ -35,22 +89,48 @@ pub(crate) struct Mapping {
     verified: Array<AtomicU64>,
     /// One bit for each of those that also counts as resident.
     ready: Array<AtomicU64>,
+    /// One bit for each window of the address space that does.
+    windows: Array<AtomicU64>,
     /// An estimate of the bytes that have been mapped in since the last release.
     resident: AtomicUsize,
     paid: Reservation,
 }
 
 impl Mapping {
+    /// At most `share` bytes of it stay resident.
     #[allow(unsafe_code)]
-    pub(crate) fn new(ctx: &Context, file: &File, checked_len: usize, seed: u32) -> Result<Self> {
+    pub(crate) fn new(
+        ctx: &Context,
+        file: &File,
+        checked_len: usize,
+        seed: u32,
+        share: usize,
+    ) -> Result<Self> {
         // SAFETY: `Oracle::open` asks that the file is not changed in place. Whatever bytes it has,
         // they are read as plain numbers, with every offset checked.
         let map = unsafe { Mmap::map(file) }?;
-        let bits = || Array::collect(ctx, (0..checked_len.div_ceil(64 * PAGE)).map(|_| 0.into()));
-        let verified = bits()?;
-        let ready = bits()?;
-        let paid = ctx.reserve(map.len().min(ctx.available() / 2))?;
-        Ok(Self { map, checked_len, seed, verified, ready, resident: 0.into(), paid })
+        let bits = |count: usize| Array::collect(ctx, (0..count.div_ceil(64)).map(|_| 0.into()));
+        let verified = bits(checked_len.div_ceil(PAGE))?;
+        let ready = bits(checked_len.div_ceil(PAGE))?;
+        let windows = bits(map.len() / WINDOW + 2)?;
+        let paid = ctx.reserve(map.len().min(share))?;
+        Ok(Self { map, checked_len, seed, verified, ready, windows, resident: 0.into(), paid })
+    }
+
+    pub(crate) fn exceeds_its_share(&self) -> bool {
+        self.paid.bytes() < self.map.len()
+    }
+
+    /// Counts the window of a byte as resident.
+    fn touch(&self, offset: usize) {
+        let window = (self.map.as_ptr().addr() % WINDOW + offset) / WINDOW;
+        let mark = || self.windows[window / 64].fetch_or(1 << (window % 64), Relaxed);
+        if self.exceeds_its_share()
+            && mark() >> (window % 64) & 1 == 0
+            && self.resident.fetch_add(WINDOW, Relaxed) >= self.paid.bytes()
+        {
+            self.release();
+        }
     }
 
     /// `len` bytes from `start`, which lie before the checksums.
@@ -85,17 +165,13 @@ impl Mapping {
     /// Counts a page as resident, and verifies it if that has not been done.
     #[cold]
     fn admit(&self, page: usize) -> Result<()> {
-        if self.paid.bytes() < self.map.len() {
-            let resident = self.resident.fetch_add(FAULT_BYTES, Relaxed);
-            if resident >= self.paid.bytes() {
-                self.release();
-            }
-        }
+        self.touch(page * PAGE);
         let word = page / 64;
         let bit = 1 << (page % 64);
         if self.verified[word].load(Relaxed) & bit == 0 {
             let bytes = &self.map[page * PAGE..self.checked_len.min((page + 1) * PAGE)];
             let stored_at = self.checked_len + size_of::<u32>() * page;
+            self.touch(stored_at);
             let stored = self.map.get(stored_at..).and_then(<[u8]>::first_chunk);
             if stored != Some(&checksum(self.seed, bytes).to_le_bytes()) {
                 let start = page * PAGE;
@@ -110,7 +186,7 @@ impl Mapping {
     #[allow(unsafe_code)]
     fn release(&self) {
         self.resident.store(0, Relaxed);
-        self.ready.iter().for_each(|word| word.store(0, Relaxed));
+        self.ready.iter().chain(&self.windows).for_each(|word| word.store(0, Relaxed));
         // SAFETY: the mapping is shared and read-only, so a dropped page comes back the same.
         #[cfg(unix)]
         let _ = unsafe { self.map.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) };

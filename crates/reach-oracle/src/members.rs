@@ -1,12 +1,8 @@
 //! From a set of slots back to its vertices, without a look at any other vertex.
 
 use em_graph::Vertex;
-use em_io::{Array, Context};
 
-use crate::{
-    Error, Result,
-    tables::{Head, Table},
-};
+use crate::{Error, Result, tables::Table};
 
 /// The vertices by their slots. A file of version 1 has neither table.
 pub(crate) struct Members {
@@ -16,24 +12,6 @@ pub(crate) struct Members {
 }
 
 impl Members {
-    pub(crate) fn of(ctx: &Context, heads: &[Head], slot_count: usize) -> em_io::Result<Self> {
-        let mut vertices = Array::filled(ctx, heads.len(), 0)?;
-        let mut starts = Array::new(ctx);
-        if slot_count == heads.len() {
-            (0..).zip(heads).for_each(|(vertex, head)| vertices[head.slot as usize] = vertex);
-        } else {
-            starts.resize(slot_count + 1, 0)?;
-            heads.iter().for_each(|head| starts[head.slot as usize] += 1);
-            (1..=slot_count).for_each(|slot| starts[slot] += starts[slot - 1]);
-            // Each slot is filled from its end, which leaves its start.
-            for (vertex, head) in heads.iter().enumerate().rev() {
-                starts[head.slot as usize] -= 1;
-                vertices[starts[head.slot as usize] as usize] = vertex as Vertex;
-            }
-        }
-        Ok(Self { starts: Table::Owned(starts), vertices: Table::Owned(vertices) })
-    }
-
     pub(crate) fn of_slot(&self, slot: usize) -> Result<&[Vertex]> {
         if self.starts.len() == 0 {
             return self.vertices.slice(slot as u64, 1);

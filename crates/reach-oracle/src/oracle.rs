@@ -7,14 +7,15 @@
 use std::fmt;
 
 use em_graph::{Edge, Vertex};
-use em_io::Context;
+use em_io::{Array, Context};
 
 use crate::{
     Error, Result,
     distance::index::DistanceIndex,
     members::Members,
     name_tables::NameTables,
-    tables::{Head, NO_PATH, Node, Table},
+    records::{Head, NO_PATH, Node},
+    tables::{Table, ascending_by},
 };
 
 /// Answers which vertices reach which, and optionally how far apart they are.
@@ -26,6 +27,7 @@ use crate::{
 /// reachability allocate nothing. One that was [opened](Self::open) checks each page of its file when it first reads it, so any
 /// query may find it damaged.
 pub struct Oracle {
+    pub(crate) ctx: Context,
     pub(crate) vertex_count: u32,
     /// The vertices of the hierarchy: the strong components, or with distances the graph's own.
     pub(crate) slot_count: u32,
@@ -86,6 +88,7 @@ impl Oracle {
     /// An index of so many vertices without any table.
     pub(crate) fn empty(ctx: &Context, vertex_count: u32) -> Self {
         Self {
+            ctx: ctx.clone(),
             vertex_count,
             slot_count: vertex_count,
             has_tails: false,
@@ -131,8 +134,11 @@ impl Oracle {
         if let Some(index) = &self.distance_index {
             return has_path(index, Edge { from, to });
         }
-        let from = self.head(from)?;
-        let to = self.head(to)?;
+        self.reaches_by_heads(self.head(from)?, self.head(to)?)
+    }
+
+    #[inline(always)]
+    fn reaches_by_heads(&self, from: &Head, to: &Head) -> Result<bool> {
         em_io::add_steps(1);
         let differences = from.code ^ to.code;
         let found = from.out & to.into & common(differences) != 0;
@@ -158,12 +164,24 @@ impl Oracle {
     }
 
     /// [`reaches`](Self::reaches) for each pair, fetching ahead: several times as fast on an index
-    /// that exceeds the processor's caches. There has to be one answer for each pair.
+    /// that exceeds the processor's caches. If it exceeds the budget, the pairs are sorted, so that a page is
+    /// read once for many of them. There has to be one answer for each pair.
     pub fn reaches_each(&self, pairs: &[Edge], answers: &mut [bool]) -> Result<()> {
         // A tuning choice: far enough to hide a miss, and near enough to stay in the cache.
         const AHEAD: usize = 16;
         if pairs.len() != answers.len() {
             return Err(Error::invalid("there is not one answer for each pair"));
+        }
+        if self.distance_index.is_some() {
+            let found = self.distances_each(&self.ctx, pairs)?;
+            answers.iter_mut().zip(found).for_each(|(answer, found)| *answer = found.is_some());
+            return Ok(());
+        }
+        if self.heads.is_beyond_memory() {
+            // Two heads and their order take half of the budget.
+            let len = 1 + self.ctx.available() / (4 * (size_of::<Head>() + 8));
+            let mut batches = pairs.chunks(len).zip(answers.chunks_mut(len));
+            return batches.try_for_each(|(pairs, answers)| self.reaches_sorted(pairs, answers));
         }
         for (index, (pair, answer)) in pairs.iter().zip(answers).enumerate() {
             if let Some(upcoming) = pairs.get(index + AHEAD) {
@@ -171,6 +189,21 @@ impl Oracle {
                 self.heads.prefetch(upcoming.to);
             }
             *answer = self.reaches(pair.from, pair.to)?;
+        }
+        Ok(())
+    }
+
+    /// Reads the heads in the order of their vertices. Only ends that are close in the hierarchy need their
+    /// tails, so the order of one end's slots serves both.
+    fn reaches_sorted(&self, pairs: &[Edge], answers: &mut [bool]) -> Result<()> {
+        let ends: &[Vertex] = bytemuck::cast_slice(pairs);
+        let mut heads = Array::<Head>::zeroed(&self.ctx, ends.len())?;
+        for end in &ascending_by(&self.ctx, ends.len(), |end| ends[end])? {
+            heads[end.value as usize] = *self.head(end.key)?;
+        }
+        for pair in &ascending_by(&self.ctx, pairs.len(), |pair| heads[2 * pair].slot)? {
+            let pair = pair.value as usize;
+            answers[pair] = self.reaches_by_heads(&heads[2 * pair], &heads[2 * pair + 1])?;
         }
         Ok(())
     }

@@ -6,10 +6,7 @@
 use em_graph::{Edge, Vertex};
 use em_io::{Context, Source};
 
-use crate::{
-    Error, Oracle, Result,
-    tables::{NO_PATH, Table},
-};
+use crate::{Error, Oracle, Result, records::NO_PATH, table_writers::collect};
 
 /// A place within a vertex.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,11 +20,11 @@ pub struct Position {
 impl Oracle {
     /// Gives each vertex, in order, its number of bases, for [`distance_between`](Self::distance_between).
     pub fn with_bases(mut self, ctx: &Context, bases: impl Source<Item = u32>) -> Result<Self> {
-        let bases = bases.load(ctx)?;
+        let bases = collect(ctx, self.vertex_count as usize, bases)?;
         if bases.len() != self.vertex_count as usize {
             return Err(Error::invalid("there is not one number of bases for each vertex"));
         }
-        self.shortcuts_mut()?.bases = Table::Owned(bases);
+        self.shortcuts_mut()?.bases = bases;
         Ok(self)
     }
 
@@ -56,8 +53,11 @@ impl Oracle {
 
     /// Fails unless the position is one of its vertex's bases, or its start.
     pub fn check_position(&self, position: Position) -> Result<()> {
+        if position.offset == 0 {
+            return self.check_vertex(position.vertex);
+        }
         let bases = self.bases(position.vertex)?.unwrap_or(0);
-        if position.offset < bases.max(1) {
+        if position.offset < bases {
             return Ok(());
         }
         let (name, offset) = (self.name(position.vertex)?, position.offset);
@@ -70,14 +70,20 @@ impl Oracle {
     /// may lie before the first, and that is negative.
     #[inline]
     pub fn distance_between(&self, from: Position, to: Position) -> Result<Option<i64>> {
+        self.shifted([from, to], self.distance(from.vertex, to.vertex)?)
+    }
+
+    /// From the distance between the two vertices.
+    #[inline]
+    fn shifted(&self, [from, to]: [Position; 2], of_vertices: Option<i64>) -> Result<Option<i64>> {
         if from.offset == 0 && to.offset == 0 {
-            return self.distance(from.vertex, to.vertex);
+            return Ok(of_vertices);
         }
         self.check_position(from).and(self.check_position(to))?;
         let between_starts = match from.vertex == to.vertex && to.offset < from.offset {
             true => Some(self.shortcuts()?.shortest_cycle(from.vertex)?)
                 .filter(|&length| length != NO_PATH),
-            false => self.distance(from.vertex, to.vertex)?,
+            false => of_vertices,
         };
         let unit = 10_i64.checked_pow(self.decimals);
         let shift =
@@ -94,6 +100,7 @@ impl Oracle {
         pairs: &[[Position; 2]],
     ) -> Result<Vec<Option<i64>>> {
         let vertices = |&[from, to]: &[Position; 2]| Edge::new(from.vertex, to.vertex);
-        self.each_distance(ctx, pairs, vertices, |&[from, to]| self.distance_between(from, to))
+        let of_vertices = self.distances_each(ctx, &Vec::from_iter(pairs.iter().map(vertices)))?;
+        pairs.iter().zip(of_vertices).map(|(&pair, found)| self.shifted(pair, found)).collect()
     }
 }

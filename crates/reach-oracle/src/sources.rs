@@ -13,7 +13,8 @@ use crate::{
     Error, Oracle, Result,
     distance::index::DistanceIndex,
     labels::below,
-    tables::{Head, NO_PATH, NONE, Node, Table},
+    records::{Head, NO_PATH, NONE, Node},
+    tables::Table,
 };
 
 /// A vertex's `out` label.

@@ -1,90 +1,137 @@
-//! The tables of an index. They are the same in memory and in a file; see `docs/reachability.md`.
+//! An array in memory, in a mapped file, or on the scratch disks.
 
-use std::{ops::Range, sync::Arc};
+use std::sync::{Arc, Mutex, OnceLock};
 
-use bytemuck::{Pod, Zeroable};
-use em_io::{Array, Context, prefetch};
+use em_io::{Array, Context, Record, Source, Stream, StreamReader, StreamWriter, prefetch};
+use em_sort::Entry;
 
 use crate::{
     Error, Result,
-    mapping::{Mapping, PAGE},
+    mapping::{Mapping, PAGE, PageWriter},
 };
 
-/// The `sets` of a cluster.
-pub(crate) const NONE: u64 = u64::MAX;
-/// The distance where there is no path.
-pub(crate) const NO_PATH: i64 = i64::MAX;
-
-/// The first word of each of a vertex's labels, which is all that most queries read.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(32))]
-pub(crate) struct Head {
-    /// The vertices above it that it reaches.
-    pub(crate) out: u64,
-    /// Those that reach it.
-    pub(crate) into: u64,
-    /// Has a bit at the last position of each node from which the way down takes the second child.
-    pub(crate) code: u64,
-    /// Its position in the hierarchy's order, which is its bit in a set.
-    pub(crate) slot: u32,
-    /// The node that owns that slot.
-    pub(crate) node: u32,
+/// The most bytes of a new table that stays in memory. Large ones leave half of the budget to the passes after them.
+pub(crate) fn room(ctx: &Context) -> usize {
+    ctx.available().saturating_sub(ctx.memory() / 2).max(ctx.share(32))
 }
 
-/// A node of the hierarchy.
-#[derive(Clone, Copy, Default, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Node {
-    /// The root is its own.
-    pub(crate) parent: u32,
-    /// 1 if it is its parent's second child, and otherwise 0.
-    pub(crate) is_second: u32,
-    /// Its subtree's slots are consecutive from here, its own first.
-    pub(crate) first_slot: u32,
-    /// How many slots are its own, and how many are its subtree's.
-    pub(crate) own: u32,
-    pub(crate) slots: u32,
-    /// The position of its first vertex in a label.
-    pub(crate) depth: u32,
-    /// Where its part of each of these tables starts.
-    pub(crate) tails: u64,
-    pub(crate) sets: u64,
-    pub(crate) distances: u64,
-}
-
-impl Node {
-    /// The positions in its vertices' labels. A node without vertices takes one for the code.
-    #[inline]
-    pub(crate) fn label_len(&self) -> usize {
-        self.depth as usize + self.own.max(1) as usize
-    }
-
-    #[inline]
-    pub(crate) fn words(&self) -> usize {
-        self.label_len().div_ceil(64)
-    }
-
-    /// The words of a set of slots that its subtree touches.
-    #[inline]
-    pub(crate) fn set_words(&self) -> Range<usize> {
-        let first = self.first_slot as usize;
-        first / 64..(first + self.slots as usize).div_ceil(64)
-    }
-}
-
-/// An array in memory or in a mapped file. An index may come from a damaged file, so one that is
-/// out of range is an error and no panic.
+/// An index may come from a damaged file, so a place that is out of range is an error and no panic.
 pub(crate) enum Table<T> {
     Owned(Array<T>),
     Mapped { file: Arc<Mapping>, offset: usize, len: usize },
+    Spilled(Box<Spilled<T>>),
 }
 
-impl<T: Pod> Table<T> {
+/// A table that had no room while it was built. It is scanned where it lies.
+pub(crate) struct Spilled<T> {
+    ctx: Context,
+    items: Stream<T>,
+    /// From the first random access on: a copy in memory, or a mapped one.
+    opened: OnceLock<Table<T>>,
+    opening: Mutex<()>,
+}
+
+impl<T: Record> Spilled<T> {
+    #[inline(never)]
+    fn slice(&self, start: u64, count: usize) -> Result<&[T]> {
+        self.opened.get().map_or_else(|| self.open(), Ok)?.slice(start, count)
+    }
+
+    #[cold]
+    fn open(&self) -> Result<&Table<T>> {
+        let _alone = self.opening.lock();
+        if let Some(opened) = self.opened.get() {
+            return Ok(opened);
+        }
+        let (ctx, len) = (&self.ctx, self.items.len() as usize);
+        let scanned = Table::spilled(ctx, self.items.clone());
+        let opened = if len * size_of::<T>() <= room(ctx) {
+            Table::Owned(scanned.copied(ctx)?)
+        } else {
+            let file = ctx.temporary_file()?;
+            let mut pages = PageWriter::new(ctx, &file, 0)?;
+            scanned.for_each_part(|items| pages.write(bytemuck::cast_slice(items)))?;
+            pages.finish()?;
+            // A query opens up to a dozen tables.
+            let file = Mapping::new(ctx, &file, len * size_of::<T>(), 0, ctx.available() / 8)?;
+            Table::Mapped { file: Arc::new(file), offset: 0, len }
+        };
+        Ok(self.opened.get_or_init(|| opened))
+    }
+}
+
+/// Reads a table from its start.
+pub(crate) struct Scan<'a, T> {
+    table: &'a Table<T>,
+    position: usize,
+    /// For a spilled table, with the items that were taken last.
+    stream: Option<(StreamReader<T>, Array<T>)>,
+}
+
+impl<T: Record> Scan<'_, T> {
+    #[inline(always)]
+    pub(crate) fn take(&mut self, count: usize) -> Result<&[T]> {
+        self.position += count;
+        let Some((reader, items)) = &mut self.stream else {
+            return self.table.slice((self.position - count) as u64, count);
+        };
+        items.resize(count, T::zeroed())?;
+        reader.pull_exact(items)?;
+        Ok(items)
+    }
+
+    /// `None` at the end.
+    #[inline(always)]
+    pub(crate) fn next(&mut self) -> Result<Option<T>> {
+        match &mut self.stream {
+            Some((reader, _)) => Ok(reader.pull()?),
+            None if self.position == self.table.len() => Ok(None),
+            None => self.take(1).map(|items| Some(items[0])),
+        }
+    }
+
+    /// The next item, which has to be there.
+    #[inline(always)]
+    pub(crate) fn one(&mut self) -> Result<T> {
+        self.next()?.ok_or_else(Error::inconsistent)
+    }
+}
+
+impl<T: Record> Table<T> {
+    pub(crate) fn spilled(ctx: &Context, items: Stream<T>) -> Self {
+        let (ctx, opened, opening) = (ctx.clone(), OnceLock::new(), Mutex::new(()));
+        Self::Spilled(Box::new(Spilled { ctx, items, opened, opening }))
+    }
+
+    pub(crate) fn scan(&self) -> Result<Scan<'_, T>> {
+        let stream = match self {
+            Self::Spilled(own) => Some((own.items.reader()?, Array::new(&own.ctx))),
+            _ => None,
+        };
+        Ok(Scan { table: self, position: 0, stream })
+    }
+
+    pub(crate) fn to_stream(&self, ctx: &Context) -> Result<Stream<T>> {
+        let mut stream = StreamWriter::new(ctx)?;
+        self.for_each_part(|items| Ok(stream.extend_from_slice(items)?))?;
+        Ok(stream.finish()?)
+    }
+
+    /// Whether accesses at random may wait for the disk again and again.
+    pub(crate) fn is_beyond_memory(&self) -> bool {
+        match self {
+            Self::Owned(_) => false,
+            Self::Mapped { file, .. } => file.exceeds_its_share(),
+            Self::Spilled(own) => own.opened.get().is_none_or(Self::is_beyond_memory),
+        }
+    }
+
     #[inline]
     pub(crate) fn len(&self) -> usize {
         match self {
             Self::Owned(items) => items.len(),
             Self::Mapped { len, .. } => *len,
+            Self::Spilled(own) => own.items.len() as usize,
         }
     }
 
@@ -99,6 +146,7 @@ impl<T: Pod> Table<T> {
                     file.checked(offset + start * size_of::<T>(), count * size_of::<T>())?;
                 bytemuck::try_cast_slice(bytes).ok()
             }
+            Self::Spilled(own) => return own.slice(start as u64, count),
             Self::Mapped { .. } => None,
         }
         .ok_or_else(Error::inconsistent)
@@ -112,6 +160,7 @@ impl<T: Pod> Table<T> {
             Self::Mapped { file, offset, len } if index < *len => {
                 file.item(offset + index * size_of::<T>())?
             }
+            Self::Spilled(own) => own.slice(index as u64, 1)?.first(),
             Self::Mapped { .. } => None,
         }
         .ok_or_else(Error::inconsistent)
@@ -121,10 +170,13 @@ impl<T: Pod> Table<T> {
         Self::Owned(Array::new(ctx))
     }
 
-    /// Hands `visit` all items, a few pages at a time, which is all of a file that has to be resident.
+    /// Hands `visit` all items, a page or a stripe at a time, which is all that has to be resident.
     pub(crate) fn for_each_part(&self, mut visit: impl FnMut(&[T]) -> Result<()>) -> Result<()> {
-        let part = |start: usize| self.slice(start as u64, PAGE.min(self.len() - start));
-        (0..self.len()).step_by(PAGE).try_for_each(|start| visit(part(start)?))
+        let bytes = if let Self::Spilled(own) = self { own.ctx.stripe_size() } else { PAGE };
+        let (mut scan, step) = (self.scan()?, bytes.div_ceil(size_of::<T>()));
+        (0..self.len())
+            .step_by(step)
+            .try_for_each(|start| visit(scan.take(step.min(self.len() - start))?))
     }
 
     pub(crate) fn copied(&self, ctx: &Context) -> Result<Array<T>> {
@@ -136,12 +188,12 @@ impl<T: Pod> Table<T> {
     /// The items, to be changed. Those of a file are copied first.
     #[inline(always)]
     pub(crate) fn owned(&mut self, ctx: &Context) -> Result<&mut Array<T>> {
-        if let Self::Mapped { .. } = self {
+        if !matches!(self, Self::Owned(_)) {
             *self = Self::Owned(self.copied(ctx)?);
         }
         match self {
             Self::Owned(items) => Ok(items),
-            Self::Mapped { .. } => unreachable!("it has just been copied"),
+            _ => unreachable!("it has just been copied"),
         }
     }
 
@@ -152,6 +204,19 @@ impl<T: Pod> Table<T> {
             Self::Mapped { file, offset, .. } => {
                 file.prefetch(offset.wrapping_add((index as usize).wrapping_mul(size_of::<T>())));
             }
+            Self::Spilled(_) => {}
         }
     }
+}
+
+/// The numbers below `len` under their keys, in the order of those, so that a table is read from front to back.
+pub(crate) fn ascending_by(
+    ctx: &Context,
+    len: usize,
+    key: impl Fn(usize) -> u32,
+) -> Result<Array<Entry<u32, u32>>> {
+    let entry = |number: usize| Entry { key: key(number), value: number as u32 };
+    let mut entries = Array::collect(ctx, (0..len).map(entry))?;
+    entries.sort_unstable_by_key(|entry| entry.key);
+    Ok(entries)
 }

@@ -135,17 +135,3 @@ fn misuse_is_an_error() -> Result<()> {
     assert!(Oracle::new(&ctx, &path.with_decomposition(bags.finish()?)).is_err());
     Ok(())
 }
-
-#[test]
-fn the_budget_that_a_refusal_names_is_enough() -> Result<()> {
-    let generate = |memory: usize| -> Result<(Context, Digraph)> {
-        let ctx = em_io::Config::new().memory(memory).simulated_disks(1).build()?;
-        let graph = Generator::new(Family::PartialKTree, 20_000).generate(&ctx)?;
-        Ok((ctx, Digraph::new(graph)))
-    };
-    let (ctx, graph) = generate(400_000)?;
-    let Err(Error::TooLarge { needed, .. }) = Oracle::new(&ctx, &graph) else { panic!("it fits") };
-    let (ctx, graph) = generate(needed as usize)?;
-    assert_eq!(Oracle::new(&ctx, &graph)?.vertex_count(), 20_000);
-    Ok(())
-}

@@ -15,6 +15,8 @@ use crate::{
 
 /// So many answers are found at a time, by all threads.
 const BATCH: usize = 1 << 14;
+/// A pair of positions, its vertices and its answer, each perhaps twice.
+const PAIR_BYTES: usize = 80;
 
 pub(super) struct Index<'a> {
     pub(super) oracle: Oracle,
@@ -87,6 +89,10 @@ impl<'a> Index<'a> {
         let input = run.open(pairs)?;
         let mut pairs = PairReader::new(&run.ctx, input)?;
         let mut count = 0;
+        // Beyond memory, each batch costs a pass over the index.
+        let is_large = self.oracle.bytes() > run.ctx.available() as u64;
+        let at_once = if is_large { run.ctx.available() / 4 / PAIR_BYTES } else { 0 };
+        let _paid = run.ctx.reserve(at_once * PAIR_BYTES)?;
         run.write(|ctx, target| {
             let mut rows = RowWriter::new(ctx, &Names::numbered(0), target)?;
             let mut batch = Vec::new();
@@ -94,7 +100,7 @@ impl<'a> Index<'a> {
                 let pair = pairs.pull(|name| self.ask(|oracle| find(oracle, name)));
                 let pair = pair.map(|pair| pair.map(|pair| batch.push(pair)));
                 let is_over = !matches!(pair, Ok(Some(_)));
-                if is_over || batch.len() == BATCH {
+                if is_over || batch.len() == BATCH.max(at_once) {
                     answer(&batch, &mut rows)?;
                     count += batch.drain(..).len() as u64;
                 }

@@ -52,6 +52,8 @@ enum Action {
     Dfs(Search),
     /// Write at most 3/E vertices whose removal leaves only light components
     Separator(Separator),
+    /// Write the index that `reach build` would, on the embedding's decomposition
+    Index(super::reach::Build),
 }
 
 /// Reads and checks a proof of either kind. The inner error is its flaw.
@@ -182,6 +184,12 @@ impl Outerplanar {
             Action::Sssp(from) => search(run, from, given, "sssp")?,
             Action::Bfs(from) => search(run, from, given, "bfs")?,
             Action::Dfs(from) => search(run, from, given, "dfs")?,
+            Action::Index(arguments) => super::reach::build(run, arguments, |run, file| {
+                let graph = Loader::new().context(&run.ctx).file(file)?;
+                Ok(graph
+                    .embedded(embedding(run, file, given, "reach build")?)
+                    .with_own_decomposition()?)
+            })?,
             Action::Separator(arguments) => separate(run, arguments, given)?,
         }
         Ok(Answer::Yes)

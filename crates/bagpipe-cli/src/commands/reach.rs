@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 use bagpipe::{Coverage, Graph, Part};
 use clap::{Args, Subcommand};
 use em_io::Array;
+use graph_formats::GraphFile;
 
 use super::{
     arguments::GraphArgument,
@@ -30,16 +31,7 @@ pub(crate) struct Reach {
 #[derive(Subcommand)]
 enum Action {
     /// Write the index of a graph; edges without a direction go both ways
-    Build {
-        #[command(flatten)]
-        graph: GraphArgument,
-        /// Also store what distances, paths and new weights need, which is many times as large
-        #[arg(long)]
-        distances: bool,
-        /// Store no labels: several times smaller, and a distance takes tens of times as long
-        #[arg(long, requires = "distances")]
-        compact: bool,
-    },
+    Build(Build),
     /// Write the index for the same arcs with another graph's weights; inf closes an arc
     Reweigh {
         /// What `reach build --distances` wrote; -o may name it too
@@ -88,6 +80,18 @@ enum Action {
 }
 
 #[derive(Args)]
+pub(super) struct Build {
+    #[command(flatten)]
+    graph: GraphArgument,
+    /// Also store what distances, paths and new weights need, which is many times as large
+    #[arg(long)]
+    distances: bool,
+    /// Store no labels: several times smaller, and a distance takes tens of times as long
+    #[arg(long, requires = "distances")]
+    compact: bool,
+}
+
+#[derive(Args)]
 struct Pairs {
     /// What `reach build` wrote
     index: PathBuf,
@@ -99,9 +103,7 @@ struct Pairs {
 impl Reach {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
         match self.action {
-            Action::Build { graph, distances, compact } => {
-                build(run, &graph.path, distances, compact)?
-            }
+            Action::Build(arguments) => build(run, &arguments, |run, file| run.named_graph(file))?,
             Action::Reweigh { index, graph, partial } => reweigh(
                 run,
                 &index,
@@ -128,12 +130,18 @@ impl Reach {
     }
 }
 
-fn build(run: &mut Run, graph: &Path, distances: bool, is_compact: bool) -> Result<()> {
+/// `graph_of` may add a decomposition.
+pub(super) fn build(
+    run: &mut Run,
+    arguments: &Build,
+    graph_of: impl FnOnce(&mut Run, &GraphFile) -> Result<Graph<String>>,
+) -> Result<()> {
+    let Build { ref graph, distances, compact: is_compact } = *arguments;
     run.require_plain_output("an index")?;
-    let file = run.read_graph(graph)?;
+    let file = run.read_graph(&graph.path)?;
     let parts: &[Part] =
         if distances { &[Part::Directions, Part::EdgeWeights] } else { &[Part::Directions] };
-    let graph = run.named_graph(&file)?;
+    let graph = graph_of(run, &file)?;
     run.notes.of_result(graph.using(parts)?.inventory().notes(parts));
     if run.options.td.is_some() {
         run.note_result(Some(graph.decompose()?.basis()), Vec::new());

@@ -30,10 +30,26 @@ fn faults_have_their_exit_codes() {
     sandbox.fails("bagpipe reach build flow.dot -o index.gz", 2, "cannot be compressed");
     sandbox.write("cycle.dot", "digraph { a -> b -> a [weight=-1] }");
     sandbox.fails("bagpipe reach build cycle.dot --distances -o index", 1, "negative cycle: \"");
-    let large =
-        "bagpipe generate path -n 400000 | bagpipe reach build --directed --memory 16M -o index";
-    sandbox.fails(large, 3, "raise --memory");
     assert_eq!(sandbox.ok("bagpipe reach from index exit"), "exit\n");
+}
+
+#[test]
+fn an_index_may_exceed_the_budget() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("seq 400000 | awk '{print \"v\" $1, \"v\" $1 + 1}' > path.edges");
+    sandbox.ok("bagpipe reach build path.edges --directed --distances --memory 16M -o index");
+    let ask = "printf 'v7 v400001\\nv9 v8\\n' | bagpipe reach distance index --memory 16M";
+    assert_eq!(sandbox.ok(ask), "399994\ninf\n");
+}
+
+#[test]
+fn an_outerplanar_graph_is_indexed_along_its_embedding() {
+    let sandbox = Sandbox::new();
+    sandbox.write("ring.dot", "digraph { a -> b -> c -> d -> a; a -> c [weight=5] }");
+    sandbox.ok("bagpipe outerplanar index ring.dot --distances -o index");
+    assert_eq!(sandbox.ok("echo a d | bagpipe reach path index"), "3 a b c d\n");
+    sandbox.write("k4.dot", "graph { a -- b -- c -- d -- a -- c; b -- d }");
+    sandbox.fails("bagpipe outerplanar index k4.dot -o index", 1, "not outerplanar");
 }
 
 #[test]

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from . import _files, _native
 from ._convert import Node
 from ._convert.numbered import is_a
-from ._decomposition import checked
+from ._decomposition import checked, with_basis
 from ._graph import Graph
 from ._load import DIRECTIONS, EDGE_WEIGHTS, load
 from ._machine import Call, Resources, whole_number
@@ -240,29 +240,30 @@ def reachability(
     weights: Weights = True,
     directed: bool | None = None,
     decomposition: Any = None,
+    outerplanar: bool = False,
     **resources: Unpack[Resources],
 ) -> Reachability:
-    """Builds the index in memory.
+    """Builds the index. What exceeds the budget stays on disk, but the nodes are in memory.
 
     `distances` make it many times as large. With `compact` too it has no labels: it is several times smaller again,
-    and a distance takes tens of times as long. The other keywords are `solve`'s.
+    and a distance takes tens of times as long. With `outerplanar=True` it is built on an embedding's decomposition.
+    The other keywords are `solve`'s.
 
     Raises:
-        NoSolutionError: The graph has a negative cycle, which is its `cycle`.
+        NoSolutionError: The graph has a negative cycle, which is its `cycle`; or it was to be outerplanar and is not.
     """
     if compact and not distances:
         raise InputError("compact=True needs distances=True")
     with Call(resources, graph) as machine:
         parts = _WEIGHTED if distances else [DIRECTIONS]
         loaded = load(machine, graph, parts, directed=directed, weights=weights)
-        if decomposition is not None:
-            loaded, _ = checked(loaded, decomposition)
+        loaded = with_basis(loaded, decomposition, outerplanar)
         nodes = loaded.listed or list(loaded.nodes())
         names = [str(node) for node in nodes]
         notes = loaded.tell(loaded.native.using(parts).notes(parts))
         stored_names = names if len(set(names)) == len(names) else None
         with _naming_cycles(loaded):
-            index = _native.Index(loaded.native, distances, bool(compact), stored_names)
+            index = _native.Index(loaded.native, distances, bool(compact), stored_names, bool(outerplanar))
         return Reachability(index, nodes, loaded.listed is None, notes)
 
 

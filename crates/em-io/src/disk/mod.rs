@@ -153,6 +153,14 @@ impl Disks {
         self.block_size
     }
 
+    pub(crate) fn temporary_file(&self) -> Result<std::fs::File> {
+        let directory = match &self.backend {
+            Backend::Real(disks) => disks.first_directory().into(),
+            Backend::Simulated(_) => std::env::temp_dir(),
+        };
+        tempfile::tempfile_in(&directory).map_err(|source| Error::Disk { directory, source })
+    }
+
     pub(crate) fn counts(&self) -> IoCounts {
         self.counters.snapshot()
     }

@@ -59,6 +59,10 @@ impl RealDisks {
         self.directories.len()
     }
 
+    pub(super) fn first_directory(&self) -> &Path {
+        &self.directories[0]
+    }
+
     pub(super) fn is_uncached(&self) -> bool {
         self.uncached
     }

@@ -2,91 +2,160 @@
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::Edge;
-use em_io::{Array, Context};
+use em_io::{Array, Context, Source, Stream, StreamReader};
+use em_sort::{Grouping, Sorter, gather_pairs};
 
 use super::{
-    length::{Length, WAYS, Way},
-    tree::{Ancestors, Place, Tree},
+    length::{Length, Way},
+    tree::{Ancestors, Slot, Tree},
 };
-use crate::{Digraph, Error, Result};
+use crate::{
+    Digraph, Error, Result,
+    digraph::WeightedEdge,
+    table_writers::{TableWriter, collect},
+    tables::Table,
+};
 
 /// The weights of the arcs up and down along one edge of the graph.
 pub(crate) type Weights<L> = [L; 2];
 
-/// Of parallel arcs the lightest counts.
-pub(crate) struct Arcs {
-    /// Ascending.
-    pub(crate) edges: Array<u32>,
-    pub(crate) weights: Array<Weights<i64>>,
-}
-
-impl Arcs {
-    pub(crate) fn of(ctx: &Context, tree: &Tree, graph: &Digraph) -> Result<Self> {
-        let mut all = Array::filled(ctx, tree.depths.len(), [i64::NO_ARC; 2])?;
-        let mut places = Array::<Place>::zeroed(ctx, tree.len() as usize)?;
-        for slot in 0..tree.len() {
-            places[tree.vertex(slot)? as usize] = tree.place(slot)?;
-        }
-        graph.for_each_weighted_arc(|arc, weight| {
-            if arc.is_loop() {
-                return if weight < 0 { Err(Error::NegativeCycle) } else { Ok(()) };
-            }
-            let of = |vertex| {
-                let place = places.get(vertex as usize).copied();
-                place.ok_or_else(|| Error::NoSuchVertex { vertex, count: tree.len() })
-            };
-            let (shortcut, way) = along(tree, arc, [of(arc.from)?, of(arc.to)?])?;
-            let best = &mut all[shortcut][way as usize];
-            *best = weight.settled()?.min(best.of_arc());
-            Ok(())
-        })?;
-        let is_edge = |weights: &Weights<i64>| *weights != [i64::NO_ARC; 2];
-        let edges = (0..).zip(&all).filter(|(_, weights)| is_edge(weights)).map(|(edge, _)| edge);
-        let mut edges = Array::collect(ctx, edges)?;
-        edges.shrink_to_fit();
-        all.retain(is_edge);
-        all.shrink_to_fit();
-        Ok(Self { edges, weights: all })
-    }
-
-    /// Each arc as its shortcut and its way, ascending.
-    pub(crate) fn listed(&self) -> impl Iterator<Item = (u32, Way)> {
-        self.edges.iter().zip(&self.weights).flat_map(|(&edge, weights)| {
-            WAYS.into_iter()
-                .filter(|&way| weights[way as usize] != i64::NO_ARC)
-                .map(move |way| (edge, way))
-        })
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Loop {
     pub(crate) vertex: u64,
     pub(crate) weight: i64,
 }
 
-/// The lightest loop at each vertex that has one, ascending.
-pub(crate) fn loops(ctx: &Context, graph: &Digraph) -> Result<Array<Loop>> {
-    let mut loops = Array::new(ctx);
-    graph.for_each_weighted_arc(|arc, weight| {
-        Ok(loops.extend(arc.is_loop().then_some(Loop { vertex: arc.from.into(), weight }))?)
-    })?;
-    loops.sort_unstable();
-    let mut last = None;
-    loops.retain(|each: &Loop| last.replace(each.vertex) != Some(each.vertex));
-    Ok(loops)
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct SlotArc {
+    from: Slot,
+    to: Slot,
+    weight: i64,
+}
+
+impl SlotArc {
+    #[inline(always)]
+    pub(crate) fn lower(&self) -> Slot {
+        self.from.max(self.to)
+    }
+
+    #[inline(always)]
+    pub(crate) fn higher(&self) -> Slot {
+        self.from.min(self.to)
+    }
+}
+
+pub(crate) struct SortedArcs<S> {
+    /// By their lower ends, without the loops.
+    pub(crate) arcs: S,
+    is_directed: bool,
+    loops: Table<Loop>,
+}
+
+impl SortedArcs<()> {
+    pub(crate) fn new(
+        ctx: &Context,
+        slot_of: &Stream<Slot>,
+        graph: &Digraph,
+    ) -> Result<SortedArcs<impl Source<Item = SlotArc> + use<>>> {
+        let count = slot_of.len() as u32;
+        let mut arcs = Sorter::by_key(ctx, ctx.share(2), SlotArc::lower)?;
+        let mut loops =
+            Sorter::by_key(ctx, ctx.share(8), |each: &Loop| (each.vertex, each.weight))?;
+        let mut refusal = None;
+        let edges = graph.weighted_edges()?.filter(|&WeightedEdge { edge, weight }| {
+            let vertex = edge.from.max(edge.to);
+            if edge.is_loop() && weight < 0 {
+                refusal = Some(Error::NegativeCycle);
+            } else if vertex >= count {
+                refusal = Some(Error::NoSuchVertex { vertex, count });
+            } else if !graph.allows(weight) {
+                refusal = Some(Error::Overflow);
+            }
+            refusal.is_none()
+        });
+        let ends = |each: &WeightedEdge| [each.edge.from, each.edge.to];
+        gather_pairs(ctx, ctx.share(1), edges, slot_of, ends, |each, [from, to]| {
+            match from == to {
+                true => loops.push(Loop { vertex: each.edge.from.into(), weight: each.weight }),
+                false => arcs.push(SlotArc { from, to, weight: each.weight }),
+            }
+        })?;
+        refusal.map_or(Ok(()), Err)?;
+        let loops = collect(ctx, 0, loops.finish()?.dedup_by_key(|each| each.vertex))?;
+        Ok(SortedArcs { arcs: arcs.finish()?, is_directed: graph.directed, loops })
+    }
+}
+
+impl<S: Source<Item = SlotArc>> SortedArcs<S> {
+    pub(crate) fn stored(self, ctx: &Context) -> Result<SortedArcs<Stream<SlotArc>>> {
+        let Self { arcs, is_directed, loops } = self;
+        Ok(SortedArcs { arcs: arcs.store(ctx)?, is_directed, loops })
+    }
+}
+
+impl SortedArcs<Stream<SlotArc>> {
+    pub(crate) fn into_reader(self) -> Result<SortedArcs<StreamReader<SlotArc>>> {
+        let Self { arcs, is_directed, loops } = self;
+        Ok(SortedArcs { arcs: arcs.into_reader()?, is_directed, loops })
+    }
+}
+
+/// Of parallel arcs the lightest counts.
+pub(crate) struct Arcs {
+    /// The shortcuts that an arc lies along, ascending.
+    pub(crate) edges: Table<u32>,
+    pub(crate) weights: Table<Weights<i64>>,
+    /// The lightest at each vertex that has one, ascending.
+    pub(crate) loops: Table<Loop>,
+}
+
+impl Arcs {
+    pub(crate) fn along(
+        ctx: &Context,
+        tree: &Tree,
+        sorted: SortedArcs<impl Source<Item = SlotArc>>,
+    ) -> Result<Self> {
+        let mut arcs = sorted.arcs.lookahead()?;
+        let (mut edges, mut weights) = (TableWriter::new(ctx, 0)?, TableWriter::new(ctx, 0)?);
+        let mut ancestors = Array::<Slot>::new(ctx);
+        let mut row = Array::<Weights<i64>>::new(ctx);
+        let mut lists = tree.lists()?;
+        while let Some((slot, list)) = lists.next()? {
+            ancestors.truncate(list.depth() as usize);
+            ancestors.push(slot)?;
+            row.resize(row.len().max(list.depths.len()), [i64::NO_ARC; 2])?;
+            let mut least = list.depths.len();
+            while let Some(arc) = arcs.pull_if(|arc| arc.lower() == slot)? {
+                // Most arcs go to one of the nearest ancestors.
+                let is_end = |&depth: &u32| ancestors.get(depth as usize) == Some(&arc.higher());
+                let Some(index) = list.depths.iter().rposition(is_end) else {
+                    let arc = Edge::new(tree.vertex(arc.from)?, tree.vertex(arc.to)?);
+                    return Err(Error::OtherArc { arc, is_in_index: false });
+                };
+                let way = usize::from(arc.from != slot);
+                for way in [way, way ^ usize::from(!sorted.is_directed)] {
+                    row[index][way] = arc.weight.settled()?.min(row[index][way].of_arc());
+                }
+                least = least.min(index);
+            }
+            for index in least..list.depths.len() {
+                if row[index] != [i64::NO_ARC; 2] {
+                    edges.push((list.start + index) as u32)?;
+                    weights.push(std::mem::replace(&mut row[index], [i64::NO_ARC; 2]))?;
+                }
+            }
+        }
+        Ok(Self { edges: edges.finish()?, weights: weights.finish()?, loops: sorted.loops })
+    }
 }
 
 /// The shortcut along an arc, and which way that goes.
 pub(crate) fn place(tree: &Tree, arc: Edge) -> Result<(usize, Way)> {
-    along(tree, arc, [tree.place(tree.slot(arc.from)?)?, tree.place(tree.slot(arc.to)?)?])
-}
-
-#[inline(always)]
-fn along(tree: &Tree, arc: Edge, [from, to]: [Place; 2]) -> Result<(usize, Way)> {
-    match tree.between(from, to)? {
-        Some(shortcut) => Ok((shortcut, if from.slot > to.slot { Way::Up } else { Way::Down })),
+    let (from, to) = (tree.slot(arc.from)?, tree.slot(arc.to)?);
+    match tree.shortcut(from, to)? {
+        Some(shortcut) => Ok((shortcut, if from > to { Way::Up } else { Way::Down })),
         None => Err(Error::OtherArc { arc, is_in_index: false }),
     }
 }
@@ -106,6 +175,10 @@ pub(crate) fn arc(tree: &Tree, shortcut: u32, way: Way) -> Result<Edge> {
 pub(crate) fn narrowed<L: Length>([up, down]: Weights<i64>) -> Result<Weights<L>> {
     let narrowed = |weight| if weight == i64::NO_ARC { Ok(L::NO_ARC) } else { L::narrowed(weight) };
     Ok([narrowed(up)?, narrowed(down)?])
+}
+
+pub(crate) fn widened<L: Length>(weights: Weights<L>) -> Weights<i64> {
+    weights.map(|weight| if weight == L::NO_ARC { i64::NO_ARC } else { weight.widened() })
 }
 
 pub(crate) fn is_symmetric<L: Length>(&[up, down]: &Weights<L>) -> bool {

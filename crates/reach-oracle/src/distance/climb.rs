@@ -10,7 +10,7 @@ use super::{
     shortcuts::Shortcuts,
     tree::{Ancestors, Depth, List, Slot, Tree},
 };
-use crate::{Error, Result, tables::NO_PATH};
+use crate::{Error, Result, records::NO_PATH};
 
 /// The search from one end. If it is `TRACED`, it keeps the path to each ancestor.
 pub(crate) struct Climb<'a, L, const TRACED: bool> {

@@ -4,7 +4,7 @@ use em_graph::{Edge, Vertex};
 use em_io::Context;
 
 use super::{
-    arcs::{Arcs, Loop, Weights, loops},
+    arcs::{Arcs, Loop, Weights},
     climb::{self, Climb, meet},
     labels::Labels,
     layout::Layout,
@@ -12,10 +12,7 @@ use super::{
     shortcuts::Shortcuts,
     tree::{Ancestors, Depth, Slot, Tree},
 };
-use crate::{
-    Digraph, Error, Result,
-    tables::{NO_PATH, Table},
-};
+use crate::{Error, Result, records::NO_PATH, tables::Table};
 
 pub(crate) struct DistanceIndex {
     pub(crate) tree: Tree,
@@ -58,11 +55,12 @@ impl<L: Length> Lengths<L> {
     fn new(
         ctx: &Context,
         tree: &Tree,
-        layout: Option<(&Layout, usize)>,
-        arcs: &Arcs,
+        (edges, weights): (&Table<u32>, &Table<Weights<i64>>),
+        has_labels: bool,
     ) -> Result<Self> {
-        let shortcuts = Shortcuts::new(ctx, tree, arcs)?.map_err(|_| Error::NegativeCycle)?;
-        let labels = layout.map(|(layout, len)| Labels::new(ctx, tree, layout, len, &shortcuts));
+        let shortcuts =
+            Shortcuts::new(ctx, tree, edges, weights)?.map_err(|_| Error::NegativeCycle)?;
+        let labels = has_labels.then(|| Labels::new(ctx, tree, &shortcuts));
         Ok(Self { labels: labels.transpose()?, shortcuts })
     }
 
@@ -77,16 +75,23 @@ impl<L: Length> Lengths<L> {
 }
 
 impl Metric {
+    /// Also tells whether an arc is negative.
     pub(crate) fn new(
         ctx: &Context,
         tree: &Tree,
-        layout: Option<(&Layout, usize)>,
-        arcs: &Arcs,
-    ) -> Result<Self> {
-        match Lengths::new(ctx, tree, layout, arcs) {
-            Err(Error::Overflow) => Lengths::new(ctx, tree, layout, arcs).map(Self::Wide),
-            narrow => narrow.map(Self::Narrow),
-        }
+        arcs: (&Table<u32>, &Table<Weights<i64>>),
+        has_labels: bool,
+    ) -> Result<(Self, bool)> {
+        let metric = match Lengths::new(ctx, tree, arcs, has_labels) {
+            Err(Error::Overflow) => Self::Wide(Lengths::new(ctx, tree, arcs, has_labels)?),
+            narrow => Self::Narrow(narrow?),
+        };
+        let mut is_negative = false;
+        arcs.1.for_each_part(|weights| {
+            is_negative |= has_negative(weights);
+            Ok(())
+        })?;
+        Ok((metric, is_negative))
     }
 }
 
@@ -95,27 +100,11 @@ pub(crate) fn has_negative(weights: &[Weights<i64>]) -> bool {
 }
 
 impl DistanceIndex {
-    pub(crate) fn new(
-        ctx: &Context,
-        tree: Tree,
-        layout: Option<(Layout, usize)>,
-        graph: &Digraph,
-    ) -> Result<Self> {
-        let arcs = Arcs::of(ctx, &tree, graph)?;
-        let metric =
-            Metric::new(ctx, &tree, layout.as_ref().map(|(layout, len)| (layout, *len)), &arcs)?;
-        let (layout, has_negative) =
-            (layout.map(|(layout, _)| layout), has_negative(&arcs.weights));
-        let (loops, bases) = (Table::Owned(loops(ctx, graph)?), Table::empty(ctx));
-        Ok(Self {
-            tree,
-            edges: Table::Owned(arcs.edges),
-            loops,
-            bases,
-            layout,
-            has_negative,
-            metric,
-        })
+    pub(crate) fn new(ctx: &Context, tree: Tree, arcs: Arcs, has_labels: bool) -> Result<Self> {
+        let Arcs { edges, weights, loops } = arcs;
+        let layout = has_labels.then(|| Layout::new(ctx, &tree)).transpose()?;
+        let (metric, has_negative) = Metric::new(ctx, &tree, (&edges, &weights), has_labels)?;
+        Ok(Self { tree, edges, loops, bases: Table::empty(ctx), layout, has_negative, metric })
     }
 
     /// Whether the tables that go together are equally long, which a file's need not be.

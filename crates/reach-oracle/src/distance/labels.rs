@@ -8,17 +8,22 @@
 use em_io::{Array, Context};
 
 use super::{
-    layout::{EXITS, Entry, Layout},
-    length::{Length, WAYS, Way, least_sum, relax_row, settle_row},
+    layout::{EXITS, Entry, LABEL_UNIT, Layout, labelled},
+    length::{Length, WAYS, least_sum, relax_row, settle_row},
     shortcuts::{BothWays, Shortcuts},
     tree::{List, Slot, Tree},
 };
-use crate::{Error, Result, tables::NO_PATH};
+use crate::{
+    Error, Result,
+    records::NO_PATH,
+    table_writers::{TableScatter, TableWriter},
+    tables::Table,
+};
 
 pub(crate) struct Labels<L> {
     pub(crate) lengths: BothWays<L>,
     /// For each vertex, the length between it and each of its exits.
-    pub(crate) exits: BothWays<L>,
+    pub(crate) exits: BothWays<[L; EXITS]>,
 }
 
 /// What the pass down keeps of an ancestor.
@@ -30,47 +35,40 @@ struct Above<L> {
 }
 
 impl<L: Length> Labels<L> {
-    /// `len` is that of all labels of one way.
-    pub(crate) fn new(
-        ctx: &Context,
-        tree: &Tree,
-        layout: &Layout,
-        len: usize,
-        shortcuts: &Shortcuts<L>,
-    ) -> Result<Self> {
+    pub(crate) fn new(ctx: &Context, tree: &Tree, shortcuts: &Shortcuts<L>) -> Result<Self> {
         let _phase = ctx.phase("labels");
-        let is_symmetric = shortcuts.lengths.ways().len() == 1;
-        let mut labels = Self {
-            lengths: BothWays::zeroed(ctx, len, is_symmetric)?,
-            exits: BothWays::zeroed(ctx, EXITS * tree.len() as usize, is_symmetric)?,
-        };
-        labels.refresh(ctx, tree, layout, shortcuts, None)?;
-        Ok(labels)
+        let (labelled, len) = labelled(ctx, tree)?;
+        let mut passes = Vec::new();
+        for &way in shortcuts.lengths.ways() {
+            let lengths = TableWriter::new(ctx, len)?;
+            passes.push((way, lengths, TableScatter::new(ctx, tree.len(), [L::NONE; EXITS])?));
+        }
+        let finished = ctx.map_parallel(&mut passes, |(way, lengths, exits)| {
+            let rows = shortcuts.lengths.of(*way);
+            find_all(ctx, tree, (&labelled, rows), lengths, exits)
+        });
+        finished.into_iter().collect::<Result<()>>()?;
+        let (mut lengths, mut exits) = (Vec::new(), Vec::new());
+        for (_, of_labels, of_exits) in passes {
+            lengths.push(of_labels.finish()?);
+            exits.push(of_exits.finish()?);
+        }
+        Ok(Self { lengths: BothWays::new(ctx, lengths), exits: BothWays::new(ctx, exits) })
     }
 
-    /// Finds again what depends on the shortcuts of some slots, which ascend, or else everything.
+    /// Finds again what depends on the shortcuts of some slots, which ascend.
     pub(crate) fn refresh(
         &mut self,
         ctx: &Context,
         tree: &Tree,
         layout: &Layout,
         shortcuts: &Shortcuts<L>,
-        stale: Option<&[Slot]>,
+        stale: &[Slot],
     ) -> Result<()> {
         let ways = shortcuts.lengths.ways().iter().zip(&mut self.lengths.0).zip(&mut self.exits.0);
         let passes = ctx.map_parallel(ways, |((&way, lengths), exits)| {
-            let (lengths, exits) = (lengths.owned(ctx)?, exits.owned(ctx)?);
-            Pass {
-                tree,
-                layout,
-                shortcuts,
-                way,
-                lengths,
-                exits,
-                above: Vec::new(),
-                label: Vec::new(),
-            }
-            .run(ctx, stale)
+            let rows = shortcuts.lengths.of(way);
+            find_stale(tree, (layout, rows), stale, lengths.owned(ctx)?, exits.owned(ctx)?)
         });
         passes.into_iter().collect()
     }
@@ -80,7 +78,7 @@ impl<L: Length> Labels<L> {
     pub(crate) fn distance(&self, ends: [(u32, &Entry); 2], shared: u16) -> Result<i64> {
         let mut labels = [[(NO_PATH, &[][..]); EXITS]; 2];
         for ((way, (vertex, entry)), labels) in WAYS.into_iter().zip(ends).zip(&mut labels) {
-            let to_exits = self.exits.of(way).slice(EXITS as u64 * u64::from(vertex), EXITS)?;
+            let to_exits = self.exits.of(way).get(vertex)?;
             for (exit, label) in labels.iter_mut().enumerate() {
                 let len = entry.lens[exit].min(shared).into();
                 let lengths = self.lengths.of(way).slice(entry.start(exit), len)?;
@@ -107,110 +105,136 @@ impl<L: Length> Labels<L> {
     }
 }
 
-/// The pass down for one way.
-struct Pass<'a, L> {
-    tree: &'a Tree,
-    layout: &'a Layout,
-    shortcuts: &'a Shortcuts<L>,
-    way: Way,
-    lengths: &'a mut Array<L>,
-    exits: &'a mut Array<L>,
-    above: Vec<Above<L>>,
-    /// The one that is being found.
-    label: Vec<L>,
+/// The pass down for one way. It keeps the labels of the ancestors on a stack, and writes the others out.
+fn find_all<L: Length>(
+    ctx: &Context,
+    tree: &Tree,
+    (labelled, rows): (&Table<u8>, &Table<L>),
+    lengths: &mut TableWriter<L>,
+    exits: &mut TableScatter<[L; EXITS]>,
+) -> Result<()> {
+    let (mut lists, mut vertices) = (tree.lists()?, tree.vertex_of.scan()?);
+    let (mut labelled, mut rows) = (labelled.scan()?, rows.scan()?);
+    // Here the entries' starts are those on the stack.
+    let mut above = Array::<Above<L>>::new(ctx);
+    let mut stack = Array::<L>::new(ctx);
+    while let Some(next @ (_, list)) = lists.next()? {
+        above.truncate(list.depth() as usize);
+        let start =
+            (labelled.one()? == 1).then(|| above.last().map_or(0, |parent| parent.entry.end()));
+        let entry = Entry::new(next, start, |depth| above[depth as usize].entry);
+        let row = (list, rows.take(list.depths.len())?);
+        let mut own = Above { entry, exits: own_exit(), has_changed: true };
+        if entry.has_label() {
+            ctx.check_cancelled()?;
+            stack.truncate(entry.start(0) as usize);
+            stack.resize(entry.end() as usize * LABEL_UNIT as usize, L::NONE)?;
+            let (higher, label) = stack.split_at_mut(entry.start(0) as usize);
+            find_label(&mut label[..entry.lens[0].into()], row, &above, higher)?;
+            lengths.extend(label)?;
+        } else {
+            own.exits = find_exits(&entry, row, &above)?;
+        }
+        let vertex = vertices.one()?;
+        exits.put(
+            if vertex < tree.len() { vertex } else { Err(Error::inconsistent())? },
+            own.exits,
+        )?;
+        above.push(own)?;
+    }
+    Ok(())
 }
 
-impl<L: Length> Pass<'_, L> {
-    fn run(mut self, ctx: &Context, stale: Option<&[Slot]>) -> Result<()> {
-        /// How many slots ahead the tables by vertex are fetched. A tuning choice.
-        const AHEAD: u32 = 16;
-        let mut stale = stale.map(|slots| slots.iter().peekable());
-        for slot in 0..self.tree.len() {
-            if let Some(upcoming) = slot.checked_add(AHEAD).filter(|&slot| slot < self.tree.len()) {
-                let vertex = self.tree.vertex(upcoming)?;
-                self.layout.entries.prefetch(vertex);
-                em_io::prefetch(self.exits, EXITS * vertex as usize);
-            }
-            let (list, vertex) = (self.tree.list(slot)?, self.tree.vertex(slot)?);
-            let entry = *self.layout.entry(vertex)?;
-            self.above.truncate(list.depth() as usize);
-            // The way to an exit does not depend on that exit's label.
-            let matters = |higher: &Above<L>| {
-                higher.has_changed && higher.entry.has_label() == entry.has_label()
-            };
-            let is_stale = stale.as_mut().is_none_or(|slots| slots.next_if_eq(&&slot).is_some())
-                || list
-                    .depths
-                    .iter()
-                    .filter_map(|&depth| self.above.get(depth as usize))
-                    .any(matters);
-            let place = EXITS * vertex as usize..EXITS * (vertex as usize + 1);
-            let stored = self.exits.get(place.clone()).and_then(<[L]>::first_chunk);
-            let mut own = Above {
-                entry,
-                exits: *stored.ok_or_else(Error::inconsistent)?,
-                has_changed: false,
-            };
-            if is_stale && entry.has_label() {
-                // A few changes cannot be left half done.
-                stale.is_none().then(|| ctx.check_cancelled()).transpose()?;
-                own.has_changed = self.find_label(list, &entry, stale.is_none())?;
-                own.exits =
-                    std::array::from_fn(|exit| if exit == 0 { L::zeroed() } else { L::NONE });
-            } else if is_stale {
-                let exits = self.find_exits(list, &entry)?;
-                own.has_changed = std::mem::replace(&mut own.exits, exits) != exits;
-            }
-            if is_stale {
-                self.exits[place].copy_from_slice(&own.exits);
-            }
-            self.above.push(own);
+/// The same pass in place, which skips what has not changed.
+fn find_stale<L: Length>(
+    tree: &Tree,
+    (layout, rows): (&Layout, &Table<L>),
+    stale: &[Slot],
+    lengths: &mut [L],
+    exits: &mut [[L; EXITS]],
+) -> Result<()> {
+    /// How many slots ahead the tables by vertex are fetched. A tuning choice.
+    const AHEAD: u32 = 16;
+    let mut stale = stale.iter().peekable();
+    let (mut above, mut label) = (Vec::<Above<L>>::new(), Vec::new());
+    for slot in 0..tree.len() {
+        if let Some(upcoming) = slot.checked_add(AHEAD).filter(|&slot| slot < tree.len()) {
+            let vertex = tree.vertex(upcoming)?;
+            layout.entries.prefetch(vertex);
+            em_io::prefetch(exits, vertex as usize);
         }
-        Ok(())
+        let (list, vertex) = (tree.list(slot)?, tree.vertex(slot)?);
+        let entry = *layout.entry(vertex)?;
+        above.truncate(list.depth() as usize);
+        // The way to an exit does not depend on that exit's label.
+        let matters =
+            |higher: &Above<L>| higher.has_changed && higher.entry.has_label() == entry.has_label();
+        let is_stale = stale.next_if_eq(&&slot).is_some()
+            || list.depths.iter().filter_map(|&depth| above.get(depth as usize)).any(matters);
+        let stored = exits.get_mut(vertex as usize).ok_or_else(Error::inconsistent)?;
+        let mut has_changed = false;
+        if is_stale {
+            let row = (list, rows.slice(list.start as u64, list.depths.len())?);
+            if entry.has_label() {
+                label.clear();
+                label.resize(entry.lens[0].into(), L::NONE);
+                find_label(&mut label, row, &above, lengths)?;
+                let old = label_of(lengths, &entry)?;
+                has_changed = *old != *label;
+                old.copy_from_slice(&label);
+            } else {
+                let new = find_exits(&entry, row, &above)?;
+                has_changed = std::mem::replace(stored, new) != new;
+            }
+        }
+        above.push(Above { entry, exits: *stored, has_changed });
     }
+    Ok(())
+}
 
-    /// Stores a vertex's label, and tells whether it differs from the one before, if that was any.
-    #[inline]
-    fn find_label(&mut self, list: List<'_>, entry: &Entry, is_first: bool) -> Result<bool> {
-        self.label.clear();
-        self.label.resize(usize::from(entry.lens[0]) - 1, L::NONE);
-        self.label.push(L::zeroed());
-        for (&depth, &first) in list.depths.iter().zip(self.shortcuts.lengths.row(self.way, list)?)
-        {
-            let higher = self.above.get(depth as usize).ok_or_else(Error::inconsistent)?;
-            if first != L::NONE {
-                relax_row(&mut self.label, first, label_of(self.lengths, &higher.entry)?);
-            }
-        }
-        if !settle_row(&mut self.label) {
-            return Err(Error::Overflow);
-        }
-        let stored = label_of(self.lengths, entry)?;
-        let has_changed = is_first || *stored != *self.label;
-        stored.copy_from_slice(&self.label);
-        Ok(has_changed)
-    }
+/// A vertex with a label is its own only exit.
+fn own_exit<L: Length>() -> [L; EXITS] {
+    std::array::from_fn(|exit| if exit == 0 { L::zeroed() } else { L::NONE })
+}
 
-    /// The lengths between a vertex without a label and its exits.
-    #[inline]
-    fn find_exits(&self, list: List<'_>, entry: &Entry) -> Result<[L; EXITS]> {
-        let mut exits = [L::NONE; EXITS];
-        for (&depth, &first) in list.depths.iter().zip(self.shortcuts.lengths.row(self.way, list)?)
-        {
-            let higher = self.above.get(depth as usize).ok_or_else(Error::inconsistent)?;
-            for (exit, best) in exits.iter_mut().enumerate() {
-                if !higher.entry.has_label() {
-                    *best = first.plus(higher.exits[exit]).min(*best);
-                } else if higher.entry.lens[0] == entry.lens[exit] {
-                    *best = first.min(*best);
-                }
+/// Fills a label that has no paths yet, from its vertex's shortcuts and the `lengths` of the ancestors' labels.
+#[inline]
+fn find_label<L: Length>(
+    label: &mut [L],
+    (list, row): (List<'_>, &[L]),
+    above: &[Above<L>],
+    lengths: &mut [L],
+) -> Result<()> {
+    label[label.len() - 1] = L::zeroed();
+    for (&depth, &first) in list.depths.iter().zip(row) {
+        let higher = above.get(depth as usize).ok_or_else(Error::inconsistent)?;
+        if first != L::NONE {
+            relax_row(label, first, label_of(lengths, &higher.entry)?);
+        }
+    }
+    if settle_row(label) { Ok(()) } else { Err(Error::Overflow) }
+}
+
+/// The lengths between a vertex without a label and its exits.
+#[inline]
+fn find_exits<L: Length>(
+    entry: &Entry,
+    (list, row): (List<'_>, &[L]),
+    above: &[Above<L>],
+) -> Result<[L; EXITS]> {
+    let mut exits = [L::NONE; EXITS];
+    for (&depth, &first) in list.depths.iter().zip(row) {
+        let higher = above.get(depth as usize).ok_or_else(Error::inconsistent)?;
+        for (exit, best) in exits.iter_mut().enumerate() {
+            if !higher.entry.has_label() {
+                *best = first.plus(higher.exits[exit]).min(*best);
+            } else if higher.entry.lens[0] == entry.lens[exit] {
+                *best = first.min(*best);
             }
         }
-        exits
-            .iter_mut()
-            .try_for_each(|length| length.settled().map(|settled| *length = settled))?;
-        Ok(exits)
     }
+    exits.iter_mut().try_for_each(|length| length.settled().map(|settled| *length = settled))?;
+    Ok(exits)
 }
 
 /// The label of a vertex that has one.

@@ -9,17 +9,21 @@
 
 use bytemuck::{Pod, Zeroable};
 use em_graph::Vertex;
-use em_io::{Array, Context};
+use em_io::{Array, Context, Source, StreamWriter};
 
-use super::tree::{Slot, Tree};
-use crate::{Error, Result, tables::Table};
+use super::tree::{Depth, List, Slot, Tree};
+use crate::{
+    Error, Result,
+    table_writers::{TableScatter, TableWriter},
+    tables::Table,
+};
 
 /// The most exits of a vertex. More leave fewer labels, but a query reads one for each.
 pub(crate) const EXITS: usize = 3;
 /// The most vertices of a subtree without labels, which a query within it has to climb. A tuning choice.
 const MOST_UNLABELLED: u32 = 64;
 /// A label starts at a multiple of so many lengths.
-const LABEL_UNIT: u64 = 4;
+pub(crate) const LABEL_UNIT: u64 = 4;
 const BLOCK: usize = 64;
 
 /// What a query reads of a vertex.
@@ -54,65 +58,122 @@ pub(crate) struct Layout {
     pub(crate) minima: Table<u16>,
 }
 
+fn too_large() -> Error {
+    Error::invalid("the labels would be too long; a compact index has none")
+}
+
+/// The units of the label of a vertex at this depth.
+fn units(depth: Depth) -> u32 {
+    (depth + 1).div_ceil(LABEL_UNIT as u32)
+}
+
+/// For each slot, 1 if it gets a label. Also gives the number of lengths in all labels of one way.
+pub(crate) fn labelled(ctx: &Context, tree: &Tree) -> Result<(Table<u8>, usize)> {
+    struct Open {
+        slot: Slot,
+        /// Of its subtree so far, or more than the limit if that has a long list.
+        size: u32,
+    }
+    let mut labelled = TableScatter::new(ctx, tree.len(), 0)?;
+    let mut path = Array::<Open>::new(ctx);
+    let mut total = 0_u32;
+    let mut lists = tree.lists()?;
+    loop {
+        let next = lists.next()?;
+        while path.len() > next.map_or(0, |(_, list)| list.depth() as usize) {
+            let Open { slot, size } = path.pop().expect("the path is not empty");
+            if size > MOST_UNLABELLED {
+                labelled.put(slot, 1)?;
+                total = total.checked_add(units(path.len() as Depth)).ok_or_else(too_large)?;
+            }
+            path.last_mut()
+                .into_iter()
+                .for_each(|parent| parent.size = parent.size.saturating_add(size));
+        }
+        let Some((slot, list)) = next else { break };
+        if list.depth() >= u16::MAX.into() {
+            return Err(too_large());
+        }
+        path.push(Open { slot, size: if list.depths.len() > EXITS { u32::MAX } else { 1 } })?;
+    }
+    Ok((labelled.finish()?, (u64::from(total) * LABEL_UNIT) as usize))
+}
+
+impl Entry {
+    /// Without its minima. A label of its own starts at `start`, and `above` gives an ancestor's entry.
+    #[inline]
+    pub(crate) fn new(
+        (slot, list): (Slot, List<'_>),
+        start: Option<u32>,
+        above: impl Fn(Depth) -> Entry,
+    ) -> Self {
+        let depth = list.depth() as u16;
+        let mut entry = Self::zeroed();
+        let parent = list.depths.last().map(|&parent| above(parent));
+        if let Some(start) = start {
+            (entry.starts[0], entry.lens[0]) = (start, depth + 1);
+        } else if let Some(parent) = parent.filter(|parent| !parent.has_label()) {
+            entry = parent;
+        } else {
+            for (exit, &higher) in list.depths.iter().rev().enumerate() {
+                let higher = above(higher);
+                (entry.starts[exit], entry.lens[exit]) = (higher.starts[0], higher.lens[0]);
+            }
+        }
+        Self { slot, depth, ..entry }
+    }
+
+    /// The unit after its own label.
+    pub(crate) fn end(&self) -> u32 {
+        self.starts[0] + units(self.depth.into())
+    }
+}
+
 impl Layout {
-    /// Also gives the number of lengths in all labels of one way.
-    pub(crate) fn new(ctx: &Context, tree: &Tree) -> Result<(Self, usize)> {
-        let too_large = || Error::invalid("the labels would be too long; a compact index has none");
-        let len = tree.len() as usize;
-        let mut minima = Array::filled(ctx, len, 0)?;
-        // The size of each subtree, or more than the limit if it needs labels.
-        let mut sizes = Array::filled(ctx, len, 1_u32)?;
-        for slot in (0..len).rev() {
-            let list = tree.list(slot as Slot)?;
-            minima[slot] = u16::try_from(list.depth() + 1).map_err(|_| too_large())? - 1;
-            if list.depths.len() > EXITS {
-                sizes[slot] = u32::MAX;
+    pub(crate) fn new(ctx: &Context, tree: &Tree) -> Result<Self> {
+        let (labelled, _) = labelled(ctx, tree)?;
+        let mut entries = TableScatter::new(ctx, tree.len(), Entry::zeroed())?;
+        let mut minima = TableWriter::new(ctx, tree.len() as usize)?;
+        let mut of_blocks = StreamWriter::new(ctx)?;
+        let (mut lists, mut labelled) = (tree.lists()?, labelled.scan()?);
+        let mut vertices = tree.vertex_of.scan()?;
+        let mut above = Array::<Entry>::new(ctx);
+        let mut block = Vec::with_capacity(BLOCK);
+        let mut end = 0;
+        for _ in (0..tree.len()).step_by(BLOCK) {
+            let mut least = u16::MAX;
+            while block.len() < BLOCK
+                && let Some(next @ (_, list)) = lists.next()?
+            {
+                let start = (labelled.one()? == 1).then_some(end);
+                let entry = Entry::new(next, start, |depth| above[depth as usize]);
+                end = if entry.has_label() { entry.end() } else { end };
+                least = least.min(entry.depth);
+                above.truncate(list.depth() as usize);
+                above.push(entry)?;
+                minima.push(entry.depth)?;
+                block.push((vertices.one()?, Entry { least_before: least, ..entry }));
             }
-            if let Some(parent) = list.parent {
-                sizes[parent as usize] = sizes[parent as usize].saturating_add(sizes[slot]);
+            of_blocks.push(least)?;
+            let mut least_after = u16::MAX;
+            for (vertex, entry) in block.drain(..).rev() {
+                entries.put(vertex, Entry { least_after, ..entry })?;
+                least_after = least_after.min(entry.depth);
             }
         }
 
-        let mut entries = Array::filled(ctx, len, Entry::zeroed())?;
-        let mut above = Vec::<Entry>::new();
-        let mut units = 0_u32;
-        for (slot, &depth) in (0..).zip(&minima) {
-            above.truncate(depth.into());
-            let mut entry = Entry::zeroed();
-            if sizes[slot as usize] > MOST_UNLABELLED {
-                (entry.starts[0], entry.lens[0]) = (units, depth + 1);
-                let own = u32::from(depth + 1).div_ceil(LABEL_UNIT as u32);
-                units = units.checked_add(own).ok_or_else(too_large)?;
-            } else if let Some(parent) = above.last().filter(|parent| !parent.has_label()) {
-                entry = *parent;
-            } else {
-                for (exit, &higher) in tree.list(slot)?.depths.iter().rev().enumerate() {
-                    let higher = &above[higher as usize];
-                    (entry.starts[exit], entry.lens[exit]) = (higher.starts[0], higher.lens[0]);
-                }
-            }
-            let (before, after) =
-                minima[slot as usize / BLOCK * BLOCK..].split_at(slot as usize % BLOCK + 1);
-            let least_after = least(&after[..after.len().min(BLOCK - before.len())]);
-            entry = Entry { slot, depth, least_before: least(before), least_after, ..entry };
-            entries[tree.vertex(slot)? as usize] = entry;
-            above.push(entry);
+        let mut row = of_blocks.finish()?;
+        for level in 0..=row.len().max(1).ilog2() {
+            row.reader()?.for_each(|least| minima.push(least))?;
+            let mut ahead = row.reader()?;
+            (0..1_u32 << level).try_for_each(|_| ahead.pull().map(drop))?;
+            let mut next = StreamWriter::new(ctx)?;
+            row.into_reader()?
+                .for_each(|own| next.push(ahead.pull()?.map_or(own, |other| own.min(other))))?;
+            row = next.finish()?;
         }
-
-        let blocks = len.div_ceil(BLOCK);
-        let of_blocks = Array::collect(ctx, minima.chunks(BLOCK).map(least))?;
-        minima.extend_from_slice(&of_blocks)?;
-        for half in (0..blocks.max(1).ilog2()).map(|level| 1 << level) {
-            let last = minima.len() - blocks;
-            for block in 0..blocks {
-                minima.push(
-                    minima[last + block].min(minima[last + (block + half).min(blocks - 1)]),
-                )?;
-            }
-        }
-        minima.shrink_to_fit();
-        let layout = Self { entries: Table::Owned(entries), minima: Table::Owned(minima) };
-        Ok((layout, (u64::from(units) * LABEL_UNIT) as usize))
+        let minima = minima.finish()?;
+        Ok(Self { entries: entries.finish()?, minima })
     }
 
     #[inline(always)]

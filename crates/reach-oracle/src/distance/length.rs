@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 
-use crate::{Error, Result, tables::NO_PATH};
+use crate::{Error, Result, records::NO_PATH};
 
 /// Which way a path goes between a vertex and its ancestor. It also indexes pairs of tables.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

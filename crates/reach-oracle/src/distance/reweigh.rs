@@ -6,57 +6,37 @@ use em_graph::Edge;
 use em_io::{Array, Context};
 
 use super::{
-    arcs::{self, Arcs, Weights, is_symmetric, place},
+    arcs::{self, Arcs, SortedArcs, Weights, is_symmetric, place},
     changes::Placed,
     index::{DistanceIndex, Lengths, Metric, has_negative, with_lengths},
     layout::Layout,
-    length::{Length, WAYS},
+    length::{Length, WAYS, Way},
     shortcuts::Shortcuts,
     tree::Tree,
 };
-use crate::{Digraph, Error, Result, tables::Table};
+use crate::{Digraph, Error, Result, table_writers::TableWriter, tables::Table};
 
 impl DistanceIndex {
     /// Takes the weights of a graph with the same arcs.
     pub(crate) fn reweigh(&mut self, ctx: &Context, graph: &Digraph) -> Result<()> {
-        let arcs = Arcs::of(ctx, &self.tree, graph)?;
-        let own = self.arcs(ctx)?;
-        let (mut new, mut old) = (arcs.listed(), own.listed());
-        loop {
-            let ((shortcut, way), is_in_index) = match (new.next(), old.next()) {
-                (None, None) => break,
-                (new, old) if new == old => continue,
-                (Some(new), old) if old.is_none_or(|old| new < old) => (new, false),
-                (_, old) => (old.ok_or_else(Error::inconsistent)?, true),
-            };
+        let sorted = SortedArcs::new(ctx, &self.tree.slot_of.to_stream(ctx)?, graph)?;
+        let Arcs { edges, weights, loops } = Arcs::along(ctx, &self.tree, sorted)?;
+        let other = with_lengths!(&self.metric, lengths => {
+            first_difference((&self.edges, &lengths.shortcuts.weights), (&edges, &weights))
+        });
+        if let Some(Difference { shortcut, way, is_in_index }) = other? {
             return Err(Error::OtherArc {
                 arc: arcs::arc(&self.tree, shortcut, way)?,
                 is_in_index,
             });
         }
-        drop((new, old));
-        drop(own);
-        let loops = Table::Owned(arcs::loops(ctx, graph)?);
-        self.replace_metric(ctx, &arcs).map(|()| self.loops = loops)
+        drop(edges);
+        self.replace_metric(ctx, &weights).map(|()| self.loops = loops)
     }
 
-    fn arcs(&self, ctx: &Context) -> Result<Arcs> {
-        let mut weights = Array::with_capacity(ctx, self.edges.len())?;
-        for edge in 0..self.edges.len() {
-            weights.push(
-                with_lengths!(&self.metric, lengths => lengths.shortcuts.weights_of(edge))?,
-            )?;
-        }
-        Ok(Arcs { edges: self.edges.copied(ctx)?, weights })
-    }
-
-    fn replace_metric(&mut self, ctx: &Context, arcs: &Arcs) -> Result<()> {
-        if arcs.edges.iter().any(|&edge| edge as usize >= self.tree.depths.len()) {
-            return Err(Error::inconsistent());
-        }
-        let len = with_lengths!(&self.metric, lengths => lengths.labels.as_ref().map(|all| all.lengths.0[0].len()));
-        self.metric = Metric::new(ctx, &self.tree, self.layout.as_ref().zip(len), arcs)?;
-        self.has_negative = has_negative(&arcs.weights);
+    fn replace_metric(&mut self, ctx: &Context, weights: &Table<Weights<i64>>) -> Result<()> {
+        (self.metric, self.has_negative) =
+            Metric::new(ctx, &self.tree, (&self.edges, weights), self.layout.is_some())?;
         Ok(())
     }
 
@@ -92,9 +72,42 @@ impl DistanceIndex {
             self.has_negative |= changed.values().any(|change| has_negative(&[change.weights]));
             return Ok(());
         }
-        let mut arcs = self.arcs(ctx)?;
-        changed.iter().for_each(|(&edge, change)| arcs.weights[edge] = change.weights);
-        self.replace_metric(ctx, &arcs)
+        let mut weights = TableWriter::new(ctx, self.edges.len())?;
+        with_lengths!(&self.metric, lengths => {
+            let mut old = lengths.shortcuts.weights.scan()?;
+            for edge in 0..self.edges.len() {
+                let old = arcs::widened(old.one()?);
+                weights.push(changed.get(&edge).map_or(old, |change| change.weights))?;
+            }
+        });
+        self.replace_metric(ctx, &weights.finish()?)
+    }
+}
+
+/// An arc that only the index has, or only the graph.
+struct Difference {
+    shortcut: u32,
+    way: Way,
+    is_in_index: bool,
+}
+
+fn first_difference<L: Length>(
+    index: (&Table<u32>, &Table<Weights<L>>),
+    graph: (&Table<u32>, &Table<Weights<i64>>),
+) -> Result<Option<Difference>> {
+    let (mut old_edges, mut old_weights) = (index.0.scan()?, index.1.scan()?);
+    let (mut new_edges, mut new_weights) = (graph.0.scan()?, graph.1.scan()?);
+    loop {
+        let (old, new) = (old_edges.next()?, new_edges.next()?);
+        let Some(shortcut) = old.into_iter().chain(new).min() else { return Ok(None) };
+        let old = if old == Some(shortcut) { old_weights.one()? } else { [L::NO_ARC; 2] };
+        let new = if new == Some(shortcut) { new_weights.one()? } else { [i64::NO_ARC; 2] };
+        for way in WAYS {
+            let is_in_index = old[way as usize] != L::NO_ARC;
+            if is_in_index != (new[way as usize] != i64::NO_ARC) {
+                return Ok(Some(Difference { shortcut, way, is_in_index }));
+            }
+        }
     }
 }
 
@@ -126,15 +139,11 @@ impl<L: Length> Lengths<L> {
             }
         }
         // A mapped table is copied now, so that nothing below runs out of memory.
-        let of_labels = labels
-            .iter_mut()
-            .flat_map(|labels| labels.lengths.0.iter_mut().chain(&mut labels.exits.0));
-        shortcuts
-            .lengths
-            .0
-            .iter_mut()
-            .chain(of_labels)
-            .try_for_each(|table| table.owned(ctx).map(drop))?;
+        let of_labels = labels.iter_mut().flat_map(|labels| &mut labels.lengths.0);
+        let mut lengths = shortcuts.lengths.0.iter_mut().chain(of_labels);
+        lengths.try_for_each(|table| table.owned(ctx).map(drop))?;
+        let mut exits = labels.iter_mut().flat_map(|labels| &mut labels.exits.0);
+        exits.try_for_each(|table| table.owned(ctx).map(drop))?;
         let mut swap = |weights: &mut Array<Weights<L>>| {
             swapped.iter_mut().for_each(|(edge, new)| std::mem::swap(&mut weights[*edge], new));
         };
@@ -148,7 +157,7 @@ impl<L: Length> Lengths<L> {
         let mut labels =
             labels.as_mut().zip(layout).filter(|_| outcome.is_ok() && !slots.is_empty());
         let mut refresh = |shortcuts: &Shortcuts<L>| match &mut labels {
-            Some((labels, layout)) => labels.refresh(ctx, tree, layout, shortcuts, Some(&slots)),
+            Some((labels, layout)) => labels.refresh(ctx, tree, layout, shortcuts, &slots),
             None => Ok(()),
         };
         outcome = outcome.and_then(|()| refresh(shortcuts));

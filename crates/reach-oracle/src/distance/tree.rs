@@ -8,11 +8,12 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use em_graph::{Graph, NO_VERTEX, Vertex};
-use em_io::{Array, Context};
-use td_core::EliminationTree;
+use em_graph::{NO_VERTEX, Vertex};
 
-use crate::{Error, Result, tables::Table};
+use crate::{
+    Error, Result,
+    tables::{Scan, Table},
+};
 
 /// A place in the preorder. An ancestor has a smaller one.
 pub(crate) type Slot = u32;
@@ -23,10 +24,10 @@ pub(crate) type Depth = u32;
 #[repr(C)]
 pub(crate) struct TreeNode {
     /// All ones for a root.
-    parent: Slot,
+    pub(crate) parent: Slot,
     /// Where its lists start in `depths` and in `lowers`. They end where the next node's start.
-    first: u32,
-    first_lower: u32,
+    pub(crate) first: u32,
+    pub(crate) first_lower: u32,
 }
 
 pub(crate) struct Tree {
@@ -38,17 +39,6 @@ pub(crate) struct Tree {
     pub(crate) lowers: Table<Slot>,
     pub(crate) slot_of: Table<Slot>,
     pub(crate) vertex_of: Table<Vertex>,
-}
-
-/// What it takes to find a vertex's shortcuts.
-#[derive(Clone, Copy, Zeroable)]
-pub(crate) struct Place {
-    pub(crate) slot: Slot,
-    depth: Depth,
-    last_lower: Slot,
-    /// Of its list.
-    start: u32,
-    len: u32,
 }
 
 /// One end of a shortcut.
@@ -95,61 +85,41 @@ impl List<'_> {
     }
 }
 
+pub(crate) struct Lists<'a> {
+    nodes: Scan<'a, TreeNode>,
+    depths: Scan<'a, Depth>,
+    next: TreeNode,
+    slot: Slot,
+    most_depth: Depth,
+}
+
+impl Lists<'_> {
+    /// Also in a damaged file, the depths ascend, and are those of a preorder.
+    #[inline(always)]
+    pub(crate) fn next(&mut self) -> Result<Option<(Slot, List<'_>)>> {
+        let Some(following) = self.nodes.next()? else { return Ok(None) };
+        let TreeNode { parent, first, .. } = std::mem::replace(&mut self.next, following);
+        let len = following.first.checked_sub(first).ok_or_else(Error::inconsistent)?;
+        let (slot, depths) = (self.slot, self.depths.take(len as usize)?);
+        let list =
+            List { parent: (parent < slot).then_some(parent), start: first as usize, depths };
+        if !depths.is_sorted_by(|a, b| a < b) || depths.last() >= Some(&self.most_depth) {
+            return Err(Error::inconsistent());
+        }
+        (self.slot, self.most_depth) = (slot + 1, list.depth() + 1);
+        Ok(Some((slot, list)))
+    }
+}
+
 impl Tree {
-    /// `order` has the first vertex to be eliminated first.
-    pub(crate) fn new(ctx: &Context, graph: &Graph, order: &[Vertex]) -> Result<Self> {
-        let len = order.len();
-        let tree = EliminationTree::new(ctx, graph, order)?;
-        let vertex_of = Array::collect(ctx, tree.postorder().iter().rev().copied())?;
-        let mut slot_of = Array::filled(ctx, len, 0)?;
-        (0..).zip(&vertex_of).for_each(|(slot, &vertex)| slot_of[vertex as usize] = slot);
-        let mut nodes = Array::filled(ctx, len + 1, TreeNode::zeroed())?;
-        let mut depth_of = Array::<Depth>::filled(ctx, len, 0)?;
-        for (slot, &vertex) in vertex_of.iter().enumerate() {
-            let parent = tree.parent(vertex).map(|parent| slot_of[parent as usize]);
-            nodes[slot].parent = parent.unwrap_or(NO_VERTEX);
-            depth_of[slot] = parent.map_or(0, |parent| depth_of[parent as usize] + 1);
+    /// The lists in preorder, in one scan.
+    pub(crate) fn lists(&self) -> Result<Lists<'_>> {
+        let mut nodes = self.nodes.scan()?;
+        let next = nodes.one()?;
+        if next.first != 0 || self.nodes.len() != self.slot_of.len() + 1 {
+            return Err(Error::inconsistent());
         }
-        drop(tree);
-
-        // A vertex's lower neighbours lie on the tree's paths from its neighbours in the graph up to it.
-        let mut lowers = Array::<Slot>::new(ctx);
-        let mut seen_by = Array::filled(ctx, len, NO_VERTEX)?;
-        for (slot, &vertex) in (0..).zip(&vertex_of) {
-            let start = lowers.len();
-            for &neighbour in graph.neighbours(vertex) {
-                let mut lower = slot_of[neighbour as usize];
-                while lower > slot && seen_by[lower as usize] != slot {
-                    seen_by[lower as usize] = slot;
-                    nodes[lower as usize].first += 1;
-                    lowers.push(lower)?;
-                    lower = nodes[lower as usize].parent;
-                }
-            }
-            lowers[start..].sort_unstable();
-            let too_many = |_| Error::invalid("an index has fewer than 2^32 shortcuts");
-            nodes[slot as usize + 1].first_lower = lowers.len().try_into().map_err(too_many)?;
-        }
-        em_io::add_steps(len + lowers.len());
-        lowers.shrink_to_fit();
-
-        // Each list is filled from its end, which leaves its start.
-        (1..=len).for_each(|slot| nodes[slot].first += nodes[slot - 1].first);
-        let mut depths = Array::filled(ctx, lowers.len(), 0)?;
-        for slot in (0..len).rev() {
-            let own = nodes[slot].first_lower as usize..nodes[slot + 1].first_lower as usize;
-            for &lower in &lowers[own] {
-                nodes[lower as usize].first -= 1;
-                depths[nodes[lower as usize].first as usize] = depth_of[slot];
-            }
-        }
-        Ok(Self {
-            nodes: Table::Owned(nodes),
-            depths: Table::Owned(depths),
-            lowers: Table::Owned(lowers),
-            slot_of: Table::Owned(slot_of),
-            vertex_of: Table::Owned(vertex_of),
-        })
+        Ok(Lists { nodes, depths: self.depths.scan()?, next, slot: 0, most_depth: 0 })
     }
 
     pub(crate) fn len(&self) -> u32 {
@@ -189,33 +159,12 @@ impl Tree {
         self.lowers.slice(first.into(), nodes[1].first_lower.wrapping_sub(first) as usize)
     }
 
-    #[inline(always)]
-    pub(crate) fn place(&self, slot: Slot) -> Result<Place> {
-        let list = self.list(slot)?;
-        let last_lower = self.lowers(slot)?.last().copied().unwrap_or(0);
-        Ok(Place {
-            slot,
-            depth: list.depth(),
-            last_lower,
-            start: list.start as u32,
-            len: list.depths.len() as u32,
-        })
-    }
-
     /// The shortcut between two vertices, if they have one.
-    #[inline(always)]
-    pub(crate) fn between(&self, first: Place, second: Place) -> Result<Option<usize>> {
-        let (higher, lower) =
-            if first.slot < second.slot { (first, second) } else { (second, first) };
-        let depths = self.depths.slice(lower.start.into(), lower.len as usize)?;
-        // Up to its last lower neighbour, each slot is a descendant.
-        let index =
-            depths.binary_search(&higher.depth).ok().filter(|_| lower.slot <= higher.last_lower);
-        Ok(index.map(|index| lower.start as usize + index))
-    }
-
     pub(crate) fn shortcut(&self, first: Slot, second: Slot) -> Result<Option<usize>> {
-        self.between(self.place(first)?, self.place(second)?)
+        let (higher, lower) = (first.min(second), first.max(second));
+        // Up to its last lower neighbour, each slot is a descendant.
+        let is_below = self.lowers(higher)?.last().is_some_and(|&last| lower <= last);
+        Ok(self.list(lower)?.find(self.list(higher)?.depth()).filter(|_| is_below))
     }
 
     #[inline(always)]

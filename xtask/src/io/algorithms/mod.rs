@@ -3,6 +3,7 @@
 mod controls;
 mod decompositions;
 mod graphs;
+mod indexes;
 mod inference;
 mod outerplanar;
 mod primitives;
@@ -54,7 +55,14 @@ const fn sort(name: &'static str, cap: f64, run: Run) -> Algorithm {
 }
 
 pub(super) fn all() -> impl Iterator<Item = &'static Algorithm> {
-    [primitives::ALL, graphs::ALL, decompositions::ALL, problems::ALL, outerplanar::ALL]
-        .into_iter()
-        .flatten()
+    [
+        primitives::ALL,
+        graphs::ALL,
+        decompositions::ALL,
+        problems::ALL,
+        indexes::ALL,
+        outerplanar::ALL,
+    ]
+    .into_iter()
+    .flatten()
 }
