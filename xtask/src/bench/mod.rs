@@ -62,6 +62,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("steiner", answers::steiner),
     ("control-flow", reach::control_flow),
     ("indexes", reach::large),
+    ("external-indexes", reach::within_budget),
     ("routes", routes::run),
     ("outerplanar", outerplanar::within_budget),
     ("planarity", outerplanar::against_planarity),

@@ -5,7 +5,7 @@ use std::{fmt::Write, fs, path::Path, process::Command};
 use anyhow::Result;
 use testkit::Rng;
 
-use super::{Bench, Input, ROADS, printed};
+use super::{Bench, Input, ROADS, printed, python};
 use crate::{
     process,
     table::{self, geometric_mean, row},
@@ -32,7 +32,7 @@ const RATIOS: [(&str, &str, &str); 15] = [
 ];
 
 /// A PACE graph as DIMACS arcs, with a random weight for each direction.
-fn with_random_weights(text: &str) -> Result<String> {
+pub(super) fn with_random_weights(text: &str) -> Result<String> {
     let mut rng = Rng::with_seed(1);
     let mut arcs = String::new();
     for line in text.lines() {
@@ -89,6 +89,17 @@ pub(super) fn run(bench: &Bench<'_>) -> Result<()> {
         bench.bagpipe.run("convert --to dimacs", &[&file], graph)?;
         names.push(stem(&file));
         columns.push(measure(bench, driver, earlier, graph)?);
+    }
+    for map in ["world_railways", "world_highways"] {
+        if !map.contains(&bench.arguments.only) {
+            continue;
+        }
+        if python("scgraph_map.py", &[&map], graph)? {
+            names.push(map.into());
+            columns.push(measure(bench, driver, earlier, graph)?);
+        } else {
+            println!("| {map} needs scgraph-data |");
+        }
     }
     let titles =
         ["Figure"].into_iter().chain(names.iter().map(String::as_str)).chain(["Mean", "Worst"]);

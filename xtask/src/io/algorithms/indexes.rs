@@ -15,9 +15,9 @@ use crate::io::{
 };
 
 pub(super) const ALL: &[Algorithm] = &[
-    sort("index: reachability", 999.0, |ctx, n| index(ctx, n, Oracle::new)),
-    sort("index: shortcuts", 999.0, |ctx, n| index(ctx, n, Oracle::compact)),
-    sort("index: distance labels", 999.0, |ctx, n| index(ctx, n, Oracle::with_distances)),
+    sort("index: reachability", 58.0, |ctx, n| index(ctx, n, Oracle::new)),
+    sort("index: shortcuts", 97.0, |ctx, n| index(ctx, n, Oracle::compact)),
+    sort("index: distance labels", 141.0, |ctx, n| index(ctx, n, Oracle::with_distances)),
 ];
 
 type Build = fn(&Context, &Digraph) -> reach_oracle::Result<Oracle>;
