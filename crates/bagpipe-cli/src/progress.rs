@@ -79,6 +79,16 @@ impl Observer for Progress {
         }
     }
 
+    fn searching(&self, work: Option<Duration>) {
+        let end = work.map_or("it goes on to the end".into(), |work| {
+            format!("it gives up after about {} s of work", work.as_secs())
+        });
+        let warning = format!(
+            "bagpipe: warning: the search may take long; {end}, unless --time or Ctrl-C ends it with what it has"
+        );
+        self.bar.suspend(|| message::tell(warning));
+    }
+
     fn spilling_to_ram(&self, directory: &Path) {
         let warning = format!(
             "bagpipe: warning: {} is a RAM disk, so scratch space there takes memory beyond the \

@@ -53,6 +53,20 @@ pub enum Error {
         /// The problem.
         problem: crate::Problem,
     },
+    /// The same for an assignment of a model.
+    #[error("the assignment has failed its check; please report this, with the model")]
+    FailedAssignment,
+    /// A search has reached its limit before it had an answer.
+    #[error(
+        "the search has reached its limit without an answer; the value is between {lower} and {upper}"
+    )]
+    #[non_exhaustive]
+    Unfinished {
+        /// A bound on the least cost, or on the logarithm to base 10 of the largest product or of the sum.
+        lower: f64,
+        /// The other bound.
+        upper: f64,
+    },
     /// A problem's reductions have come to a halt beyond memory, at a graph that is too wide for the
     /// budget.
     #[cfg(feature = "solve")]
@@ -153,6 +167,7 @@ impl Error {
                 BadInput
             }
             Self::NoSolution { .. } => NoAnswer,
+            Self::FailedAssignment | Self::Unfinished { .. } => Exhausted,
             #[cfg(feature = "solve")]
             Self::FailedCheck { .. } | Self::KernelTooLarge { .. } => Exhausted,
             #[cfg(feature = "files")]
@@ -198,6 +213,7 @@ impl From<tw_solve::Error> for Error {
             tw_solve::Error::Decompose(error) => Self::Decompose(error),
             tw_solve::Error::Tables(error) => Self::Solve(error),
             tw_solve::Error::FailedCheck { problem, .. } => Self::FailedCheck { problem },
+            tw_solve::Error::FailedAssignment => Self::FailedAssignment,
             tw_solve::Error::KernelTooLarge { vertices, memory_needed, .. } => {
                 Self::KernelTooLarge { vertices, memory_needed }
             }

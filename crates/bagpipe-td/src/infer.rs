@@ -4,7 +4,7 @@ use std::f64::consts::LN_10;
 
 use em_graph::Vertex;
 use tw_dp::inference::{self, Domains};
-use tw_solve::{Inference, Solver};
+use tw_solve::{Inference, Limit, Solver};
 
 use crate::{Basis, Error, Loader, Note, Origin, Result, Search};
 
@@ -24,6 +24,7 @@ pub struct Model {
     factors: inference::Model,
     domains: Domains,
     search: Search,
+    limit: Option<Limit>,
     notes: Vec<Note>,
     /// Of the conditional tables' rows, the variable and the sum of the one furthest from 1.
     worst_row: (Vertex, f64),
@@ -38,6 +39,9 @@ pub struct Inferred<T> {
     /// The logarithm to base 10 of the partition function, which in a Bayesian network is the
     /// probability of the evidence. For a likeliest assignment, it is that of its own product.
     pub log10: f64,
+    /// If the search has reached its [limit](Model::with_limit), the true logarithm is between `log10` and this,
+    /// and an assignment is only the best so far.
+    pub log10_bound: Option<f64>,
     /// The decomposition of what the evidence left.
     pub basis: Basis,
     notes: Vec<Note>,
@@ -47,8 +51,12 @@ impl<T> Inferred<T> {
     /// [`Error::NoSolution`] if every assignment is impossible.
     pub(crate) fn of(found: Inference<T>, notes: Vec<Note>) -> Result<Self> {
         let basis = Basis::bare(found.width, Origin::Search);
-        let Some(answer) = found.answer else { return Err(Error::NoSolution { basis, notes }) };
-        Ok(Self { answer, log10: found.ln / LN_10, basis, notes })
+        let (log10, log10_bound) = (found.ln / LN_10, found.ln_bound.map(|ln| ln / LN_10));
+        match (found.answer, log10_bound) {
+            (Some(answer), _) => Ok(Self { answer, log10, log10_bound, basis, notes }),
+            (None, Some(upper)) => Err(Error::Unfinished { lower: log10, upper }),
+            (None, None) => Err(Error::NoSolution { basis, notes }),
+        }
     }
 
     /// What was dropped, rounded or assumed on the way.
@@ -57,18 +65,25 @@ impl<T> Inferred<T> {
     }
 }
 
+/// The bounds on a partition function are an answer.
+pub(crate) fn with_bounds(mut found: Inference<()>) -> Inference<()> {
+    found.answer = found.answer.or(found.ln_bound.map(drop));
+    found
+}
+
+pub(crate) fn solver<'a>(search: &'a Search, limit: Option<&Limit>) -> Solver<'a> {
+    limit
+        .cloned()
+        .into_iter()
+        .fold(Solver::new().with_search(|| search.options()), Solver::with_limit)
+}
+
 impl Loader {
     /// A model with so many values for each variable, and no factor yet.
     pub fn model(&self, sizes: &[u32]) -> Result<Model> {
         let factors = inference::Model::new(&self.machine()?, sizes)?;
         let domains = factors.domains();
-        Ok(Model {
-            domains,
-            factors,
-            search: Search::new(),
-            notes: Vec::new(),
-            worst_row: (0, 1.0),
-        })
+        Ok(Model::of(factors, domains, Vec::new()))
     }
 
     /// The model of a file that [`graph_formats::read_model`] has read, with its notes.
@@ -82,6 +97,10 @@ impl Loader {
 }
 
 impl Model {
+    pub(crate) fn of(factors: inference::Model, domains: Domains, notes: Vec<Note>) -> Self {
+        Self { factors, domains, search: Search::new(), limit: None, notes, worst_row: (0, 1.0) }
+    }
+
     /// Multiplies the model by a table of numbers that are not negative, in which the scope's last
     /// variable changes fastest.
     pub fn add_factor(&mut self, scope: &[Vertex], table: &[f64]) -> Result<()> {
@@ -143,8 +162,15 @@ impl Model {
         Self { search, ..self }
     }
 
+    /// Has a search that reaches `limit` give the best assignment so far, or bounds on the sum. Marginals and samples
+    /// are then [`Unfinished`](Error::Unfinished). Without this, the error is that the tables are too large.
+    #[must_use]
+    pub fn with_limit(self, limit: Limit) -> Self {
+        Self { limit: Some(limit), ..self }
+    }
+
     fn solver(&self) -> Solver<'_> {
-        Solver::new().with_search(|| self.search.options())
+        solver(&self.search, self.limit.as_ref())
     }
 
     fn inferred<T>(&self, found: Inference<T>) -> Result<Inferred<T>> {
@@ -154,12 +180,29 @@ impl Model {
     /// The sum, over the assignments that agree with the evidence, of the product of the factors. If
     /// that is 0, the error of this and the other questions is [`NoSolution`](Error::NoSolution).
     pub fn partition_function(&self) -> Result<Inferred<()>> {
-        self.inferred(self.solver().partition_function(&self.factors, &self.domains)?)
+        self.inferred(with_bounds(self.solver().partition_function(&self.factors, &self.domains)?))
     }
 
     /// The probability of each value of each variable, given the evidence.
     pub fn marginals(&self) -> Result<Inferred<Vec<Vec<f64>>>> {
         self.inferred(self.solver().marginals(&self.factors, &self.domains)?)
+    }
+
+    /// So many independent assignments that agree with the evidence, drawn with the [search](Self::with_search)'s seed.
+    pub fn samples(&self, count: u32) -> Result<Inferred<Vec<Vec<u32>>>> {
+        self.inferred(self.solver().samples(&self.factors, &self.domains, count)?)
+    }
+
+    /// A value for each variable of `query`, such that the sum over all others is the largest. If the search does not
+    /// finish, they are the best so far, and there is a [bound](Inferred::log10_bound).
+    pub fn marginal_map(&self, query: &[Vertex]) -> Result<Inferred<Vec<u32>>> {
+        self.inferred(self.solver().marginal_map(&self.factors, &self.domains, query)?)
+    }
+
+    /// A few variables with their values, whose combinations divide the model into at least so many smaller ones.
+    /// As evidence, each can go to another machine.
+    pub fn cutset(&self, cases: u32) -> Result<Vec<(Vertex, Vec<u32>)>> {
+        Ok(self.solver().cutset(&self.factors, &self.domains, cases)?)
     }
 
     /// A value for each variable, of the largest product among those that agree with the evidence.

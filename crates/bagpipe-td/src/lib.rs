@@ -57,6 +57,8 @@ mod network;
 mod nodes;
 mod notes;
 mod number;
+#[cfg(feature = "solve")]
+mod optimize;
 mod ordered;
 mod path;
 #[cfg(feature = "outerplanar")]
@@ -100,6 +102,8 @@ pub use infer::{Inferred, Model};
 pub use loader::Loader;
 pub use notes::Inventory;
 pub use number::{Number, Weight};
+#[cfg(feature = "solve")]
+pub use optimize::{CostModel, Optimized};
 pub use ordered::Ordered;
 #[cfg(feature = "outerplanar")]
 pub use outerplanar;
@@ -137,4 +141,4 @@ pub use tree::JunctionTree;
 #[cfg(feature = "solve")]
 pub use tw_dp;
 #[cfg(feature = "solve")]
-pub use tw_solve;
+pub use tw_solve::{self, Limit};

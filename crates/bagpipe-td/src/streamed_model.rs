@@ -6,9 +6,12 @@ use em_graph::Vertex;
 use em_io::{Source, Stream, VarStream, from_iter};
 use graph_formats::{Input, StreamedModelFile, stream_model};
 use tw_dp::inference;
-use tw_solve::Solver;
+use tw_solve::{Limit, Solver};
 
-use crate::{Inferred, Loader, Note, Result, Search};
+use crate::{
+    Inferred, Loader, Note, Result, Search,
+    infer::{solver, with_bounds},
+};
 
 /// Like a [`Model`](crate::Model), but neither it, its evidence nor its answers have to fit in memory.
 /// For a bounded width, a question takes O(sort(N)) I/Os.
@@ -29,6 +32,7 @@ pub struct StreamedModel {
     file: StreamedModelFile,
     factors: inference::StreamedModel,
     search: Search,
+    limit: Option<Limit>,
 }
 
 impl Loader {
@@ -43,7 +47,7 @@ impl Loader {
         let file = stream_model(ctx, input, &self.reading)?;
         let (sizes, scopes) = (file.sizes.clone(), file.scopes.clone());
         let factors = inference::StreamedModel::new(ctx, sizes, scopes, file.logarithms.clone())?;
-        Ok(StreamedModel { file, factors, search: Search::new() })
+        Ok(StreamedModel { file, factors, search: Search::new(), limit: None })
     }
 }
 
@@ -79,13 +83,30 @@ impl StreamedModel {
         Self { search, ..self }
     }
 
+    /// As [`Model::with_limit`](crate::Model::with_limit). Only a model that fits in memory is searched.
+    #[must_use]
+    pub fn with_limit(self, limit: Limit) -> Self {
+        Self { limit: Some(limit), ..self }
+    }
+
+    /// The model with its evidence in memory, for the questions that need that.
+    pub fn load(&self) -> Result<crate::Model> {
+        let (factors, domains) = self.factors.load()?;
+        let model =
+            crate::Model::of(factors, domains, self.notes()).with_search(self.search.clone());
+        Ok(self.limit.clone().into_iter().fold(model, crate::Model::with_limit))
+    }
+
     fn solver(&self) -> Solver<'_> {
-        Solver::new().with_search(|| self.search.options())
+        solver(&self.search, self.limit.as_ref())
     }
 
     /// As [`Model::partition_function`](crate::Model::partition_function).
     pub fn partition_function(&self) -> Result<Inferred<()>> {
-        Inferred::of(self.solver().streamed_partition_function(&self.factors)?, self.notes())
+        Inferred::of(
+            with_bounds(self.solver().streamed_partition_function(&self.factors)?),
+            self.notes(),
+        )
     }
 
     /// For each variable in turn, the probabilities of its values, given the evidence.

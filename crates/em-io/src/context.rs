@@ -188,6 +188,11 @@ impl Context {
         self.own_phases().into_iter().for_each(|phases| phases.expect_time(time));
     }
 
+    /// Tells the observer that a search may take long, and after how much work it gives up.
+    pub fn expect_search(&self, work: Option<std::time::Duration>) {
+        self.own_phases().into_iter().for_each(|phases| phases.expect_search(work));
+    }
+
     /// Makes all work on this machine fail soon with [`Error::Cancelled`].
     pub fn cancel(&self) {
         self.0.shared.cancelled.store(true, Relaxed);

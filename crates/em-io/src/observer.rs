@@ -16,4 +16,7 @@ pub trait Observer: Send + Sync {
 
     /// The innermost phase is about to take roughly this long.
     fn expecting(&self, _time: Duration) {}
+
+    /// A search without a deadline has not ended at once. It gives up after about this much of one thread's work, if any.
+    fn searching(&self, _work: Option<Duration>) {}
 }

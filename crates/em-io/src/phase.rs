@@ -55,6 +55,10 @@ impl Phases {
         self.observer.iter().for_each(|observer| observer.expecting(time));
     }
 
+    pub(crate) fn expect_search(&self, work: Option<Duration>) {
+        self.observer.iter().for_each(|observer| observer.searching(work));
+    }
+
     /// Opens a phase and returns the index of its report, unless it is the innermost one already.
     fn open(&self, name: &'static str) -> Option<usize> {
         let Log { open, reports } = &mut *self.log();

@@ -64,7 +64,10 @@ pub use graph_notes::{Advice, Note, Part, Setting, Spelling};
 pub use graphs::gr::write_gr;
 pub use input::Input;
 pub use lists::{PairReader, read_sizes, read_titled_rows, read_vertex_weights, read_vertices};
-pub use model::{ModelFile, Observation, StreamedModelFile, Variable};
+pub use model::{
+    ModelFile, Observation, StreamedModelFile, Variable,
+    costs::{CostFile, CostFormat, CostTable, read_costs},
+};
 pub use names::Names;
 pub use network::{Einsum, NetworkFile, is_equation, read_einsum, read_network};
 pub use notes::Notes;

@@ -16,6 +16,8 @@ pub(crate) fn room(ctx: &Context) -> usize {
 }
 
 /// An index may come from a damaged file, so a place that is out of range is an error and no panic.
+// A tag of its own is quicker to test than one in a niche.
+#[repr(u8)]
 pub(crate) enum Table<T> {
     Owned(Array<T>),
     Mapped { file: Arc<Mapping>, offset: usize, len: usize },
@@ -32,6 +34,7 @@ pub(crate) struct Spilled<T> {
 }
 
 impl<T: Record> Spilled<T> {
+    #[cold]
     #[inline(never)]
     fn slice(&self, start: u64, count: usize) -> Result<&[T]> {
         self.opened.get().map_or_else(|| self.open(), Ok)?.slice(start, count)

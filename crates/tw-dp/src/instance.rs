@@ -118,6 +118,11 @@ impl Instance {
         self.vertex_weights.as_ref()
     }
 
+    /// Whether the edges are arcs.
+    pub fn is_directed(&self) -> bool {
+        self.directed
+    }
+
     /// Whether loops and parallel edges count.
     pub fn is_multigraph(&self) -> bool {
         self.is_multigraph

@@ -24,7 +24,7 @@
 //! | NP-hard problems | [`problems`] |
 //! | Graphical models | [`inference`] |
 //! | A sum of products of your own | [`semiring`] |
-//! | A problem of your own | Implement [`Problem`] and call [`solve`]; with two states for each vertex, [`BinaryProblem`] and [`solve_binary`] |
+//! | A problem of your own | Implement [`Problem`] and call [`solve`], [`count`] or [`sum_over`]; with two states for each vertex, [`BinaryProblem`] and [`solve_binary`] |
 //!
 //! # Method and sources
 //!
@@ -63,4 +63,6 @@ pub use instance::Instance;
 pub use prepared::Prepared;
 pub use separator::separator;
 pub use shortest_paths::shortest_paths;
-pub use sparse::{BagEdge, Connectivity, Forgotten, Move, Problem, State, solve};
+pub use sparse::{
+    BagEdge, Connectivity, Counts, Forgotten, Move, Problem, State, count, solve, sum_over,
+};

@@ -33,6 +33,9 @@ pub enum Error {
         /// The problem.
         problem: Problem,
     },
+    /// An assignment does not have the value that the search claims. That is a fault in this crate.
+    #[error("the assignment has failed its check; please report this, with the model")]
+    FailedAssignment,
     /// The budget or the scratch space gave out, or the input breaks a documented contract.
     #[error(transparent)]
     Machine(#[from] em_io::Error),

@@ -26,22 +26,27 @@
 //! | Reducing the graph to a kernel, and lifting its solution | Covers, independent, dominating and feedback sets, colourings, Steiner trees | `kernel` |
 //! | Dual ascent, a linear relaxation, and branching | Steiner trees | `kernel/steiner` |
 //! | A search for a decomposition with cheaper tables | All problems, and inference | `price` |
-//! | Conditioning on a few vertices, if the tables do not fit | Covers, independent sets, inference | `conditioning` |
+//! | Branching, with bounds, a cache and local search, down to tables that are cheap | Inference, [`Costs`], covers, independent and dominating sets, cuts, colourings | `search` |
 //!
-//! Kernels are found beyond memory too. The other methods need a graph, or a kernel, that fits.
+//! Kernels are found beyond memory too. The other methods need a graph, or a kernel, that fits. With a
+//! [`Limit`], a search that cannot finish gives the best solution so far, and a bound.
 
-mod conditioning;
+mod costs;
 mod error;
 mod inference;
 mod kernel;
+mod limit;
 mod price;
 mod problem;
+mod search;
 mod solver;
 mod streamed_inference;
 mod task;
 
+pub use costs::{Costs, Optimum};
 pub use error::{Error, Result};
 pub use inference::Inference;
 pub use kernel::KernelSize;
+pub use limit::Limit;
 pub use problem::{Problem, Shape, Weighted};
 pub use solver::{Outcome, Solver};

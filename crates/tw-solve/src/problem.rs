@@ -105,6 +105,22 @@ impl Problem {
         }
     }
 
+    /// Whether its states are on the vertices, so that the search can take it.
+    pub(crate) fn has_search(self) -> bool {
+        use Problem::*;
+        matches!(
+            self,
+            VertexCover | IndependentSet | DominatingSet | Coloring | MaxCut | BipartiteSubgraph
+        )
+    }
+
+    pub(crate) fn is_maximised(self) -> bool {
+        matches!(
+            self,
+            Self::IndependentSet | Self::KClosure(_) | Self::MaxCut | Self::BipartiteSubgraph
+        )
+    }
+
     /// The problem that the command calls so. A `k-closure` has `k` nodes.
     pub fn by_name(name: &str, k: u32) -> Option<Self> {
         use Problem::*;

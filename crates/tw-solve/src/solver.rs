@@ -6,7 +6,7 @@ use em_io::{Context, MaybeOutOfMemory, Source, Stream};
 use tw_dp::{Instance, Solution};
 
 use crate::{
-    Error, KernelSize, Problem, Result,
+    Error, KernelSize, Limit, Problem, Result,
     kernel::{self, KernelDecomposer, Verdict},
     price::Search,
     task::Task,
@@ -16,6 +16,7 @@ use crate::{
 #[must_use]
 pub struct Solver<'a> {
     pub(crate) search: Box<Search<'a>>,
+    pub(crate) limit: Option<Limit>,
 }
 
 /// What [`Solver::solve`] has found, and on what.
@@ -24,6 +25,9 @@ pub struct Solver<'a> {
 pub struct Outcome {
     /// An optimal solution for the whole graph; `None` if there is none.
     pub solution: Option<Solution>,
+    /// If the search has reached its [limit](Solver::with_limit), the solution is only the best so far, and no
+    /// value is better than this.
+    pub bound: Option<i64>,
     /// What the reductions have left, if the solution was lifted from that.
     pub kernel: Option<KernelSize>,
     /// The width of the graph's decomposition, if a search has replaced the given one.
@@ -32,7 +36,7 @@ pub struct Outcome {
 
 impl Default for Solver<'_> {
     fn default() -> Self {
-        Self { search: Box::new(td_approx::Options::default) }
+        Self { search: Box::new(td_approx::Options::default), limit: None }
     }
 }
 
@@ -79,6 +83,18 @@ impl<'a> Solver<'a> {
         self
     }
 
+    /// Has a search that reaches `limit` give the best answer so far with a bound. Without this, one that does not finish
+    /// in its default work is the error that the tables are too large. A stop before any answer is `Cancelled`.
+    pub fn with_limit(mut self, limit: Limit) -> Self {
+        self.limit = Some(limit);
+        self
+    }
+
+    /// For a question that is asked now.
+    pub(crate) fn limit(&self) -> Limit {
+        self.limit.as_ref().map(Limit::started).unwrap_or_default()
+    }
+
     /// Solves a problem exactly. Only a Steiner tree needs `terminals`.
     ///
     /// The instance's decomposition has to be valid, but may be of any width: it is used only if
@@ -91,7 +107,16 @@ impl<'a> Solver<'a> {
         instance: Instance,
         terminals: Option<&Stream<Vertex>>,
     ) -> Result<Outcome> {
-        let task = Task { ctx, problem, instance, terminals };
+        let (limit, may_be_unfinished) = (&self.limit(), self.limit.is_some());
+        let task = Task { ctx, problem, instance, terminals, limit, may_be_unfinished };
+        if problem.has_search() && task.fits() {
+            return self.solve_task(task);
+        }
+        ctx.until(limit.as_stop(), |ctx| self.solve_task(Task { ctx, ..task }))
+    }
+
+    fn solve_task(&self, task: Task<'_>) -> Result<Outcome> {
+        let problem = task.problem;
         let plain = |solution| Outcome { solution, ..Outcome::default() };
         if problem == Problem::Coloring && task.counted_loops()?.pull()?.is_some() {
             return Ok(plain(None));
@@ -116,8 +141,16 @@ impl<'a> Solver<'a> {
         let mut refusal = None;
         match kernel::solve(&mut decomposer) {
             Ok(Verdict::Solved(solution)) => {
-                let kernel = Some(decomposer.kernel);
-                return Ok(Outcome { solution: Some(solution), kernel, ..outcome });
+                let gain = if problem.is_maximised() { 1 } else { -1 };
+                outcome.bound = decomposer.gap.map(|gap| solution.value + gain * gap);
+                match task.has_reductions() {
+                    true => outcome.kernel = Some(decomposer.kernel),
+                    false => {
+                        outcome.searched_width =
+                            Some(decomposer.kernel.width).filter(|&width| width < bags.width())
+                    }
+                }
+                return Ok(Outcome { solution: Some(solution), ..outcome });
             }
             Ok(Verdict::NoSolution) => return Ok(outcome),
             Ok(Verdict::Undecided) => {}
@@ -140,7 +173,9 @@ impl<'a> Solver<'a> {
             outcome.searched_width = Some(cheaper.width());
             task.instance = task.instance.with_decomposition(cheaper)?;
         }
-        match (task.fill_tables(), refusal) {
+        let tables =
+            |ctx: &Context| Task { ctx, instance: task.instance.clone(), ..task }.fill_tables();
+        match (ctx.until(task.limit.as_stop(), tables), refusal) {
             // The kernel says more truly how much memory is missing.
             (Err(error), Some(refusal)) if error.is_too_wide() => Err(refusal),
             (solution, _) => Ok(Outcome { solution: solution?, ..outcome }),

@@ -1,7 +1,7 @@
 //! Inference in a model of any size: whether to load it, or to stream it.
 //!
 //! Streaming takes O(sort(N)) I/Os, and far less memory for each variable. Only a loaded model has its
-//! impossible values dropped, and is conditioned on. So a model is loaded if it is small, or has a zero
+//! impossible values dropped, and can be searched. So a model is loaded if it is small, or has a zero
 //! and fits. Whichever way is tried first, the other follows if memory runs short.
 
 use em_graph::Vertex;
@@ -20,7 +20,7 @@ struct Query<T> {
 impl<T> Inference<T> {
     fn stored<U>(self, store: impl FnOnce(T) -> em_io::Result<U>) -> Result<Inference<U>> {
         let answer = self.answer.map(store).transpose()?;
-        Ok(Inference { answer, ln: self.ln, width: self.width })
+        Ok(Inference { answer, ln: self.ln, ln_bound: self.ln_bound, width: self.width })
     }
 }
 
@@ -48,11 +48,11 @@ impl Solver<'_> {
     fn by_streaming<T>(&self, query: &Query<T>, model: &StreamedModel) -> Result<Inference<T>> {
         let rest = &model.restricted()?;
         if rest.is_ruled_out() {
-            return Ok(Inference { answer: None, ln: f64::NEG_INFINITY, width: 0 });
+            return Ok(Inference::impossible());
         }
         let bags = &self.decompose(model, rest)?;
         let (ln, answer) = (query.streamed)(rest, bags)?;
-        Ok(Inference { answer: ln.is_finite().then_some(answer), ln, width: bags.width() })
+        Ok(Inference::exact(ln, answer, bags.width()))
     }
 
     fn by_loading<T>(&self, query: &Query<T>, model: &StreamedModel) -> Result<Inference<T>> {
@@ -67,7 +67,9 @@ impl Solver<'_> {
         const COPIES: u64 = 3;
         let ctx = model.context();
         let (bytes, room) = (model.loaded_bytes(), ctx.share(1) as u64);
-        if COPIES * bytes <= room && (bytes <= SMALL_BYTES || model.has_zero()) {
+        if COPIES * bytes <= room
+            && (bytes <= SMALL_BYTES || model.has_zero() || self.limit().is_set())
+        {
             return match self.by_loading(query, model) {
                 Err(error) if error.is_out_of_memory() => self.by_streaming(query, model),
                 // The tables lack only what the model has taken.

@@ -4,13 +4,16 @@ use em_graph::Vertex;
 use em_io::{Context, Source, Stream, from_fn};
 use tw_dp::{Instance, Solution, problems};
 
-use crate::{Problem, Result, Weighted};
+use crate::{Limit, Problem, Result, Weighted};
 
 pub(crate) struct Task<'a> {
     pub(crate) ctx: &'a Context,
     pub(crate) problem: Problem,
     pub(crate) instance: Instance,
     pub(crate) terminals: Option<&'a Stream<Vertex>>,
+    pub(crate) limit: &'a Limit,
+    /// Whether the caller takes a solution that is not proved optimal.
+    pub(crate) may_be_unfinished: bool,
 }
 
 impl Task<'_> {

@@ -7,7 +7,7 @@ use std::{
 };
 
 use bagpipe::{
-    Graph, Note, Part, Search, Vertex,
+    Graph, Limit, Note, Part, Search, Vertex,
     objective::{self, BuiltIn},
 };
 use clap::Args;
@@ -20,7 +20,7 @@ use signal_hook::{
 
 use super::arguments::parse_seconds;
 use crate::{
-    failure::{Failure, Result},
+    failure::{Answer, Failure, Result},
     run::Run,
 };
 
@@ -59,6 +59,31 @@ impl Time {
         let deadline = |time: Duration| run.start + time - run.start.elapsed().min(time / 10);
         self.time.map(deadline).into_iter().fold(stop, Stop::at)
     }
+}
+
+#[derive(Args)]
+pub(super) struct SearchTime {
+    /// After SECONDS, or at SIGTERM or SIGINT, write the best so far with a bound, and exit 3 [default: a minute's work,
+    /// if the tables do not fit]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    time: Option<Duration>,
+}
+
+impl SearchTime {
+    pub(super) fn is_given(&self) -> bool {
+        self.time.is_some()
+    }
+
+    /// For a search that starts now, once the input is read.
+    pub(super) fn limit(&self, run: &Run) -> Result<Limit> {
+        let time = Time { time: self.time };
+        Ok(Limit::new().stop(time.limit(time.signals(true)?, run)))
+    }
+}
+
+/// The end of a search that has reached its limit, at which `state` holds.
+pub(super) fn unfinished(state: String) -> Answer {
+    Answer::Unsettled(format!("the search has not finished: {state}; give it more --time"))
 }
 
 fn parse_objective(name: &str) -> Result<BuiltIn, String> {

@@ -4,11 +4,12 @@ use std::{
     path::PathBuf,
 };
 
-use bagpipe::{Inferred, Loader, StreamedModel};
+use bagpipe::{Inferred, Loader, StreamedModel, Vertex};
 use clap::{Args, ValueEnum};
 use em_io::{Source, Stream, VarStream};
 use graph_formats::{Format, Variable, table_field};
 
+use super::effort::{SearchTime, unfinished};
 use crate::{
     failure::{Answer, Failure, Result},
     options::flag,
@@ -16,7 +17,7 @@ use crate::{
     size,
 };
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Task {
     /// The logarithm to base 10 of the partition function, or of the evidence's probability
     Pr,
@@ -26,6 +27,10 @@ enum Task {
     Map,
     /// The same under its other name, which the result repeats
     Mpe,
+    /// The values of the variables of --query that are likeliest once all others are summed out
+    Mmap,
+    /// Independent assignments, each as likely as the model says
+    Sample,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -50,6 +55,14 @@ pub(crate) struct Infer {
     /// A count and then pairs VARIABLE VALUE of numbers; for BIF and XMLBIF also lines VARIABLE STATE of names
     #[arg(long, value_name = "FILE")]
     evidence: Option<PathBuf>,
+    /// For mmap: a count and then as many variables; for BIF and XMLBIF also their names
+    #[arg(long, value_name = "FILE", required_if_eq("task", "mmap"))]
+    query: Option<PathBuf>,
+    /// For sample: how many [default: 1]
+    #[arg(long, value_name = "N")]
+    samples: Option<u32>,
+    #[command(flatten)]
+    time: SearchTime,
     /// The result's format [default: uai for UAI, and otherwise tsv]
     #[arg(long, value_name = "NAME")]
     to: Option<Layout>,
@@ -57,9 +70,12 @@ pub(crate) struct Infer {
 
 /// An answer, beside its logarithm.
 enum Found {
-    Partition,
+    /// Perhaps with its upper bound.
+    Partition(Option<f64>),
     Marginals(VarStream<f64>),
     Likeliest(Stream<u32>),
+    Query(Vec<(Vertex, u32)>),
+    Samples(Vec<Vec<u32>>),
 }
 
 /// A number with an exponent only where the zeros would be many.
@@ -95,7 +111,19 @@ impl Text<'_> {
 
 fn write_uai(text: &mut Text<'_>, task: Task, found: Found, log10: f64) -> Result<()> {
     match found {
-        Found::Partition => write!(text, "PR\n{}", Shown(log10))?,
+        Found::Partition(None) => write!(text, "PR\n{}", Shown(log10))?,
+        Found::Partition(Some(upper)) => write!(text, "PR\n{} {}", Shown(log10), Shown(upper))?,
+        Found::Query(pairs) => {
+            write!(text, "MMAP\n{}", pairs.len())?;
+            pairs.iter().try_for_each(|(variable, value)| write!(text, " {variable} {value}"))?;
+        }
+        Found::Samples(samples) => {
+            write!(text, "SAMPLES")?;
+            for values in samples {
+                write!(text, "\n{}", values.len())?;
+                values.iter().try_for_each(|value| write!(text, " {value}"))?;
+            }
+        }
         Found::Marginals(marginals) => {
             write!(text, "MAR\n{}", marginals.len())?;
             let mut marginals = marginals.into_reader()?;
@@ -115,7 +143,27 @@ fn write_uai(text: &mut Text<'_>, task: Task, found: Found, log10: f64) -> Resul
 
 fn write_tsv(text: &mut Text<'_>, variables: &[Variable], found: Found, log10: f64) -> Result<()> {
     match found {
-        Found::Partition => writeln!(text, "log10_probability\n{}", Shown(log10))?,
+        Found::Partition(None) => writeln!(text, "log10_probability\n{}", Shown(log10))?,
+        Found::Partition(Some(upper)) => {
+            writeln!(text, "log10_lower\tlog10_upper\n{}\t{}", Shown(log10), Shown(upper))?
+        }
+        Found::Query(pairs) => {
+            writeln!(text, "variable\tstate")?;
+            for (variable, value) in pairs {
+                text.names(variables, variable as usize, value as usize)?;
+                writeln!(text)?;
+            }
+        }
+        Found::Samples(samples) => {
+            writeln!(text, "sample\tvariable\tstate")?;
+            for (sample, values) in (1..).zip(samples) {
+                for (variable, value) in values.into_iter().enumerate() {
+                    write!(text, "{sample}\t")?;
+                    text.names(variables, variable, value as usize)?;
+                    writeln!(text)?;
+                }
+            }
+        }
         Found::Marginals(marginals) => {
             writeln!(text, "variable\tstate\tprobability")?;
             let mut marginals = marginals.into_reader()?;
@@ -166,6 +214,15 @@ fn with_advice(error: bagpipe::Error, memory: usize) -> Failure {
     }
 }
 
+/// Reports the bounds of a search that has not finished.
+fn between(run: &mut Run, lower: f64, upper: f64) -> Answer {
+    run.report.figure("log10", lower);
+    run.report.figure("log10_bound", upper);
+    let state = format!("log10 is between {} and {}", Shown(lower), Shown(upper));
+    run.report.remark(&state);
+    unfinished(state)
+}
+
 impl Infer {
     fn read(&self, run: &mut Run) -> Result<StreamedModel> {
         let loader = Loader::new().context(&run.ctx).reading(run.options.for_reading());
@@ -177,15 +234,27 @@ impl Infer {
             let observations = model.read_evidence(run.open(path)?)?;
             run.report.count("observations", observations);
         }
-        Ok(model)
+        Ok(model.with_limit(self.time.limit(run)?))
     }
 
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
-        fn noted<T>(run: &mut Run, inferred: Inferred<T>, wrap: fn(T) -> Found) -> (Found, f64) {
+        fn noted<T>(
+            run: &mut Run,
+            inferred: Inferred<T>,
+            wrap: impl FnOnce(T) -> Found,
+        ) -> (Found, f64, Option<f64>) {
             run.note_width(inferred.basis.width, None);
             run.report.figure("log10", inferred.log10);
             run.notes.of_result(inferred.notes());
-            (wrap(inferred.answer), inferred.log10)
+            (wrap(inferred.answer), inferred.log10, inferred.log10_bound)
+        }
+        for (option, is_given, task) in [
+            ("--query", self.query.is_some(), Task::Mmap),
+            ("--samples", self.samples.is_some(), Task::Sample),
+        ] {
+            if is_given && self.task != task {
+                return Err(Failure::BadInput(format!("{option} does not apply to this task")));
+            }
         }
         if run.options.td.is_some() {
             return Err(Failure::BadInput(
@@ -195,14 +264,46 @@ impl Infer {
         let model = self.read(run)?;
         let outcome = match self.task {
             Task::Pr => {
-                model.partition_function().map(|found| noted(run, found, |()| Found::Partition))
+                model.partition_function().map(|found @ Inferred { log10_bound, .. }| {
+                    noted(run, found, |()| Found::Partition(log10_bound))
+                })
+            }
+            Task::Mmap => {
+                let input = self.query.as_ref().map(|path| run.open(path)).transpose()?;
+                let query = input
+                    .map(|input| model.file().read_query(&run.ctx, input))
+                    .transpose()?
+                    .unwrap_or_default();
+                let paired =
+                    |values| Found::Query(query.iter().copied().zip::<Vec<_>>(values).collect());
+                model
+                    .load()
+                    .and_then(|model| model.marginal_map(&query))
+                    .map(|found| noted(run, found, paired))
+            }
+            Task::Sample => {
+                let count = self.samples.unwrap_or(1);
+                // They are held by variable and by sample.
+                let _paid = run.ctx.reserve(
+                    (8 * model.file().sizes.len() as usize + 48).saturating_mul(count as usize),
+                )?;
+                model
+                    .load()
+                    .and_then(|model| model.samples(count))
+                    .map(|found| noted(run, found, Found::Samples))
             }
             Task::Mar => model.marginals().map(|found| noted(run, found, Found::Marginals)),
             Task::Map | Task::Mpe => {
                 model.likeliest().map(|found| noted(run, found, Found::Likeliest))
             }
         };
-        let (found, log10) = match outcome {
+        let (found, log10, bound) = match outcome {
+            Err(bagpipe::Error::Unfinished { lower, upper, .. }) => {
+                return Ok(between(run, lower, upper));
+            }
+            Err(bagpipe::Error::Machine(em_io::Error::Cancelled)) => {
+                return Ok(unfinished("there is no answer yet".into()));
+            }
             Err(bagpipe::Error::NoSolution { notes, .. }) => {
                 let what =
                     if self.evidence.is_some() { "the evidence is" } else { "every assignment is" };
@@ -223,6 +324,6 @@ impl Infer {
             }
             text.0.flush().map_err(Failure::Write)
         })?;
-        Ok(Answer::Yes)
+        Ok(bound.map_or(Answer::Yes, |upper| between(run, log10, upper)))
     }
 }

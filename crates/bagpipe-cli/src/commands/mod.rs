@@ -18,6 +18,7 @@ mod infer;
 mod info;
 mod local;
 mod nice;
+mod optimize;
 mod order;
 mod outerplanar;
 mod reach;
@@ -47,6 +48,7 @@ pub(crate) enum Command {
     Separator(separator::Separator),
     Solve(solve::Solve),
     Infer(infer::Infer),
+    Optimize(optimize::Optimize),
     /// Shortest paths: write VERTEX DISTANCE PARENT for each vertex that the source reaches
     #[command(after_help = "Example:\n  bagpipe sssp roads.gr --source 1")]
     Sssp(search::AnySearch),
@@ -81,6 +83,7 @@ impl Command {
             Self::Separator(command) => command.execute(run),
             Self::Solve(command) => command.execute(run),
             Self::Infer(command) => command.execute(run),
+            Self::Optimize(command) => command.execute(run),
             Self::Sssp(command) => command.shortest_paths(run),
             Self::Bfs(command) => command.breadth_first(run),
             Self::Dfs(command) => command.depth_first(run),

@@ -4,7 +4,10 @@ use bagpipe::{Graph, Note, Part, Shape, Solution, Vertex, Weighted};
 use clap::{Args, ValueEnum};
 use graph_formats::{GraphFile, read_vertices};
 
-use super::arguments::GraphArgument;
+use super::{
+    arguments::GraphArgument,
+    effort::{SearchTime, unfinished},
+};
 use crate::{
     failure::{Answer, Failure, Result},
     run::{Rows, Run, put_number},
@@ -60,6 +63,8 @@ pub(crate) struct Solve {
     /// Count loops and parallel edges: a loop is to be covered, and parallel edges add up in a cut
     #[arg(long)]
     multigraph: bool,
+    #[command(flatten)]
+    time: SearchTime,
 }
 
 fn write_solution(rows: &mut Rows<'_>, shape: Shape, solution: &Solution<Vertex>) -> Result<()> {
@@ -92,6 +97,7 @@ impl Solve {
     fn check_options(&self) -> Result<()> {
         let misplaced = [
             ("--weights", self.weights.is_some() && self.weighted() != Weighted::ByNodes),
+            ("--time", self.time.is_given() && self.problem().is_none()),
             ("-k", self.k.is_some() && self.problem != Problem::KClosure),
             ("--terminals", self.terminals.is_some() && self.problem != Problem::SteinerTree),
         ];
@@ -136,17 +142,21 @@ impl Solve {
             run.note_result(Some(count.basis()), count.notes());
             return run.write_text(&format!("s {count}\n")).map(|()| Answer::Yes);
         };
-        let solution = match graph.solve(problem) {
+        let solution = match graph.solve_within(problem, self.time.limit(run)?) {
             Err(bagpipe::Error::NoSolution { basis, notes, .. }) => {
                 run.note_result(Some(basis), notes);
                 run.report.remark("there is no solution");
                 return Ok(Answer::No);
             }
+            Err(bagpipe::Error::Machine(em_io::Error::Cancelled)) => {
+                return Ok(unfinished("there is no solution yet".into()));
+            }
             outcome => outcome?,
         };
         run.note_result(Some(solution.basis()), solution.notes());
-        run.report.remark(format!("value {}", solution.value()));
+        let answer =
+            run.note_value(solution.value(), solution.bound()).map_or(Answer::Yes, unfinished);
         run.write_rows(&file.names, |rows| write_solution(rows, problem.shape(), &solution))?;
-        Ok(Answer::Yes)
+        Ok(answer)
     }
 }

@@ -20,6 +20,19 @@ pub(crate) fn put_number(rows: &mut Rows<'_>, number: Number) -> Result<()> {
 }
 
 impl Run {
+    /// Reports a solution's value. If it has a bound, this gives the words for that.
+    pub(crate) fn note_value(&mut self, value: Number, bound: Option<Number>) -> Option<String> {
+        self.report.remark(format!("value {value}"));
+        self.report.figure("value", value.to_f64());
+        self.report.figure("bound", bound.unwrap_or(value).to_f64());
+        bound.inspect(|bound| self.report.remark(format!("bound {bound}")))?;
+        bound.map(|bound| {
+            format!(
+                "the best solution so far has the value {value}, and none is better than {bound}"
+            )
+        })
+    }
+
     /// For a binary result that is mapped later: it can neither be shown nor compressed.
     pub(crate) fn require_plain_output(&self, what: &str) -> Result<()> {
         match self.options.output.as_deref().filter(|&path| path != "-") {

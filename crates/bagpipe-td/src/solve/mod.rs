@@ -6,6 +6,7 @@ use std::fmt;
 
 use em_graph::Vertex;
 use em_io::Stream;
+use tw_solve::Limit;
 pub use tw_solve::{Problem, Shape, Weighted};
 
 use crate::{
@@ -13,12 +14,13 @@ use crate::{
     nodes::{ends, items},
 };
 
-/// An optimal solution. [`Problem::shape`] says which of its parts is meant.
+/// A solution, which is optimal unless it has a [bound](Self::bound). [`Problem::shape`] says which of its parts is meant.
 #[derive(Clone, Debug)]
 pub struct Solution<N> {
     graph: Graph<N>,
     solved: plan::Solved,
     value: Number,
+    bound: Option<Number>,
     notes: Vec<Note>,
 }
 
@@ -86,20 +88,31 @@ impl<N> Graph<N> {
     /// # Ok::<(), bagpipe::Error>(())
     /// ```
     pub fn solve(&self, problem: Problem) -> Result<Solution<N>> {
+        self.solve_until(problem, None)
+    }
+
+    /// The same, but a search that reaches `limit` gives the best solution so far, with a [bound](Solution::bound).
+    /// Covers, independent and dominating sets, cuts and colourings have such a search. The others are `Cancelled` by a stop.
+    pub fn solve_within(&self, problem: Problem, limit: Limit) -> Result<Solution<N>> {
+        self.solve_until(problem, Some(limit))
+    }
+
+    fn solve_until(&self, problem: Problem, limit: Option<Limit>) -> Result<Solution<N>> {
         let has_infinite = self.network.edge_weights.as_ref().is_some_and(|all| all.has_infinite);
         if has_infinite && matches!(problem, Problem::MaxCut | Problem::BipartiteSubgraph) {
             return Err(Error::invalid(format!("{problem} takes no edge of infinite weight")));
         }
         let graph = self.using(&problem.parts())?;
-        let solved = graph.network.solve(problem).map_err(|error| match error {
+        let solved = graph.network.solve(problem, limit).map_err(|error| match error {
             Error::NoSolution { basis, .. } => {
                 Error::NoSolution { basis, notes: graph.notes_of_problem(problem, basis) }
             }
             other => other,
         })?;
-        let value = Number::new(solved.solution.value, self.network.decimals(problem.weighted()));
+        let number = |units| Number::new(units, self.network.decimals(problem.weighted()));
+        let (value, bound) = (number(solved.solution.value), solved.bound.map(number));
         let notes = graph.notes_of_problem(problem, solved.basis);
-        Ok(Solution { graph, solved, value, notes })
+        Ok(Solution { graph, solved, value, bound, notes })
     }
 
     /// The number of independent sets, the empty one included.
@@ -129,6 +142,11 @@ impl<N> Solution<N> {
     /// Its weight; for a colouring, the number of colours.
     pub fn value(&self) -> Number {
         self.value
+    }
+
+    /// `None` if it is optimal. Otherwise the search has reached its limit, and no value is better than this.
+    pub fn bound(&self) -> Option<Number> {
+        self.bound
     }
 
     /// The decomposition that it was found on.

@@ -3,7 +3,7 @@
 
 use td_core::Decomposition;
 use tw_dp::Instance;
-use tw_solve::{Problem, Solver, Weighted};
+use tw_solve::{Limit, Problem, Solver, Weighted};
 
 use crate::{
     Basis, Error, Kernel, Origin, Result, Search,
@@ -18,6 +18,7 @@ const USEFUL_WIDTH: u32 = 62;
 #[derive(Clone, Debug)]
 pub(super) struct Solved {
     pub(super) solution: tw_dp::Solution,
+    pub(super) bound: Option<i64>,
     pub(super) basis: Basis,
 }
 
@@ -105,12 +106,13 @@ impl Network {
         Ok((self.instance(found.decomposition, weighted)?, found.basis))
     }
 
-    pub(super) fn solve(&self, problem: Problem) -> Result<Solved> {
+    pub(super) fn solve(&self, problem: Problem, limit: Option<Limit>) -> Result<Solved> {
         if problem == Problem::SteinerTree && self.terminals.is_none() {
             return Err(Error::invalid("the graph has no terminals"));
         }
         let (instance, mut basis) = self.counted(self.instance_for(problem)?)?;
         let solver = Solver::new().with_search(|| self.search_for_tables().options());
+        let solver = limit.into_iter().fold(solver, Solver::with_limit);
         let outcome = solver.solve(&self.ctx, problem, instance, self.terminals.as_ref())?;
         basis.kernel =
             outcome.kernel.map(|size| Kernel { vertices: size.vertices, width: size.width });
@@ -118,6 +120,6 @@ impl Network {
             basis = Basis { width, origin: Origin::Search, ..basis };
         }
         let solution = outcome.solution.ok_or(Error::NoSolution { basis, notes: Vec::new() })?;
-        Ok(Solved { solution, basis })
+        Ok(Solved { solution, bound: outcome.bound, basis })
     }
 }

@@ -4,9 +4,11 @@
 //! graph. A UAI file is streamed. One with names is held in memory while it is read.
 
 mod bif;
+pub(crate) mod costs;
 mod entry;
 mod evidence;
 mod named;
+mod query;
 mod row_sums;
 mod streamed;
 mod tokens;

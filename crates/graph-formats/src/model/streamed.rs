@@ -3,7 +3,7 @@
 use em_graph::Vertex;
 use em_io::{Context, Reservation, Stream, StreamWriter, VarStream, VarWriter};
 
-use super::{ModelFile, Observation, Tables, Variable, evidence, uai};
+use super::{ModelFile, Observation, Tables, Variable, evidence, query, uai};
 use crate::{Error, Format, Input, Note, Result, text::Lines};
 
 /// What a UAI, BIF or XMLBIF file holds, as streams. Only the names of the last two stay in memory.
@@ -29,6 +29,11 @@ impl StreamedModelFile {
     /// Like [`ModelFile::read_evidence`], for evidence of any size. It takes O(sort(N)) I/Os.
     pub fn read_evidence(&self, ctx: &Context, input: Input) -> Result<Stream<Observation>> {
         evidence::read(ctx, input, &self.sizes, &self.variables)
+    }
+
+    /// Reads the variables of a query for marginal MAP: a count and then as many numbers, or else names.
+    pub fn read_query(&self, ctx: &Context, input: Input) -> Result<Vec<Vertex>> {
+        query::read(ctx, input, self.sizes.len(), &self.variables)
     }
 
     pub(super) fn read(

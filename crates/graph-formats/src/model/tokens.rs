@@ -255,6 +255,15 @@ impl<'a> Tokens<'a> {
         if self.advance()? { Ok(()) } else { Err(self.ended(what)) }
     }
 
+    /// Passes over anything up to the next blank.
+    pub(super) fn skip_word(&mut self, what: &str) -> Result<()> {
+        if !self.skip_gap(|_| false)? {
+            return Err(self.ended(what));
+        }
+        self.skip(self.rest().iter().take_while(|byte| !byte.is_ascii_whitespace()).count());
+        Ok(())
+    }
+
     /// Whether the last token is this keyword or mark.
     pub(super) fn is(&self, keyword: &str) -> bool {
         !self.is_quoted && self.text.eq_ignore_ascii_case(keyword.as_bytes())

@@ -15,17 +15,17 @@ use em_io::{Array, Context, Result, VarStack, VarStream};
 
 use crate::{
     engine::{Kind, Logged},
-    semiring::{Axis, Combined, Factor, Layout, LogSum, Walk, factors_in},
+    semiring::{Axis, Combined, Layout, LogSum, Reals, Walk, factors_in},
 };
 
 type Belief = Array<f64>;
-/// A vertex, and its value.
-type Assigned = em_sort::Entry<Vertex, u32>;
 
 /// A combination that is being undone.
 struct Bucket<'a> {
     walk: Walk,
     tables: Vec<&'a [f64]>,
+    /// Whether they are numbers, and not logarithms.
+    is_plain: bool,
     /// The first so many factors came from below. The model's own need no belief.
     messages: usize,
     result: &'a [f64],
@@ -42,8 +42,8 @@ fn add_to(sums: &mut [f64], terms: &[f64]) {
 }
 
 impl Bucket<'_> {
-    /// Turns the logarithms of one block, value by value, into probabilities.
-    fn distribute(&self, rows: &mut [f64], masses: &[f64], scratch: &mut [f64]) {
+    /// Turns the logarithms of one block, value by value, into numbers in the same proportions.
+    fn exponentiate(&self, rows: &mut [f64], masses: &[f64], scratch: &mut [f64]) {
         let len = masses.len();
         scratch.fill(f64::MIN);
         rows.chunks(len).for_each(|row| {
@@ -54,6 +54,11 @@ impl Bucket<'_> {
                 *entry = if mass > 0.0 { (*entry - most).exp() } else { 0.0 };
             }
         }
+    }
+
+    /// Scales the numbers of one block so that those of each entry add up to its mass.
+    fn distribute(&self, rows: &mut [f64], masses: &[f64], scratch: &mut [f64]) {
+        let len = masses.len();
         scratch.fill(f64::MIN_POSITIVE);
         rows.chunks(len).for_each(|row| add_to(scratch, row));
         scratch.iter_mut().zip(masses).for_each(|(sum, mass)| *sum = mass / *sum);
@@ -74,7 +79,13 @@ impl Bucket<'_> {
             }
             walk.locate(block, &mut starts);
             for (value, row) in rows.chunks_mut(walk.block_len).enumerate() {
-                walk.multiply(&LogSum, &self.tables, &starts, value, row);
+                match self.is_plain {
+                    true => walk.multiply(&Reals, &self.tables, &starts, value, row),
+                    false => walk.multiply(&LogSum, &self.tables, &starts, value, row),
+                }
+            }
+            if !self.is_plain {
+                self.exponentiate(&mut rows, masses, &mut scratch);
             }
             self.distribute(&mut rows, masses, &mut scratch);
             for (value, row) in rows.chunks(walk.block_len).enumerate() {
@@ -183,6 +194,7 @@ pub(super) fn marginals(
             let bucket = Bucket {
                 walk: Walk::new(&factors, summed),
                 tables: factors.iter().map(|factor| bytemuck::cast_slice(factor.table())).collect(),
+                is_plain: factors.iter().any(|factor| factor.is_plain()),
                 messages: factors.len() - if summed.is_some() { combined.count } else { 0 },
                 result: &beliefs.pop().expect("a result is the last of its list"),
             };
@@ -206,32 +218,38 @@ pub(super) fn marginals(
     Ok(())
 }
 
-/// The value of `own` with the largest product of a list's factors, and of several the least.
-fn best_value(list: &[u64], own: Axis, bag: &[Assigned]) -> u32 {
-    let value_of = |vertex| bag[bag.partition_point(|other| other.key < vertex)].value;
-    let entry = |factor: Factor<'_>, value: u32| {
-        let digit = |axis: Axis| if axis == own { value } else { value_of(axis.vertex) } as usize;
-        f64::from_bits(
-            factor.table()[factor.axes().fold(0, |row, axis| row * axis.size + digit(axis))],
-        )
-    };
-    let product = |value| factors_in(list).map(|factor| entry(factor, value)).sum::<f64>();
-    let products = (0..own.size as u32).rev().map(|value| (product(value), value));
-    products.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, value)| value)
+/// Of several values with the largest logarithm, the least.
+pub(super) fn best(logarithms: &mut [f64]) -> u32 {
+    let values = logarithms.iter().enumerate().rev();
+    values.max_by(|a, b| a.1.total_cmp(b.1)).map_or(0, |(value, _)| value as u32)
 }
 
-/// Hands `found` each vertex with the value that is best for its bucket, whose other vertices have
-/// theirs.
-pub(super) fn likeliest(
+/// A value with the probability that its logarithm stands for, by a random number from 0 to below 1.
+pub(super) fn drawn(logarithms: &mut [f64], random: f64) -> u32 {
+    let most = logarithms.iter().copied().fold(f64::MIN, f64::max);
+    let mut total = 0.0;
+    for entry in logarithms.iter_mut() {
+        total += (*entry - most).exp();
+        *entry = total;
+    }
+    logarithms.partition_point(|&sum| sum <= random * total).min(logarithms.len() - 1) as u32
+}
+
+/// Hands `found` each vertex with its values in `count` assignments. `choose` picks each from the logarithms
+/// of the products in its bucket, whose other vertices have theirs.
+pub(super) fn assignments(
     ctx: &Context,
     log: VarStream<u32>,
-    found: &mut dyn FnMut(Vertex, u32) -> Result<()>,
+    count: usize,
+    choose: &mut dyn FnMut(&mut [f64]) -> u32,
+    found: &mut dyn FnMut(Vertex, &[u32]) -> Result<()>,
 ) -> Result<()> {
     let _phase = ctx.phase("solution");
-    // By ascending vertex.
-    let mut bag = Array::<Assigned>::new(ctx);
+    // A row has a vertex and then its values. The vertices ascend.
+    let row_len = 1 + count;
+    let mut bag = Array::<u32>::new(ctx);
     let mut waiting = VarStack::new(ctx)?;
-    let mut list = Array::new(ctx);
+    let (mut list, mut products) = (Array::new(ctx), Array::new(ctx));
     let mut log = log.into_reverse_reader()?;
     while let Some(Logged { kind, vertex, new, trace }) = log.pull()?.map(Logged::of) {
         match kind {
@@ -239,16 +257,37 @@ pub(super) fn likeliest(
             Kind::Join => waiting.push(&bag)?,
             Kind::Widen => {
                 let mut at = 0..;
-                bag.retain(|_| at.next().is_some_and(|at| new >> at & 1 == 0));
+                bag.retain(|_| at.next().is_some_and(|at| new >> (at / row_len) & 1 == 0));
             }
             Kind::Forget => {
                 let combined = Combined::of(trace);
                 combined.load(&mut list)?;
-                let value = best_value(&list, Axis::new(vertex, combined.values), &bag);
-                let position = bag.partition_point(|other| other.key < vertex);
-                bag.push(Assigned { key: vertex, value })?;
-                bag[position..].rotate_right(1);
-                found(vertex, value)?;
+                let own = Axis::new(vertex, combined.values);
+                let start = |bag: &[u32], vertex| {
+                    row_len
+                        * bag.iter().step_by(row_len).take_while(|&&other| other < vertex).count()
+                };
+                let position = start(&bag, vertex);
+                bag.resize(bag.len() + row_len, 0)?;
+                bag[position..].rotate_right(row_len);
+                bag[position] = vertex;
+                for column in 1..row_len {
+                    products.clear();
+                    products.resize(own.size, 0.0)?;
+                    for factor in factors_in(&list) {
+                        // The own vertex still has the value 0.
+                        let (row, stride) = factor.axes().fold((0, 0), |(row, stride), axis| {
+                            let digit = bag[start(&bag, axis.vertex) + column] as usize;
+                            (row * axis.size + digit, stride * axis.size + usize::from(axis == own))
+                        });
+                        for (value, product) in products.iter_mut().enumerate() {
+                            let entry = f64::from_bits(factor.table()[row + value * stride]);
+                            *product += if factor.is_plain() { entry.ln() } else { entry };
+                        }
+                    }
+                    bag[position + column] = choose(&mut products);
+                }
+                found(vertex, &bag[position + 1..][..count])?;
             }
         }
     }

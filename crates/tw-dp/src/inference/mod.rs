@@ -80,6 +80,22 @@ impl Model {
         Ok((ln_sum, marginals))
     }
 
+    /// That, and for each variable its values in `count` independent samples, which mean nothing if the sum
+    /// is 0. `random` gives uniform numbers from 0 to below 1.
+    pub fn samples(
+        &self,
+        bags: &Decomposition,
+        count: usize,
+        mut random: impl FnMut() -> f64,
+    ) -> Result<(f64, Vec<Vec<u32>>)> {
+        let mut columns = vec![Vec::new(); self.sizes().len()];
+        let ln_sum = self.passes(bags)?.samples(count, &mut random, &mut |variable, values| {
+            columns[variable as usize] = values.into();
+            Ok(())
+        })?;
+        Ok((ln_sum, columns))
+    }
+
     /// The natural logarithm of the largest product, and the values that give it.
     pub fn likeliest(&self, bags: &Decomposition) -> Result<(f64, Vec<u32>)> {
         let mut values = vec![0; self.sizes().len()];

@@ -89,9 +89,30 @@ impl Model {
         &self.ctx
     }
 
+    /// Runs `work`, whose questions fail with `Cancelled` once `stop` is due.
+    pub fn until<T>(&mut self, stop: &em_io::Stop, work: impl FnOnce(&Self) -> T) -> T {
+        let own = self.ctx.clone();
+        let outcome = own.until(stop, |ctx| {
+            self.ctx = ctx.clone();
+            work(self)
+        });
+        self.ctx = own;
+        outcome
+    }
+
     /// The number of each variable's values.
     pub fn sizes(&self) -> &[u32] {
         &self.sizes
+    }
+
+    /// Each factor that is not constant, as its variables of several values and its natural logarithms.
+    pub fn ln_factors(&self) -> impl Iterator<Item = (&[Vertex], &[f64])> {
+        self.tables.iter().map(|table| (&table.scope[..], &table.entries[..]))
+    }
+
+    /// The natural logarithm of the product of the others.
+    pub fn ln_constant(&self) -> f64 {
+        self.constant.value()
     }
 
     fn check_shape(&self, scope: &[Vertex], len: usize) -> Result<()> {

@@ -1,4 +1,4 @@
-//! The three questions, for a model whose factors come from memory or from a stream.
+//! The questions, for a model whose factors come from memory or from a stream.
 
 use em_graph::{EdgeListWriter, Vertex};
 use em_io::Context;
@@ -71,7 +71,20 @@ impl Passes<'_> {
         found: &mut dyn FnMut(Vertex, u32) -> em_io::Result<()>,
     ) -> Result<f64> {
         let (ln_product, Evaluated { log, .. }) = self.up(&LogMax, true)?;
-        down::likeliest(self.ctx, log, found)?;
+        let found = &mut |variable, values: &[u32]| found(variable, values[0]);
+        down::assignments(self.ctx, log, 1, &mut down::best, found)?;
         Ok(ln_product)
+    }
+
+    /// The same with its values in `count` independent samples.
+    pub(super) fn samples(
+        &self,
+        count: usize,
+        random: &mut dyn FnMut() -> f64,
+        found: &mut dyn FnMut(Vertex, &[u32]) -> em_io::Result<()>,
+    ) -> Result<f64> {
+        let (ln_sum, Evaluated { log, .. }) = self.up(&LogSum, true)?;
+        down::assignments(self.ctx, log, count, &mut |row| down::drawn(row, random()), found)?;
+        Ok(ln_sum)
     }
 }

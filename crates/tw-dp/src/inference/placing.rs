@@ -149,7 +149,7 @@ impl StoredFactors {
             }
             record.clear();
             record.push(rank.into())?;
-            record.extend_from_slice(&head(axes.len(), len as usize, 0.0))?;
+            record.extend_from_slice(&head(axes.len(), len as usize, [0.0; 2]))?;
             record.extend_from_slice(axes)?;
             let table = record.len();
             record.resize(table + len as usize, 0)?;

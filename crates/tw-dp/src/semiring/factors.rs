@@ -1,6 +1,6 @@
 //! A list of factors as words. Each has a head, its scope with the variables' sizes, and its table.
 //!
-//! The head has the two lengths in one word, and the factor's *scale* in another. A factor so says
+//! The head has the two lengths in one word, then the factor's *scale*, and then its *reach*. A factor so says
 //! all about itself, and nothing has to be looked up by a vertex.
 
 use em_graph::Vertex;
@@ -8,15 +8,17 @@ use em_io::{Array, Result};
 
 use super::Storable;
 
-const HEAD: usize = 2;
+pub(super) const HEAD: usize = 3;
 /// The length of the scope is in the bits above these, which have that of the table.
 const TABLE_BITS: u32 = 40;
 
 /// A variable of a table, with the number of its values.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Axis {
-    pub(crate) vertex: Vertex,
-    pub(crate) size: usize,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Axis {
+    /// The variable.
+    pub vertex: Vertex,
+    /// The number of its values.
+    pub size: usize,
 }
 
 impl Axis {
@@ -41,8 +43,8 @@ pub(crate) struct Factor<'a> {
 }
 
 /// The words before a scope and a table of so many words each.
-pub(crate) fn head(scope_len: usize, table_len: usize, scale: f64) -> [u64; HEAD] {
-    [(scope_len as u64) << TABLE_BITS | table_len as u64, scale.to_bits()]
+pub(crate) fn head(scope_len: usize, table_len: usize, [scale, reach]: [f64; 2]) -> [u64; HEAD] {
+    [(scope_len as u64) << TABLE_BITS | table_len as u64, scale.to_bits(), reach.to_bits()]
 }
 
 impl<'a> Factor<'a> {
@@ -52,13 +54,22 @@ impl<'a> Factor<'a> {
     }
 
     /// The last one changes fastest.
-    pub(crate) fn axes(self) -> impl DoubleEndedIterator<Item = Axis> + 'a {
+    pub(crate) fn axes(self) -> impl DoubleEndedIterator<Item = Axis> + Clone + 'a {
         self.shape()[HEAD..].iter().map(|&word| Axis::of_word(word))
     }
 
     /// The whole number that has been subtracted from each entry of a table of logarithms.
     pub(crate) fn scale(self) -> f64 {
         f64::from_bits(self.words[1])
+    }
+
+    /// See [`scaled`](super::scaled). It is 0 for any other table.
+    pub(crate) fn reach(self) -> f64 {
+        f64::from_bits(self.words[2])
+    }
+
+    pub(crate) fn is_plain(self) -> bool {
+        self.words[2] != 0
     }
 
     pub(crate) fn table(self) -> &'a [u64] {
@@ -78,15 +89,32 @@ pub(super) fn push<V: Storable>(
     list: &mut Array<u64>,
     axes: impl Iterator<Item = Axis>,
     table: &[V],
-    scale: f64,
+    scale_and_reach: [f64; 2],
 ) -> Result<()> {
     let start = list.len();
     list.extend([0; HEAD].into_iter().chain(axes.map(Axis::word)))?;
     let middle = list.len();
     V::store(table, list)?;
-    let head = head(middle - start - HEAD, list.len() - middle, scale);
+    let head = head(middle - start - HEAD, list.len() - middle, scale_and_reach);
     list[start..][..HEAD].copy_from_slice(&head);
     Ok(())
+}
+
+/// Hands `visit` the scale, the reach and the floats of each factor with one of these ascending numbers.
+pub(super) fn for_each_mut(
+    mut list: &mut [u64],
+    numbers: &[u32],
+    mut visit: impl FnMut(&mut [f64; 2], &mut [f64]),
+) {
+    for number in 0.. {
+        let Some(factor) = factors_in(list).next() else { break };
+        let (shape_len, len) = (factor.shape().len(), factor.words.len());
+        let words = list.split_off_mut(..len).unwrap_or_default();
+        let (shape, table) = bytemuck::cast_slice_mut(words).split_at_mut(shape_len);
+        if numbers.binary_search(&number).is_ok() {
+            visit(shape[1..].first_chunk_mut().expect("a factor has a head"), table);
+        }
+    }
 }
 
 /// Takes the factors with these ascending numbers out of a list.

@@ -10,13 +10,15 @@
 
 mod factors;
 mod program;
+mod scaled;
 mod storable;
 mod table_sizes;
 mod walk;
 
 use em_graph::Vertex;
 use em_io::{Array, Context};
-pub(crate) use factors::{Axis, Factor, factors_in, head};
+pub use factors::Axis;
+pub(crate) use factors::{Factor, factors_in, head};
 pub(crate) use program::{Buckets, Combined, LARGEST_BAG, Logarithmic, Supply};
 pub use storable::Storable;
 pub(crate) use table_sizes::TableSizes;
@@ -107,7 +109,7 @@ impl<'a, V: Storable> Leaving<'a, V> {
         }
         self.taken += 1;
         let axes = scope.iter().map(|&vertex| Axis::new(vertex, self.factors.size(vertex)));
-        factors::push(self.list, axes, table, 0.0)
+        factors::push(self.list, axes, table, [0.0; 2])
     }
 }
 
@@ -148,6 +150,47 @@ pub fn sum_product<S: Semiring>(
     Ok(program.value_of(&engine::evaluate(ctx, instance, &program)?.root))
 }
 
+/// A table over some vertices, of which the last changes fastest.
+#[derive(Clone, Copy, Debug)]
+pub struct Table<'a, V> {
+    /// Its vertices.
+    pub axes: &'a [Axis],
+    /// As many as the product of their sizes.
+    pub entries: &'a [V],
+}
+
+/// One step of [`sum_product`], for tables of one's own: their product, with a vertex summed out if one is
+/// given. The result's axes ascend. A vertex has to have the same size wherever it is.
+pub fn combine<S: Semiring>(
+    ctx: &Context,
+    semiring: &S,
+    tables: &[Table<'_, S::Value>],
+    summed: Option<Axis>,
+) -> em_io::Result<(Vec<Axis>, Array<S::Value>)> {
+    let len =
+        |table: &Table<'_, _>| table.axes.iter().map(|axis| axis.size as f64).product::<f64>();
+    let is_other =
+        |axis: &Axis| summed.is_some_and(|own| own.vertex == axis.vertex && own != *axis);
+    let mut axes = Vec::from_iter(tables.iter().flat_map(|table| table.axes).copied());
+    axes.sort_unstable();
+    axes.dedup();
+    if tables
+        .iter()
+        .any(|table| len(table) != table.entries.len() as f64 || table.entries.is_empty())
+        || axes.iter().any(is_other)
+        || axes.windows(2).any(|pair| pair[0].vertex == pair[1].vertex)
+        || axes.iter().try_fold(1_usize, |len, axis| len.checked_mul(axis.size)).is_none()
+    {
+        return Err(em_io::Error::InvalidInput(
+            "the tables do not fit their axes, or any memory".into(),
+        ));
+    }
+    let walk = Walk::over(axes, tables.iter().map(|table| table.axes.iter().copied()), summed);
+    let entries =
+        walk.product(ctx, semiring, &Vec::from_iter(tables.iter().map(|table| table.entries)))?;
+    Ok((walk.axes, entries))
+}
+
 /// Floats, as they are.
 #[derive(Clone, Copy, Debug)]
 pub struct Reals;
@@ -184,7 +227,13 @@ macro_rules! on_floats {
 
 on_floats!(Reals, 1.0, std::ops::Add::add, std::ops::Mul::mul);
 on_floats!(LogSum, 0.0, log_sum, std::ops::Add::add);
-on_floats!(LogMax, 0.0, f64::max, std::ops::Add::add);
+// Unlike `f64::max`, this is one instruction.
+on_floats!(
+    LogMax,
+    0.0,
+    |first, second| if first > second { first } else { second },
+    std::ops::Add::add
+);
 
 /// The logarithm of the sum of two exponentials.
 #[inline(always)]

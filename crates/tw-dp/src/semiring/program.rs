@@ -13,7 +13,7 @@ use em_io::{Array, Error, Result, VarStream};
 
 use super::{
     Axis, Factor, Factors, Leaving, LogMax, LogSum, Semiring, Storable, TableSizes, Walk, factors,
-    factors_in,
+    factors_in, scaled,
 };
 use crate::engine::{Forget, Program, Tables, Widen};
 
@@ -40,7 +40,11 @@ pub(crate) struct Buckets<'a, S: Semiring> {
     is_traced: bool,
     /// Takes a scale out of a result, and returns it.
     rescale: fn(&mut [S::Value]) -> f64,
+    plain_product: Option<PlainProduct<S::Value>>,
 }
+
+/// [`scaled::product`], for the semiring that has plain tables.
+type PlainProduct<V> = fn(&em_io::Context, &Walk, &[Factor<'_>]) -> Result<(Array<V>, [f64; 2])>;
 
 /// The trace of a forget or a join.
 pub(crate) struct Combined<'a> {
@@ -83,11 +87,13 @@ fn take_scale(table: &mut [f64], harmless: f64) -> f64 {
 pub(crate) trait Logarithmic: Semiring<Value = f64> {
     /// Up to this magnitude, no scale is taken out of a table.
     const HARMLESS: f64;
+    const PLAIN_PRODUCT: Option<PlainProduct<f64>> = None;
 }
 
 impl Logarithmic for LogSum {
     /// Such a logarithm is rounded by under 2e-15, which is then the relative error of a probability.
     const HARMLESS: f64 = 16.0;
+    const PLAIN_PRODUCT: Option<PlainProduct<f64>> = Some(scaled::product);
 }
 
 impl Logarithmic for LogMax {
@@ -102,7 +108,8 @@ impl<'a, S: Logarithmic> Buckets<'a, S> {
         sizes: &'a TableSizes,
         is_traced: bool,
     ) -> Self {
-        Self { semiring, supply, sizes, is_traced, rescale: |table| take_scale(table, S::HARMLESS) }
+        let rescale = |table: &mut [f64]| take_scale(table, S::HARMLESS);
+        Self { semiring, supply, sizes, is_traced, rescale, plain_product: S::PLAIN_PRODUCT }
     }
 
     /// The logarithm of the product of the root's factors, with their scales.
@@ -131,7 +138,7 @@ impl<'a, S: Semiring> Buckets<'a, S> {
         supply: Supply<'a, S::Value>,
         sizes: &'a TableSizes,
     ) -> Self {
-        Self { semiring, supply, sizes, is_traced: false, rescale: |_| 0.0 }
+        Self { semiring, supply, sizes, is_traced: false, rescale: |_| 0.0, plain_product: None }
     }
 
     /// The product of the root's factors, which have no vertices.
@@ -173,25 +180,7 @@ impl<'a, S: Semiring> Buckets<'a, S> {
         let words: usize = factors.iter().map(|factor| factor.words.len()).sum();
         let _paid = ctx.reserve(if is_made { 4 * words * size_of::<u64>() } else { 0 })?;
         let tables = Vec::from_iter(loaded.iter().map(|table| &table[..]));
-        let mut result = Array::filled(ctx, walk.len(), semiring.one())?;
-        let mut rest = &mut result[..];
-        let shares = walk.shares(ctx).map(|blocks| {
-            (rest.split_off_mut(..blocks.len() * walk.block_len).unwrap_or_default(), blocks)
-        });
-        let fill = |(part, blocks): (&mut [S::Value], std::ops::Range<usize>)| {
-            let mut starts = vec![0; tables.len()];
-            let mut terms = vec![semiring.one(); walk.block_len];
-            for (sums, block) in part.chunks_mut(walk.block_len).zip(blocks) {
-                walk.locate(block, &mut starts);
-                walk.multiply(semiring, &tables, &starts, 0, sums);
-                for value in 1..walk.values {
-                    walk.multiply(semiring, &tables, &starts, value, &mut terms);
-                    sums.iter_mut().zip(&terms).for_each(|(sum, term)| semiring.add(sum, term));
-                }
-            }
-        };
-        ctx.map_parallel(Vec::from_iter(shares), fill);
-        Ok(result)
+        walk.product(ctx, semiring, &tables)
     }
 
     /// Combines the factors that have `summed`, or all of an overgrown list.
@@ -207,6 +196,8 @@ impl<'a, S: Semiring> Buckets<'a, S> {
                 .filter(|(_, factor)| is_taken(factor))
                 .map(|(number, _)| number),
         )?;
+        let walk = Walk::new(&Vec::from_iter(factors_in(top).filter(is_taken)), summed);
+        let plain_product = self.plain_product.filter(|_| scaled::unify(top, numbers, &walk));
         let taken = Vec::from_iter(factors_in(top).filter(is_taken));
         if self.is_traced {
             let head = [count, summed.map_or(1, |axis| axis.size as u32), numbers.len() as u32];
@@ -221,13 +212,20 @@ impl<'a, S: Semiring> Buckets<'a, S> {
         if summed.is_none() && !is_all {
             return Ok(());
         }
-        let walk = Walk::new(&taken, summed);
-        let mut result = self.product(top.context(), &walk, &taken)?;
-        let scales: f64 = taken.iter().map(|factor| factor.scale()).sum();
-        let scale = scales + (self.rescale)(&mut result);
+        let (result, [scale, reach]) = match plain_product {
+            Some(product) => product(top.context(), &walk, &taken)?,
+            None => {
+                let mut result = self.product(top.context(), &walk, &taken)?;
+                let scale = (self.rescale)(&mut result);
+                (result, [scale, 0.0])
+            }
+        };
+        let scale = scale + taken.iter().map(|factor| factor.scale()).sum::<f64>();
         factors::remove(top, numbers);
-        top.reserve_exact(2 + walk.axes.len() + size_of_val(&result[..]) / size_of::<u64>())?;
-        factors::push(top, walk.axes.iter().copied(), &result, scale)
+        top.reserve_exact(
+            factors::HEAD + walk.axes.len() + size_of_val(&result[..]) / size_of::<u64>(),
+        )?;
+        factors::push(top, walk.axes.iter().copied(), &result, [scale, reach])
     }
 }
 

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use em_graph::Vertex;
-use em_io::Context;
+use em_io::{Array, Context, Result};
 
 use super::{Axis, Factor, Semiring};
 
@@ -42,19 +42,27 @@ pub(crate) struct Walk {
 }
 
 impl Reader {
-    fn new(factor: Factor<'_>, [outer, inner]: [&[Axis]; 2], summed: Option<Vertex>) -> Self {
+    fn new(
+        scope: impl DoubleEndedIterator<Item = Axis> + Clone,
+        [outer, inner]: [&[Axis]; 2],
+        summed: Option<Vertex>,
+    ) -> Self {
         // A vertex that is there twice has both strides, which reads the diagonal.
         let stride_of = |wanted: Vertex| {
             let add = |(sum, stride), Axis { vertex, size }| {
                 (sum + if vertex == wanted { stride } else { 0 }, stride * size)
             };
-            factor.axes().rev().fold((0, 1), add).0
+            scope.clone().rev().fold((0, 1), add).0
         };
-        let mut offsets = vec![0];
+        let mut offsets = Vec::with_capacity(inner.iter().map(|axis| axis.size).product());
+        offsets.push(0);
         for axis in inner.iter().rev() {
             let stride = stride_of(axis.vertex);
             let len = offsets.len();
-            (len..len * axis.size).for_each(|at| offsets.push(offsets[at - len] + stride));
+            for value in 1..axis.size {
+                offsets.extend_from_within(..len);
+                offsets[value * len..].iter_mut().for_each(|offset| *offset += value * stride);
+            }
         }
         let layout = match () {
             () if offsets.last() == Some(&0) => Layout::Constant,
@@ -83,11 +91,20 @@ impl Reader {
 impl Walk {
     /// Over all vertices of the factors but `summed`.
     pub(crate) fn new(factors: &[Factor<'_>], summed: Option<Axis>) -> Self {
-        let vertex = summed.map(|axis| axis.vertex);
-        let all = factors.iter().flat_map(|factor| factor.axes());
-        let mut axes = Vec::from_iter(all.filter(|axis| Some(axis.vertex) != vertex));
+        let mut axes = Vec::from_iter(factors.iter().flat_map(|factor| factor.axes()));
         axes.sort_unstable();
         axes.dedup();
+        Self::over(axes, factors.iter().map(|factor| factor.axes()), summed)
+    }
+
+    /// `axes` are those of all scopes, in ascending order.
+    pub(super) fn over(
+        mut axes: Vec<Axis>,
+        scopes: impl Iterator<Item: DoubleEndedIterator<Item = Axis> + Clone>,
+        summed: Option<Axis>,
+    ) -> Self {
+        let vertex = summed.map(|axis| axis.vertex);
+        axes.retain(|axis| Some(axis.vertex) != vertex);
         let mut outer = axes.len();
         let mut block_len = 1;
         while outer > 0 && (block_len == 1 || block_len * axes[outer - 1].size <= BLOCK) {
@@ -96,7 +113,7 @@ impl Walk {
         }
         let parts = [&axes[..outer], &axes[outer..]];
         Self {
-            readers: factors.iter().map(|&factor| Reader::new(factor, parts, vertex)).collect(),
+            readers: scopes.map(|scope| Reader::new(scope, parts, vertex)).collect(),
             blocks: parts[0].iter().map(|axis| axis.size).product(),
             values: summed.map_or(1, |axis| axis.size),
             block_len,
@@ -155,5 +172,37 @@ impl Walk {
                 }
             }
         }
+    }
+
+    /// The product of the factors' tables, with the vertex summed out.
+    pub(super) fn product<S: Semiring>(
+        &self,
+        ctx: &Context,
+        semiring: &S,
+        tables: &[&[S::Value]],
+    ) -> Result<Array<S::Value>> {
+        let mut result = Array::filled(ctx, self.len(), semiring.one())?;
+        let fill = |(part, blocks): (&mut [S::Value], Range<usize>)| {
+            let mut starts = vec![0; tables.len()];
+            let mut terms = vec![semiring.one(); self.block_len];
+            for (sums, block) in part.chunks_mut(self.block_len).zip(blocks) {
+                self.locate(block, &mut starts);
+                self.multiply(semiring, tables, &starts, 0, sums);
+                for value in 1..self.values {
+                    self.multiply(semiring, tables, &starts, value, &mut terms);
+                    sums.iter_mut().zip(&terms).for_each(|(sum, term)| semiring.add(sum, term));
+                }
+            }
+        };
+        if self.blocks == 1 {
+            fill((&mut result, 0..1));
+            return Ok(result);
+        }
+        let mut rest = &mut result[..];
+        let shares = self.shares(ctx).map(|blocks| {
+            (rest.split_off_mut(..blocks.len() * self.block_len).unwrap_or_default(), blocks)
+        });
+        ctx.map_parallel(Vec::from_iter(shares), fill);
+        Ok(result)
     }
 }

@@ -9,11 +9,13 @@ mod problem;
 mod rank;
 mod row;
 mod state;
+mod sums;
 mod table;
 
 use em_io::Context;
 pub use problem::{BagEdge, Connectivity, Forgotten, Move, Problem};
 pub use state::State;
+pub use sums::{Counts, count, sum_over};
 use table::Sparse;
 
 use crate::{

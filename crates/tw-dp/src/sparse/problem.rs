@@ -3,6 +3,7 @@
 use em_graph::Vertex;
 
 use super::State;
+use crate::engine::{Forget, positions};
 
 /// An edge, handed out just before its end at `positions[0]` is forgotten.
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +18,18 @@ pub struct BagEdge {
     pub arcs: [bool; 2],
     /// The weights of those arcs. Both are `weight` unless [`Problem::NEEDS_ARC_WEIGHTS`].
     pub arc_weights: [i64; 2],
+}
+
+impl BagEdge {
+    pub(super) fn all_of(forget: Forget<'_>) -> impl Iterator<Item = Self> {
+        let mut arc_weights = forget.arc_weights.iter().copied();
+        positions(forget.neighbours()).zip(forget.edge_weights).map(move |(other, &weight)| Self {
+            positions: [forget.position, other],
+            weight,
+            arcs: [forget.heads, forget.tails].map(|set| set >> other & 1 == 1),
+            arc_weights: arc_weights.next().unwrap_or([weight; 2]),
+        })
+    }
 }
 
 /// A vertex that is about to leave the bag. All of its edges have been handed out.
@@ -107,7 +120,8 @@ impl Connectivity {
 
 /// A minimisation problem, as what each step of a nice decomposition does to one [`State`].
 ///
-/// For each state only the cheapest partial solution is kept. Count a vertex's cost when it is
+/// For each state [`solve`](crate::solve) keeps the cheapest partial solution, and [`count`](crate::count) their
+/// number. Count a vertex's cost when it is
 /// forgotten, so that joins need not correct anything. `docs/adding-a-problem.md` walks through
 /// the example `odd_cycle_transversal`.
 pub trait Problem: Sync {

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use bytemuck::Zeroable;
 use em_graph::Vertex;
-use em_io::{Array, Result};
+use em_io::{Array, Context, Result};
 
 use super::{
     BagEdge, Forgotten, Problem, State, rank,
@@ -116,20 +116,41 @@ impl<'a, P: Problem> Sparse<'a, P> {
         Ok(())
     }
 
-    /// Each row's join key and number, in order.
-    fn by_key(&self, rows: &Array<Row>) -> Result<Array<(u64, u32)>> {
-        let keys =
-            rows.iter().enumerate().map(|(id, row)| (self.problem.join_key(&row.state), id as u32));
-        let mut keys = Array::collect(rows.context(), keys)?;
-        keys.sort_unstable();
-        Ok(keys)
-    }
-
     fn prune_and_trace(&self, tables: &mut Tables<Row>) -> Result<()> {
         rank::prune(self.problem, &mut tables.top)?;
         tables.trace.reserve(2 * tables.top.len())?;
         tables.trace.extend(tables.top.iter().flat_map(|row| [row.origin, row.choice]))
     }
+}
+
+/// Hands `visit` the numbers of each two states, one from either table, whose join keys fit.
+#[inline(always)]
+pub(super) fn for_each_pair<P: Problem>(
+    ctx: &Context,
+    problem: &P,
+    tables: [impl Iterator<Item = State>; 2],
+    mut visit: impl FnMut(usize, usize) -> Result<()>,
+) -> Result<()> {
+    let [own_keys, other_keys] = tables.map(|states| {
+        let keys = states.enumerate().map(|(id, state)| (problem.join_key(&state), id as u32));
+        let mut keys = Array::collect(ctx, keys)?;
+        keys.sort_unstable();
+        Ok::<_, em_io::Error>(keys)
+    });
+    let (own_keys, other_keys) = (own_keys?, other_keys?);
+    for group in own_keys.chunk_by(|a, b| a.0 == b.0) {
+        ctx.check_cancelled()?;
+        let key = group[0].0;
+        let mut candidates = &other_keys[..];
+        if P::JOINS_EQUAL_KEYS {
+            candidates = &candidates[candidates.partition_point(|entry| entry.0 < key)..];
+            candidates = &candidates[..candidates.partition_point(|entry| entry.0 == key)];
+        }
+        for &(_, other) in candidates.iter().filter(|entry| problem.keys_fit(key, entry.0)) {
+            group.iter().try_for_each(|&(_, own)| visit(own as usize, other as usize))?;
+        }
+    }
+    Ok(())
 }
 
 /// Makes each row its own origin, before an operation of several passes.
@@ -181,12 +202,9 @@ impl<P: Problem> Program for Sparse<'_, P> {
 
     fn forget(&self, tables: &mut Tables<Row>, forget: Forget<'_>) -> Result<()> {
         begin(&mut tables.top);
-        let Forget { vertex, position, weight, heads, tails, .. } = forget;
-        let mut arc_weights = forget.arc_weights.iter().copied();
-        for (other, &weight) in positions(forget.neighbours()).zip(forget.edge_weights) {
-            let arcs = [heads, tails].map(|set| set >> other & 1 == 1);
-            let arc_weights = arc_weights.next().unwrap_or([weight; 2]);
-            let edge = BagEdge { positions: [position, other], weight, arcs, arc_weights };
+        let Forget { vertex, position, weight, .. } = forget;
+        for edge in BagEdge::all_of(forget) {
+            let other = edge.positions[1];
             self.transform(tables, |row| {
                 self.problem.edge(row.state, edge).into_iter().map(move |next| {
                     let choice = row.choice | u32::from(next.note != 0) << other;
@@ -212,30 +230,17 @@ impl<P: Problem> Program for Sparse<'_, P> {
 
     fn join(&self, tables: &mut Tables<Row>, _: usize) -> Result<()> {
         let Tables { top, other, spare, index, .. } = tables;
-        let own_keys = self.by_key(top)?;
-        let other_keys = self.by_key(other)?;
         let mut result = Collector::new(spare, index, top.len().max(other.len()))?;
-        for group in own_keys.chunk_by(|a, b| a.0 == b.0) {
-            top.context().check_cancelled()?;
-            let key = group[0].0;
-            let mut candidates = &other_keys[..];
-            if P::JOINS_EQUAL_KEYS {
-                candidates = &candidates[candidates.partition_point(|entry| entry.0 < key)..];
-                candidates = &candidates[..candidates.partition_point(|entry| entry.0 == key)];
-            }
-            for &(_, choice) in
-                candidates.iter().filter(|entry| self.problem.keys_fit(key, entry.0))
-            {
-                for &(_, origin) in group {
-                    let first = &top[origin as usize];
-                    let second = &other[choice as usize];
-                    if let Some(state) = self.problem.join(&first.state, &second.state) {
-                        let cost = self.sum(first.cost, second.cost);
-                        result.offer(self.problem, Row { state, cost, origin, choice })?;
-                    }
-                }
-            }
-        }
+        let states = [&*top, other].map(|rows| rows.iter().map(|row| row.state));
+        for_each_pair(top.context(), self.problem, states, |origin, choice| {
+            let (first, second) = (&top[origin], &other[choice]);
+            let Some(state) = self.problem.join(&first.state, &second.state) else { return Ok(()) };
+            let cost = self.sum(first.cost, second.cost);
+            result.offer(
+                self.problem,
+                Row { state, cost, origin: origin as u32, choice: choice as u32 },
+            )
+        })?;
         std::mem::swap(top, spare);
         self.prune_and_trace(tables)
     }

@@ -10,16 +10,18 @@
 
 use em_graph::{Components, Edge, EdgeList, EdgeListWriter, Graph, Vertex};
 use em_io::{Array, Context, Source, Stream, from_fn};
+use td_core::Decomposition;
 use tw_dp::{Instance, problems::colouring_with};
 
 use super::{
     KernelDecomposer,
+    by_search::Answer,
     log::{Lift, Log},
     passes::Kernel,
     shrinking::{HUB_DEGREE, Part},
     window::{Mark, Reduction, Window},
 };
-use crate::Result;
+use crate::{Costs, Optimum, Result};
 
 const NO_COLOUR: u32 = u32::MAX;
 
@@ -191,7 +193,18 @@ fn part_of(graph: &Graph, members: Array<Vertex>) -> Result<Part> {
 enum Attempt {
     Coloured(Stream<u32>),
     Impossible,
+    /// The search has reached its limit.
+    Unsettled,
     LeftToTheGraph,
+}
+
+fn tables(ctx: &Context, edges: &EdgeList, bags: Decomposition, colours: u32) -> Result<Attempt> {
+    let found = colouring_with(
+        ctx,
+        &Instance::new(edges.clone(), bags)?,
+        colours.min(u8::MAX.into()) as u8,
+    )?;
+    Ok(found.map_or(Attempt::Impossible, |solution| Attempt::Coloured(solution.labels)))
 }
 
 fn by_tables(
@@ -200,9 +213,51 @@ fn by_tables(
     colours: u32,
 ) -> Result<Attempt> {
     let Some(bags) = decomposer.decompose(edges)? else { return Ok(Attempt::LeftToTheGraph) };
-    let instance = Instance::new(edges.clone(), bags)?;
-    let found = colouring_with(decomposer.ctx(), &instance, colours.min(u8::MAX.into()) as u8)?;
-    Ok(found.map_or(Attempt::Impossible, |solution| Attempt::Coloured(solution.labels)))
+    tables(decomposer.ctx(), edges, bags, colours)
+}
+
+/// For a connected graph in memory.
+fn by_search(
+    decomposer: &mut KernelDecomposer<'_>,
+    edges: &EdgeList,
+    colours: u32,
+) -> Result<Attempt> {
+    let ctx = decomposer.ctx();
+    let costs = || {
+        let graph = Graph::load(ctx, edges)?;
+        let mut costs = Costs::new(ctx, &vec![colours; graph.vertices().len()])?;
+        let clash = |entry: u32| if entry % (colours + 1) == 0 { f64::INFINITY } else { 0.0 };
+        let different = Vec::from_iter((0..colours * colours).map(clash));
+        graph.edges().try_for_each(|edge| costs.add_table(&[edge.from, edge.to], &different))?;
+        // The colours are alike, so those of one clique may be fixed.
+        let mut clique = Vec::new();
+        let hub = graph.vertices().max_by_key(|&vertex| graph.degree(vertex));
+        for vertex in hub
+            .into_iter()
+            .flat_map(|hub| [hub].into_iter().chain(graph.neighbours(hub).iter().copied()))
+        {
+            if clique.len() < colours as usize
+                && clique.iter().all(|&member| graph.has_edge(member, vertex))
+            {
+                costs.add_sparse(&[vertex], [(&[clique.len() as u32][..], 0.0)], f64::INFINITY)?;
+                clique.push(vertex);
+            }
+        }
+        Ok(costs)
+    };
+    Ok(
+        match decomposer
+            .tables_or_search(edges, costs, |ctx, bags| tables(ctx, edges, bags, colours))?
+        {
+            Answer::Tables(attempt) => attempt,
+            Answer::Searched(Optimum { values: Some(labels), .. }) => {
+                Attempt::Coloured(Stream::from_slice(ctx, &labels)?)
+            }
+            Answer::Searched(Optimum { bound: None, .. }) => Attempt::Impossible,
+            Answer::Searched(_) => Attempt::Unsettled,
+            Answer::LeftToTheGraph => Attempt::LeftToTheGraph,
+        },
+    )
 }
 
 /// Two colours for a graph of fewer than 2^31 vertices and any width, in O(sort(N)) I/Os. In its double
@@ -254,8 +309,11 @@ fn in_memory(
                 return Ok(Attempt::Impossible);
             }
         } else if !painter.search(&members)?.is_empty() {
+            if decomposer.gap.is_some() {
+                return Ok(Attempt::Unsettled);
+            }
             let part = part_of(graph, members)?;
-            match by_tables(decomposer, &part.edges, colours)? {
+            match by_search(decomposer, &part.edges, colours)? {
                 Attempt::Coloured(labels) => part.scatter(&labels, &mut painter.labels)?,
                 failure => return Ok(failure),
             }
@@ -270,6 +328,8 @@ pub(super) fn solve(
     kernel: &mut Kernel<'_>,
 ) -> Result<Option<Stream<u32>>> {
     let ctx = decomposer.ctx();
+    // The fewest colours that may do, once the search has left that open. Only the local search goes on then.
+    let mut least = None;
     loop {
         let (edges, colours) = (&kernel.rest.edges, kernel.rest.colours);
         let attempt = if kernel.is_in_memory {
@@ -280,8 +340,15 @@ pub(super) fn solve(
             by_tables(decomposer, edges, colours)?
         };
         match attempt {
-            Attempt::Coloured(labels) => return Ok(Some(labels)),
+            Attempt::Coloured(labels) => {
+                decomposer.gap = least.map(|least| i64::from(colours - least));
+                return Ok(Some(labels));
+            }
             Attempt::Impossible => kernel.rest.colours += 1,
+            Attempt::Unsettled => {
+                least.get_or_insert(colours);
+                kernel.rest.colours += 1;
+            }
             Attempt::LeftToTheGraph => return Ok(None),
         }
         if !kernel.is_in_memory {

@@ -25,11 +25,20 @@ pub(crate) struct KernelDecomposer<'a> {
     pub(crate) kernel: KernelSize,
     /// Whether a kernel has had a longer search, which the graph itself then would not gain from.
     pub(crate) has_searched: bool,
+    /// By how much a solution may miss the optimum, if the search for it has not finished.
+    pub(crate) gap: Option<i64>,
 }
 
 impl<'a> KernelDecomposer<'a> {
     pub(crate) fn new(task: &'a Task<'a>, search: &'a Search<'a>, price_limit: f64) -> Self {
-        Self { task, search, price_limit, kernel: KernelSize::default(), has_searched: false }
+        Self {
+            task,
+            search,
+            price_limit,
+            kernel: KernelSize::default(),
+            has_searched: false,
+            gap: None,
+        }
     }
 
     pub(super) fn ctx(&self) -> &'a Context {
@@ -55,10 +64,11 @@ impl<'a> KernelDecomposer<'a> {
         edges: &EdgeList,
         first: Decomposition,
     ) -> Result<Option<Decomposition>> {
+        let search = || self.task.limit.hurried((self.search)());
         let cheaper = self
             .task
             .problem
-            .with_price(|price| price.cheaper(self.ctx(), edges, &first, self.search))?;
+            .with_price(|price| price.cheaper(self.ctx(), edges, &first, &search))?;
         let bags = cheaper.unwrap_or(first);
         self.has_searched = true;
         self.kernel = KernelSize { vertices: edges.vertex_count(), width: bags.width() };

@@ -21,7 +21,7 @@ use super::{
     shrinking::{HUB_DEGREE, Pending},
     window::{Mark, Reduction, State, Window},
 };
-use crate::Result;
+use crate::{Costs, Result};
 
 #[derive(Clone, Copy)]
 enum Role {
@@ -194,7 +194,38 @@ pub(super) fn solve(
 ) -> Result<Option<Stream<u32>>> {
     let ctx = decomposer.ctx();
     let (edges, weights) = without_roles(ctx, &kernel.rest)?;
-    let Some(bags) = decomposer.decompose(&edges)? else { return Ok(None) };
-    let instance = Instance::new(edges, bags)?.with_vertex_weights(weights)?;
-    Ok(Some(dominating_set(ctx, &instance)?.labels))
+    let tables = |ctx: &Context, bags| {
+        let instance = Instance::new(edges.clone(), bags)?.with_vertex_weights(weights.clone())?;
+        Ok(dominating_set(ctx, &instance)?.labels)
+    };
+    if !kernel.is_in_memory {
+        return decomposer.decompose(&edges)?.map(|bags| tables(ctx, bags)).transpose();
+    }
+    decomposer.tables_or_search(&edges, || as_costs(ctx, &kernel.rest), tables)?.labels(ctx)
+}
+
+/// A clause for each needy vertex.
+fn as_costs(ctx: &Context, rest: &Rest) -> Result<Costs> {
+    let (graph, states) = (Graph::load(ctx, &rest.edges)?, rest.states.reader()?.load(ctx)?);
+    let mut costs = Costs::new(ctx, &vec![2; states.len()])?;
+    for (vertex, state) in (0..).zip(&states) {
+        let own = match (state.is(Mark::Taken), state.is(Mark::NoCandidate)) {
+            (true, _) => [f64::INFINITY, 0.0],
+            (false, true) => [0.0, f64::INFINITY],
+            (false, false) => [0.0, state.weight as f64],
+        };
+        costs.add_table(&[vertex], &own)?;
+        let may_cover = |&other: &Vertex| {
+            !states[other as usize].is(Mark::NoCandidate) || states[other as usize].is(Mark::Taken)
+        };
+        let candidates = Vec::from_iter(closed(&graph, vertex).filter(may_cover));
+        if !state.is(Mark::NoNeed) {
+            costs.add_sparse(
+                &candidates,
+                [(&vec![0; candidates.len()][..], f64::INFINITY)],
+                0.0,
+            )?;
+        }
+    }
+    Ok(costs)
 }

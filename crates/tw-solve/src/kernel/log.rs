@@ -14,11 +14,14 @@ pub(super) enum Lift {
     Unlike,
     /// It has stood for itself and for them, and they get its label.
     Merged,
+    /// It and its neighbours have stood for sets of those. The others are the number of neighbours, the neighbours, and the
+    /// sets as bits. The set that is taken is, or else the vertex.
+    Structed,
 }
 
 impl Lift {
     /// In the order of their numbers.
-    const ALL: [Self; 4] = [Self::Unless, Self::Folded, Self::Unlike, Self::Merged];
+    const ALL: [Self; 5] = [Self::Unless, Self::Folded, Self::Unlike, Self::Merged, Self::Structed];
 }
 
 /// The steps of the rules as plain words, so that they can be stored. A step is the other vertices,
@@ -49,6 +52,18 @@ pub(super) fn undo(mut words: &[u32], labels: &mut [u32]) {
         labels[vertex as usize] = match lift {
             Lift::Unless => is_free(&1).into(),
             Lift::Unlike => (0..count).find(is_free).unwrap_or(count),
+            Lift::Structed => {
+                let (around, sets) = others[1..].split_at(others[0] as usize);
+                let standing = [&vertex].into_iter().chain(around).zip(sets);
+                let taken = standing
+                    .filter(|&(&own, _)| labels[own as usize] == 1)
+                    .fold(0, |_, (_, &set)| set);
+                around
+                    .iter()
+                    .enumerate()
+                    .for_each(|(at, &other)| labels[other as usize] = taken >> at & 1);
+                u32::from(taken == 0)
+            }
             Lift::Folded | Lift::Merged => {
                 let label = labels[vertex as usize];
                 others.iter().for_each(|&other| labels[other as usize] = label);

@@ -4,8 +4,10 @@
 //! It hands the *kernel* that they leave to the [`KernelDecomposer`] and the tables. The solution is
 //! lifted, and [checked](check) against the whole graph before anybody sees it.
 
+mod by_search;
 mod check;
 mod colouring;
+mod cut;
 mod decomposer;
 mod dominating_set;
 mod feedback_vertex_set;
@@ -17,6 +19,7 @@ mod shrinking;
 mod steiner;
 #[cfg(test)]
 mod tests;
+mod tour;
 mod window;
 
 pub(crate) use decomposer::KernelDecomposer;
@@ -109,8 +112,13 @@ fn solve_kernel(decomposer: &mut KernelDecomposer<'_>, mut kernel: Kernel<'_>) -
 pub(crate) fn solve(decomposer: &mut KernelDecomposer<'_>) -> Result<Verdict> {
     let task = decomposer.task;
     let _phase = task.ctx.phase("kernel");
-    if !task.has_reductions() {
-        return Ok(Verdict::Undecided);
+    match task.problem {
+        Problem::MaxCut | Problem::BipartiteSubgraph if task.fits() => {
+            return cut::solve(decomposer);
+        }
+        Problem::HamiltonianCycle | Problem::Tsp if task.fits() => return tour::solve(decomposer),
+        _ if !task.has_reductions() => return Ok(Verdict::Undecided),
+        _ => {}
     }
     if task.problem == Problem::SteinerTree {
         if steiner::is_faulty(task)? {

@@ -123,6 +123,24 @@ impl Shrinking {
         Ok(())
     }
 
+    pub(super) fn remove_edge(&mut self, first: Vertex, second: Vertex) -> Result<()> {
+        for [from, to] in [[first, second], [second, first]] {
+            let list = &mut self.lists[from as usize];
+            list.iter().rposition(|&other| other == to).map(|at| list.swap_remove(at));
+            self.degrees[from as usize] -= 1;
+            self.pending.push(from)?;
+        }
+        Ok(())
+    }
+
+    /// Removes all edges of a vertex.
+    pub(super) fn isolate(&mut self, vertex: Vertex) -> Result<()> {
+        self.pending.push(vertex)?;
+        Vec::from_iter(self.neighbours(vertex))
+            .into_iter()
+            .try_for_each(|other| self.remove_edge(vertex, other))
+    }
+
     pub(super) fn remove(&mut self, vertex: Vertex) -> Result<()> {
         self.is_there[vertex as usize] = false;
         self.degrees[vertex as usize] = 0;

@@ -23,6 +23,8 @@ fn weights(rng: &mut Rng, count: usize, least: i64) -> Vec<i64> {
 }
 
 /// A graph with random weights and terminals.
+static NO_LIMIT: std::sync::LazyLock<crate::Limit> = std::sync::LazyLock::new(Default::default);
+
 struct Case {
     ctx: Context,
     instance: Instance,
@@ -45,7 +47,14 @@ impl Case {
 
     fn task(&self, problem: Problem) -> Task<'_> {
         let Self { ctx, instance, terminals } = self;
-        Task { ctx, problem, instance: instance.clone(), terminals: Some(terminals) }
+        Task {
+            ctx,
+            problem,
+            instance: instance.clone(),
+            terminals: Some(terminals),
+            limit: &NO_LIMIT,
+            may_be_unfinished: false,
+        }
     }
 }
 
@@ -154,24 +163,6 @@ fn every_kernel_gives_what_the_plain_tables_do() {
             let plain = case.task(problem).fill_tables()?.map(|answer| answer.value);
             assert_eq!(reduced(case, problem)?, plain, "{problem}");
         }
-        Ok(())
-    });
-}
-
-#[test]
-fn branching_on_any_vertices_keeps_the_optimum() {
-    check_cases(100, |input: TestGraph<14>, mut rng: Rng| -> Result<()> {
-        let case = &Case::new(&input, &mut rng)?;
-        let weights = case.task(IndependentSet).weights()?.into_vec()?;
-        let mut cutset = rng.permutation(weights.len());
-        cutset.truncate(3);
-        let bags = case.instance.decomposition();
-        let labels =
-            independent_set::by_cases(&case.ctx, case.instance.graph(), bags, &weights, &cutset)?;
-        check::labels(&case.task(IndependentSet), &Stream::from_slice(&case.ctx, &labels)?)?;
-        let value =
-            labels.iter().zip(&weights).map(|(&label, weight)| i64::from(label) * weight).sum();
-        assert_eq!(Some(value), reduced(case, IndependentSet)?);
         Ok(())
     });
 }
@@ -296,7 +287,14 @@ fn hubs_long_paths_and_deep_trees_take_few_passes() -> Result<()> {
         let instance = Instance::new(tree, Decomposition::trivial(ctx, COUNT)?)?
             .with_vertex_weights(rising)?;
         for problem in [IndependentSet, FeedbackVertexSet] {
-            let task = Task { ctx, problem, instance: instance.clone(), terminals: None };
+            let task = Task {
+                ctx,
+                problem,
+                instance: instance.clone(),
+                terminals: None,
+                limit: &NO_LIMIT,
+                may_be_unfinished: false,
+            };
             let mut kernel = Kernel::new(ctx, unreduced(&task)?.expect("it is small"));
             kernel.shrink(rules_of(problem))?;
             assert!((2..=3).contains(&kernel.passes.len()), "{problem}: {}", kernel.passes.len());

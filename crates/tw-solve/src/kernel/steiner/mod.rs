@@ -164,7 +164,8 @@ fn solve_plain(
     let price = problem.with_price(|price| price.of(&bags))?;
     let instance = Instance::new(plain.edges.clone(), bags)?;
     let instance = instance.with_edge_weights(plain.weights.clone())?;
-    let task = Task { ctx, problem, instance, terminals: Some(&plain.terminals) };
+    let task =
+        Task { ctx, problem, instance, terminals: Some(&plain.terminals), ..*decomposer.task };
     if is_in_memory {
         let mut inner = KernelDecomposer::new(&task, decomposer.search, price);
         match if_affordable(solve_in_memory(&mut inner))? {

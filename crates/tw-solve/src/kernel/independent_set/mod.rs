@@ -5,23 +5,26 @@
 //! Large Real-World Graphs*), and unconfined vertices (Xiao, Huang, Zhou and Ding, *Efficient Reductions
 //! and a Fast Algorithm of Maximum Weighted Independent Set*, which also shortens paths whose weights
 //! fall). Each leaves a minor. Together they shorten any path, so a window leaves of a tree only a few
-//! vertices for each of its border.
+//! vertices for each of its border. When they have come to a halt, the linear [relaxation] and the [rewriting] rules follow.
 //!
 //! A border vertex may lose weight or go. A rule uses its weight only as an upper bound.
 
-use em_graph::{Edge, EdgeList, Graph, Vertex};
+mod relaxation;
+mod rewriting;
+
+use em_graph::{Edge, Graph, Vertex};
 use em_io::{Array, Context, Source, Stream};
-use td_core::Decomposition;
+use em_sort::numbered;
 use tw_dp::{Instance, problems::independent_set};
 
 use super::{
     KernelDecomposer,
     log::{Lift, Log},
     passes::Kernel,
-    shrinking::{HUB_DEGREE, Shrinking},
+    shrinking::{HUB_DEGREE, Part, Shrinking},
     window::{Reduction, State, Window},
 };
-use crate::{Result, conditioning::without};
+use crate::{Costs, Result};
 
 /// No heaviest independent set has a vertex of this weight.
 pub(super) const NEVER: i64 = -1;
@@ -174,21 +177,62 @@ impl Reducer<'_> {
         is_unconfined
     }
 
+    /// Applies a rule to each vertex. True if it has changed anything.
+    fn sweep(
+        &mut self,
+        rule: impl Fn(&mut Self, Vertex) -> em_io::Result<bool>,
+    ) -> em_io::Result<bool> {
+        self.covered.context().check_cancelled()?;
+        let mut has_changed = false;
+        for vertex in 0..self.states.len() as Vertex {
+            if self.graph.has(vertex) && rule(self, vertex)? {
+                has_changed = true;
+                self.drain()?;
+            }
+        }
+        Ok(has_changed)
+    }
+
+    /// Takes the vertices that the relaxation is certain of, if the window is all of the graph. True if there are any.
+    fn relax(&mut self) -> em_io::Result<bool> {
+        let (ctx, count) = (&self.covered.context().clone(), self.states.len());
+        if (self.interior as usize) < count {
+            return Ok(false);
+        }
+        let left = || (0..count as Vertex).filter(|&vertex| self.graph.has(vertex));
+        let edges =
+            left().flat_map(|from| self.graph.neighbours(from).map(move |to| Edge { from, to }));
+        let certain = || {
+            let part = Part::new(
+                count,
+                Array::collect(ctx, left())?,
+                edges.filter(|edge| edge.from < edge.to),
+            )?;
+            let weight = |vertex: Vertex| self.weight(part.original[vertex as usize]);
+            let certain = relaxation::certain(ctx, &Graph::load(ctx, &part.edges)?, weight)?;
+            Array::collect(ctx, certain.iter().map(|&vertex| part.original[vertex as usize]))
+        };
+        let Some(certain) = em_io::if_affordable(certain())? else { return Ok(false) };
+        for &vertex in &certain {
+            self.log.push(Lift::Unless, vertex, &[])?;
+            let closed = Vec::from_iter(self.graph.neighbours(vertex).chain([vertex]));
+            closed.into_iter().try_for_each(|gone| self.graph.remove(gone))?;
+        }
+        self.drain().map(|()| !certain.is_empty())
+    }
+
     fn run(&mut self) -> em_io::Result<()> {
         /// The passes end sooner if one finds nothing.
-        const MOST_PASSES: u32 = 16;
+        const MOST_PASSES: u32 = 64;
+        let drop_unconfined = |own: &mut Self, vertex| match own.is_unconfined(vertex) {
+            true => own.graph.remove(vertex).map(|()| true),
+            false => Ok(false),
+        };
         self.drain()?;
-        for _ in 0..MOST_PASSES {
-            self.covered.context().check_cancelled()?;
-            let mut has_changed = false;
-            for vertex in 0..self.states.len() as Vertex {
-                if self.graph.has(vertex) && self.is_unconfined(vertex) {
-                    has_changed = true;
-                    self.graph.remove(vertex)?;
-                    self.drain()?;
-                }
-            }
-            if !has_changed {
+        for pass in 0..MOST_PASSES {
+            // A rule that may widen the graph waits until the others have done most of what they can.
+            let has_changed = self.sweep(drop_unconfined)? | (pass % 4 == 0 && self.relax()?);
+            if !((pass > 0 || !has_changed) && self.sweep(Self::rewrite)? || has_changed) {
                 break;
             }
         }
@@ -211,60 +255,59 @@ pub(super) fn reduce(window: Window<'_>) -> em_io::Result<Reduction> {
     Ok(Reduction { edges: graph.finish(states)?, log, colours: 0 })
 }
 
-/// The labels of the best among the choices for `cutset`, each of which is solved without it.
-pub(super) fn by_cases(
-    ctx: &Context,
-    edges: &EdgeList,
-    bags: &Decomposition,
-    weights: &[i64],
-    cutset: &[Vertex],
-) -> Result<Array<u32>> {
-    let graph = Graph::load(ctx, edges)?;
-    let is_kept = |edge: &Edge| !cutset.contains(&edge.from) && !cutset.contains(&edge.to);
-    let edges =
-        EdgeList::from_source(ctx, edges.vertex_count(), edges.edges().reader()?.filter(is_kept))?;
-    let bags = without(ctx, bags, cutset)?;
-    let mut best = (i64::MIN, Array::new(ctx));
-    for case in 0..1_u32 << cutset.len() {
-        let taken = Vec::from_iter(
-            (0..).zip(cutset).filter(|(bit, _)| case >> bit & 1 == 1).map(|(_, &vertex)| vertex),
-        );
-        let around = taken.iter().flat_map(|&vertex| graph.neighbours(vertex));
-        if around.clone().any(|other| taken.contains(other)) {
-            continue;
-        }
-        let mut left = Array::from_slice(ctx, weights)?;
-        around.chain(cutset).for_each(|&vertex| left[vertex as usize] = NEVER);
-        let instance = Instance::new(edges.clone(), bags.clone())?;
-        let solution =
-            independent_set(ctx, &instance.with_vertex_weights(Stream::from_slice(ctx, &left)?)?)?;
-        let value =
-            solution.value + taken.iter().map(|&vertex| weights[vertex as usize]).sum::<i64>();
-        if value > best.0 {
-            best = (value, Array::from_slice(ctx, &solution.labels.reader()?.into_vec()?)?);
-            taken.iter().for_each(|&vertex| best.1[vertex as usize] = 1);
-        }
-    }
-    Ok(best.1)
-}
-
 pub(super) fn solve(
     decomposer: &mut KernelDecomposer<'_>,
     kernel: &Kernel<'_>,
 ) -> Result<Option<Stream<u32>>> {
     let ctx = decomposer.ctx();
     let edges = &kernel.rest.edges;
-    let Some(bags) = decomposer.decompose(edges)? else { return Ok(None) };
     // The losses of a border vertex in many windows may add up to more than the tables take.
-    let weights = kernel.rest.states.reader()?.map(|state| state.weight.max(NEVER));
+    let weights = kernel.rest.states.reader()?.map(|state| state.weight.max(NEVER)).store(ctx)?;
+    let tables = |ctx: &Context, bags| {
+        let instance = Instance::new(edges.clone(), bags)?.with_vertex_weights(weights.clone())?;
+        Ok(independent_set(ctx, &instance)?.labels)
+    };
     if !kernel.is_in_memory {
-        let instance =
-            Instance::new(edges.clone(), bags)?.with_vertex_weights(weights.store(ctx)?)?;
-        return Ok(Some(independent_set(ctx, &instance)?.labels));
+        return decomposer.decompose(edges)?.map(|bags| tables(ctx, bags)).transpose();
     }
-    let weights = weights.load(ctx)?;
-    let solve = |cutset: &[Vertex]| by_cases(ctx, edges, &bags, &weights, cutset);
-    let labels =
-        decomposer.task.problem.with_price(|price| price.with_conditioning(ctx, &bags, solve))?;
-    Ok(Some(Stream::from_slice(ctx, &labels)?))
+    let costs = || {
+        let mut costs = Costs::new(ctx, &vec![2; edges.vertex_count() as usize])?;
+        numbered(weights.reader()?)
+            .try_for_each(|own| costs.add_table(&[own.key], &[0.0, -own.value as f64]))?;
+        for clique in covering_cliques(ctx, &Graph::load(ctx, edges)?)? {
+            let entry = |members: usize| if members.count_ones() > 1 { f64::INFINITY } else { 0.0 };
+            costs.add_table(&clique, &Vec::from_iter((0..1 << clique.len()).map(entry)))?;
+        }
+        Ok(costs)
+    };
+    decomposer.tables_or_search(edges, costs, tables)?.labels(ctx)
+}
+
+/// Small cliques that have all edges. A table for each gives a far better bound than one for each edge.
+fn covering_cliques(ctx: &Context, graph: &Graph) -> Result<Vec<Vec<Vertex>>> {
+    const MOST_MEMBERS: usize = 6;
+    let edges = Array::collect(ctx, graph.edges())?;
+    debug_assert!(edges.is_sorted());
+    let mut is_covered = Array::filled(ctx, edges.len(), false)?;
+    let mut cliques = Vec::new();
+    for (number, edge) in edges.iter().enumerate() {
+        if is_covered[number] {
+            continue;
+        }
+        let mut clique = vec![edge.from, edge.to];
+        clique.sort_by_key(|&end| graph.degree(end));
+        for &other in graph.neighbours(clique[0]).iter().take(HUB_DEGREE as usize) {
+            if clique.len() < MOST_MEMBERS
+                && clique[1..].iter().all(|&member| graph.has_edge(member, other))
+            {
+                let pairs = clique.iter().map(|&member| Edge::new(member, other).ascending());
+                pairs
+                    .filter_map(|pair| edges.binary_search(&pair).ok())
+                    .for_each(|at| is_covered[at] = true);
+                clique.push(other);
+            }
+        }
+        cliques.push(clique);
+    }
+    Ok(cliques)
 }

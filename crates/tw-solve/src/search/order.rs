@@ -1,0 +1,151 @@
+//! A network's order of elimination: what its tables would cost, and a search for a cheaper one.
+
+use em_graph::{Edge, EdgeList, Graph, Vertex};
+use em_io::{Context, Stream, from_iter, if_affordable};
+use td_core::Decomposition;
+use td_search::{
+    Effort,
+    objective::{COST, Goal},
+};
+
+use super::network::{Network, best_place};
+use crate::Result;
+
+/// The time for an entry of a bucket, from `cargo xtask bench infer`.
+pub(super) const NANOSECONDS_PER_ENTRY: f64 = 4.0;
+
+/// What the tables of a network take.
+#[derive(Clone, Default)]
+pub(super) struct Forecast {
+    pub(super) work: f64,
+    /// The entries of the largest bucket, and the most variables in any.
+    pub(super) largest: f64,
+    pub(super) widest: usize,
+    /// For each variable, the entries of the buckets that it is in.
+    pub(super) shares: Vec<f64>,
+    /// The nanoseconds that this forecast took.
+    pub(super) own_work: f64,
+}
+
+impl Forecast {
+    /// Whether the tables fit in `bytes`, with a pass down.
+    pub(super) fn fits(&self, bytes: usize) -> bool {
+        /// What `tw_dp` asks for, and has room for.
+        const BYTES_PER_ENTRY: f64 = 38.0;
+        const MOST_VARIABLES: usize = 40;
+        self.largest * BYTES_PER_ENTRY <= bytes as f64 && self.widest <= MOST_VARIABLES
+    }
+}
+
+impl Network {
+    /// By symbolic elimination, without the variables for which `is_fixed` holds.
+    pub(super) fn forecast_without(&self, is_fixed: impl Fn(Vertex) -> bool) -> Forecast {
+        /// The time that `tw_dp` takes for any variable.
+        const NANOSECONDS_PER_VARIABLE: f64 = 3e3;
+        /// Larger buckets only count as such, so that sums of them stay finite.
+        const MOST_ENTRIES: f64 = 1e290;
+        let mut scopes = vec![Vec::<Vertex>::new(); self.variables.len()];
+        for table in &self.tables {
+            let mut free =
+                table.axes.iter().map(|axis| axis.vertex).filter(|&variable| !is_fixed(variable));
+            free.next().into_iter().for_each(|first| scopes[first as usize].extend(free.clone()));
+        }
+        let mut forecast = Forecast { shares: vec![0.0; scopes.len()], ..Forecast::default() };
+        for variable in (0..self.len()).filter(|&variable| !is_fixed(variable)) {
+            let mut scope = std::mem::take(&mut scopes[variable as usize]);
+            forecast.own_work += 100.0 + 8.0 * scope.len() as f64;
+            scope.push(variable);
+            // The stable sort merges the runs that the children have left.
+            scope.sort();
+            scope.dedup();
+            let sizes = scope.iter().map(|&member| self.axis(member).size as f64);
+            let entries = sizes.product::<f64>().min(MOST_ENTRIES);
+            scope.iter().for_each(|&member| forecast.shares[member as usize] += entries);
+            forecast.work += NANOSECONDS_PER_VARIABLE + NANOSECONDS_PER_ENTRY * entries;
+            forecast.largest = forecast.largest.max(entries);
+            forecast.widest = forecast.widest.max(scope.len());
+            if let [_, parent, rest @ ..] = &scope[..] {
+                scopes[*parent as usize].extend_from_slice(rest);
+            }
+        }
+        forecast
+    }
+
+    pub(super) fn forecast(&self) -> Forecast {
+        self.forecast_without(|_| false)
+    }
+
+    fn edges(&self) -> impl Iterator<Item = Edge> {
+        self.tables.iter().flat_map(|table| {
+            let axes = table.axes.iter().enumerate();
+            axes.flat_map(|(at, to)| {
+                table.axes[..at].iter().map(|from| Edge::new(from.vertex, to.vertex))
+            })
+        })
+    }
+
+    /// That of its own order.
+    pub(super) fn decomposition(&self, ctx: &Context) -> Result<Decomposition> {
+        let edges = EdgeList::from_source(ctx, self.len(), from_iter(self.edges()))?;
+        let order = Stream::from_slice(ctx, &Vec::from_iter(0..self.len()))?;
+        Ok(Decomposition::from_order(ctx, &edges, order, u32::MAX)?.expect("there is no limit"))
+    }
+
+    /// Searches for about `work` nanoseconds, or else once, for an order with cheaper tables. Summed variables
+    /// go before the others. Gives the work that it took.
+    pub(super) fn reorder(&mut self, ctx: &Context, seed: u64, work: f64) -> Result<f64> {
+        let edges = Vec::from_iter(self.edges());
+        // That of `Effort::Rounds(0)`, which each further round doubles.
+        let unit = 2e5 + 400.0 * edges.len() as f64;
+        let rounds = (work / unit).log2().floor();
+        let mut options = td_search::Options::default();
+        options.seed = seed;
+        options.effort = if rounds < 3.0 { Effort::Quick } else { Effort::Rounds(rounds as u32) };
+        options.goal = Goal::new(COST)
+            .with_sizes((0..self.len()).map(|variable| self.axis(variable).size as f64))?;
+        let found = Graph::from_edges(ctx, self.len(), &edges)
+            .and_then(|graph| td_search::find_order(ctx, &graph, &options));
+        let Some(found) = if_affordable(found)? else { return Ok(unit) };
+        let mut order = found.order.to_vec();
+        order.sort_by_key(|&variable| !self.variables[variable as usize].is_summed);
+        let other = self.reordered(ctx, &order)?;
+        let is_allowed = self.variables.is_sorted_by_key(|variable| !variable.is_summed);
+        if !is_allowed || other.forecast().work <= self.forecast().work {
+            *self = other;
+        }
+        Ok(work.max(4.0 * unit))
+    }
+
+    /// Takes the variable with the largest share of the tables until `is_enough` accepts the number of cases and the
+    /// forecast for each, and gives all three.
+    pub(super) fn cutset(
+        &self,
+        is_enough: impl Fn(f64, &Forecast) -> bool,
+    ) -> (Vec<Vertex>, f64, Forecast) {
+        let (mut cutset, mut cases) = (Vec::new(), 1.0);
+        loop {
+            let forecast = self.forecast_without(|variable| {
+                cutset.contains(&variable) || self.axis(variable).size == 1
+            });
+            if forecast.widest == 0 || is_enough(cases, &forecast) {
+                return (cutset, cases, forecast);
+            }
+            let heaviest = best_place(&forecast.shares) as Vertex;
+            cutset.push(heaviest);
+            cases *= self.axis(heaviest).size as f64;
+        }
+    }
+
+    /// Whether a few decisions make the tables fit in `bytes`, for not much more work than they would take whole.
+    pub(super) fn is_within_reach(&self, bytes: usize) -> bool {
+        const MOST_CASES: f64 = 4096.0;
+        const MOST_SLOWDOWN: f64 = 16.0;
+        let is_hopeless = |cases: f64, forecast: &Forecast| {
+            cases > MOST_CASES || forecast.largest > MOST_CASES * bytes as f64
+        };
+        let (_, cases, forecast) =
+            self.cutset(|cases, forecast| forecast.fits(bytes) || is_hopeless(cases, forecast));
+        !is_hopeless(cases, &forecast)
+            && cases * forecast.work <= MOST_SLOWDOWN * self.forecast().work
+    }
+}
