@@ -26,6 +26,7 @@ pub(crate) fn parts(problem: &str) -> PyResult<Vec<String>> {
 #[derive(IntoPyObject)]
 pub(crate) struct Solved {
     value: Cell,
+    bound: Option<Cell>,
     nodes: Option<Column>,
     labels: Option<Column>,
     ends: Option<Column>,
@@ -33,12 +34,20 @@ pub(crate) struct Solved {
 }
 
 #[pyfunction]
-pub(crate) fn solve(py: Python<'_>, graph: Graph, problem: &str, k: u32) -> PyResult<Solved> {
+pub(crate) fn solve(
+    py: Python<'_>,
+    graph: Graph,
+    problem: &str,
+    k: u32,
+    effort: crate::model::Effort,
+) -> PyResult<Solved> {
     let problem = problem_called(problem, k)?;
     let inner = graph.inner.clone();
-    let solution = graph.machine.run(py, false, move || inner.solve(problem))?;
+    let solution =
+        graph.machine.run(py, false, move || inner.solve_within(problem, effort.limit()?))?;
     let mut solved = Solved {
         value: solution.value().into(),
+        bound: solution.bound().map(Into::into),
         nodes: None,
         labels: None,
         ends: None,

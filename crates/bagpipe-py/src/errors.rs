@@ -13,14 +13,25 @@ import_exception!(bagpipe.errors, NoSolutionError);
 
 pub(crate) fn exception(error: impl Into<Error>) -> PyErr {
     let error = error.into();
-    let message = error.worded(keyword);
+    let message = match error {
+        Error::Machine(em_io::Error::Cancelled) => {
+            "the work was stopped before it had an answer".into()
+        }
+        _ => error.worded(keyword),
+    };
     let raised = match error.kind() {
         ErrorKind::NoAnswer => NoSolutionError::new_err(message),
         ErrorKind::BadInput => InputError::new_err(message),
         _ => LimitError::new_err(message),
     };
-    let Error::NoSolution { notes, .. } = error else { return raised };
-    Python::attach(|py| raised.value(py).setattr("notes", Notes(notes))).err().unwrap_or(raised)
+    let explained = Python::attach(|py| match error {
+        Error::NoSolution { notes, .. } => raised.value(py).setattr("notes", Notes(notes)),
+        Error::Unfinished { lower, upper, .. } => {
+            raised.value(py).setattr("bounds", (lower, upper))
+        }
+        _ => Ok(()),
+    });
+    explained.err().unwrap_or(raised)
 }
 
 pub(crate) fn invalid(cause: impl Into<String>) -> Error {

@@ -5,6 +5,7 @@
 
 mod answers;
 mod column;
+mod costs;
 mod errors;
 mod files;
 mod forest;
@@ -35,6 +36,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<column::Column>()?;
     module.add_class::<column::Reader>()?;
+    module.add_class::<costs::Costs>()?;
     module.add_class::<graph::Graph>()?;
     module.add_class::<index::Index>()?;
     module.add_class::<index::LocalDistances>()?;

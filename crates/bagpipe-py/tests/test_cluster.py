@@ -6,7 +6,7 @@ import os
 import signal
 import threading
 import time
-from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import bagpipe
 import networkx as nx
@@ -28,14 +28,15 @@ def client():
 class Recorder:
     """Runs each call at once, and loses those whose numbers it is given."""
 
-    def __init__(self, lost=()):
+    def __init__(self, lost=(), error=ConnectionError):
         self.lost = lost
+        self.error = error
         self.calls = []
 
     def submit(self, function, *arguments):
         future = Future()
         if len(self.calls) in self.lost:
-            future.set_exception(ConnectionError("gone"))
+            future.set_exception(self.error("gone"))
         else:
             future.set_result(function(*arguments))
         self.calls.append((*arguments, future))
@@ -146,3 +147,12 @@ def test_dask_without_workers_is_done_without(monkeypatch):
             assert_decomposes(HARD, bagpipe.decompose(HARD, time=0.2, executor=empty))
         with pytest.warns(RuntimeWarning, match="no worker"):
             assert bagpipe.batch([nx.cycle_graph(4)], executor=empty)[0].width == 2
+
+
+def test_a_sum_is_split_among_the_workers_and_a_lost_case_is_solved_again(client):
+    model = [(edge, [[2, 1], [1, 3]]) for edge in nx.petersen_graph().edges]
+    expected = pytest.approx(bagpipe.infer("pr", model).log10)
+    assert bagpipe.infer("pr", model, executor=client).log10 == expected
+    executor = Recorder(lost=[1], error=BrokenExecutor)
+    assert bagpipe.infer("pr", model, executor=executor).log10 == expected
+    assert len(executor.calls) > 2

@@ -62,3 +62,11 @@ def test_offsets_count_bases(tmp_path):
     (tmp_path / "g.gfa").write_text("S\t1\tACGT\nS\t2\tAC\nL\t1\t+\t2\t-\t0M\n")
     index = bagpipe.reachability(bagpipe.File(tmp_path / "g.gfa", oriented=True), distances=True)
     assert (index.distance("1+", "2-", offsets=(3, 1)), index.path("2+", "1-")) == (2, ["2+", "1-"])
+
+
+def test_an_outerplanar_graph_is_indexed_on_its_own_decomposition():
+    graph = nx.ladder_graph(9)
+    index = bagpipe.reachability(graph, distances=True, outerplanar=True)
+    assert {node: index.distance(3, node) for node in graph} == nx.shortest_path_length(graph, 3)
+    with pytest.raises(bagpipe.NoSolutionError):
+        bagpipe.reachability(nx.complete_graph(4), outerplanar=True)

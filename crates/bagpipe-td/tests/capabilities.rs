@@ -41,6 +41,13 @@ fn each_capability_has_its_item() {
         Graph::<u32>::solve;
         Graph::<u32>::count_independent_sets;
         Model::partition_function;
+        Graph::<u32>::solve_within;
+        Model::with_limit;
+        CostModel::with_limit;
+        CostModel::optimize;
+        Loader::cost_file;
+        Model::marginal_map;
+        Model::samples;
         Model::marginals;
         Model::likeliest;
         Loader::read_model;

@@ -9,7 +9,7 @@ use em_graph::Vertex;
 use em_io::{Array, Context, Reservation};
 use tw_dp::inference::Model;
 
-use crate::{Error, Limit, Result, Solver};
+use crate::{Error, Limit, Result, Solver, inference::Bags};
 
 enum Entries {
     /// The scope's last variable changes fastest.
@@ -345,7 +345,7 @@ impl Solver<'_> {
     /// An assignment of the least cost, which is checked against all tables. At the [limit](Self::with_limit), or
     /// after its default work, it is the best so far.
     pub fn optimize(&self, costs: &Costs) -> Result<Optimum> {
-        self.optimize_until(costs, &self.limit())
+        self.optimize_until(costs, &self.limit(), Bags::Quick)
     }
 
     /// As [`cutset`](Self::cutset), for a cost model.
@@ -356,9 +356,14 @@ impl Solver<'_> {
         Ok(cutset)
     }
 
-    pub(crate) fn optimize_until(&self, costs: &Costs, limit: &Limit) -> Result<Optimum> {
+    pub(crate) fn optimize_until(
+        &self,
+        costs: &Costs,
+        limit: &Limit,
+        bags: Bags<'_>,
+    ) -> Result<Optimum> {
         let model = &costs.to_model()?;
-        let found = self.best_assignment(model, &model.domains(), limit)?;
+        let found = self.best_assignment(model, &model.domains(), (limit, bags))?;
         let mut values = found.answer;
         values.iter_mut().for_each(|values| values.truncate(costs.sizes.len()));
         let cost = values.as_deref().map_or(Ok(f64::INFINITY), |values| costs.cost_of(values))?;

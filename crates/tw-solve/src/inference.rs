@@ -48,6 +48,16 @@ impl<T> Inference<T> {
     }
 }
 
+/// Which decomposition a question starts from.
+#[derive(Clone, Copy)]
+pub(crate) enum Bags<'a> {
+    Quick,
+    /// For the cost of its tables, which a sum needs at once.
+    Cheapest(&'a Limit),
+    /// That of the same order, if it has the same vertices.
+    Like(&'a Decomposition),
+}
+
 /// What the evidence has left of a model. Its values are places in the domains.
 struct Rest {
     model: Model,
@@ -55,6 +65,8 @@ struct Rest {
     bags: Decomposition,
     /// Whether its tables take no longer than a search would to start.
     is_cheap: bool,
+    /// Whether even a sum is left to the search.
+    is_for_search: bool,
     price: f64,
 }
 
@@ -107,15 +119,11 @@ impl Rest {
 
 /// Evidence is given as `domains`: [`Model::domains`] without the values that it rules out.
 impl Solver<'_> {
-    /// `None` if nothing is possible. Only sums need a decomposition for the cost of its tables at once.
-    fn rest(
-        &self,
-        model: &Model,
-        domains: &Domains,
-        cheaper: Option<&Limit>,
-    ) -> Result<Option<Rest>> {
+    /// `None` if nothing is possible.
+    fn rest(&self, model: &Model, domains: &Domains, bags: Bags<'_>) -> Result<Option<Rest>> {
         /// About what a search takes to start, in nanoseconds: in all, and for each table.
         const START: [f64; 2] = [2e7, 5e3];
+        const SLOW: f64 = 2e10;
         let (ctx, mut domains) = (model.context(), domains.clone());
         if !model.propagate(&mut domains)? {
             return Ok(None);
@@ -124,15 +132,25 @@ impl Solver<'_> {
         let edges = &model.graph()?;
         let size_of = |variable: Vertex| model.sizes()[variable as usize].into();
         let prices = Price { size_of: &size_of, nanoseconds_per_row: NANOSECONDS_PER_ROW };
-        let mut bags = td_approx::decompose(ctx, edges, &(self.search)())?.decomposition;
-        if let Some(limit) = cheaper {
+        let cheaper = if let Bags::Cheapest(limit) = bags { Some(limit) } else { None };
+        let mut bags = match bags {
+            Bags::Like(other) if other.vertex_count() == edges.vertex_count() => {
+                Decomposition::from_order(ctx, edges, other.elimination_order(ctx)?, u32::MAX)?
+                    .expect("there is no limit")
+            }
+            _ => td_approx::decompose(ctx, edges, &(self.search)())?.decomposition,
+        };
+        let has_zero = model.ln_factors().any(|(_, entries)| entries.contains(&f64::NEG_INFINITY));
+        // With zeros, the search may beat slow tables, and it looks for an order after its own reductions.
+        let is_for_search = has_zero && prices.of(&bags)? > SLOW;
+        if let Some(limit) = cheaper.filter(|_| !is_for_search) {
             bags = prices
                 .cheaper(ctx, edges, &bags, &|| limit.hurried((self.search)()))?
                 .unwrap_or(bags);
         }
         let price = prices.of(&bags)?;
         let is_cheap = price <= START[0] + START[1] * model.ln_factors().count() as f64;
-        Ok(Some(Rest { model, domains, bags, is_cheap, price }))
+        Ok(Some(Rest { model, domains, bags, is_cheap, is_for_search, price }))
     }
 
     /// `ask` is the question to the tables, and `convert` turns the search's answer into theirs.
@@ -143,11 +161,7 @@ impl Solver<'_> {
         ask: impl Fn(&Model, &Decomposition) -> tw_dp::Result<(f64, T)>,
         convert: impl FnOnce(Total, &Rest) -> T,
     ) -> Result<Searched<T>> {
-        /// With zeros, the search may beat tables of more nanoseconds.
-        const SLOW: f64 = 1e9;
-        let has_zero =
-            rest.model.ln_factors().any(|(_, entries)| entries.contains(&f64::NEG_INFINITY));
-        if (rest.is_cheap || rest.price < SLOW || !has_zero)
+        if (rest.is_cheap || !rest.is_for_search)
             && let Some(found) = rest.by_tables(limit, &ask)?
         {
             return Ok(found);
@@ -177,7 +191,7 @@ impl Solver<'_> {
     /// ```
     pub fn partition_function(&self, model: &Model, domains: &Domains) -> Result<Inference<()>> {
         let limit = &self.limit();
-        let Some(mut rest) = self.rest(model, domains, Some(limit))? else {
+        let Some(mut rest) = self.rest(model, domains, Bags::Cheapest(limit))? else {
             return Ok(Inference::impossible());
         };
         let ask = |model: &Model, bags: &Decomposition| Ok((model.ln_partition(bags)?, ()));
@@ -190,7 +204,7 @@ impl Solver<'_> {
     /// The probability of each value of each variable, among the assignments within the domains.
     pub fn marginals(&self, model: &Model, domains: &Domains) -> Result<Inference<Vec<Vec<f64>>>> {
         let limit = &self.limit();
-        let Some(mut rest) = self.rest(model, domains, Some(limit))? else {
+        let Some(mut rest) = self.rest(model, domains, Bags::Cheapest(limit))? else {
             return Ok(Inference::impossible());
         };
         let zeros = |model: &Model| {
@@ -228,7 +242,7 @@ impl Solver<'_> {
         count: u32,
     ) -> Result<Inference<Vec<Vec<u32>>>> {
         let limit = &self.limit();
-        let Some(mut rest) = self.rest(model, domains, Some(limit))? else {
+        let Some(mut rest) = self.rest(model, domains, Bags::Cheapest(limit))? else {
             return Ok(Inference::impossible());
         };
         let seed = (self.search)().seed;
@@ -298,9 +312,9 @@ impl Solver<'_> {
         &self,
         model: &Model,
         domains: &Domains,
-        limit: &Limit,
+        (limit, bags): (&Limit, Bags<'_>),
     ) -> Result<Inference<Vec<u32>>> {
-        let Some(mut rest) = self.rest(model, domains, None)? else {
+        let Some(mut rest) = self.rest(model, domains, bags)? else {
             return Ok(Inference::impossible());
         };
         let found = self.best_of_rest(&mut rest, limit)?;
@@ -310,7 +324,7 @@ impl Solver<'_> {
     /// An assignment within the domains that has the largest product.
     pub fn likeliest(&self, model: &Model, domains: &Domains) -> Result<Inference<Vec<u32>>> {
         let limit = &self.limit();
-        let Some(mut rest) = self.rest(model, domains, None)? else {
+        let Some(mut rest) = self.rest(model, domains, Bags::Quick)? else {
             return Ok(Inference::impossible());
         };
         let mut found = self.best_of_rest(&mut rest, limit)?;
@@ -335,7 +349,7 @@ impl Solver<'_> {
                 || em_io::Error::InvalidInput(format!("the model has no variable {variable}"));
             *is_summed.get_mut(variable as usize).ok_or_else(unknown)? = false;
         }
-        let Some(rest) = self.rest(model, domains, None)? else {
+        let Some(rest) = self.rest(model, domains, Bags::Quick)? else {
             return Ok(Inference::impossible());
         };
         let is_summed = &|variable: Vertex| is_summed[variable as usize];
@@ -356,7 +370,7 @@ impl Solver<'_> {
         domains: &Domains,
         cases: u32,
     ) -> Result<Vec<(Vertex, Vec<u32>)>> {
-        let Some(rest) = self.rest(model, domains, Some(&self.limit()))? else {
+        let Some(rest) = self.rest(model, domains, Bags::Cheapest(&self.limit()))? else {
             return Ok(Vec::new());
         };
         let cutset = sum::cutset(&rest.model, &rest.order()?, cases.into())?;

@@ -14,6 +14,8 @@ pub struct Limit {
     time: Option<Duration>,
     work: Option<Duration>,
     stop: Stop,
+    /// Whether that stop is the caller's.
+    is_given: bool,
 }
 
 impl Limit {
@@ -34,7 +36,7 @@ impl Limit {
 
     /// Also ends at this. A deadline acts as [`time`](Self::time) does.
     pub fn stop(self, stop: Stop) -> Self {
-        Self { stop, ..self }
+        Self { stop, is_given: true, ..self }
     }
 
     /// For a question that is asked now. Its time has become a deadline.
@@ -44,6 +46,7 @@ impl Limit {
         Self {
             time: None,
             work: self.work,
+            is_given: self.is_given || deadline.is_some(),
             stop: deadline.into_iter().fold(self.stop.clone(), Stop::at),
         }
     }
@@ -53,13 +56,18 @@ impl Limit {
         self.clone().work(self.work.map_or(work, |own| own.min(work)))
     }
 
-    /// Lets a search for a decomposition take only a part of the time that is left.
-    pub(crate) fn hurried(&self, mut options: td_approx::Options) -> td_approx::Options {
-        const PARTS: u32 = 8;
+    /// Comes after a part of the time that is left, which is as much as a search for cheaper tables may take.
+    pub(crate) fn part_of_the_time(&self) -> Stop {
+        const PARTS: u32 = 3;
         let now = Instant::now();
         let end = self.stop.deadline().map(|end| now + end.saturating_duration_since(now) / PARTS);
-        if let Some(end) = end.filter(|&end| options.stop.deadline().is_none_or(|own| end < own)) {
-            options.stop = options.stop.at(end);
+        end.into_iter().fold(self.stop.clone(), Stop::at)
+    }
+
+    /// With that stop, unless the options have a deadline of their own.
+    pub(crate) fn hurried(&self, mut options: td_approx::Options) -> td_approx::Options {
+        if self.is_given && options.stop.deadline().is_none() {
+            options.stop = self.part_of_the_time();
         }
         options
     }

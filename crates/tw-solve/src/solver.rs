@@ -176,6 +176,12 @@ impl<'a> Solver<'a> {
         let tables =
             |ctx: &Context| Task { ctx, instance: task.instance.clone(), ..task }.fill_tables();
         match (ctx.until(task.limit.as_stop(), tables), refusal) {
+            // The graph's tables were cheaper than the kernel's, but only the kernel has a search.
+            (Err(error), None)
+                if error.is_too_wide() && price.is_finite() && problem.has_search() =>
+            {
+                self.reduce_first(task, f64::INFINITY)
+            }
             // The kernel says more truly how much memory is missing.
             (Err(error), Some(refusal)) if error.is_too_wide() => Err(refusal),
             (solution, _) => Ok(Outcome { solution: solution?, ..outcome }),

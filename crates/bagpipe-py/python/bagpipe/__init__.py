@@ -24,6 +24,7 @@ from ._graph import PreparedGraph
 from ._infer import Inference, infer
 from ._machine import Resources
 from ._native import VERSION as __version__
+from ._optimize import Optimum, optimize
 from ._planar import Outerplanarity, outerplanarity, triangulate
 from ._prepare import prepare
 from ._proof import Proof, check_proof
@@ -44,16 +45,66 @@ from .errors import (
 from .plugins.pgmpy import elimination_order
 
 if TYPE_CHECKING:
+    from .plugins.dimod import DimodSampler as DimodSampler
     from .plugins.einsum import ContractionOptimizer
 
 __all__ = [
-    "BagpipeError", "BagpipeWarning", "Components", "Contraction", "ContractionOptimizer", "Decomposition", "Figures",
-    "File", "Inference", "Info", "InputError", "InvalidDecompositionError", "InvalidProofError", "LimitError",
-    "LocalDistances", "NoSolutionError", "Outerplanarity", "PreparedGraph", "Proof", "Reachability", "ReachableSet",
-    "Resources", "SearchTree", "Solution", "SpanningForest", "Step", "Visit", "Widths", "__version__", "batch",
-    "batch_files", "bfs", "check_proof", "components", "contract", "convert", "decompose", "dfs", "elimination_order",
-    "generate", "greedy", "improve", "infer", "info", "local_distances", "minimum_spanning_forest", "outerplanarity",
-    "prepare", "reachability", "separator", "solve", "sssp", "triangulate", "validate",
+    "BagpipeError",
+    "BagpipeWarning",
+    "Components",
+    "Contraction",
+    "ContractionOptimizer",
+    "Decomposition",
+    "Figures",
+    "File",
+    "Inference",
+    "Info",
+    "InputError",
+    "InvalidDecompositionError",
+    "InvalidProofError",
+    "LimitError",
+    "LocalDistances",
+    "NoSolutionError",
+    "Optimum",
+    "Outerplanarity",
+    "PreparedGraph",
+    "Proof",
+    "Reachability",
+    "ReachableSet",
+    "Resources",
+    "SearchTree",
+    "Solution",
+    "SpanningForest",
+    "Step",
+    "Visit",
+    "Widths",
+    "__version__",
+    "batch",
+    "batch_files",
+    "bfs",
+    "check_proof",
+    "components",
+    "contract",
+    "convert",
+    "decompose",
+    "dfs",
+    "elimination_order",
+    "generate",
+    "greedy",
+    "improve",
+    "infer",
+    "info",
+    "local_distances",
+    "minimum_spanning_forest",
+    "optimize",
+    "outerplanarity",
+    "prepare",
+    "reachability",
+    "separator",
+    "solve",
+    "sssp",
+    "triangulate",
+    "validate",
 ]  # fmt: skip
 
 
@@ -63,4 +114,9 @@ def __getattr__(name: str) -> Any:
         from .plugins.einsum import ContractionOptimizer
 
         return ContractionOptimizer
+    # It needs dimod, and so is not in `__all__`.
+    if name == "DimodSampler":
+        from .plugins.dimod import DimodSampler
+
+        return DimodSampler
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

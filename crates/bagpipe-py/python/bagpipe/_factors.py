@@ -12,6 +12,8 @@ from .errors import BagpipeWarning, InputError, Notes
 
 # The states of each variable, in the order of the variables' numbers.
 States = dict[Hashable, Sequence[Hashable]]
+# The numbers of each table's variables, and its entries as doubles.
+Tables = list[tuple[list[int], bytes]]
 
 
 @dataclass(frozen=True)
@@ -111,7 +113,7 @@ def _notes_on_rows(tables: list[Any]) -> Notes:
     return _native.Model.notes_on_row(*max(rows, key=lambda row: abs(row[1] - 1), default=("", 1.0)))
 
 
-def of_object(machine: _native.Machine, model: Any) -> tuple[_native.Model, States, Notes]:
+def packed(model: Any) -> tuple[States, Tables, Notes]:
     """Of a pgmpy model, or of factors."""
     tables = discrete_factors(model)
     if tables is not None:
@@ -123,8 +125,7 @@ def of_object(machine: _native.Machine, model: Any) -> tuple[_native.Model, Stat
     states = _states_in(factors)
     numbers = {variable: number for number, variable in enumerate(states)}
     by_place: dict[Hashable, None] = {}
-    packed = [([numbers[name] for name in factor.variables], _aligned(factor, states, by_place)) for factor in factors]
-    native = _native.Model(machine, list(map(len, states.values())), packed)
+    entries = [([numbers[name] for name in factor.variables], _aligned(factor, states, by_place)) for factor in factors]
     text = f"some tables have no names for the states of {list(by_place)!r:.200}, and are taken in the others' order"
     notes: Notes = (BagpipeWarning(text),) if by_place else ()
-    return native, states, notes + _notes_on_rows(tables or [])
+    return states, entries, notes + _notes_on_rows(tables or [])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ from . import _native
 from ._convert import Node
 from ._decomposition import checked
 from ._display import table
+from ._effort import Effort
 from ._graph import Items, pairs
 from ._load import load
 from ._machine import Call, Resources
@@ -25,12 +26,13 @@ COUNTING = "count-independent-sets"
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A solution, which is optimal if it is from `solve`. The parts that its problem lacks are empty.
+    """A solution, which is optimal if it is from `solve` and has no `bound`. The parts that its problem lacks are empty.
 
     Attributes:
         problem: The problem's name.
         value: Its weight, the number of colours, or the count. A whole number is an `int`.
         notes: What was dropped, rounded or assumed on the way. Each was also issued as a warning.
+        bound: If time ran out, no value is better than this.
     """
 
     problem: str
@@ -40,6 +42,7 @@ class Solution:
     _labelled: Iterable[Node] = field(default=(), repr=False)
     _labels: Iterable[int] = field(default=(), repr=False)
     notes: Notes = field(default=(), repr=False)
+    bound: float | None = field(default=None, repr=False)
 
     @cached_property
     def nodes(self) -> list[Node]:
@@ -96,6 +99,7 @@ def solve(
     multigraph: bool = False,
     decomposition: Any = None,
     seed: int = 0,
+    time: float | None = None,
     **resources: Unpack[Resources],
 ) -> Solution:
     """Solves a problem exactly, in time exponential only in the width.
@@ -116,16 +120,22 @@ def solve(
             up in a cut and are a cycle.
         decomposition: As for `validate`. It is checked, and used if it is the better.
         seed: Of all random choices.
+        time: After so many seconds, a cover, an independent or dominating set, a cut or a colouring is the best so
+            far, with a bound and a warning. The other problems then raise.
         **resources: See `Resources`.
 
     Raises:
         NoSolutionError: There is none.
-        LimitError: The graph is too wide for the budget.
+        LimitError: The graph is too wide for the budget. Or there is no `time`, and about a minute's work has not
+            proved a solution optimal; that is its `result`.
     """
     if (k is None) == (problem == "k-closure") or not 0 <= (k or 0) < 2**32:
         raise InputError("k is a number of nodes, which k-closure needs and no other problem takes")
     if terminals is not None and problem != "steiner-tree":
         raise InputError("only steiner-tree takes terminals")
+    if time is not None and problem == COUNTING:
+        raise InputError("a count takes no time limit")
+    effort = Effort.of(seed, time)
     parts = [] if problem == COUNTING else _native.parts(problem)
     with Call(resources, graph) as machine:
         loaded = load(machine, graph, parts, directed=directed, multigraph=multigraph, weights=weights)
@@ -140,10 +150,16 @@ def solve(
             digits, notes = _native.count_independent_sets(native)
             return Solution(problem, _whole(digits), notes=loaded.tell(notes))
         try:
-            solved = _native.solve(native, problem, k or 0)
+            solved = _native.solve(native, problem, k or 0, effort)
         except NoSolutionError as error:
             loaded.tell(error.notes)
             raise
     nodes, ends = (loaded.items(column) if column else () for column in (solved["nodes"], solved["ends"]))
     labelled, labels = (loaded.nodes(), Items(solved["labels"])) if solved["labels"] else ((), ())
-    return Solution(problem, solved["value"], nodes, ends, labelled, labels, loaded.tell(solved["notes"]))
+    best = Solution(
+        problem, solved["value"], nodes, ends, labelled, labels, loaded.tell(solved["notes"]), solved["bound"]
+    )
+    if best.bound is None:
+        return best
+    state = f"the best value so far is {best.value}, and none is better than {best.bound}"
+    return replace(best, notes=best.notes + effort.unfinished(state, best))

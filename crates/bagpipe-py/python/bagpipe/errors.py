@@ -59,4 +59,12 @@ class NoSolutionError(BagpipeError):
 
 
 class LimitError(BagpipeError):
-    """More memory, disk or time, or a narrower decomposition, would be needed."""
+    """More memory, disk or time, or a narrower decomposition, would be needed.
+
+    Attributes:
+        result: The best so far, if a search without a `time` has not finished.
+        bounds: On the value, if a search has ended without any answer.
+    """
+
+    result: object = None
+    bounds: tuple[float, float] | None = None

@@ -10,7 +10,7 @@ use em_io::Stream;
 use td_core::Decomposition;
 
 use super::KernelDecomposer;
-use crate::{Costs, Error, Limit, Optimum, Result, Solver};
+use crate::{Costs, Error, Limit, Optimum, Result, Solver, inference::Bags};
 
 pub(super) enum Answer<T> {
     Tables(T),
@@ -73,19 +73,21 @@ impl KernelDecomposer<'_> {
         let solver = Solver::new().with_search(self.search);
         let costs =
             em_io::if_affordable(costs())?.filter(|costs| costs.magnitude() < MOST_MAGNITUDE);
-        let search = |limit: &Limit| {
-            let found = costs.as_ref().map(|costs| solver.optimize_until(costs, limit));
+        let search = |limit: &Limit, bags: &Decomposition| {
+            let found =
+                costs.as_ref().map(|costs| solver.optimize_until(costs, limit, Bags::Like(bags)));
             Ok::<_, Error>(em_io::if_affordable(found.transpose())?.flatten())
         };
         let work = Duration::from_secs_f64(MOST_FIRST_WORK.min(SHARE * price) / 1e9);
-        let mut best = match search(&limit.at_most(work)) {
+        let mut best = match search(&limit.at_most(work), &first) {
             Err(error) if error.is_too_wide() => None,
             best => best?,
         };
         if let Some(best) = best.take_if(|best| best.bound.is_none() || limit.as_stop().is_due()) {
             return Ok(self.searched(best));
         }
-        let bags = bags.map_or_else(|| self.cheapest(edges, first), |bags| Ok(Some(bags)))?;
+        let bags =
+            bags.map_or_else(|| self.cheapest(edges, first.clone()), |bags| Ok(Some(bags)))?;
         let by_tables = |ctx: &_| {
             bags.clone()
                 .map_or(Ok(Answer::LeftToTheGraph), |bags| tables(ctx, bags).map(Answer::Tables))
@@ -109,7 +111,8 @@ impl KernelDecomposer<'_> {
         } else if bags.is_none() && self.price_limit <= MOST_FIRST_WORK {
             return Ok(Answer::LeftToTheGraph);
         }
-        let best = search(limit)?.into_iter().fold(best, Optimum::better);
+        let best =
+            search(limit, bags.as_ref().unwrap_or(&first))?.into_iter().fold(best, Optimum::better);
         if best.bound.is_some() && !self.task.may_be_unfinished {
             by_tables(ctx)
         } else {

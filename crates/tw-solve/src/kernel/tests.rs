@@ -8,8 +8,8 @@ use testkit::{Machine, Rng, TestGraph, check_cases, roomy, steps_to_fail};
 use tw_dp::Instance;
 
 use super::{
-    KernelDecomposer, Verdict, check, independent_set, pass::PassWriter, passes::Kernel, rules_of,
-    solve, solve_kernel, unreduced,
+    KernelDecomposer, Verdict, check, pass::PassWriter, passes::Kernel, rules_of, solve,
+    solve_kernel, unreduced,
 };
 use crate::{Error, Problem, Result, Solver, task::Task};
 
@@ -22,9 +22,9 @@ fn weights(rng: &mut Rng, count: usize, least: i64) -> Vec<i64> {
     (0..count).map(|_| rng.i64(range.clone())).collect()
 }
 
-/// A graph with random weights and terminals.
 static NO_LIMIT: std::sync::LazyLock<crate::Limit> = std::sync::LazyLock::new(Default::default);
 
+/// A graph with random weights and terminals.
 struct Case {
     ctx: Context,
     instance: Instance,
@@ -165,6 +165,118 @@ fn every_kernel_gives_what_the_plain_tables_do() {
         }
         Ok(())
     });
+}
+
+fn random_graph(rng: &mut Rng, count: u32, edges: usize) -> TestGraph<0> {
+    let edges = (0..edges).map(|_| Edge::new(rng.u32(..count), rng.u32(..count))).collect();
+    TestGraph::shuffled(rng, count, edges, 1.0)
+}
+
+#[test]
+fn what_is_too_wide_for_the_budget_is_searched() {
+    check_cases(10, |is_multigraph: bool, mut rng: Rng| -> Result<()> {
+        for (problem, count) in [
+            (IndependentSet, 32),
+            (MaxCut, 26),
+            (BipartiteSubgraph, 26),
+            (DominatingSet, 17),
+            (Coloring, 15),
+        ] {
+            let mut case = Case::new(&random_graph(&mut rng, count, 6 * count as usize), &mut rng)?;
+            let edge_weights = weights(&mut rng, case.instance.graph().edge_count() as usize, -3);
+            case.instance =
+                case.instance.with_edge_weights(Stream::from_slice(&case.ctx, &edge_weights)?)?;
+            case.instance = case.instance.multigraph(is_multigraph && problem != Coloring);
+            let expected = case.task(problem).fill_tables()?.map(|answer| answer.value);
+            let ctx =
+                Config::new().memory(1500 << 10).block_size(256).simulated_disks(1).build()?;
+            let found = Solver::new().solve(&ctx, problem, case.instance.clone(), None);
+            let found = found.unwrap_or_else(|error| panic!("{problem}: {error}"));
+            assert_eq!(found.solution.map(|answer| answer.value), expected, "{problem}");
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn a_solution_that_is_cut_short_has_a_true_bound() {
+    let mut rng = Rng::with_seed(1);
+    let solver = Solver::new().with_limit(crate::Limit::new().work(std::time::Duration::ZERO));
+    let ctx = Config::new().memory(2 << 20).block_size(256).simulated_disks(1).build().unwrap();
+    for (problem, count) in
+        [(VertexCover, 60), (IndependentSet, 60), (MaxCut, 40), (DominatingSet, 50)]
+    {
+        let input = random_graph(&mut rng, count, 5 * count as usize);
+        let bags = Decomposition::trivial(&ctx, count).unwrap();
+        let instance = Instance::new(input.edge_list(&ctx), bags).unwrap();
+        let best = Solver::new()
+            .solve(&roomy(), problem, instance.clone(), None)
+            .unwrap()
+            .solution
+            .unwrap()
+            .value;
+        let found = solver.solve(&ctx, problem, instance, None).unwrap();
+        let order =
+            [found.solution.unwrap().value, best, found.bound.expect("it has not finished")];
+        assert!(
+            if problem.is_maximised() { order.is_sorted() } else { order.iter().rev().is_sorted() },
+            "{problem}: {order:?}"
+        );
+    }
+}
+
+#[test]
+fn forced_edges_keep_the_lightest_tour() {
+    check_cases(400, |(): (), mut rng: Rng| -> Result<()> {
+        let count = rng.u32(3..13);
+        let chords = rng.usize(..count as usize);
+        let mut input = random_graph(&mut rng, count, chords);
+        input.edges.extend(
+            (0..count).map(|from| Edge::new(from, (from + 1) % count)).filter(|_| rng.u8(..20) > 0),
+        );
+        let case = &Case::new(&input, &mut rng)?;
+        let task = &case.task(Tsp);
+        let expected = task.fill_tables()?.map(|answer| answer.value);
+        match solve(&mut decomposer(task))? {
+            Verdict::Undecided => {}
+            verdict => assert_eq!(value_of(verdict), expected),
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn sparse_graphs_keep_their_heaviest_independent_sets() {
+    check_cases(400, |(): (), mut rng: Rng| -> Result<()> {
+        let (count, is_bipartite) = (rng.u32(10..45), rng.u8(..4) == 0);
+        let edges = rng.usize(count as usize..3 * count as usize);
+        let mut input = random_graph(&mut rng, count, edges);
+        input.edges.retain(|edge| !is_bipartite || (edge.from + edge.to) % 2 == 1);
+        let case = &Case::new(&input, &mut rng)?;
+        assert_eq!(
+            reduced(case, IndependentSet)?,
+            case.task(IndependentSet).fill_tables()?.map(|answer| answer.value)
+        );
+        Ok(())
+    });
+}
+
+#[test]
+fn the_relaxation_leaves_nothing_of_a_bipartite_graph() -> Result<()> {
+    let (ctx, side) = (roomy(), 80);
+    let next =
+        |vertex: u32| [vertex / side * side + (vertex + 1) % side, (vertex + side) % (side * side)];
+    let torus = (0..side * side).flat_map(|from| next(from).map(|to| Edge { from, to }));
+    let instance = Instance::new(
+        EdgeList::from_source(&ctx, side * side, from_iter(torus))?,
+        Decomposition::trivial(&ctx, side * side)?,
+    )?;
+    let found = Solver::new().solve(&ctx, VertexCover, instance, None)?;
+    assert_eq!(
+        (found.solution.map(|answer| answer.value), found.kernel.map(|size| size.vertices)),
+        (Some(3200), Some(0))
+    );
+    Ok(())
 }
 
 /// A pass whose windows get the edges of random sets of vertices, so that many are on a border.

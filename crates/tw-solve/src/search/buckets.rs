@@ -19,8 +19,6 @@ pub(super) struct Estimate {
     pub(super) is_exact: bool,
     /// For each variable, the place that is best if the later ones have theirs.
     pub(super) places: Vec<usize>,
-    /// For each variable, how much its copies have gained by differing.
-    pub(super) blame: Vec<f64>,
     pub(super) work: f64,
 }
 
@@ -138,17 +136,14 @@ fn eliminate_apart(
     Ok(messages)
 }
 
-/// With shares of up to `limit` entries, or fewer if the budget asks for that. It works on the tables of `dual`.
+/// With shares of up to `limit` entries. It works on the tables of `dual`.
 pub(super) fn estimate(
     ctx: &Context,
     network: &Network,
     dual: &Dual,
     limit: f64,
 ) -> Result<Estimate> {
-    /// All messages are kept, and a variable has a few.
-    const BYTES_PER_ENTRY: f64 = 24.0;
     let count = network.variables.len();
-    let limit = limit.min(ctx.available() as f64 / (BYTES_PER_ENTRY * (count + 4) as f64));
     let mut buckets = vec![SmallVec::<[Member<'_>; 4]>::new(); count];
     let mut entries = &dual.entries[..];
     for table in &network.tables {
@@ -157,15 +152,8 @@ pub(super) fn estimate(
             .push(Member::Given(Table { axes: &table.axes, entries: own }));
     }
     let mut messages = Vec::<Message>::new();
-    let mut found = Estimate {
-        bound: 0.0,
-        is_exact: true,
-        places: vec![0; count],
-        blame: vec![0.0; count],
-        work: 0.0,
-    };
-    // For each variable, the numbers of its messages.
-    let mut made = Vec::with_capacity(count);
+    let mut found = Estimate { bound: 0.0, is_exact: true, places: vec![0; count], work: 0.0 };
+
     for (number, variable) in network.variables.iter().enumerate() {
         ctx.check_cancelled()?;
         let own = [network.axis(number as u32)];
@@ -188,7 +176,7 @@ pub(super) fn estimate(
             found.work += 300.0 * (2 + tables.len()) as f64
                 + each * (message.entries.len() * own[0].size) as f64;
         }
-        made.push(messages.len()..messages.len() + new.len());
+
         for message in new {
             match message.axes.first() {
                 Some(next) => buckets[next.vertex as usize].push(Member::Made(messages.len())),
@@ -206,12 +194,6 @@ pub(super) fn estimate(
             let stride = table.entries.len() / row.len();
             row.iter_mut().zip(column.step_by(stride)).for_each(|(sum, entry)| *sum += entry);
         }
-        let promised = messages[made[number].clone()]
-            .iter()
-            .map(|sent| sent.entries[entry_at(&sent.axes, place_of)]);
-        let kept = norm(row.iter().copied(), f64::from(network.variables[number].is_summed));
-        // Between two zeros the difference is not a number, and counts as 0.
-        found.blame[number] = (promised.sum::<f64>() - kept).max(0.0);
         found.places[number] = best_place(&row);
     }
     Ok(found)

@@ -23,13 +23,5 @@ mod order;
 mod reduce;
 pub(crate) mod rounds;
 pub(crate) mod sum;
-
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let all = ALL.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?)))
-            .collect()
-    });
-    all.iter().find(|each| each.0 == name).map_or(default, |each| each.1)
-}
+#[cfg(test)]
+mod tests;

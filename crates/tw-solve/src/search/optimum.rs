@@ -17,11 +17,16 @@ use super::{
     dual::Dual,
     local::{Regions, anneal},
     network::{Decision, Network, ZERO, best_place},
+    order::Forecast,
     reduce::{Assigned, Bucket, Changed, Removed, Summed, reduce},
     rounds::{self, Component, Rooted, Searched},
     sum::{Sums, Total, Wanted},
 };
 use crate::{Limit, Result};
+
+/// The mini-buckets of a node get this share of the work so far. Like the other constants of the search, it was chosen on
+/// `cargo xtask bench optimize`.
+const NODE_SHARE: f64 = 1e-3;
 
 /// A solution of some variables.
 #[derive(Clone, Default)]
@@ -40,6 +45,8 @@ pub(super) struct Bounded {
     places: Vec<usize>,
     /// `None` if all variables are summed.
     decision: Option<Decision>,
+    /// Whether it goes to the tables as soon as they fit, and its decisions are those that make them fit.
+    is_for_tables: bool,
 }
 
 /// How a bound is told from a value, in spite of rounding.
@@ -85,6 +92,10 @@ pub(super) struct Optima {
     most_work: f64,
     /// Scratch space, by the variables' names.
     values: Vec<u32>,
+    /// By name: how often a decision on it has failed of late.
+    failures: Vec<f64>,
+    /// What the next failure counts, which grows so that old ones fade.
+    next_failure: f64,
     region_size: f64,
     rng: fastrand::Rng,
     work: f64,
@@ -93,14 +104,14 @@ pub(super) struct Optima {
 impl Optima {
     /// Passes messages while that gains a fair share of the gap to `floor`. Gives the bound.
     fn tighten(&mut self, network: &mut Network, dual: &mut Dual, floor: f64) -> f64 {
-        let most_passes = super::knob("PASSES", 50.0) as usize;
-        let least_gain: f64 = super::knob("DGAIN", 0.03);
+        const MOST_PASSES: usize = 50;
+        const LEAST_GAIN: f64 = 0.04;
         let work = 2.0 * dual.work();
         self.work += work / 2.0;
         dual.improve(network);
         let first = dual.bound(network);
         let mut bound = first;
-        for _ in 1..most_passes {
+        for _ in 1..MOST_PASSES {
             self.work += work;
             if self.precision.ceiling(bound) <= floor {
                 break;
@@ -108,7 +119,7 @@ impl Optima {
             dual.improve(network);
             let before = std::mem::replace(&mut bound, dual.bound(network));
             let gap = if floor == NO_FLOOR { (first - bound) / 4.0 } else { bound - floor };
-            if before - bound <= least_gain * gap {
+            if before - bound <= LEAST_GAIN * gap {
                 break;
             }
         }
@@ -161,8 +172,7 @@ impl Optima {
         let mut whole = (count == 1).then_some(dual);
         for network in network.split(&component_of, count) {
             let dual = whole.take().unwrap_or_else(|| Dual::new(&network));
-            let entries = self.share_entries(&network);
-            let (part, exact) = self.bounded(network, &dual, entries)?;
+            let (part, exact) = self.bounded(network, &dual, NODE_SHARE * self.spent)?;
             match exact {
                 Some(best) => self.multiply(&mut product.factor, &best),
                 None => product.parts.push(part),
@@ -172,23 +182,23 @@ impl Optima {
         Ok(Some(product).filter(|product| product.ceiling() > floor))
     }
 
-    /// The most entries of a mini-bucket at a node.
-    fn share_entries(&self, network: &Network) -> f64 {
-        let least: f64 = super::knob("LEAST", 256.0);
-        let nodes: f64 = super::knob("NODES", 2000.0);
-        let most: f64 = super::knob("MOST", 1e9);
-        (self.spent / (nodes * 5.0 * f64::from(network.len()))).clamp(least, most)
-    }
-
     /// A component with its bound, its guess and its decision; and its optimum, if the guess is that.
     fn bounded(
         &mut self,
         network: Network,
         dual: &Dual,
-        entries: f64,
+        work: f64,
     ) -> Result<(Bounded, Option<Best>)> {
-        let found = estimate(&self.ctx, &network, dual, entries)?;
-        self.work += found.work + dual.work();
+        /// Smaller mini-buckets save no time.
+        const LEAST_ENTRIES: f64 = 256.0;
+        let forecast = network.forecast();
+        let found = estimate(
+            &self.ctx,
+            &network,
+            dual,
+            forecast.share_within(work, self.ctx.share(1)).max(LEAST_ENTRIES),
+        )?;
+        self.work += forecast.own_work + found.work + dual.work();
         let ceiling = self.precision.ceiling(found.bound.min(dual.bound(&network)));
         let ln = if network.has_summed() {
             found.is_exact.then_some(found.bound)
@@ -198,8 +208,13 @@ impl Optima {
         let exact = ln
             .filter(|&ln| found.is_exact || ln >= ceiling)
             .map(|ln| Best::at(&network, &found.places, ln));
-        let decision = decision(&network, dual, &found);
-        Ok((Bounded { network, ceiling, places: found.places, decision }, exact))
+        let decision = decision(&network, dual, &found, &|name| {
+            self.failures[name as usize] / self.next_failure
+        });
+        Ok((
+            Bounded { network, ceiling, places: found.places, decision, is_for_tables: false },
+            exact,
+        ))
     }
 
     /// The value of the places of the variables that are not summed, unless its sum takes more than `work`.
@@ -224,6 +239,37 @@ impl Optima {
         Ok(ln.filter(|&ln| ln != ZERO).map(|ln| Best::at(network, places, ln)))
     }
 
+    /// The optimum of a network without summed variables, if it has one. `None` if its tables do not fit.
+    fn by_tables(
+        &mut self,
+        network: &Network,
+        forecast: &Forecast,
+    ) -> Result<Option<Option<Best>>> {
+        if !forecast.fits(self.ctx.share(1)) {
+            return Ok(None);
+        }
+        let places =
+            match network.to_model(&self.ctx)?.likeliest(&network.decomposition(&self.ctx)?) {
+                Err(tw_dp::Error::TablesTooLarge { .. }) => return Ok(None),
+                found => Vec::from_iter(found?.1.into_iter().map(|place| place as usize)),
+            };
+        self.work += forecast.work;
+        self.solution(network, &places).map(Some)
+    }
+
+    fn note_failure(&mut self, name: Vertex) {
+        const GROWTH: f64 = 1.01;
+        const MOST: f64 = 1e100;
+        self.failures[name as usize] += self.next_failure;
+        self.next_failure *= GROWTH;
+        if self.next_failure > MOST {
+            self.failures
+                .iter_mut()
+                .chain([&mut self.next_failure])
+                .for_each(|count| *count /= MOST);
+        }
+    }
+
     /// Moves `places` to a solution's.
     fn adopt(
         &mut self,
@@ -242,12 +288,12 @@ impl Optima {
     /// Solves regions again, each given the rest: large neighbourhood search. A region grows while it is easy.
     fn solve_regions(&mut self, network: &Network, places: &mut [usize], end: f64) -> Result<()> {
         /// A region gets this share of the work so far, and at least so many nanoseconds.
-        let share: f64 = super::knob("RSHARE", 0.003);
+        const SHARE: f64 = 0.003;
         const LEAST_WORK: f64 = 1e6;
         let mut regions = Regions::new(network);
         let allowance =
-            Allowance { work: LEAST_WORK.max(share * self.spent), bytes: self.ctx.available() / 4 };
-        self.spent *= share;
+            Allowance { work: LEAST_WORK.max(SHARE * self.spent), bytes: self.ctx.available() / 4 };
+        self.spent *= SHARE;
         self.work += network.work();
         while self.work() < end {
             let start = self.work();
@@ -275,8 +321,16 @@ impl Optima {
     }
 }
 
-/// The variable that most holds the bound up, and its likeliest place.
-fn decision(network: &Network, dual: &Dual, found: &Estimate) -> Option<Decision> {
+/// A variable with many neighbours and few values, whose best two are close; and its guessed place.
+fn decision(
+    network: &Network,
+    dual: &Dual,
+    found: &Estimate,
+    failures: &dyn Fn(Vertex) -> f64,
+) -> Option<Decision> {
+    /// What a recent failure adds to the degree, and the multiple of the mean regret at which a regret halves it.
+    const FAILURE: f64 = 0.4;
+    const CERTAINTY: f64 = 2.0;
     let mut degrees = vec![0.0; network.variables.len()];
     for table in &network.tables {
         table
@@ -284,32 +338,22 @@ fn decision(network: &Network, dual: &Dual, found: &Estimate) -> Option<Decision
             .iter()
             .for_each(|axis| degrees[axis.vertex as usize] += (table.axes.len() - 1) as f64);
     }
-    let mode = super::knob("MODE", 0.0) as u32;
-    let doubts = Vec::from_iter((0..network.len()).map(|variable| {
+    let margins = Vec::from_iter((0..network.len()).map(|variable| {
         let mut regrets = dual.regrets(variable);
         regrets.sort_by(f64::total_cmp);
         regrets[1] - regrets[0]
     }));
-    let mean = doubts.iter().sum::<f64>() / doubts.len() as f64 + 1e-9;
-    let mean_blame =
-        found.blame.iter().map(|b| b.min(1e6)).sum::<f64>() / doubts.len() as f64 + 1e-9;
-    let shares = if mode >= 4 { network.forecast().shares } else { Vec::new() };
-    let score = |variable: usize| -> f64 {
-        let size = network.variables[variable].values.len() as f64;
-        match mode {
-            0 => degrees[variable] / size / (doubts[variable] + super::knob("EPS", 0.5) * mean),
-            1 => degrees[variable] / size,
-            2 => variable as f64,
-            3 => degrees[variable] * (found.blame[variable].min(1e6) + mean_blame),
-            4 => shares[variable],
-            _ => shares[variable].ln() * degrees[variable] / (doubts[variable] + 0.5 * mean),
-        }
+    let mean = margins.iter().sum::<f64>() / margins.len() as f64 + 1e-9;
+    let score = |number: usize| {
+        let variable = &network.variables[number];
+        let weight = degrees[number] * (1.0 + FAILURE * failures(variable.name))
+            / variable.values.len() as f64;
+        weight / (margins[number] + CERTAINTY * mean)
     };
     let free =
         (0..network.variables.len()).filter(|&variable| !network.variables[variable].is_summed);
     let variable = free.max_by(|&a, &b| score(a).total_cmp(&score(b)))?;
     let place = found.places[variable];
-    let _ = best_place;
     Some(Decision { variable: variable as Vertex, places: place..place + 1 })
 }
 
@@ -336,6 +380,16 @@ impl Space for Optima {
     }
 
     fn open(&mut self, part: &mut Bounded, _: f64) -> Result<Opened<Best>> {
+        if part.is_for_tables {
+            let forecast = part.network.forecast();
+            if let Some(best) = self.by_tables(&part.network, &forecast)? {
+                return Ok(Opened::Solved(best));
+            }
+            let (variable, place) =
+                (best_place(&forecast.shares), part.places[best_place(&forecast.shares)]);
+            part.decision =
+                Some(Decision { variable: variable as Vertex, places: place..place + 1 });
+        }
         if part.decision.is_some() {
             return Ok(Opened::Branched);
         }
@@ -350,7 +404,15 @@ impl Space for Optima {
         let mut network = part.network.clone();
         part.decision.iter().for_each(|decision| network.decide(decision, case));
         self.work += network.work();
-        self.settle(network, Changed::Weights, floor)
+        let mut product = self.settle(network, Changed::Weights, floor)?;
+        if let Some(decision) = part.decision.as_ref().filter(|_| product.is_none()) {
+            self.note_failure(part.network.variables[decision.variable as usize].name);
+        }
+        product
+            .iter_mut()
+            .flat_map(|product| &mut product.parts)
+            .for_each(|own| own.is_for_tables = part.is_for_tables);
+        Ok(product)
     }
 
     fn guess(&mut self, part: &Bounded) -> Result<Option<Best>> {
@@ -413,38 +475,48 @@ impl Rooted for Optima {
         const PATIENCE: f64 = 8.0;
         const LEAST_WORK: f64 = 2e7;
         /// The shares of the work so far for a better order, and for the mini-buckets.
-        const ORDER_SHARE: f64 = 0.1;
-        let bound_share: f64 = super::knob("BSHARE", 0.3);
+        const ORDER_SHARES: [f64; 2] = [0.05, 0.3];
+        /// A better order is worth more for tables of fewer nanoseconds than this.
+        const WITHIN_REACH: f64 = 1e13;
+        const BOUND_SHARE: f64 = 0.3;
+        /// Tables of up to so many times the memory are made to fit by decisions.
+        const MOST_EXCESS: usize = 128;
+        if component.part.is_for_tables {
+            return Ok(());
+        }
         let mut network = component.part.network.clone();
+        let before = network.forecast().work;
         if self.spent > 0.0 {
-            self.work += network.reorder(&self.ctx, self.rng.u64(..), ORDER_SHARE * self.spent)?;
+            self.work += network.reorder(
+                &self.ctx,
+                self.rng.u64(..),
+                ORDER_SHARES[usize::from(before < WITHIN_REACH)] * self.spent,
+            )?;
         }
         let forecast = network.forecast();
         self.work += forecast.own_work;
-        if !network.has_summed()
-            && forecast.work <= LEAST_WORK + PATIENCE * self.spent
-            && forecast.fits(self.ctx.share(1))
+        let is_worth =
+            |work: f64| !network.has_summed() && work <= LEAST_WORK + PATIENCE * component.spent;
+        if is_worth(forecast.work)
+            && let Some(best) = self.by_tables(&network, &forecast)?
         {
-            match network.to_model(&self.ctx)?.likeliest(&network.decomposition(&self.ctx)?) {
-                Err(tw_dp::Error::TablesTooLarge { .. }) => {}
-                found => {
-                    let places = Vec::from_iter(found?.1.into_iter().map(|place| place as usize));
-                    component.solve(self.solution(&network, &places)?);
-                    self.work += forecast.work;
-                    return Ok(());
-                }
-            }
+            component.solve(best);
+            return Ok(());
         }
+        let is_for_tables = is_worth(forecast.work)
+            && forecast.fits(self.ctx.share(self.ctx.threads()).saturating_mul(MOST_EXCESS));
         if self.spent > 0.0 {
             let mut dual = Dual::new(&network);
             self.tighten(&mut network, &mut dual, NO_FLOOR);
-            let entries = bound_share * self.spent / (5.0 * f64::from(network.len()));
-            let (part, exact) = self.bounded(network, &dual, entries)?;
+            let (part, exact) = self.bounded(network, &dual, BOUND_SHARE * self.spent)?;
             let guess = self.guess(&part)?;
             self.add_to(&mut component.sum, guess);
             (component.ceiling, component.part) = (component.ceiling.min(part.ceiling), part);
             if let Some(best) = exact {
                 component.solve(Some(best).filter(|best| best.ln != ZERO));
+            } else if is_for_tables || forecast.work < before / 2.0 {
+                component.part.is_for_tables = is_for_tables;
+                component.restart();
             }
         }
         Ok(())
@@ -495,6 +567,8 @@ pub(crate) fn search(
         sum_cache: Cache::new(sum_bytes),
         most_work: limit.most_work(false).unwrap_or(f64::INFINITY),
         values: vec![0; order.len()],
+        failures: vec![0.0; order.len()],
+        next_failure: 1.0,
         region_size: 32.0,
         rng: fastrand::Rng::with_seed(seed ^ thread << 32),
         work: 0.0,
@@ -507,9 +581,9 @@ pub(crate) fn search(
     };
     factor.ln += model.ln_constant();
     let tables: usize = parts.iter().map(|part| part.network.tables.len()).sum();
-    let is_sure_to_end = parts
-        .iter()
-        .all(|part| !part.network.has_summed() && part.network.is_within_reach(ctx.share(1)));
+    let is_sure_to_end = parts.iter().all(|part| {
+        !part.network.has_summed() && part.network.conditioned_work(ctx.share(1)).is_some()
+    });
     let mut components = Vec::new();
     for part in parts {
         let mut first = optima.guess(&part)?;
@@ -517,18 +591,6 @@ pub(crate) fn search(
             FIRST_WORK[1].min(FIRST_WORK[0] / tables as f64) * part.network.tables.len() as f64;
         let annealed = optima.improve(&part, None, work)?;
         optima.add_to(&mut first, annealed);
-        if super::knob("LOG", 0.0) > 0.0 && part.network.len() > 20 {
-            let f = part.network.forecast();
-            eprintln!(
-                "part {} vars ({} summed) {} tables {} entries widest {} work {:.1e}",
-                part.network.len(),
-                part.network.variables.iter().filter(|v| v.is_summed).count(),
-                part.network.tables.len(),
-                part.network.entries(),
-                f.widest,
-                f.work
-            );
-        }
         components.push(Component::new(part, first));
     }
     rounds::run(ctx, &mut components, space, (limit, is_sure_to_end))?;

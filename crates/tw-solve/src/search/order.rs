@@ -1,7 +1,7 @@
 //! A network's order of elimination: what its tables would cost, and a search for a cheaper one.
 
 use em_graph::{Edge, EdgeList, Graph, Vertex};
-use em_io::{Context, Stream, from_iter, if_affordable};
+use em_io::{Context, Stop, Stream, from_iter, if_affordable};
 use td_core::Decomposition;
 use td_search::{
     Effort,
@@ -9,7 +9,7 @@ use td_search::{
 };
 
 use super::network::{Network, best_place};
-use crate::Result;
+use crate::{Error, Result};
 
 /// The time for an entry of a bucket, from `cargo xtask bench infer`.
 pub(super) const NANOSECONDS_PER_ENTRY: f64 = 4.0;
@@ -23,11 +23,29 @@ pub(super) struct Forecast {
     pub(super) widest: usize,
     /// For each variable, the entries of the buckets that it is in.
     pub(super) shares: Vec<f64>,
+    /// The entries of each bucket.
+    buckets: Vec<f64>,
     /// The nanoseconds that this forecast took.
     pub(super) own_work: f64,
 }
 
 impl Forecast {
+    /// The most entries of a mini-bucket, such that all of them take about `work` nanoseconds, and fit in `bytes`.
+    pub(super) fn share_within(&self, work: f64, bytes: usize) -> f64 {
+        /// The messages are kept to the end, and a bucket that is divided has several.
+        const BYTES_PER_ENTRY: f64 = 8.0;
+        const SHARES: f64 = 2.0;
+        let most = (work / NANOSECONDS_PER_ENTRY).min(bytes as f64 / BYTES_PER_ENTRY);
+        let total =
+            |limit: f64| self.buckets.iter().map(|&own| own.min(SHARES * limit)).sum::<f64>();
+        let limits = Vec::from_iter((0..40).map(|bits| f64::from(bits).exp2()));
+        // The products of one bucket's shares are there at once.
+        let fitting = limits.partition_point(|&limit| {
+            total(limit) + 2.0 * SHARES * limit.min(self.largest) <= most
+        });
+        limits[fitting.saturating_sub(1)]
+    }
+
     /// Whether the tables fit in `bytes`, with a pass down.
     pub(super) fn fits(&self, bytes: usize) -> bool {
         /// What `tw_dp` asks for, and has room for.
@@ -62,6 +80,7 @@ impl Network {
             let entries = sizes.product::<f64>().min(MOST_ENTRIES);
             scope.iter().for_each(|&member| forecast.shares[member as usize] += entries);
             forecast.work += NANOSECONDS_PER_VARIABLE + NANOSECONDS_PER_ENTRY * entries;
+            forecast.buckets.push(entries);
             forecast.largest = forecast.largest.max(entries);
             forecast.widest = forecast.widest.max(scope.len());
             if let [_, parent, rest @ ..] = &scope[..] {
@@ -103,6 +122,9 @@ impl Network {
         options.effort = if rounds < 3.0 { Effort::Quick } else { Effort::Rounds(rounds as u32) };
         options.goal = Goal::new(COST)
             .with_sizes((0..self.len()).map(|variable| self.axis(variable).size as f64))?;
+        // Every other search starts afresh, since no move mends a poor first separator.
+        options.start =
+            (rounds >= 3.0 && seed % 2 == 0).then(|| td_search::Start::new(0..self.len(), 0));
         let found = Graph::from_edges(ctx, self.len(), &edges)
             .and_then(|graph| td_search::find_order(ctx, &graph, &options));
         let Some(found) = if_affordable(found)? else { return Ok(unit) };
@@ -114,6 +136,43 @@ impl Network {
             *self = other;
         }
         Ok(work.max(4.0 * unit))
+    }
+
+    /// Searches for a cheaper order in ever longer turns, until that has taken a good share of the tables' time, or
+    /// no longer gains, or has taken `most_work`, or `stop` is due.
+    pub(super) fn reorder_while_it_pays(
+        &mut self,
+        ctx: &Context,
+        seed: u64,
+        (most_work, stop): (f64, &Stop),
+    ) -> Result<f64> {
+        const SHARE: f64 = 0.3;
+        /// The nanoseconds of the first turn for each table.
+        const FIRST_WORK: f64 = 2e4;
+        /// After so many nanoseconds, a turn has to gain this share, unless the tables are within so many times the search.
+        const PATIENCE: f64 = 3e8;
+        const GAIN: f64 = 0.5;
+        const NEAR: f64 = 1e3;
+        const HOPELESS: f64 = 1e18;
+        let (mut spent, mut work) = (0.0, self.forecast().work);
+        let mut turn = FIRST_WORK * self.tables.len() as f64;
+        for seed in (0..).map(|number| seed.wrapping_add(number)) {
+            if spent + turn > most_work.min(SHARE * work) {
+                break;
+            }
+            match ctx.until(stop, |ctx| self.reorder(ctx, seed, turn)) {
+                Err(Error::Machine(em_io::Error::Cancelled)) => break,
+                taken => spent += taken?,
+            }
+            let before = std::mem::replace(&mut work, self.forecast().work);
+            if spent > PATIENCE
+                && (work > HOPELESS || work > (NEAR * spent).max((1.0 - GAIN) * before))
+            {
+                break;
+            }
+            turn *= 1.5;
+        }
+        Ok(ctx.check_cancelled().map(|()| spent)?)
     }
 
     /// Takes the variable with the largest share of the tables until `is_enough` accepts the number of cases and the
@@ -136,16 +195,17 @@ impl Network {
         }
     }
 
-    /// Whether a few decisions make the tables fit in `bytes`, for not much more work than they would take whole.
-    pub(super) fn is_within_reach(&self, bytes: usize) -> bool {
+    /// The work of tables that fit in `bytes`, if a few decisions make them so, for not much more than they would take whole.
+    pub(super) fn conditioned_work(&self, bytes: usize) -> Option<f64> {
         const MOST_CASES: f64 = 4096.0;
         const MOST_SLOWDOWN: f64 = 16.0;
         let is_hopeless = |cases: f64, forecast: &Forecast| {
             cases > MOST_CASES || forecast.largest > MOST_CASES * bytes as f64
         };
-        let (_, cases, forecast) =
+        let (_, cases, each) =
             self.cutset(|cases, forecast| forecast.fits(bytes) || is_hopeless(cases, forecast));
-        !is_hopeless(cases, &forecast)
-            && cases * forecast.work <= MOST_SLOWDOWN * self.forecast().work
+        Some(cases * each.work).filter(|&work| {
+            !is_hopeless(cases, &each) && work <= MOST_SLOWDOWN * self.forecast().work
+        })
     }
 }

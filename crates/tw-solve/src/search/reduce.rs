@@ -326,7 +326,7 @@ impl Reducer<'_> {
 
     fn eliminate_if_small(&mut self, variable: Vertex) -> Result<()> {
         /// A result of up to so many entries is always small. A tuning choice.
-        let small: f64 = super::knob("SMALL", 16.0);
+        const SMALL: f64 = 32.0;
         let (own, list) = (&self.variables[variable as usize], &self.tables_of[variable as usize]);
         if list.len() > MOST_TABLES || (own.is_summed && self.summed == Summed::Kept) {
             return Ok(());
@@ -339,7 +339,7 @@ impl Reducer<'_> {
         around.dedup();
         around.retain(|axis| axis.vertex != variable);
         self.removed.work += (50 + 30 * list.len()) as f64;
-        let room = tables.map(|table| table.entries.len() as f64).sum::<f64>().max(small);
+        let room = tables.map(|table| table.entries.len() as f64).sum::<f64>().max(SMALL);
         let neighbours =
             around.iter().map(|axis| (axis.vertex, &self.variables[axis.vertex as usize]));
         // A maximum cannot be taken inside a sum.

@@ -69,6 +69,13 @@ impl<S: Rooted> Component<S> {
         }
     }
 
+    /// Forgets the dives, for a better order of the part. Only an optimum can keep what they have found.
+    pub(crate) fn restart(&mut self) {
+        self.dives = Self::new(self.part.clone(), None).dives;
+        self.lost = NO_FLOOR;
+        self.sum.take_if(|_| !S::PRUNES);
+    }
+
     /// Ends its search with the exact value.
     pub(crate) fn solve(&mut self, value: Option<S::Value>) {
         (self.sum, self.lost) = (value, NO_FLOOR);
@@ -97,6 +104,7 @@ struct Job<S: Space> {
     component: usize,
     work: f64,
     sum: Option<S::Value>,
+    /// By ascending ceilings.
     dives: Vec<Dive<S>>,
     lost: f64,
     has_improved: bool,
@@ -109,6 +117,11 @@ struct Worker<S: Space> {
 }
 
 impl<S: Rooted> Job<S> {
+    fn insert(&mut self, dive: Dive<S>) {
+        let ceiling = dive.ceiling();
+        self.dives.insert(self.dives.partition_point(|other| other.ceiling() <= ceiling), dive);
+    }
+
     /// The dives may take `bytes` together. Afterwards `work` is what it took.
     fn run(
         &mut self,
@@ -117,8 +130,8 @@ impl<S: Rooted> Job<S> {
         component: &Component<S>,
         bytes: usize,
     ) -> Result<()> {
-        /// A thread keeps so many dives of a sum, for others that run out of work.
-        const SPARE: usize = 4;
+        /// A thread keeps up to so many dives: of a sum for others that run out of work, and of an optimum for the bound.
+        const MOST_DIVES: [usize; 2] = [4, 1024];
         /// A dive goes on for at most one part in so many of a round.
         const TURNS: f64 = 4.0;
         let start = space.work();
@@ -133,46 +146,48 @@ impl<S: Rooted> Job<S> {
         }
         self.sum = best;
         let mut held: usize = self.dives.iter().map(Dive::bytes).sum();
-        while space.work() < end && !self.dives.is_empty() {
-            let ceilings = self.dives.iter().map(Dive::ceiling).enumerate();
-            let (number, ceiling) =
-                ceilings.max_by(|a, b| a.1.total_cmp(&b.1)).expect("there is a dive");
-            let floor = S::raised(NO_FLOOR, self.sum.as_ref());
-            if ceiling <= floor {
-                self.dives.clear();
-                break;
-            }
-            let may_divide = held < bytes / 2 && (S::PRUNES || self.dives.len() < SPARE);
-            let dive = &mut self.dives[number];
+        while space.work() < end
+            && let Some(mut dive) = self.dives.pop()
+        {
+            let (floor, ceiling) = (S::raised(NO_FLOOR, self.sum.as_ref()), dive.ceiling());
             held -= dive.bytes();
+            if ceiling <= floor {
+                continue;
+            }
             let allowance = Allowance {
                 work: self.work / TURNS,
                 bytes: bytes.saturating_sub(held).max(bytes / 2),
             };
-            let progress = match dive.run(space, cache, floor, allowance) {
-                Err(error) if error.is_out_of_memory() => Progress::Full,
-                progress => progress?,
+            let is_full = match dive.run(space, cache, floor, allowance) {
+                Ok(Progress::Finished(value)) => {
+                    space.add_to(&mut self.sum, value);
+                    continue;
+                }
+                Ok(progress) => matches!(progress, Progress::Full),
+                Err(error) if error.is_out_of_memory() => true,
+                Err(error) => {
+                    self.dives.push(dive);
+                    return Err(error);
+                }
             };
-            if let Progress::Finished(value) = progress {
-                space.add_to(&mut self.sum, value);
-                self.dives.swap_remove(number);
-                continue;
-            }
-            if S::PRUNES {
-                let found = dive.so_far(space)?;
-                space.add_to(&mut self.sum, found);
-            }
-            let is_full = matches!(progress, Progress::Full);
+            let found = if S::PRUNES { dive.so_far(space) } else { Ok(None) };
+            space.add_to(&mut self.sum, found.as_ref().ok().cloned().flatten());
             let before = dive.bytes();
-            let other =
-                (may_divide || is_full).then(|| dive.divide(space, &mut self.sum)).flatten();
-            if is_full && (dive.bytes() >= before || held > bytes / 2) {
-                self.lost = self.lost.max(ceiling);
-                self.dives.swap_remove(number);
-                continue;
+            let most_dives = MOST_DIVES[usize::from(S::PRUNES)];
+            while held < bytes / 2
+                && (is_full || self.dives.len() < most_dives)
+                && let Some(other) = dive.divide(space, &mut self.sum)
+            {
+                held += other.bytes();
+                self.insert(other);
             }
-            held += dive.bytes() + other.as_ref().map_or(0, Dive::bytes);
-            self.dives.extend(other);
+            if is_full && dive.bytes() >= before {
+                self.lost = self.lost.max(ceiling);
+            } else {
+                held += dive.bytes();
+                self.insert(dive);
+            }
+            em_io::if_affordable(found)?;
         }
         self.work = space.work() - start;
         Ok(())
@@ -217,7 +232,7 @@ impl<S: Rooted> Rounds<'_, S> {
         let threads_each = threads.div_ceil(open.len());
         let work = work / (open.len() * threads_each).div_ceil(threads) as f64;
         for (place, (number, component)) in open.into_iter().enumerate() {
-            component.dives.sort_by(|a, b| b.ceiling().total_cmp(&a.ceiling()));
+            component.dives.sort_by(|a, b| a.ceiling().total_cmp(&b.ceiling()));
             let job = |_| Job {
                 component: number,
                 work,
@@ -326,11 +341,15 @@ pub(crate) fn run<S: Rooted>(
     const WORK: [f64; 2] = [1e6, 2e8];
     /// Less than this for each is not worth a thread.
     const LEAST_BYTES: usize = 4 << 20;
+    /// A dive should have room for about so many copies of its part.
+    const DEPTH: usize = 64;
     let _phase = ctx.phase("search");
     let threads = ctx.threads().min(ctx.available() / LEAST_BYTES).max(1);
-    // A sum needs its memory for the tables, and an optimum for the dives.
+    // The rest is for the tables.
     let cache_bytes = ctx.share(16) / threads;
-    let dive_bytes = ctx.share(if S::PRUNES { 3 } else { 8 }) / threads;
+    let largest =
+        components.iter().map(|component| S::part_bytes(&component.part)).max().unwrap_or(0);
+    let dive_bytes = (DEPTH * largest).clamp(ctx.share(6) / threads, ctx.share(2) / threads);
     let _paid = ctx.reserve(threads * (cache_bytes + dive_bytes))?;
     let worker =
         |number| Worker { space: space(number), cache: Cache::new(cache_bytes), jobs: Vec::new() };
@@ -349,22 +368,6 @@ pub(crate) fn run<S: Rooted>(
             }
             let longest = if S::PRUNES { WORK[1] } else { 10.0 * WORK[1] };
             rounds.run(ctx, (rounds.spent / (4 * threads) as f64).clamp(WORK[0], longest))?;
-            if super::knob("LOG", 0.0) > 0.0 {
-                let c = rounds.components.iter().filter(|c| !c.is_solved());
-                eprintln!(
-                    "{:.2}s spent {:.2} {:?}",
-                    reporter.start.elapsed().as_secs_f64(),
-                    rounds.spent / 1e9,
-                    c.take(3)
-                        .map(|c| (
-                            c.sum.as_ref().map(S::ln),
-                            c.ceiling,
-                            c.dives.len(),
-                            c.local_share
-                        ))
-                        .collect::<Vec<_>>()
-                );
-            }
         }
         Ok(())
     });

@@ -5,7 +5,7 @@
 //! zeros, it is cutset conditioning with a cache.
 
 use em_graph::Vertex;
-use em_io::{Context, MaybeOutOfMemory};
+use em_io::{Context, MaybeOutOfMemory, Stop};
 use tw_dp::{inference::Model, semiring::log_sum};
 
 use super::{
@@ -18,7 +18,7 @@ use super::{
     reduce::{Changed, Removed, Summed, reduce},
     rounds::{self, Component, Rooted, Searched},
 };
-use crate::{Error, Limit, Result};
+use crate::{Limit, Result};
 
 /// What is wanted beside the sum.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,18 +46,28 @@ pub(crate) struct Total {
 pub(super) struct Decided {
     network: Network,
     decision: Decision,
+    /// Whether its order comes from a long search.
+    is_polished: bool,
 }
 
 pub(super) struct Sums {
     pub(super) ctx: Context,
     wanted: Wanted,
     rng: fastrand::Rng,
+    /// Ends the long searches for orders.
+    order_stop: Stop,
     pub(super) work: f64,
 }
 
 impl Sums {
     pub(super) fn new(ctx: &Context, wanted: Wanted, seed: u64) -> Self {
-        Self { ctx: ctx.clone(), wanted, rng: fastrand::Rng::with_seed(seed), work: 0.0 }
+        Self {
+            ctx: ctx.clone(),
+            wanted,
+            rng: fastrand::Rng::with_seed(seed),
+            order_stop: Stop::default(),
+            work: 0.0,
+        }
     }
 
     fn reduced(
@@ -108,8 +118,11 @@ impl Sums {
         let mut networks = network.split(&group_of, large as usize + 1);
         networks.retain(|network| network.len() > 0);
         networks.sort_by_key(|network| !network.len());
-        let parts =
-            networks.into_iter().map(|network| Decided { network, decision: Decision::default() });
+        let parts = networks.into_iter().map(|network| Decided {
+            network,
+            decision: Decision::default(),
+            is_polished: false,
+        });
         Ok(Some(Product { factor, parts: parts.collect() }))
     }
 
@@ -150,7 +163,7 @@ impl Sums {
     fn best_decision(&mut self, network: &Network, forecast: &Forecast) -> Result<(Decision, f64)> {
         /// The trials take at most this share of the tables' time, and are at most so many.
         const SHARE: f64 = 0.02;
-        let most_trials: f64 = super::knob("TRIALS", 12.0);
+        const MOST_TRIALS: f64 = 12.0;
         /// Up to this size, the first case has a single value, from which the most follows.
         const FEW: usize = 4;
         let has_zero = network.tables.iter().any(|table| table.entries.contains(&ZERO));
@@ -163,7 +176,7 @@ impl Sums {
             .sort_by(|&a, &b| forecast.shares[b as usize].total_cmp(&forecast.shares[a as usize]));
         let trial_work = 2.0 * (forecast.own_work + 4.0 * network.work());
         let trials =
-            if has_zero { (SHARE * forecast.work / trial_work).min(most_trials) } else { 0.0 };
+            if has_zero { (SHARE * forecast.work / trial_work).min(MOST_TRIALS) } else { 0.0 };
         let mut best = (decision(candidates[0]), f64::INFINITY);
         for decision in candidates.into_iter().take(trials as usize).map(decision) {
             let mut work = 0.0;
@@ -204,7 +217,12 @@ impl Sums {
         const BATCH: usize = 64;
         let mut network = network.clone();
         let mut dual = Dual::new(&network);
-        let upper = estimate(&self.ctx, &network, &dual, work / (60.0 * f64::from(network.len())))?;
+        let upper = estimate(
+            &self.ctx,
+            &network,
+            &dual,
+            network.forecast().share_within(work / 5.0, self.ctx.available()),
+        )?;
         (0..PASSES).for_each(|_| dual.improve(&mut network));
         let mut places = upper.places;
         let decoded = estimate(&self.ctx, &network, &dual, 0.0)?.places;
@@ -248,19 +266,35 @@ impl Space for Sums {
 
     fn open(&mut self, part: &mut Decided, _: f64) -> Result<Opened<Total>> {
         /// A decision has to take this share off the tables, or they are filled.
-        let gain: f64 = super::knob("GAIN", 0.1);
-        /// The search for an order gets this share of the tables' time, within these nanoseconds.
+        const GAIN: f64 = 0.15;
+        /// The search for an order gets this share of the tables' time: at least so many nanoseconds for each table, and
+        /// at most so many.
         const ORDER_SHARE: f64 = 0.03;
-        let order_work = [1e4 * part.network.tables.len() as f64, super::knob("OW", 1e8)];
+        const ORDER_WORK: [f64; 2] = [1e4, 1e8];
+        /// Before tables or a decision that gains nothing, it may get so many.
+        const MOST_ORDER_WORK: f64 = 2e10;
+
         let mut forecast = self.forecast(&part.network);
-        if ORDER_SHARE * forecast.work > order_work[0] {
-            let work = order_work[1].min(ORDER_SHARE * forecast.work);
+        if ORDER_SHARE * forecast.work > ORDER_WORK[0] * part.network.tables.len() as f64 {
+            let work = ORDER_WORK[1].min(ORDER_SHARE * forecast.work);
             self.work += part.network.reorder(&self.ctx, self.rng.u64(..), work)?;
             forecast = self.forecast(&part.network);
         }
-        let (decision, work) = self.best_decision(&part.network, &forecast)?;
-        part.decision = decision;
-        if !forecast.fits(self.ctx.share(1)) || work < (1.0 - gain) * forecast.work {
+        let gains = loop {
+            let work;
+            (part.decision, work) = self.best_decision(&part.network, &forecast)?;
+            let gains = work < (1.0 - GAIN) * forecast.work;
+            if gains || std::mem::replace(&mut part.is_polished, true) {
+                break gains;
+            }
+            self.work += part.network.reorder_while_it_pays(
+                &self.ctx,
+                self.rng.u64(..),
+                (MOST_ORDER_WORK, &self.order_stop),
+            )?;
+            forecast = self.forecast(&part.network);
+        };
+        if gains || !forecast.fits(self.ctx.share(1)) {
             return Ok(Opened::Branched);
         }
         match self.by_tables(&part.network) {
@@ -276,7 +310,12 @@ impl Space for Sums {
         self.ctx.check_cancelled()?;
         let mut network = part.network.clone();
         network.decide(&part.decision, case);
-        self.settle(network, Changed::Weights)
+        let mut product = self.settle(network, Changed::Weights)?;
+        product
+            .iter_mut()
+            .flat_map(|product| &mut product.parts)
+            .for_each(|own| own.is_polished = part.is_polished);
+        Ok(product)
     }
 
     fn multiply(&mut self, product: &mut Total, factor: &Total) {
@@ -333,10 +372,19 @@ impl Rooted for Sums {
 
     /// At first, tables that no decision helps get all threads.
     fn review(&mut self, component: &mut Component<Self>) -> Result<()> {
-        if component.spent == 0.0
-            && let Opened::Solved(total) = self.open(&mut component.part, NO_FLOOR)?
-        {
-            component.solve(total);
+        /// The nanoseconds for an order, before any decision is tried.
+        const FIRST_WORK: f64 = 1e9;
+        if component.spent == 0.0 {
+            let network = &mut component.part.network;
+            self.work += network.reorder_while_it_pays(
+                &self.ctx,
+                self.rng.u64(..),
+                (FIRST_WORK, &self.order_stop),
+            )?;
+            match self.open(&mut component.part, NO_FLOOR)? {
+                Opened::Solved(total) => component.solve(total),
+                Opened::Branched => component.restart(),
+            }
         }
         Ok(())
     }
@@ -359,9 +407,14 @@ pub(crate) fn search(
         return Ok(Searched::IMPOSSIBLE);
     };
     factor.ln += model.ln_constant();
-    let is_sure_to_end = parts.iter().all(|part| part.network.is_within_reach(ctx.share(1)));
+    let is_sure_to_end =
+        parts.iter().all(|part| part.network.conditioned_work(ctx.share(1)).is_some());
     let mut components = Vec::from_iter(parts.into_iter().map(|part| Component::new(part, None)));
-    let space = |thread: u64| Sums::new(ctx, wanted, seed ^ (thread + 1) << 32);
+    let order_stop = limit.part_of_the_time();
+    let space = |thread: u64| Sums {
+        order_stop: order_stop.clone(),
+        ..Sums::new(ctx, wanted, seed ^ (thread + 1) << 32)
+    };
     rounds::run(ctx, &mut components, space, (limit, is_sure_to_end))?;
     let open = components.iter().filter(|component| !component.is_solved()).count();
     for component in components.iter_mut().filter(|component| !component.is_solved()) {
@@ -372,7 +425,7 @@ pub(crate) fn search(
     }
     let mut found = Searched::of(&mut sums, factor, &components);
     found.answer.take_if(|_| found.ceiling.is_some());
-    Ok::<_, Error>(found)
+    Ok(found)
 }
 
 /// The variables of the largest tables, with at least so many combinations of values.

@@ -10,8 +10,12 @@ use em_io::Result;
 use super::Reducer;
 use crate::kernel::{log::Lift, shrinking::HUB_DEGREE};
 
-/// No vertex with more neighbours is rewritten. A tuning choice.
+/// No vertex with more neighbours is rewritten.
 const MOST_DEGREE: usize = 12;
+/// A struction may add fewer edges than this, and so many more for each vertex that it saves. One that saves none often
+/// lets other rules go on. These halve the kernels of road networks, and more make them wider.
+const PLATEAU_EDGES: usize = 15;
+const EDGES_PER_VERTEX: usize = 10;
 
 impl Reducer<'_> {
     /// True if a rule has applied.
@@ -75,11 +79,7 @@ impl Reducer<'_> {
             let mut new =
                 Vec::from_iter(beyond.flat_map(|far| own.iter().map(move |&near| (near, far))));
             new.retain(|&(near, far)| !self.are_joined(near, far));
-            if new.len()
-                > around.len()
-                    + self.graph.degree(rival) as usize
-                    + crate::search::knob("FSLACK", 0.0) as usize
-            {
+            if new.len() > around.len() + self.graph.degree(rival) as usize + EDGES_PER_VERTEX {
                 continue;
             }
             self.log.push(Lift::Unless, rival, &[vertex])?;
@@ -142,7 +142,7 @@ impl Reducer<'_> {
             .map(|&member| self.graph.degree(member) as usize + outside(member).count())
             .sum();
         let new_ends: usize = neighbours.iter().map(|all| 2 * all.len() + sets.len() - 1).sum();
-        let allowed = (closed.len() - sets.len()) * 2 * crate::search::knob("SSLACK", 4.0) as usize;
+        let allowed = 2 * (PLATEAU_EDGES + EDGES_PER_VERTEX * (closed.len() - sets.len()));
         if new_ends >= old_ends + allowed
             || neighbours.iter().flatten().any(|&other| self.graph.degree(other) > HUB_DEGREE)
         {
