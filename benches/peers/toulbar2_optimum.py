@@ -1,21 +1,21 @@
-"""Solves a model with toulbar2. The arguments are the file, the seconds, and for UAI its evidence.
+"""toulbar2's likeliest assignment. The arguments are a UAI model, the seconds, and its evidence; both files are `.xz`.
 
-It prints `seconds`, whether the answer is `proved`, and the `value`: a cost, or for UAI the product's logarithm to base 10.
+It prints `seconds`, without those of unpacking, and as `value` the product's logarithm to base 10.
 """
 
+import lzma
 import math
 import sys
+import tempfile
 import time
 from pathlib import Path
 
 import pytoulbar2
 
-path, seconds = sys.argv[1], int(sys.argv[2])
 
-
-def log10_of(values):
-    """From the file itself, since toulbar2 rounds the costs."""
-    words = iter(Path(path).read_text().split()[1:])
+def log10_of(text: str, values: list[int]) -> float:
+    """From the model itself, since toulbar2 rounds the costs."""
+    words = iter(text.split()[1:])
     sizes = [int(next(words)) for _ in range(int(next(words)))]
     scopes = [[int(next(words)) for _ in range(int(next(words)))] for _ in range(int(next(words)))]
     total = 0.0
@@ -28,16 +28,16 @@ def log10_of(values):
     return total
 
 
-start = time.perf_counter()
-problem = pytoulbar2.CFN()
-problem.Read(path)
-if len(sys.argv) > 3:
-    numbers = [int(word) for word in Path(sys.argv[3]).read_text().split()]
-    pairs = numbers[2 - len(numbers) % 2 :]
-    for variable, value in zip(pairs[::2], pairs[1::2], strict=True):
-        problem.Assign(variable, value)
-found = problem.Solve(timeLimit=seconds)
+model, evidence = (lzma.decompress(Path(path).read_bytes()).decode() for path in sys.argv[1::2])
+numbers = [int(word) for word in evidence.split()]
+pairs = numbers[2 - len(numbers) % 2 :]
+with tempfile.NamedTemporaryFile("w", suffix=".uai") as file:
+    print(model, file=file, flush=True)
+    start = time.perf_counter()
+    problem = pytoulbar2.CFN()
+    problem.Read(file.name)
+for variable, value in zip(pairs[::2], pairs[1::2], strict=True):
+    problem.Assign(variable, value)
+found = problem.Solve(timeLimit=int(sys.argv[2]))
 print("seconds", time.perf_counter() - start)
-print("proved", int(not problem.Limit))
-if found:
-    print("value", log10_of(found[0]) if path.endswith(".uai") else found[1])
+print("value", log10_of(model, found[0]))

@@ -37,7 +37,8 @@ const LAYERS: &[&str] = &[
 ];
 
 /// These take any valid decomposition, so they must not pull in the crate that finds one.
-const APPLICATIONS: [&str; 3] = ["tw-dp", "reach-oracle", "outerplanar"];
+/// `reach-oracle` is not among them: it finds its own, also beyond memory.
+const APPLICATIONS: [&str; 2] = ["tw-dp", "outerplanar"];
 
 fn check_dependency(user: &str, used: &str) -> Result<()> {
     let layer = |name: &str| {

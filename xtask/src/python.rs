@@ -9,8 +9,9 @@ use std::{
 use anyhow::{Context, Result};
 
 use crate::{
+    compat::extract_corrected,
     process::run,
-    workspace::{RELEASES, files_in, root, sources_of},
+    workspace::{RELEASES, files_in, root},
 };
 
 /// A virtual environment.
@@ -100,7 +101,10 @@ pub(crate) fn check(is_quick: bool) -> Result<()> {
     };
     run(&mut pytest())?;
     for commit in RELEASES {
-        let tests = sources_of(commit)?.join("crates/bagpipe-py/tests");
+        let scratch = tempfile::tempdir()?;
+        let sources = scratch.path().join("sources");
+        extract_corrected(commit, &sources)?;
+        let tests = sources.join("crates/bagpipe-py/tests");
         if tests.exists() {
             run(pytest().arg(tests))?;
         }

@@ -52,7 +52,7 @@ def test_edges_counts_and_refusals():
     with pytest.raises(bagpipe.NoSolutionError):
         bagpipe.solve("hamiltonian-cycle", nx.petersen_graph())
     with pytest.raises(bagpipe.LimitError, match="width"):
-        bagpipe.solve("max-cut", nx.complete_graph(60))
+        bagpipe.solve("feedback-vertex-set", nx.complete_graph(60))
     for problem, options in [
         ("clique", {}),
         ("k-closure", {}),

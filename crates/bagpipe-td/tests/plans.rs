@@ -130,7 +130,7 @@ fn a_graph_too_wide_to_decompose_is_solved_on_its_kernel() -> Result<()> {
     };
     let Err(Error::KernelTooLarge { memory_needed, .. }) = cover(small) else { panic!("it fits") };
     let advised = cover(Loader::new().memory(memory_needed as usize).threads(1));
-    assert!(matches!(advised, Err(Error::Solve(_))), "only the tables are left to refuse it");
+    assert_eq!(advised?.value(), i64::from(SIDE));
     Ok(())
 }
 

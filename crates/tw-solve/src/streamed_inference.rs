@@ -46,13 +46,15 @@ impl Solver<'_> {
     }
 
     fn by_streaming<T>(&self, query: &Query<T>, model: &StreamedModel) -> Result<Inference<T>> {
-        let rest = &model.restricted()?;
-        if rest.is_ruled_out() {
-            return Ok(Inference::impossible());
-        }
-        let bags = &self.decompose(model, rest)?;
-        let (ln, answer) = (query.streamed)(rest, bags)?;
-        Ok(Inference::exact(ln, answer, bags.width()))
+        model.until(self.limit().as_stop(), |model| {
+            let rest = &model.restricted()?;
+            if rest.is_ruled_out() {
+                return Ok(Inference::impossible());
+            }
+            let bags = &self.decompose(model, rest)?;
+            let (ln, answer) = (query.streamed)(rest, bags)?;
+            Ok(Inference::exact(ln, answer, bags.width()))
+        })
     }
 
     fn by_loading<T>(&self, query: &Query<T>, model: &StreamedModel) -> Result<Inference<T>> {

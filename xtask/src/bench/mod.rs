@@ -8,6 +8,7 @@ mod external;
 mod guaranteed;
 mod infer;
 mod objectives;
+mod optimize;
 mod orderings;
 mod outerplanar;
 mod parse;
@@ -58,6 +59,11 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("petgraph", answers::against_petgraph),
     ("infer", |bench| infer::uai(bench).and_then(|()| infer::within_budget(bench))),
     ("agrum", infer::against_agrum),
+    ("optimize", |bench| {
+        optimize::against_toulbar2(bench).and_then(|()| optimize::marginal_map(bench))
+    }),
+    ("kamis", optimize::against_kamis),
+    ("ising", optimize::against_dwave),
     ("wide", answers::wide),
     ("steiner", answers::steiner),
     ("control-flow", reach::control_flow),
@@ -84,6 +90,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("cost", objectives::cost),
     ("contract", contract::run),
     ("python", |bench| bench.in_python("calls")),
+    ("cases", |bench| bench.in_python("cases")),
     ("cluster", |bench| bench.in_python("cluster")),
 ];
 

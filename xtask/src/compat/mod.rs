@@ -3,7 +3,7 @@
 //! A release's sources come from git, and are compiled against the libraries of the tests' build.
 //! The compiler is called directly, because cargo would build those libraries a second time.
 //!
-//! Where a release's test holds it to a result that was wrong, or to the words of a message,
+//! Where a release's test holds it to a result that was wrong, to a refusal, or to the words of a message,
 //! `corrections/COMMIT.patch` changes that test. It changes no call, so the API is checked as it was.
 
 mod items;
@@ -51,8 +51,7 @@ pub(crate) fn check() -> Result<()> {
 fn check_release(commit: &str, today: &Toolchain) -> Result<()> {
     let scratch = tempfile::tempdir()?;
     let sources = scratch.path().join("sources");
-    extract(commit, &sources)?;
-    correct(commit, &sources)?;
+    extract_corrected(commit, &sources)?;
     let mut libraries = files_in(&sources.join("crates"), "")?;
     libraries.retain(|folder| folder.join("src/lib.rs").exists() && !folder.ends_with(PYTHON));
     let release = Release { sources, libraries, today, scratch: scratch.path() };
@@ -65,7 +64,8 @@ fn check_release(commit: &str, today: &Toolchain) -> Result<()> {
     Ok(())
 }
 
-fn correct(commit: &str, sources: &Path) -> Result<()> {
+pub(crate) fn extract_corrected(commit: &str, sources: &Path) -> Result<()> {
+    extract(commit, sources)?;
     let patch = root().join(format!("xtask/src/compat/corrections/{commit}.patch"));
     if !patch.exists() {
         return Ok(());

@@ -58,7 +58,7 @@ fn weights_and_terminals_are_used() {
 #[test]
 fn tables_that_cannot_fit_exit_with_3() {
     Sandbox::new().fails(
-        "bagpipe generate grid -n 900 | bagpipe solve vertex-cover --memory 64M",
+        "bagpipe generate grid -n 900 | bagpipe solve count-independent-sets --memory 64M",
         3,
         "at width 30",
     );

@@ -90,7 +90,7 @@ fn the_advice_of_infer_works() {
     let (sizes, tables) = ("2 ".repeat(count), "4 1 2 2 1\n".repeat(scopes.len()));
     let clique = format!("MARKOV\n{count}\n{sizes}\n{}\n{}{tables}", scopes.len(), scopes.concat());
     sandbox.write("m.uai", &clique);
-    sandbox.fails("bagpipe infer pr m.uai", 3, "; observe more variables with --evidence");
+    sandbox.fails("bagpipe infer pr m.uai --time 0", 3, "give it more --time");
     sandbox.write("e", format!("65 {}", String::from_iter((0..65).map(|v| format!("{v} 0 ")))));
     sandbox.ok("bagpipe infer pr m.uai --evidence e");
 

@@ -7,6 +7,7 @@ mod faults;
 mod files;
 mod infer;
 mod objectives;
+mod optimize;
 mod outerplanar;
 mod proofs;
 mod reach;

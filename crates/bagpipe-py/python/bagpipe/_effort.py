@@ -29,7 +29,7 @@ class Effort:
         return None if self.end is None else max(0.0, self.end - now())
 
     def unfinished(self, state: str, result: object) -> Notes:
-        """The note on a result that is only the best so far. Without a time, the caller may not expect one: it raises."""
+        """The note on a result that is only the best so far. It raises without a time, where none is expected."""
         if self.end is None:
             error = LimitError(f"the search has not finished in its default work: {state}; give time=SECONDS")
             error.result = result

@@ -26,7 +26,7 @@ COUNTING = "count-independent-sets"
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A solution, which is optimal if it is from `solve` and has no `bound`. The parts that its problem lacks are empty.
+    """A solution, which is optimal if it is from `solve` and has no `bound`. Parts that its problem lacks are empty.
 
     Attributes:
         problem: The problem's name.

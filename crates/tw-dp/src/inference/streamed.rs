@@ -105,6 +105,11 @@ impl StreamedModel {
         &self.ctx
     }
 
+    /// Runs `work`, whose questions fail with `Cancelled` once `stop` is due.
+    pub fn until<T>(&self, stop: &em_io::Stop, work: impl FnOnce(&Self) -> T) -> T {
+        self.ctx.until(stop, |ctx| work(&Self { ctx: ctx.clone(), ..self.clone() }))
+    }
+
     /// Whether any entry is 0, so that [`Model::propagate`] could drop values.
     pub fn has_zero(&self) -> bool {
         self.has_zero

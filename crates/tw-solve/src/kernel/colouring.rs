@@ -226,7 +226,8 @@ fn by_search(
     let costs = || {
         let graph = Graph::load(ctx, edges)?;
         let mut costs = Costs::new(ctx, &vec![colours; graph.vertices().len()])?;
-        let clash = |entry: u32| if entry % (colours + 1) == 0 { f64::INFINITY } else { 0.0 };
+        let clash =
+            |entry: u32| if entry.is_multiple_of(colours + 1) { f64::INFINITY } else { 0.0 };
         let different = Vec::from_iter((0..colours * colours).map(clash));
         graph.edges().try_for_each(|edge| costs.add_table(&[edge.from, edge.to], &different))?;
         // The colours are alike, so those of one clique may be fixed.

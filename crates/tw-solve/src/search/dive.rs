@@ -216,10 +216,9 @@ impl<S: Space> Dive<S> {
             space.leave(cache, true);
             return Ok(());
         };
-        let own = product.bytes()
-            + S::part_bytes(&frame.part)
-            + frame.sum.as_ref().map_or(0, S::value_bytes);
-        frame.bytes = own + above.last().map_or(0, |frame| frame.bytes);
+        let own = product.bytes() + frame.sum.as_ref().map_or(0, S::value_bytes);
+        // The case above has counted this frame's part.
+        frame.bytes = own + above.last().map_or(S::part_bytes(&frame.part), |frame| frame.bytes);
         Ok(())
     }
 
@@ -242,7 +241,7 @@ impl<S: Space> Dive<S> {
                 }
                 Ok((Opened::Branched, sum)) => {
                     let bytes =
-                        S::part_bytes(&part) + self.frames.last().map_or(0, |frame| frame.bytes);
+                        self.frames.last().map_or(S::part_bytes(&part), |frame| frame.bytes);
                     self.frames.push(Frame {
                         part,
                         key: Some(key),
@@ -327,9 +326,10 @@ impl<S: Space> Dive<S> {
             let root = self.root.as_mut().filter(|root| root.parts.is_empty())?;
             let case = self.frames.first_mut()?.product.take()?;
             let mut top = self.frames.remove(0);
+            let kept = self.frames.first().map_or(0, |frame| S::part_bytes(&frame.part));
             self.frames
                 .iter_mut()
-                .for_each(|frame| frame.bytes = frame.bytes.saturating_sub(top.bytes));
+                .for_each(|frame| frame.bytes = (frame.bytes + kept).saturating_sub(top.bytes));
             let found = top.sum.take().map(|found| {
                 let mut value = root.factor.clone();
                 space.multiply(&mut value, &found);

@@ -8,13 +8,14 @@
 //! |---|---|
 //! | `dive`, `cache` | The search itself, in any semiring |
 //! | `rounds` | Its threads, and its end |
-//! | `network`, `order`, `reduce` | A part of a model, the cost of its tables, and propagation |
+//! | `network`, `order`, `reduce`, `cutset` | A part of a model, the cost of its tables, propagation, and decisions in little memory |
 //! | `sum` | Partition functions, marginals and samples |
 //! | `optimum`, `dual`, `buckets`, `local` | Optima and marginal MAP, their two bounds, and local search |
 
 mod buckets;
 pub(crate) mod cache;
-pub(crate) mod dive;
+pub(crate) mod cutset;
+mod dive;
 mod dual;
 mod local;
 mod network;

@@ -13,6 +13,7 @@ use tw_dp::inference::Model;
 use super::{
     buckets::{Estimate, estimate},
     cache::{Cache, Key},
+    cutset::Cutset,
     dive::{Allowance, Dive, NO_FLOOR, Opened, Product, Progress, Space},
     dual::Dual,
     local::{Regions, anneal},
@@ -39,7 +40,8 @@ pub(super) struct Best {
 
 #[derive(Clone)]
 pub(super) struct Bounded {
-    network: Network,
+    network: Arc<Network>,
+    cutset: Cutset,
     ceiling: f64,
     /// A guess for each variable.
     places: Vec<usize>,
@@ -212,7 +214,14 @@ impl Optima {
             self.failures[name as usize] / self.next_failure
         });
         Ok((
-            Bounded { network, ceiling, places: found.places, decision, is_for_tables: false },
+            Bounded {
+                network: network.into(),
+                cutset: Cutset::default(),
+                ceiling,
+                places: found.places,
+                decision,
+                is_for_tables: false,
+            },
             exact,
         ))
     }
@@ -376,14 +385,22 @@ impl Space for Optima {
 
     fn key(&mut self, part: &Bounded) -> Key {
         self.work += part.network.work();
-        part.network.key()
+        part.cutset.key(&part.network)
     }
 
     fn open(&mut self, part: &mut Bounded, _: f64) -> Result<Opened<Best>> {
-        if part.is_for_tables {
+        if part.cutset.is_open() {
+            return Ok(Opened::Branched);
+        }
+        let room = self.ctx.share(1);
+        let is_short = !part.network.has_summed() && Cutset::is_needed(&part.network, room);
+        if part.is_for_tables || is_short {
             let forecast = part.network.forecast();
             if let Some(best) = self.by_tables(&part.network, &forecast)? {
                 return Ok(Opened::Solved(best));
+            }
+            if is_short {
+                part.cutset = Cutset::of(&part.network, room);
             }
             let (variable, place) =
                 (best_place(&forecast.shares), part.places[best_place(&forecast.shares)]);
@@ -401,8 +418,12 @@ impl Space for Optima {
 
     fn enter(&mut self, part: &Bounded, case: u8, floor: f64) -> Result<Option<Product<Self>>> {
         self.ctx.check_cancelled()?;
-        let mut network = part.network.clone();
-        part.decision.iter().for_each(|decision| network.decide(decision, case));
+        let cutset = part.cutset.halved(case);
+        if cutset.is_open() {
+            let parts = vec![Bounded { cutset, ..part.clone() }];
+            return Ok(Some(Product { factor: Best::default(), parts }));
+        }
+        let network = cutset.applied(&part.network, part.decision.as_ref(), case);
         self.work += network.work();
         let mut product = self.settle(network, Changed::Weights, floor)?;
         if let Some(decision) = part.decision.as_ref().filter(|_| product.is_none()) {
@@ -451,7 +472,7 @@ impl Space for Optima {
     }
 
     fn part_bytes(part: &Bounded) -> usize {
-        part.network.bytes() + size_of_val(&part.places[..])
+        part.cutset.bytes(&part.network) + size_of_val(&part.places[..])
     }
 
     fn value_bytes(best: &Best) -> usize {
@@ -484,7 +505,7 @@ impl Rooted for Optima {
         if component.part.is_for_tables {
             return Ok(());
         }
-        let mut network = component.part.network.clone();
+        let mut network = Network::clone(&component.part.network);
         let before = network.forecast().work;
         if self.spent > 0.0 {
             self.work += network.reorder(

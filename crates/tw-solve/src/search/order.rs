@@ -123,8 +123,8 @@ impl Network {
         options.goal = Goal::new(COST)
             .with_sizes((0..self.len()).map(|variable| self.axis(variable).size as f64))?;
         // Every other search starts afresh, since no move mends a poor first separator.
-        options.start =
-            (rounds >= 3.0 && seed % 2 == 0).then(|| td_search::Start::new(0..self.len(), 0));
+        options.start = (rounds >= 3.0 && seed.is_multiple_of(2))
+            .then(|| td_search::Start::new(0..self.len(), 0));
         let found = Graph::from_edges(ctx, self.len(), &edges)
             .and_then(|graph| td_search::find_order(ctx, &graph, &options));
         let Some(found) = if_affordable(found)? else { return Ok(unit) };

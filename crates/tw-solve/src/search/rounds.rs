@@ -174,7 +174,9 @@ impl<S: Rooted> Job<S> {
             space.add_to(&mut self.sum, found.as_ref().ok().cloned().flatten());
             let before = dive.bytes();
             let most_dives = MOST_DIVES[usize::from(S::PRUNES)];
-            while held < bytes / 2
+            // The other dives must leave room to go deep.
+            let room = (bytes / 2).saturating_sub(if S::PRUNES && is_full { 0 } else { before });
+            while held < room
                 && (is_full || self.dives.len() < most_dives)
                 && let Some(other) = dive.divide(space, &mut self.sum)
             {
@@ -356,7 +358,8 @@ pub(crate) fn run<S: Rooted>(
     let mut rounds = Rounds {
         components,
         workers: (0..threads as u64).map(worker).collect(),
-        dive_bytes,
+        // The first dive shares its part with the component.
+        dive_bytes: dive_bytes + largest / threads,
         spent: 0.0,
     };
     let mut reporter = Reporter::new(limit, limit.most_work(is_sure_to_end));

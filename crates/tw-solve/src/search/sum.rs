@@ -4,6 +4,8 @@
 //! together may cost far less than the part. That is found out by trying the variables of the largest buckets. Without
 //! zeros, it is cutset conditioning with a cache.
 
+use std::sync::Arc;
+
 use em_graph::Vertex;
 use em_io::{Context, MaybeOutOfMemory, Stop};
 use tw_dp::{inference::Model, semiring::log_sum};
@@ -11,6 +13,7 @@ use tw_dp::{inference::Model, semiring::log_sum};
 use super::{
     buckets::estimate,
     cache::{Cache, Key},
+    cutset::Cutset,
     dive::{Allowance, Dive, NO_FLOOR, Opened, Product, Progress, Space},
     dual::Dual,
     network::{Decision, Network, ZERO},
@@ -44,8 +47,9 @@ pub(crate) struct Total {
 
 #[derive(Clone)]
 pub(super) struct Decided {
-    network: Network,
+    network: Arc<Network>,
     decision: Decision,
+    cutset: Cutset,
     /// Whether its order comes from a long search.
     is_polished: bool,
 }
@@ -119,8 +123,9 @@ impl Sums {
         networks.retain(|network| network.len() > 0);
         networks.sort_by_key(|network| !network.len());
         let parts = networks.into_iter().map(|network| Decided {
-            network,
+            network: network.into(),
             decision: Decision::default(),
+            cutset: Cutset::default(),
             is_polished: false,
         });
         Ok(Some(Product { factor, parts: parts.collect() }))
@@ -261,7 +266,7 @@ impl Space for Sums {
 
     fn key(&mut self, part: &Decided) -> Key {
         self.work += part.network.work();
-        part.network.key()
+        part.cutset.key(&part.network)
     }
 
     fn open(&mut self, part: &mut Decided, _: f64) -> Result<Opened<Total>> {
@@ -274,10 +279,15 @@ impl Space for Sums {
         /// Before tables or a decision that gains nothing, it may get so many.
         const MOST_ORDER_WORK: f64 = 2e10;
 
+        if part.cutset.is_open() {
+            return Ok(Opened::Branched);
+        }
+
         let mut forecast = self.forecast(&part.network);
         if ORDER_SHARE * forecast.work > ORDER_WORK[0] * part.network.tables.len() as f64 {
             let work = ORDER_WORK[1].min(ORDER_SHARE * forecast.work);
-            self.work += part.network.reorder(&self.ctx, self.rng.u64(..), work)?;
+            self.work +=
+                Arc::make_mut(&mut part.network).reorder(&self.ctx, self.rng.u64(..), work)?;
             forecast = self.forecast(&part.network);
         }
         let gains = loop {
@@ -287,14 +297,18 @@ impl Space for Sums {
             if gains || std::mem::replace(&mut part.is_polished, true) {
                 break gains;
             }
-            self.work += part.network.reorder_while_it_pays(
+            self.work += Arc::make_mut(&mut part.network).reorder_while_it_pays(
                 &self.ctx,
                 self.rng.u64(..),
                 (MOST_ORDER_WORK, &self.order_stop),
             )?;
             forecast = self.forecast(&part.network);
         };
-        if gains || !forecast.fits(self.ctx.share(1)) {
+        let room = self.ctx.share(1);
+        if !forecast.fits(room) && Cutset::is_needed(&part.network, room) {
+            part.cutset = Cutset::of(&part.network, room);
+        }
+        if gains || !forecast.fits(room) {
             return Ok(Opened::Branched);
         }
         match self.by_tables(&part.network) {
@@ -308,8 +322,12 @@ impl Space for Sums {
 
     fn enter(&mut self, part: &Decided, case: u8, _: f64) -> Result<Option<Product<Self>>> {
         self.ctx.check_cancelled()?;
-        let mut network = part.network.clone();
-        network.decide(&part.decision, case);
+        let cutset = part.cutset.halved(case);
+        if cutset.is_open() {
+            let parts = vec![Decided { cutset, ..part.clone() }];
+            return Ok(Some(Product { factor: Total::default(), parts }));
+        }
+        let network = cutset.applied(&part.network, Some(&part.decision), case);
         let mut product = self.settle(network, Changed::Weights)?;
         product
             .iter_mut()
@@ -353,7 +371,7 @@ impl Space for Sums {
     }
 
     fn part_bytes(part: &Decided) -> usize {
-        part.network.bytes()
+        part.cutset.bytes(&part.network)
     }
 
     fn value_bytes(total: &Total) -> usize {
@@ -375,7 +393,7 @@ impl Rooted for Sums {
         /// The nanoseconds for an order, before any decision is tried.
         const FIRST_WORK: f64 = 1e9;
         if component.spent == 0.0 {
-            let network = &mut component.part.network;
+            let network = Arc::make_mut(&mut component.part.network);
             self.work += network.reorder_while_it_pays(
                 &self.ctx,
                 self.rng.u64(..),

@@ -202,6 +202,7 @@ fn a_search_that_is_cut_short_has_true_bounds_and_repeats_itself() {
 
 #[test]
 fn sparse_costs_agree_with_brute_force() {
+    type Listed = (Vec<u32>, f64);
     check_cases(150, |(): (), mut rng: Rng| -> Result<()> {
         let sizes = Vec::from_iter((0..rng.usize(1..9)).map(|_| rng.u32(1..5)));
         let mut costs = Costs::new(&roomy(), &sizes)?;
@@ -227,7 +228,7 @@ fn sparse_costs_agree_with_brute_force() {
             tables.push((scope, listed, other));
         }
         let cost_at = |values: &[u32]| -> f64 {
-            let of_table = |(scope, listed, other): &(Vec<u32>, Vec<(Vec<u32>, f64)>, f64)| {
+            let of_table = |(scope, listed, other): &(Vec<u32>, Vec<Listed>, f64)| {
                 let own = Vec::from_iter(scope.iter().map(|&own| values[own as usize]));
                 listed.iter().rfind(|entry| entry.0 == own).map_or(*other, |entry| entry.1)
             };

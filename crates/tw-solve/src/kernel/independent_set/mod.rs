@@ -232,7 +232,8 @@ impl Reducer<'_> {
         for pass in 0..MOST_PASSES {
             // A rule that may widen the graph waits until the others have done most of what they can.
             let has_changed = self.sweep(drop_unconfined)? | (pass % 4 == 0 && self.relax()?);
-            if !((pass > 0 || !has_changed) && self.sweep(Self::rewrite)? || has_changed) {
+            let is_rewritten = (pass > 0 || !has_changed) && self.sweep(Self::rewrite)?;
+            if !is_rewritten && !has_changed {
                 break;
             }
         }

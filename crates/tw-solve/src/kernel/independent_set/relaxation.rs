@@ -26,11 +26,15 @@ impl Flow<'_> {
     fn step(&self, literal: Literal, at: usize) -> Option<(Literal, usize)> {
         let other = *self.graph.neighbours((literal / 2) as Vertex).get(at)? as usize;
         let arc = self.starts[literal / 2] + at;
-        Some(if literal % 2 == 0 { (2 * other + 1, arc) } else { (2 * other, self.opposite[arc]) })
+        Some(if literal.is_multiple_of(2) {
+            (2 * other + 1, arc)
+        } else {
+            (2 * other, self.opposite[arc])
+        })
     }
 
     fn is_open(&self, literal: Literal, arc: usize) -> bool {
-        literal % 2 == 0 || self.sent[arc] > 0
+        literal.is_multiple_of(2) || self.sent[arc] > 0
     }
 
     /// Sends along paths that go from each level to the next. False if there was none.
