@@ -1,5 +1,7 @@
 //! A network's order of elimination: what its tables would cost, and a search for a cheaper one.
 
+use std::ops::RangeInclusive;
+
 use em_graph::{Edge, EdgeList, Graph, Vertex};
 use em_io::{Context, Stop, Stream, from_iter, if_affordable};
 use td_core::Decomposition;
@@ -113,12 +115,27 @@ impl Network {
     /// Searches for about `work` nanoseconds, or else once, for an order with cheaper tables. Summed variables
     /// go before the others. Gives the work that it took.
     pub(super) fn reorder(&mut self, ctx: &Context, seed: u64, work: f64) -> Result<f64> {
+        /// A path is tried while the searches have these rounds, if the tables take so many times as long.
+        const PATH_ROUNDS: RangeInclusive<f64> = 3.0..=5.0;
+        const PATH_GAIN: f64 = 20.0;
         let edges = Vec::from_iter(self.edges());
         // That of `Effort::Rounds(0)`, which each further round doubles.
         let unit = 2e5 + 400.0 * edges.len() as f64;
         let rounds = (work / unit).log2().floor();
         let mut options = td_search::Options::default();
         options.seed = seed;
+        // On lattices such as Chimera, the narrowest tree is a path, which the search for trees is slow to find.
+        if PATH_ROUNDS.contains(&rounds) && self.forecast().work > PATH_GAIN * work {
+            options.effort = Effort::Rounds(rounds as u32);
+            let graph = Graph::from_edges(ctx, self.len(), &edges);
+            let path = graph.and_then(|graph| td_search::find_layout(ctx, &graph, &options));
+            if let Some(path) = if_affordable(path)?
+                && self.adopt(ctx, path.order.to_vec(), 0.5)?
+            {
+                return Ok(2.0 * work);
+            }
+        }
+
         options.effort = if rounds < 3.0 { Effort::Quick } else { Effort::Rounds(rounds as u32) };
         options.goal = Goal::new(COST)
             .with_sizes((0..self.len()).map(|variable| self.axis(variable).size as f64))?;
@@ -128,14 +145,20 @@ impl Network {
         let found = Graph::from_edges(ctx, self.len(), &edges)
             .and_then(|graph| td_search::find_order(ctx, &graph, &options));
         let Some(found) = if_affordable(found)? else { return Ok(unit) };
-        let mut order = found.order.to_vec();
+        self.adopt(ctx, found.order.to_vec(), 1.0)?;
+        Ok(work.max(4.0 * unit))
+    }
+
+    /// Takes an order, with the summed variables first, if its tables take at most this share of the present ones' time.
+    fn adopt(&mut self, ctx: &Context, mut order: Vec<Vertex>, share: f64) -> Result<bool> {
         order.sort_by_key(|&variable| !self.variables[variable as usize].is_summed);
         let other = self.reordered(ctx, &order)?;
         let is_allowed = self.variables.is_sorted_by_key(|variable| !variable.is_summed);
-        if !is_allowed || other.forecast().work <= self.forecast().work {
+        let is_better = !is_allowed || other.forecast().work <= share * self.forecast().work;
+        if is_better {
             *self = other;
         }
-        Ok(work.max(4.0 * unit))
+        Ok(is_better)
     }
 
     /// Searches for a cheaper order in ever longer turns, until that has taken a good share of the tables' time, or
