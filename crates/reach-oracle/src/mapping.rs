@@ -6,7 +6,7 @@
 
 use std::{
     fs::File,
-    io::{BufWriter, Write},
+    io::{BufWriter, Read, Write},
     sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed},
 };
 
@@ -18,7 +18,7 @@ use crate::{Error, Result};
 
 /// The bytes under one checksum. It is part of the file format, whatever the system's pages are.
 pub(crate) const PAGE: usize = 4096;
-/// The system maps the aligned window of this size around a page that is touched.
+/// The system maps at least the aligned window of this size around a page that is touched.
 const WINDOW: usize = 64 << 10;
 /// Pages that are written at a time. A tuning choice, between system calls and the buffer's size.
 const BUFFERED_PAGES: usize = 64;
@@ -27,6 +27,14 @@ fn checksum(seed: u32, page: &[u8]) -> u32 {
     let mut hasher = crc32fast::Hasher::new_with_initial(seed);
     hasher.update(page);
     hasher.finalize()
+}
+
+/// The bytes of all files that Linux has mapped in for this process.
+fn mapped_bytes() -> Option<usize> {
+    let mut text = [0; 128];
+    let len = File::open("/proc/self/statm").ok()?.read(&mut text).ok()?;
+    let pages: usize = str::from_utf8(&text[..len]).ok()?.split(' ').nth(2)?.parse().ok()?;
+    Some(pages * PAGE)
 }
 
 /// Writes whole pages, and keeps their checksums for the end.
@@ -82,6 +90,8 @@ impl<W: Write> PageWriter<W> {
 
 pub(crate) struct Mapping {
     map: Mmap,
+    file: File,
+
     /// The checksums of the pages before it start here.
     checked_len: usize,
     seed: u32,
@@ -93,6 +103,9 @@ pub(crate) struct Mapping {
     windows: Array<AtomicU64>,
     /// An estimate of the bytes that have been mapped in since the last release.
     resident: AtomicUsize,
+    /// [`mapped_bytes`] after that release.
+    mapped_before: AtomicUsize,
+
     paid: Reservation,
 }
 
@@ -114,11 +127,31 @@ impl Mapping {
         let ready = bits(checked_len.div_ceil(PAGE))?;
         let windows = bits(map.len() / WINDOW + 2)?;
         let paid = ctx.reserve(map.len().min(share))?;
-        Ok(Self { map, checked_len, seed, verified, ready, windows, resident: 0.into(), paid })
+        let (resident, mapped_before) = (0.into(), mapped_bytes().unwrap_or(0).into());
+        let file = file.try_clone()?;
+        Ok(Self {
+            map,
+            file,
+            checked_len,
+            seed,
+            verified,
+            ready,
+            windows,
+            resident,
+            mapped_before,
+            paid,
+        })
     }
 
     pub(crate) fn exceeds_its_share(&self) -> bool {
         self.paid.bytes() < self.map.len()
+    }
+
+    /// Linux may map 2 MiB for one page of a file that is cached in large pieces, so the estimate is checked now and then.
+    fn is_full(&self, estimate: usize) -> bool {
+        const CHECK_BYTES: usize = 4 * WINDOW;
+        let mapped = estimate.is_multiple_of(CHECK_BYTES).then(mapped_bytes).flatten().unwrap_or(0);
+        estimate.max(mapped.saturating_sub(self.mapped_before.load(Relaxed))) >= self.paid.bytes()
     }
 
     /// Counts the window of a byte as resident.
@@ -127,7 +160,7 @@ impl Mapping {
         let mark = || self.windows[window / 64].fetch_or(1 << (window % 64), Relaxed);
         if self.exceeds_its_share()
             && mark() >> (window % 64) & 1 == 0
-            && self.resident.fetch_add(WINDOW, Relaxed) >= self.paid.bytes()
+            && self.is_full(self.resident.fetch_add(WINDOW, Relaxed))
         {
             self.release();
         }
@@ -140,8 +173,21 @@ impl Mapping {
         Ok(&self.map[start..start + len])
     }
 
-    /// The same for one record, in as few instructions as can be: they limit how many queries
-    /// wait for memory at once. `None` if it is not aligned.
+    /// Copies those bytes. For a few at random, that is far quicker than mapping pages in that are soon handed back.
+    pub(crate) fn copy(&self, start: usize, target: &mut [u8]) -> Result<()> {
+        let is_verified =
+            |page: usize| self.verified[page / 64].load(Relaxed) >> (page % 64) & 1 == 1;
+        #[cfg(unix)]
+        if (start / PAGE..(start + target.len()).div_ceil(PAGE)).all(is_verified) {
+            use std::os::unix::fs::FileExt;
+            return Ok(self.file.read_exact_at(target, start as u64)?);
+        }
+        target.copy_from_slice(self.checked(start, target.len())?);
+        Ok(())
+    }
+
+    /// [`checked`](Self::checked) for one record, in as few instructions as can be: they limit
+    /// how many queries wait for memory at once. `None` if it is not aligned.
     #[inline(always)]
     pub(crate) fn item<T: Pod>(&self, start: usize) -> Result<Option<&T>> {
         self.check(start / PAGE)?;
@@ -190,5 +236,6 @@ impl Mapping {
         // SAFETY: the mapping is shared and read-only, so a dropped page comes back the same.
         #[cfg(unix)]
         let _ = unsafe { self.map.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) };
+        self.mapped_before.store(mapped_bytes().unwrap_or(0), Relaxed);
     }
 }

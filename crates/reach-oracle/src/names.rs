@@ -122,8 +122,8 @@ impl Oracle {
             return Ok(number.map(|number: u32| number - 1));
         }
         for bucket in probes(name.as_bytes(), self.names.buckets.len()) {
-            let vertex = self.names.buckets.slice(bucket as u64, 1)?[0];
-            if vertex == NO_VERTEX || self.names.bytes(vertex)? == name.as_bytes() {
+            let vertex = self.names.buckets.at_random(bucket as u64, 1)?[0];
+            if vertex == NO_VERTEX || self.names.is_named(vertex, name)? {
                 return Ok((vertex != NO_VERTEX).then_some(vertex));
             }
         }

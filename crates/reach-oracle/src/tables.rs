@@ -1,6 +1,9 @@
 //! An array in memory, in a mapped file, or on the scratch disks.
 
-use std::sync::{Arc, Mutex, OnceLock};
+use std::{
+    borrow::Cow,
+    sync::{Arc, Mutex, OnceLock},
+};
 
 use em_io::{Array, Context, Record, Source, Stream, StreamReader, StreamWriter, prefetch};
 use em_sort::Entry;
@@ -153,6 +156,28 @@ impl<T: Record> Table<T> {
             Self::Mapped { .. } => None,
         }
         .ok_or_else(Error::inconsistent)
+    }
+
+    /// The same for an access at random, which copies them from a file that is beyond memory.
+    #[inline]
+    pub(crate) fn at_random(&self, start: u64, count: usize) -> Result<Cow<'_, [T]>> {
+        /// More may be a damaged length.
+        const MOST_COPIED: usize = 1 << 10;
+        match self {
+            Self::Mapped { file, offset, len }
+                if file.exceeds_its_share()
+                    && count <= MOST_COPIED
+                    && start.saturating_add(count as u64) <= *len as u64 =>
+            {
+                let mut items = vec![T::zeroed(); count];
+                file.copy(
+                    offset + start as usize * size_of::<T>(),
+                    bytemuck::cast_slice_mut(&mut items),
+                )?;
+                Ok(items.into())
+            }
+            _ => self.slice(start, count).map(Cow::from),
+        }
     }
 
     #[inline(always)]

@@ -13,7 +13,7 @@ fn each_format_is_known_by_its_content() {
         ),
         ("c old\np wcnf 2 3 9\n9 1 2 0\n3 -1 0\n5 -2 0\n", "s 3\n1 1\n2 0\n"),
         ("h 1 2 0\r\n4503599627370497 -1 0\r\n3 -2 0\r\n1 1 -1 0", "s 3\n1 0\n2 1\n"),
-        ("p qubo 0 2 2 1\n0 0 -1.5\n1 1 -1\n0 1 2\n", "s -1.5\n0 1\n1 0\n"),
+        ("c old Mac\rp qubo 0 2 2 1\r0 0 -1.5\r1 1 -1\r0 1 2\r", "s -1.5\n0 1\n1 0\n"),
         ("# vartype=SPIN\n0 0 1\n0 1 0.25\n", "s -1.25\n0 -1\n1 1\n"),
     ] {
         sandbox.write("m", text);

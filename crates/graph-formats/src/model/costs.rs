@@ -255,6 +255,9 @@ fn read_wcnf(tokens: &mut Tokens<'_>, file: &mut CostFile) -> Result<()> {
         file.add_tuple(&mut falsified, cost)?;
         found += 1;
     }
+    if declared.is_none() && found == 0 {
+        return Err(tokens.error("the file has no clauses"));
+    }
     if !has_weights {
         tokens
             .lines
@@ -330,7 +333,10 @@ fn to_units(file: &mut CostFile, lines: &Lines) {
 /// By the first line that is no comment, and where that does not tell, by the file's name.
 fn identify(lines: &mut Lines) -> Result<CostFormat> {
     let name = lines.file().to_ascii_lowercase();
-    let text = String::from_utf8_lossy(lines.sample()?).to_ascii_lowercase();
+    let text = String::from_utf8_lossy(lines.sample()?)
+        .to_ascii_lowercase()
+        .replace("\r\n", "\n")
+        .replace('\r', "\n");
     let is_comment = |words: &Vec<&str>| {
         words.first().is_none_or(|&first| {
             first == "c" || first.starts_with(['#']) || first.starts_with("c-")
