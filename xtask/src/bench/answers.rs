@@ -31,7 +31,7 @@ pub(super) fn kernels(bench: &Bench<'_>) -> Result<()> {
     let output = &bench.bagpipe.file("output");
     let rows =
         GRIDS.map(|grid| (grid, "coloring")).into_iter().chain([(GRIDS[0], "feedback-vertex-set")]);
-    for (path, problem) in rows.chain(ROADS.map(|roads| (roads, "vertex-cover"))) {
+    for (path, problem) in rows {
         let input = Input::Data(path);
         let Some(graph) = &bench.prepare(input)? else { continue };
         let run = bench.bagpipe.run_within(limit, &format!("solve {problem}"), &[graph], output)?;
