@@ -1,4 +1,4 @@
-"""Two of Dask's workers beside one, on the partition function of a grid that is too wide for their memory."""
+"""Two of Dask's workers beside one, on the partition function of a wide grid."""
 
 import random
 import time
@@ -19,7 +19,7 @@ def main() -> None:
         local = LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
         with local, Client(local) as client:
             start = time.perf_counter()
-            found = bagpipe.infer("pr", model, executor=client, memory="256M", time=300)
+            found = bagpipe.infer("pr", model, executor=client, memory="2G")
             print(f"| {workers} | {time.perf_counter() - start:.1f} s | {found.log10:.9f} |")
 
 

@@ -135,9 +135,14 @@ impl Model {
         ask(py, &self.machine, &self.inner, move |model| model.samples(count), Ok)
     }
 
-    fn cutset(&self, py: Python<'_>, cases: u32) -> PyResult<Cutset> {
+    fn cases(&self, py: Python<'_>, count: u32) -> PyResult<(Cutset, Vec<Vertex>)> {
         let model = self.inner.clone();
-        self.machine.run(py, false, move || lock(&model).cutset(cases))
+        let cases = self.machine.run(py, false, move || lock(&model).cases(count))?;
+        Ok((cases.cutset, cases.order))
+    }
+
+    fn set_order(&self, order: Vec<Vertex>) {
+        lock(&self.inner).set_order(order);
     }
 }
 

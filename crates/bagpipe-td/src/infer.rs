@@ -4,7 +4,7 @@ use std::f64::consts::LN_10;
 
 use em_graph::Vertex;
 use tw_dp::inference::{self, Domains};
-use tw_solve::{Inference, Limit, Solver};
+use tw_solve::{Cases, Inference, Limit, Solver};
 
 use crate::{Basis, Error, Loader, Note, Origin, Result, Search};
 
@@ -25,6 +25,7 @@ pub struct Model {
     domains: Domains,
     search: Search,
     limit: Option<Limit>,
+    order: Option<Vec<Vertex>>,
     notes: Vec<Note>,
     /// Of the conditional tables' rows, the variable and the sum of the one furthest from 1.
     worst_row: (Vertex, f64),
@@ -98,7 +99,15 @@ impl Loader {
 
 impl Model {
     pub(crate) fn of(factors: inference::Model, domains: Domains, notes: Vec<Note>) -> Self {
-        Self { factors, domains, search: Search::new(), limit: None, notes, worst_row: (0, 1.0) }
+        Self {
+            factors,
+            domains,
+            search: Search::new(),
+            limit: None,
+            order: None,
+            notes,
+            worst_row: (0, 1.0),
+        }
     }
 
     /// Multiplies the model by a table of numbers that are not negative, in which the scope's last
@@ -170,7 +179,10 @@ impl Model {
     }
 
     fn solver(&self) -> Solver<'_> {
-        solver(&self.search, self.limit.as_ref())
+        self.order
+            .as_deref()
+            .into_iter()
+            .fold(solver(&self.search, self.limit.as_ref()), Solver::with_order)
     }
 
     fn inferred<T>(&self, found: Inference<T>) -> Result<Inferred<T>> {
@@ -199,10 +211,14 @@ impl Model {
         self.inferred(self.solver().marginal_map(&self.factors, &self.domains, query)?)
     }
 
-    /// A few variables with their values, whose combinations divide the model into at least so many smaller ones.
-    /// As evidence, each can go to another machine.
-    pub fn cutset(&self, cases: u32) -> Result<Vec<(Vertex, Vec<u32>)>> {
-        Ok(self.solver().cutset(&self.factors, &self.domains, cases)?)
+    /// Divides the model into at least so many smaller ones, for several machines.
+    pub fn cases(&self, count: u32) -> Result<Cases> {
+        Ok(self.solver().cases(&self.factors, &self.domains, count)?)
+    }
+
+    /// Has its questions start from this order of elimination, such as that of its [cases](Self::cases).
+    pub fn set_order(&mut self, order: Vec<Vertex>) {
+        self.order = Some(order);
     }
 
     /// A value for each variable, of the largest product among those that agree with the evidence.

@@ -141,4 +141,4 @@ pub use tree::JunctionTree;
 #[cfg(feature = "solve")]
 pub use tw_dp;
 #[cfg(feature = "solve")]
-pub use tw_solve::{self, Limit};
+pub use tw_solve::{self, Cases, Limit};

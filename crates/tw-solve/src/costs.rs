@@ -348,10 +348,10 @@ impl Solver<'_> {
         self.optimize_until(costs, &self.limit(), Bags::Quick)
     }
 
-    /// As [`cutset`](Self::cutset), for a cost model.
+    /// The cutset of [`cases`](Self::cases), for a cost model.
     pub fn cutset_of_costs(&self, costs: &Costs, cases: u32) -> Result<Vec<(Vertex, Vec<u32>)>> {
         let model = &costs.to_model()?;
-        let mut cutset = self.cutset(model, &model.domains(), cases)?;
+        let mut cutset = self.cases(model, &model.domains(), cases)?.cutset;
         cutset.retain(|&(variable, _)| (variable as usize) < costs.sizes.len());
         Ok(cutset)
     }

@@ -42,6 +42,11 @@ pub enum Error {
 }
 
 impl Error {
+    /// Whether more time or a narrower graph might have given an answer.
+    pub(crate) fn is_at_a_limit(&self) -> bool {
+        self.is_too_wide() || matches!(self, Self::Machine(em_io::Error::Cancelled))
+    }
+
     /// Whether a narrower graph would not have had it.
     pub(crate) fn is_too_wide(&self) -> bool {
         matches!(

@@ -2,7 +2,7 @@
 //! is left. Cheap tables are filled at once, and the rest goes to the [search](crate::search).
 
 use em_graph::Vertex;
-use em_io::{MaybeOutOfMemory, Source};
+use em_io::{MaybeOutOfMemory, Source, Stream};
 use td_core::Decomposition;
 use tw_dp::inference::{Domains, Model};
 
@@ -46,6 +46,17 @@ impl<T> Inference<T> {
     fn of(Searched { answer, ln, ceiling }: Searched<T>, width: u32) -> Self {
         Self { answer, ln, ln_bound: ceiling.map(|ceiling| ceiling.max(ln)), width }
     }
+}
+
+/// A division of a model into smaller ones, each of which can go to another machine.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Cases {
+    /// A few variables with their values. Each combination, as evidence, is a case.
+    pub cutset: Vec<(Vertex, Vec<u32>)>,
+    /// The order of elimination whose largest tables have those variables. With [it](Solver::with_order), the cases
+    /// together are not much more work than the whole.
+    pub order: Vec<Vertex>,
 }
 
 /// Which decomposition a question starts from.
@@ -133,17 +144,22 @@ impl Solver<'_> {
         let size_of = |variable: Vertex| model.sizes()[variable as usize].into();
         let prices = Price { size_of: &size_of, nanoseconds_per_row: NANOSECONDS_PER_ROW };
         let cheaper = if let Bags::Cheapest(limit) = bags { Some(limit) } else { None };
-        let mut bags = match bags {
+        let order = match bags {
             Bags::Like(other) if other.vertex_count() == edges.vertex_count() => {
-                Decomposition::from_order(ctx, edges, other.elimination_order(ctx)?, u32::MAX)?
-                    .expect("there is no limit")
+                Some(other.elimination_order(ctx)?)
             }
-            _ => td_approx::decompose(ctx, edges, &(self.search)())?.decomposition,
+            _ => self.order.map(|order| Stream::from_slice(ctx, order)).transpose()?,
+        };
+        let mut bags = match order {
+            Some(order) => {
+                Decomposition::from_order(ctx, edges, order, u32::MAX)?.expect("there is no limit")
+            }
+            None => td_approx::decompose(ctx, edges, &(self.search)())?.decomposition,
         };
         let has_zero = model.ln_factors().any(|(_, entries)| entries.contains(&f64::NEG_INFINITY));
         // With zeros, the search may beat slow tables, and it looks for an order after its own reductions.
         let is_for_search = has_zero && prices.of(&bags)? > SLOW;
-        if let Some(limit) = cheaper.filter(|_| !is_for_search) {
+        if let Some(limit) = cheaper.filter(|_| !is_for_search && self.order.is_none()) {
             bags = prices
                 .cheaper(ctx, edges, &bags, &|| limit.hurried((self.search)()))?
                 .unwrap_or(bags);
@@ -362,21 +378,17 @@ impl Solver<'_> {
         Ok(Inference::of(found, rest.bags.width()))
     }
 
-    /// A few variables whose values divide the model into at least `cases` smaller ones, or else all that have several.
-    /// They are those of the largest tables, so the cases together are not much more work than the whole.
-    pub fn cutset(
-        &self,
-        model: &Model,
-        domains: &Domains,
-        cases: u32,
-    ) -> Result<Vec<(Vertex, Vec<u32>)>> {
+    /// At least `count` cases, unless the model has fewer assignments.
+    pub fn cases(&self, model: &Model, domains: &Domains, count: u32) -> Result<Cases> {
         let Some(rest) = self.rest(model, domains, Bags::Cheapest(&self.limit()))? else {
-            return Ok(Vec::new());
+            return Ok(Cases {
+                cutset: Vec::new(),
+                order: (0..model.sizes().len() as Vertex).collect(),
+            });
         };
-        let cutset = sum::cutset(&rest.model, &rest.order()?, cases.into())?;
-        Ok(cutset
-            .into_iter()
-            .map(|variable| (variable, rest.domains[variable as usize].clone()))
-            .collect())
+        let order = rest.order()?;
+        let cutset = sum::cutset(&rest.model, &order, count.into())?.into_iter();
+        let cutset = cutset.map(|variable| (variable, rest.domains[variable as usize].clone()));
+        Ok(Cases { cutset: cutset.collect(), order })
     }
 }

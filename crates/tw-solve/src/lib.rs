@@ -25,6 +25,7 @@
 //! |---|---|---|
 //! | Reducing the graph to a kernel, and lifting its solution | Covers, independent, dominating and feedback sets, colourings, Steiner trees | `kernel` |
 //! | Dual ascent, a linear relaxation, and branching | Steiner trees | `kernel/steiner` |
+//! | Heuristics with a bound, where the tables give out | Feedback sets, tours, closures | `heuristic` |
 //! | A search for a decomposition with cheaper tables | All problems, and inference | `price` |
 //! | Branching, with bounds, a cache and local search, down to tables that are cheap | Inference, [`Costs`], covers, independent and dominating sets, cuts, colourings | `search` |
 //!
@@ -33,6 +34,7 @@
 
 mod costs;
 mod error;
+mod heuristic;
 mod inference;
 mod kernel;
 mod limit;
@@ -42,10 +44,11 @@ mod search;
 mod solver;
 mod streamed_inference;
 mod task;
+mod union_find;
 
 pub use costs::{Costs, Optimum};
 pub use error::{Error, Result};
-pub use inference::Inference;
+pub use inference::{Cases, Inference};
 pub use kernel::KernelSize;
 pub use limit::Limit;
 pub use problem::{Problem, Shape, Weighted};

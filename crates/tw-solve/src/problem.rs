@@ -105,13 +105,10 @@ impl Problem {
         }
     }
 
-    /// Whether its states are on the vertices, so that the search can take it.
+    /// Whether its kernel in memory has a search, which keeps a best solution so far.
     pub(crate) fn has_search(self) -> bool {
         use Problem::*;
-        matches!(
-            self,
-            VertexCover | IndependentSet | DominatingSet | Coloring | MaxCut | BipartiteSubgraph
-        )
+        !matches!(self, FeedbackVertexSet | KClosure(_) | HamiltonianCycle | Tsp)
     }
 
     pub(crate) fn is_maximised(self) -> bool {

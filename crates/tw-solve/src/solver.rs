@@ -6,7 +6,7 @@ use em_io::{Context, MaybeOutOfMemory, Source, Stream};
 use tw_dp::{Instance, Solution};
 
 use crate::{
-    Error, KernelSize, Limit, Problem, Result,
+    Error, KernelSize, Limit, Problem, Result, heuristic,
     kernel::{self, KernelDecomposer, Verdict},
     price::Search,
     task::Task,
@@ -17,6 +17,7 @@ use crate::{
 pub struct Solver<'a> {
     pub(crate) search: Box<Search<'a>>,
     pub(crate) limit: Option<Limit>,
+    pub(crate) order: Option<&'a [Vertex]>,
 }
 
 /// What [`Solver::solve`] has found, and on what.
@@ -36,7 +37,7 @@ pub struct Outcome {
 
 impl Default for Solver<'_> {
     fn default() -> Self {
-        Self { search: Box::new(td_approx::Options::default), limit: None }
+        Self { search: Box::new(td_approx::Options::default), limit: None, order: None }
     }
 }
 
@@ -90,6 +91,12 @@ impl<'a> Solver<'a> {
         self
     }
 
+    /// Has inference start from this order of a model's variables, such as that of its [`Cases`](crate::Cases).
+    pub fn with_order(mut self, order: &'a [Vertex]) -> Self {
+        self.order = Some(order);
+        self
+    }
+
     /// For a question that is asked now.
     pub(crate) fn limit(&self) -> Limit {
         self.limit.as_ref().map(Limit::started).unwrap_or_default()
@@ -112,7 +119,15 @@ impl<'a> Solver<'a> {
         if problem.has_search() && task.fits() {
             return self.solve_task(task);
         }
-        ctx.until(limit.as_stop(), |ctx| self.solve_task(Task { ctx, ..task }))
+        let exact =
+            |ctx: &Context| self.solve_task(Task { ctx, instance: task.instance.clone(), ..task });
+        match ctx.until(limit.as_stop(), exact) {
+            Err(error) if may_be_unfinished && error.is_at_a_limit() && task.fits() => {
+                let found = heuristic::solve(&task, (self.search)().seed);
+                em_io::if_affordable(found)?.flatten().ok_or(error)
+            }
+            outcome => outcome,
+        }
     }
 
     fn solve_task(&self, task: Task<'_>) -> Result<Outcome> {
@@ -176,9 +191,9 @@ impl<'a> Solver<'a> {
         let tables =
             |ctx: &Context| Task { ctx, instance: task.instance.clone(), ..task }.fill_tables();
         match (ctx.until(task.limit.as_stop(), tables), refusal) {
-            // The graph's tables were cheaper than the kernel's, but only the kernel has a search.
+            // The graph's tables were cheaper than the kernel's, but only the kernel has a solution so far.
             (Err(error), None)
-                if error.is_too_wide() && price.is_finite() && problem.has_search() =>
+                if error.is_at_a_limit() && price.is_finite() && problem.has_search() =>
             {
                 self.reduce_first(task, f64::INFINITY)
             }

@@ -15,7 +15,7 @@ use crate::{
     models::Shape,
     process,
     table::{self, geometric_mean, mebibytes, row, seconds},
-    workspace::stem,
+    workspace::{Bagpipe, LAST_RELEASE, stem},
 };
 
 fn numbers(text: &str) -> impl Iterator<Item = f64> {
@@ -27,20 +27,28 @@ pub(super) fn uai(bench: &Bench<'_>) -> Result<()> {
     const LIMIT: Duration = Duration::from_secs(30);
     /// The known answers have six digits.
     const TOLERANCE: f64 = 1e-5;
+    const SLOWER: f64 = 1.2;
     table::header(
-        "UAI 2014: the models whose marginals take over a second, or differ",
-        &["Model", "Time", "Peak memory", "Outcome"],
+        "UAI 2014: the models whose marginals take over a second, are slower than in the release, or differ",
+        &["Model", "Time", "Over the release's", "Peak memory", "Outcome"],
     );
     let [output, report] = &["output", "report"].map(|name| bench.bagpipe.file(name));
     let models = bench.files("uai", ".xz");
-    let mut solved = 0;
+    let released = &Bagpipe::of_commit(LAST_RELEASE)?;
+    let (mut solved, mut ratios) = (0, Vec::new());
     for model in &models {
-        let mut command = bench.bagpipe.command("infer mar", &[model]);
-        command.arg("--evidence").arg(model.with_extension("evid")).arg("--report").arg(report);
-        let outcome = process::measure(
-            command.stdout(fs::File::create(output)?).stderr(Stdio::null()),
-            Some(LIMIT),
-        )?;
+        let run = |bagpipe: &Bagpipe| {
+            let mut command = bagpipe.command("infer mar", &[model]);
+            command.arg("--evidence").arg(model.with_extension("evid")).arg("--report").arg(report);
+            process::measure(
+                command.stdout(fs::File::create(output)?).stderr(Stdio::null()),
+                Some(LIMIT),
+            )
+        };
+        let before = bench.fastest(|| run(released))?;
+        let outcome = bench.fastest(|| run(&bench.bagpipe))?;
+        let ratio = (before.code == Some(0)).then(|| outcome.seconds / before.seconds);
+        ratios.extend(ratio);
         let verdict = match outcome.code {
             None => "unfinished".into(),
             Some(0) => {
@@ -72,13 +80,24 @@ pub(super) fn uai(bench: &Bench<'_>) -> Result<()> {
             Some(_) => "refused".into(),
         };
         solved += usize::from(verdict.is_empty());
-        if outcome.seconds > 1.0 || !verdict.is_empty() {
-            row!(stem(model), seconds(outcome.seconds), mebibytes(outcome.peak_bytes), verdict);
+        if outcome.seconds > 1.0 || !verdict.is_empty() || ratio > Some(SLOWER) {
+            let ratio = ratio.map_or("it has no answer".into(), |ratio| format!("{ratio:.2}"));
+            row!(
+                stem(model),
+                seconds(outcome.seconds),
+                ratio,
+                mebibytes(outcome.peak_bytes),
+                verdict
+            );
         }
     }
     println!(
         "\nOf {}, {solved} have the known partition function and marginals in 30 s.",
         models.len()
+    );
+    let (mean, most) = (geometric_mean(&ratios), ratios.iter().copied().fold(0.0, f64::max));
+    println!(
+        "They take {mean:.2} times the release's time in the mean, and {most:.2} times at most."
     );
     Ok(())
 }

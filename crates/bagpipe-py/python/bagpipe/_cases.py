@@ -30,15 +30,19 @@ def _solved(
             return None
 
 
+def case_count(executor: Any) -> int:
+    """How many are asked for."""
+    check_executor(executor)
+    return CASES_EACH * max(1, capacity(executor))
+
+
 def answers(
-    executor: Any, cutset: Callable[[int], Cutset], solve: Callable[[Case, Resources], Answer], resources: Resources
+    executor: Any, domains: Cutset, solve: Callable[[Case, Resources], Answer], resources: Resources
 ) -> list[Answer]:
     """Those of the cases that are possible. `solve` has to pickle.
 
     Dask gives the case of a lost worker to another. One that a broken pool has lost is solved here.
     """
-    check_executor(executor)
-    domains = cutset(CASES_EACH * max(1, capacity(executor)))
     variables = [variable for variable, _ in domains]
     cases = [list(zip(variables, values, strict=True)) for values in itertools.product(*(own for _, own in domains))]
     each, cancellation = worker_resources(resources), Cancellation.new()

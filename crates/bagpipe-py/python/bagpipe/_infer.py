@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _native
-from ._cases import Case, answers
+from ._cases import Case, answers, case_count
 from ._convert import pandas
 from ._display import table
 from ._effort import Effort
@@ -81,10 +82,12 @@ class _Job:
             model.observe(_pairs(model, states, self.observed))
         return model, states
 
-    def solve_case(self, case: Case, resources: Resources) -> Inference:
+    def solve_case(self, order: list[int], case: Case, resources: Resources) -> Inference:
         """One in which nothing has been found still has its bounds."""
         with Call(resources) as machine:
-            model, states = self.load(machine)
+            native, states = self.load(machine)
+            model = _in_memory(native)
+            model.set_order(order)
             model.observe(case)
             try:
                 return _answer(self.task, model, states)
@@ -175,8 +178,8 @@ def infer(
             native, states = job.load(machine)
             notes = native.notes if isinstance(native, _native.ModelFile) else notes
             if executor is not None:
-                cutset = _in_memory(native).cutset
-                found = _merged(task, answers(executor, cutset, job.sent().solve_case, resources))
+                cutset, order = _in_memory(native).cases(case_count(executor))
+                found = _merged(task, answers(executor, cutset, partial(job.sent().solve_case, order), resources))
             elif query is not None:
                 found = _marginal_map(native, states, query)
             elif task == "sample":

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._cases import Case, answers
+from ._cases import Case, answers, case_count
 from ._convert.numbered import is_a
 from ._display import table
 from ._effort import Effort
@@ -103,10 +103,8 @@ def _plain(cost: float) -> float:
 
 
 def _on_workers(job: _Job, executor: Any, resources: Resources) -> Optimum:
-    def cutset(cases: int) -> list[tuple[int, list[int]]]:
-        with Call(resources) as machine:
-            return job.costs(machine, []).cutset(cases)
-
+    with Call(resources) as machine:
+        cutset = job.costs(machine, []).cutset(case_count(executor))
     sent = job
     if job.file:
         with open(job.file[1], "rb") as stream:

@@ -92,7 +92,7 @@ impl<N> Graph<N> {
     }
 
     /// The same, but a search that reaches `limit` gives the best solution so far, with a [bound](Solution::bound).
-    /// Covers, independent and dominating sets, cuts and colourings have such a search. The others are `Cancelled` by a stop.
+    /// That takes a graph or a kernel in memory. Without any solution so far, a stop is `Cancelled`.
     pub fn solve_within(&self, problem: Problem, limit: Limit) -> Result<Solution<N>> {
         self.solve_until(problem, Some(limit))
     }

@@ -58,17 +58,28 @@ fn is_forest(ctx: &Context, graph: &EdgeList) -> Result<bool> {
     Ok(Components::of(ctx, graph)?.forest.edge_count() == graph.edge_count())
 }
 
-/// For a simple graph.
 fn leaves_a_forest(task: &Task<'_>, labels: &Stream<u32>) -> Result<bool> {
     let mut left = EdgeListWriter::new(task.ctx, labels.len() as u32)?;
     for_each_edge(task, labels, &mut |edge, ends| {
         if ends == [0, 0] { left.push(edge) } else { Ok(()) }
     })?;
-    is_forest(task.ctx, &left.finish()?.into_simple(task.ctx)?)
+    let left = left.finish()?;
+    is_forest(
+        task.ctx,
+        &if task.instance.is_multigraph() { left } else { left.into_simple(task.ctx)? },
+    )
+}
+
+fn is_closure(task: &Task<'_>, labels: &Stream<u32>, size: u32) -> Result<bool> {
+    let is_closed = match task.instance.is_directed() {
+        true => has_no_edge(task, labels, |ends| ends == [0, 1])?,
+        false => has_no_edge(task, labels, |[first, second]| first != second)?,
+    };
+    Ok(is_closed && labels.reader()?.filter(|&label| label == 1).count()? == u64::from(size))
 }
 
 /// Checks the labels of a graph of any size, in O(sort(N)) I/Os.
-pub(super) fn labels(task: &Task<'_>, labels: &Stream<u32>) -> Result<()> {
+pub(crate) fn labels(task: &Task<'_>, labels: &Stream<u32>) -> Result<()> {
     let _phase = task.ctx.phase("check");
     let is_valid = labels.len() == u64::from(task.instance.graph().vertex_count())
         && match task.problem {
@@ -76,6 +87,7 @@ pub(super) fn labels(task: &Task<'_>, labels: &Stream<u32>) -> Result<()> {
             Problem::IndependentSet => has_no_edge(task, labels, |ends| ends == [1, 1])?,
             Problem::DominatingSet => dominates(task, labels)?,
             Problem::FeedbackVertexSet => leaves_a_forest(task, labels)?,
+            Problem::KClosure(size) => is_closure(task, labels, size)?,
             _ => has_no_edge(task, labels, |[first, second]| first == second)?,
         };
     verdict(is_valid, task.problem)

@@ -5,7 +5,7 @@
 //! lifted, and [checked](check) against the whole graph before anybody sees it.
 
 mod by_search;
-mod check;
+pub(crate) mod check;
 mod colouring;
 mod cut;
 mod decomposer;

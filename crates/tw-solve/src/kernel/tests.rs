@@ -434,3 +434,25 @@ fn a_failing_disk_is_reported() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_steiner_tree_that_is_stopped_has_a_true_bound() {
+    let solver = Solver::new().with_limit(crate::Limit::new().time(std::time::Duration::ZERO));
+    let mut unfinished = 0;
+    for mut rng in (0..10).map(Rng::with_seed) {
+        let ctx = &roomy();
+        let graph = random_graph(&mut rng, 70, 280).edge_list(ctx);
+        let weights = Vec::from_iter((0..graph.edge_count()).map(|_| rng.i64(100..110)));
+        let instance = Instance::new(graph, Decomposition::trivial(ctx, 70).unwrap()).unwrap();
+        let instance =
+            instance.with_edge_weights(Stream::from_slice(ctx, &weights).unwrap()).unwrap();
+        let terminals = Stream::from_slice(ctx, &Vec::from_iter(0..14)).unwrap();
+        let [best, found] = [&Solver::new(), &solver].map(|solver| {
+            solver.solve(ctx, SteinerTree, instance.clone(), Some(&terminals)).unwrap()
+        });
+        let Some((best, tree)) = best.solution.zip(found.solution) else { continue };
+        assert!([found.bound.unwrap_or(tree.value), best.value, tree.value].is_sorted());
+        unfinished += u32::from(found.bound.is_some());
+    }
+    assert!(unfinished > 0);
+}

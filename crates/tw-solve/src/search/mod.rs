@@ -9,6 +9,7 @@
 //! | `dive`, `cache` | The search itself, in any semiring |
 //! | `rounds` | Its threads, and its end |
 //! | `network`, `order`, `reduce`, `cutset` | A part of a model, the cost of its tables, propagation, and decisions in little memory |
+//! | `sparse` | Tables that are mostly zero |
 //! | `sum` | Partition functions, marginals and samples |
 //! | `optimum`, `dual`, `buckets`, `local` | Optima and marginal MAP, their two bounds, and local search |
 
@@ -23,6 +24,7 @@ pub(crate) mod optimum;
 mod order;
 mod reduce;
 pub(crate) mod rounds;
+mod sparse;
 pub(crate) mod sum;
 #[cfg(test)]
 mod tests;

@@ -112,12 +112,18 @@ impl Network {
         Ok(Decomposition::from_order(ctx, &edges, order, u32::MAX)?.expect("there is no limit"))
     }
 
+    /// A few variables have few orders, however large their tables are.
+    fn most_order_work(&self) -> f64 {
+        2e3 * f64::from(self.len()).powi(3)
+    }
+
     /// Searches for about `work` nanoseconds, or else once, for an order with cheaper tables. Summed variables
     /// go before the others. Gives the work that it took.
     pub(super) fn reorder(&mut self, ctx: &Context, seed: u64, work: f64) -> Result<f64> {
         /// A path is tried while the searches have these rounds, if the tables take so many times as long.
         const PATH_ROUNDS: RangeInclusive<f64> = 3.0..=5.0;
         const PATH_GAIN: f64 = 20.0;
+        let work = work.min(self.most_order_work());
         let edges = Vec::from_iter(self.edges());
         // That of `Effort::Rounds(0)`, which each further round doubles.
         let unit = 2e5 + 400.0 * edges.len() as f64;
@@ -180,7 +186,7 @@ impl Network {
         let (mut spent, mut work) = (0.0, self.forecast().work);
         let mut turn = FIRST_WORK * self.tables.len() as f64;
         for seed in (0..).map(|number| seed.wrapping_add(number)) {
-            if spent + turn > most_work.min(SHARE * work) {
+            if spent + turn > most_work.min(SHARE * work).min(self.most_order_work()) {
                 break;
             }
             match ctx.until(stop, |ctx| self.reorder(ctx, seed, turn)) {

@@ -20,6 +20,7 @@ use super::{
     order::Forecast,
     reduce::{Changed, Removed, Summed, reduce},
     rounds::{self, Component, Rooted, Searched},
+    sparse::{Aim, Eliminated},
 };
 use crate::{Limit, Result};
 
@@ -45,6 +46,35 @@ pub(crate) struct Total {
     pub(crate) details: Vec<Detail>,
 }
 
+impl Total {
+    fn with_marginals(network: &Network, (ln, marginals): (f64, Vec<Vec<f64>>)) -> Self {
+        let details = network.variables.iter().zip(marginals).flat_map(|(own, marginal)| {
+            let chances = own.values.iter().zip(marginal);
+            chances.map(|(&number, amount)| Detail { variable: own.name, number, amount })
+        });
+        Self { ln, details: details.collect() }
+    }
+
+    /// A column has a variable's place in each sample.
+    fn with_samples(network: &Network, (ln, columns): (f64, Vec<Vec<u32>>)) -> Self {
+        let details = network.variables.iter().zip(columns).flat_map(|(own, places)| {
+            let amounts = places.into_iter().map(|place| own.values[place as usize].into());
+            (0..).zip(amounts).map(|(number, amount)| Detail { variable: own.name, number, amount })
+        });
+        Self { ln, details: details.collect() }
+    }
+}
+
+/// A place with the probability that its logarithm stands for, by a random number from 0 to below 1.
+fn drawn(logarithms: &[f64], mut random: f64) -> usize {
+    let total = logarithms.iter().copied().fold(ZERO, log_sum);
+    let is_reached = |ln: &f64| {
+        random -= (ln - total).exp();
+        random < 0.0
+    };
+    logarithms.iter().position(is_reached).unwrap_or(0)
+}
+
 #[derive(Clone)]
 pub(super) struct Decided {
     network: Arc<Network>,
@@ -60,6 +90,8 @@ pub(super) struct Sums {
     rng: fastrand::Rng,
     /// Ends the long searches for orders.
     order_stop: Stop,
+    /// The work of the sparse tables that have succeeded, less that of those that have not.
+    sparse_balance: f64,
     pub(super) work: f64,
 }
 
@@ -70,6 +102,7 @@ impl Sums {
             wanted,
             rng: fastrand::Rng::with_seed(seed),
             order_stop: Stop::default(),
+            sparse_balance: 0.0,
             work: 0.0,
         }
     }
@@ -133,35 +166,55 @@ impl Sums {
 
     fn by_tables(&mut self, network: &Network) -> Result<Total> {
         let (model, bags) = (network.to_model(&self.ctx)?, &network.decomposition(&self.ctx)?);
-        let mut details = Vec::new();
-        let ln = match self.wanted {
-            Wanted::Nothing => model.ln_partition(bags)?,
-            Wanted::Marginals => {
-                let (ln, marginals) = model.marginals(bags)?;
-                for (own, marginal) in network.variables.iter().zip(marginals) {
-                    let chances = own.values.iter().zip(marginal);
-                    details.extend(chances.map(|(&number, amount)| Detail {
-                        variable: own.name,
-                        number,
-                        amount,
-                    }));
-                }
-                ln
-            }
-            Wanted::Samples(count) => {
-                let (ln, columns) = model.samples(bags, count as usize, || self.rng.f64())?;
-                for (own, places) in network.variables.iter().zip(columns) {
-                    let amounts = places.into_iter().map(|place| own.values[place as usize].into());
-                    details.extend((0..).zip(amounts).map(|(number, amount)| Detail {
-                        variable: own.name,
-                        number,
-                        amount,
-                    }));
-                }
-                ln
-            }
+        Ok(match self.wanted {
+            Wanted::Nothing => Total { ln: model.ln_partition(bags)?, details: Vec::new() },
+            Wanted::Marginals => Total::with_marginals(network, model.marginals(bags)?),
+            Wanted::Samples(count) => Total::with_samples(
+                network,
+                model.samples(bags, count as usize, || self.rng.f64())?,
+            ),
+        })
+    }
+
+    /// An attempt gets half of the credit, which is a share of all work and the whole of what has succeeded.
+    fn by_sparse_tables(
+        &mut self,
+        network: &Network,
+        forecast: &Forecast,
+    ) -> Result<Option<Total>> {
+        const FIRST_WORK: f64 = 5e8;
+        const SHARE: f64 = 0.05;
+        const LEAST_WORK: f64 = 2e7;
+        let most_work = (FIRST_WORK + SHARE * self.work + self.sparse_balance) / 2.0;
+        if most_work < LEAST_WORK {
+            return Ok(None);
+        }
+        let aim = if self.wanted == Wanted::Nothing { Aim::Sum } else { Aim::Distribution };
+        let before = self.work;
+        let Some(found) =
+            Eliminated::attempt(&self.ctx, (network, forecast), aim, (&mut self.work, most_work))?
+        else {
+            self.sparse_balance -= self.work - before;
+            return Ok(None);
         };
-        Ok(Total { ln, details })
+        self.sparse_balance += self.work - before;
+        let ln = found.ln;
+        Ok(match self.wanted {
+            Wanted::Nothing => Some(Total { ln, details: Vec::new() }),
+            Wanted::Marginals => em_io::if_affordable(found.marginals())?
+                .map(|all| Total::with_marginals(network, (ln, all))),
+            Wanted::Samples(count) => {
+                let mut columns = vec![Vec::new(); network.variables.len()];
+                for _ in 0..count {
+                    let places = found.places(|row| drawn(row, self.rng.f64()));
+                    columns
+                        .iter_mut()
+                        .zip(places)
+                        .for_each(|(column, place)| column.push(place as u32));
+                }
+                Some(Total::with_samples(network, (ln, columns)))
+            }
+        })
     }
 
     /// The decision whose cases have the cheapest tables, among a few, and the work of those.
@@ -289,6 +342,9 @@ impl Space for Sums {
             self.work +=
                 Arc::make_mut(&mut part.network).reorder(&self.ctx, self.rng.u64(..), work)?;
             forecast = self.forecast(&part.network);
+        }
+        if let Some(total) = self.by_sparse_tables(&part.network, &forecast)? {
+            return Ok(Opened::Solved(Some(total).filter(|total| total.ln != ZERO)));
         }
         let gains = loop {
             let work;

@@ -242,3 +242,30 @@ fn sparse_costs_agree_with_brute_force() {
         Ok(())
     });
 }
+
+#[test]
+fn sparse_tables_give_what_dense_ones_do() {
+    use super::{network::*, sparse::*};
+    check_cases(60, |(): (), mut rng: Rng| -> Result<()> {
+        let (ctx, input) = (&roomy(), Input::new(&mut rng, 14.0));
+        let model = &input.model(ctx)?;
+        let network = &Network::of(model, |_| true)?;
+        let mut dense = network.forecast();
+        dense.work = f64::INFINITY;
+        let attempt = |aim| Eliminated::attempt(ctx, (network, &dense), aim, (&mut 0.0, 1e9));
+        let Some((sum, best)) = attempt(Aim::Distribution)?.zip(attempt(Aim::Maximum)?) else {
+            assert!(network.tables.iter().all(|table| !table.entries.contains(&ZERO)));
+            return Ok(());
+        };
+        let (ln, marginals) = input.by_tables(Model::marginals)?;
+        assert_close(sum.ln + model.ln_constant(), ln);
+        if ln.is_finite() {
+            let values =
+                Vec::from_iter(best.places(best_place).into_iter().map(|place| place as u32));
+            assert_close(input.ln_at(&values), input.by_tables(Model::likeliest)?.0);
+            let pairs = sum.marginals()?.concat().into_iter().zip(marginals.concat());
+            pairs.for_each(|(found, expected)| assert_close(found, expected));
+        }
+        Ok(())
+    });
+}

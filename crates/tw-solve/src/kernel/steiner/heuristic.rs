@@ -4,34 +4,9 @@
 use std::cmp::Reverse;
 
 use em_graph::{Edge, Vertex};
-use em_io::{Array, Context};
 
 use super::graph::{FAR, LinkId, Links, Queue};
-use crate::Result;
-
-/// Union-find, with path halving.
-struct Components(Array<Vertex>);
-
-impl Components {
-    fn new(ctx: &Context, count: u32) -> Result<Self> {
-        Ok(Self(Array::collect(ctx, 0..count)?))
-    }
-
-    fn leader(&mut self, mut vertex: Vertex) -> Vertex {
-        while self.0[vertex as usize] != vertex {
-            self.0[vertex as usize] = self.0[self.0[vertex as usize] as usize];
-            vertex = self.0[vertex as usize];
-        }
-        vertex
-    }
-
-    /// False if the edge closes a cycle.
-    fn join(&mut self, edge: Edge) -> bool {
-        let [first, second] = [edge.from, edge.to].map(|end| self.leader(end));
-        self.0[first as usize] = second;
-        first != second
-    }
-}
+use crate::{Result, union_find::UnionFind};
 
 /// For each vertex, whether it is on the paths that join one nearest terminal after another.
 fn grow(links: &Links, start: Vertex, length: &dyn Fn(LinkId) -> i64, work: &mut u64) -> Vec<bool> {
@@ -75,7 +50,7 @@ fn spanned(links: &Links, is_in_tree: &[bool]) -> Result<Vec<LinkId>> {
         links.all().filter(|&link| ends(link).iter().all(|&end| is_in_tree[end as usize])),
     );
     tree.sort_by_key(|&link| links.weight(link));
-    let mut components = Components::new(&links.ctx, is_in_tree.len() as u32)?;
+    let mut components = UnionFind::new(&links.ctx, is_in_tree.len() as u32)?;
     tree.retain(|&link| components.join(links.ends(link)));
     // A leaf's link is the exclusive or of its links.
     let mut degrees = vec![0_u32; is_in_tree.len()];
@@ -133,7 +108,7 @@ fn rejoined(links: &Links, tree: &[LinkId], work: &mut u64) -> Result<Vec<bool>>
     };
     let mut bridges = Vec::from_iter(links.all().filter(|&link| length(link) < FAR));
     bridges.sort_by_key(|&link| length(link));
-    let mut components = Components::new(&links.ctx, count as u32)?;
+    let mut components = UnionFind::new(&links.ctx, count as u32)?;
     for Edge { from, to } in bridges.into_iter().map(|link| links.ends(link)) {
         if components.join(Edge::new(bases[from as usize], bases[to as usize])) {
             for mut member in [from, to] {

@@ -20,6 +20,8 @@ mod subdivision;
 #[cfg(test)]
 mod tests;
 
+use std::time::Duration;
+
 use em_graph::{Edge, EdgeList, Vertex};
 use em_io::{Array, Source, Stream, StreamWriter, if_affordable};
 use em_sort::Scatter;
@@ -36,7 +38,10 @@ use crate::{Result, task::Task};
 const MOST_REDUCING: u64 = 600_000_000;
 const MOST_RELAXING: f64 = 2e9;
 const MOST_BRANCHING: f64 = 2e9;
-/// A step takes about 14 ns. The tables of what the tests leave take some times their usual price.
+const NANOSECONDS_PER_STEP: f64 = 14.0;
+/// The nanoseconds of a search that only a deadline ends.
+const MOST_WORK: f64 = 1e15;
+/// The tables of what the tests leave take some times their usual price.
 const STEPS_PER_NANOSECOND: f64 = 0.3;
 
 /// Reduces, and returns false if no tree is lighter than the reducer's best. The relaxation gets as
@@ -85,9 +90,21 @@ fn solve_kernel(
     let instance = Instance::new(part.edges.clone(), bags)?
         .with_edge_weights(Stream::from_slice(ctx, &weights)?)?;
     let most = reducer.ceiling(links) - 1;
-    if let Some(solution) =
-        steiner_tree_within(ctx, &instance, &Stream::from_slice(ctx, &terminals)?, most)?
-    {
+    let lighter = steiner_tree_within(ctx, &instance, &Stream::from_slice(ctx, &terminals)?, most);
+    let lighter = match lighter.map_err(crate::Error::from) {
+        Err(error) if error.is_too_wide() && decomposer.task.may_be_unfinished => {
+            let work = decomposer.task.limit.most_work(false);
+            work.inspect(|work| ctx.expect_search(Some(Duration::from_secs_f64(work / 1e9))));
+            let steps = work.unwrap_or(MOST_WORK) / NANOSECONDS_PER_STEP;
+            return if branch::settle(reducer, links, steps as u64)? {
+                Ok(true)
+            } else {
+                Err(error)
+            };
+        }
+        lighter => lighter?,
+    };
+    if let Some(solution) = lighter {
         let link = |edge: Edge| {
             links.between(part.original[edge.from as usize], part.original[edge.to as usize])
         };
@@ -130,11 +147,25 @@ pub(super) fn solve_in_memory(decomposer: &mut KernelDecomposer<'_>) -> Result<V
     let mut edges = Array::with_capacity(ctx, weights.len())?;
     task.instance.graph().edges().reader()?.for_each(|edge| edges.push(edge))?;
     let terminals: Vec<Vertex> = task.terminals()?.reader()?.into_vec()?;
-    let mut links = Links::new(ctx, count, &edges, &weights, &terminals)?;
     let mut reducer = Reducer::new();
-    let is_open = reduce(&mut links, &mut reducer, decomposer.price_limit)?;
-    if is_open && !solve_kernel(decomposer, &links, &mut reducer)? {
-        return Ok(Verdict::Undecided);
+    let is_decided = ctx.until(task.limit.as_stop(), |ctx| {
+        let task = &Task { ctx, instance: task.instance.clone(), ..*task };
+        let mut stopped = KernelDecomposer::new(task, decomposer.search, decomposer.price_limit);
+        let mut links = Links::new(ctx, count, &edges, &weights, &terminals)?;
+        let is_decided = match reduce(&mut links, &mut reducer, stopped.price_limit)? {
+            true => solve_kernel(&mut stopped, &links, &mut reducer),
+            false => Ok(true),
+        };
+        (decomposer.kernel, decomposer.has_searched) = (stopped.kernel, stopped.has_searched);
+        is_decided
+    });
+    match (is_decided, &reducer.best) {
+        (Ok(true), _) => {}
+        (Ok(false), _) => return Ok(Verdict::Undecided),
+        (Err(error), Some(best)) if task.may_be_unfinished && error.is_at_a_limit() => {
+            decomposer.gap = Some(best.weight - reducer.bound).filter(|&gap| gap > 0);
+        }
+        (Err(error), _) => return Err(error),
     }
     let Some(best) = reducer.best else { return Ok(Verdict::NoSolution) };
     let tree = Vec::from_iter(best.edges.iter().map(|&number| edges[number].ascending()));
@@ -171,7 +202,7 @@ fn solve_plain(
         match if_affordable(solve_in_memory(&mut inner))? {
             Some(Verdict::Undecided) | None => {}
             Some(verdict) => {
-                decomposer.kernel = inner.kernel;
+                (decomposer.kernel, decomposer.gap) = (inner.kernel, inner.gap);
                 return Ok(verdict);
             }
         }

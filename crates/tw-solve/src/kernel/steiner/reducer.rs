@@ -12,7 +12,7 @@ use crate::Result;
 
 /// A tree of the whole graph.
 pub(super) struct Tree {
-    weight: i64,
+    pub(super) weight: i64,
     /// The numbers of its edges in the graph's edge list.
     pub(super) edges: Vec<LinkId>,
 }
@@ -27,6 +27,8 @@ pub(super) enum Care {
 
 pub(super) struct Reducer {
     pub(super) best: Option<Tree>,
+    /// No tree is lighter than this, unless the best one is.
+    pub(super) bound: i64,
     /// The links that have been looked at, each in some nanoseconds.
     pub(super) work: u64,
     rng: fastrand::Rng,
@@ -34,7 +36,7 @@ pub(super) struct Reducer {
 
 impl Reducer {
     pub(super) fn new() -> Self {
-        Self { best: None, work: 0, rng: fastrand::Rng::with_seed(0) }
+        Self { best: None, bound: 0, work: 0, rng: fastrand::Rng::with_seed(0) }
     }
 
     /// A tree of what is left is of use only if it is lighter than this.
@@ -87,7 +89,9 @@ impl Reducer {
         let mut idle = 0;
         let mut tree = Vec::new();
         while idle < patience && self.work < end {
-            links.ctx.check_cancelled()?;
+            if self.best.is_some() {
+                links.ctx.check_cancelled()?;
+            }
             let before = links.count();
             self.work += 4 * links.ids() as u64;
             local::apply(links, is_thorough && idle == 0);
@@ -95,6 +99,7 @@ impl Reducer {
             let mut ascent = Ascent::new(links, root, [].into_iter());
             bounds::ascend(&mut ascent, links, most / 8, &mut self.work, &mut |_, _| {});
             if is_thorough {
+                self.bound = self.bound.max(links.fixed_weight + ascent.bound());
                 let noise = Vec::from_iter((0..links.ids()).map(|_| 1.0 + 0.3 * self.rng.f64()));
                 self.try_tree(links, &|link| {
                     (links.weight(link) as f64 * noise[link]) as i64 + ascent.slack(link)
@@ -139,6 +144,7 @@ impl Reducer {
             if ascent.bound() >= self.ceiling(links) {
                 return Ok(false);
             }
+            self.bound = self.bound.max(links.fixed_weight + ascent.bound());
             ascent.prune(links, self.ceiling(links));
             if !links.connects(root) {
                 return Ok(false);

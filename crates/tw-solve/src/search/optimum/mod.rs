@@ -4,6 +4,8 @@
 //! values, and by [mini-buckets](super::buckets), which also give a solution. The mini-buckets grow with the work that a
 //! part has taken. Once they are as large as its buckets they are its tables, so an easy part never waits for those.
 
+mod neighbourhoods;
+
 use std::sync::Arc;
 
 use em_graph::Vertex;
@@ -14,13 +16,13 @@ use super::{
     buckets::{Estimate, estimate},
     cache::{Cache, Key},
     cutset::Cutset,
-    dive::{Allowance, Dive, NO_FLOOR, Opened, Product, Progress, Space},
+    dive::{NO_FLOOR, Opened, Product, Space},
     dual::Dual,
-    local::{Regions, anneal},
     network::{Decision, Network, ZERO, best_place},
     order::Forecast,
     reduce::{Assigned, Bucket, Changed, Removed, Summed, reduce},
     rounds::{self, Component, Rooted, Searched},
+    sparse::{Aim, Eliminated},
     sum::{Sums, Total, Wanted},
 };
 use crate::{Limit, Result};
@@ -278,56 +280,6 @@ impl Optima {
                 .for_each(|count| *count /= MOST);
         }
     }
-
-    /// Moves `places` to a solution's.
-    fn adopt(
-        &mut self,
-        network: &Network,
-        members: impl Iterator<Item = Vertex>,
-        best: &Best,
-        places: &mut [usize],
-    ) {
-        best.assigned.iter().for_each(|own| self.values[own.name as usize] = own.value);
-        for (number, own) in members.map(|member| (member, &network.variables[member as usize])) {
-            let value = if own.is_summed { 0 } else { self.values[own.name as usize] };
-            places[number as usize] = own.values.partition_point(|&other| other < value);
-        }
-    }
-
-    /// Solves regions again, each given the rest: large neighbourhood search. A region grows while it is easy.
-    fn solve_regions(&mut self, network: &Network, places: &mut [usize], end: f64) -> Result<()> {
-        /// A region gets this share of the work so far, and at least so many nanoseconds.
-        const SHARE: f64 = 0.003;
-        const LEAST_WORK: f64 = 1e6;
-        let mut regions = Regions::new(network);
-        let allowance =
-            Allowance { work: LEAST_WORK.max(SHARE * self.spent), bytes: self.ctx.available() / 4 };
-        self.spent *= SHARE;
-        self.work += network.work();
-        while self.work() < end {
-            let start = self.work();
-            let members = regions.grow(self.region_size as usize, &mut self.rng);
-            let region = regions.cut(&members, places);
-            let own = Vec::from_iter(members.iter().map(|&member| places[member as usize]));
-            let Some(now) = self.value_at(&region, &own, allowance.work)? else { break };
-            // A solution that is as good moves the search along a plateau.
-            let floor = now - if self.precision.is_whole { 1.0 } else { 0.0 };
-            if let Some(product) = self.settle(region, Changed::Everything, floor)? {
-                let mut dive = Dive::new(product);
-                let found = match dive.run(self, &mut Cache::new(0), floor, allowance)? {
-                    Progress::Finished(found) => found,
-                    _ => dive.so_far(self)?,
-                };
-                if let Some(found) = found.filter(|found| found.ln >= now) {
-                    self.adopt(network, members.into_iter(), &found, places);
-                }
-            }
-            let factor = if self.work() - start < allowance.work { 1.1 } else { 0.85 };
-            self.region_size =
-                (factor * self.region_size).min(0.8 * f64::from(network.len())).max(4.0);
-        }
-        Ok(())
-    }
 }
 
 /// A variable with many neighbours and few values, whose best two are close; and its guessed place.
@@ -500,6 +452,7 @@ impl Rooted for Optima {
         /// A better order is worth more for tables of fewer nanoseconds than this.
         const WITHIN_REACH: f64 = 1e13;
         const BOUND_SHARE: f64 = 0.3;
+        const SPARSE_SHARE: f64 = 0.05;
         /// Tables of up to so many times the memory are made to fit by decisions.
         const MOST_EXCESS: usize = 128;
         if component.part.is_for_tables {
@@ -524,6 +477,16 @@ impl Rooted for Optima {
             component.solve(best);
             return Ok(());
         }
+        if !network.has_summed() {
+            let work = (&mut self.work, SPARSE_SHARE * component.spent);
+            if let Some(found) =
+                Eliminated::attempt(&self.ctx, (&network, &forecast), Aim::Maximum, work)?
+            {
+                let places = (found.ln != ZERO).then(|| found.places(best_place));
+                component.solve(places.map(|places| Best::at(&network, &places, found.ln)));
+                return Ok(());
+            }
+        }
         let is_for_tables = is_worth(forecast.work)
             && forecast.fits(self.ctx.share(self.ctx.threads()).saturating_mul(MOST_EXCESS));
         if self.spent > 0.0 {
@@ -544,21 +507,7 @@ impl Rooted for Optima {
     }
 
     fn improve(&mut self, part: &Bounded, best: Option<&Best>, work: f64) -> Result<Option<Best>> {
-        let Bounded { network, .. } = part;
-        let (mut places, spent) = (part.places.clone(), self.spent);
-        match best {
-            Some(best) => {
-                self.adopt(network, 0..network.len(), best, &mut places);
-                let outcome = self.solve_regions(network, &mut places, self.work() + work);
-                self.spent = spent;
-                em_io::if_affordable(outcome)?;
-            }
-            None => {
-                anneal(network, &mut places, work, &mut self.rng);
-                self.work += work;
-            }
-        }
-        self.solution(network, &places)
+        self.search_locally(part, best, work)
     }
 }
 
