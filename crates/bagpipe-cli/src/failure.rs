@@ -184,7 +184,9 @@ impl From<bagpipe::Error> for Failure {
             Error::Decompose(error) => error.into(),
             Error::File(error) => error.into(),
             Error::Solve(error) => error.into(),
-            Error::KernelTooLarge { .. } => Self::Exhausted(format!("{error}; raise --memory")),
+            Error::KernelTooLarge { .. } | Error::FormulaTooLarge { .. } => {
+                Self::Exhausted(format!("{error}; raise --memory"))
+            }
             Error::Reach(error) => error.into(),
             Error::Outerplanar(error) => error.into(),
             _ => match error.kind() {

@@ -20,7 +20,7 @@ pub(crate) fn parse_format(name: &str) -> Result<Format, String> {
 
 /// How the command spells a setting that a note or an error advises.
 pub(crate) fn flag(setting: &Setting) -> String {
-    let name = setting.name();
+    let name = setting.name().replace('_', "-");
     match (setting.text(), setting.switch()) {
         (Some(text), _) => format!("--{name} {text}"),
         (_, Some(false)) => format!("--no-{name}"),

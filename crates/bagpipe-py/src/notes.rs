@@ -14,7 +14,7 @@ pub(crate) fn keyword(setting: &Setting) -> String {
         _ => "...".into(),
     };
     match setting {
-        Setting::Multigraph => format!("{}={value}", setting.name()),
+        Setting::Multigraph | Setting::ProjectInd => format!("{}={value}", setting.name()),
         _ => format!("bagpipe.File(..., {}={value})", setting.name()),
     }
 }

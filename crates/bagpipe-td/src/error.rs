@@ -82,6 +82,16 @@ pub enum Error {
         /// About the budget, in bytes, in which they fit.
         memory_needed: u64,
     },
+    /// A formula does not fit in memory, and is too wide for tables, or is asked more than a count without a projection.
+    #[error("the formula has to be in memory for this, which takes a budget of about {} MiB", memory_needed.div_ceil(1 << 20))]
+    #[non_exhaustive]
+    FormulaTooLarge {
+        /// About the budget, in bytes, in which it fits.
+        memory_needed: u64,
+    },
+    /// A count has reached its limit.
+    #[error("the count has not finished; give it more time")]
+    Uncounted,
     /// A file could not be read or written.
     #[cfg(feature = "files")]
     #[error(transparent)]
@@ -168,6 +178,7 @@ impl Error {
             }
             Self::NoSolution { .. } => NoAnswer,
             Self::FailedAssignment | Self::Unfinished { .. } => Exhausted,
+            Self::FormulaTooLarge { .. } | Self::Uncounted => Exhausted,
             #[cfg(feature = "solve")]
             Self::FailedCheck { .. } | Self::KernelTooLarge { .. } => Exhausted,
             #[cfg(feature = "files")]
@@ -214,6 +225,10 @@ impl From<tw_solve::Error> for Error {
             tw_solve::Error::Tables(error) => Self::Solve(error),
             tw_solve::Error::FailedCheck { problem, .. } => Self::FailedCheck { problem },
             tw_solve::Error::FailedAssignment => Self::FailedAssignment,
+            tw_solve::Error::Uncounted => Self::Uncounted,
+            tw_solve::Error::FormulaTooLarge { memory_needed, .. } => {
+                Self::FormulaTooLarge { memory_needed }
+            }
             tw_solve::Error::KernelTooLarge { vertices, memory_needed, .. } => {
                 Self::KernelTooLarge { vertices, memory_needed }
             }

@@ -48,6 +48,8 @@ mod decide;
 mod decomposed;
 mod error;
 mod forest;
+#[cfg(feature = "solve")]
+mod formula;
 mod graph;
 pub mod heuristic;
 #[cfg(feature = "solve")]
@@ -92,6 +94,8 @@ pub use em_sort;
 pub use em_tfp;
 pub use error::{Error, ErrorKind, OrderFault, Result};
 pub use forest::SpanningForest;
+#[cfg(feature = "solve")]
+pub use formula::{Counted, Formula, PreparedFormula};
 pub use graph::Graph;
 #[cfg(feature = "files")]
 pub use graph_formats;
@@ -141,4 +145,4 @@ pub use tree::JunctionTree;
 #[cfg(feature = "solve")]
 pub use tw_dp;
 #[cfg(feature = "solve")]
-pub use tw_solve::{self, Cases, Limit};
+pub use tw_solve::{self, Cases, Limit, Marginals, ModelCount, Real};

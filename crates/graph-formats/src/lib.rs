@@ -67,6 +67,7 @@ pub use lists::{PairReader, read_sizes, read_titled_rows, read_vertex_weights, r
 pub use model::{
     ModelFile, Observation, StreamedModelFile, Variable,
     costs::{CostFile, CostFormat, CostTable, read_costs},
+    formula::{FormulaFile, LiteralWeight, read_formula},
 };
 pub use names::Names;
 pub use network::{Einsum, NetworkFile, is_equation, read_einsum, read_network};

@@ -23,6 +23,8 @@ pub enum Setting {
     Multigraph,
     /// Both strands of an assembly graph are vertices.
     Oriented,
+    /// A formula's `c ind` lines are a projection.
+    ProjectInd,
 }
 
 impl Setting {
@@ -36,6 +38,7 @@ impl Setting {
             Self::Lenient => "lenient",
             Self::Multigraph => "multigraph",
             Self::Oriented => "oriented",
+            Self::ProjectInd => "project_ind",
         }
     }
 
@@ -53,7 +56,11 @@ impl Setting {
         match self {
             Self::Format(_) | Self::Columns(_) => None,
             Self::Header(has_header) => Some(*has_header),
-            Self::Incidence | Self::Lenient | Self::Multigraph | Self::Oriented => Some(true),
+            Self::Incidence
+            | Self::Lenient
+            | Self::Multigraph
+            | Self::Oriented
+            | Self::ProjectInd => Some(true),
         }
     }
 }

@@ -102,6 +102,13 @@ pub enum Note {
         /// The size that they get.
         size: u64,
     },
+    /// Variables that are in no clause count like the others.
+    UnusedVariables {
+        /// How many.
+        count: u64,
+    },
+    /// A formula's `c ind` lines were taken as a hint, and not as a projection.
+    NotProjected,
     /// There are more notes than were kept.
     More,
 }
@@ -135,6 +142,8 @@ impl Note {
             Self::FewerThreads { .. } => "fewer_threads",
             Self::Unnormalised { .. } => "unnormalised",
             Self::DefaultSizes { .. } => "default_sizes",
+            Self::UnusedVariables { .. } => "unused_variables",
+            Self::NotProjected => "not_projected",
             Self::More => "more",
         }
     }
@@ -186,6 +195,14 @@ impl Note {
             Self::DefaultSizes { count, size } => {
                 format!("{count} indices without a size taken as {size}")
             }
+            Self::UnusedVariables { count: 1 } => "1 variable is in no clause, and counts".into(),
+            Self::UnusedVariables { count } => {
+                format!("{count} variables are in no clause, and count")
+            }
+            Self::NotProjected => format!(
+                "the `c ind` lines not taken as a projection (see {})",
+                spell(&Setting::ProjectInd)
+            ),
             Self::More => "and more".into(),
         }
     }

@@ -26,6 +26,16 @@ pub enum Error {
         /// About the budget, in bytes, in which they fit.
         memory_needed: u64,
     },
+    /// A formula does not fit in memory, and is too wide for tables, or is asked more than a count without a projection.
+    #[error("the formula has to be in memory for this, which takes a budget of about {} MiB", memory_needed.div_ceil(1 << 20))]
+    #[non_exhaustive]
+    FormulaTooLarge {
+        /// About the budget, in bytes, in which it fits.
+        memory_needed: u64,
+    },
+    /// A count has reached its limit.
+    #[error("the count has not finished")]
+    Uncounted,
     /// A solution that was lifted from a kernel is none. That is a fault in this crate.
     #[error("the solution of {problem} has failed its check; please report this, with the graph")]
     #[non_exhaustive]

@@ -27,12 +27,14 @@
 //! | Dual ascent, a linear relaxation, and branching | Steiner trees | `kernel/steiner` |
 //! | Heuristics with a bound, where the tables give out | Feedback sets, tours, closures | `heuristic` |
 //! | A search for a decomposition with cheaper tables | All problems, and inference | `price` |
+//! | Preparing a formula, and then tables or branching with learnt clauses | Counting the models of a [`Formula`] | `count` |
 //! | Branching, with bounds, a cache and local search, down to tables that are cheap | Inference, [`Costs`], covers, independent and dominating sets, cuts, colourings | `search` |
 //!
 //! Kernels are found beyond memory too. The other methods need a graph, or a kernel, that fits. With a
 //! [`Limit`], a search that cannot finish gives the best solution so far, and a bound.
 
 mod costs;
+mod count;
 mod error;
 mod heuristic;
 mod inference;
@@ -47,9 +49,11 @@ mod task;
 mod union_find;
 
 pub use costs::{Costs, Optimum};
+pub use count::{Circuit, Counted, Formula, Marginals, ModelCount, Real};
 pub use error::{Error, Result};
 pub use inference::{Cases, Inference};
 pub use kernel::KernelSize;
 pub use limit::Limit;
+pub use num_bigint::BigUint;
 pub use problem::{Problem, Shape, Weighted};
 pub use solver::{Outcome, Solver};

@@ -7,6 +7,7 @@ mod completions;
 mod components;
 mod contract;
 mod convert;
+mod count;
 mod decompose;
 mod draw;
 mod effort;
@@ -49,6 +50,7 @@ pub(crate) enum Command {
     Solve(solve::Solve),
     Infer(infer::Infer),
     Optimize(optimize::Optimize),
+    Count(count::Count),
     /// Shortest paths: write VERTEX DISTANCE PARENT for each vertex that the source reaches
     #[command(after_help = "Example:\n  bagpipe sssp roads.gr --source 1")]
     Sssp(search::AnySearch),
@@ -84,6 +86,7 @@ impl Command {
             Self::Solve(command) => command.execute(run),
             Self::Infer(command) => command.execute(run),
             Self::Optimize(command) => command.execute(run),
+            Self::Count(command) => command.execute(run),
             Self::Sssp(command) => command.shortest_paths(run),
             Self::Bfs(command) => command.breadth_first(run),
             Self::Dfs(command) => command.depth_first(run),

@@ -14,7 +14,7 @@ use shapes::Fit;
 
 use crate::{
     Format, ReadOptions, Result,
-    graphs::{adjacency_matrix, cnf, dimacs, gr, graph6, hypergraph, stp},
+    graphs::{adjacency_matrix, clauses, dimacs, gr, graph6, hypergraph, stp},
     text::{self, Lines},
 };
 
@@ -37,7 +37,7 @@ fn by_problem(words: &[&str]) -> Option<Format> {
     let families: [(&[&str], Format); 4] = [
         (&gr::PROBLEMS, Format::Pace),
         (&dimacs::PROBLEMS, Format::Dimacs),
-        (&cnf::PROBLEMS, Format::Cnf),
+        (&clauses::PROBLEMS, Format::Cnf),
         (&hypergraph::PROBLEMS, Format::Hypergraph),
     ];
     let (_, format) = families.into_iter().find(|(problems, _)| problems.contains(&problem))?;

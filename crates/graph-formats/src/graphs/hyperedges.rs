@@ -34,10 +34,6 @@ impl Hyperedges {
         Ok(Self { is_incidence, edges, open: Array::new(ctx), incidences: 0, count: 0 })
     }
 
-    pub(crate) fn is_open(&self) -> bool {
-        !self.open.is_empty()
-    }
-
     pub(crate) fn add_member(&mut self, vertex: Vertex) -> Result<()> {
         Ok(self.open.push(vertex)?)
     }

@@ -3,6 +3,7 @@
 pub(crate) mod adjacency_list;
 pub(crate) mod adjacency_matrix;
 mod attributed;
+pub(crate) mod clauses;
 pub(crate) mod cnf;
 pub(crate) mod declared;
 pub(crate) mod dimacs;

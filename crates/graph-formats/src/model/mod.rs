@@ -7,6 +7,7 @@ mod bif;
 pub(crate) mod costs;
 mod entry;
 mod evidence;
+pub(crate) mod formula;
 mod named;
 mod query;
 mod row_sums;

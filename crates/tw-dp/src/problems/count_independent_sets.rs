@@ -32,6 +32,10 @@ impl Semiring for Naturals {
         *product *= factor;
     }
 
+    fn zero_if_growing(&self) -> Option<BigUint> {
+        Some(BigUint::ZERO)
+    }
+
     fn value_bytes(&self) -> f64 {
         f64::from(self.bits) / 8.0 + size_of::<BigUint>() as f64
     }
@@ -55,7 +59,7 @@ impl Factors<BigUint> for Independent {
 
 /// The number of independent sets, the empty one included, in decimal.
 ///
-/// It has up to n bits, so the time is up to quadratic in n.
+/// It has up to n bits, and each 64 of them take a pass over those before.
 pub fn count_independent_sets(ctx: &Context, instance: &Instance) -> Result<String> {
     let mut instance = instance.without_edge_weights().without_vertex_weights();
     if instance.has_counted_loop()? {

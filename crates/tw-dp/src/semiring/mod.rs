@@ -8,6 +8,7 @@
 //!
 //! `docs/adding-a-problem.md` counts the weighted models of a formula with it.
 
+mod deferred;
 mod factors;
 mod program;
 mod scaled;
@@ -16,7 +17,7 @@ mod table_sizes;
 mod walk;
 
 use em_graph::Vertex;
-use em_io::{Array, Context};
+use em_io::{Array, Context, VarStream};
 pub use factors::Axis;
 pub(crate) use factors::{Factor, factors_in, head};
 pub(crate) use program::{Buckets, Combined, LARGEST_BAG, Logarithmic, Supply};
@@ -47,6 +48,11 @@ pub trait Semiring: Sync {
     fn value_bytes(&self) -> f64 {
         size_of::<Self::Value>() as f64
     }
+
+    /// The empty sum, if values grow with the graph as exact counts do. Long ones are then multiplied only now and then.
+    fn zero_if_growing(&self) -> Option<Self::Value> {
+        None
+    }
 }
 
 /// The vertices' values, and the factors.
@@ -58,6 +64,11 @@ pub trait Factors<V>: Sync {
 
     /// Offers every factor that has the vertex that is leaving.
     fn offer(&self, leaving: &mut Leaving<'_, V>) -> em_io::Result<()>;
+
+    /// For factors that do not fit in memory: a record for each vertex, in the decomposition's elimination order.
+    fn attachments(&self) -> Option<&VarStream<u64>> {
+        None
+    }
 }
 
 /// A vertex that is about to be summed out.
@@ -77,6 +88,11 @@ impl<'a, V: Storable> Leaving<'a, V> {
     /// Its weight in the instance.
     pub fn weight(&self) -> i64 {
         self.forget.weight
+    }
+
+    /// Its record of the [attachments](Factors::attachments).
+    pub fn attachment(&self) -> &'a [u64] {
+        self.forget.attachment
     }
 
     /// Its neighbours that have not left yet, each with the weight of their edge.
@@ -146,8 +162,10 @@ pub fn sum_product<S: Semiring>(
     factors: &dyn Factors<S::Value>,
 ) -> Result<S::Value> {
     let sizes = TableSizes::of(&instance.decomposition, |vertex| factors.size(vertex))?;
-    let program = Buckets::new(semiring, Supply::Offered(factors), &sizes);
-    Ok(program.value_of(&engine::evaluate(ctx, instance, &program)?.root))
+    let program = Buckets::new(ctx, semiring, Supply::Offered(factors), &sizes);
+    let mut root = engine::evaluate(ctx, instance, &program)?.root;
+    program.apply_transfer(&mut root)?;
+    Ok(program.value_of(&root))
 }
 
 /// A table over some vertices, of which the last changes fastest.

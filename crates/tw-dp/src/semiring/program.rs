@@ -12,8 +12,8 @@ use std::borrow::Cow;
 use em_io::{Array, Error, Result, VarStream};
 
 use super::{
-    Axis, Factor, Factors, Leaving, LogMax, LogSum, Semiring, Storable, TableSizes, Walk, factors,
-    factors_in, scaled,
+    Axis, Factor, Factors, Leaving, LogMax, LogSum, Semiring, Storable, TableSizes, Walk,
+    deferred::Deferred, factors, factors_in, scaled,
 };
 use crate::engine::{Forget, Program, Tables, Widen};
 
@@ -41,6 +41,7 @@ pub(crate) struct Buckets<'a, S: Semiring> {
     /// Takes a scale out of a result, and returns it.
     rescale: fn(&mut [S::Value]) -> f64,
     plain_product: Option<PlainProduct<S::Value>>,
+    deferred: Option<Deferred<S::Value>>,
 }
 
 /// [`scaled::product`], for the semiring that has plain tables.
@@ -109,7 +110,15 @@ impl<'a, S: Logarithmic> Buckets<'a, S> {
         is_traced: bool,
     ) -> Self {
         let rescale = |table: &mut [f64]| take_scale(table, S::HARMLESS);
-        Self { semiring, supply, sizes, is_traced, rescale, plain_product: S::PLAIN_PRODUCT }
+        Self {
+            semiring,
+            supply,
+            sizes,
+            is_traced,
+            rescale,
+            plain_product: S::PLAIN_PRODUCT,
+            deferred: None,
+        }
     }
 
     /// The logarithm of the product of the root's factors, with their scales.
@@ -134,11 +143,26 @@ fn take_attached(forget: Forget<'_>, list: &mut Array<u64>) -> Result<(Axis, u32
 
 impl<'a, S: Semiring> Buckets<'a, S> {
     pub(crate) fn new(
+        ctx: &em_io::Context,
         semiring: &'a S,
         supply: Supply<'a, S::Value>,
         sizes: &'a TableSizes,
     ) -> Self {
-        Self { semiring, supply, sizes, is_traced: false, rescale: |_| 0.0, plain_product: None }
+        let deferred = semiring.zero_if_growing().map(|zero| Deferred::new(ctx, zero));
+        Self {
+            semiring,
+            supply,
+            sizes,
+            is_traced: false,
+            rescale: |_| 0.0,
+            plain_product: None,
+            deferred,
+        }
+    }
+
+    /// Leaves the list without a [transfer matrix](super::deferred).
+    pub(crate) fn apply_transfer(&self, list: &mut Array<u64>) -> Result<()> {
+        self.deferred.iter().try_for_each(|deferred| deferred.apply(self.semiring, list, false))
     }
 
     /// The product of the root's factors, which have no vertices.
@@ -175,10 +199,16 @@ impl<'a, S: Semiring> Buckets<'a, S> {
     ) -> Result<Array<S::Value>> {
         let semiring = self.semiring;
         let loaded = Vec::from_iter(factors.iter().map(|factor| S::Value::load(factor.table())));
-        // Values that are made on loading take about twice their words, and so do their products.
+        // Values that are made on loading take about twice their words, and a product is as long as its factors together.
         let is_made = loaded.iter().any(|table| matches!(table, Cow::Owned(_)));
         let words: usize = factors.iter().map(|factor| factor.words.len()).sum();
-        let _paid = ctx.reserve(if is_made { 4 * words * size_of::<u64>() } else { 0 })?;
+        let each: usize = factors
+            .iter()
+            .zip(&loaded)
+            .map(|(factor, table)| factor.table().len().div_ceil(table.len()).saturating_sub(1))
+            .sum();
+        let words = 2 * words + each * (walk.len() + walk.block_len);
+        let _paid = ctx.reserve(if is_made { words * size_of::<u64>() } else { 0 })?;
         let tables = Vec::from_iter(loaded.iter().map(|table| &table[..]));
         walk.product(ctx, semiring, &tables)
     }
@@ -225,7 +255,9 @@ impl<'a, S: Semiring> Buckets<'a, S> {
         top.reserve_exact(
             factors::HEAD + walk.axes.len() + size_of_val(&result[..]) / size_of::<u64>(),
         )?;
-        factors::push(top, walk.axes.iter().copied(), &result, [scale, reach])
+        factors::push(top, walk.axes.iter().copied(), &result, [scale, reach])?;
+        drop(result);
+        self.deferred.iter().try_for_each(|deferred| deferred.settle(self.semiring, top))
     }
 }
 
@@ -252,8 +284,10 @@ impl<S: Semiring> Program for Buckets<'_, S> {
     }
 
     fn attachments(&self) -> Option<&VarStream<u64>> {
-        let Supply::Attached { buckets, .. } = self.supply else { return None };
-        Some(buckets)
+        match self.supply {
+            Supply::Attached { buckets, .. } => Some(buckets),
+            Supply::Offered(factors) => factors.attachments(),
+        }
     }
 
     fn start(&self, _: &mut Tables<u64>) -> Result<()> {
@@ -279,6 +313,12 @@ impl<S: Semiring> Program for Buckets<'_, S> {
     fn join(&self, tables: &mut Tables<u64>, _: usize) -> Result<()> {
         /// A larger table's room is given back at once.
         const KEPT_WORDS: usize = 1 << 16;
+        if self.deferred.is_some()
+            && [&tables.top, &tables.other].iter().all(|list| Deferred::<S::Value>::is_in(list))
+        {
+            self.apply_transfer(&mut tables.top)?;
+            self.apply_transfer(&mut tables.other)?;
+        }
         let count = factors_in(&tables.top).count() as u32;
         tables.top.reserve_exact(tables.other.len())?;
         tables.top.extend_from_slice(&tables.other)?;

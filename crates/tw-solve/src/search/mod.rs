@@ -16,7 +16,7 @@
 mod buckets;
 pub(crate) mod cache;
 pub(crate) mod cutset;
-mod dive;
+pub(crate) mod dive;
 mod dual;
 mod local;
 mod network;

@@ -19,6 +19,9 @@ use crate::{Error, Limit, Result};
 pub(crate) trait Rooted:
     Space<Part: Clone + Send + Sync, Value: Default + Send + Sync> + Send
 {
+    /// The caches get one part in so many of the memory.
+    const CACHE_PARTS: usize = 16;
+
     /// Its work is paid from this budget from now on. `spent` has gone into the present part.
     fn prepare(&mut self, ctx: &Context, spent: f64);
 
@@ -85,6 +88,11 @@ impl<S: Rooted> Component<S> {
 
     pub(crate) fn is_solved(&self) -> bool {
         self.dives.is_empty() && self.lost == NO_FLOOR
+    }
+
+    /// Fails if a dive has been dropped for its memory.
+    pub(crate) fn require_room(&self, ctx: &Context) -> Result<()> {
+        if self.lost > NO_FLOOR { Ok(ctx.reserve(ctx.memory()).map(drop)?) } else { Ok(()) }
     }
 
     fn update(&mut self) {
@@ -348,7 +356,7 @@ pub(crate) fn run<S: Rooted>(
     let _phase = ctx.phase("search");
     let threads = ctx.threads().min(ctx.available() / LEAST_BYTES).max(1);
     // The rest is for the tables.
-    let cache_bytes = ctx.share(16) / threads;
+    let cache_bytes = ctx.share(S::CACHE_PARTS) / threads;
     let largest =
         components.iter().map(|component| S::part_bytes(&component.part)).max().unwrap_or(0);
     let dive_bytes = (DEPTH * largest).clamp(ctx.share(6) / threads, ctx.share(2) / threads);
