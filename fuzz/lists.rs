@@ -28,6 +28,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     }
     let _ = graph_formats::read_network(ctx, input(data));
     let _ = graph_formats::read_model(ctx, input(data), &Default::default());
+    let _ = graph_formats::read_formula(ctx, input(data), &Default::default());
     if let Ok(mut pairs) = PairReader::new(ctx, input(data)) {
         while let Ok(Some(_)) = pairs.pull(|name| Ok::<_, Error>(name.parse::<u32>().ok())) {}
     }

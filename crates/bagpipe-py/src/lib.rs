@@ -9,6 +9,7 @@ mod costs;
 mod errors;
 mod files;
 mod forest;
+mod formula;
 mod graph;
 mod index;
 mod machine;
@@ -37,6 +38,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<column::Column>()?;
     module.add_class::<column::Reader>()?;
     module.add_class::<costs::Costs>()?;
+    module.add_class::<formula::Circuit>()?;
+    module.add_class::<formula::Formula>()?;
     module.add_class::<graph::Graph>()?;
     module.add_class::<index::Index>()?;
     module.add_class::<index::LocalDistances>()?;

@@ -46,6 +46,12 @@ fn each_capability_has_its_item() {
         CostModel::with_limit;
         CostModel::optimize;
         Loader::cost_file;
+        Formula::count;
+        Loader::formula_file;
+        Formula::assuming;
+        Formula::prepare;
+        tw_solve::Circuit::marginals;
+        tw_solve::Circuit::samples;
         Model::marginal_map;
         Model::samples;
         Model::marginals;

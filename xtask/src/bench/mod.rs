@@ -3,6 +3,7 @@
 mod ablate;
 mod answers;
 mod contract;
+mod count;
 mod decompose;
 mod external;
 mod guaranteed;
@@ -62,6 +63,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("optimize", |bench| {
         optimize::against_toulbar2(bench).and_then(|()| optimize::marginal_map(bench))
     }),
+    ("count", |bench| count::against_ganak(bench).and_then(|()| count::within_budget(bench))),
     ("kamis", optimize::against_kamis),
     ("ising", optimize::against_dwave),
     ("wide", answers::wide),
@@ -156,13 +158,13 @@ impl Bench<'_> {
         let mut files = files_in(&self.arguments.data.join(folder), suffix)
             .inspect_err(|_| println!("| {folder} is missing |"))
             .unwrap_or_default();
-        files.retain(|file| stem(file).contains(&self.arguments.only));
+        files.retain(|file| format!("{folder}/{}", stem(file)).contains(&self.arguments.only));
         files
     }
 
     fn unpack(&self, packed: &Path) -> Result<PathBuf> {
         let plain = self.bagpipe.file("unpacked.gr");
-        self.bagpipe.run("convert", &[packed], &plain)?;
+        self.bagpipe.run("convert --lenient", &[packed], &plain)?;
         Ok(plain)
     }
 
@@ -201,12 +203,21 @@ impl Bench<'_> {
 
 /// Runs a script in `benches/peers`. False if it fails, lacks its package, or takes two minutes.
 fn python(script: &str, arguments: &[&dyn AsRef<OsStr>], output: &Path) -> Result<bool> {
+    python_within(script, arguments, output, 120)
+}
+
+fn python_within(
+    script: &str,
+    arguments: &[&dyn AsRef<OsStr>],
+    output: &Path,
+    seconds: u32,
+) -> Result<bool> {
     let mut command = Command::new("python3");
     command
         .arg(root().join("benches/peers").join(script))
         .args(arguments.iter().map(AsRef::as_ref));
     command.stdout(File::create(output)?).stderr(Stdio::null());
-    let outcome = process::measure(&mut command, Some(Duration::from_secs(120)));
+    let outcome = process::measure(&mut command, Some(Duration::from_secs(seconds.into())));
     Ok(outcome.is_ok_and(|outcome| outcome.code == Some(0)))
 }
 

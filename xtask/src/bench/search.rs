@@ -3,7 +3,7 @@
 use std::{
     fs::File,
     io::{BufRead, BufReader},
-    path::Path,
+    path::{Path, PathBuf},
     process::{Command, Stdio},
     time::Duration,
 };
@@ -26,29 +26,45 @@ fn declared_width(file: &Path) -> Option<u64> {
     header.split(' ').nth(3)?.parse::<u64>().ok()?.checked_sub(1)
 }
 
-/// Each program has one thread, and they run at the same time.
 pub(super) fn heuristic(bench: &Bench<'_>) -> Result<()> {
+    let formulas = ["cnf/plain", "cnf/weighted"].map(|folder| bench.files(folder, ".xz")).concat();
+    against_goatd(
+        bench,
+        "PACE 2017 heuristic track",
+        &bench.files("pace2017/heuristic", ".xz"),
+        [10, 5],
+    )?;
+    against_goatd(bench, "The primal graphs of formulas", &formulas, [2, 2])
+}
+
+/// Each program has one thread, and they run at the same time. `times` are ours and goatd's budget, which it overruns.
+fn against_goatd(
+    bench: &Bench<'_>,
+    title: &str,
+    files: &[PathBuf],
+    [time, budget]: [u64; 2],
+) -> Result<()> {
     const PEER_LIMIT: Duration = Duration::from_secs(15);
     /// Checking larger decompositions would take longer than finding them.
     const CHECKED_BYTES: u64 = 20 << 20;
     table::header(
-        "PACE 2017 heuristic track, 10 s on one thread",
+        &format!("{title}, {time} s on one thread"),
         &["Graph", "Width", "goatd", "Lower bound", "Time"],
     );
     let has_goatd = process::works(Command::new("goatd").arg("--help"));
     let ours = &bench.bagpipe.file("ours.td");
     let theirs = &bench.bagpipe.file("theirs.td");
     let mut ratios = Vec::new();
-    for file in bench.files("pace2017/heuristic", ".xz") {
-        let graph = &bench.unpack(&file)?;
+    for file in files {
+        let graph = &bench.unpack(file)?;
         let mut goatd = Command::new("goatd");
         goatd
             .arg(graph)
-            .args(["--budget", "5000"])
+            .args(["--budget", &(1000 * budget).to_string()])
             .stdout(File::create(theirs)?)
             .stderr(Stdio::null());
         let (run, peer) = side_by_side(
-            || bench.bagpipe.run("decompose --time 10 --threads 1", &[graph], ours),
+            || bench.bagpipe.run(&format!("decompose --time {time} --threads 1"), &[graph], ours),
             || has_goatd.then(|| process::measure(&mut goatd, Some(PEER_LIMIT))).transpose(),
         )?;
         let width = run.figure("width")?;
@@ -60,7 +76,7 @@ pub(super) fn heuristic(bench: &Bench<'_>) -> Result<()> {
         ratios.extend(peer_width.map(|peer| width.max(1) as f64 / peer.max(1) as f64));
         let absent = if peer.is_some() { "unfinished" } else { "missing" };
         let cell = peer_width.map_or(absent.into(), |width| width.to_string());
-        row!(stem(&file), width, cell, run.figure("lower_bound")?, seconds(run.outcome.seconds));
+        row!(stem(file), width, cell, run.figure("lower_bound")?, seconds(run.outcome.seconds));
     }
     let count = |wanted: fn(&f64) -> bool| ratios.iter().copied().filter(wanted).count();
     println!(

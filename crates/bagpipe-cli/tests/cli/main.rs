@@ -2,6 +2,7 @@
 
 mod answers;
 mod beyond_memory;
+mod count;
 mod decompose;
 mod faults;
 mod files;

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 from ._batch import batch
 from ._batch_files import Widths, batch_files
 from ._contract import Contraction, contract
+from ._count import Count, PreparedFormula, count, prepare_formula
 from ._decompose import decompose, improve, validate
 from ._decomposition import Decomposition, Figures, Step
 from ._files import File
@@ -54,6 +55,7 @@ __all__ = [
     "Components",
     "Contraction",
     "ContractionOptimizer",
+    "Count",
     "Decomposition",
     "Figures",
     "File",
@@ -67,6 +69,7 @@ __all__ = [
     "NoSolutionError",
     "Optimum",
     "Outerplanarity",
+    "PreparedFormula",
     "PreparedGraph",
     "Proof",
     "Reachability",
@@ -86,6 +89,7 @@ __all__ = [
     "components",
     "contract",
     "convert",
+    "count",
     "decompose",
     "dfs",
     "elimination_order",
@@ -99,6 +103,7 @@ __all__ = [
     "optimize",
     "outerplanarity",
     "prepare",
+    "prepare_formula",
     "reachability",
     "separator",
     "solve",

@@ -67,6 +67,7 @@ pub(super) const ALL: &[Algorithm] = &[
         cover(ctx, &instance(ctx, n)?.prepare(ctx)?.instance)
     }),
     sort("infer: read and all marginals", 53.0, super::inference::marginals),
+    sort("count: read and weighted count", 95.0, super::inference::models),
 ];
 
 /// A vertex that is not isolated.
