@@ -22,6 +22,7 @@ const LAYERS: &[&str] = &[
     "graph-gen",
     "graph-formats",
     "td-search",
+    "td-sparse",
     "td-stream",
     "td-nice",
     "td-balance",
@@ -34,6 +35,7 @@ const LAYERS: &[&str] = &[
     "tw-solve",
     "bagpipe-td",
     "bagpipe-cli",
+    "bagpipe-c",
 ];
 
 /// These take any valid decomposition, so they must not pull in the crate that finds one.

@@ -110,6 +110,9 @@ pub(crate) fn rehearse() -> Result<()> {
     let lean = format!("bagpipe-td = {{ git = {url:?}, default-features = false }}");
     project("own-heuristic", &lean, example("own_heuristic.rs")?)?;
 
+    let faer = fs::read_to_string(root().join("crates/td-sparse/examples/faer/cholesky.rs"))?;
+    project("with-faer", &format!("td-sparse = {{ git = {url:?} }}\nfaer = \"0.23\""), faer)?;
+
     let wheel = Environment::with_package(true)?.wheel()?;
     decomposes_in_python(home, "from-wheel", wheel.as_os_str())?;
     decomposes_in_python(

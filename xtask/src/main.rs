@@ -1,6 +1,7 @@
 //! `cargo xtask`: the workspace's tests, checks and benchmarks.
 
 mod bench;
+mod c_library;
 mod check;
 mod circles;
 mod compat;
@@ -32,6 +33,15 @@ enum Task {
     /// Build the Python wheel, install it in `target/python`, and run ruff, mypy and pytest, also on
     /// the awkward cases beside the data folder
     Python {
+        /// Build without optimising
+        #[arg(long)]
+        quick: bool,
+    },
+    /// Install the C library with its header and its file for pkg-config
+    C {
+        /// Where they go. Without it, a C program is run against them in a temporary folder
+        #[arg(long)]
+        prefix: Option<PathBuf>,
         /// Build without optimising
         #[arg(long)]
         quick: bool,
@@ -81,6 +91,8 @@ fn main() -> anyhow::Result<()> {
         Task::Io(arguments) => io::run(&arguments),
         Task::Check => check::all(),
         Task::Python { quick } => python::check(quick),
+        Task::C { prefix: Some(prefix), quick } => c_library::install(&prefix, quick),
+        Task::C { prefix: None, quick } => c_library::check(quick),
         Task::Compat => compat::check(),
         Task::Compare { folder, names, no_reductions, seeds, csv } => {
             let program = workspace::build(&["--package", "bagpipe-td", "--example", "compare"])?;

@@ -39,7 +39,7 @@ pub(crate) fn build(selection: &[&str]) -> Result<PathBuf> {
         .context("nothing was built")
 }
 
-fn artifacts(command: &mut Command) -> Result<Vec<Artifact>> {
+pub(crate) fn artifacts(command: &mut Command) -> Result<Vec<Artifact>> {
     let output = command
         .arg("--message-format=json-render-diagnostics")
         .stderr(Stdio::inherit())

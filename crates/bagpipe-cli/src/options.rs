@@ -90,7 +90,7 @@ pub(crate) struct CommonOptions {
 
     /// Read clauses or hyperedges as vertices that are joined to their members
     #[arg(long, global = true)]
-    incidence: bool,
+    pub(crate) incidence: bool,
 
     /// Read GFA with the strands 12+ and 12- as vertices, and with arcs that weigh bases
     #[arg(long, global = true)]

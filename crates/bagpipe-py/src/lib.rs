@@ -18,6 +18,7 @@ mod notes;
 mod planar;
 mod proof;
 mod search;
+mod sparse;
 mod tensor;
 mod tools;
 mod tree;
@@ -67,6 +68,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(search::figures, module)?)?;
     module.add_function(wrap_pyfunction!(search::improve, module)?)?;
     module.add_function(wrap_pyfunction!(search::order, module)?)?;
+    module.add_function(wrap_pyfunction!(sparse::analyse_columns, module)?)?;
+    module.add_function(wrap_pyfunction!(sparse::analyse_file, module)?)?;
     module.add_function(wrap_pyfunction!(tensor::contract, module)?)?;
     module.add_function(wrap_pyfunction!(tensor::is_equation, module)?)?;
     module.add_function(wrap_pyfunction!(tensor::read_network, module)?)?;

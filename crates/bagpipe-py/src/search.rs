@@ -227,8 +227,8 @@ pub(crate) fn figures(
     py: Python<'_>,
     graph: Graph,
     order: PyBackedBytes,
-) -> PyResult<(u32, f64, u64, u32)> {
+) -> PyResult<(u32, f64, u64, u32, f64)> {
     let found =
         graph.run(py, move |graph| graph.figures_of_order(&Vec::from_iter(unpacked(&order))))?;
-    Ok((found.width, found.log2_cost, found.fill, found.height))
+    Ok((found.width, found.log2_cost, found.fill, found.height, found.flops))
 }

@@ -136,6 +136,7 @@ pub use td_core::{self, BagId, Proof, Reason, Verdict};
 pub use td_improve;
 pub use td_nice;
 pub use td_search::{self, moves, objective, tuning};
+pub use td_sparse as sparse;
 pub use td_stream;
 #[cfg(feature = "tensor")]
 pub use td_tensor as tensor;

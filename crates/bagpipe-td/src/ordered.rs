@@ -46,6 +46,19 @@ impl Network {
         Ok(Order { vertices: found.order, basis, figures: found.figures, steps: found.steps })
     }
 
+    fn analyse(
+        &self,
+        mut options: td_sparse::Options,
+        rows: Option<u32>,
+    ) -> Result<td_sparse::Ordering> {
+        let graph = &em_graph::Graph::load(&self.ctx, &self.edges)?;
+        options.context = Some(self.ctx.clone());
+        Ok(rows.map_or_else(
+            || options.order_graph(graph),
+            |rows| options.order_incidence(graph, rows),
+        )?)
+    }
+
     fn figures_of(&self, order: &[Vertex]) -> Result<Figures> {
         let mut options = self.search.clone().measured().options();
         let paid = self.add_sizes(&mut options)?;
@@ -96,6 +109,16 @@ impl<N> Graph<N> {
     /// ```
     pub fn order(&self) -> Result<Ordered<N>> {
         Ok(Ordered { graph: self.clone(), order: self.network.order()? })
+    }
+
+    /// An order for a sparse solver, by the [numbers](Self::numbered) of the vertices. The graph has to fit in memory, and
+    /// its own budget counts. With `rows`, it joins so many rows of a matrix to its columns, and those are ordered for AᵀA.
+    pub fn analyse(
+        &self,
+        options: &td_sparse::Options,
+        rows: Option<u32>,
+    ) -> Result<td_sparse::Ordering> {
+        self.network.analyse(options.clone(), rows)
     }
 
     /// What an elimination order costs. It is given by the [numbers](Self::numbered) of its

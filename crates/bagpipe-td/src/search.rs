@@ -59,7 +59,7 @@ impl Search {
         Self { goal: Goal::new(objective), ..self }
     }
 
-    /// Has a search for the width find all four [figures](crate::Decomposed::figures) too.
+    /// Has a search for the width find all [figures](crate::Decomposed::figures) too.
     pub fn measured(self) -> Self {
         Self { is_measured: true, ..self }
     }

@@ -18,6 +18,10 @@ fn each_capability_has_its_item() {
         Graph::<u32>::decompose_with;
         Graph::<u32>::order;
         Search::objective as fn(_, objective::BuiltIn) -> _;
+        sparse::order::<u32>;
+        sparse::Options::order::<u32>;
+        sparse::Options::order_columns::<u32>;
+        Graph::<u32>::analyse;
         Graph::<u32>::decide;
         Search::without_shortcuts;
         Search::with_proof;

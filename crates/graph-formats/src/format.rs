@@ -89,6 +89,12 @@ formats! {
     XmlBif = "xmlbif" | "bifxml",
     /// A UAI model whose entries are natural logarithms, as in toulbar2's `.LG` files.
     UaiLg = "uai-lg",
+    /// The pattern of an assembled Rutherford-Boeing or Harwell-Boeing matrix.
+    RutherfordBoeing = "rutherford-boeing" | "harwell-boeing" | "rb" | "hb",
+    /// The pattern of a sparse matrix that SciPy has saved.
+    Npz = "npz",
+    /// The aggregate pattern of a semidefinite program in SDPA's sparse format.
+    Sdpa = "sdpa" | "dat-s",
 }
 
 impl Format {

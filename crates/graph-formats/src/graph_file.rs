@@ -26,6 +26,8 @@ pub struct GraphFile {
     pub sizes: Option<Stream<u64>>,
     /// For each strand of an [oriented](crate::ReadOptions::oriented) assembly graph, its number of bases.
     pub bases: Option<Stream<u32>>,
+    /// For the [incidence](crate::ReadOptions::incidence) graph of a matrix, the number of its rows, which come first.
+    pub rows: Option<u32>,
     /// The terminals of a Steiner problem.
     pub terminals: Option<Stream<Vertex>>,
     /// A decomposition that came with the graph. It has not been checked against the graph.
@@ -52,6 +54,7 @@ impl GraphFile {
             vertex_weights: None,
             sizes: None,
             bases: None,
+            rows: None,
             terminals: None,
             decomposition: None,
             header_rows: 0,

@@ -9,7 +9,8 @@ use crate::{
     detect::{Hints, identify, identify_model},
     graphs::{
         adjacency_list, adjacency_matrix, cnf, dimacs, dot, edge_list, gfa, gml, gr, graph6,
-        graphml, hypergraph, lgl, matrix_market, metis, node_link, pajek, stp, strands, tntp,
+        graphml, hypergraph, lgl, matrix_market, metis, node_link, npz, pajek, rutherford_boeing,
+        sdpa, stp, strands, tntp,
     },
     model,
     names::note_similar,
@@ -32,7 +33,10 @@ fn note_misplaced(lines: &Lines, format: Format, options: &ReadOptions) {
     use Format::{Cnf, Gml, GraphMl, Hypergraph, MatrixMarket, NodeLink, Wcnf};
     let has_columns = matches!(format, GraphMl | Gml | NodeLink | Format::Tntp)
         || format == MatrixMarket && matrix_market::wants_pattern(options);
-    let has_incidences = matches!(format, Cnf | Wcnf | Hypergraph | MatrixMarket);
+    let has_incidences = matches!(
+        format,
+        Cnf | Wcnf | Hypergraph | MatrixMarket | Format::RutherfordBoeing | Format::Npz
+    );
     for (setting, is_misplaced) in [
         (Setting::Columns(None), options.columns.is_some() && !has_columns),
         (Setting::Incidence, options.incidence && !has_incidences),
@@ -112,6 +116,9 @@ impl GraphReader {
             Format::Gfa => gfa::read(ctx, lines)?,
             Format::Lgl => lgl::read(ctx, lines)?,
             Format::Pajek => pajek::read(ctx, lines)?,
+            Format::RutherfordBoeing => rutherford_boeing::read(ctx, lines, options.incidence)?,
+            Format::Npz => npz::read(ctx, lines, options.incidence)?,
+            Format::Sdpa => sdpa::read(ctx, lines)?,
             Format::Tntp => tntp::read(ctx, lines, options)?,
             Format::GraphMl => graphml::read(ctx, lines, options)?,
             Format::Gml => gml::read(ctx, lines, options)?,

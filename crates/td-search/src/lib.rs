@@ -72,6 +72,7 @@ mod window;
 pub use driver::quick::hubs::ordinary_degree;
 pub use driver::{
     decompose::{Decomposed, Measured, decompose, decompose_path, order},
+    groups::find_order_in_groups,
     options::{Effort, Options},
     path::find_layout,
     portfolio::Portfolio,

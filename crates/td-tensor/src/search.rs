@@ -3,6 +3,10 @@
 //! An order's cost says only roughly what its tree comes to, and says little of how well that can be
 //! sliced. So each start is improved briefly before they are compared. The shares of the time are
 //! tuning choices, from `cargo xtask bench contract`.
+//!
+//! One start is always the order for the width. Its reductions contract chains of tensors, which
+//! shows the straight cuts of a lattice. The search for the cost may not add such edges, and no local
+//! move turns a cut through a hundred indices.
 
 use std::{
     collections::HashSet,
@@ -40,6 +44,8 @@ const HASTY_ROUNDS: u32 = 2;
 /// The share of the time for the thorough start, and that of the rest for the hasty ones.
 const SHARES: [f64; 2] = [0.5, 0.5];
 const SHARES_IF_LIMITED: [f64; 2] = [0.1, 0.65];
+/// The share of the time for the search for the width, and that of the rest for more if it is ahead.
+const NARROW_SHARES: [f64; 2] = [0.08, 0.6];
 /// The share of the time in which a start shows what it comes to.
 const BRIEF_SHARE: f64 = 0.01;
 /// The times that the threads compare their trees.
@@ -100,6 +106,7 @@ struct Search<'a, 'b> {
     stop: &'b Stop,
     limit: f64,
     tuning: Tuning,
+    seed: u64,
     rng: fastrand::Rng,
 }
 
@@ -117,6 +124,7 @@ impl<'a, 'b> Search<'a, 'b> {
             stop: &options.stop,
             limit,
             tuning: options.tuning,
+            seed: options.seed,
             rng: fastrand::Rng::with_seed(options.seed),
         })
     }
@@ -161,6 +169,14 @@ impl<'a, 'b> Search<'a, 'b> {
         start::of_order(self.ctx, self.shape, &start::order(self.ctx, self.shape, options, false)?)
     }
 
+    /// From the search for the width, as a caller with the same seed would run it.
+    fn narrow_start(&self, effort: Effort, stop: Stop) -> Result<Tree<'a>> {
+        let mut options = td_search::Options::default();
+        (options.seed, options.effort, options.stop) = (self.seed, effort, stop);
+        options.tuning = self.tuning;
+        start::of_order(self.ctx, self.shape, &start::order(self.ctx, self.shape, options, false)?)
+    }
+
     /// The best of one start on each thread, each from a single heuristic.
     fn hasty_start(&mut self, turn: usize, stop: &Stop, work: f64) -> Result<Tree<'a>> {
         let heuristics = [DISSECTION, RELATIVE_FILL, FLOW_DISSECTION, APPROXIMATE_FILL];
@@ -181,7 +197,8 @@ impl<'a, 'b> Search<'a, 'b> {
 
     fn without_deadline(&mut self) -> Result<Tree<'a>> {
         let work = self.usual_work();
-        let mut best = self.thorough_start(1.0)?;
+        let narrow = self.narrow_start(Effort::Quick, self.stop.clone())?;
+        let mut best = cheapest([self.thorough_start(1.0)?, narrow]);
         if best.log2_size() > self.limit {
             best = self.improved_on_all_threads(best, work / 4.0)?;
             for turn in 0..SLICED_STARTS {
@@ -195,7 +212,14 @@ impl<'a, 'b> Search<'a, 'b> {
         let brief = time_left(self.stop).unwrap_or(0.0) * BRIEF_SHARE;
         let [for_first, for_others] =
             if self.limit.is_finite() { SHARES_IF_LIMITED } else { SHARES };
-        let first = self.thorough_start(for_first)?;
+        let longer = |own: &Self, share| own.narrow_start(Effort::Anytime, sooner(own.stop, share));
+        let quick = self.narrow_start(Effort::Quick, self.stop.clone())?;
+        let narrow = cheapest([quick, longer(self, NARROW_SHARES[0])?]);
+        let mut first = self.thorough_start(for_first)?;
+        if narrow.log2_flops() < first.log2_flops() {
+            first = cheapest([narrow, longer(self, NARROW_SHARES[1])?]);
+        }
+
         let mut best = self.improved_on_all_threads(first, 4.0 * brief)?;
         let starts = sooner(self.stop, for_others);
         for turn in (0..).take_while(|_| !starts.is_due()) {

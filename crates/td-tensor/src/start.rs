@@ -6,18 +6,23 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use em_graph::{Edge, Graph};
+use em_graph::{Edge, EdgeListWriter, Graph, Subgraph};
 use em_io::{Array, Context, Error, Result};
 use td_core::EliminationTree;
-use td_search::{Options, find_order};
+use td_search::{Options, find_order, objective::COST};
 
 use crate::{
     network::{Index, Shape},
     tree::{Node, Tree, union},
 };
 
-/// The graph of the indices, under new numbers.
-fn line_graph(ctx: &Context, shape: &Shape, numbers: &[Index]) -> Result<Graph> {
+/// The graph of the indices. The numbers are those of a breadth-first search, which the sweeps' ties
+/// follow, or random ones if there is a seed.
+fn line_graph(ctx: &Context, shape: &Shape, seed: Option<u64>) -> Result<Subgraph> {
+    let len = shape.sizes.len() as Index;
+    let mut original = Array::collect(ctx, 0..len)?;
+    seed.into_iter().for_each(|seed| fastrand::Rng::with_seed(seed).shuffle(&mut original));
+    let numbers = inverse(&original);
     let mut edges = Array::new(ctx);
     let number = |index: &Index| numbers[*index as usize];
     for indices in shape.tensors.iter().chain([&shape.output]) {
@@ -25,7 +30,18 @@ fn line_graph(ctx: &Context, shape: &Shape, numbers: &[Index]) -> Result<Graph> 
             edges.extend(indices[..at].iter().map(number).map(|from| Edge { from, to }))?;
         }
     }
-    Graph::from_edges(ctx, shape.sizes.len() as u32, &edges)
+    if seed.is_some() {
+        return Ok(Subgraph { graph: Graph::from_edges(ctx, len, &edges)?, original });
+    }
+    let mut list = EdgeListWriter::new(ctx, len)?;
+    list.extend_from_slice(&edges)?;
+    Subgraph::load_with_locality(ctx, &list.finish()?)
+}
+
+fn inverse(order: &[Index]) -> Vec<Index> {
+    let mut places = vec![0; order.len()];
+    (0..).zip(order).for_each(|(place, &index)| places[index as usize] = place);
+    places
 }
 
 /// The order that a search with these options finds, with the output last. If the search is stopped
@@ -38,17 +54,15 @@ pub(crate) fn order(
     mut options: Options,
     is_shuffled: bool,
 ) -> Result<Vec<Index>> {
-    let mut indices = Vec::from_iter(0..shape.sizes.len() as Index);
-    if is_shuffled {
-        fastrand::Rng::with_seed(options.seed).shuffle(&mut indices);
+    let Subgraph { graph, original: indices } =
+        &line_graph(ctx, shape, is_shuffled.then_some(options.seed))?;
+    let numbers = inverse(indices);
+    if options.goal.name() == COST.name() {
+        let sizes = indices.iter().map(|&index| shape.sizes[index as usize] as f64);
+        options.goal = options.goal.with_sizes(sizes)?;
     }
-    let mut numbers = vec![0; indices.len()];
-    (0..).zip(&indices).for_each(|(number, &index)| numbers[index as usize] = number);
-    let graph = &line_graph(ctx, shape, &numbers)?;
-    options.goal =
-        options.goal.with_sizes(indices.iter().map(|&index| shape.sizes[index as usize] as f64))?;
     let order = match find_order(ctx, graph, &options) {
-        Err(Error::Cancelled) => return ctx.check_cancelled().map(|()| indices),
+        Err(Error::Cancelled) => return ctx.check_cancelled().map(|()| indices.to_vec()),
         found => found?.order,
     };
     let output = Vec::from_iter(shape.output.iter().map(|&index| numbers[index as usize]));
@@ -58,8 +72,7 @@ pub(crate) fn order(
 
 /// A tensor waits for the turn of its first index. Then the two smallest are contracted first.
 pub(crate) fn of_order<'a>(ctx: &Context, shape: &'a Shape, order: &[Index]) -> Result<Tree<'a>> {
-    let mut turns = vec![0; order.len()];
-    (0..).zip(order).for_each(|(turn, &index)| turns[index as usize] = turn);
+    let turns = inverse(order);
     // From here on an index is known by its turn, so that a list starts with its first one.
     let renamed = |indices: &Vec<Index>| {
         let mut list = Vec::from_iter(indices.iter().map(|&index| turns[index as usize]));

@@ -1,6 +1,8 @@
 //! The flops of generated networks, with a fixed seed and counted work. A control shows that each
 //! figure is missed without the step that it guards.
 
+use std::collections::BTreeMap;
+
 use em_io::Result;
 use td_search::tuning::Step;
 use td_tensor::{Network, Options, contract};
@@ -48,4 +50,34 @@ fn whole_networks_keep_their_flops() -> Result<()> {
 #[test]
 fn a_sliced_network_keeps_its_flops() -> Result<()> {
     pin(cubic(80), Some(9.0), 18.19, &[Step::AnnealRegion])
+}
+
+/// Each square has an index, which a chain of tensors along each of its four lines shares.
+fn queens(side: usize) -> Tensors {
+    let squares = side * side;
+    let mut tensors = Vec::from_iter((0..squares).map(|square| vec![square]));
+    let mut lines = BTreeMap::<_, Vec<usize>>::new();
+    for square in 0..squares {
+        let (row, column) = (square / side, square % side);
+        for line in [row, column, row + column, side + row - column].into_iter().enumerate() {
+            lines.entry(line).or_default().push(square);
+        }
+    }
+    let mut bond = squares;
+    for line in lines.values() {
+        tensors.push(vec![bond]);
+        tensors.extend(line.iter().zip(bond..).map(|(&square, bond)| vec![bond, square, bond + 1]));
+        tensors.push(vec![bond + line.len()]);
+        bond += line.len() + 1;
+    }
+    tensors
+}
+
+/// From the order for the cost alone it is 2^123.
+#[test]
+fn a_lattice_of_chains_is_cut_as_for_the_width() -> Result<()> {
+    let network = Network::new(queens(28), [], |_| 2)?;
+    let found = contract(&roomy(), &network, &Options::default())?.log2_flops;
+    assert!(found < 112.0, "{found}");
+    Ok(())
 }

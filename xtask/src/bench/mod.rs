@@ -6,6 +6,7 @@ mod contract;
 mod count;
 mod decompose;
 mod external;
+mod factor;
 mod guaranteed;
 mod infer;
 mod objectives;
@@ -87,6 +88,8 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("ablate", ablate::run),
     ("wide-graphs", orderings::against_amd),
     ("orderings", orderings::fill_and_height),
+    ("flops", factor::flops),
+    ("factor", factor::end_to_end),
     ("treedepth", objectives::treedepth),
     ("heights", objectives::heights),
     ("cost", objectives::cost),

@@ -20,7 +20,7 @@ pub(super) fn figures_of(graph: &Path, order: &Path) -> Result<Figures> {
     figures_in(&load(graph)?, order)
 }
 
-fn load(path: &Path) -> Result<Graph> {
+pub(super) fn load(path: &Path) -> Result<Graph> {
     let ctx = &em_io::Config::new().build()?;
     Ok(Graph::load(ctx, &read_graph(ctx, Input::open(path)?, &Default::default())?.graph)?)
 }
@@ -53,7 +53,7 @@ fn run_all<const N: usize>(
     Ok(std::array::from_fn(|at| measured[at]))
 }
 
-fn summary(ratios: &[f64]) -> String {
+pub(super) fn summary(ratios: &[f64]) -> String {
     format!(
         "{:.2} in the geometric mean and {:.2} at worst",
         geometric_mean(ratios),

@@ -8,7 +8,7 @@ use std::{
 
 use bagpipe::{
     Graph, Limit, Note, Part, Search, Vertex,
-    objective::{self, BuiltIn},
+    objective::{self, BuiltIn, FLOPS},
 };
 use clap::Args;
 use em_io::Stop;
@@ -86,6 +86,17 @@ pub(super) fn unfinished(state: String) -> Answer {
     Answer::Unsettled(format!("the search has not finished: {state}; give it more --time"))
 }
 
+/// They are a whole number in the report for as long as that is exact.
+pub(super) fn note_flops(run: &mut Run, flops: f64, is_shown: bool) {
+    match flops < f64::from(f64::MANTISSA_DIGITS).exp2() {
+        true => run.report.figure("flops", flops as u64),
+        false => run.report.figure("flops", flops),
+    }
+    if is_shown {
+        run.report.remark(format!("{flops:.3e} flops"));
+    }
+}
+
 fn parse_objective(name: &str) -> Result<BuiltIn, String> {
     let known: Vec<_> = objective::built_in().map(|objective| objective.name()).collect();
     objective::by_name(name).ok_or_else(|| format!("the objectives are: {}", known.join(", ")))
@@ -93,9 +104,9 @@ fn parse_objective(name: &str) -> Result<BuiltIn, String> {
 
 #[derive(Args)]
 pub(super) struct Aim {
-    /// What is made small: width, cost (the tables' entries), fill, or height (of the elimination tree)
+    /// What is made small: width, cost (the tables' entries), fill, flops (of a Cholesky factorisation), or height (of the elimination tree)
     #[arg(long, value_name = "NAME", default_value = "width", value_parser = parse_objective)]
-    objective: BuiltIn,
+    pub(super) objective: BuiltIn,
     /// Lines VERTEX SIZE, for the cost [default: a model's own, or else 2]
     #[arg(long, value_name = "FILE")]
     sizes: Option<PathBuf>,
@@ -124,7 +135,7 @@ impl Aim {
         Ok(graph.with_listed_sizes(read_sizes(&run.ctx, input, &file.names, file.sizes.as_ref())?))
     }
 
-    /// Reports all four figures, and shows those that were asked about.
+    /// Reports all figures, and shows those that were asked about.
     pub(super) fn note(
         &self,
         run: &mut Run,
@@ -140,6 +151,7 @@ impl Aim {
         run.report.figure("log2_cost", figures.log2_cost);
         run.report.figure("fill", figures.fill);
         run.report.figure("height", figures.height);
+        note_flops(run, figures.flops, self.objective.name() == FLOPS.name());
         if !self.is_width() || self.sizes.is_some() || file.sizes.is_some() {
             run.notes.used(Part::Sizes);
             let objective::Figures { log2_cost, fill, height, .. } = figures;

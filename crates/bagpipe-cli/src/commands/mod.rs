@@ -11,6 +11,7 @@ mod count;
 mod decompose;
 mod draw;
 mod effort;
+mod factor;
 mod generate;
 mod greedy;
 mod improve;

@@ -5,16 +5,18 @@ use clap::Args;
 use super::{
     arguments::{GraphArgument, Heuristics},
     effort::{Aim, Time},
+    factor::Factor,
 };
 use crate::{
     failure::{Answer, Failure, Result},
     run::{Run, search_failure},
 };
 
-/// Write an elimination order of small width, cost, fill or height, one vertex a line
+/// Write an elimination order of small width, cost, fill, flops or height, one vertex a line
 #[derive(Args)]
 #[command(after_help = "Examples:
-  bagpipe order matrix.mtx --objective fill
+  bagpipe order matrix.mtx --objective flops
+  bagpipe order kkt.npz --objective flops --last dual.txt --tree
   bagpipe order roads.gr --objective height --time 60
   bagpipe order roads.gr --objective height --time 60 --start roads.order
   bagpipe order matrix.gr --td matrix.td")]
@@ -30,10 +32,19 @@ pub(crate) struct Order {
     /// Go on from this order, one vertex a line, and give nothing worse
     #[arg(long, value_name = "ORDER")]
     start: Option<PathBuf>,
+    #[command(flatten)]
+    factor: Factor,
 }
 
 impl Order {
     pub(super) fn execute(self, run: &mut Run) -> Result<Answer> {
+        if self.factor.is_wanted() {
+            if self.start.is_some() || !self.heuristics.is_default() || run.options.td.is_some() {
+                let cause = "--last, --groups, --ata, --tree and --cliques go with neither --start, --td nor a choice of heuristics";
+                return Err(Failure::BadInput(cause.into()));
+            }
+            return self.factor.execute(run, &self.graph.path, self.aim.objective, &self.time);
+        }
         let is_search = self.time.is_given()
             || self.start.is_some()
             || !self.aim.is_width()

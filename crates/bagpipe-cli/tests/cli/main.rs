@@ -4,6 +4,7 @@ mod answers;
 mod beyond_memory;
 mod count;
 mod decompose;
+mod factor;
 mod faults;
 mod files;
 mod infer;

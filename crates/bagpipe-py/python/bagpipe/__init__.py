@@ -32,6 +32,7 @@ from ._proof import Proof, check_proof
 from ._reach import LocalDistances, Reachability, ReachableSet, local_distances, reachability
 from ._separator import separator
 from ._solve import Solution, solve
+from ._sparse import Analysis, analyse, order
 from ._tools import Components, Info, components, convert, greedy, info
 from ._traverse import SearchTree, Visit, bfs, dfs, sssp
 from .errors import (
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
     from .plugins.einsum import ContractionOptimizer
 
 __all__ = [
+    "Analysis",
     "BagpipeError",
     "BagpipeWarning",
     "Components",
@@ -82,6 +84,7 @@ __all__ = [
     "Visit",
     "Widths",
     "__version__",
+    "analyse",
     "batch",
     "batch_files",
     "bfs",
@@ -101,6 +104,7 @@ __all__ = [
     "local_distances",
     "minimum_spanning_forest",
     "optimize",
+    "order",
     "outerplanarity",
     "prepare",
     "prepare_formula",

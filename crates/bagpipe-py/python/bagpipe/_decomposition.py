@@ -3,7 +3,7 @@
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, islice
 from typing import Any, Literal
@@ -28,12 +28,14 @@ class Figures:
         log2_cost: The logarithm of the sum, over the maximal bags, of the product of their nodes' sizes.
         fill: The edges that elimination adds.
         height: The nodes on the longest path down the elimination tree.
+        flops: The sum of the squares of the Cholesky factor's column counts.
     """
 
     width: int
     log2_cost: float
     fill: int
     height: int
+    flops: float = field(default=0.0, compare=False)
 
 
 @dataclass(frozen=True)

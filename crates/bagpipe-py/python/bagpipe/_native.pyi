@@ -6,12 +6,15 @@ from ._decompose import Aim
 from ._effort import Effort
 from ._files import File
 from ._generate import Recipe
+from ._sparse import _Request
 from .errors import Notes
 
 __all__ = [
     "VERSION",
+    "Circuit",
     "Column",
     "Costs",
+    "Formula",
     "Graph",
     "Index",
     "LocalDistances",
@@ -22,6 +25,8 @@ __all__ = [
     "Reached",
     "Reader",
     "Tree",
+    "analyse_columns",
+    "analyse_file",
     "batch_files",
     "command",
     "components",
@@ -306,7 +311,7 @@ def decompose_path(graph: Graph, aim: Aim, start: _Start, k: int | None) -> tupl
 def decide(graph: Graph, aim: Aim, start: _Start, k: int) -> tuple[bool | None, _Found | None, _Steps]: ...
 def improve(graph: Graph, k: int | None, seed: int) -> _Found | None: ...
 def order(graph: Graph, aim: Aim, start: _Start) -> tuple[tuple[bytes, int, Notes], _Steps]: ...
-def figures(graph: Graph, order: bytes) -> tuple[int, float, int, int]: ...
+def figures(graph: Graph, order: bytes) -> tuple[int, float, int, int, float]: ...
 def parts(problem: str) -> list[str]: ...
 def solve(graph: Graph, problem: str, k: int, effort: Effort) -> _Solved: ...
 def count_independent_sets(graph: Graph) -> tuple[str, Notes]: ...
@@ -339,3 +344,13 @@ def read_network(
 def contract(
     machine: Machine, problem: Problem, time: float | None, seed: int, start: _Contracted | None
 ) -> _Contracted: ...
+
+class _Analysis(TypedDict):
+    arrays: list[bytes]
+    cliques: list[bytes]
+    flops: float
+
+def analyse_columns(machine: Machine, row_count: int, starts: bytes, rows: bytes, request: _Request) -> _Analysis: ...
+def analyse_file(
+    machine: Machine, content: str | bytes, reading: File, request: _Request
+) -> tuple[_Analysis, Notes]: ...

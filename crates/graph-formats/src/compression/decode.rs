@@ -49,6 +49,9 @@ pub(crate) fn decode(bytes: Bytes, notes: &Notes) -> io::Result<Decoded> {
     let mut member = None;
     if let Some(kind) = archive::Kind::of(&mut plain) {
         let only = archive::OnlyFile::open(kind, plain, notes.clone())?;
+        if only.name().ends_with(".npy") {
+            return Ok(Decoded { text: Box::new(only.into_arrays()), window, member });
+        }
         member = Some(only.name().to_owned());
         plain = decompress(Peek::new(only), &window)?;
     }

@@ -7,6 +7,7 @@ mod window;
 
 use std::path::Path;
 
+pub(crate) use archive::ARRAYS;
 pub(crate) use decode::{Decoded, decode};
 pub use encode::Compressor;
 pub(crate) use window::Window;

@@ -14,7 +14,10 @@ use shapes::Fit;
 
 use crate::{
     Format, ReadOptions, Result,
-    graphs::{adjacency_matrix, clauses, dimacs, gr, graph6, hypergraph, stp},
+    compression::ARRAYS,
+    graphs::{
+        adjacency_matrix, clauses, dimacs, gr, graph6, hypergraph, rutherford_boeing, sdpa, stp,
+    },
     text::{self, Lines},
 };
 
@@ -164,6 +167,8 @@ fn by_name_or_shape(lines: &Lines, sample: &Sample<'_>, hints: &Hints) -> Format
                 | Format::Lgl
                 | Format::Pajek
                 | Format::Tntp
+                | Format::Npz
+                | Format::RutherfordBoeing
         )
     };
     let by_name = by_name.filter(|format| !has_table_name && !has_keywords(format));
@@ -234,13 +239,22 @@ pub(crate) fn identify(lines: &mut Lines, options: &ReadOptions) -> Result<(Form
     if lines.sample()?.is_empty() {
         lines.notes().assumed("the file is empty, and is taken as a graph without vertices");
     }
-    let is_lgl = match options.format {
-        Some(format) => format == Format::Lgl,
-        None => options.columns.is_none() && lgl::is_lgl(lines.sample()?, by_name),
+    // What looks like a comment is a vertex or a title in these, and they have comments of their own or none.
+    let is_whole = lines.is_sample_whole();
+    let uncommented = match (options.format, lines.sample()?) {
+        (Some(given), _) => Some(given).filter(|own| {
+            matches!(own, Format::Lgl | Format::Npz | Format::RutherfordBoeing | Format::Sdpa)
+        }),
+        (_, start) if start.starts_with(ARRAYS) => Some(Format::Npz),
+        _ if options.columns.is_some() => None,
+        (_, start) if rutherford_boeing::is_matrix(start) => Some(Format::RutherfordBoeing),
+        (_, start) if by_name == Some(Format::Sdpa) || sdpa::is_program(start, is_whole) => {
+            Some(Format::Sdpa)
+        }
+        (_, start) => lgl::is_lgl(start, by_name).then_some(Format::Lgl),
     };
-    // What looks like a comment is a vertex there.
-    if is_lgl {
-        return Ok((Format::Lgl, Hints::default()));
+    if let Some(format) = uncommented {
+        return Ok((format, Hints::default()));
     }
     let hints = take_comments(lines)?;
     let format = options.format.map_or_else(|| detect(lines, &hints, options), Ok)?;

@@ -2,6 +2,7 @@
 
 pub(crate) mod anytime;
 pub(crate) mod decompose;
+pub(crate) mod groups;
 pub(crate) mod local_search;
 pub(crate) mod options;
 pub(crate) mod path;

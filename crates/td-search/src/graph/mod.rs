@@ -6,6 +6,7 @@ pub(crate) mod paths;
 pub(crate) mod queue;
 pub(crate) mod storage;
 pub(crate) mod subgraph;
+pub(crate) mod twins;
 
 /// The indices of a word's set bits.
 #[inline(always)]

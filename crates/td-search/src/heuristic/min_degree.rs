@@ -9,7 +9,7 @@
 //! The space is linear in the graph's size, and a pivot takes about a scan of its neighbours'
 //! lists. Source: Amestoy, Davis and Duff, *An Approximate Minimum Degree Ordering Algorithm*.
 
-use em_graph::{NO_VERTEX, Vertex};
+use em_graph::{Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result};
 
 use super::{Heuristic, Task};
@@ -100,7 +100,7 @@ impl Quotient {
         let has_sizes = task.scorer.has_sizes() && rule != MinDegree::Height;
         let weigh = |vertex: Vertex| match has_sizes {
             true => (WEIGHT_PER_BIT * task.log2_size(vertex)).round().max(1.0) as u32,
-            false => 1,
+            false => task.scorer.weight(vertex),
         };
         for vertex in graph.vertices() {
             let start = lists.len();
@@ -109,7 +109,11 @@ impl Quotient {
                 lists.extend(graph.neighbours(vertex).iter().copied().filter(|&v| !is_hub(v)))?;
             }
             let len = (lists.len() - start) as u32;
-            let size = if has_sizes { lists[start..].iter().map(|&v| weigh(v)).sum() } else { len };
+            let size = if has_sizes || task.scorer.has_weights() {
+                lists[start..].iter().map(|&v| weigh(v)).sum()
+            } else {
+                len
+            };
             nodes.push(Node {
                 start,
                 len,
@@ -140,6 +144,26 @@ impl Quotient {
         }
         quotient.order.clear();
         Ok(quotient)
+    }
+
+    /// Frees the vertices up to `end`, whose degrees have not been kept so far.
+    fn free_up_to(&mut self, end: Vertex) -> Result<()> {
+        for vertex in std::mem::replace(&mut self.free, end)..end {
+            let Node { cliques, weight, .. } = self.nodes[vertex as usize];
+            let (cliques, plain) = self.lists[self.range(vertex)].split_at(cliques as usize);
+            let beside = cliques
+                .iter()
+                .map(|&clique| self.nodes[clique as usize].size.saturating_sub(weight));
+            let all =
+                beside.clone().chain(plain.iter().map(|&other| self.nodes[other as usize].weight));
+            let covered = beside.max().unwrap_or(0);
+            self.nodes[vertex as usize].size =
+                all.fold(0, u32::saturating_add).min(self.left - weight);
+            if weight > 0 {
+                self.queue.set(vertex, self.score(vertex, covered))?;
+            }
+        }
+        Ok(())
     }
 
     /// For a vertex whose neighbours of weight `covered` are known to be a clique.
@@ -352,27 +376,46 @@ impl Heuristic for MinDegree {
     }
 
     fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
-        // Every pivot next to a hub would scan the hub's list, so hubs are left out and come last.
+        self.order_in_groups(ctx, task, &[task.free])
+    }
+}
+
+/// A vertex of a higher degree is a hub, which a matrix has as a dense row.
+pub(crate) fn hub_degree(graph: &Graph) -> u32 {
+    let average = (2 * graph.edge_count() / u64::from(graph.vertex_count().max(1))) as u32;
+    (HUB_ROOTS * graph.vertex_count().isqrt()).max(HUB_AVERAGES * average).max(HUB_DEGREE)
+}
+
+impl MinDegree {
+    /// Orders the vertices below the first of `ends`, then those below the next, and so on.
+    pub(crate) fn order_in_groups(
+        self,
+        ctx: &Context,
+        task: Task<'_>,
+        ends: &[Vertex],
+    ) -> Result<Option<Array<Vertex>>> {
+        // Every pivot next to a hub would scan the hub's list, so hubs are left out and end their groups.
         let graph = task.graph;
-        let average = (2 * graph.edge_count() / u64::from(graph.vertex_count().max(1))) as u32;
-        let hub_degree =
-            (HUB_ROOTS * graph.vertex_count().isqrt()).max(HUB_AVERAGES * average).max(HUB_DEGREE);
+        let hub_degree = hub_degree(graph);
         let is_hub = |vertex: Vertex| graph.degree(vertex) > hub_degree;
-        let mut quotient = Quotient::new(ctx, task, *self, is_hub)?;
-        while let Some(pivot) = quotient.queue.pop() {
-            ctx.check_cancelled()?;
-            if quotient.order.len() >= task.wanted as usize {
-                return Ok(Some(quotient.order));
+        let mut quotient = Quotient::new(ctx, Task { free: ends[0], ..task }, self, is_hub)?;
+        for &end in ends {
+            let start = quotient.order.len() as Vertex;
+            quotient.free_up_to(end)?;
+            while let Some(pivot) = quotient.queue.pop() {
+                ctx.check_cancelled()?;
+                if quotient.order.len() >= task.wanted as usize {
+                    return Ok(Some(quotient.order));
+                }
+                let bag = quotient.eliminate(pivot)?;
+                if !task.scorer.has_sizes() && task.is_beaten(bag - 1) {
+                    return Ok(None);
+                }
             }
-            let bag = quotient.eliminate(pivot)?;
-            if !task.scorer.has_sizes() && task.is_beaten(bag - 1) {
-                return Ok(None);
-            }
+            let ordered = quotient.order.len();
+            quotient.order.extend((start..end).filter(|&vertex| is_hub(vertex)))?;
+            quotient.order[ordered..].sort_by_key(|&hub| graph.degree(hub));
         }
-        let mut order = quotient.order;
-        let ordered = order.len();
-        order.extend((0..task.free).filter(|&vertex| is_hub(vertex)))?;
-        order[ordered..].sort_by_key(|&hub| graph.degree(hub));
-        Ok(Some(order))
+        Ok(Some(quotient.order))
     }
 }

@@ -18,7 +18,7 @@ pub(crate) mod beam;
 pub(crate) mod dissection;
 mod front;
 pub(crate) mod layouts;
-mod min_degree;
+pub(crate) mod min_degree;
 mod min_fill;
 mod paged_sweeps;
 pub(crate) mod race;

@@ -103,6 +103,18 @@ pub(crate) struct Placed {
     pub(crate) step: Step,
 }
 
+impl Step {
+    /// That of a twin, after so many others.
+    #[inline]
+    fn of_twin(self, gone: u32) -> Self {
+        Self {
+            neighbours: self.neighbours - gone,
+            log2_size: self.log2_size - f64::from(gone),
+            is_maximal: self.is_maximal && gone == 0,
+        }
+    }
+}
+
 /// The steps of an elimination tree.
 pub(crate) struct Steps {
     sizes: Array<u32>,
@@ -120,11 +132,20 @@ impl Steps {
         scorer: Scorer<'_>,
         tree: &EliminationTree<'_>,
     ) -> Result<Self> {
-        let sizes = tree.bag_sizes()?;
+        let sizes = match scorer.has_weights() {
+            true => Array::collect(
+                ctx,
+                tree.bag_weights(|vertex| scorer.weight(vertex).into())?
+                    .iter()
+                    .map(|&size| size as u32),
+            )?,
+            false => tree.bag_sizes()?,
+        };
         let mut is_maximal = Array::filled(ctx, sizes.len(), true)?;
         for &vertex in tree.postorder() {
             if let Some(parent) = tree.parent(vertex) {
-                is_maximal[parent as usize] &= sizes[parent as usize] + 1 != sizes[vertex as usize];
+                is_maximal[parent as usize] &=
+                    sizes[parent as usize] + scorer.weight(vertex) != sizes[vertex as usize];
             }
         }
         let log2_sizes = match scorer.has_sizes() {
@@ -190,13 +211,21 @@ impl Solution {
         let maximal =
             order.iter().map(|&vertex| steps.of_vertex(vertex)).filter(|step| step.is_maximal);
         let cost = Cost::of_bags(maximal.map(|step| step.neighbours + 1));
-        let place = |&index: &Vertex| Placed {
-            index,
-            parent: tree.parent(index),
-            step: steps.of_vertex(index),
+        // Twins are weighed only for a sum, which asks for no places.
+        let place = |&index: &Vertex| {
+            let (parent, first) = (tree.parent(index), steps.of_vertex(index));
+            (0..scorer.weight(index)).map(move |gone| Placed {
+                index,
+                parent,
+                step: first.of_twin(gone),
+            })
         };
-        let cost =
-            cost.with_steps(ctx, objective, graph.vertices().len(), order.iter().rev().map(place))?;
+        let cost = cost.with_steps(
+            ctx,
+            objective,
+            graph.vertices().len(),
+            order.iter().rev().flat_map(place),
+        )?;
         Ok(Self { order, cost })
     }
 

@@ -14,10 +14,13 @@ pub(crate) struct Scorer<'a> {
     pub(crate) is_layout: bool,
     /// The logarithms of the vertices' sizes; empty if every size is 2.
     log2_sizes: &'a [f64],
+    /// How many [twins](crate::graph::twins) each vertex stands for; empty if that is 1. Then there are no sizes.
+    weights: &'a [u32],
 }
 
 impl<'a> Scorer<'a> {
-    pub(crate) const WIDTH: Self = Self { objective: None, is_layout: false, log2_sizes: &[] };
+    pub(crate) const WIDTH: Self =
+        Self { objective: None, is_layout: false, log2_sizes: &[], weights: &[] };
     pub(crate) const LAYOUT: Self = Self { is_layout: true, ..Self::WIDTH };
 
     pub(crate) fn of(objective: &'a dyn Objective) -> Self {
@@ -31,6 +34,30 @@ impl<'a> Scorer<'a> {
     /// Whether the objective counts the paths of the elimination tree, and not its bags.
     pub(crate) fn is_by_paths(self) -> bool {
         self.objective.is_some_and(|objective| objective.total() == Total::LongestPath)
+    }
+
+    pub(crate) fn nanoseconds_per_unit(self) -> Option<f64> {
+        let objective = self.objective?;
+        objective.nanoseconds_per_unit().filter(|_| objective.total() == Total::Sum)
+    }
+
+    pub(crate) fn has_weights(self) -> bool {
+        !self.weights.is_empty()
+    }
+
+    #[inline]
+    pub(crate) fn weight(self, vertex: Vertex) -> u32 {
+        self.weights.get(vertex as usize).copied().unwrap_or(1)
+    }
+
+    /// As [`sizes_of`](Self::sizes_of).
+    pub(crate) fn weights_of(self, ctx: &Context, vertices: &[Vertex]) -> Result<Array<u32>> {
+        let vertices = if self.has_weights() { vertices } else { &[] };
+        Array::collect(ctx, vertices.iter().map(|&vertex| self.weight(vertex)))
+    }
+
+    pub(crate) fn with_weights(self, weights: &'a [u32]) -> Self {
+        Self { weights, ..self }
     }
 
     pub(crate) fn has_sizes(self) -> bool {

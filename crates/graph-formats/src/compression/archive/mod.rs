@@ -7,10 +7,13 @@
 mod tar;
 mod zip;
 
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read};
 
 use super::peek::Peek;
 use crate::{Note, Notes, notes::Ignored, text::quote};
+
+/// What stands before the members of an archive of NumPy's arrays.
+pub(crate) const ARRAYS: &[u8] = b"\x93NPZ\0";
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
@@ -57,9 +60,12 @@ fn is_description(path: &str) -> bool {
     STARTS.iter().any(|start| name.starts_with(start)) || ENDS.iter().any(|end| name.ends_with(end))
 }
 
-/// SuiteSparse puts `x_b.mtx` and `x_coord.mtx` after `x.mtx`.
+/// SuiteSparse puts `x_b.mtx` and `x_coord.mtx` after `x.mtx` or `x.rb`.
 fn is_companion(path: &str, main: &str) -> bool {
-    let rest = main.strip_suffix(".mtx").and_then(|stem| path.strip_prefix(stem));
+    let rest = main
+        .strip_suffix(".mtx")
+        .or(main.strip_suffix(".rb"))
+        .and_then(|stem| path.strip_prefix(stem));
     rest.is_some_and(|rest| rest.starts_with('_'))
 }
 
@@ -93,6 +99,11 @@ impl OnlyFile {
         &self.name
     }
 
+    /// This and all further files, each after a line with its name.
+    pub(super) fn into_arrays(self) -> impl Read + Send {
+        ARRAYS.chain(AllFiles { archive: self.archive, name: Cursor::new(self.name + "\n") })
+    }
+
     fn next_candidate(&mut self) -> io::Result<Option<String>> {
         while let Some(path) = self.archive.next_file()? {
             if is_litter(&path) {
@@ -124,5 +135,24 @@ impl Read for OnlyFile {
             self.ignored.note(&self.notes, Note::Skipped, "archived file");
         }
         Ok(len)
+    }
+}
+
+struct AllFiles {
+    archive: Box<dyn Archive>,
+    /// What is left of the present one's line.
+    name: Cursor<String>,
+}
+
+impl Read for AllFiles {
+    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let len = self.name.by_ref().chain(&mut self.archive).read(target)?;
+            if len > 0 || target.is_empty() {
+                return Ok(len);
+            }
+            let Some(name) = self.archive.next_file()? else { return Ok(0) };
+            self.name = Cursor::new(name + "\n");
+        }
     }
 }

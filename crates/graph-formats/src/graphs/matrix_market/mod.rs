@@ -10,7 +10,7 @@ use em_graph::{Edge, EdgeListWriter};
 use em_io::Context;
 use sizes::Sizes;
 
-use super::{declared::Count, gr::Header, repeats::count_repeats};
+use super::{declared::Count, gr::Header, pattern::Shape, repeats::count_repeats};
 use crate::{
     Columns, Format, GraphFile, Note, Part, ReadOptions, Result, Setting,
     detect::is_matrix_market_banner,
@@ -199,21 +199,6 @@ impl Matrix {
     }
 }
 
-fn vertex_count(lines: &Lines, sizes: Sizes, is_general: bool, is_incidence: bool) -> Result<u32> {
-    let Sizes { rows, columns, .. } = sizes;
-    let not_square =
-        || lines.error(format!("a graph needs a square matrix, and this is {rows} by {columns}"));
-    match (is_incidence, is_general) {
-        (true, true) => rows
-            .checked_add(columns)
-            .ok_or_else(|| lines.error("a graph has fewer than 2^32 vertices")),
-        (true, false) => Err(lines.error("only a general matrix has an incidence graph")),
-        _ if rows == columns => Ok(rows),
-        (false, true) => Err(not_square().advise("to join rows to columns", Setting::Incidence)),
-        (false, false) => Err(not_square()),
-    }
-}
-
 /// Whether the user has picked an entry's row and column, and not its value.
 pub(crate) fn wants_pattern(options: &ReadOptions) -> bool {
     options.columns == Some(Columns::new("1", "2", None))
@@ -225,7 +210,8 @@ pub(crate) fn read(ctx: &Context, lines: &mut Lines, options: &ReadOptions) -> R
     let banner = Banner::take(lines)?;
     let sizes = Sizes::take(lines, banner.is_dense)?;
     let is_general = banner.symmetry == Symmetry::General;
-    let vertices = vertex_count(lines, sizes, is_general, is_incidence)?;
+    let shape = Shape { rows: sizes.rows, columns: sizes.columns, is_general, is_incidence };
+    let vertices = shape.vertex_count(lines)?;
     let values = match banner.is_dense {
         true => banner.values,
         false => values_in_first_entry(lines)?.unwrap_or(banner.values),
@@ -248,9 +234,8 @@ pub(crate) fn read(ctx: &Context, lines: &mut Lines, options: &ReadOptions) -> R
         false => matrix.take_sparse(lines, Header { vertices, edges: sizes.entries })?,
     }
     let file = GraphFile {
-        directed: is_general && !is_incidence,
         edge_weights: matrix.weights.map(|weights| weights.finish(ctx)).transpose()?,
-        ..GraphFile::numbered(matrix.edges.finish()?, Format::MatrixMarket)
+        ..shape.file(matrix.edges, Format::MatrixMarket)?
     };
     // Programs for matrices add the values of repeated entries up.
     if file.edge_weights.is_some() {

@@ -18,9 +18,9 @@ use crate::{
     },
     heuristic::{
         APPROXIMATE_FILL, BuiltIn, DISSECTION, FRONT, GROWTH, LOW_TREE, MIN_FILL, RELATIVE_FILL,
-        WARY_SWEEP, race::race,
+        WARY_SWEEP, min_degree::hub_degree, race::race,
     },
-    model::{cost::Solution, log::Gain, part::Part},
+    model::{cost::Solution, log::Gain, part::Part, scorer::Scorer},
     reduce::{Known, Reduced, reduce_part},
 };
 
@@ -44,17 +44,19 @@ fn batches(part: Part<'_>, has_deadline: bool) -> &'static [&'static [BuiltIn]] 
     }
 }
 
-fn order_part(
-    ctx: &Context,
-    part: Part<'_>,
-    options: &Options,
-    start: Option<&Start>,
-) -> Result<Solution> {
+/// The nanoseconds of a unit, if the objective is a time and only the built-in heuristics run.
+fn thrift(scorer: Scorer<'_>, options: &Options) -> Option<f64> {
+    scorer.nanoseconds_per_unit().filter(|_| options.portfolio.chosen().next().is_none())
+}
+
+fn first_order(ctx: &Context, part: Part<'_>, options: &Options) -> Result<Solution> {
+    if let Some(nanoseconds) = thrift(part.scorer, options) {
+        return super::thrifty::order(ctx, part, options, nanoseconds);
+    }
     let portfolio = &options.portfolio;
     let built_in = batches(part, options.stop.deadline().is_some())
         .iter()
         .map(|batch| portfolio.built_in(batch));
-    let began = Instant::now();
     let mut best = None::<Solution>;
     let mut failure = Error::Cancelled;
     for batch in built_in.chain([portfolio.chosen().collect()]) {
@@ -70,13 +72,25 @@ fn order_part(
             Err(error) => return Err(error),
         }
     }
-    options.log.record("heuristics", began, Gain::default());
     ctx.check_cancelled()?;
-    let mut best = best.ok_or(failure)?;
+    best.ok_or(failure)
+}
+
+fn order_part(
+    ctx: &Context,
+    part: Part<'_>,
+    options: &Options,
+    start: Option<&Start>,
+) -> Result<Solution> {
+    let began = Instant::now();
+    let mut best = first_order(ctx, part, options)?;
+    options.log.record("heuristics", began, Gain::default());
     if let Some(start) = start {
         best = start.or(ctx, part, best.order)?;
     }
-    let is_small = part.graph.edge_count() <= SMALL_EDGES && !portfolio.is_exclusive();
+    let is_small = part.graph.edge_count() <= SMALL_EDGES
+        && !options.portfolio.is_exclusive()
+        && thrift(part.scorer, options).is_none();
     let effort = match options.effort {
         Effort::Quick if is_small => Effort::Rounds(SMALL_ROUNDS),
         Effort::Quick => return Ok(best),
@@ -100,7 +114,12 @@ pub(super) fn find_order(
     }
     let scorer = options.goal.scorer(graph.vertex_count())?;
     let may_reduce = scorer.objective.is_some_and(|objective| objective.is_simplicial_safe());
-    if !may_reduce || options.portfolio.is_unreduced() {
+    // The greedy rules take simplicial vertices as well, unless they hang from hubs, which those rules ignore.
+    let is_hurried = options.effort == Effort::Quick && thrift(scorer, options).is_some() && {
+        let most = hub_degree(graph);
+        graph.vertices().all(|vertex| graph.degree(vertex) <= most)
+    };
+    if !may_reduce || is_hurried || options.portfolio.is_unreduced() {
         let Solution { order, cost } =
             order_part(ctx, Part::scored(graph, scorer), options, start)?;
         return Ok(Ordered::new(order, cost.width(), 0));

@@ -9,6 +9,7 @@ mod blocks;
 mod by_blocks;
 mod for_objective;
 pub(crate) mod hubs;
+mod thrifty;
 
 use std::time::{Duration, Instant};
 
@@ -94,6 +95,7 @@ pub fn find_order(ctx: &Context, graph: &Graph, options: &Options) -> Result<Ord
     let has_time = options.effort != Effort::Quick
         || (!options.portfolio.is_exclusive()
             && options.sufficient_width == 0
+            && scorer.nanoseconds_per_unit().is_none()
             && (edges <= MOST_QUICK_EDGES || !scorer.is_width()));
     let mut sooner = options.clone();
     sooner.stop = options.stop_sooner(Duration::from_nanos(NANOSECONDS_PER_EDGE * edges));

@@ -27,7 +27,12 @@ impl Taste {
     pub(super) fn score(self, cut: u64, lighter: u32) -> f32 {
         // Too light a side is no wall, so that a pass finds its way back.
         let shortfall = (self.least as f32 / lighter as f32).max(1.0);
-        (cut as f32 + 0.5) / (lighter as f32).powf(self.evenness) * shortfall * shortfall
+        let power = if self.evenness == 0.5 {
+            (lighter as f32).sqrt()
+        } else {
+            (lighter as f32).powf(self.evenness)
+        };
+        (cut as f32 + 0.5) / power * shortfall * shortfall
     }
 }
 

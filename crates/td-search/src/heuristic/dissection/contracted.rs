@@ -9,7 +9,7 @@ use em_io::{Array, Context, Error, Result};
 use super::{
     bisection::{Bisection, Taste},
     level::Level,
-    multilevel::{Separation, bisect},
+    multilevel::{Levels, STARTS, Separation},
 };
 use crate::graph::paths::Role;
 
@@ -49,7 +49,7 @@ pub fn bisect_contracted(
     let level = Level::weighted(ctx, sizes, edges.iter().copied())?;
     let rng = &mut fastrand::Rng::with_seed(seed);
     let mut attempt = || -> Result<_> {
-        let sides = bisect(&level, taste(total), total, rng)?;
+        let sides = Levels::of(&level, total, rng)?.bisect(0, taste(total), STARTS, rng)?;
         let cut = Bisection::new(&level, taste(total), sides)?;
         Ok((cut.score(), cut.sides))
     };

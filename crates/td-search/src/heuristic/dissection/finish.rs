@@ -1,7 +1,7 @@
 //! From the separators to an order: a greedy rule takes the parts between them, and knows which
 //! separators each vertex touches.
 
-use em_graph::{Graph, Vertex};
+use em_graph::{Graph, NO_VERTEX, Vertex};
 use em_io::{Array, Context, Result, Stop};
 use td_core::EliminationTree;
 
@@ -11,6 +11,7 @@ use crate::{
     model::{
         dense::{Bits, Matrix, Start, anneal},
         meter::Meter,
+        part::memory_needed,
         scorer::Scorer,
     },
 };
@@ -56,6 +57,82 @@ fn rearranged(
     )
 }
 
+/// The components of the vertices for which `is_leaf` holds, in a few groups for the threads.
+fn groups(ctx: &Context, graph: &Graph, mut is_leaf: Array<bool>) -> Result<Vec<Array<Vertex>>> {
+    /// Tuning choices: each group takes a copy of its border, and is worth a thread only with so many edges.
+    const MOST_GROUPS: u64 = 16;
+    const LEAST_EDGES: u64 = 10_000;
+    let size = is_leaf.len() / (graph.edge_count() / LEAST_EDGES).clamp(1, MOST_GROUPS) as usize;
+    let (mut all, mut members) = (Vec::new(), Array::new(ctx));
+    for root in graph.vertices() {
+        let mut next = members.len();
+        members.extend(std::mem::take(&mut is_leaf[root as usize]).then_some(root))?;
+        while let Some(&vertex) = members.get(next) {
+            let around = graph.neighbours(vertex).iter().copied();
+            members.extend(around.filter(|&other| std::mem::take(&mut is_leaf[other as usize])))?;
+            next += 1;
+        }
+        if members.len() >= size.max(1) {
+            all.push(std::mem::replace(&mut members, Array::new(ctx)));
+        }
+    }
+    all.push(members);
+    all.retain(|members| !members.is_empty());
+    Ok(all)
+}
+
+/// A greedy order of some whole components. Their neighbours are a border, which a heuristic leaves alone.
+fn order_leaves(
+    ctx: &Context,
+    task: Task<'_>,
+    mut names: Array<Vertex>,
+) -> Result<Option<Array<Vertex>>> {
+    let (whole, free) = (task.graph, names.len() as u32);
+    names.sort_unstable();
+    let mut numbers = Array::filled(ctx, whole.vertices().len(), NO_VERTEX)?;
+    (0..).zip(&names).for_each(|(number, &vertex)| numbers[vertex as usize] = number);
+    for at in 0..free as usize {
+        for &other in whole.neighbours(names[at]) {
+            if numbers[other as usize] == NO_VERTEX {
+                numbers[other as usize] = names.len() as Vertex;
+                names.push(other)?;
+            }
+        }
+    }
+    let around = |own: Vertex| {
+        whole
+            .neighbours(own)
+            .iter()
+            .map(|&other| numbers[other as usize])
+            .filter(|&new| new != NO_VERTEX)
+    };
+    let degrees = names.iter().enumerate().map(|(at, &own)| {
+        if at < free as usize { whole.degree(own) } else { around(own).count() as u32 }
+    });
+    let graph = &Graph::from_lists(ctx, degrees, |vertex, list| {
+        list.iter_mut()
+            .zip(around(names[vertex as usize]))
+            .for_each(|(entry, other)| *entry = other);
+    })?;
+    drop(numbers);
+    let (sizes, weights) =
+        (task.scorer.sizes_of(ctx, &names)?, task.scorer.weights_of(ctx, &names)?);
+    let greedy = match task.scorer {
+        scorer if scorer.is_by_paths() => LOW_TREE,
+        scorer if scorer.has_sizes() || scorer.has_weights() || task.seed.is_none() => {
+            APPROXIMATE_FILL
+        }
+        _ => RELATIVE_FILL,
+    };
+    let scorer = task.scorer.with_sizes(&sizes).with_weights(&weights);
+    let mut order = greedy.order(ctx, Task { graph, free, wanted: free, scorer, ..task })?;
+    order
+        .iter_mut()
+        .flat_map(|order| order.iter_mut())
+        .for_each(|vertex| *vertex = names[*vertex as usize]);
+    Ok(order)
+}
+
 /// An order of the free vertices that ends with `separators`, of which the outermost is first.
 pub(super) fn order_around(
     ctx: &Context,
@@ -64,30 +141,33 @@ pub(super) fn order_around(
     rng: &mut fastrand::Rng,
 ) -> Result<Option<Array<Vertex>>> {
     let whole = task.graph;
-    let mut is_separator = Array::filled(ctx, whole.vertices().len(), false)?;
-    separators.iter().for_each(|&vertex| is_separator[vertex as usize] = true);
-    // The separators become a border, which a heuristic leaves alone.
-    let mut names = Array::with_capacity(ctx, is_separator.len())?;
-    names.extend((0..task.free).filter(|&vertex| !is_separator[vertex as usize]))?;
-    let free = names.len() as u32;
-    names.extend(separators.iter().copied().chain(task.free..whole.vertex_count()))?;
-    drop(is_separator);
-    let graph = &renumbered(ctx, whole, &names)?;
-
-    let sizes = task.scorer.sizes_of(ctx, &names)?;
-    let greedy = match task.scorer {
-        scorer if scorer.is_by_paths() => LOW_TREE,
-        scorer if scorer.has_sizes() || task.seed.is_none() => APPROXIMATE_FILL,
-        _ => RELATIVE_FILL,
+    let mut is_leaf = Array::collect(ctx, whole.vertices().map(|vertex| vertex < task.free))?;
+    separators.iter().for_each(|&vertex| is_leaf[vertex as usize] = false);
+    let groups = groups(ctx, whole, is_leaf)?;
+    let needed = groups.len().min(ctx.threads()) as u64
+        * memory_needed(task.free.into(), whole.edge_count());
+    let orders = match needed < ctx.available() as u64 {
+        true => ctx.map_parallel(groups, |members| order_leaves(ctx, task, members)),
+        false => groups.into_iter().map(|members| order_leaves(ctx, task, members)).collect(),
     };
-    let leaves = Task { graph, free, wanted: free, scorer: task.scorer.with_sizes(&sizes), ..task };
-    let Some(mut order) = greedy.order(ctx, leaves)? else { return Ok(None) };
-    let mut top = Array::collect(ctx, (0..separators.len() as u32).rev())?;
-    let has_time = task.seed.is_some() && task.scorer.is_width();
-    if has_time && task.free == graph.vertex_count() && (2..=MOST_ANNEALED).contains(&top.len()) {
-        top = rearranged(ctx, graph, &order, &top, rng)?;
+    let mut order = Array::with_capacity(ctx, task.free as usize)?;
+    for own in orders {
+        let Some(own) = own? else { return Ok(None) };
+        order.extend_from_slice(&own)?;
     }
-    order.extend(top.iter().map(|&vertex| free + vertex))?;
-    order.iter_mut().for_each(|vertex| *vertex = names[*vertex as usize]);
+    let free = order.len() as u32;
+    let has_time = task.seed.is_some() && task.scorer.is_width() && !task.scorer.has_weights();
+    if !has_time
+        || task.free < whole.vertex_count()
+        || !(2..=MOST_ANNEALED).contains(&separators.len())
+    {
+        order.extend(separators.iter().rev().copied())?;
+        return Ok(Some(order));
+    }
+    let graph =
+        &renumbered(ctx, whole, &Array::collect(ctx, order.iter().chain(separators).copied())?)?;
+    let top = Array::collect(ctx, (0..separators.len() as u32).rev())?;
+    let top = rearranged(ctx, graph, &Array::collect(ctx, 0..free)?, &top, rng)?;
+    order.extend(top.iter().map(|&place| separators[place as usize]))?;
     Ok(Some(order))
 }

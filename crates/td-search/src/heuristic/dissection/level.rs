@@ -21,7 +21,7 @@ pub(super) struct Level {
 
 impl Level {
     /// A separator pays once for all edges at a vertex, so those at high degrees weigh less.
-    pub(super) fn of(ctx: &Context, graph: &Graph) -> Result<Self> {
+    pub(super) fn of(ctx: &Context, graph: &Graph, weights: Array<u32>) -> Result<Self> {
         /// Degrees are told apart up to this, and a part's weights stay far below 2^32.
         const UNIT: u32 = 60;
         /// Below this degree, a cut seldom takes two edges at one vertex.
@@ -36,7 +36,7 @@ impl Level {
             links.extend(graph.neighbours(vertex).iter().map(link))?;
             starts.push(links.len())?;
         }
-        Ok(Self { starts, links, weights: Array::filled(ctx, shares.len(), 1)? })
+        Ok(Self { starts, links, weights })
     }
 
     /// A graph whose vertices stand for `weights` vertices each. `edges` has each of its edges once.

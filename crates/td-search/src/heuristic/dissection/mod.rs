@@ -12,15 +12,18 @@ mod cutter;
 mod finish;
 mod level;
 mod multilevel;
+mod multisection;
+mod separator;
 
 use std::{ops::Range, sync::atomic::Ordering::Relaxed};
 
 use bisection::Taste;
 use em_graph::{Graph, NO_VERTEX, Subgraph, Vertex};
 use em_io::{Array, Context, Error, Result};
+use multilevel::Refined;
 
-use super::{Heuristic, Task};
-use crate::heuristic::task::SMALL_EDGES;
+use super::{Heuristic, Task, min_degree::hub_degree};
+use crate::{graph::twins::Twins, heuristic::task::SMALL_EDGES, model::scorer::Scorer};
 
 /// Where the separators come from.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,6 +51,8 @@ struct Strategy {
     balance: f64,
     evenness: f32,
     band: u32,
+    refined: Refined,
+
     /// The cuts that are tried for the whole graph. Each depth has half as many, down to one.
     tries: u32,
     /// A separator above this size is of no use.
@@ -76,6 +81,10 @@ impl Strategy {
             true => (draw(0.2..0.45), draw(0.7..1.3), 100),
             false => (draw(0.1..0.35), draw(0.5..1.0), 24),
         };
+        // Only a sum gains enough on a large graph to pay for both kinds of cut.
+        let is_summed = !task.scorer.is_width() && !task.scorer.is_by_paths();
+        let is_large = task.seed.is_none() && task.graph.edge_count() > SMALL_EDGES;
+        let is_brief = (is_large && !is_summed) || matches!(method, Dissection::DownTo(_));
         Self {
             method,
             leaf_size: match method {
@@ -85,20 +94,47 @@ impl Strategy {
             balance,
             evenness: evenness as f32,
             band,
+            refined: if is_brief { Refined::Edges } else { Refined::Both },
             tries: if is_hurried { 1 } else { draw(1.0..3.0) as u32 },
             widest: task.best_width.load(Relaxed),
         }
     }
 
-    fn cut(self, ctx: &Context, part: &Graph, seed: u64) -> Result<Option<Cut>> {
+    /// For the first order of an objective that is a time, which the cuts' own time adds to.
+    fn thrifty(method: Dissection, task: Task<'_>) -> Self {
+        const LEAVES: usize = 512;
+        const LEAST_LEAF: usize = 60;
+        Self {
+            method,
+            leaf_size: (task.free as usize / LEAVES).max(LEAST_LEAF),
+            balance: 0.25,
+            evenness: 0.3,
+            band: 8,
+            refined: Refined::Vertices,
+            tries: 2,
+            widest: u32::MAX,
+        }
+    }
+
+    fn cut(
+        self,
+        ctx: &Context,
+        scorer: Scorer<'_>,
+        part: &Subgraph,
+        seed: u64,
+    ) -> Result<Option<Cut>> {
         let rng = &mut fastrand::Rng::with_seed(seed);
-        let len = f64::from(part.vertex_count());
+        let weights =
+            Array::collect(ctx, part.original.iter().map(|&vertex| scorer.weight(vertex)))?;
+        let (part, len) = (&part.graph, f64::from(weights.iter().sum::<u32>()));
         let least = (self.balance * len) as u32 + 1;
         if self.method != Dissection::FlowCutter {
             let cut = multilevel::separate(
                 ctx,
                 part,
+                weights,
                 Taste { least, evenness: self.evenness, band: self.band },
+                self.refined,
                 rng,
             )?;
             return Ok(cut.filter(|cut| cut.vertices.len() <= self.widest as usize));
@@ -176,17 +212,21 @@ fn dissect(
     if needed > ctx.available() && ctx.threads() > 1 {
         return Err(Error::out_of_memory(needed, ctx.available()));
     }
-    let border = task.free..graph.vertex_count();
-    let mut parts = large_components(ctx, graph, border, |vertex| vertex, strategy.leaf_size)?;
-    let mut separators = Array::new(ctx);
+    // No small cut avoids a hub, and it would draw all others together in the contraction.
+    let hub_degree = hub_degree(graph);
+    let mut separators =
+        Array::collect(ctx, (0..task.free).filter(|&vertex| graph.degree(vertex) > hub_degree))?;
+    separators.sort_by_key(|&hub| !graph.degree(hub));
+    let removed = separators.iter().copied().chain(task.free..graph.vertex_count());
+    let mut parts = large_components(ctx, graph, removed, |vertex| vertex, strategy.leaf_size)?;
     let mut tries = strategy.tries as usize;
     while !parts.is_empty() {
         // The largest first, so that the threads end together.
         parts.sort_by_key(|part| std::cmp::Reverse(part.original.len()));
-        let attempts = Vec::from_iter(
-            (0..parts.len() * tries).map(|at| (&parts[at / tries].graph, rng.u64(..))),
-        );
-        let cuts = ctx.map_parallel(attempts, |(part, seed)| strategy.cut(ctx, part, seed));
+        let attempts =
+            Vec::from_iter((0..parts.len() * tries).map(|at| (&parts[at / tries], rng.u64(..))));
+        let cuts =
+            ctx.map_parallel(attempts, |(part, seed)| strategy.cut(ctx, task.scorer, part, seed));
         let cuts = cuts.into_iter().collect::<Result<Vec<_>>>()?;
         let best = cuts
             .chunks(tries)
@@ -222,9 +262,27 @@ impl Heuristic for Dissection {
     }
 
     fn order(&self, ctx: &Context, task: Task<'_>) -> Result<Option<Array<Vertex>>> {
+        let is_plain =
+            !task.scorer.has_sizes() && !task.scorer.has_weights() && *self == Self::Multilevel;
+        if is_plain && let Some(twins) = Twins::of(ctx, task.graph, task.free)? {
+            let (free, scorer) = (twins.free, task.scorer.with_weights(&twins.weights));
+            let order =
+                self.order(ctx, Task { graph: &twins.graph, free, wanted: free, scorer, ..task })?;
+            return order.map(|order| twins.expanded(ctx, &order)).transpose();
+        }
         let rng = &mut fastrand::Rng::with_seed(task.seed.unwrap_or(0));
-        let strategy = Strategy::of(*self, task, rng);
+        let is_timed = task.scorer.nanoseconds_per_unit().is_some();
+        let strategy = match is_timed && task.seed.is_none() {
+            true => Strategy::thrifty(*self, task),
+            false => Strategy::of(*self, task, rng),
+        };
         let separators = dissect(ctx, task, strategy, rng)?;
-        finish::order_around(ctx, task, &separators, rng)
+        let order = finish::order_around(ctx, task, &separators, rng)?;
+        if !is_timed || task.scorer.has_sizes() || task.free < task.graph.vertex_count() {
+            return Ok(order);
+        }
+        // The inner half has many segments, and gains little.
+        let outer = separators.len() / 2;
+        order.map(|order| multisection::improved(ctx, task, order, outer)).transpose()
     }
 }

@@ -10,12 +10,14 @@ pub const COST: BuiltIn = &TableEntries;
 /// `fill`: the entries below the diagonal of a Cholesky factor, which are the graph's edges and
 /// those that elimination adds.
 pub const FILL: BuiltIn = &Fill;
+/// `flops`: the sum of the squares of a Cholesky factor's column counts, each with its diagonal.
+pub const FLOPS: BuiltIn = &Flops;
 /// `height`: the vertices on the longest path down the elimination tree, which bounds the treedepth.
 pub const HEIGHT: BuiltIn = &Height;
 
 /// All built-in objectives.
 pub fn built_in() -> impl Iterator<Item = BuiltIn> {
-    [WIDTH, COST, FILL, HEIGHT].into_iter()
+    [WIDTH, COST, FILL, HEIGHT, FLOPS].into_iter()
 }
 
 /// The built-in objective with this name.
@@ -76,6 +78,27 @@ impl Objective for Fill {
 
     fn is_simplicial_safe(&self) -> bool {
         true
+    }
+}
+
+struct Flops;
+
+impl Objective for Flops {
+    fn name(&self) -> &str {
+        "flops"
+    }
+
+    fn cost(&self, step: Step) -> f64 {
+        (f64::from(step.neighbours) + 1.0).powi(2)
+    }
+
+    fn is_simplicial_safe(&self) -> bool {
+        true
+    }
+
+    /// A few factorisations, at the speed of dense kernels.
+    fn nanoseconds_per_unit(&self) -> Option<f64> {
+        Some(0.2)
     }
 }
 

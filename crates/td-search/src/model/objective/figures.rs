@@ -8,7 +8,7 @@ use td_core::{EliminationTree, for_each_elimination};
 use super::Goal;
 use crate::model::cost::Steps;
 
-/// The four figures of an elimination order.
+/// The figures of an elimination order.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Figures {
@@ -20,6 +20,8 @@ pub struct Figures {
     pub fill: u64,
     /// The vertices on the longest path down the elimination tree.
     pub height: u32,
+    /// The sum of the squares of the bags' sizes, with one bag for each vertex.
+    pub flops: f64,
 }
 
 impl Figures {
@@ -105,6 +107,7 @@ struct Tally {
     height: u32,
     /// The edges of the graph with its fill.
     edges: u64,
+    flops: f64,
     /// The logarithm of the largest bag's cost.
     log2_largest: f64,
     /// The cost, in units of the largest bag's.
@@ -117,6 +120,7 @@ impl Tally {
         self.width = self.width.max(neighbours);
         self.height = self.height.max(path);
         self.edges += u64::from(neighbours);
+        self.flops += (f64::from(neighbours) + 1.0).powi(2);
     }
 
     fn add_maximal_bag(&mut self, log2_size: f64) {
@@ -133,6 +137,7 @@ impl Tally {
             log2_cost: self.log2_largest + self.scaled.max(1.0).log2(),
             fill: self.edges.saturating_sub(simple_edges),
             height: self.height,
+            flops: self.flops,
         }
     }
 }

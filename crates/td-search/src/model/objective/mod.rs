@@ -7,12 +7,12 @@
 //! use graph_gen::{Family, Generator};
 //! use td_search::{Options, find_order, objective::{Goal, Objective, Step}};
 //!
-//! /// The operations of a Cholesky factorisation.
-//! struct Flops;
+//! /// The entries of the frontal matrices, were each vertex a front.
+//! struct Squares;
 //!
-//! impl Objective for Flops {
+//! impl Objective for Squares {
 //!     fn name(&self) -> &str {
-//!         "flops"
+//!         "squares"
 //!     }
 //!
 //!     fn cost(&self, step: Step) -> f64 {
@@ -23,7 +23,7 @@
 //! let ctx = em_io::Config::new().build()?;
 //! let path = em_graph::Graph::load(&ctx, &Generator::new(Family::Path, 50).generate(&ctx)?)?;
 //! let mut options = Options::default();
-//! options.goal = Goal::new(Flops);
+//! options.goal = Goal::new(Squares);
 //! let found = find_order(&ctx, &path, &options)?;
 //! assert_eq!(options.goal.value_of(&ctx, &path, &found.order)?, 49.0 * 4.0 + 1.0);
 //! # Ok::<(), em_io::Error>(())
@@ -34,7 +34,7 @@ mod figures;
 mod goal;
 
 pub(crate) use built_in::FillWithin;
-pub use built_in::{COST, FILL, HEIGHT, WIDTH, built_in, by_name};
+pub use built_in::{COST, FILL, FLOPS, HEIGHT, WIDTH, built_in, by_name};
 pub use figures::Figures;
 pub use goal::Goal;
 
@@ -81,6 +81,12 @@ pub trait Objective: Send + Sync {
         false
     }
 
+    /// If the value is a time that the caller will spend, about the nanoseconds of one unit. The quick pass then takes no
+    /// longer than a better order is likely to save.
+    fn nanoseconds_per_unit(&self) -> Option<f64> {
+        None
+    }
+
     /// The width has reductions, bounds and proofs that other objectives lack.
     #[doc(hidden)]
     fn is_width(&self) -> bool {
@@ -106,6 +112,10 @@ impl Objective for BuiltIn {
 
     fn is_simplicial_safe(&self) -> bool {
         (**self).is_simplicial_safe()
+    }
+
+    fn nanoseconds_per_unit(&self) -> Option<f64> {
+        (**self).nanoseconds_per_unit()
     }
 
     fn is_width(&self) -> bool {
