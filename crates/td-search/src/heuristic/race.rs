@@ -141,15 +141,11 @@ impl<'a> Race<'a> {
     /// Runs candidates side by side, as many as threads and memory allow. They cut each other short,
     /// but only when strictly beaten, so timing cannot change the winner.
     pub(crate) fn challenge(&mut self, candidates: &[Candidate]) -> Result<()> {
-        self.run(candidates, true).map(drop)
+        self.compare(candidates).map(drop)
     }
 
-    /// Runs each candidate to its end. Returns their widths, or `u32::MAX` for lack of memory.
+    /// The same, with their widths. That of one which is beaten, or lacks memory, may be `u32::MAX`.
     pub(crate) fn compare(&mut self, candidates: &[Candidate]) -> Result<Vec<u32>> {
-        self.run(candidates, false)
-    }
-
-    fn run(&mut self, candidates: &[Candidate], may_cut_short: bool) -> Result<Vec<u32>> {
         let mut widths = Vec::new();
         let ctx = self.ctx;
         let part = self.part;
@@ -170,10 +166,8 @@ impl<'a> Race<'a> {
                 })
                 .collect();
             let bound = AtomicU32::new(self.bound);
-            let results = ctx.map_parallel(workers?, |(candidate, worker)| {
-                let none = AtomicU32::new(u32::MAX);
-                candidate.run(&worker, part, if may_cut_short { &bound } else { &none })
-            });
+            let results = ctx
+                .map_parallel(workers?, |(candidate, worker)| candidate.run(&worker, part, &bound));
             for result in results {
                 let found = result.as_ref().ok().and_then(Option::as_ref);
                 widths.push(found.map_or(u32::MAX, |found| found.cost.width()));

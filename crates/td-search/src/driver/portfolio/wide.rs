@@ -1,7 +1,7 @@
 //! The quick pass on a graph that may be wide.
 //!
 //! Exact fill needs the filled graph, which may be hundreds of times the input. The two rules on the
-//! quotient graph never form it, so they come first, and the sweeps give up as soon as they lose.
+//! quotient graph never form it, so they come before it, and each gives up as soon as it loses.
 //! What else runs depends on the width that these reach, and on the graph's size. The constants are
 //! tuning choices, from `cargo xtask bench wide-graphs`.
 
@@ -31,6 +31,12 @@ pub(super) fn solve(
     by_fill: &[Candidate],
     settings: Settings<'_>,
 ) -> Result<()> {
+    let sweeps = [SWEEP, FRONT].map(Candidate::built_in);
+    // The sample is wide. A sweep takes linear time, and its width may cut the greedy rules short.
+    let sweeps_first = by_fill.is_empty();
+    if sweeps_first {
+        best.challenge(&sweeps)?;
+    }
     let widths = best.compare(&[APPROXIMATE_FILL, MIN_DEGREE].map(Candidate::built_in))?;
     let is_small = part.graph.edge_count() <= SMALL_EDGES;
     if best.bound <= if is_small { 2 * WIDE } else { WIDE } {
@@ -40,7 +46,9 @@ pub(super) fn solve(
         return Ok(());
     }
     try_other_ties(part, best, settings)?;
-    best.challenge(&[SWEEP, FRONT].map(Candidate::built_in))?;
+    if !sweeps_first {
+        best.challenge(&sweeps)?;
+    }
     // Approximate fill is usually well below minimum degree. If nothing is, it is their common short
     // sight that sets the width, and separators do better.
     if is_small || best.bound >= widths[1] {
