@@ -3,10 +3,10 @@
 
 use em_graph::Vertex;
 use em_io::{Context, MaybeOutOfMemory, Source, Stream};
-use tw_dp::{Instance, Solution};
+use tw_dp::Instance;
 
 use crate::{
-    Error, KernelSize, Limit, Problem, Result, heuristic,
+    Error, Limit, Outcome, Problem, Result, heuristic,
     kernel::{self, KernelDecomposer, Verdict},
     price::Search,
     task::Task,
@@ -18,21 +18,6 @@ pub struct Solver<'a> {
     pub(crate) search: Box<Search<'a>>,
     pub(crate) limit: Option<Limit>,
     pub(crate) order: Option<&'a [Vertex]>,
-}
-
-/// What [`Solver::solve`] has found, and on what.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Outcome {
-    /// An optimal solution for the whole graph; `None` if there is none.
-    pub solution: Option<Solution>,
-    /// If the search has reached its [limit](Solver::with_limit), the solution is only the best so far, and no
-    /// value is better than this.
-    pub bound: Option<i64>,
-    /// What the reductions have left, if the solution was lifted from that.
-    pub kernel: Option<KernelSize>,
-    /// The width of the graph's decomposition, if a search has replaced the given one.
-    pub searched_width: Option<u32>,
 }
 
 impl Default for Solver<'_> {
