@@ -66,7 +66,7 @@ fn not_among<'a>(what: &str, known: impl Iterator<Item = &'a str>) -> PyErr {
 impl Aim {
     pub(crate) fn search(&self) -> PyResult<Search> {
         let objective = objective::by_name(&self.objective).ok_or_else(|| {
-            not_among("objectives", objective::built_in().map(|objective| objective.name()))
+            not_among("objectives", objective::all().map(|objective| objective.name()))
         })?;
         let chosen = self.heuristics.iter().map(|name| heuristic::by_name(name));
         let chosen: Vec<_> = chosen.collect::<Option<_>>().ok_or_else(|| {

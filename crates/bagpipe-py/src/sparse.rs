@@ -67,7 +67,7 @@ impl From<Ordering> for Analysis {
 
 impl Request {
     fn options(self, machine: &Machine) -> Result<Options> {
-        let known = || Vec::from_iter(objective::built_in().map(|own| own.name())).join(", ");
+        let known = || Vec::from_iter(objective::all().map(|own| own.name())).join(", ");
         let objective = objective::by_name(&self.objective)
             .ok_or_else(|| invalid(format!("the objectives are: {}", known())))?;
         let mut options = Options::default();

@@ -38,6 +38,7 @@ fn score(objective: &str, figures: Figures) -> f64 {
         "width" => figures.width.into(),
         "cost" => figures.log2_cost,
         "fill" => figures.fill as f64,
+        "flops" => figures.flops,
         _ => figures.height.into(),
     }
 }
@@ -51,7 +52,7 @@ fn no_objective_gets_worse_than_the_start() -> Result<()> {
         let edges = Vec::from_iter((0..2 * count).map(|_| (rng.u32(..count), rng.u32(..count))));
         let graph = Loader::new().threads(1).numbered_edges(count, edges)?;
         let graph = graph.with_sizes(|_| 1 + u64::from(rng.u32(..3)))?;
-        for objective in objective::built_in() {
+        for objective in objective::all() {
             let order_by = |search: Search| -> Result<(Vec<Vertex>, f64)> {
                 let order =
                     graph.clone().with_search(search.objective(objective)).order()?.nodes()?;

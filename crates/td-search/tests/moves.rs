@@ -98,7 +98,7 @@ fn any_mix_of_moves_is_valid_repeatable_and_no_worse_in_any_budget() {
             _ => portfolio,
         };
         let mut options = using(portfolio, Effort::Rounds(4));
-        options.goal = Goal::new(rng.choice(Vec::from_iter(objective::built_in())).unwrap());
+        options.goal = Goal::new(rng.choice(Vec::from_iter(objective::all())).unwrap());
         let graph = &input.graph();
         let found = find_order(&ctx, graph, &options)?;
         assert!(order_width(input.adjacency(), &found.order) <= found.width);
@@ -180,7 +180,7 @@ fn a_step_that_is_switched_off_never_runs() {
         let off = Vec::from_iter(Step::ALL.iter().copied().filter(|_| rng.bool()));
         let mut options = using(Portfolio::default(), Effort::Rounds(3));
         options.tuning = off.iter().copied().fold(Tuning::default(), Tuning::without);
-        options.goal = Goal::new(rng.choice(Vec::from_iter(objective::built_in())).unwrap());
+        options.goal = Goal::new(rng.choice(Vec::from_iter(objective::all())).unwrap());
         let found = find_order(&roomy(), &input.graph(), &options)?;
         assert!(order_width(input.adjacency(), &found.order) <= found.width);
         for step in &found.steps {

@@ -11,8 +11,8 @@ use testkit::{Rng, TestGraph, check, check_cases, eliminate, roomy, treewidth};
 
 type Lists = Vec<BTreeSet<u32>>;
 
-/// The width, cost, fill and height of an order, by eliminating it.
-fn figures(lists: &Lists, sizes: &[f64], order: &[u32]) -> [f64; 4] {
+/// The width, cost, fill, height and flops of an order, by eliminating it.
+fn figures(lists: &Lists, sizes: &[f64], order: &[u32]) -> [f64; 5] {
     let later = eliminate(lists.clone(), order);
     let bags = Vec::from_iter(order.iter().zip(&later).map(|(&own, rest)| rest | &[own].into()));
     let maximal =
@@ -26,7 +26,14 @@ fn figures(lists: &Lists, sizes: &[f64], order: &[u32]) -> [f64; 4] {
     let count = |lists: &Lists| lists.iter().map(BTreeSet::len).sum::<usize>() as f64;
     let width = later.iter().map(BTreeSet::len).max().unwrap_or(0);
     let height: u32 = depths.into_iter().max().unwrap_or(0);
-    [width as f64, cost.sum::<f64>().max(1.0), count(&later) - count(lists) / 2.0, height.into()]
+    let flops = later.iter().map(|rest| (rest.len() + 1).pow(2)).sum::<usize>() as f64;
+    [
+        width as f64,
+        cost.sum::<f64>().max(1.0),
+        count(&later) - count(lists) / 2.0,
+        height.into(),
+        flops,
+    ]
 }
 
 fn least_over_all_orders(
@@ -34,7 +41,7 @@ fn least_over_all_orders(
     sizes: &[f64],
     order: &mut [u32],
     fixed: usize,
-) -> [f64; 4] {
+) -> [f64; 5] {
     let mut least = figures(lists, sizes, order);
     let len = order.len();
     for next in (fixed..len).filter(|_| fixed + 1 < len) {
@@ -60,7 +67,7 @@ fn each_objective_reaches_the_best_of_all_orders() {
         let sizes = &Vec::from_iter(sizes.iter().map(|size| size + 1.0));
         let least =
             least_over_all_orders(lists, sizes, &mut Vec::from_iter(0..input.vertex_count), 0);
-        for (at, objective) in objective::built_in().enumerate() {
+        for (at, objective) in objective::all().enumerate() {
             let mut options = Options::default();
             options.goal = Goal::new(objective).with_sizes(sizes.iter().copied())?;
             options.effort = Effort::Rounds(5);
@@ -78,10 +85,10 @@ fn the_figures_of_any_order_are_as_defined() {
         let order = rng.permutation(sizes.len());
         let goal = Goal::default().with_sizes(sizes.iter().copied())?;
         let found = Figures::of(&roomy(), &input.graph(), &order, &goal)?;
-        let [width, cost, fill, height] = figures(&input.adjacency(), &sizes, &order);
+        let [width, cost, fill, height, flops] = figures(&input.adjacency(), &sizes, &order);
         assert_eq!(
-            [found.width.into(), found.fill as f64, found.height.into()],
-            [width, fill, height]
+            [found.width.into(), found.fill as f64, found.height.into(), found.flops],
+            [width, fill, height, flops]
         );
         assert!((found.log2_cost - cost.log2()).abs() < 1e-6);
         Ok(())
@@ -98,7 +105,7 @@ fn each_objective_is_repeatable_in_any_budget_or_says_why_not() {
             .build()?;
         let sizes = random_sizes(&mut rng, input.vertex_count);
         let mut options = Options::default();
-        let objective = objective::built_in().nth(rng.usize(1..4)).unwrap_or(COST);
+        let objective = objective::all().nth(rng.usize(1..5)).unwrap_or(COST);
         options.goal = Goal::new(objective).with_sizes(sizes.iter().copied())?;
         let run = || {
             find_order(&ctx, &input.graph(), &options)
@@ -154,7 +161,7 @@ fn a_search_that_goes_on_is_no_worse_than_its_start() {
         let lists = &input.adjacency();
         let sizes = &vec![2.0; lists.len()];
         let stopped = em_io::Stop::default().at(std::time::Instant::now());
-        for (at, objective) in objective::built_in().enumerate() {
+        for (at, objective) in objective::all().enumerate() {
             let mut options = Options::default();
             options.goal = Goal::new(objective);
             let first = find_order(&roomy(), &input.graph(), &options)?;

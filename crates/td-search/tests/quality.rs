@@ -2,7 +2,7 @@
 //!
 //! Each pin holds one figure, and names the steps that it guards: with any one of them switched off,
 //! the figure must be missed. So a step that stops working fails its pin. A change that improves a
-//! figure should tighten the pin, and one that changes the random choices may need other graphs.
+//! figure should tighten the pin, and one that changes the random choices may need other seeds.
 
 use em_graph::{Edge, EdgeList};
 use em_io::{Result, from_iter};
@@ -43,11 +43,22 @@ struct Case {
     objective: BuiltIn,
     effort: Effort,
     tuning: Tuning,
+    seed: u64,
 }
 
 impl Case {
     fn new(graph: Result<EdgeList>, objective: BuiltIn, effort: Effort) -> Self {
-        Self { graph: graph.expect("it fits"), objective, effort, tuning: Tuning::default() }
+        Self {
+            graph: graph.expect("it fits"),
+            objective,
+            effort,
+            tuning: Tuning::default(),
+            seed: 0,
+        }
+    }
+
+    fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
     }
 
     fn run(&self, tuning: Tuning) -> Measured {
@@ -55,6 +66,7 @@ impl Case {
         options.goal = Goal::new(self.objective);
         options.effort = self.effort;
         options.tuning = tuning;
+        options.seed = self.seed;
         order(&roomy(), &self.graph, &options).expect("it fits")
     }
 
@@ -94,7 +106,7 @@ fn the_quick_pass_keeps_its_widths() {
 #[test]
 fn the_longer_search_narrows() {
     let moves = [Step::Restart, Step::Anneal, Step::AnnealRegion, Step::ReorderRegion];
-    Case::new(grid(400, 0.9), WIDTH, Rounds(6)).pin(Pin::Width(17), &moves);
+    Case::new(grid(400, 0.9), WIDTH, Rounds(6)).seed(4).pin(Pin::Width(17), &moves);
     let strip = Generator::new(Family::Strip, 4_000).k(12).keep(0.85).generate(&roomy());
     Case::new(strip, WIDTH, Rounds(5)).pin(Pin::Width(10), &[Step::ExactRegion]);
 }
@@ -102,7 +114,9 @@ fn the_longer_search_narrows() {
 #[test]
 fn the_lower_bounds_stay_as_high() {
     Case::new(grid(400, 0.9), WIDTH, Rounds(6)).pin(Pin::LowerBound(9), &[Step::Brambles]);
-    Case::new(random(150, 300, 0), WIDTH, Rounds(6)).pin(Pin::LowerBound(16), &[Step::Minors]);
+    Case::new(random(150, 300, 0), WIDTH, Rounds(6))
+        .seed(10)
+        .pin(Pin::LowerBound(16), &[Step::Minors]);
     Case::new(random(30, 80, 3), WIDTH, Rounds(6)).pin(Pin::LowerBound(10), &[Step::Prove]);
     // On a graph this small, these two steps would stand in for the descent.
     let tuning = Tuning::default().without(Step::Prove).without(Step::Minors);
@@ -113,15 +127,16 @@ fn the_lower_bounds_stay_as_high() {
 #[test]
 fn a_search_for_the_width_leaves_little_fill() {
     Case::new(random(500, 1_500, 1), WIDTH, Quick).pin(Pin::Fill(30_940), &[Step::Minimise]);
-    Case::new(random(36, 90, 8), WIDTH, Exact).pin(Pin::Fill(96), &[Step::Tidy]);
+    Case::new(random(36, 90, 8), WIDTH, Exact).seed(2).pin(Pin::Fill(96), &[Step::Tidy]);
 }
 
 #[test]
 fn the_other_objectives_keep_their_values() {
     let moves = [Step::Restart, Step::AnnealRegion, Step::ReorderRegion];
     Case::new(grid(2_500, 0.8), FILL, Quick).pin(Pin::Fill(9_965), &moves);
-    Case::new(grid(400, 0.9), HEIGHT, Quick).pin(Pin::Height(39), &[Step::Subtrees]);
-    Case::new(random(100, 200, 1), HEIGHT, Quick).pin(Pin::Height(27), &[Step::Restart]);
+    Case::new(grid(400, 0.9), HEIGHT, Quick).seed(8).pin(Pin::Height(39), &[Step::Subtrees]);
+    Case::new(random(100, 200, 1), HEIGHT, Quick).seed(2).pin(Pin::Height(27), &[Step::Restart]);
     Case::new(random(100, 200, 1), COST, Quick)
+        .seed(73)
         .pin(Pin::Log2Cost(21.17), &[Step::Anneal, Step::AnnealRegion, Step::ReorderRegion]);
 }

@@ -27,10 +27,17 @@ fn cubic(count: usize) -> Tensors {
     ends.chunks(3).map(|ends| ends.iter().map(|&end| end as usize / 2).collect()).collect()
 }
 
-fn pin(tensors: Tensors, max_log2_size: Option<f64>, most: f64, guarded: &[Step]) -> Result<()> {
+fn pin(
+    tensors: Tensors,
+    seed: u64,
+    max_log2_size: Option<f64>,
+    most: f64,
+    guarded: &[Step],
+) -> Result<()> {
     let network = Network::new(tensors, [], |index| if index % 3 == 0 { 3 } else { 2 })?;
     let mut options = Options::default();
     options.max_log2_size = max_log2_size;
+    options.seed = seed;
     let found = contract(&roomy(), &network, &options)?.log2_flops;
     assert!(found <= most, "{found} against {most}");
     for &step in guarded {
@@ -43,13 +50,13 @@ fn pin(tensors: Tensors, max_log2_size: Option<f64>, most: f64, guarded: &[Step]
 
 #[test]
 fn whole_networks_keep_their_flops() -> Result<()> {
-    pin(lattice(8), None, 16.8, &[Step::AnnealRegion])?;
-    pin(cubic(100), None, 21.37, &[Step::AnnealRegion])
+    pin(lattice(8), 0, None, 16.8, &[Step::AnnealRegion])?;
+    pin(cubic(100), 0, None, 21.37, &[Step::AnnealRegion])
 }
 
 #[test]
 fn a_sliced_network_keeps_its_flops() -> Result<()> {
-    pin(cubic(80), Some(9.0), 18.19, &[Step::AnnealRegion])
+    pin(cubic(80), 1, Some(9.0), 18.19, &[Step::AnnealRegion])
 }
 
 /// Each square has an index, which a chain of tensors along each of its four lines shares.

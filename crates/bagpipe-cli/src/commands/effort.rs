@@ -98,7 +98,7 @@ pub(super) fn note_flops(run: &mut Run, flops: f64, is_shown: bool) {
 }
 
 fn parse_objective(name: &str) -> Result<BuiltIn, String> {
-    let known: Vec<_> = objective::built_in().map(|objective| objective.name()).collect();
+    let known: Vec<_> = objective::all().map(|objective| objective.name()).collect();
     objective::by_name(name).ok_or_else(|| format!("the objectives are: {}", known.join(", ")))
 }
 

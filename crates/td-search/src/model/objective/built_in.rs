@@ -15,14 +15,19 @@ pub const FLOPS: BuiltIn = &Flops;
 /// `height`: the vertices on the longest path down the elimination tree, which bounds the treedepth.
 pub const HEIGHT: BuiltIn = &Height;
 
-/// All built-in objectives.
+/// The width, cost, fill and height, in that order. Programs index by it, so this list is fixed; see [`all`].
 pub fn built_in() -> impl Iterator<Item = BuiltIn> {
-    [WIDTH, COST, FILL, HEIGHT, FLOPS].into_iter()
+    [WIDTH, COST, FILL, HEIGHT].into_iter()
+}
+
+/// All built-in objectives. A later version may have more.
+pub fn all() -> impl Iterator<Item = BuiltIn> {
+    built_in().chain([FLOPS])
 }
 
 /// The built-in objective with this name.
 pub fn by_name(name: &str) -> Option<BuiltIn> {
-    built_in().find(|objective| objective.name() == name)
+    all().find(|objective| objective.name() == name)
 }
 
 struct Width;

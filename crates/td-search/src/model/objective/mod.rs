@@ -34,7 +34,7 @@ mod figures;
 mod goal;
 
 pub(crate) use built_in::FillWithin;
-pub use built_in::{COST, FILL, FLOPS, HEIGHT, WIDTH, built_in, by_name};
+pub use built_in::{COST, FILL, FLOPS, HEIGHT, WIDTH, all, built_in, by_name};
 pub use figures::Figures;
 pub use goal::Goal;
 
