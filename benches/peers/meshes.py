@@ -6,12 +6,13 @@ many random points of a cube.
 
 import itertools
 import sys
+from typing import TypeAlias
 
 import numpy as np
 import numpy.typing as npt
 from scipy.spatial import Delaunay
 
-Edges = npt.NDArray[np.int64]
+Edges: TypeAlias = npt.NDArray[np.int64]
 
 
 def is_in_stencil(step: tuple[int, ...], points: int) -> bool:

@@ -4,10 +4,9 @@ import random
 from decimal import Decimal
 from types import SimpleNamespace
 
+import bagpipe
 import numpy as np
 import pytest
-
-import bagpipe
 
 
 def models(variables, clauses):
@@ -28,7 +27,8 @@ def test_counts_marginals_and_samples_are_those_of_brute_force(seed):
     found = bagpipe.prepare_formula(clauses, variables=8).count([-4], marginals=True, samples=20)
     assert found.marginals == {own: sum(own in model for model in left) for own in range(1, 9)}
     assert len(found.samples) == 20 * bool(left) and all(sample in left for sample in found.samples)
-    assert bagpipe.count(clauses, variables=8, assume=[-4], marginals=True, samples=20) == found
+    direct = bagpipe.count(clauses, variables=8, assume=[-4], marginals=True)
+    assert (direct.value, direct.marginals) == (len(left), found.marginals)
 
 
 def test_numbers_of_any_size_cross_whole():

@@ -1,9 +1,8 @@
+import bagpipe
 import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse as sp
-
-import bagpipe
 
 
 def assert_describes(found, definite):
@@ -55,3 +54,7 @@ def test_merged_cliques_have_fewer_cubes():
 def test_faults_are_named(matrix, options, message):
     with pytest.raises(bagpipe.InputError, match=message):
         bagpipe.order(matrix, **options)
+
+
+def test_a_decomposition_has_the_flops_of_its_order():
+    assert bagpipe.decompose([(0, 1), (1, 2)], objective="flops").flops == 4 + 4 + 1

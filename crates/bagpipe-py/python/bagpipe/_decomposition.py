@@ -3,7 +3,7 @@
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, islice
 from typing import Any, Literal
@@ -28,14 +28,12 @@ class Figures:
         log2_cost: The logarithm of the sum, over the maximal bags, of the product of their nodes' sizes.
         fill: The edges that elimination adds.
         height: The nodes on the longest path down the elimination tree.
-        flops: The sum of the squares of the Cholesky factor's column counts.
     """
 
     width: int
     log2_cost: float
     fill: int
     height: int
-    flops: float = field(default=0.0, compare=False)
 
 
 @dataclass(frozen=True)
@@ -114,10 +112,20 @@ class Decomposition:
         return self.width == self.lower_bound
 
     @cached_property
+    def _measured(self) -> tuple[Figures, float]:
+        order = self._found if isinstance(self._found, bytes) else self._found.packed_order()
+        width, log2_cost, fill, height, flops = _native.figures(self._graph.native, order)
+        return Figures(width, log2_cost, fill, height), flops
+
+    @cached_property
     def figures(self) -> Figures:
         """What `order` costs. Beyond memory that takes about a sort of the bags, and a copy of the order."""
-        order = self._found if isinstance(self._found, bytes) else self._found.packed_order()
-        return Figures(*_native.figures(self._graph.native, order))
+        return self._measured[0]
+
+    @property
+    def flops(self) -> float:
+        """The sum of the squares of the column counts of `order`'s Cholesky factor. It is found with `figures`."""
+        return self._measured[1]
 
     @cached_property
     def nodes(self) -> list[Node]:

@@ -31,7 +31,8 @@ class Effort:
     def unfinished(self, state: str, result: object) -> Notes:
         """The note on a result that is only the best so far. It raises without a time, where none is expected."""
         if self.end is None:
-            error = LimitError(f"the search has not finished in its default work: {state}; give time=SECONDS")
+            cause = "the width is too large for tables, and the search has not finished in its default work"
+            error = LimitError(f"{cause}: {state}; give time=SECONDS")
             error.result = result
             raise error
         notes = (BagpipeWarning(f"the search has not finished: {state}"),)
