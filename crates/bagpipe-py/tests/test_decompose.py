@@ -69,7 +69,7 @@ def test_an_empty_graph_has_one_empty_bag(empty):
         (scipy.sparse.eye(2, 3), {}, bagpipe.InputError, "square"),
         (7, {}, TypeError, "no graph"),
         ("missing.gr", {}, FileNotFoundError, "missing.gr"),
-        ([(1, 2)], {"objective": "flops"}, bagpipe.InputError, "height"),
+        ([(1, 2)], {"objective": "speed"}, bagpipe.InputError, "height"),
         ([(1, 2)], {"time": -1}, bagpipe.InputError, "seconds"),
         ([(1, 2)], {"memory": "1K"}, bagpipe.InputError, "16M"),
         ([(1, 2)], {"thread": 1}, TypeError, "thread"),

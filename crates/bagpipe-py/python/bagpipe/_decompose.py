@@ -18,9 +18,9 @@ from .errors import InputError, LimitError, NoSolutionError, Notes
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Objective = Literal["width", "cost", "fill", "height"]
+Objective = Literal["width", "cost", "fill", "height", "flops"]
 # Where `_native.figures` has each objective.
-OBJECTIVES = ("width", "cost", "fill", "height")
+OBJECTIVES = ("width", "cost", "fill", "height", "flops")
 # The methods that search, and so take heuristics and a start.
 Practical = Literal["sliding", "multilevel"]
 Guarantee = Literal["bodlaender-kloks", "pathwidth", "approx2", "approx3", "approx4", "approx5"]
