@@ -204,7 +204,7 @@ def decompose(
             note. A path is streamed within the budget, and may be larger than memory.
         time: Searches on for so many seconds, unless the width is proved optimal sooner.
         exact: Searches until that is proved, the time is up, or the proof outgrows the budget.
-        objective: What is made small; see `Figures`. The cost and the fill need a graph that fits in memory.
+        objective: What is made small; see `Figures`, or "flops". Only the width and height work beyond memory.
         sizes: For the cost, the number of each node's values: by node, in the nodes' order, or the name of
             their attribute. The default is a model's own, or else 2.
         k: Searches until the width is at most this, or the treewidth is proved to be above it.
