@@ -15,8 +15,8 @@ Answer = TypeVar("Answer")
 Case = list[tuple[int, int]]
 Cutset = list[tuple[int, list[int]]]
 
-# So many cases for each worker even out their times, and keep the loss of one small.
-CASES_EACH = 4
+# More cases for each worker would even out their times better, but each repeats the work away from its variables.
+CASES_EACH = 2
 
 
 def _solved(
